@@ -1,0 +1,72 @@
+import type { Geometries } from "./geometries.js";
+import { GeometryBuilder } from "./geometry-builder.js";
+import type { Properties, Value } from "./values.js";
+
+/**
+ * The records of one chunk, still as the source's bytes. A row is a record's index in the chunk. A writer of the same
+ * format narrows this by `format` to the class in src/formats/, and copies the bytes.
+ */
+export interface Records {
+  readonly format: string;
+  /** A new map on each call. Coordinate columns are geometry, not properties. */
+  properties(row: number): Properties;
+  /** One value, without decoding the rest; undefined when the record has no such field. */
+  value(row: number, name: string): Value | undefined;
+  /** The feature's own id, where the format has one beside the properties. */
+  id?(row: number): Value | undefined;
+  /** Whether the record holds more than geometry, properties and id, which only its own format can keep. */
+  hasForeignMembers?(row: number): boolean;
+  /** Text formats: the record as written, and the line on which it starts, from 1 within the chunk. */
+  text?(row: number): string;
+  line?(row: number): number;
+  /** Text formats: the line breaks in the chunk. */
+  readonly lineBreaks?: number;
+}
+
+/** Some thousands of features. Stages change coordinates in place. */
+export interface Batch {
+  readonly geometries: Geometries;
+  readonly records: Records;
+  /** Each feature's row in `records`, ascending. */
+  readonly rows: Uint32Array;
+  /** Each feature's attributes once a stage has changed any; until then null, and `records` has them. */
+  properties: Properties[] | null;
+}
+
+/** The batch of a freshly decoded chunk: one feature per record. */
+export function createBatch(geometries: Geometries, records: Records): Batch {
+  const rows = new Uint32Array(geometries.count);
+  for (let row = 0; row < rows.length; row++) rows[row] = row;
+  return { geometries, records, rows, properties: null };
+}
+
+export function propertiesOf(batch: Batch, feature: number): ReadonlyMap<string, Value> {
+  return batch.properties ? batch.properties[feature] : batch.records.properties(batch.rows[feature]);
+}
+
+export function valueOf(batch: Batch, feature: number, name: string): Value | undefined {
+  return batch.properties ? batch.properties[feature].get(name) : batch.records.value(batch.rows[feature], name);
+}
+
+/** Each feature's attributes, to be changed in place. */
+export function editProperties(batch: Batch): Properties[] {
+  return (batch.properties ??= Array.from(batch.rows, (row) => batch.records.properties(row)));
+}
+
+/** A copy that holds only the features for which `keep` is true. */
+export function keepFeatures(batch: Batch, keep: (feature: number) => boolean): Batch {
+  const builder = new GeometryBuilder();
+  const kept: number[] = [];
+  for (let feature = 0; feature < batch.geometries.count; feature++) {
+    if (!keep(feature)) continue;
+    kept.push(feature);
+    builder.copyFeature(batch.geometries, feature);
+  }
+  const { properties } = batch;
+  return {
+    geometries: builder.finish(),
+    records: batch.records,
+    rows: Uint32Array.from(kept, (feature) => batch.rows[feature]),
+    properties: properties && kept.map((feature) => properties[feature]),
+  };
+}

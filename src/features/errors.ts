@@ -1,0 +1,53 @@
+/** What went wrong, and what the user can do about it. */
+export interface Problem {
+  /** A stable kebab-case name for programs, such as "off-grid". */
+  readonly code: string;
+  readonly reason: string;
+  readonly remedy: string;
+}
+
+/**
+ * Where it went wrong. Code that sees one chunk counts `feature` and `line` from 1 within that chunk; the runner turns
+ * them into positions in the file, and adds `file` and `stage`.
+ */
+export interface Place {
+  readonly file?: string;
+  readonly feature?: number;
+  readonly line?: number;
+  readonly stage?: string;
+}
+
+export type Fault = Problem & Place;
+
+export function describeFault({ file, feature, line, stage, reason, remedy }: Fault): string {
+  const parts = [file, feature === undefined ? "" : `feature ${feature}`, line === undefined ? "" : `line ${line}`];
+  const place = [parts.filter(Boolean).join(", "), stage && `(${stage})`].filter(Boolean).join(" ");
+  return `${place ? `${place}: ` : ""}${reason}\n  ${remedy}`;
+}
+
+/** Every failure that a user can cause. The command exits with 1. */
+export class DatumflowError extends Error {
+  override readonly name: string = "DatumflowError";
+  readonly fault: Fault;
+
+  constructor(fault: Fault, options?: ErrorOptions) {
+    super(describeFault(fault), options);
+    this.fault = fault;
+  }
+
+  get code(): string {
+    return this.fault.code;
+  }
+}
+
+/** A flag, argument or config is wrong whatever the data holds. The command exits with 2. */
+export class UsageError extends DatumflowError {
+  override readonly name: string = "UsageError";
+}
+
+/** The same error with `place` laid over its own; errors that are not ours pass unchanged. */
+export function placed(error: unknown, place: (fault: Fault) => Place): unknown {
+  if (!(error instanceof DatumflowError)) return error;
+  const Kind = error instanceof UsageError ? UsageError : DatumflowError;
+  return new Kind({ ...error.fault, ...place(error.fault) }, { cause: error.cause });
+}

@@ -1,0 +1,101 @@
+/** Numbered as in well-known binary. */
+export const NULL_GEOMETRY = 0;
+export const POINT = 1;
+export const LINE_STRING = 2;
+export const POLYGON = 3;
+export const MULTI_POINT = 4;
+export const MULTI_LINE_STRING = 5;
+export const MULTI_POLYGON = 6;
+export const GEOMETRY_COLLECTION = 7;
+
+/** GeoJSON's names, by type number. */
+export const GEOMETRY_NAMES = [
+  "None",
+  "Point",
+  "LineString",
+  "Polygon",
+  "MultiPoint",
+  "MultiLineString",
+  "MultiPolygon",
+  "GeometryCollection",
+] as const;
+
+export const HAS_Z = 1;
+export const HAS_M = 2;
+
+/** A member of a collection: it takes the feature's next `parts` parts, or is a collection of `members` itself. */
+export interface Member {
+  readonly type: number;
+  readonly parts: number;
+  readonly members?: readonly Member[];
+}
+
+/**
+ * The geometries of a batch, flat. A feature has parts (one point, line or polygon each), a part has rings (one for a
+ * point or line; for a polygon the outer ring, then its holes, wound either way), and a ring has vertices. Each offset
+ * array has one entry more than there are things, and starts at 0. A null or empty geometry has no parts.
+ */
+export interface Geometries {
+  readonly count: number;
+  /** Per feature: NULL_GEOMETRY to GEOMETRY_COLLECTION. */
+  readonly types: Uint8Array;
+  /** Per feature: HAS_Z | HAS_M. */
+  readonly dimensions: Uint8Array;
+  readonly featureParts: Uint32Array;
+  /** Per part: POINT, LINE_STRING or POLYGON. */
+  readonly partTypes: Uint8Array;
+  readonly partRings: Uint32Array;
+  readonly ringVertices: Uint32Array;
+  /** x, y, x, y, ... in the layer's units; all finite, save in features that the ledger has rejected. */
+  readonly xy: Float64Array;
+  /** One per vertex, NaN where a vertex has none; null when no vertex has one. */
+  z: Float64Array | null;
+  m: Float64Array | null;
+  /** The members of each GEOMETRY_COLLECTION, by feature. */
+  readonly collections: ReadonlyMap<number, readonly Member[]>;
+}
+
+/** The feature's first vertex; that of `feature + 1` ends its vertices. */
+export function firstVertex(geometries: Geometries, feature: number): number {
+  return geometries.ringVertices[geometries.partRings[geometries.featureParts[feature]]];
+}
+
+/** The type of the parts of a geometry that is not a collection. */
+export function partTypeOf(type: number): number {
+  return type > POLYGON ? type - 3 : type;
+}
+
+/** Least x, least y, greatest x, greatest y. */
+export type Extent = [number, number, number, number];
+
+/** The extent of the vertices from `start` up to `end`; null when there are none. */
+export function extentOf(xy: Float64Array, start = 0, end = xy.length / 2): Extent | null {
+  if (start >= end) return null;
+  let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (let i = 2 * start; i < 2 * end; i += 2) {
+    const x = xy[i];
+    const y = xy[i + 1];
+    if (x < minX) minX = x;
+    if (x > maxX) maxX = x;
+    if (y < minY) minY = y;
+    if (y > maxY) maxY = y;
+  }
+  return [minX, minY, maxX, maxY];
+}
+
+export function joinExtents(a: Extent | null, b: Extent | null): Extent | null {
+  if (!a || !b) return a ?? b;
+  return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
+}
+
+/** Twice the area of the ring of vertices `start` up to `end`, positive when counter-clockwise. */
+export function doubleSignedArea(xy: Float64Array, start: number, end: number): number {
+  // Relative to the first vertex, so that large coordinates do not swamp a small ring.
+  const x0 = xy[2 * start];
+  const y0 = xy[2 * start + 1];
+  let sum = 0;
+  for (let i = 2 * start + 2; i < 2 * end - 2; i += 2) {
+    sum += (xy[i] - x0) * (xy[i + 3] - y0) - (xy[i + 2] - x0) * (xy[i + 1] - y0);
+  }
+  return sum;
+}

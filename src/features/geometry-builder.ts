@@ -1,0 +1,161 @@
+import { HAS_M, HAS_Z, POINT, type Geometries, type Member } from "./geometries.js";
+
+type Numbers = Uint8Array | Uint32Array | Float64Array;
+
+/** A copy of `array` with room for at least `length` entries. */
+export function grown<T extends Numbers>(array: T, length: number): T {
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
+  larger.set(array);
+  return larger;
+}
+
+/**
+ * Builds `Geometries` from the inside out: vertices, `endRing`, `endPart`, `endFeature`. A hot loop may instead call
+ * `reserve`, fill `xy` itself and advance `vertexCount`. `finish` gives views that hold until the next `reset`.
+ */
+export class GeometryBuilder {
+  xy = new Float64Array(512);
+  vertexCount = 0;
+  ringCount = 0;
+  partCount = 0;
+  featureCount = 0;
+  private z: Float64Array | null = null;
+  private m: Float64Array | null = null;
+  private types = new Uint8Array(64);
+  private dimensions = new Uint8Array(64);
+  private featureParts = new Uint32Array(65);
+  private partTypes = new Uint8Array(64);
+  private partRings = new Uint32Array(65);
+  private ringVertices = new Uint32Array(65);
+  private collections = new Map<number, readonly Member[]>();
+  private openDimensions = 0;
+  private seenDimensions = 0;
+
+  reset(): void {
+    this.z?.fill(NaN);
+    this.m?.fill(NaN);
+    this.vertexCount = this.ringCount = this.partCount = this.featureCount = 0;
+    this.openDimensions = this.seenDimensions = 0;
+    this.collections = new Map();
+  }
+
+  /** Makes room for `vertices` more. `xy` may be another array afterwards. */
+  reserve(vertices: number): void {
+    const needed = 2 * (this.vertexCount + vertices);
+    if (needed > this.xy.length) this.xy = grown(this.xy, needed);
+  }
+
+  vertex(x: number, y: number): void {
+    const at = 2 * this.vertexCount++;
+    if (at === this.xy.length) this.xy = grown(this.xy, 0);
+    this.xy[at] = x;
+    this.xy[at + 1] = y;
+  }
+
+  /** Gives a vertex of the open feature its Z. */
+  setZ(vertex: number, z: number): void {
+    if (!this.z || vertex >= this.z.length) this.z = this.widened(this.z);
+    this.z[vertex] = z;
+    this.openDimensions |= HAS_Z;
+  }
+
+  setM(vertex: number, m: number): void {
+    if (!this.m || vertex >= this.m.length) this.m = this.widened(this.m);
+    this.m[vertex] = m;
+    this.openDimensions |= HAS_M;
+  }
+
+  endRing(): void {
+    if (++this.ringCount === this.ringVertices.length) this.ringVertices = grown(this.ringVertices, 0);
+    this.ringVertices[this.ringCount] = this.vertexCount;
+  }
+
+  endPart(type: number): void {
+    if (this.partCount === this.partTypes.length) {
+      this.partTypes = grown(this.partTypes, 0);
+      this.partRings = grown(this.partRings, this.partTypes.length + 1);
+    }
+    this.partTypes[this.partCount++] = type;
+    this.partRings[this.partCount] = this.ringCount;
+  }
+
+  /** Ends the ring and the part of a lone vertex. */
+  endPoint(): void {
+    this.endRing();
+    this.endPart(POINT);
+  }
+
+  endFeature(type: number, members?: readonly Member[]): void {
+    const feature = this.featureCount++;
+    if (feature === this.types.length) {
+      this.types = grown(this.types, 0);
+      this.dimensions = grown(this.dimensions, 0);
+      this.featureParts = grown(this.featureParts, this.types.length + 1);
+    }
+    this.types[feature] = type;
+    this.dimensions[feature] = this.openDimensions;
+    this.featureParts[feature + 1] = this.partCount;
+    this.seenDimensions |= this.openDimensions;
+    this.openDimensions = 0;
+    if (members) this.collections.set(feature, members);
+  }
+
+  /** Forgets all that was added since the last `endFeature`. */
+  discardOpenFeature(): void {
+    const end = this.vertexCount;
+    this.partCount = this.featureParts[this.featureCount];
+    this.ringCount = this.partRings[this.partCount];
+    this.vertexCount = this.ringVertices[this.ringCount];
+    this.z?.fill(NaN, this.vertexCount, end);
+    this.m?.fill(NaN, this.vertexCount, end);
+    this.openDimensions = 0;
+  }
+
+  /** Adds vertex `vertex` of `source`, with its Z and M. */
+  copyVertex(source: Geometries, vertex: number): void {
+    this.vertex(source.xy[2 * vertex], source.xy[2 * vertex + 1]);
+    if (source.z && !Number.isNaN(source.z[vertex])) this.setZ(this.vertexCount - 1, source.z[vertex]);
+    if (source.m && !Number.isNaN(source.m[vertex])) this.setM(this.vertexCount - 1, source.m[vertex]);
+  }
+
+  copyPart(source: Geometries, part: number): void {
+    for (let ring = source.partRings[part]; ring < source.partRings[part + 1]; ring++) {
+      for (let v = source.ringVertices[ring]; v < source.ringVertices[ring + 1]; v++) this.copyVertex(source, v);
+      this.endRing();
+    }
+    this.endPart(source.partTypes[part]);
+  }
+
+  copyFeature(source: Geometries, feature: number): void {
+    for (let part = source.featureParts[feature]; part < source.featureParts[feature + 1]; part++) {
+      this.copyPart(source, part);
+    }
+    this.openDimensions |= source.dimensions[feature];
+    this.endFeature(source.types[feature], source.collections.get(feature));
+  }
+
+  finish(): Geometries {
+    const { featureCount: count, vertexCount } = this;
+    if (this.seenDimensions & HAS_Z && (!this.z || this.z.length < vertexCount)) this.z = this.widened(this.z);
+    if (this.seenDimensions & HAS_M && (!this.m || this.m.length < vertexCount)) this.m = this.widened(this.m);
+    return {
+      count,
+      types: this.types.subarray(0, count),
+      dimensions: this.dimensions.subarray(0, count),
+      featureParts: this.featureParts.subarray(0, count + 1),
+      partTypes: this.partTypes.subarray(0, this.partCount),
+      partRings: this.partRings.subarray(0, this.partCount + 1),
+      ringVertices: this.ringVertices.subarray(0, this.ringCount + 1),
+      xy: this.xy.subarray(0, 2 * vertexCount),
+      z: this.z && this.seenDimensions & HAS_Z ? this.z.subarray(0, vertexCount) : null,
+      m: this.m && this.seenDimensions & HAS_M ? this.m.subarray(0, vertexCount) : null,
+      collections: this.collections,
+    };
+  }
+
+  private widened(ordinates: Float64Array | null): Float64Array {
+    const wider = new Float64Array(this.xy.length / 2).fill(NaN);
+    if (ordinates) wider.set(ordinates);
+    return wider;
+  }
+}

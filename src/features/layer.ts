@@ -1,0 +1,49 @@
+import type { Crs } from "../crs/model.js";
+import type { DecimalMark, Field } from "./values.js";
+
+/** What all the features of one input share at one point of the pipeline. Plain data; each stage derives the next. */
+export interface Layer {
+  readonly name: string;
+  readonly crs?: Crs;
+  /** The input's own CRS text, while `crs` is still what that text says or the text could not be understood. */
+  readonly crsText?: string;
+  /** The coordinates' epoch: a decimal year, or the field that holds each feature's. */
+  readonly epoch?: number | { readonly field: string };
+  /** The fields known before any feature is read, in order. */
+  readonly fields: readonly Field[];
+  /** Whether features may have other fields as well (GeoJSON), so that a table needs a census of all the data. */
+  readonly openFields: boolean;
+  /** How numbers are written inside text values. */
+  readonly decimalMark?: DecimalMark;
+  /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */
+  readonly geometryType?: number;
+  readonly dimensions?: number;
+  /** What stages have changed so far. `shape` is the number or order of vertices. */
+  readonly changed: Readonly<Record<"xy" | "z" | "shape" | "properties", boolean>>;
+  /** What a writer of the source's format needs to keep its look: a CSV dialect, a dBase header. */
+  readonly native?: { readonly format: string };
+}
+
+export const UNCHANGED: Layer["changed"] = { xy: false, z: false, shape: false, properties: false };
+
+/** `layer` after a stage that changes `changed`, with `update` laid over it. */
+export function deriveLayer(layer: Layer, changed: Partial<Layer["changed"]>, update: Partial<Layer> = {}): Layer {
+  const { xy, z, shape, properties } = layer.changed;
+  return {
+    ...layer,
+    ...("crs" in update && { crsText: undefined }),
+    ...update,
+    changed: {
+      xy: xy || !!changed.xy,
+      z: z || !!changed.z,
+      shape: shape || !!changed.shape,
+      properties: properties || !!changed.properties,
+    },
+  };
+}
+
+/** `layer` after a stage that sets `fields` on every feature: a field of the same name keeps its position. */
+export function withFields(layer: Layer, fields: readonly Field[]): Layer {
+  const byName = new Map([...layer.fields, ...fields].map((field) => [field.name, field]));
+  return deriveLayer(layer, { properties: true }, { fields: [...byName.values()] });
+}

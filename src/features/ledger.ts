@@ -1,0 +1,51 @@
+import type { Fault, Problem } from "./errors.js";
+
+export interface Warning {
+  readonly code: string;
+  /** Says what happened and what to do, without a number: the log adds the count. */
+  readonly message: string;
+  /** How many features or values it concerns; absent when it concerns the input as a whole. */
+  count?: number;
+}
+
+export interface Range {
+  min: number;
+  max: number;
+}
+
+export type Warn = (code: string, message: string) => void;
+
+/**
+ * What happened to the features of one chunk. Decoders and stages only note rejected and filtered rows here; the
+ * runner takes them out of the batch before the next stage, and so knows that none went missing.
+ */
+export class Ledger {
+  readonly rejected = new Map<number, Fault>();
+  readonly filtered = new Set<number>();
+  readonly warnings = new Map<string, Warning>();
+  readonly ranges = new Map<string, Range>();
+  /** The stage at work, set by the runner. */
+  stage: string | undefined;
+
+  /** `row` is `batch.rows[feature]`. The first problem of a row stands. */
+  reject(row: number, problem: Problem): void {
+    if (!this.rejected.has(row) && !this.filtered.has(row)) this.rejected.set(row, { ...problem, stage: this.stage });
+  }
+
+  filter(row: number): void {
+    if (!this.rejected.has(row)) this.filtered.add(row);
+  }
+
+  /** Counts a warning. Equal messages add up, so a message names a field but never a feature or value. */
+  warn(code: string, message: string, count = 1): void {
+    const known = this.warnings.get(message);
+    if (known) known.count = (known.count ?? 0) + count;
+    else this.warnings.set(message, { code, message, count });
+  }
+
+  /** Widens a named range, which the stage's `conclude` gets for the whole input. */
+  observe(name: string, min: number, max = min): void {
+    const known = this.ranges.get(name);
+    this.ranges.set(name, known ? { min: Math.min(known.min, min), max: Math.max(known.max, max) } : { min, max });
+  }
+}

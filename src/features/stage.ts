@@ -1,0 +1,67 @@
+import type { z } from "zod";
+import type { Batch } from "./batch.js";
+import type { Layer } from "./layer.js";
+import type { Ledger, Range, Warn } from "./ledger.js";
+
+/** Schemas are functions of zod, so that it is loaded only when there is a config to check. */
+export type Zod = typeof z;
+
+/** What a stage may know and say while it is planned, in the main thread, once per input. */
+export interface PlanContext {
+  /** The features as they reach this stage. */
+  readonly layer: Layer;
+  /** The folder against which the paths in the options are resolved. */
+  readonly baseDir: string;
+  /** The job's `gridDir`s, as absolute paths. */
+  readonly gridDirs: readonly string[];
+  /** Some thousands of features from all over the input, as they reach this stage; the same ones in every run. */
+  sample(): Promise<readonly Batch[]>;
+  /** Every feature as it reaches this stage. It costs one more read of the input; a batch holds until the next. */
+  scan(): AsyncIterable<Batch>;
+  readonly warn: Warn;
+  /** Adds a line to the run's summary and report. */
+  readonly say: (line: string) => void;
+}
+
+/** One coordinate operation, as the summary and the report state it. */
+export interface OperationReport {
+  /** Such as "EPSG:15948"; null for the user's own parameters or grid. */
+  readonly code: string | null;
+  readonly name: string;
+  /** In metres; null when unknown. */
+  readonly accuracy: number | null;
+  /** The runner adds each file's SHA-256. */
+  readonly grids?: readonly string[];
+}
+
+export interface StagePlan<Task> {
+  /** The features as they leave this stage. */
+  readonly layer: Layer;
+  /** All that `start` needs, as plain data: it is copied to each worker thread. */
+  readonly task: Task;
+  readonly operations?: readonly OperationReport[];
+  /** Other files on which the result depends, for `skipUnchanged`. */
+  readonly files?: readonly string[];
+  /** Runs after the last feature, with the ranges that the stage observed. What it returns goes into the report. */
+  conclude?(ranges: ReadonlyMap<string, Range>): Record<string, unknown> | undefined;
+}
+
+/**
+ * Changes a batch in place, or returns another with the same features in the same order. Features leave only through
+ * the ledger. The result for a feature never depends on the others in its batch.
+ */
+export type Apply = (batch: Batch, ledger: Ledger) => Batch | undefined;
+
+export interface Stage<Options = unknown, Task = unknown> {
+  readonly name: string;
+  readonly summary: string;
+  options(zod: Zod): z.ZodType<Options>;
+  /** Everything that can fail without reading all features fails here. */
+  plan(options: Options, context: PlanContext): StagePlan<Task> | Promise<StagePlan<Task>>;
+  /** Runs once per input in each thread. */
+  start(task: Task): Apply | Promise<Apply>;
+}
+
+export function defineStage<Options, Task>(stage: Stage<Options, Task>): Stage<Options, Task> {
+  return stage;
+}

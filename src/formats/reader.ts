@@ -1,0 +1,60 @@
+import type { Batch } from "../features/batch.js";
+import type { Layer } from "../features/layer.js";
+import type { Ledger, Warn } from "../features/ledger.js";
+import type { Parcel } from "./buffers.js";
+import type { ReadOptions } from "./options.js";
+
+export interface ReadContext {
+  /** A regular file. Standard input and gzip have been unpacked to a temporary one. */
+  readonly path: string;
+  /** The path as the user knows it, less any ".gz": sidecar files lie beside it. Null for standard input. */
+  readonly origin: string | null;
+  readonly options: ReadOptions;
+  readonly warn: Warn;
+  /** Adds a line to the run's summary, such as a guess that the user should know of. */
+  readonly say: (line: string) => void;
+  /** A path for a temporary file, which is removed when the input is closed or the process ends. */
+  scratchPath(): string;
+}
+
+/** Whole records, cut from the input by the splitter. */
+export interface Chunk<Meta = unknown> extends Parcel<Meta> {
+  /** The share of the input read so far, 0 to 1. */
+  readonly progress: number;
+}
+
+export interface OpenInput<Decoding = unknown, Meta = unknown> {
+  /** With `crsText` where the input states its CRS; the runner adds `crs` and `epoch`. */
+  readonly layer: Omit<Layer, "name" | "crs" | "changed"> & { readonly name?: string };
+  /** Whether `crsText` is only the format's default, which `--from` overrides without a warning. */
+  readonly crsIsDefault?: boolean;
+  /** All that the decoder needs, as plain data. */
+  readonly decoding: Decoding;
+  /** The sidecar files that were read. */
+  readonly sidecars: readonly string[];
+  /** Text formats: the line breaks before the first chunk. */
+  readonly leadingLineBreaks?: number;
+  /** Facts for `datumflow info`, such as encoding, delimiter or the other layers. */
+  readonly details?: Readonly<Record<string, string | number>>;
+  /**
+   * The splitter: all records in order, in chunks of about `size` bytes and at least one record. It may be called
+   * again. It throws on a damaged or truncated file; `feature` and `line` in its errors count from the file's start.
+   */
+  chunks(size: number): AsyncIterable<Chunk<Meta>>;
+  /** A few small chunks from all over the input (all of a small one), some 256 KB in all, the same in every run. */
+  sample(): Promise<Chunk<Meta>[]>;
+  close(): Promise<void>;
+}
+
+/**
+ * Gives one feature per record. A bad record gets a null geometry and is rejected in the ledger; a fault that puts
+ * other records in doubt is thrown. The chunk's bytes stay as they are. The batch holds until the next call.
+ */
+export type Decode<Meta = unknown> = (chunk: Parcel<Meta>, ledger: Ledger) => Batch;
+
+export interface Reader<Decoding = unknown, Meta = unknown> {
+  /** Reads headers, in the main thread. */
+  open(context: ReadContext): Promise<OpenInput<Decoding, Meta>>;
+  /** Cheap, since whoever keeps a batch makes a new decoder for the next. Runs in any thread. */
+  decoder(decoding: Decoding): Decode<Meta> | Promise<Decode<Meta>>;
+}

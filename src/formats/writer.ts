@@ -1,0 +1,60 @@
+import type { Batch } from "../features/batch.js";
+import type { Layer } from "../features/layer.js";
+import type { Ledger, Warn } from "../features/ledger.js";
+import type { Parcel } from "./buffers.js";
+import type { FormatName, WriteOptions } from "./options.js";
+
+export interface WriteContext {
+  /** Where several inputs are merged, what they have in common: no `native` or fixed fields unless they agree. */
+  readonly layer: Layer;
+  readonly options: WriteOptions & { readonly format: FormatName };
+  /** The output's final path less any ".gz", which the runner applies; "-" for standard output. */
+  readonly path: string;
+  readonly warn: Warn;
+  readonly say: (line: string) => void;
+}
+
+/** A file under a temporary name. The runner closes it, and publishes or removes it. */
+export interface OutputFile {
+  /** For reading it back, or for a library that opens files itself. */
+  readonly path: string;
+  /** Bytes appended so far. */
+  readonly size: number;
+  /** `bytes` may be reused once the promise resolves. */
+  append(bytes: Uint8Array): Promise<void>;
+  /** Overwrites bytes already appended. Not for the main file of a text format, which may be a pipe or gzip. */
+  writeAt(position: number, bytes: Uint8Array): Promise<void>;
+}
+
+/** The files of one output, which appear together or not at all. */
+export interface Destination {
+  /** Creates the output itself, or with `name` a file of that name beside it (dropped for standard output). */
+  create(name?: string): Promise<OutputFile>;
+  /** Creates a temporary file that is never published. */
+  scratch(): Promise<OutputFile>;
+}
+
+/**
+ * Turns a batch into a piece for the assembler, copying what it takes from the batch. What the format cannot hold is
+ * counted as a warning in the ledger, or thrown with `feature: batch.rows[i] + 1`.
+ */
+export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Parcel<Meta>;
+
+/** Takes the pieces in order, in the main thread. The bytes written never depend on where the pieces were cut. */
+export interface Assembler<Meta = unknown> {
+  /** The piece's bytes are reused once the promise resolves. */
+  add(piece: Parcel<Meta>): Promise<void>;
+  finish(): Promise<void>;
+  /** Releases what the assembler opened itself, when the output is given up. */
+  abort?(): void;
+}
+
+export interface Writer<Encoding = unknown, Meta = unknown> {
+  /** Checks the options against the layer and gives all that the encoder needs, as plain data. Writes nothing. */
+  plan(context: WriteContext): Encoding | Promise<Encoding>;
+  /** Runs in any thread. */
+  encoder(encoding: Encoding): Encode<Meta> | Promise<Encode<Meta>>;
+  assembler(encoding: Encoding, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
+  /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
+  companions?(name: string, options: WriteOptions): string[];
+}

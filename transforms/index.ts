@@ -1,0 +1,18 @@
+import type { Stage } from "../src/features/stage.js";
+
+export const STAGES: Readonly<Record<string, () => Promise<{ stage: Stage }>>> = {
+  reproject: () => import("./reproject.js"),
+  "datum-shift": () => import("./datum-shift.js"),
+  project: () => import("./project.js"),
+  height: () => import("./height.js"),
+  affine: () => import("./affine.js"),
+  "ldp-rescale": () => import("./ldp-rescale.js"),
+  "ground-distance": () => import("./ground-distance.js"),
+  "grid-reference": () => import("./grid-reference.js"),
+  filter: () => import("./filter.js"),
+  select: () => import("./select.js"),
+  clip: () => import("./clip.js"),
+  simplify: () => import("./simplify.js"),
+  densify: () => import("./densify.js"),
+  validate: () => import("./validate.js"),
+};
