@@ -1,0 +1,127 @@
+import { JsonText, NumberText, valueText, type Field, type FieldType, type Value } from "../features/values.js";
+
+/** What the values of one field have been so far. Plain data, so that it can travel in a piece's `meta`. */
+export interface FieldTally {
+  readonly name: string;
+  /** The types of the values that are not null, as bits. */
+  kinds: number;
+  /** The longest `valueText`, in UTF-8 bytes. */
+  textBytes: number;
+  /** Of numbers written without an exponent: the most characters before the point, with the sign, and after it. */
+  integerDigits: number;
+  decimals: number;
+  /** What the largest whole number needs: 32, 53 (a double holds it exactly), 64, or Infinity. */
+  integerBits: number;
+}
+
+/** A field whose type holds every value that was seen. `width` and `decimals` of `declared` may be too small. */
+export interface CensusField extends Readonly<Omit<FieldTally, "kinds">> {
+  readonly type: FieldType;
+  readonly declared?: Field;
+  /** Whether values of other types have to be written as their `valueText`, which a writer reports. */
+  readonly mixed: boolean;
+}
+
+const KIND = { string: 1, integer: 2, real: 4, boolean: 8, date: 16, json: 32, binary: 64 } as const;
+const NUMBER = KIND.integer | KIND.real;
+const TEXT = KIND.string | KIND.date;
+/** The kinds of value that each type holds; the first that fits is the type of a field that declares none. */
+const HOLDS: Record<FieldType, number> = {
+  string: TEXT,
+  integer: KIND.integer,
+  real: NUMBER,
+  boolean: KIND.boolean,
+  json: KIND.json,
+  binary: KIND.binary,
+  date: KIND.date,
+  time: TEXT,
+  datetime: TEXT,
+};
+const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
+
+/**
+ * The types and widths that fit all the values of each field. An encoder counts its batch and sends `tallies` along;
+ * the assembler merges them in order. Fields are in the order declared, then first seen, wherever the batches were cut.
+ */
+export class FieldCensus {
+  readonly tallies: FieldTally[] = [];
+  private readonly columns = new Map<string, number>();
+
+  constructor(private readonly declared: readonly Field[] = []) {
+    for (const { name } of declared) this.column(name);
+  }
+
+  /** The field's index in `tallies`; a new name is added. */
+  column(name: string): number {
+    let column = this.columns.get(name);
+    if (column === undefined) {
+      column = this.tallies.push({ name, kinds: 0, textBytes: 0, integerDigits: 0, decimals: 0, integerBits: 32 }) - 1;
+      this.columns.set(name, column);
+    }
+    return column;
+  }
+
+  /** Counts one value and gives its `valueText`. */
+  count(column: number, value: Value): string {
+    if (value === null) return "";
+    const tally = this.tallies[column];
+    const text = valueText(value);
+    if (typeof value === "number" || value instanceof NumberText) countNumber(tally, text);
+    else tally.kinds |= kindOf(value);
+    if (3 * text.length > tally.textBytes) tally.textBytes = Math.max(tally.textBytes, Buffer.byteLength(text));
+    return text;
+  }
+
+  countRow(row: ReadonlyMap<string, Value>): void {
+    for (const [name, value] of row) this.count(this.column(name), value);
+  }
+
+  /** Adds the tallies of another census, and gives for each of its columns the column here. */
+  merge(tallies: readonly FieldTally[]): number[] {
+    return tallies.map((other) => {
+      const column = this.column(other.name);
+      const tally = this.tallies[column];
+      tally.kinds |= other.kinds;
+      for (const key of ["textBytes", "integerDigits", "decimals", "integerBits"] as const) {
+        tally[key] = Math.max(tally[key], other[key]);
+      }
+      return column;
+    });
+  }
+
+  /** One per column. A field keeps its declared type if its values fit that; one with only nulls is text otherwise. */
+  fields(): CensusField[] {
+    const declaredByName = new Map(this.declared.map((field) => [field.name, field]));
+    return this.tallies.map(({ kinds, ...sizes }) => {
+      const declared = declaredByName.get(sizes.name);
+      const fits = (type: FieldType) => (kinds & ~HOLDS[type]) === 0;
+      const type = declared && fits(declared.type) ? declared.type : (Object.keys(HOLDS) as FieldType[]).find(fits);
+      return { ...sizes, declared, type: type ?? "string", mixed: type === undefined };
+    });
+  }
+}
+
+function kindOf(value: Exclude<Value, null | number>): number {
+  if (typeof value === "string") return value.length === 10 && ISO_DATE.test(value) ? KIND.date : KIND.string;
+  if (typeof value === "boolean") return KIND.boolean;
+  return value instanceof JsonText ? KIND.json : KIND.binary;
+}
+
+function countNumber(tally: FieldTally, text: string): void {
+  if (text.includes("e") || text.includes("E")) {
+    tally.kinds |= KIND.real;
+    return;
+  }
+  const point = text.indexOf(".");
+  tally.kinds |= point < 0 ? KIND.integer : KIND.real;
+  tally.integerDigits = Math.max(tally.integerDigits, point < 0 ? text.length : point);
+  if (point >= 0) tally.decimals = Math.max(tally.decimals, text.length - point - 1);
+  else if (text.length > 9) tally.integerBits = Math.max(tally.integerBits, integerBits(text));
+}
+
+function integerBits(text: string): number {
+  const value = Number(text);
+  if (value === (value | 0)) return 32;
+  if (Number.isSafeInteger(value)) return 53;
+  return text.length <= 20 && BigInt.asIntN(64, BigInt(text)) === BigInt(text) ? 64 : Infinity;
+}
