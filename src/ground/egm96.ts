@@ -1,0 +1,29 @@
+// The bundled geoid. It is good for scale factors, where 6.4 m of height is 1 ppm, and not for converting heights.
+import { readFileSync } from "node:fs";
+import { DEGREE } from "../geodesy/operation.js";
+import { packagePath } from "../package-root.js";
+
+/** Little-endian 16-bit centimetres at every half degree, in rows from 90° S, each from 180° W to 179.5° E. */
+export const EGM96_FILE = "data/egm96-coarse.bin";
+export const EGM96_ROWS = 361;
+export const EGM96_COLUMNS = 720;
+const STEP = 0.5 * DEGREE;
+
+/** The geoid height in metres, interpolated bilinearly, at a longitude and latitude in radians. */
+export function openCoarseEgm96(): (longitude: number, latitude: number) => number {
+  const file = readFileSync(packagePath(EGM96_FILE));
+  const view = new DataView(file.buffer, file.byteOffset, file.length);
+  const node = (row: number, column: number) =>
+    view.getInt16(2 * (row * EGM96_COLUMNS + (column % EGM96_COLUMNS)), true);
+  return (longitude, latitude) => {
+    const turns = longitude / (2 * Math.PI) + 0.5;
+    const x = (turns - Math.floor(turns)) * EGM96_COLUMNS;
+    const y = (latitude + Math.PI / 2) / STEP;
+    const column = Math.floor(x);
+    const row = Math.max(0, Math.min(Math.floor(y), EGM96_ROWS - 2));
+    const east = x - column;
+    const below = node(row, column) * (1 - east) + node(row, column + 1) * east;
+    const above = node(row + 1, column) * (1 - east) + node(row + 1, column + 1) * east;
+    return (below + (above - below) * (y - row)) / 100;
+  };
+}
