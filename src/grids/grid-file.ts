@@ -1,0 +1,60 @@
+import { closeSync, openSync, readFileSync, readSync } from "node:fs";
+import { DatumflowError } from "../features/errors.js";
+
+/** A smaller file is read at once, so that it holds no descriptor. */
+const READ_WHOLE_BYTES = 1 << 20;
+
+const descriptors = new FinalizationRegistry<number>(closeSync);
+
+/** Random access to a grid's bytes. Every range is checked against the file's size, so no header is taken on trust. */
+export class GridFile {
+  private readonly source: Buffer | number;
+
+  constructor(
+    readonly path: string,
+    readonly size: number,
+  ) {
+    this.source = size <= READ_WHOLE_BYTES ? readFileSync(path) : openSync(path, "r");
+    if (typeof this.source === "number") descriptors.register(this, this.source);
+  }
+
+  require(position: number, length: number): void {
+    if (!(Number.isInteger(position + length) && position >= 0 && length >= 0 && position + length <= this.size)) {
+      throw this.damaged(`it has ${this.size} bytes, and its header calls for ${position + length}`);
+    }
+  }
+
+  read(position: number, length: number): Buffer {
+    this.require(position, length);
+    const bytes = Buffer.allocUnsafe(length);
+    this.readInto(bytes, position, length);
+    return bytes;
+  }
+
+  readInto(bytes: Buffer, position: number, length: number): void {
+    const { source } = this;
+    const found =
+      typeof source === "number"
+        ? readSync(source, bytes, 0, length, position)
+        : source.copy(bytes, 0, position, position + length);
+    if (found !== length) throw this.damaged("it became shorter while it was in use");
+  }
+
+  damaged(why: string): DatumflowError {
+    const reason = `The grid is damaged: ${why}.`;
+    return new DatumflowError({ code: "bad-grid", file: this.path, reason, remedy: "Get a new copy of the file." });
+  }
+
+  unsupported(what: string): DatumflowError {
+    return new DatumflowError({
+      code: "unsupported-grid",
+      file: this.path,
+      reason: `The grid cannot be used: ${what}.`,
+      remedy: "Use a shift, geoid or velocity grid as NTv2 (.gsb), GTX or PROJ's GeoTIFF (see docs/grids.md).",
+    });
+  }
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}

@@ -1,0 +1,158 @@
+// The three kinds of grid, built on lattices of any format.
+import type { Area } from "../crs/model.js";
+import { DEGREE, STRIDE } from "../geodesy/operation.js";
+import type { Grid, HorizontalGrid } from "./grid.js";
+import { interpolateIn, type Lattice } from "./lattice.js";
+
+/** What a format's reader finds in a file. */
+export interface GridContent {
+  readonly kind: Grid["kind"];
+  /** The outermost lattices; the first that holds a point applies. */
+  readonly lattices: readonly Lattice[];
+  /** In a horizontal grid: the change of ellipsoidal height that goes with it (NADCON5). */
+  readonly heightLattices?: readonly Lattice[];
+  readonly source?: string;
+  readonly target?: string;
+}
+
+const EARTH_RADIUS = 6371000;
+const MAX_ITERATIONS = 12;
+/** In radians: 0.006 mm. What then remains is smaller again by the grid's gradient. */
+const CONVERGED = 1e-12;
+/** About 600 m, which is more than a datum shift moves a point across a grid's border. */
+const BORDER_REACH = 1e-4;
+
+export function createGrid(path: string, content: GridContent): Grid {
+  const { kind, lattices, source, target } = content;
+  const point = new Float64Array(2);
+  const lookUp = (longitude: number, latitude: number): Lattice | undefined => {
+    point[0] = longitude;
+    point[1] = latitude;
+    return interpolateIn(lattices, point, 0);
+  };
+  const covers = (longitude: number, latitude: number): boolean => {
+    const values = lookUp(longitude, latitude)?.values;
+    return values !== undefined && !Number.isNaN(values[0] + values[1] + values[2]);
+  };
+  const file = { path, area: areaOf(lattices), source, target, covers };
+  if (kind === "horizontal") return { ...file, kind, ...horizontalShift(content) };
+  if (kind === "velocity") {
+    const velocityAt = (longitude: number, latitude: number, velocity: Float64Array): void => {
+      const values = lookUp(longitude, latitude)?.values;
+      for (let axis = 0; axis < 3; axis++) velocity[axis] = values ? values[axis] : NaN;
+    };
+    return { ...file, kind, velocityAt };
+  }
+  const heightAt = (longitude: number, latitude: number): number => {
+    const lattice = lookUp(longitude, latitude);
+    if (!lattice) return NaN;
+    return Number.isNaN(lattice.values[0]) ? lattice.meanOfValidCorners() : lattice.values[0];
+  };
+  return { ...file, kind, heightAt, covers: (longitude, latitude) => !Number.isNaN(heightAt(longitude, latitude)) };
+}
+
+function areaOf(lattices: readonly Lattice[]): Area {
+  const degrees = (side: "west" | "south" | "east" | "north", pick: (a: number, b: number) => number): number =>
+    Number((lattices.reduce((bound, lattice) => pick(bound, lattice[side]), lattices[0][side]) / DEGREE).toFixed(9));
+  const [west, east] = [degrees("west", Math.min), degrees("east", Math.max)];
+  const [south, north] = [Math.max(-90, degrees("south", Math.min)), Math.min(90, degrees("north", Math.max))];
+  if (east - west >= 360) return [-180, south, 180, north];
+  return [west - 360 * Math.floor((west + 180) / 360), south, east - 360 * Math.ceil((east - 180) / 360), north];
+}
+
+function horizontalShift({ lattices, heightLattices }: GridContent): Pick<HorizontalGrid, "forward" | "inverse"> {
+  let shiftsAreLarge: boolean | undefined;
+  const zeroIsNoData = (): boolean => (shiftsAreLarge ??= typicalShift(lattices) > 1);
+  const all = [...lattices];
+  for (const lattice of all) {
+    lattice.zeroIsNoData = zeroIsNoData;
+    for (const child of lattice.children) all.push(child);
+  }
+  // NADCON5 defines its way back as the shift at the given point, subtracted; NOAA's software and PROJ do just that.
+  const iterates = !lattices[0].layout.biquadratic;
+  return {
+    forward(xyzt) {
+      if (heightLattices) shiftHeights(heightLattices, xyzt, 1);
+      shift(lattices, xyzt, 1);
+    },
+    inverse(xyzt) {
+      if (iterates) unshift(lattices, xyzt);
+      else shift(lattices, xyzt, -1);
+      if (heightLattices) shiftHeights(heightLattices, xyzt, -1);
+    },
+  };
+}
+
+function shift(lattices: readonly Lattice[], xyzt: Float64Array, sign: number): void {
+  for (let i = 0; i < xyzt.length; i += STRIDE) {
+    const values = interpolateIn(lattices, xyzt, i)?.values;
+    if (values === undefined || Number.isNaN(values[0] + values[1])) {
+      xyzt[i] = xyzt[i + 1] = NaN;
+    } else {
+      xyzt[i] += sign * values[0];
+      xyzt[i + 1] += sign * values[1];
+    }
+  }
+}
+
+function shiftHeights(lattices: readonly Lattice[], xyzt: Float64Array, sign: number): void {
+  for (let i = 0; i < xyzt.length; i += STRIDE) {
+    const change = interpolateIn(lattices, xyzt, i)?.values[0] ?? NaN;
+    if (Number.isNaN(change)) xyzt[i] = xyzt[i + 1] = NaN;
+    else xyzt[i + 2] += sign * change;
+  }
+}
+
+const guess = new Float64Array(2);
+
+/** Solves p + shift(p) = q by fixed-point iteration. */
+function unshift(lattices: readonly Lattice[], xyzt: Float64Array): void {
+  for (let i = 0; i < xyzt.length; i += STRIDE) {
+    let values = shiftNear(lattices, xyzt, i);
+    let step = Infinity;
+    for (let pass = 0; values !== undefined && pass < MAX_ITERATIONS; pass++) {
+      const longitude = xyzt[i] - values[0];
+      const latitude = xyzt[i + 1] - values[1];
+      step = Math.abs(longitude - guess[0]) + Math.abs(latitude - guess[1]);
+      guess[0] = longitude;
+      guess[1] = latitude;
+      if (!(step > CONVERGED)) break;
+      values = interpolateIn(lattices, guess, 0)?.values;
+    }
+    xyzt[i] = step <= CONVERGED ? guess[0] : NaN;
+    xyzt[i + 1] = step <= CONVERGED ? guess[1] : NaN;
+  }
+}
+
+/** The shift at the point or, since the shift may have carried it over the border, beside it. Sets `guess` there. */
+function shiftNear(lattices: readonly Lattice[], xyzt: Float64Array, at: number): Float64Array | undefined {
+  for (let probe = 0; probe < 9; probe++) {
+    guess[0] = xyzt[at] + BORDER_REACH * (((probe + 1) % 3) - 1);
+    guess[1] = xyzt[at + 1] + BORDER_REACH * (((((probe / 3) | 0) + 1) % 3) - 1);
+    const values = interpolateIn(lattices, guess, 0)?.values;
+    if (values !== undefined && !Number.isNaN(values[0] + values[1])) return values;
+  }
+  return undefined;
+}
+
+/**
+ * The median shift in metres of a fixed sample of the nodes that are not zero. Some grids fill the land beyond their
+ * border with zeros; among shifts of more than a metre, such a node can only mean that there is no data.
+ */
+function typicalShift(lattices: readonly Lattice[]): number {
+  const node = new Float64Array(3);
+  const shifts: number[] = [];
+  for (let steps = 8; steps <= 128 && shifts.length < 8; steps *= 4) {
+    for (const lattice of lattices) {
+      const { columns, rows } = lattice.layout;
+      const cosLatitude = Math.cos((lattice.south + lattice.north) / 2);
+      for (let k = 0; k < steps * steps; k++) {
+        const [across, down] = [((k % steps) + 0.5) / steps, (Math.floor(k / steps) + 0.5) / steps];
+        lattice.readNode(Math.floor(across * columns), Math.floor(down * rows), node, 0);
+        const metres = EARTH_RADIUS * Math.hypot(node[0] * cosLatitude, node[1]);
+        if (metres > 0) shifts.push(metres);
+      }
+    }
+  }
+  return shifts.sort((a, b) => a - b)[shifts.length >> 1] ?? 0;
+}

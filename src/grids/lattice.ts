@@ -1,0 +1,218 @@
+import { DEGREE } from "../geodesy/operation.js";
+import type { GridFile } from "./grid-file.js";
+
+/** One rectangle of regularly spaced nodes, as a format's header describes it. Angles are in radians. */
+export interface LatticeLayout {
+  /** Of the node in the file's first row and column. A step is negative where the file runs west or south. */
+  readonly longitude: number;
+  readonly latitude: number;
+  readonly longitudeStep: number;
+  readonly latitudeStep: number;
+  readonly columns: number;
+  readonly rows: number;
+  /** For each band, what turns a stored value into radians east and north, metres or metres a year. */
+  readonly factors: readonly number[];
+  readonly biquadratic?: boolean;
+  readonly blockColumns: number;
+  readonly blockRows: number;
+  /** The nodes of one block, row by row with their bands together; NaN for no data. Edge blocks are padded. */
+  readBlock(blockColumn: number, blockRow: number): Float32Array;
+}
+
+/** The decoded blocks that one thread keeps, for all grids together. */
+const CACHE_BYTES = 24 << 20;
+const BLOCK_OVERHEAD_BYTES = 256;
+/** In cells: a point on the border must not fall off through rounding. */
+const EDGE = 2e-5;
+const TURN = 2 * Math.PI;
+
+type Blocks = Map<number, Float32Array>;
+const cached = new Set<{ owner: Blocks; key: number; bytes: number }>();
+let cachedBytes = 0;
+/** The block last used, which spares most lookups. */
+const latest: { owner: Blocks; key: number; block: Float32Array } = {
+  owner: new Map(),
+  key: 0,
+  block: new Float32Array(0),
+};
+
+/** First in, first out: a hit then costs nothing. */
+function cache(owner: Blocks, key: number, block: Float32Array): void {
+  const bytes = block.byteLength + BLOCK_OVERHEAD_BYTES;
+  cachedBytes += bytes;
+  for (const oldest of cached) {
+    // Four blocks meet at a corner, however large they are.
+    if (cachedBytes <= CACHE_BYTES || cached.size < 4) break;
+    oldest.owner.delete(oldest.key);
+    cached.delete(oldest);
+    cachedBytes -= oldest.bytes;
+  }
+  cached.add({ owner, key, bytes });
+  owner.set(key, block);
+}
+
+/** Interpolates in one lattice. Points are passed as an array and an index, so that no number is boxed. */
+export class Lattice {
+  /** The result of the last `interpolate`, by band. */
+  readonly values = new Float64Array(3);
+  /** Finer lattices that lie within this one. */
+  readonly children: Lattice[] = [];
+  readonly west: number;
+  readonly east: number;
+  readonly south: number;
+  readonly north: number;
+  /** Asked when a node is zero in its first two bands: whether that means no data. */
+  zeroIsNoData: (() => boolean) | undefined;
+  private readonly bands: number;
+  private readonly columnsPerRadian: number;
+  private readonly rowsPerRadian: number;
+  /** One more than the last column where the lattice closes round the globe. */
+  private readonly lastColumn: number;
+  private readonly blocks: Blocks = new Map();
+  /** The point of the last `locate`, in columns and rows. */
+  private readonly position = new Float64Array(2);
+  /** The 2 x 2 or 3 x 3 nodes last used, three bands each: consecutive vertices mostly share them. */
+  private readonly window = new Float64Array(27);
+  private windowColumn = -1;
+  private windowRow = -1;
+
+  constructor(
+    readonly layout: LatticeLayout,
+    file: GridFile,
+  ) {
+    const { longitude, latitude, longitudeStep, latitudeStep, columns, rows } = layout;
+    const closes = Math.abs(Math.abs(columns * longitudeStep) - TURN) < 1e-8;
+    this.lastColumn = closes ? columns : columns - 1;
+    const [farLongitude, farLatitude] = [
+      longitude + this.lastColumn * longitudeStep,
+      latitude + (rows - 1) * latitudeStep,
+    ];
+    [this.west, this.east] = [Math.min(longitude, farLongitude), Math.max(longitude, farLongitude)];
+    [this.south, this.north] = [Math.min(latitude, farLatitude), Math.max(latitude, farLatitude)];
+    const onGlobe = Math.max(-this.west, this.east) <= 2 * TURN && Math.max(-this.south, this.north) <= 95 * DEGREE;
+    const spaced = Math.min(Math.abs(longitudeStep), Math.abs(latitudeStep)) > 1e-10;
+    if (!(onGlobe && spaced && Math.min(columns, rows) >= (layout.biquadratic ? 3 : 2))) {
+      throw file.damaged("its extent and spacing are not those of a grid of longitudes and latitudes");
+    }
+    this.bands = layout.factors.length;
+    this.columnsPerRadian = 1 / longitudeStep;
+    this.rowsPerRadian = 1 / latitudeStep;
+  }
+
+  /** Whether the point lies inside; if so, it is the one that `interpolate` takes. */
+  locate(points: Float64Array, at: number): boolean {
+    const { layout } = this;
+    const y = (points[at + 1] - layout.latitude) * this.rowsPerRadian;
+    if (!(y >= -EDGE && y <= layout.rows - 1 + EDGE)) return false;
+    let x = (points[at] - layout.longitude) * this.columnsPerRadian;
+    if (!(x >= -EDGE && x <= this.lastColumn + EDGE)) {
+      const turn = Math.abs(TURN * this.columnsPerRadian);
+      x -= turn * Math.floor((x + EDGE) / turn);
+      if (!(x <= this.lastColumn + EDGE)) return false;
+    }
+    this.position[0] = x;
+    this.position[1] = y;
+    return true;
+  }
+
+  /** Sets `values`; they are NaN if a node that they rest on has no data. */
+  interpolate(): void {
+    if (this.layout.biquadratic) return this.interpolateBiquadratic();
+    const { position, window, values } = this;
+    const column = Math.min(position[0] | 0, this.lastColumn - 1);
+    const row = Math.min(position[1] | 0, this.layout.rows - 2);
+    if (column !== this.windowColumn || row !== this.windowRow) this.loadWindow(column, row, 2);
+    const u = position[0] - column;
+    const v = position[1] - row;
+    for (let band = 0; band < this.bands; band++) {
+      const near = window[band] + u * (window[band + 3] - window[band]);
+      const far = window[band + 6] + u * (window[band + 9] - window[band + 6]);
+      values[band] = near + v * (far - near);
+    }
+  }
+
+  /** After a bilinear `interpolate` that gave NaN: the weighted mean of those corners that have a value, as in PROJ. */
+  meanOfValidCorners(): number {
+    if (this.layout.biquadratic) return NaN;
+    const u = this.position[0] - this.windowColumn;
+    const v = this.position[1] - this.windowRow;
+    let sum = 0;
+    let weights = 0;
+    for (let corner = 0; corner < 4; corner++) {
+      const value = this.window[3 * corner];
+      if (Number.isNaN(value)) continue;
+      const weight = (corner & 1 ? u : 1 - u) * (corner & 2 ? v : 1 - v);
+      sum += weight * value;
+      weights += weight;
+    }
+    return weights > 0 ? sum / weights : NaN;
+  }
+
+  /** Writes the bands of one node to `out`, as they are stored but for their unit. */
+  readNode(column: number, row: number, out: Float64Array, at: number): void {
+    const { blockColumns, blockRows, columns, factors } = this.layout;
+    if (column === columns) column = 0;
+    const blockColumn = (column / blockColumns) | 0;
+    const blockRow = (row / blockRows) | 0;
+    const key = blockRow * columns + blockColumn;
+    if (key !== latest.key || this.blocks !== latest.owner) {
+      let block = this.blocks.get(key);
+      if (!block) cache(this.blocks, key, (block = this.layout.readBlock(blockColumn, blockRow)));
+      latest.owner = this.blocks;
+      latest.key = key;
+      latest.block = block;
+    }
+    const node = ((row - blockRow * blockRows) * blockColumns + column - blockColumn * blockColumns) * this.bands;
+    for (let band = 0; band < this.bands; band++) {
+      const value = latest.block[node + band] * factors[band];
+      out[at + band] = Number.isFinite(value) ? value : NaN;
+    }
+  }
+
+  /** NADCON5's method: a parabola each way through the 3 x 3 nodes about the nearest (NOAA TM NOS NGS 84). */
+  private interpolateBiquadratic(): void {
+    const { position, window, values } = this;
+    const column = Math.max(0, Math.min(Math.ceil(position[0] - 1.5), this.lastColumn - 2));
+    const row = Math.max(0, Math.min(Math.ceil(position[1] - 1.5), this.layout.rows - 3));
+    if (column !== this.windowColumn || row !== this.windowRow) this.loadWindow(column, row, 3);
+    const u = position[0] - column;
+    for (let band = 0; band < this.bands; band++) {
+      values[band] = parabola(
+        position[1] - row,
+        parabola(u, window[band], window[band + 3], window[band + 6]),
+        parabola(u, window[band + 9], window[band + 12], window[band + 15]),
+        parabola(u, window[band + 18], window[band + 21], window[band + 24]),
+      );
+    }
+  }
+
+  private loadWindow(column: number, row: number, size: number): void {
+    const { window } = this;
+    this.windowColumn = -1;
+    for (let j = 0, at = 0; j < size; j++) {
+      for (let i = 0; i < size; i++, at += 3) {
+        this.readNode(column + i, row + j, window, at);
+        if (window[at] === 0 && window[at + 1] === 0 && this.zeroIsNoData?.()) window[at] = window[at + 1] = NaN;
+      }
+    }
+    this.windowColumn = column;
+    this.windowRow = row;
+  }
+}
+
+function parabola(x: number, at0: number, at1: number, at2: number): number {
+  return at0 + x * (at1 - at0) + 0.5 * x * (x - 1) * (at2 - 2 * at1 + at0);
+}
+
+/** The finest lattice that holds the point, with its `values` set; undefined outside them all. */
+export function interpolateIn(lattices: readonly Lattice[], points: Float64Array, at: number): Lattice | undefined {
+  let found: Lattice | undefined;
+  for (let k = 0; k < lattices.length; k++) {
+    if (!lattices[k].locate(points, at)) continue;
+    found = lattices[k];
+    lattices = found.children;
+    k = -1;
+  }
+  found?.interpolate();
+  return found;
+}

@@ -1,0 +1,38 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { DatumflowError } from "../features/errors.js";
+import { GridFile } from "./grid-file.js";
+import type { Grid } from "./grid.js";
+import { createGrid, type GridContent } from "./kinds.js";
+import { readNtv2 } from "./ntv2.js";
+import { readCtable2, readGtx } from "./plain-formats.js";
+
+const opened = new Map<string, { stamp: string; grid: Grid }>();
+
+/** Reads a grid's header, once per thread for as long as the file stays the same. Its nodes are read on demand. */
+export async function openGrid(path: string): Promise<Grid> {
+  path = resolve(path);
+  try {
+    const { size, ctimeMs, ino } = statSync(path);
+    const stamp = `${size} ${ctimeMs} ${ino}`;
+    const known = opened.get(path);
+    if (known?.stamp === stamp) return known.grid;
+    const grid = createGrid(path, await readContent(new GridFile(path, size)));
+    opened.set(path, { stamp, grid });
+    return grid;
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error && "code" in error)) throw error;
+    const reason = error.code === "ENOENT" ? "There is no such grid." : `The grid cannot be read (${error.message}).`;
+    const remedy = "Check the grid's path, and that you may read it.";
+    throw new DatumflowError({ code: "missing-grid", file: path, reason, remedy }, { cause: error });
+  }
+}
+
+async function readContent(file: GridFile): Promise<GridContent> {
+  const start = file.read(0, Math.min(file.size, 16)).toString("latin1");
+  if (/^NUM_OREC/i.test(start)) return readNtv2(file);
+  if (start.startsWith("CTABLE V2")) return readCtable2(file);
+  // GTX has no signature.
+  if (/\.gtx$/i.test(file.path)) return readGtx(file);
+  throw file.unsupported("its format is not known");
+}
