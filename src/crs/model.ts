@@ -43,6 +43,8 @@ export interface Crs {
   readonly projection?: ProjectionDefinition;
   /** The name of a projection method that we lack, for the refusal. */
   readonly unsupportedMethod?: string;
+  /** That method's parameters by name, in degrees and the system's unit, so that an output can state them again. */
+  readonly unsupportedParameters?: readonly (readonly [name: string, value: number])[];
   /** Of x and y. */
   readonly unit: Unit;
   /** Where x and y point in files, in GDAL's traditional GIS order. */

@@ -1,0 +1,90 @@
+// When two descriptions are one system. Names, codes, areas and epochs do not count.
+import type { Ellipsoid } from "../geodesy/ellipsoid.js";
+import type { ProjectionDefinition } from "../geodesy/projections/definition.js";
+import { ellipsoidGap, WGS84_DATUM } from "./datums.js";
+import { canonicalProjection } from "./equivalence.js";
+import { type Crs, DEGREE_UNIT, type GeodeticDatum, type VerticalCrs } from "./model.js";
+import { datumKey, nameKey } from "./names.js";
+import { PARAMETER_ORDER } from "./tables.js";
+import { sameUnit } from "./units.js";
+
+// Each is about a millimetre on the ground, which is how far real texts are rounded.
+export const ANGLE_TOLERANCE = 1e-8;
+const LENGTH_TOLERANCE = 1e-3;
+const SCALE_TOLERANCE = 1e-10;
+
+export function sameAngle(one: number, other: number): boolean {
+  const gap = Math.abs(one - other) % 360;
+  return Math.min(gap, 360 - gap) < ANGLE_TOLERANCE;
+}
+
+function sameProjection(one: ProjectionDefinition, other: ProjectionDefinition, ellipsoid: Ellipsoid): boolean {
+  const [a, b] = [canonicalProjection(one, ellipsoid), canonicalProjection(other, ellipsoid)];
+  return (
+    a.method === b.method &&
+    PARAMETER_ORDER.every((key) => {
+      if (key === "scale") return Math.abs((a.scale ?? 1) - (b.scale ?? 1)) < SCALE_TOLERANCE;
+      const isLength = key === "falseEasting" || key === "falseNorthing" || key === "height";
+      const [x, y] = [a[key] ?? 0, b[key] ?? 0];
+      return isLength ? Math.abs(x - y) < LENGTH_TOLERANCE : sameAngle(x, y);
+    })
+  );
+}
+
+function sameUnsupportedMethod(one: Crs, other: Crs): boolean {
+  const spelling = ({ unsupportedMethod = "", unsupportedParameters = [] }: Crs): string => {
+    const values = unsupportedParameters.map(([name, value]) => `${nameKey(name)}=${value.toPrecision(12)}`);
+    return [nameKey(unsupportedMethod), ...values.sort()].join();
+  };
+  return spelling(one) === spelling(other);
+}
+
+function sameGeodeticDatum(one: GeodeticDatum, other: GeodeticDatum): boolean {
+  if (one.id !== undefined || other.id !== undefined) return one.id === other.id;
+  const shift = ({ toWgs84 }: GeodeticDatum): string => (toWgs84 ? [...toWgs84, 0, 0, 0, 0].slice(0, 7).join() : "");
+  return (
+    datumKey(one.name) === datumKey(other.name) &&
+    ellipsoidGap(one.ellipsoid, other.ellipsoid) < LENGTH_TOLERANCE &&
+    shift(one) === shift(other) &&
+    one.gridToWgs84 === other.gridToWgs84
+  );
+}
+
+/** Whether no datum shift lies between two systems. An engineering system shares its datum only with its like. */
+export function sameDatum(one: Crs, other: Crs): boolean {
+  if (one.kind === "engineering" || other.kind === "engineering") return one.kind === other.kind;
+  return sameGeodeticDatum(one.datum, other.datum);
+}
+
+export function sameVertical(one: VerticalCrs | undefined, other: VerticalCrs | undefined): boolean {
+  if (!one || !other) return one === other;
+  const [a, b] = [one, other].map(({ datum }) => datum.id ?? datumKey(datum.name));
+  return a === b && one.direction === other.direction && sameUnit(one.unit, other.unit);
+}
+
+/** Whether the same numbers mean the same place in both. */
+export function sameCrs(one: Crs, other: Crs): boolean {
+  return (
+    one.kind === other.kind &&
+    one.axes === other.axes &&
+    sameUnit(one.unit, other.unit) &&
+    sameUnit(one.ellipsoidalHeight, other.ellipsoidalHeight) &&
+    sameDatum(one, other) &&
+    sameAngle(one.datum.primeMeridian.longitude, other.datum.primeMeridian.longitude) &&
+    sameVertical(one.vertical, other.vertical) &&
+    (one.projection && other.projection
+      ? sameProjection(one.projection, other.projection, one.datum.ellipsoid)
+      : one.projection === other.projection && sameUnsupportedMethod(one, other))
+  );
+}
+
+/** Whether it is what RFC 7946 prescribes: degrees on WGS 84, with no heights or ellipsoidal ones. */
+export function isWgs84Geographic({ kind, datum, unit, vertical }: Crs): boolean {
+  return (
+    kind === "geographic" &&
+    datum.id === WGS84_DATUM &&
+    datum.primeMeridian.longitude === 0 &&
+    sameUnit(unit, DEGREE_UNIT) &&
+    vertical === undefined
+  );
+}

@@ -1,0 +1,67 @@
+// Finds the registry's system that has a definition's parameters. Codes and names only choose among equal systems.
+import { sameAngle, sameCrs, sameVertical } from "./compare.js";
+import type { Crs, VerticalCrs } from "./model.js";
+import { nameKey } from "./names.js";
+import { crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./systems.js";
+import { SYSTEMS } from "./tables.js";
+
+function preferred(equals: SystemRow[], claim: { id?: string; name: string }): SystemRow | undefined {
+  const key = nameKey(claim.name);
+  const isNamed = (row: SystemRow): boolean => [row.name, row.esriName].some((name) => key && nameKey(name) === key);
+  return (
+    equals.find((row) => row.id === claim.id) ?? equals.find((row) => !row.deprecated && isNamed(row)) ?? equals.at(0)
+  );
+}
+
+/** The registry's vertical system of that datum, unit and direction, or else the given one without a code. */
+export function identifyVertical(vertical: VerticalCrs): VerticalCrs {
+  const rows = vertical.datum.id === undefined ? [] : rowsOn(vertical.datum.id);
+  const equals = rows.filter((row) => row.kind === "vertical" && sameVertical(verticalOfRow(row), vertical));
+  const row = preferred(equals, vertical);
+  const { id: _claim, ...custom } = vertical;
+  return row ? verticalOfRow(row) : custom;
+}
+
+function identifySimple(crs: Crs): Crs {
+  const { id: _claim, ...custom } = crs;
+  if (crs.datum.id === undefined) return custom;
+  const meridian = crs.projection?.longitudeOfOrigin ?? 0;
+  // The central meridian comes first in a row's parameters and rules out nearly all rows cheaply.
+  const candidates = rowsOn(crs.datum.id).filter(
+    (row) => row.kind === crs.kind && sameAngle(parseFloat(row.parameters) || 0, meridian),
+  );
+  const equals = candidates.filter((row) => sameCrs(simpleCrsOfRow(row), crs));
+  const row = preferred(equals, crs);
+  return row ? simpleCrsOfRow(row) : custom;
+}
+
+/** Joins two identified halves. The result has the registry's own code for the pair if `claim` is that code. */
+export function compoundCrs(horizontal: Crs, vertical: VerticalCrs, claim?: string): Crs {
+  const claimed = claim === undefined ? undefined : SYSTEMS.get(claim);
+  if (claimed?.parts === `${horizontal.id}+${vertical.id}`) return crsOfRow(claimed);
+  const { id, ellipsoidalHeight: _replaced, ...rest } = horizontal;
+  const crs = { ...rest, name: `${horizontal.name} + ${vertical.name}`, vertical };
+  if (id === undefined || vertical.id === undefined) return crs;
+  const sameAuthority = vertical.id.startsWith(id.slice(0, 5));
+  return { ...crs, id: `${id}+${sameAuthority ? vertical.id.slice(5) : vertical.id}` };
+}
+
+/** The system without its heights. */
+export function horizontalCrsOf(crs: Crs): Crs {
+  const { vertical, ellipsoidalHeight, ...flat } = crs;
+  if (!vertical && !ellipsoidalHeight) return crs;
+  const parts = crs.id === undefined ? undefined : (SYSTEMS.get(crs.id)?.parts ?? crs.id);
+  const name = vertical ? crs.name.replace(` + ${vertical.name}`, "") : crs.name;
+  return identify({ ...flat, name, id: parts?.split("+")[0] });
+}
+
+/**
+ * The registry's system with these parameters, or else the same system without a code. The given `id` is only a claim:
+ * it holds if the parameters bear it out.
+ */
+export function identify(crs: Crs): Crs {
+  const found = crs.vertical
+    ? compoundCrs(horizontalCrsOf(crs), identifyVertical(crs.vertical), crs.id)
+    : identifySimple(crs);
+  return crs.epoch === undefined ? found : { ...found, epoch: crs.epoch };
+}
