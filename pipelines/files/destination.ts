@@ -1,0 +1,164 @@
+import { createReadStream, createWriteStream, readFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { UsageError } from "../../src/features/errors.js";
+import type { Warn } from "../../src/features/ledger.js";
+import type { Destination, OutputFile } from "../../src/formats/writer.js";
+import { DiskFile, type ClosableFile } from "./disk-file.js";
+import { isStream, realPath, STANDARD, statOf } from "./paths.js";
+import { Scratch } from "./scratch.js";
+import { Staging } from "./staging.js";
+import { StreamFile } from "./stream-file.js";
+import { onFile } from "./system-errors.js";
+
+export interface Target {
+  /** Absolute, or "-". */
+  readonly path: string;
+  readonly overwrite?: boolean;
+  /** Whether the main file is written from start to end, and so can go straight into a pipe. */
+  readonly sequential?: boolean;
+  /** Names beside the target that belong to it: whatever is there under them goes. */
+  readonly companions?: readonly string[];
+  /** Names beside the target that stay as they are, whatever the writer makes. */
+  readonly kept?: readonly string[];
+  readonly warn?: Warn;
+}
+
+export function outputExists(file: string): UsageError {
+  const remedy = "Add --overwrite (in a config, `overwrite: true`) to replace it, or choose another name.";
+  return new UsageError({ code: "output-exists", file, reason: "The output exists already.", remedy });
+}
+
+/** The files of one output on their way to their final names: `finish`, then `publish`, and in any case `close`. */
+export abstract class PendingFiles implements Destination {
+  private readonly files: ClosableFile[] = [];
+
+  constructor(protected readonly target: Target) {}
+
+  static async begin(target: Target): Promise<PendingFiles> {
+    if (isStream(target.path)) return new PipedFiles(target);
+    return new StagedFiles(target, await onFile(target.path, () => Staging.begin(realPath(target.path))));
+  }
+
+  async create(name?: string): Promise<OutputFile> {
+    const file = await this.open(name);
+    if (name !== undefined || !/\.gz$/i.test(this.target.path)) return this.track(file);
+    return this.track(new (await import("./gzip-file.js")).GzipFile(file));
+  }
+
+  async scratch(): Promise<OutputFile> {
+    return this.track(await DiskFile.create(this.scratchPath(), this.target.path, false));
+  }
+
+  /** Completes and flushes the files, and does all else that can fail before they appear. */
+  async finish(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.finish()));
+  }
+
+  /** Gives the paths of the files. */
+  abstract publish(): string[];
+
+  async close(): Promise<void> {
+    await Promise.all(this.files.map((file) => file.close()));
+  }
+
+  protected abstract open(name: string | undefined): Promise<ClosableFile>;
+  protected abstract scratchPath(): string;
+
+  private track(file: ClosableFile): ClosableFile {
+    this.files.push(file);
+    return file;
+  }
+}
+
+class StagedFiles extends PendingFiles {
+  private written: string[] = [];
+  private replaced: string[] = [];
+  private readonly name: string;
+  private readonly home: string;
+
+  constructor(
+    target: Target,
+    private readonly staging: Staging,
+  ) {
+    super(target);
+    this.name = basename(staging.target);
+    this.home = dirname(staging.target);
+  }
+
+  override async finish(): Promise<void> {
+    await super.finish();
+    const { companions = [], kept = [], overwrite } = this.target;
+    const isOurs = (name: string): boolean => !kept.includes(name);
+    const all = new Set([this.name, ...this.written, ...companions]);
+    this.written = [...all].filter((name) => this.written.includes(name) && isOurs(name));
+    this.replaced = [...all].filter((name) => isOurs(name) && statOf(join(this.home, name))?.isFile());
+    const lost = this.replaced.find((name) => !this.isRewrittenSidecar(name));
+    if (lost && !overwrite) throw outputExists(join(this.home, lost));
+  }
+
+  publish(): string[] {
+    this.staging.publish(this.written, this.replaced);
+    return this.written.map((name) => join(this.home, name));
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    this.staging.end();
+  }
+
+  protected open(name = this.name): Promise<ClosableFile> {
+    this.written.push(name);
+    return DiskFile.create(this.staging.pathFor(name), join(this.home, name), true);
+  }
+
+  protected scratchPath(): string {
+    return this.staging.scratchPath();
+  }
+
+  /** out.shp and out.csv share out.prj: writing it again as it is takes nothing from anyone. */
+  private isRewrittenSidecar(name: string): boolean {
+    if (!/\.prj$/i.test(name) || name === this.name || !this.written.includes(name)) return false;
+    return readFileSync(join(this.home, name)).equals(readFileSync(this.staging.pathFor(name)));
+  }
+}
+
+class PipedFiles extends PendingFiles {
+  private readonly temporary = new Scratch();
+  /** A file that its writer goes back in, to be sent once it is complete. */
+  private held: string | undefined;
+
+  override async finish(): Promise<void> {
+    await super.finish();
+    if (!this.held) return;
+    const pipe = this.pipe();
+    for await (const bytes of createReadStream(this.held)) await pipe.append(bytes as Buffer);
+    await pipe.finish();
+  }
+
+  publish(): string[] {
+    return [this.target.path];
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    this.temporary.remove();
+  }
+
+  protected async open(name: string | undefined): Promise<ClosableFile> {
+    if (name === undefined && this.target.sequential) return this.pipe();
+    const path = this.scratchPath();
+    if (name === undefined) this.held = path;
+    return DiskFile.create(path, path, false);
+  }
+
+  protected scratchPath(): string {
+    return this.temporary.path();
+  }
+
+  private pipe(): StreamFile {
+    const { path } = this.target;
+    return path === STANDARD
+      ? new StreamFile("standard output", process.stdout)
+      : new StreamFile(path, createWriteStream(path, { flags: "a" }));
+  }
+}

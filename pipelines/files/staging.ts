@@ -1,0 +1,114 @@
+// The hidden folder beside a target in which its files are written, which is also the lock on it:
+//   .out.shp.datumflow/OWNER/new/    the files being written; renamed to ready/ once the old ones are out of the way
+//   .out.shp.datumflow/OWNER/old/    the files being replaced
+// So a run that finds an abandoned one can tell whether to finish the exchange or to undo it.
+import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { DatumflowError } from "../../src/features/errors.js";
+import { hold, isAbandoned, ownerName, release, SILENCE_MS } from "./owner.js";
+import { errorCode } from "./system-errors.js";
+
+const LOCK_ATTEMPTS = 4;
+const REMOVE = { recursive: true, force: true };
+
+function moveAll(from: string, to: string, names: readonly string[]): void {
+  for (const name of names) renameSync(join(from, name), join(to, name));
+}
+
+/** Leaves a whole set of files in `home`, the old or the new, and removes `folder`. */
+function settle(folder: string, home: string): void {
+  const rest = ["ready", "old"].map((name) => join(folder, name)).find((path) => existsSync(path));
+  if (rest) moveAll(rest, home, readdirSync(rest));
+  rmSync(folder, REMOVE);
+}
+
+function removeIfEmpty(folder: string): boolean {
+  try {
+    rmdirSync(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export class Staging {
+  private readonly home: string;
+  private readonly lock: string;
+  private readonly folder: string;
+  /** The outermost folder that had to be made for the target. */
+  private made: string | undefined;
+  private scratchCount = 0;
+
+  private constructor(readonly target: string) {
+    this.home = dirname(target);
+    this.lock = join(this.home, `.${basename(target)}.datumflow`);
+    this.folder = join(this.lock, ownerName());
+  }
+
+  static async begin(target: string): Promise<Staging> {
+    const staging = new Staging(target);
+    for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+      if (staging.claim()) return staging;
+      // Two runs that start together both step back, and one of them comes first the next time.
+      await sleep(10 + 40 * Math.random());
+    }
+    throw new DatumflowError({
+      code: "output-busy",
+      file: target,
+      reason: "Another run is writing this output.",
+      remedy: `Wait for it to end. The lock of a run that died on another machine ends after ${SILENCE_MS / 1000} s.`,
+    });
+  }
+
+  /** Where to write the file that is to appear as `name` beside the target. */
+  pathFor(name: string): string {
+    return join(this.folder, "new", name);
+  }
+
+  scratchPath(): string {
+    return join(this.folder, `scratch-${this.scratchCount++}`);
+  }
+
+  /**
+   * Puts the `written` files in place of the `replaced` ones, without a pause in which a signal could be handled.
+   * The first name of each list goes first and comes last, so that a reader never finds it beside parts of the other.
+   */
+  publish(written: readonly string[], replaced: readonly string[]): void {
+    const [fresh, ready, old] = ["new", "ready", "old"].map((name) => join(this.folder, name));
+    if (written.length === 1 && replaced.every((name) => name === written[0])) {
+      return moveAll(fresh, this.home, written);
+    }
+    if (replaced.length) mkdirSync(old);
+    moveAll(this.home, old, replaced);
+    renameSync(fresh, ready);
+    moveAll(ready, this.home, written.toReversed());
+  }
+
+  /** Gives up the lock, and removes all that was not published. */
+  end(): void {
+    release(this.folder);
+    settle(this.folder, this.home);
+    let folder = this.lock;
+    while (removeIfEmpty(folder) && this.made && folder.length > this.made.length) folder = dirname(folder);
+  }
+
+  private claim(): boolean {
+    this.made ??= mkdirSync(this.home, { recursive: true });
+    try {
+      mkdirSync(join(this.folder, "new"), { recursive: true });
+    } catch (error) {
+      // The last holder has just removed the lock folder.
+      if (errorCode(error) === "ENOENT") return false;
+      throw error;
+    }
+    hold(this.folder, () => this.end());
+    const others = readdirSync(this.lock)
+      .map((name) => join(this.lock, name))
+      .filter((folder) => folder !== this.folder);
+    const free = others.every(isAbandoned);
+    if (free) for (const folder of others) settle(folder, this.home);
+    else this.end();
+    return free;
+  }
+}
