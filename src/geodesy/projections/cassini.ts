@@ -1,0 +1,52 @@
+// Cassini-Soldner, its hyperbolic form and the Guam projection: IOGP Guidance Note 7-2, methods 9806, 9833 and 9831.
+// Each is defined by its truncated forward series, which is meant for a few degrees about the central meridian.
+import { eccentricitySquared, gaussianRadius, primeVerticalRadius } from "../ellipsoid.js";
+import { DEGREE } from "../operation.js";
+import type { Mapping, Parameters } from "./mapping.js";
+import { completeMapping } from "./numeric.js";
+import { transverseMercator } from "./transverse-mercator.js";
+
+/** Further from the central meridian the series fold over, and no longer tell one point from another. */
+const MAX_LONGITUDE = 45 * DEGREE;
+
+/** `offsets` gives x, and y from the meridian arc between the origin and the point's latitude. */
+function aboutMeridian(
+  parameters: Parameters,
+  offsets: (point: Float64Array, at: number, arc: number) => void,
+): Mapping {
+  // On its central meridian the transverse Mercator is the meridian arc, and near it a close estimate.
+  const similar = transverseMercator({ ...parameters, scale: 1 });
+  const foot = new Float64Array(2);
+  function forward(point: Float64Array, at: number): void {
+    foot[0] = 0;
+    foot[1] = point[at + 1];
+    similar.forward(foot, 0);
+    offsets(point, at, Math.abs(point[at]) <= MAX_LONGITUDE ? foot[1] : NaN);
+  }
+  return completeMapping(parameters, forward, (point, at) => similar.inverse(point, at));
+}
+
+export function cassini(parameters: Parameters, form: "plain" | "hyperbolic"): Mapping {
+  const e2 = eccentricitySquared(parameters);
+  return aboutMeridian(parameters, (point, at, arc) => {
+    const latitude = point[at + 1];
+    const radius = primeVerticalRadius(parameters, latitude);
+    const tangent = Math.tan(latitude);
+    const t = tangent * tangent;
+    const c = (e2 * Math.cos(latitude) ** 2) / (1 - e2);
+    const a = point[at] * Math.cos(latitude);
+    const a2 = a * a;
+    const north = arc + radius * tangent * a2 * (1 / 2 + ((5 - t + 6 * c) * a2) / 24);
+    point[at] = radius * a * (1 - t * a2 * (1 / 6 + ((8 - t + 8 * c) * a2) / 120));
+    point[at + 1] = form === "plain" ? north : north - north ** 3 / (6 * gaussianRadius(parameters, latitude) ** 2);
+  });
+}
+
+export function guam(parameters: Parameters): Mapping {
+  return aboutMeridian(parameters, (point, at, arc) => {
+    const latitude = point[at + 1];
+    const radius = primeVerticalRadius(parameters, latitude);
+    point[at] *= radius * Math.cos(latitude);
+    point[at + 1] = arc + (point[at] ** 2 * Math.tan(latitude)) / (2 * radius);
+  });
+}
