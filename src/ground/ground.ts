@@ -1,0 +1,130 @@
+// Puts the vertices of features on the ground: longitude, latitude and ellipsoidal height for each.
+import { toGeodetic } from "../crs/conversion.js";
+import type { Crs } from "../crs/model.js";
+import { valueOf, type Batch } from "../features/batch.js";
+import { UsageError, type Problem } from "../features/errors.js";
+import { firstVertex } from "../features/geometries.js";
+import { valueNumber, valueText } from "../features/values.js";
+import type { GroundPoint } from "../geodesy/ground/factors.js";
+import { STRIDE, type Operation } from "../geodesy/operation.js";
+import { openCoarseEgm96 } from "./egm96.js";
+import { GREATEST_GEOID_HEIGHT, isPlausibleHeight, type HeightPlan } from "./height-options.js";
+
+type Geoid = (longitude: number, latitude: number) => number;
+
+export class Ground {
+  /** Per vertex of the last batch: longitude and latitude in radians, ellipsoidal height, and geoid height or NaN. */
+  vertices = new Float64Array(0);
+
+  constructor(
+    private readonly crs: Crs,
+    private readonly geodetic: Operation,
+    private readonly heights: HeightPlan | null,
+    private readonly geoid: Geoid | undefined,
+  ) {}
+
+  /** Fills `vertices` with the positions; heights are 0 until `lift`. */
+  locate({ geometries: { xy } }: Batch): void {
+    const vertices = (this.vertices = new Float64Array((STRIDE * xy.length) / 2));
+    for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
+      vertices[at] = xy[i];
+      vertices[at + 1] = xy[i + 1];
+      vertices[at + 3] = NaN;
+    }
+    this.geodetic.forward(vertices);
+  }
+
+  /** The longitude and latitude of coordinates in the CRS, NaN if they have none. */
+  pointAt(x: number, y: number, height: number): GroundPoint {
+    const at = Float64Array.of(x, y, 0, NaN);
+    this.geodetic.forward(at);
+    return { longitude: at[0], latitude: at[1], height };
+  }
+
+  /** The problem of a feature that has a vertex without a position. */
+  misplaced({ geometries }: Batch, feature: number): Problem | undefined {
+    for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
+      if (!Number.isNaN(this.vertices[STRIDE * v])) continue;
+      return {
+        code: "out-of-range",
+        reason: `(${geometries.xy[2 * v]}, ${geometries.xy[2 * v + 1]}) is no place on Earth in ${this.crs.name}.`,
+        remedy: "Check the input's CRS, and that easting or longitude comes first.",
+      };
+    }
+    return undefined;
+  }
+
+  /** Gives the feature's vertices their heights, or says why it cannot. */
+  lift(batch: Batch, feature: number): Problem | undefined {
+    const { heights, vertices } = this;
+    if (!heights) return undefined;
+    const { geometries } = batch;
+    const { source, geoid } = heights;
+    const constant = typeof source === "object" ? this.numberIn(batch, feature, source.field) : source;
+    const geoidField = geoid && typeof geoid === "object" && "field" in geoid ? geoid.field : undefined;
+    const ownGeoid = geoidField === undefined ? NaN : this.numberIn(batch, feature, geoidField);
+    for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
+      const at = STRIDE * v;
+      const given = constant === "z" ? (geometries.z?.[v] ?? NaN) : constant;
+      if (!isPlausibleHeight(given * heights.metresPerUnit)) {
+        return badHeight(batch, feature, typeof source === "object" ? source.field : undefined, given);
+      }
+      vertices[at + 2] = given * heights.metresPerUnit;
+      if (geoid === null) continue;
+      const geoidHeight = this.geoid ? this.geoid(vertices[at], vertices[at + 1]) : ownGeoid;
+      if (!(Math.abs(geoidHeight) <= GREATEST_GEOID_HEIGHT)) {
+        return geoidField === undefined ? OFF_GEOID : badHeight(batch, feature, geoidField, ownGeoid);
+      }
+      vertices[at + 2] += geoidHeight;
+      vertices[at + 3] = geoidHeight;
+    }
+    return undefined;
+  }
+
+  private numberIn(batch: Batch, feature: number, field: string): number {
+    return valueNumber(valueOf(batch, feature, field), this.heights?.decimalMark);
+  }
+}
+
+/** Without `heights`, every vertex stays on the ellipsoid. */
+export async function openGround(crs: Crs, heights: HeightPlan | null): Promise<Ground> {
+  return new Ground(crs, await toGeodetic(crs), heights, await openGeoid(heights?.geoid ?? null));
+}
+
+/** Undefined where the geoid height is not needed, or is each feature's own. */
+export async function openGeoid(geoid: HeightPlan["geoid"]): Promise<Geoid | undefined> {
+  if (geoid === "egm96") return openCoarseEgm96();
+  if (typeof geoid === "number") return () => geoid;
+  if (geoid === null || "field" in geoid) return undefined;
+  const { openGrid } = await import("../grids/open.js");
+  const grid = await openGrid(geoid.grid);
+  if (grid.kind === "vertical") return (longitude, latitude) => grid.heightAt(longitude, latitude);
+  throw new UsageError({
+    code: "wrong-grid-kind",
+    reason: `${geoid.grid} is a ${grid.kind} grid, not a geoid.`,
+    remedy: "Name a grid of geoid heights (GTX or GeoTIFF), or none to use the bundled EGM96.",
+  });
+}
+
+export const OFF_GEOID: Problem = {
+  code: "off-grid",
+  reason: "The geoid grid has no value at this place.",
+  remedy: "Use a geoid grid that covers the data, a constant geoid height, or the bundled EGM96.",
+};
+
+function badHeight(batch: Batch, feature: number, field: string | undefined, height: number): Problem {
+  const place = field === undefined ? "Z" : `Field "${field}"`;
+  if (!Number.isNaN(height)) {
+    return {
+      code: "implausible-height",
+      reason: `${place} is ${height}, which is not a plausible height.`,
+      remedy: "Replace no-data values, and state the unit if the heights are in feet.",
+    };
+  }
+  const text = field === undefined ? "" : valueText(valueOf(batch, feature, field));
+  return {
+    code: "missing-height",
+    reason: text === "" ? `${place} has no value, so the height is not known.` : `${place} is "${text}", not a number.`,
+    remedy: "Fill in the height, or give one height in metres for all features.",
+  };
+}

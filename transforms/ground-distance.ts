@@ -1,0 +1,208 @@
+import { projectionOf } from "../src/crs/conversion.js";
+import type { Crs } from "../src/crs/model.js";
+import { editProperties } from "../src/features/batch.js";
+import { UsageError, type Problem } from "../src/features/errors.js";
+import { LINE_STRING, firstVertex, type Geometries } from "../src/features/geometries.js";
+import { withFields } from "../src/features/layer.js";
+import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
+import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
+import { rounded } from "../src/geodesy/ground/factors.js";
+import { openGround } from "../src/ground/ground.js";
+import {
+  describeHeights,
+  groundCrs,
+  heightFiles,
+  heightOptionsShape,
+  planHeights,
+  requireField,
+  type HeightOptions,
+  type HeightPlan,
+} from "../src/ground/height-options.js";
+import type { Measure } from "./ground/measure.js";
+import {
+  DEFAULT_QUANTITIES,
+  QUANTITIES,
+  QUANTITY_NAMES,
+  type Findings,
+  type QuantityName,
+} from "./ground/quantities.js";
+
+interface ConversionOption {
+  readonly field: string;
+  readonly as?: string;
+}
+
+interface Options extends HeightOptions {
+  readonly fields?: readonly QuantityName[] | Partial<Record<QuantityName, string>>;
+  readonly toGrid?: ConversionOption;
+  readonly toGround?: ConversionOption;
+}
+
+interface Conversion extends Required<ConversionOption> {
+  readonly to: "grid" | "ground";
+}
+
+interface Task {
+  readonly crs: Crs;
+  readonly heights: HeightPlan | null;
+  /** Each wanted quantity, with the name of its field. */
+  readonly fields: readonly (readonly [QuantityName, string])[];
+  readonly conversions: readonly Conversion[];
+  readonly decimalMark?: DecimalMark;
+}
+
+const CONVERTED_DECIMALS = 4;
+
+export const stage = defineStage<Options, Task>({
+  name: "ground-distance",
+  summary: "Add lengths and areas in the grid, on the ellipsoid and on the ground, and the factors between them.",
+
+  options(zod) {
+    const quantity = zod.enum(QUANTITY_NAMES);
+    const conversion = zod.strictObject({
+      field: zod.string().min(1).describe("The field of distances, in any unit."),
+      as: zod.string().min(1).optional().describe("The field for the result. Default: FIELD_grid or FIELD_ground."),
+    });
+    return zod.strictObject({
+      ...heightOptionsShape(zod),
+      fields: zod
+        .union([zod.array(quantity), zod.partialRecord(quantity, zod.string().min(1))])
+        .optional()
+        .describe(
+          "The fields to add: a list, or a map to names of your own. Default: lengths, areas, combined_factor.",
+        ),
+      toGrid: conversion.optional().describe("Converts a field of measured ground distances to grid distances."),
+      toGround: conversion.optional().describe("Converts a field of grid distances to ground distances."),
+    });
+  },
+
+  async plan(options, context) {
+    const { layer } = context;
+    const crs = groundCrs(layer);
+    const fields = wantedFields(options.fields ?? DEFAULT_QUANTITIES);
+    const conversions = plannedConversions(options, crs, context);
+    const needing = (need: "grid" | "height") => fields.filter(([name]) => QUANTITIES[name].needs.includes(need));
+    const heights = needing("height").length + conversions.length > 0 ? planHeights(options, context) : null;
+    await openGround(crs, heights);
+    if (heights) context.say(`Ground lengths: ${describeHeights(heights)}.`);
+    if (crs.kind === "geographic" && needing("grid").length > 0) {
+      const names = needing("grid").map(([, name]) => name);
+      context.say(`A geographic CRS has no grid, so these stay empty: ${names.join(", ")}.`);
+    }
+    if (crs.kind === "projected" && !(await projectionOf(crs)).conformal) {
+      context.warn(
+        "not-conformal",
+        `In ${crs.name} the scale depends on the direction: the factor of a line holds along that line only, and ` +
+          "that of a point is the root of the area scale.",
+      );
+    }
+    const added = [
+      ...fields.map(([quantity, name]) => ({ name, type: "real" as const, decimals: QUANTITIES[quantity].decimals })),
+      ...conversions.map(({ as }) => ({ name: as, type: "real" as const, decimals: CONVERTED_DECIMALS })),
+    ];
+    requireDistinct(added.map(({ name }) => name));
+    return {
+      layer: withFields(layer, added),
+      task: { crs, heights, fields, conversions, decimalMark: layer.decimalMark },
+      files: heightFiles(heights),
+    };
+  },
+
+  async start(task): Promise<Apply> {
+    const { crs, fields } = task;
+    const ground = await openGround(crs, task.heights);
+    const { Measure } = await import("./ground/measure.js");
+    const measure = new Measure(crs, crs.kind === "projected" ? await projectionOf(crs) : undefined);
+    const findings: Findings = { measure, convergence: NaN, directions: undefined };
+    const needsAngles = fields.some(([name]) => QUANTITIES[name].needs.includes("angles"));
+    const columns = fields.map(([quantity, name]) => ({ name, quantity: QUANTITIES[quantity] }));
+
+    return (batch, ledger) => {
+      const { geometries } = batch;
+      const properties = editProperties(batch);
+      ground.locate(batch);
+      for (let feature = 0; feature < geometries.count; feature++) {
+        const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
+        let problem = ground.misplaced(batch, feature) ?? ground.lift(batch, feature);
+        if (!problem && !isEmpty) {
+          measure.take(geometries, ground.vertices, feature);
+          if (needsAngles) findAngles(findings, geometries, ground.vertices, feature);
+        }
+        problem ??= convertDistances(task, properties[feature], isEmpty ? undefined : measure);
+        if (problem) {
+          ledger.reject(batch.rows[feature], problem);
+          continue;
+        }
+        for (const { name, quantity } of columns) {
+          if (properties[feature].has(name)) {
+            ledger.warn("field-replaced", `The field "${name}" was replaced. To keep it, choose a name in "fields".`);
+          }
+          properties[feature].set(name, isEmpty ? null : written(quantity.of(findings), quantity.decimals));
+        }
+      }
+      return undefined;
+    };
+  },
+});
+
+function written(value: number, decimals: number): number | null {
+  return Number.isFinite(value) ? rounded(value, decimals) : null;
+}
+
+function wantedFields(fields: NonNullable<Options["fields"]>): Task["fields"] {
+  if (!Array.isArray(fields)) return Object.entries(fields) as [QuantityName, string][];
+  return (fields as readonly QuantityName[]).map((name) => [name, name]);
+}
+
+function plannedConversions({ toGrid, toGround }: Options, crs: Crs, { layer }: PlanContext): Conversion[] {
+  return [["grid", toGrid] as const, ["ground", toGround] as const].flatMap(([to, option]) => {
+    if (!option) return [];
+    if (crs.kind !== "projected") {
+      throw new UsageError({
+        code: "unsuitable-crs",
+        reason: `${crs.name} is geographic, so it has no grid distances to convert to or from.`,
+        remedy: 'Put a "project" stage with the grid\'s CRS before this one.',
+      });
+    }
+    requireField(layer, option.field);
+    return { to, field: option.field, as: option.as ?? `${option.field}_${to}` };
+  });
+}
+
+function requireDistinct(names: readonly string[]): void {
+  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  if (repeated === undefined) return;
+  throw new UsageError({
+    code: "duplicate-field",
+    reason: `Two results would go to the field "${repeated}".`,
+    remedy: 'Give each a name of its own in "fields" and "as".',
+  });
+}
+
+/** The convergence at the first vertex and, for a feature made of lines, the directions from there to its last. */
+function findAngles(findings: Findings, geometries: Geometries, vertices: Float64Array, feature: number): void {
+  const { measure } = findings;
+  const { featureParts, partTypes, xy } = geometries;
+  const first = firstVertex(geometries, feature);
+  const last = firstVertex(geometries, feature + 1) - 1;
+  const isLine = partTypes.subarray(featureParts[feature], featureParts[feature + 1]).every((t) => t === LINE_STRING);
+  findings.convergence = measure.convergence(vertices, first);
+  findings.directions = isLine ? measure.directions(xy, vertices, first, last) : undefined;
+}
+
+function convertDistances(task: Task, properties: Properties, measure: Measure | undefined): Problem | undefined {
+  const factor = measure ? measure.gridScale * measure.heightFactor : NaN;
+  for (const { field, as, to } of task.conversions) {
+    const value = properties.get(field);
+    const distance = valueNumber(value, task.decimalMark);
+    if (value === undefined || (Number.isNaN(distance) && valueText(value).trim() !== "")) {
+      return {
+        code: "bad-distance",
+        reason: `Field "${field}" is ${value === undefined ? "absent" : `"${valueText(value)}", not a number`}.`,
+        remedy: "Correct the distance, or leave it empty.",
+      };
+    }
+    properties.set(as, written(to === "grid" ? distance * factor : distance / factor, CONVERTED_DECIMALS));
+  }
+  return undefined;
+}

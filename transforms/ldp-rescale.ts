@@ -1,0 +1,202 @@
+import { projectionOf, toGeodetic } from "../src/crs/conversion.js";
+import { toProjString } from "../src/crs/format.js";
+import type { Crs } from "../src/crs/model.js";
+import { UsageError } from "../src/features/errors.js";
+import { firstVertex } from "../src/features/geometries.js";
+import { deriveLayer } from "../src/features/layer.js";
+import type { Range } from "../src/features/ledger.js";
+import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
+import { distortionPpm, heightFactor, rounded } from "../src/geodesy/ground/factors.js";
+import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
+import { openGround } from "../src/ground/ground.js";
+import {
+  describeHeights,
+  groundCrs,
+  hasHeights,
+  heightFiles,
+  heightOptionsShape,
+  planHeights,
+  type HeightOptions,
+  type HeightPlan,
+} from "../src/ground/height-options.js";
+import { findSiteOrigin, type Pair } from "./ground/site-origin.js";
+import { TOLERATED_PPM, checkGivenFactor, projectedSystem, scaledSystem, siteFactor } from "./ground/site-systems.js";
+
+type Method = "projection" | "factor";
+
+interface Options extends HeightOptions {
+  readonly method?: Method;
+  readonly origin?: Pair;
+  readonly factor?: number;
+  readonly shiftTo?: Pair;
+  readonly name?: string;
+}
+
+interface Task {
+  readonly source: Crs;
+  readonly target: Crs;
+  readonly heights: HeightPlan | null;
+  /** The factor method is plain arithmetic, so that anyone can repeat it from the report. */
+  readonly scaling?: { readonly factor: number; readonly origin: Pair; readonly shiftTo: Pair };
+}
+
+export const stage = defineStage<Options, Task>({
+  name: "ldp-rescale",
+  summary: "Change to a projected CRS whose distances are those on the ground at the site.",
+
+  options(zod) {
+    const pair = zod.tuple([zod.number(), zod.number()]).optional();
+    return zod.strictObject({
+      method: zod
+        .enum(["projection", "factor"])
+        .optional()
+        .describe("A local transverse Mercator at the site's height (default), or the grid scaled by one factor."),
+      ...heightOptionsShape(zod),
+      origin: pair.describe("The site's reference point in the incoming CRS. Default: the centre of the data."),
+      factor: zod
+        .number()
+        .min(0.9)
+        .max(1.1)
+        .optional()
+        .describe("A prescribed combined factor: grid length over ground length. Default: the one at the origin."),
+      shiftTo: pair.describe("The coordinates that the origin gets, such as [5000, 2000]."),
+      name: zod.string().min(1).optional().describe("The name of the new CRS."),
+    });
+  },
+
+  async plan(options, context) {
+    const { layer, warn, say } = context;
+    const source = groundCrs(layer);
+    const method = chooseMethod(options, source);
+    const heights = options.factor === undefined || hasHeights(options, source) ? planHeights(options, context) : null;
+    const site = await findSiteOrigin(options.origin, source, heights, context);
+    const { origin, point } = site;
+    const computedFactor = source.kind === "projected" ? await siteFactor(source, point) : NaN;
+    const factor = options.factor ?? computedFactor;
+    const { shiftTo, name } = options;
+    const target =
+      method === "factor"
+        ? scaledSystem(source, site, factor, shiftTo, name)
+        : projectedSystem(source, site, shiftTo, name);
+    if (options.factor !== undefined) await checkGivenFactor(options.factor, source, point, warn);
+
+    const { longitudeOfOrigin, scale } = target.projection ?? {};
+    const how =
+      method === "factor"
+        ? `Grid to ground by the combined factor ${factor} about (${origin.join(", ")})`
+        : `Grid to ground by a local transverse Mercator, meridian ${longitudeOfOrigin}°, scale ${scale}`;
+    if (heights) say(`The site is ${point.height.toFixed(2)} m above the ellipsoid (${describeHeights(heights)}).`);
+    const scaling = method === "factor" ? { factor, origin, shiftTo: shiftTo ?? origin } : undefined;
+    return {
+      layer: deriveLayer(layer, { xy: true }, { crs: target }),
+      task: { source, target, heights, scaling },
+      operations: [{ code: null, name: shiftTo ? `${how}, origin at (${shiftTo.join(", ")})` : how, accuracy: 0 }],
+      files: heightFiles(heights),
+      conclude: (ranges) => ({
+        method,
+        factor: known(factor, 15),
+        computedFactor: known(computedFactor, 15),
+        origin,
+        shiftTo: shiftTo ?? null,
+        longitude: known(point.longitude / DEGREE, 9),
+        latitude: known(point.latitude / DEGREE, 9),
+        height: known(point.height, 3),
+        worstDistortionPpm: concludeDistortion(ranges.get("distortion"), method, context),
+        proj: toProjString(target),
+      }),
+    };
+  },
+
+  async start({ source, target, heights, scaling }): Promise<Apply> {
+    const ground = await openGround(source, heights);
+    const [toTarget, projection] = [await toGeodetic(target), await projectionOf(target)];
+    const { ellipsoid } = target.datum;
+
+    return (batch, ledger) => {
+      const { geometries, rows } = batch;
+      ground.locate(batch);
+      const { vertices } = ground;
+      const plane = scaling ? undefined : vertices.slice();
+      if (plane) toTarget.inverse(plane);
+      let [least, greatest] = [Infinity, -Infinity];
+      for (let feature = 0; feature < geometries.count; feature++) {
+        const start = firstVertex(geometries, feature);
+        const end = firstVertex(geometries, feature + 1);
+        const problem = ground.misplaced(batch, feature) ?? (plane && !isProjected(plane, start, end) && TOO_FAR);
+        if (problem) {
+          ledger.reject(rows[feature], problem);
+        } else if (ground.lift(batch, feature)) {
+          ledger.warn("missing-height", "Features without a usable height were rescaled, but not checked.");
+        } else if (heights) {
+          for (let at = STRIDE * start; at < STRIDE * end; at += STRIDE) {
+            const { scale } = projection.factors(vertices[at], vertices[at + 1]);
+            const distortion = distortionPpm(scale * heightFactor(ellipsoid, vertices[at + 1], vertices[at + 2]));
+            if (distortion < least) least = distortion;
+            if (distortion > greatest) greatest = distortion;
+          }
+        }
+      }
+      if (least <= greatest) ledger.observe("distortion", least, greatest);
+      if (plane) copyPlane(plane, geometries.xy);
+      if (scaling) scaleAbout(scaling, geometries.xy);
+      return undefined;
+    };
+  },
+});
+
+const TOO_FAR = {
+  code: "cannot-project",
+  reason: "The feature is too far from the site for its local projection.",
+  remedy: "Check its coordinates, or leave it out with a filter or clip stage.",
+};
+
+function known(value: number, decimals: number): number | null {
+  return Number.isNaN(value) ? null : rounded(value, decimals);
+}
+
+function chooseMethod({ factor, method = factor === undefined ? "projection" : "factor" }: Options, crs: Crs): Method {
+  if (method === "projection" && factor !== undefined) {
+    throw new UsageError({
+      code: "conflicting-options",
+      reason: 'A local projection takes its scale from the height, not from "factor".',
+      remedy: 'Leave out "factor", or use "method: factor".',
+    });
+  }
+  if (method === "factor" && crs.kind !== "projected") {
+    throw new UsageError({
+      code: "unsuitable-crs",
+      reason: `${crs.name} is geographic, so it has no grid to scale.`,
+      remedy: 'Use "method: projection", or put a "project" stage before this one.',
+    });
+  }
+  return method;
+}
+
+function concludeDistortion(range: Range | undefined, method: Method, { say, warn }: PlanContext): number | null {
+  if (!range) return null;
+  const worst = rounded(Math.max(-range.min, range.max), 2);
+  const finding = `The worst distortion that remains is ${worst} ppm (${rounded(worst / 10, 2)} mm per 100 m).`;
+  const remedy = method === "factor" ? '"method: projection"' : "datumflow design-ldp";
+  if (worst <= TOLERATED_PPM) say(finding);
+  else warn("remaining-distortion", `${finding} Check the origin and the heights, try ${remedy}, or split the site.`);
+  return worst;
+}
+
+function isProjected(plane: Float64Array, start: number, end: number): boolean {
+  for (let v = start; v < end; v++) if (!Number.isFinite(plane[STRIDE * v])) return false;
+  return true;
+}
+
+function copyPlane(plane: Float64Array, xy: Float64Array): void {
+  for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
+    xy[i] = plane[at];
+    xy[i + 1] = plane[at + 1];
+  }
+}
+
+function scaleAbout({ factor, origin, shiftTo }: NonNullable<Task["scaling"]>, xy: Float64Array): void {
+  for (let i = 0; i < xy.length; i += 2) {
+    xy[i] = shiftTo[0] + (xy[i] - origin[0]) / factor;
+    xy[i + 1] = shiftTo[1] + (xy[i + 1] - origin[1]) / factor;
+  }
+}
