@@ -3,6 +3,7 @@ import { UsageError } from "../features/errors.js";
 import { ANGLE_SLACK, checkedLatitude, wrapLongitude } from "../geodesy/angles.js";
 import { geocentric } from "../geodesy/datums/index.js";
 import { DEGREE, STRIDE, type Operation } from "../geodesy/operation.js";
+import { accelerated } from "../geodesy/projections/accelerated.js";
 import type { Projection, ProjectionDefinition } from "../geodesy/projections/definition.js";
 import { axesOf, type PlaneAxes } from "../geodesy/projections/mapping.js";
 import { createProjection, isOwnMethod } from "../geodesy/projections/methods.js";
@@ -133,7 +134,7 @@ function fromGeocentric({ unit, datum }: Crs): Operation {
 
 async function fromProjected(crs: Crs): Promise<Operation> {
   const definition = definitionOf(crs);
-  const unproject = reversed(await projectionOf(crs));
+  const unproject = reversed(accelerated(await projectionOf(crs), definition));
   const ownAxes = axesOf(definition.method);
   if (crs.axes === ownAxes && crs.unit.factor === 1) return unproject;
   return chain(toPlaneAxes(crs.axes, crs.unit.factor, ownAxes), unproject);

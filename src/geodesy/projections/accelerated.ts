@@ -1,0 +1,31 @@
+import { wrapLongitude } from "../angles.js";
+import { DEGREE, type Operation } from "../operation.js";
+import { tiled } from "../tiles.js";
+import type { ProjectionDefinition, ProjectionMethod } from "./definition.js";
+
+/** In metres on the Earth. */
+const TOLERANCE = 1e-6;
+const EARTH_RADIUS = 6.4e6;
+/** 1.8° and 66 km: the largest tiles that meet the tolerance up to about 70° of latitude. */
+const GEODETIC_TILE = 2 ** -5;
+const PLANE_TILE = 2 ** 16;
+
+/** Their closed forms cost little more than a polynomial, and their data is spread over the whole world. */
+const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b"];
+
+/** The same projection to within a micrometre, several times faster, by polynomials on tiles about its origin. */
+export function accelerated(projection: Operation, definition: ProjectionDefinition): Operation {
+  if (CHEAP.includes(definition.method)) return projection;
+  const { longitudeOfOrigin = 0, latitudeOfOrigin = definition.standardParallel1 ?? 0 } = definition;
+  const centre = [wrapLongitude(longitudeOfOrigin * DEGREE), latitudeOfOrigin * DEGREE] as const;
+  const origin = Float64Array.of(...centre, 0, NaN);
+  projection.forward(origin);
+  return {
+    forward: tiled((xyzt) => projection.forward(xyzt), { centre, size: GEODETIC_TILE, tolerance: TOLERANCE }),
+    inverse: tiled((xyzt) => projection.inverse(xyzt), {
+      centre: [origin[0], origin[1]],
+      size: PLANE_TILE,
+      tolerance: TOLERANCE / EARTH_RADIUS,
+    }),
+  };
+}
