@@ -148,7 +148,7 @@ function typicalShift(lattices: readonly Lattice[]): number {
       const cosLatitude = Math.cos((lattice.south + lattice.north) / 2);
       for (let k = 0; k < steps * steps; k++) {
         const [across, down] = [((k % steps) + 0.5) / steps, (Math.floor(k / steps) + 0.5) / steps];
-        lattice.readNode(Math.floor(across * columns), Math.floor(down * rows), node, 0);
+        lattice.readNode(Math.floor(across * columns), Math.floor(down * rows), node);
         const metres = EARTH_RADIUS * Math.hypot(node[0] * cosLatitude, node[1]);
         if (metres > 0) shifts.push(metres);
       }

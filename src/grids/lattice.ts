@@ -1,4 +1,5 @@
 import { DEGREE } from "../geodesy/operation.js";
+import { cacheBlock, type Blocks } from "./block-cache.js";
 import type { GridFile } from "./grid-file.js";
 
 /** One rectangle of regularly spaced nodes, as a format's header describes it. Angles are in radians. */
@@ -15,41 +16,20 @@ export interface LatticeLayout {
   readonly biquadratic?: boolean;
   readonly blockColumns: number;
   readonly blockRows: number;
-  /** The nodes of one block, row by row with their bands together; NaN for no data. Edge blocks are padded. */
+  /** The nodes of one block, row by row with their bands together; finite, or NaN for no data. Edge blocks are padded. */
   readBlock(blockColumn: number, blockRow: number): Float32Array;
 }
 
-/** The decoded blocks that one thread keeps, for all grids together. */
-const CACHE_BYTES = 24 << 20;
-const BLOCK_OVERHEAD_BYTES = 256;
 /** In cells: a point on the border must not fall off through rounding. */
 const EDGE = 2e-5;
 const TURN = 2 * Math.PI;
 
-type Blocks = Map<number, Float32Array>;
-const cached = new Set<{ owner: Blocks; key: number; bytes: number }>();
-let cachedBytes = 0;
 /** The block last used, which spares most lookups. */
 const latest: { owner: Blocks; key: number; block: Float32Array } = {
   owner: new Map(),
   key: 0,
   block: new Float32Array(0),
 };
-
-/** First in, first out: a hit then costs nothing. */
-function cache(owner: Blocks, key: number, block: Float32Array): void {
-  const bytes = block.byteLength + BLOCK_OVERHEAD_BYTES;
-  cachedBytes += bytes;
-  for (const oldest of cached) {
-    // Four blocks meet at a corner, however large they are.
-    if (cachedBytes <= CACHE_BYTES || cached.size < 4) break;
-    oldest.owner.delete(oldest.key);
-    cached.delete(oldest);
-    cachedBytes -= oldest.bytes;
-  }
-  cached.add({ owner, key, bytes });
-  owner.set(key, block);
-}
 
 /** Interpolates in one lattice. Points are passed as an array and an index, so that no number is boxed. */
 export class Lattice {
@@ -63,7 +43,12 @@ export class Lattice {
   readonly north: number;
   /** Asked when a node is zero in its first two bands: whether that means no data. */
   zeroIsNoData: (() => boolean) | undefined;
+  // Copies from the layout, whose shape differs from format to format, which would slow the loops.
   private readonly bands: number;
+  private readonly factors: Float64Array;
+  private readonly columns: number;
+  private readonly blockColumns: number;
+  private readonly blockRows: number;
   private readonly columnsPerRadian: number;
   private readonly rowsPerRadian: number;
   /** One more than the last column where the lattice closes round the globe. */
@@ -82,7 +67,7 @@ export class Lattice {
   ) {
     const { longitude, latitude, longitudeStep, latitudeStep, columns, rows } = layout;
     const closes = Math.abs(Math.abs(columns * longitudeStep) - TURN) < 1e-8;
-    this.lastColumn = closes ? columns : columns - 1;
+    this.lastColumn = (closes ? columns : columns - 1) | 0;
     const [farLongitude, farLatitude] = [
       longitude + this.lastColumn * longitudeStep,
       latitude + (rows - 1) * latitudeStep,
@@ -95,6 +80,8 @@ export class Lattice {
       throw file.damaged("its extent and spacing are not those of a grid of longitudes and latitudes");
     }
     this.bands = layout.factors.length;
+    this.factors = Float64Array.from(layout.factors);
+    [this.columns, this.blockColumns, this.blockRows] = [columns | 0, layout.blockColumns | 0, layout.blockRows | 0];
     this.columnsPerRadian = 1 / longitudeStep;
     this.rowsPerRadian = 1 / latitudeStep;
   }
@@ -149,24 +136,26 @@ export class Lattice {
   }
 
   /** Writes the bands of one node to `out`, as they are stored but for their unit. */
-  readNode(column: number, row: number, out: Float64Array, at: number): void {
-    const { blockColumns, blockRows, columns, factors } = this.layout;
-    if (column === columns) column = 0;
+  readNode(column: number, row: number, out: Float64Array): void {
+    const node = this.findNode(column, row);
+    for (let band = 0; band < this.bands; band++) out[band] = latest.block[node + band] * this.factors[band];
+  }
+
+  /** Makes the node's block the latest, and gives its index there. */
+  private findNode(column: number, row: number): number {
+    const { blockColumns, blockRows } = this;
+    if (column === this.columns) column = 0;
     const blockColumn = (column / blockColumns) | 0;
     const blockRow = (row / blockRows) | 0;
-    const key = blockRow * columns + blockColumn;
+    const key = blockRow * this.columns + blockColumn;
     if (key !== latest.key || this.blocks !== latest.owner) {
       let block = this.blocks.get(key);
-      if (!block) cache(this.blocks, key, (block = this.layout.readBlock(blockColumn, blockRow)));
+      if (!block) cacheBlock(this.blocks, key, (block = this.layout.readBlock(blockColumn, blockRow)));
       latest.owner = this.blocks;
       latest.key = key;
       latest.block = block;
     }
-    const node = ((row - blockRow * blockRows) * blockColumns + column - blockColumn * blockColumns) * this.bands;
-    for (let band = 0; band < this.bands; band++) {
-      const value = latest.block[node + band] * factors[band];
-      out[at + band] = Number.isFinite(value) ? value : NaN;
-    }
+    return ((row - blockRow * blockRows) * blockColumns + column - blockColumn * blockColumns) * this.bands;
   }
 
   /** NADCON5's method: a parabola each way through the 3 x 3 nodes about the nearest (NOAA TM NOS NGS 84). */
@@ -187,13 +176,24 @@ export class Lattice {
   }
 
   private loadWindow(column: number, row: number, size: number): void {
-    const { window } = this;
+    const { window, bands, factors, blockColumns, blockRows } = this;
+    const inOneBlock =
+      (column % blockColumns) + size <= blockColumns &&
+      (row % blockRows) + size <= blockRows &&
+      column + size <= this.columns;
     this.windowColumn = -1;
+    const first = this.findNode(column, row);
+    let hasZero = false;
     for (let j = 0, at = 0; j < size; j++) {
       for (let i = 0; i < size; i++, at += 3) {
-        this.readNode(column + i, row + j, window, at);
-        if (window[at] === 0 && window[at + 1] === 0 && this.zeroIsNoData?.()) window[at] = window[at + 1] = NaN;
+        const node = inOneBlock ? first + (j * blockColumns + i) * bands : this.findNode(column + i, row + j);
+        const { block } = latest;
+        for (let band = 0; band < bands; band++) window[at + band] = block[node + band] * factors[band];
+        if (window[at] === 0 && window[at + 1] === 0) hasZero = true;
       }
+    }
+    if (hasZero && this.zeroIsNoData?.()) {
+      for (let at = 0; at < window.length; at += 3) if (window[at] === 0 && window[at + 1] === 0) window[at] = NaN;
     }
     this.windowColumn = column;
     this.windowRow = row;

@@ -31,6 +31,7 @@ export async function openGrid(path: string): Promise<Grid> {
 async function readContent(file: GridFile): Promise<GridContent> {
   const start = file.read(0, Math.min(file.size, 16)).toString("latin1");
   if (/^NUM_OREC/i.test(start)) return readNtv2(file);
+  if (/^(II[*+]\0|MM\0[*+])/.test(start)) return (await import("./geotiff.js")).readGeoTiff(file);
   if (start.startsWith("CTABLE V2")) return readCtable2(file);
   // GTX has no signature.
   if (/\.gtx$/i.test(file.path)) return readGtx(file);

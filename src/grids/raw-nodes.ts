@@ -13,32 +13,34 @@ export interface RawNodes {
   readonly isNoData?: (value: number) => boolean;
 }
 
-// Small and flat, so that a point in no cached block costs few and short reads.
-const BLOCK_COLUMNS = 64;
-const BLOCK_ROWS = 8;
+/** A lattice of up to this many nodes is one block. */
+const SMALL_LATTICE = 1 << 16;
 
 export function rawBlocks(
   file: GridFile,
   { start, columns, rows, nodeBytes, bandOffsets, littleEndian, isNoData }: RawNodes,
 ): Pick<LatticeLayout, "columns" | "rows" | "blockColumns" | "blockRows" | "readBlock"> {
+  if (!(columns > 0 && rows > 0)) throw file.damaged("it has no nodes");
   file.require(start, columns * rows * nodeBytes);
-  const bytes = Buffer.allocUnsafe(BLOCK_COLUMNS * nodeBytes);
+  // Otherwise blocks are small and flat, so that a point in no cached block costs few and short reads.
+  const [blockColumns, blockRows] = columns * rows <= SMALL_LATTICE ? [columns, rows] : [64, 8];
+  const bytes = Buffer.allocUnsafe(blockColumns * nodeBytes);
   const view = viewOf(bytes);
   const bands = bandOffsets.length;
   const readBlock = (blockColumn: number, blockRow: number): Float32Array => {
-    const block = new Float32Array(BLOCK_COLUMNS * BLOCK_ROWS * bands);
-    const [firstColumn, firstRow] = [blockColumn * BLOCK_COLUMNS, blockRow * BLOCK_ROWS];
-    const width = Math.min(BLOCK_COLUMNS, columns - firstColumn);
-    for (let row = 0; row < Math.min(BLOCK_ROWS, rows - firstRow); row++) {
+    const block = new Float32Array(blockColumns * blockRows * bands);
+    const [firstColumn, firstRow] = [blockColumn * blockColumns, blockRow * blockRows];
+    const width = Math.min(blockColumns, columns - firstColumn);
+    for (let row = 0; row < Math.min(blockRows, rows - firstRow); row++) {
       file.readInto(bytes, start + ((firstRow + row) * columns + firstColumn) * nodeBytes, width * nodeBytes);
-      for (let column = 0, at = row * BLOCK_COLUMNS * bands; column < width; column++) {
+      for (let column = 0, at = row * blockColumns * bands; column < width; column++) {
         for (let band = 0; band < bands; band++) {
           const value = view.getFloat32(column * nodeBytes + bandOffsets[band], littleEndian);
-          block[at++] = isNoData?.(value) ? NaN : value;
+          block[at++] = !Number.isFinite(value) || isNoData?.(value) ? NaN : value;
         }
       }
     }
     return block;
   };
-  return { columns, rows, blockColumns: BLOCK_COLUMNS, blockRows: BLOCK_ROWS, readBlock };
+  return { columns, rows, blockColumns, blockRows, readBlock };
 }

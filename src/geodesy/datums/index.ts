@@ -5,3 +5,16 @@ export type { HelmertParameters, HelmertTerms, RotationConvention } from "./helm
 export type { Matrix, Vector3 } from "./matrix.js";
 export { NORTH_SEA_POLYNOMIAL, geographicOffset, molodensky, polynomialShift } from "./shifts.js";
 export type { GeographicOffsets, MolodenskyParameters, PolynomialParameters } from "./shifts.js";
+export { fromEastNorthUp, sightToEastNorthUp, toEastNorthUp, topocentric } from "./topocentric.js";
+export { PLATE_MODELS, eulerPole, plateVelocity, type PlateModel } from "./plates.js";
+export { transformBaseline, transformCovariance, transformStation } from "./stations.js";
+export type { FrameChange, HelmertSigmas, Station } from "./stations.js";
+export {
+  accuracyOf,
+  confidenceOf,
+  confidenceRadius,
+  confidenceScale,
+  covarianceToEastNorthUp,
+  type Accuracy,
+} from "./accuracy.js";
+export * from "./heights.js";
