@@ -1,0 +1,84 @@
+// The report of a run as a few lines for people.
+import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
+import { describeFault } from "../src/features/errors.js";
+
+/** Inputs beyond this many are counted, not listed; the report has them all. */
+const MOST_LISTED = 20;
+const REJECTS_SHOWN = 3;
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function countsText({ read, written, rejected, filtered }: Counts): string {
+  const others = [rejected && `${rejected} rejected`, filtered && `${filtered} filtered`].filter(Boolean);
+  return others.length
+    ? `${read} read, ${others.join(", ")}, ${written} written`
+    : `${counted(written, "feature")} written`;
+}
+
+function crsText(crs: CrsReport | null | undefined): string {
+  return !crs ? "unknown" : crs.code ? `${crs.code} (${crs.name})` : crs.name;
+}
+
+function operationText({ code, name, accuracy, grids }: OperationRecord): string {
+  const quality = accuracy === null ? "accuracy unknown" : accuracy === 0 ? "exact" : `accuracy ${accuracy} m`;
+  const parts = [code && !name.includes(code) ? `${code} ${name}` : name, quality];
+  return `operation: ${[...parts, ...grids.map((grid) => `grid ${grid.name}`)].join(", ")}`;
+}
+
+function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
+  const shown = outputs.flatMap(({ path, files }) => (files.length === 0 || files.includes(path) ? path : files));
+  const where = shown.map((output) => (output === "-" ? "standard output" : output)).join(", ");
+  const rest = rejects ? `; rejects are in ${rejects.path}` : "";
+  if (status === "skipped") return `${path}: unchanged, skipped (${where})${rest}`;
+  return status === "planned"
+    ? `${path}: would be written to ${where}`
+    : `${path}: ${countsText(counts)} to ${where}${rest}`;
+}
+
+function methodLines({ crs, targetCrs, operations, notes, stages, status }: InputReport): string[] {
+  const [from, to] = [crsText(crs), crsText(targetCrs)];
+  return [
+    from === to ? `CRS: ${from}` : `from ${from} to ${to}`,
+    ...(status === "planned" && stages.length ? [`stages: ${stages.map(({ name }) => name).join(", ")}`] : []),
+    ...operations.map(operationText),
+    ...notes,
+  ];
+}
+
+function atMost(lines: readonly string[], most: number): string[] {
+  return lines.length > most ? [...lines.slice(0, most), `... and ${lines.length - most} more`] : [...lines];
+}
+
+/** What was done, and how. Inputs that went the same way share the lines that say so. */
+export function summaryLines({ inputs, counts, status }: Report): string[] {
+  const good = inputs.filter((input) => input.status !== "failed");
+  const most = status === "planned" ? Infinity : MOST_LISTED;
+  const methods = atMost([...new Set(good.flatMap(methodLines))], most).map((line) => `  ${line}`);
+  const lines = [...atMost(good.map(outcomeText), most), ...methods];
+  if (inputs.length < 2) return lines;
+  const states = ["skipped", "failed"].flatMap((state) => {
+    const count = inputs.filter((input) => input.status === state).length;
+    return count ? `${count} ${state}` : [];
+  });
+  const total = [counted(inputs.length, "input"), ...states].join(", ");
+  return [...lines, status === "planned" ? total : `${total}: ${countsText(counts)}`];
+}
+
+/** What is printed even under --quiet: warnings, the first rejects, and errors. */
+export function troubleLines({ warnings, inputs, error }: Report): string[] {
+  const rejects = inputs.flatMap((input) => input.rejects?.first ?? []).slice(0, REJECTS_SHOWN);
+  const faults = [error, ...inputs.map((input) => input.error)].flatMap((fault) =>
+    !fault ? [] : describeFault(fault.code === "aborted" ? { ...fault, file: undefined } : fault),
+  );
+  const warned = warnings.map(
+    ({ message, count }) => `warning: ${message}${count ? ` (${counted(count, "time")})` : ""}`,
+  );
+  const failed = [...new Set(faults)].map((text) => `error: ${text}`);
+  return [
+    ...atMost(warned, MOST_LISTED),
+    ...rejects.map((fault) => `rejected: ${describeFault(fault)}`),
+    ...atMost(failed, MOST_LISTED),
+  ];
+}

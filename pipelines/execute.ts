@@ -1,0 +1,87 @@
+// Runs a checked config from its names to its report.
+import { setMaxListeners } from "node:events";
+import { UsageError } from "../src/features/errors.js";
+import { listOf, type PipelineConfig } from "./config/types.js";
+import { resolvePath } from "./files/paths.js";
+import { explained } from "./files/system-errors.js";
+import { checkCollisions, checkOutputsAbsent } from "./job/check-paths.js";
+import { expandJob } from "./job/expand.js";
+import type { Job, Unit } from "./job/model.js";
+import { runLocally, type Schedule } from "./local.js";
+import { ProgressMeter, type Progress } from "./progress.js";
+import { assembleReport } from "./report/assemble.js";
+import { faultOf } from "./report/input-record.js";
+import type { InputReport, Report } from "./report/model.js";
+import { holdsNothingButReport, writeReport } from "./report/write.js";
+import type { Outcome } from "./unit.js";
+
+export interface Observers {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Gets the report of each input as soon as it has ended. */
+  readonly onInput?: (report: InputReport) => void;
+}
+
+export interface Execution {
+  readonly report: Report;
+  /** Why the report says "failed": a UsageError only if every failure is one. */
+  readonly error?: unknown;
+}
+
+async function conclude(
+  started: Date,
+  outcomes: Outcome[],
+  paths: readonly string[],
+  jobError?: unknown,
+): Promise<Execution> {
+  const inputs = outcomes.flatMap(({ reports }) => reports);
+  const report = assembleReport(started, inputs, jobError === undefined ? undefined : faultOf(jobError));
+  const errors = outcomes.flatMap(({ errors }) => errors);
+  const error = jobError ?? errors.find((one) => !(one instanceof UsageError)) ?? errors.at(0);
+  try {
+    for (const path of paths) await writeReport(path, report);
+  } catch (unwritten) {
+    if (error === undefined) return conclude(started, outcomes, [], explained(unwritten));
+  }
+  return { report, error };
+}
+
+/** The end of a run that failed before its paths were checked. */
+export function failEarly(error: unknown, reports: readonly string[], started = new Date()): Promise<Execution> {
+  return conclude(started, [], reports.filter(holdsNothingButReport), explained(error));
+}
+
+export async function execute(config: PipelineConfig, baseDir: string, observers: Observers): Promise<Execution> {
+  const started = new Date();
+  const reportsOf = (paths: readonly string[]): readonly string[] => (config.dryRun ? [] : paths);
+  let job: Job;
+  try {
+    job = await expandJob(config, baseDir);
+    checkCollisions(job);
+    checkOutputsAbsent(job);
+  } catch (error) {
+    return failEarly(error, reportsOf(listOf(config.report).map((path) => resolvePath(baseDir, path))), started);
+  }
+
+  const { signal, onProgress, onInput } = observers;
+  if (signal) setMaxListeners(0, signal);
+  const meter = new ProgressMeter(
+    job.units.flatMap(({ items }) => items),
+    onProgress,
+  );
+  const outcomes = new Map<Unit, Outcome>();
+  const finished: Schedule["finished"] = (unit, outcome) => {
+    outcomes.set(unit, outcome);
+    for (const item of unit.items) meter.complete(item);
+    for (const report of outcome.reports) onInput?.(report);
+  };
+  const schedule = { workers: config.workers, concurrency: config.concurrency, signal, meter, finished };
+  let jobError: unknown;
+  try {
+    await runLocally(job, schedule);
+  } catch (error) {
+    jobError = explained(error);
+  }
+  const inOrder = job.units.flatMap((unit) => outcomes.get(unit) ?? []);
+  return conclude(started, inOrder, reportsOf(job.reports), jobError);
+}

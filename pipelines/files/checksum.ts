@@ -1,0 +1,30 @@
+import { statSync } from "node:fs";
+import { open } from "node:fs/promises";
+
+const BLOCK_BYTES = 1 << 20;
+const grids = new Map<string, Promise<string>>();
+
+export async function sha256OfText(text: string): Promise<string> {
+  return (await import("node:crypto")).createHash("sha256").update(text).digest("hex");
+}
+
+export async function sha256OfFile(path: string): Promise<string> {
+  const hash = (await import("node:crypto")).createHash("sha256");
+  const file = await open(path);
+  try {
+    const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, (await file.stat()).size + 1));
+    for (let count; (count = (await file.read(block)).bytesRead) > 0;) hash.update(block.subarray(0, count));
+  } finally {
+    await file.close();
+  }
+  return hash.digest("hex");
+}
+
+/** Remembered, since every input of a job asks for it and a grid may have some hundred megabytes. */
+export function sha256OfGrid(path: string): Promise<string> {
+  const { size, ctimeMs } = statSync(path);
+  const key = `${size} ${ctimeMs} ${path}`;
+  const checksum = grids.get(key) ?? sha256OfFile(path);
+  grids.set(key, checksum);
+  return checksum;
+}

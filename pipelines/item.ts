@@ -1,0 +1,91 @@
+// Runs one planned input, and publishes its own outputs.
+import { throwIfAborted } from "./abort.js";
+import { CustomStage } from "./config/types.js";
+import { shownPath, statOf } from "./files/paths.js";
+import type { Item, Settings } from "./job/model.js";
+import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
+import type { PlannedInput } from "./plan-input.js";
+import { pump, type Course, type Totals } from "./pump.js";
+import { Rejects } from "./rejects.js";
+import { addWarnings, notesInto } from "./report/input-record.js";
+import type { InputReport } from "./report/model.js";
+import { chunkProcessor, type ChunkPlan } from "./threads/chunk.js";
+import type { Workers } from "./threads/workers.js";
+
+/** What all the units of a run share. */
+export interface Session {
+  readonly settings: Settings;
+  readonly workers: Workers;
+  readonly signal?: AbortSignal;
+  /** Takes the rejects that go into one file with those of the other inputs. */
+  readonly sharedRejects: Map<Item, Rejects>;
+  readonly advanced: (item: Item, share: number, features: number) => void;
+}
+
+export interface ItemRun {
+  readonly item: Item;
+  readonly planned: PlannedInput;
+  readonly report: InputReport;
+  /** The outputs that it shares with other inputs; in a dry run they are not open. */
+  readonly merged: readonly (readonly [PlannedOutput, OpenOutput?])[];
+}
+
+async function transfer(course: Course, plan: ChunkPlan, { workers, settings }: Session): Promise<Totals> {
+  const { input, stages } = course.planned;
+  const bytes = input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
+  // A user's function cannot be sent to another thread.
+  const pool = settings.stages.some((stage) => stage instanceof CustomStage) ? undefined : await workers.poolFor(bytes);
+  if (pool) return pool.withPlan(plan, (process) => pump(course, process, pool.window));
+  const atHand = stages.map(({ stage }) => stage);
+  return pump(course, await chunkProcessor(plan, atHand), 1);
+}
+
+function chunkPlanOf({ item, planned }: ItemRun, outputs: readonly PlannedOutput[]): ChunkPlan {
+  return {
+    format: planned.input.format,
+    decoding: planned.input.opened.decoding,
+    stages: planned.stages.map(({ stage, plan }) => ({ name: stage.name, task: plan.task })),
+    outputs: outputs.map(({ output, encoding }) => ({ format: output.format, encoding })),
+    skipRejects: item.rejects !== undefined,
+  };
+}
+
+export async function runItem(run: ItemRun, session: Session): Promise<void> {
+  const { item, planned, report, merged } = run;
+  const { settings, signal } = session;
+  const plans: PlannedOutput[] = [];
+  for (const output of item.outputs) {
+    plans.push(await planOutput(output, planned.layer, planned.input.files, notesInto(report)));
+  }
+  if (settings.dryRun) {
+    report.outputs = item.outputs.map(({ path, format }) => ({ path: shownPath(path), format, files: [] }));
+    return;
+  }
+
+  const own: OpenOutput[] = [];
+  const rejects = new Rejects();
+  try {
+    for (const plan of plans) own.push(await OpenOutput.begin(plan));
+    const outputs = [...own, ...merged.flatMap(([, open]) => open ?? [])];
+    const advanced = (share: number, features: number): void => session.advanced(item, share, features);
+    const chunkPlan = chunkPlanOf(run, [...plans, ...merged.map(([plan]) => plan)]);
+    const course = { planned, outputs, rejects, settings, signal, advanced };
+    const { warnings, ...totals } = await transfer(course, chunkPlan, session);
+    for (const output of own) await output.finish();
+    throwIfAborted(signal);
+    // The rejects come first: no output may stand without the features that it lacks.
+    if (item.rejects?.shared) session.sharedRejects.set(item, rejects);
+    else if (item.rejects) await Rejects.publish(item.rejects.path, [rejects]);
+    for (const open of own) {
+      const { path, format } = open.output;
+      report.outputs.push({ path: shownPath(path), format, files: open.publish().map(shownPath) });
+    }
+    Object.assign(report, totals, { status: totals.counts.rejected ? "done-with-rejects" : "done" });
+    if (item.rejects && rejects.first.length)
+      report.rejects = { path: shownPath(item.rejects.path), first: rejects.first };
+    addWarnings(report.warnings, warnings);
+  } finally {
+    if (!session.sharedRejects.has(item)) rejects.discard();
+    for (const output of own) await output.close();
+  }
+}

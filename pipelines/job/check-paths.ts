@@ -1,0 +1,64 @@
+// Faults that the names alone show, found before anything is read or written.
+import { UsageError } from "../../src/features/errors.js";
+import { outputExists } from "../files/destination.js";
+import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import { inputLabel } from "../input.js";
+import { outputsOf, type Job, type Output } from "./model.js";
+
+interface Claim {
+  readonly path: string;
+  readonly role: string;
+}
+
+function claimsOf({ units, reports }: Job): Claim[] {
+  const items = units.flatMap((unit) => unit.items);
+  const sharedRejects = items[0].rejects?.shared ? [items[0].rejects.path] : [];
+  return [
+    ...items.flatMap(({ input, outputs, rejects }) => [
+      ...outputs.map(({ path }) => ({ path, role: `the output of ${inputLabel(input.path)}` })),
+      ...(rejects?.shared === false ? [{ path: rejects.path, role: `the rejects of ${inputLabel(input.path)}` }] : []),
+    ]),
+    ...units.flatMap(({ merged }) => merged.map(({ path }) => ({ path, role: "the merged output" }))),
+    ...sharedRejects.map((path) => ({ path, role: "the rejects" })),
+    ...reports.map((path) => ({ path, role: "the report" })),
+  ];
+}
+
+function refusal(code: string, path: string, reason: string, remedy: string): UsageError {
+  return new UsageError({ code, file: path === STANDARD ? "standard output" : shownPath(path), reason, remedy });
+}
+
+export function checkCollisions(job: Job): void {
+  const paths = job.units.flatMap(({ items }) => items.map(({ input }) => input.path));
+  const inputs = new Set(paths.filter((path) => !isStream(path)).map(fileIdentity));
+  const claimed = new Map<string, Claim>();
+  for (const claim of claimsOf(job)) {
+    const { path, role } = claim;
+    const identity = isStream(path) ? path : fileIdentity(path);
+    const earlier = claimed.get(identity);
+    if (earlier) {
+      const remedy =
+        "Give each its own name; {dir} tells inputs of one name apart, and {layer} the layers of one file.";
+      throw refusal("output-collision", path, `Two files collide here: ${earlier.role} and ${role}.`, remedy);
+    }
+    if (inputs.has(identity)) {
+      const remedy = "Write to another name or folder: an input is never replaced.";
+      throw refusal("output-is-input", path, `This is an input, and would also be ${role}.`, remedy);
+    }
+    if (statOf(path)?.isDirectory()) {
+      const remedy = 'Name a file in it, such as "{name}.geojson".';
+      throw refusal("output-is-folder", path, `This is a folder, and cannot be ${role}.`, remedy);
+    }
+    claimed.set(identity, claim);
+  }
+}
+
+export function checkNotThere(outputs: readonly Output[]): void {
+  const taken = outputs.find(({ path, overwrite }) => !overwrite && !isStream(path) && statOf(path));
+  if (taken) throw outputExists(shownPath(taken.path));
+}
+
+/** Where outputs may be skipped, their units look for themselves. */
+export function checkOutputsAbsent({ units, settings }: Job): void {
+  if (!settings.skipUnchanged) checkNotThere(units.flatMap(outputsOf));
+}

@@ -1,0 +1,81 @@
+import { dirname, join } from "node:path";
+import { UsageError } from "../../src/features/errors.js";
+import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
+import { isStream, resolvePath, STANDARD } from "../files/paths.js";
+import { formatOfPath, isTextFormat, stemOf, unknownFormat } from "../formats.js";
+import { CHUNK_BYTES } from "../input.js";
+import { findInputs, type FoundInput } from "./find-inputs.js";
+import type { Item, Job, Output } from "./model.js";
+
+const PLACEHOLDER = /\{(name|dir|layer)\}/g;
+
+function isPerInput(template: string): boolean {
+  const unknown = /\{\w+\}/.exec(template.replace(PLACEHOLDER, ""));
+  if (!unknown) return template.search(PLACEHOLDER) >= 0;
+  const reason = `"${template}" holds ${unknown[0]}, which stands for nothing.`;
+  const remedy = "Use {name}, {dir} or {layer} for the input's, or ${NAME} for a variable.";
+  throw new UsageError({ code: "unknown-placeholder", reason, remedy });
+}
+
+function filledIn(template: string, { input, dir }: FoundInput): string {
+  const name = input.path === STANDARD ? "stdin" : stemOf(input.path);
+  const values: Record<string, string> = { name, dir, layer: input.layer?.replace(/[\\/]/g, "_") ?? name };
+  return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
+}
+
+function resolveOutput(output: OutputConfig, found: FoundInput, baseDir: string): Output {
+  const path = resolvePath(baseDir, filledIn(output.path, found));
+  const format = output.format ?? formatOfPath(path);
+  if (format) return { ...output, path, format };
+  if (!isStream(path)) throw unknownFormat(path, "output");
+  const source = found.input.format ?? formatOfPath(found.input.path);
+  return { ...output, path, format: source && isTextFormat(source) ? source : "geojson" };
+}
+
+/** Rejects are never dropped: without a name of their own, they go beside the first output. */
+function rejectsOf(config: PipelineConfig, first: OutputConfig, found: FoundInput, baseDir: string): Item["rejects"] {
+  const besideOutput = isStream(first.path) ? "" : join(dirname(first.path), `${stemOf(first.path)}.`);
+  const template = config.rejects ?? `${besideOutput}rejects.ndjson`;
+  return { path: resolvePath(baseDir, filledIn(template, found)), shared: !isPerInput(template) };
+}
+
+function checkRejectOptions({ onError, rejects, maxRejects }: PipelineConfig): void {
+  if (onError === "skip" || maxRejects === undefined) return;
+  if (onError === "fail" || rejects !== undefined || maxRejects !== 0) {
+    const reason = "A limit on rejects has no effect while the first bad feature fails the input.";
+    throw new UsageError({ code: "bad-config", reason, remedy: "Add --on-error skip (in a config, `onError: skip`)." });
+  }
+}
+
+export async function expandJob(config: PipelineConfig, baseDir: string): Promise<Job> {
+  checkRejectOptions(config);
+  const found = await findInputs(config.input, baseDir);
+  const outputs = listOf(config.output).map((output) => ({
+    overwrite: config.overwrite,
+    ...(typeof output === "string" ? { path: output } : output),
+  }));
+  const own = outputs.filter(({ path }) => isPerInput(path) || found.length === 1);
+  const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveOutput(one, found[0], baseDir));
+  const items = found.map((one): Item => {
+    const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
+    return {
+      input: one.input,
+      outputs: own.map((output) => resolveOutput(output, one, baseDir)),
+      rejects: rejects && { path: rejects.path, shared: rejects.shared && found.length > 1 },
+    };
+  });
+  return {
+    units: merged.length ? [{ items, merged }] : items.map((item) => ({ items: [item], merged })),
+    reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
+    settings: {
+      baseDir,
+      gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
+      stages: config.stages ?? [],
+      checkpoints: config.checkpoints ?? [],
+      maxRejects: config.maxRejects,
+      skipUnchanged: config.skipUnchanged ?? false,
+      chunkSize: config.chunkSize ?? CHUNK_BYTES,
+      dryRun: config.dryRun ?? false,
+    },
+  };
+}

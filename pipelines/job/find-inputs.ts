@@ -1,0 +1,47 @@
+import { dirname, relative } from "node:path";
+import { DatumflowError } from "../../src/features/errors.js";
+import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
+import { isInside, resolvePath, statOf } from "../files/paths.js";
+
+const GLOB = /[*?[{]/;
+
+export interface FoundInput {
+  readonly input: InputConfig;
+  /** Its folder, from the last one that all inputs lie in whatever the globs match: what `{dir}` stands for. */
+  readonly dir: string;
+}
+
+async function matches(pattern: string, baseDir: string): Promise<{ root: string; paths: string[] }> {
+  const literal = resolvePath(baseDir, pattern);
+  if (!GLOB.test(pattern) || statOf(literal)) return { root: dirname(literal), paths: [literal] };
+  const parts = pattern.split("/");
+  const fixed = parts.findIndex((part) => GLOB.test(part));
+  const root = resolvePath(baseDir, [...parts.slice(0, fixed), "."].join("/"));
+  const { glob } = await import("tinyglobby");
+  // Extensions come in any case, and a file that a glob passed over would be a silent loss.
+  const options = { cwd: root, absolute: true, expandDirectories: false, caseSensitiveMatch: false };
+  const paths = await glob(parts.slice(fixed).join("/"), options);
+  if (paths.length) return { root, paths: paths.map((path) => resolvePath(root, path)).sort() };
+  const remedy = `Check the pattern; it is looked for in ${root}.`;
+  throw new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });
+}
+
+function commonFolder(a: string, b: string): string {
+  return isInside(a, b) || dirname(a) === a ? a : commonFolder(dirname(a), b);
+}
+
+/** In the order of the config, and within a glob by name. A file that two patterns match is taken once. */
+export async function findInputs(config: PipelineConfig["input"], baseDir: string): Promise<FoundInput[]> {
+  const inputs = new Map<string, InputConfig>();
+  const roots: string[] = [];
+  for (const entry of listOf(config)) {
+    const { path: patterns, ...options } = typeof entry === "string" ? { path: entry } : entry;
+    for (const pattern of listOf(patterns)) {
+      const { root, paths } = await matches(pattern, baseDir);
+      roots.push(root);
+      for (const path of paths) inputs.set(JSON.stringify([path, options]), { ...options, path });
+    }
+  }
+  const root = roots.reduce(commonFolder);
+  return [...inputs.values()].map((input) => ({ input, dir: relative(root, dirname(input.path)) || "." }));
+}

@@ -1,0 +1,41 @@
+// A config with its globs expanded and its names filled in: plain data, so that a unit can run on another machine.
+import type { FormatName } from "../../src/formats/options.js";
+import type { Checkpoint, InputConfig, OutputConfig, StageConfig } from "../config/types.js";
+
+/** With an absolute path, or "-". */
+export type Output = OutputConfig & { readonly format: FormatName };
+
+export interface Item {
+  readonly input: InputConfig;
+  /** Those of this input alone. */
+  readonly outputs: readonly Output[];
+  /** Where its rejects go, under `onError: skip`. A shared file takes those of all inputs. */
+  readonly rejects?: { readonly path: string; readonly shared: boolean };
+}
+
+/** What runs, and is skipped, as one: an input, or all inputs where an output merges them. */
+export interface Unit {
+  readonly items: readonly Item[];
+  readonly merged: readonly Output[];
+}
+
+export interface Settings {
+  readonly baseDir: string;
+  readonly gridDirs: readonly string[];
+  readonly stages: readonly StageConfig[];
+  readonly checkpoints: readonly Checkpoint[];
+  readonly maxRejects?: number | string;
+  readonly skipUnchanged: boolean;
+  readonly chunkSize: number;
+  readonly dryRun: boolean;
+}
+
+export interface Job {
+  readonly settings: Settings;
+  readonly units: readonly Unit[];
+  readonly reports: readonly string[];
+}
+
+export function outputsOf({ items, merged }: Unit): Output[] {
+  return [...items.flatMap(({ outputs }) => outputs), ...merged];
+}

@@ -1,0 +1,59 @@
+import { isDeepStrictEqual } from "node:util";
+import { sameCrs } from "../src/crs/compare.js";
+import { crsLabel } from "../src/crs/format.js";
+import { DatumflowError } from "../src/features/errors.js";
+import type { Layer } from "../src/features/layer.js";
+import type { Field } from "../src/features/values.js";
+
+export interface NamedLayer {
+  readonly file: string;
+  readonly layer: Layer;
+}
+
+function checkOneCrs([first, ...others]: readonly NamedLayer[]): void {
+  const { crs } = first.layer;
+  const odd = others.find(({ layer }) => (crs && layer.crs ? !sameCrs(crs, layer.crs) : crs !== layer.crs));
+  if (!odd) return;
+  const label = ({ layer }: NamedLayer): string => (layer.crs ? crsLabel(layer.crs) : "an unknown CRS");
+  throw new DatumflowError({
+    code: "mixed-crs",
+    file: odd.file,
+    reason: `It is in ${label(odd)} and ${first.file} in ${label(first)}, so they cannot be merged.`,
+    remedy: "Reproject all inputs to one CRS (--to, or a `reproject` stage), or put {name} in the output's path.",
+  });
+}
+
+/** The fields that have one type wherever they occur, without their widths: the data decides the rest. */
+function agreedFields(layers: readonly Layer[]): Field[] {
+  const fields = new Map<string, Field>();
+  for (const { name, type } of layers.flatMap((layer) => layer.fields)) {
+    const known = fields.get(name)?.type ?? type;
+    const areNumbers = [known, type].every((one) => one === "integer" || one === "real");
+    fields.set(name, { name, type: known === type ? type : areNumbers ? "real" : "string" });
+  }
+  return [...fields.values()];
+}
+
+/** What the layers that go into one output have in common. */
+export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
+  checkOneCrs(named);
+  const layers = named.map(({ layer }) => layer);
+  const agree = (key: keyof Layer): boolean => layers.every((layer) => isDeepStrictEqual(layer[key], layers[0][key]));
+  const agreed = <Key extends keyof Layer>(key: Key): Layer[Key] | undefined =>
+    agree(key) ? layers[0][key] : undefined;
+  const some = (key: keyof Layer["changed"]): boolean => layers.some(({ changed }) => changed[key]);
+  const sameShape = agree("fields") && agree("native");
+  return {
+    name,
+    crs: layers[0].crs,
+    crsText: agreed("crsText"),
+    epoch: agreed("epoch"),
+    fields: agreed("fields") ?? agreedFields(layers),
+    openFields: !agree("fields") || layers.some(({ openFields }) => openFields),
+    decimalMark: agreed("decimalMark"),
+    geometryType: agreed("geometryType"),
+    dimensions: agreed("dimensions"),
+    native: sameShape ? layers[0].native : undefined,
+    changed: { xy: some("xy"), z: some("z"), shape: some("shape"), properties: some("properties") || !sameShape },
+  };
+}

@@ -1,0 +1,98 @@
+// One output: planned, then assembled from its pieces and published.
+import { basename, dirname, join } from "node:path";
+import { UsageError } from "../src/features/errors.js";
+import type { Layer } from "../src/features/layer.js";
+import { releaseBytes, type Parcel } from "../src/formats/buffers.js";
+import type { Assembler, WriteContext, Writer } from "../src/formats/writer.js";
+import { WRITERS } from "../writers/index.js";
+import { PendingFiles } from "./files/destination.js";
+import { isStream, shownPath, STANDARD } from "./files/paths.js";
+import { onFile } from "./files/system-errors.js";
+import { isTextFormat, withoutGz } from "./formats.js";
+import type { Output } from "./job/model.js";
+import { keptSidecars } from "./shared-sidecars.js";
+import type { Notes } from "./stages.js";
+
+export interface PlannedOutput {
+  readonly output: Output;
+  readonly writer: Writer;
+  readonly encoding: unknown;
+  readonly context: WriteContext;
+  readonly companions: readonly string[];
+  readonly kept: readonly string[];
+}
+
+function checkMedium({ path, format }: Output): void {
+  const file = shownPath(path);
+  if (path !== withoutGz(path) && !isTextFormat(format)) {
+    const remedy = 'Leave out ".gz"; a Shapefile can be written as ".zip".';
+    throw new UsageError({ code: "bad-output", file, reason: "Only text formats are written as gzip.", remedy });
+  }
+  if (format === "shapefile" && isStream(path)) {
+    const reason = "A Shapefile is several files, and cannot go into a pipe.";
+    throw new UsageError({ code: "bad-output", file, reason, remedy: "Write it to a .shp or .zip file." });
+  }
+}
+
+/** `inputFiles` are all files that were read for `layer`, none of which may be replaced. */
+export async function planOutput(
+  output: Output,
+  layer: Layer,
+  inputFiles: readonly string[],
+  { warn, say }: Notes,
+): Promise<PlannedOutput> {
+  checkMedium(output);
+  const { path, overwrite, ...options } = output;
+  const { writer } = await WRITERS[output.format]();
+  const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), warn, say };
+  const encoding = await writer.plan(context);
+  const name = basename(context.path);
+  const all = isStream(path) ? [] : (writer.companions?.(name, options) ?? []);
+  const companions = all.filter((companion) => companion !== name);
+  const beside = companions.map((companion) => join(dirname(path), companion));
+  const kept = keptSidecars(path, beside, inputFiles, layer, warn).map((file) => basename(file));
+  return { output, writer, encoding, context, companions, kept };
+}
+
+/** `add` each piece, then `finish` and `publish`; in any case `close`. */
+export class OpenOutput {
+  private finished = false;
+
+  private constructor(
+    readonly output: Output,
+    private readonly files: PendingFiles,
+    private readonly assembler: Assembler,
+  ) {}
+
+  static async begin({ output, writer, encoding, context, companions, kept }: PlannedOutput): Promise<OpenOutput> {
+    const { path, overwrite, format } = output;
+    const files = await PendingFiles.begin({ path, overwrite, companions, kept, sequential: isTextFormat(format) });
+    try {
+      return new OpenOutput(output, files, await writer.assembler(encoding, files, context));
+    } catch (error) {
+      await files.close();
+      throw error;
+    }
+  }
+
+  /** Uses up the piece's bytes. */
+  async add(piece: Parcel): Promise<void> {
+    await onFile(this.output.path, () => this.assembler.add(piece));
+    piece.bytes.forEach(releaseBytes);
+  }
+
+  async finish(): Promise<void> {
+    await onFile(this.output.path, () => this.assembler.finish());
+    this.finished = true;
+    await this.files.finish();
+  }
+
+  publish(): string[] {
+    return this.files.publish();
+  }
+
+  async close(): Promise<void> {
+    if (!this.finished) this.assembler.abort?.();
+    await this.files.close();
+  }
+}

@@ -1,0 +1,64 @@
+import { appendFileSync, createReadStream, rmSync } from "node:fs";
+import { isWgs84Geographic } from "../src/crs/compare.js";
+import { toWkt2 } from "../src/crs/format.js";
+import { DatumflowError, describeFault, type Fault } from "../src/features/errors.js";
+import type { Layer } from "../src/features/layer.js";
+import { firstBytes } from "./formats.js";
+import { statOf } from "./files/paths.js";
+import { Scratch } from "./files/scratch.js";
+import { writeWhole } from "./publish.js";
+import { rejectLine, type Reject } from "./reject-record.js";
+import type { Counts, InputReport } from "./report/model.js";
+
+const MOST_IN_REPORT = 100;
+
+/** The rejected features of one input, gathered in a temporary file until the input has succeeded. */
+export class Rejects {
+  readonly first: NonNullable<InputReport["rejects"]>["first"] = [];
+  private readonly scratch = new Scratch();
+  private path: string | undefined;
+
+  /** Each of `rejects` with its fault placed in the file. */
+  add(rejects: readonly (readonly [Reject, Fault])[], { crs, crsText }: Layer): void {
+    if (rejects.length === 0) return;
+    const crsName = !crs ? crsText : isWgs84Geographic(crs) ? undefined : (crs.id ?? crsText ?? toWkt2(crs));
+    const lines = rejects.map(([reject, fault]) => rejectLine(reject, fault, crsName));
+    appendFileSync((this.path ??= this.scratch.path()), lines.join(""));
+    for (const [{ position }, fault] of rejects.slice(0, MOST_IN_REPORT - this.first.length)) {
+      this.first.push({ ...fault, position });
+    }
+  }
+
+  /** Fails when there are more than `limit` allows. A share is judged only once the input is `complete`. */
+  check(limit: number | string | undefined, { read, rejected }: Counts, complete: boolean): void {
+    const isShare = typeof limit === "string" && limit.includes("%");
+    if (limit === undefined || (isShare && !complete)) return;
+    if (isShare ? 100 * rejected <= read * parseFloat(limit) : rejected <= Number(limit)) return;
+    const share = isShare
+      ? `${rejected} of ${read} features were rejected, more than`
+      : "More features were rejected than";
+    throw new DatumflowError({
+      code: "too-many-rejects",
+      reason: `${share} maxRejects (${limit}) allows. The first: ${describeFault({ ...this.first[0], file: undefined })}`,
+      remedy: "Mend the input, or raise --max-rejects (in a config, `maxRejects`).",
+    });
+  }
+
+  async *bytes(): AsyncGenerator<Uint8Array> {
+    if (this.path) yield* createReadStream(this.path);
+  }
+
+  discard(): void {
+    this.scratch.remove();
+    this.path = undefined;
+  }
+
+  /** Writes the rejects of `inputs` to `path`. Where there are none, those of an earlier run go. */
+  static async publish(path: string, inputs: readonly Rejects[]): Promise<void> {
+    async function* all(): AsyncGenerator<Uint8Array> {
+      for (const rejects of inputs) yield* rejects.bytes();
+    }
+    if (inputs.some((rejects) => rejects.path)) return writeWhole(path, all(), { overwrite: true });
+    if (statOf(path)?.isFile() && firstBytes(path, 1).toString() === "{") rmSync(path);
+  }
+}

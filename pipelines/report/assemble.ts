@@ -1,0 +1,46 @@
+import type { Fault } from "../../src/features/errors.js";
+import type { Warning } from "../../src/features/ledger.js";
+import { VERSION } from "../../src/version.js";
+import { addWarnings } from "./input-record.js";
+import { addCounts, noCounts, REPORT_VERSION, type InputReport, type Report } from "./model.js";
+
+export const GENERATOR = "datumflow";
+
+/** Neighbouring sheets that went by different operations no longer meet at their edges. */
+function differingOperations(inputs: readonly InputReport[]): Warning[] {
+  const routes = new Map<string, string>();
+  for (const { path, status, operations, extent } of inputs) {
+    const route = operations.filter(({ accuracy }) => accuracy !== 0).map(({ code, name }) => code ?? name);
+    if (status !== "failed" && extent !== null && route.length && !routes.has(route.join(" + "))) {
+      routes.set(route.join(" + "), path);
+    }
+  }
+  if (routes.size < 2) return [];
+  const examples = [...routes].map(([route, path]) => `${route} (${path})`).join(", ");
+  const message = `The inputs went by different operations, so they may not fit together: ${examples}. Set \`operation\` to use one for all.`;
+  return [{ code: "different-operations", message }];
+}
+
+function statusOf(inputs: readonly InputReport[], error: Fault | undefined): Report["status"] {
+  if (error) return "failed";
+  if (inputs.some(({ status }) => status === "planned")) return "planned";
+  const hasRejects = inputs.some(({ counts, earlierCounts }) => (earlierCounts ?? counts).rejected > 0);
+  return hasRejects ? "done-with-rejects" : "done";
+}
+
+export function assembleReport(started: Date, inputs: InputReport[], jobError?: Fault): Report {
+  const error = jobError ?? inputs.find((input) => input.error)?.error;
+  const warnings = differingOperations(inputs);
+  for (const input of inputs) addWarnings(warnings, input.warnings);
+  return {
+    version: REPORT_VERSION,
+    generator: `${GENERATOR} ${VERSION}`,
+    status: statusOf(inputs, error),
+    started: started.toISOString(),
+    seconds: (Date.now() - started.getTime()) / 1000,
+    counts: inputs.map(({ counts }) => counts).reduce(addCounts, noCounts()),
+    warnings,
+    error,
+    inputs,
+  };
+}

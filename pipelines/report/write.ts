@@ -1,0 +1,15 @@
+import { firstBytes } from "../formats.js";
+import { isStream, statOf } from "../files/paths.js";
+import { writeWhole } from "../publish.js";
+import { GENERATOR } from "./assemble.js";
+import type { Report } from "./model.js";
+
+/** Whether a report may go to `path` although nothing has checked that it is none of the job's own files. */
+export function holdsNothingButReport(path: string): boolean {
+  if (isStream(path) || !statOf(path)?.isFile()) return true;
+  return new RegExp(`"generator"\\W+(content=")?${GENERATOR}`).test(firstBytes(path, 1024).toString());
+}
+
+export async function writeReport(path: string, report: Report): Promise<void> {
+  await writeWhole(path, JSON.stringify(report, null, 2) + "\n", { overwrite: true });
+}

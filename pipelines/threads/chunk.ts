@@ -1,0 +1,93 @@
+// The work on one chunk: decode, stages, encode. The same code runs in a worker and in the calling thread.
+import { READERS } from "../../readers/index.js";
+import type { Fault } from "../../src/features/errors.js";
+import { extentOf, type Extent } from "../../src/features/geometries.js";
+import { Ledger, type Range, type Warning } from "../../src/features/ledger.js";
+import type { Stage } from "../../src/features/stage.js";
+import { asBuffer, releaseBytes, type Parcel } from "../../src/formats/buffers.js";
+import type { FormatName } from "../../src/formats/options.js";
+import { STAGES } from "../../transforms/index.js";
+import { WRITERS } from "../../writers/index.js";
+import { rejections } from "../position.js";
+import { describeReject, type Reject } from "../reject-record.js";
+import { applyStage, survivors } from "../stages.js";
+
+/** All that the work on an input's chunks needs, as plain data. */
+export interface ChunkPlan {
+  readonly format: FormatName;
+  readonly decoding: unknown;
+  readonly stages: readonly { readonly name: string; readonly task: unknown }[];
+  readonly outputs: readonly { readonly format: FormatName; readonly encoding: unknown }[];
+  readonly skipRejects: boolean;
+}
+
+/** Places count from the chunk's start. */
+export interface ChunkResult {
+  readonly read: number;
+  readonly written: number;
+  readonly filtered: number;
+  readonly rejects: readonly Reject[];
+  /** The first rejection, where none is allowed. There are no pieces then. */
+  readonly failure?: Fault;
+  readonly lineBreaks: number;
+  readonly warnings: readonly Warning[];
+  /** By stage. */
+  readonly ranges: readonly ReadonlyMap<string, Range>[];
+  readonly sourceExtent: Extent | null;
+  readonly extent: Extent | null;
+  /** By output. */
+  readonly pieces: readonly Parcel[];
+}
+
+/** Uses up the chunk's bytes. */
+export type ProcessChunk = (chunk: Parcel) => ChunkResult | Promise<ChunkResult>;
+
+/** `stages` are those of the plan where they are at hand; a worker loads them by name. */
+export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[]): Promise<ProcessChunk> {
+  const { reader } = await READERS[plan.format]();
+  const decode = await reader.decoder(plan.decoding);
+  const applies = await Promise.all(
+    plan.stages.map(async ({ name, task }, index) => (stages?.[index] ?? (await STAGES[name]()).stage).start(task)),
+  );
+  const encoders = await Promise.all(
+    plan.outputs.map(async ({ format, encoding }) => (await WRITERS[format]()).writer.encoder(encoding)),
+  );
+
+  return ({ bytes, meta }) => {
+    const chunk = { bytes: bytes.map(asBuffer), meta };
+    const ledger = new Ledger();
+    const decoded = decode(chunk, ledger);
+    let batch = survivors(decoded, ledger);
+    const sourceExtent = extentOf(batch.geometries.xy);
+    const ranges = applies.map((apply, index) => {
+      batch = applyStage(plan.stages[index].name, apply, batch, ledger);
+      const observed = new Map(ledger.ranges);
+      ledger.ranges.clear();
+      return observed;
+    });
+    ledger.stage = undefined;
+
+    const faults = rejections(ledger, decoded.records);
+    const failure = plan.skipRejects ? undefined : faults.at(0);
+    const result = {
+      read: decoded.rows.length,
+      written: batch.rows.length,
+      filtered: ledger.filtered.size,
+      failure,
+      lineBreaks: decoded.records.lineBreaks ?? 0,
+      ranges,
+      sourceExtent,
+      extent: extentOf(batch.geometries.xy),
+      pieces: failure ? [] : encoders.map((encode) => encode(batch, ledger)),
+      warnings: [...ledger.warnings.values()],
+    };
+    if (result.read !== result.written + result.filtered + ledger.rejected.size) {
+      throw new Error("The features read do not equal those written, rejected and filtered.");
+    }
+    // The stages have changed the coordinates in place, so the rejects are read once more.
+    const original = faults.length && !failure ? decode(chunk, new Ledger()) : undefined;
+    const rejects = original ? faults.map((fault) => describeReject(original, fault.feature - 1, fault)) : [];
+    bytes.forEach(releaseBytes);
+    return { ...result, rejects };
+  };
+}
