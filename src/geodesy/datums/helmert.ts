@@ -1,5 +1,6 @@
 import { ARCSECOND, STRIDE, type Operation } from "../operation.js";
-import { invert3, multiply, transformVector, transpose, vector3, type Matrix, type Vector3 } from "./matrix.js";
+import { invert3, transformVector, vector3, type Matrix, type Vector3 } from "./matrix.js";
+import { rotationMatrix } from "./rotations.js";
 
 /** Position-vector rotations turn the point; coordinate-frame rotations turn the axes, and so have the other sign. */
 export type RotationConvention = "position-vector" | "coordinate-frame";
@@ -54,7 +55,7 @@ export function helmert(parameters: HelmertParameters): Operation {
     return { forward: (xyzt) => atEpochs(xyzt, model, false), inverse: (xyzt) => atEpochs(xyzt, model, true) };
   }
   const rotation = vector3((axis) => terms[3 + axis]);
-  const turn = fullRotation ? fullMatrix(rotation, convention) : smallAngleMatrix(rotation);
+  const turn = fullRotation ? rotationMatrix(rotation, convention) : smallAngleMatrix(rotation);
   const matrix = turn.map((row) => row.map((entry) => entry * (1 + terms[6])));
   const movedPivot = transformVector(matrix, pivot);
   return spatialAffine(
@@ -69,21 +70,6 @@ export function smallAngleMatrix([rx, ry, rz]: Vector3): number[][] {
     [rz, 1, -rx],
     [-ry, rx, 1],
   ];
-}
-
-/** Bretterbauer & Weber 2003, eq. 2.5, for coordinate-frame angles; the position-vector matrix is its transpose. */
-function fullMatrix(rotation: Vector3, convention: RotationConvention | undefined): Matrix {
-  const turnsAxes = convention === "coordinate-frame";
-  const [aboutX, aboutY, aboutZ] = rotation.map((angle, axis) => {
-    const matrix = smallAngleMatrix(ZERO);
-    const [next, last] = [(axis + 1) % 3, (axis + 2) % 3];
-    matrix[next][next] = matrix[last][last] = Math.cos(angle);
-    matrix[next][last] = Math.sin(turnsAxes ? -angle : angle);
-    matrix[last][next] = -matrix[next][last];
-    return matrix;
-  });
-  const matrix = multiply(aboutZ, multiply(aboutY, aboutX));
-  return turnsAxes ? matrix : transpose(matrix);
 }
 
 /** X' = T + M X for a 3 x 3 matrix M that is not singular. */

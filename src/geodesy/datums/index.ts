@@ -18,3 +18,6 @@ export {
   type Accuracy,
 } from "./accuracy.js";
 export * from "./heights.js";
+export { affine, similarityMatrix, type AffineParameters } from "./affine.js";
+export { fitAffine, fitConformal, fitHelmert, fitSimilarity } from "./fit.js";
+export type { CommonPoint, Fit, HelmertFit, SimilarityFit } from "./fit.js";
