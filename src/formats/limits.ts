@@ -8,3 +8,10 @@ export const MAX_NESTING = 256;
 
 /** The fields of one feature or table. */
 export const MAX_FIELDS = 65_536;
+
+/** A zip archive may unpack to this many times its own size, and always to the floor. Deflate's own limit is 1032. */
+export const MAX_ZIP_EXPANSION = 500;
+export const ZIP_EXPANSION_FLOOR_BYTES = 64 << 20;
+
+/** Box and edge tests for matching the holes of one Shapefile polygon to its outer rings: a few seconds. */
+export const MAX_RING_TESTS = 300_000_000;

@@ -1,0 +1,104 @@
+import { isUtf8 } from "node:buffer";
+import { createWriteStream } from "node:fs";
+import { posix } from "node:path";
+import { pipeline } from "node:stream/promises";
+import zlib from "node:zlib";
+import yauzl, { type Entry, type ZipFile } from "yauzl";
+import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { MAX_ZIP_EXPANSION, ZIP_EXPANSION_FLOOR_BYTES } from "../../src/formats/limits.js";
+import type { ReadContext } from "../../src/formats/reader.js";
+import { stemOf } from "../../src/formats/sidecar.js";
+import { PART_EXTENSIONS, type Parts } from "./parts.js";
+
+/** What macOS adds to an archive: a folder of resource forks, named like the real files. */
+const LITTER = /(^|\/)(__MACOSX\/|\._)/;
+const UTF8_NAMES = 0x800;
+
+/** Unpacks the parts of one Shapefile to scratch files. The names in the archive are never used as paths. */
+export async function unpackLayer(context: ReadContext): Promise<Parts> {
+  let zip: ZipFile | undefined;
+  try {
+    zip = await yauzl.openPromise(context.path, { autoClose: false, decodeStrings: false });
+    return await unpackFrom(zip, context);
+  } catch (cause) {
+    // A full disk is no fault of the archive.
+    if (cause instanceof DatumflowError || (cause as NodeJS.ErrnoException).syscall === "write") throw cause;
+    const reason = `The zip archive cannot be read: ${(cause as Error).message.replace(/\.$/, "")}.`;
+    const remedy = "Download or pack it again, without a password; or unpack it and give the .shp.";
+    throw new DatumflowError({ code: "bad-zip", reason, remedy }, { cause });
+  } finally {
+    zip?.close();
+  }
+}
+
+async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
+  const entries = new Map<string, Entry>();
+  const layers: string[] = [];
+  for await (const entry of zip.eachEntry()) {
+    const name = nameOf(entry);
+    if (LITTER.test(name)) continue;
+    if (/\.shp$/i.test(name)) layers.push(stemOf(name));
+    entries.set(name.toLowerCase(), entry);
+  }
+  const layer = chooseLayer(layers, context.options.layer);
+  const parts = PART_EXTENSIONS.flatMap((extension) => {
+    const entry = entries.get(`${layer.toLowerCase()}.${extension}`);
+    return entry ? [{ extension, entry }] : [];
+  });
+  // yauzl fails as soon as an entry gives more bytes than it declares, so the declared sizes are a true bound.
+  checkExpansion(
+    parts.reduce((sum, { entry }) => sum + entry.uncompressedSize, 0),
+    zip.fileSize,
+  );
+  const paths: Parts["paths"] = {};
+  for (const { extension, entry } of parts) await unpack(zip, entry, (paths[extension] = context.scratchPath()));
+  return { paths, sidecars: [], name: posix.basename(layer), layers };
+}
+
+/** Many programs write UTF-8 names without saying so. */
+function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): string {
+  const flags = generalPurposeBitFlag | (isUtf8(fileNameRaw) ? UTF8_NAMES : 0);
+  return yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false).normalize();
+}
+
+function chooseLayer(layers: readonly string[], wanted: string | undefined): string {
+  if (layers.length === 0) {
+    const remedy = "Only Shapefiles are read from zip archives: unpack it and give the file inside.";
+    throw new DatumflowError({ code: "no-layer", reason: "The zip archive holds no .shp.", remedy });
+  }
+  const key = wanted
+    ?.normalize()
+    .toLowerCase()
+    .replace(/\.shp$/, "");
+  const byPath = layers.filter((layer) => key === undefined || layer.toLowerCase() === key);
+  const found = byPath.length ? byPath : layers.filter((layer) => posix.basename(layer).toLowerCase() === key);
+  if (found.length === 1) return found[0];
+  throw new UsageError({
+    code: found.length ? "several-layers" : "unknown-layer",
+    reason: found.length ? "The zip archive holds several Shapefiles." : `The zip archive has no layer "${wanted}".`,
+    remedy: `Choose one with --layer (config: layer): ${layers.join(", ")}.`,
+  });
+}
+
+function checkExpansion(unpacked: number, packed: number): void {
+  if (unpacked <= Math.max(ZIP_EXPANSION_FLOOR_BYTES, MAX_ZIP_EXPANSION * packed)) return;
+  throw new DatumflowError({
+    code: "zip-expansion",
+    reason: `The zip archive would expand to ${unpacked} bytes, over the limit of ${MAX_ZIP_EXPANSION} times its size.`,
+    remedy: "If you trust it, unpack it yourself and give the .shp.",
+  });
+}
+
+async function unpack(zip: ZipFile, entry: Entry, path: string): Promise<void> {
+  // yauzl leaves checksums to its caller, and Node has had the function since 20.15.
+  const { crc32 } = zlib as Partial<typeof zlib>;
+  async function* checked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    let sum = 0;
+    for await (const bytes of source) {
+      sum = crc32?.(bytes, sum) ?? 0;
+      yield bytes;
+    }
+    if (crc32 && sum !== entry.crc32) throw new Error(`the checksum of ${nameOf(entry)} is wrong`);
+  }
+  await pipeline(await zip.openReadStreamPromise(entry), checked, createWriteStream(path));
+}

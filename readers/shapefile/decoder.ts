@@ -1,0 +1,61 @@
+import { isUtf8 } from "node:buffer";
+import { createBatch } from "../../src/features/batch.js";
+import { NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { asBuffer } from "../../src/formats/buffers.js";
+import { textCodec } from "../../src/formats/encodings.js";
+import type { Decode } from "../../src/formats/reader.js";
+import { textEnd, wholeCharactersEnd } from "../../src/formats/shapefile/cells.js";
+import { ASTERISK, type ShapefileNative } from "../../src/formats/shapefile/dbase.js";
+import { DbaseRecords, RowLayout } from "../../src/formats/shapefile/records.js";
+import { RECORD_HEADER_BYTES } from "../../src/formats/shapefile/shape-types.js";
+import { ShapeDecoder } from "./shape-decoder.js";
+import type { ChunkMeta } from "./splitter.js";
+
+export async function createDecoder({ shapeType, table }: ShapefileNative): Promise<Decode<ChunkMeta>> {
+  const layout = new RowLayout(table, await textCodec(table.encoding));
+  const builder = new GeometryBuilder();
+  const { rowBytes } = table;
+  return ({ bytes: [chunk], meta: { count } }, ledger) => {
+    const rows = asBuffer(chunk).subarray(0, count * rowBytes);
+    const view = new DataView(chunk.buffer, chunk.byteOffset + rows.length, chunk.length - rows.length);
+    const shapes = new ShapeDecoder(view, shapeType, builder, ledger);
+    builder.reset();
+    builder.reserve(view.byteLength >> 4);
+    for (let row = 0, end = 0; row < count; row++) {
+      const start = end + RECORD_HEADER_BYTES;
+      end = view.byteLength ? start + 2 * view.getUint32(start - 4) : start;
+      if (rowBytes && rows[row * rowBytes] === ASTERISK) {
+        ledger.filter(row);
+        ledger.warn("deleted-rows", "Rows that the .dbf marks as deleted were left out, and count as filtered.");
+        builder.endFeature(NULL_GEOMETRY);
+      } else if (view.byteLength) shapes.decode(row, start, end);
+      else builder.endFeature(NULL_GEOMETRY);
+    }
+    if (table.encoding === "utf-8" && !isUtf8(rows)) checkUtf8(rows, layout, ledger);
+    return createBatch(builder.finish(), new DbaseRecords(rows, layout));
+  };
+}
+
+/** Text that is not in the stated encoding would come out as question marks, with no way back. */
+function checkUtf8(rows: Buffer, { cells, rowBytes }: RowLayout, ledger: Ledger): void {
+  const textCells = cells.filter(({ type }) => type === "string");
+  for (let row = 0, at = 0; at < rows.length; row++, at += rowBytes) {
+    if (isUtf8(rows.subarray(at, at + rowBytes))) continue;
+    for (const cell of textCells) {
+      const start = at + cell.start;
+      const end = textEnd(rows, start, at + cell.end);
+      if (isUtf8(rows.subarray(start, end))) continue;
+      if (end === at + cell.end && isUtf8(rows.subarray(start, wholeCharactersEnd(rows, start, end)))) {
+        ledger.warn("cut-character", `Text in the field "${cell.name}" ends in half a character, which is not read.`);
+      } else {
+        ledger.reject(row, {
+          code: "bad-encoding",
+          reason: `The text in the field "${cell.name}" is not UTF-8, as the .dbf was taken to be.`,
+          remedy: "Name its true encoding with --encoding (config: encoding), such as windows-1252.",
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import type { Records } from "../../features/batch.js";
+import type { FieldType, Properties, Value } from "../../features/values.js";
+import type { TextCodec } from "../encodings.js";
+import { columnKind, type ReadCell } from "./cells.js";
+import type { Table } from "./dbase.js";
+
+interface Cell {
+  readonly name: string;
+  readonly type: FieldType;
+  /** Within the row. */
+  readonly start: number;
+  readonly end: number;
+  readonly read: ReadCell;
+}
+
+/** Where each field lies in a row and how it is read. */
+export class RowLayout {
+  readonly cells: readonly Cell[];
+  readonly byName: ReadonlyMap<string, Cell>;
+  readonly rowBytes: number;
+
+  constructor(
+    table: Table,
+    readonly codec: TextCodec,
+  ) {
+    let end = 1;
+    this.cells = table.columns.map((column) => {
+      const [type, read] = columnKind(column);
+      return { name: column.name, type, start: end, end: (end += column.width), read };
+    });
+    this.byName = new Map(this.cells.map((cell) => [cell.name, cell]));
+    this.rowBytes = table.rowBytes;
+  }
+}
+
+/** The dBase rows of one chunk. */
+export class DbaseRecords implements Records {
+  readonly format = "shapefile";
+
+  constructor(
+    readonly bytes: Buffer,
+    private readonly layout: RowLayout,
+  ) {}
+
+  properties(row: number): Properties {
+    const properties: Properties = new Map();
+    for (const cell of this.layout.cells) properties.set(cell.name, this.read(row, cell));
+    return properties;
+  }
+
+  value(row: number, name: string): Value | undefined {
+    const cell = this.layout.byName.get(name);
+    return cell && this.read(row, cell);
+  }
+
+  private read(row: number, { read, start, end }: Cell): Value {
+    const at = row * this.layout.rowBytes;
+    return read(this.bytes, at + start, at + end, this.layout.codec);
+  }
+}

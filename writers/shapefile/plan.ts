@@ -1,0 +1,66 @@
+import { basename } from "node:path";
+import { UsageError } from "../../src/features/errors.js";
+import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
+import type { Layer } from "../../src/features/layer.js";
+import type { Field } from "../../src/features/values.js";
+import { requireDbaseEncoding } from "../../src/formats/shapefile/code-pages.js";
+import { rowBytesOf, shapefileNative, type Column, type Table } from "../../src/formats/shapefile/dbase.js";
+import { MULTI_PATCH, NULL_SHAPE } from "../../src/formats/shapefile/shape-types.js";
+import type { WriteContext } from "../../src/formats/writer.js";
+import { SHAPE_OF_PART } from "./shape-encoder.js";
+
+export interface Plan {
+  readonly encoding: string;
+  readonly fields: readonly Field[];
+  /** The source's columns, where its rows can be copied as they are. */
+  readonly copiedColumns: readonly Column[] | undefined;
+  /** The type of a file in which no feature has a geometry. */
+  readonly emptyShapeType: number;
+  /** Whether polygons are the faces of a MultiPatch, which no winding rule could tell from holes. */
+  readonly asPatches: boolean;
+  readonly truncateText: boolean;
+  readonly split: boolean;
+  readonly prj: string | undefined;
+}
+
+export async function planShapefile({ layer, options, path }: WriteContext): Promise<Plan> {
+  if (!/\.(shp|zip)$/i.test(path)) {
+    throw new UsageError({
+      code: "bad-shapefile-name",
+      reason: `A Shapefile is several files, and cannot be written to ${path === "-" ? "standard output" : `"${basename(path)}"`}.`,
+      remedy: "Give an output that ends in .shp or .zip.",
+    });
+  }
+  const native = shapefileNative(layer);
+  const requested = options.encoding === undefined ? undefined : requireDbaseEncoding(options.encoding);
+  const source = layer.changed.properties ? undefined : native?.table;
+  const copied =
+    source && isCopyable(source) && source.encoding === (requested ?? source.encoding) ? source : undefined;
+  return {
+    encoding: copied?.encoding ?? requested ?? "utf-8",
+    fields: layer.fields,
+    copiedColumns: copied?.columns,
+    emptyShapeType: native?.shapeType ?? declaredShapeType(layer),
+    asPatches: native?.shapeType === MULTI_PATCH,
+    truncateText: options.truncateText ?? false,
+    split: options.splitByGeometry ?? false,
+    prj: await prjText(layer),
+  };
+}
+
+/** Whether the table is plain dBase III, with no bytes between its rows. */
+function isCopyable({ columns, rowBytes }: Table): boolean {
+  const isPlain = ({ kind, width }: Column) => "CNFDL".includes(kind) && width > 0 && width < 256;
+  return columns.length > 0 && columns.every(isPlain) && rowBytesOf(columns) === rowBytes;
+}
+
+/** A .prj that still holds is passed on as it was. */
+async function prjText(layer: Layer): Promise<string | undefined> {
+  const { crs, crsText } = layer;
+  if (!crs || (shapefileNative(layer) && /^(PROJCS|GEOGCS)\[/.test(crsText ?? ""))) return crsText;
+  return (await import("../../src/crs/format.js")).toEsriWkt(crs);
+}
+
+function declaredShapeType({ geometryType = GEOMETRY_COLLECTION }: Layer): number {
+  return geometryType === GEOMETRY_COLLECTION ? NULL_SHAPE : SHAPE_OF_PART[partTypeOf(geometryType)];
+}

@@ -1,0 +1,146 @@
+import type { Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { TextCodec } from "../../src/formats/encodings.js";
+import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
+import { BLANK, rowBytesOf, type Column } from "../../src/formats/shapefile/dbase.js";
+import { DbaseRecords } from "../../src/formats/shapefile/records.js";
+import { tableRow } from "../../src/formats/table-row.js";
+import { MAX_CELL_BYTES, checkFieldCount, cutText } from "./columns.js";
+import type { Plan } from "./plan.js";
+
+/** What the assembler needs to lay out the cells of one piece. */
+export interface CellCensus {
+  readonly tallies: readonly FieldTally[];
+  /** By column: the longest cell, in the output's encoding. */
+  readonly widths: readonly number[];
+}
+
+export interface RowEncoder {
+  encode(feature: number): void;
+  finish(): { readonly bytes: Uint8Array; readonly census: CellCensus };
+}
+
+/** Copies the source's rows, a whole run of them at a time. */
+export class RowCopier implements RowEncoder {
+  private readonly rowBytes: number;
+  private readonly source: Buffer;
+  private readonly out: ByteWriter;
+  private runStart = 0;
+  private runEnd = 0;
+
+  constructor(
+    private readonly batch: Batch,
+    columns: readonly Column[],
+  ) {
+    if (batch.properties || !(batch.records instanceof DbaseRecords)) {
+      throw new DatumflowError({
+        code: "undeclared-change",
+        reason: "A stage changed attributes although its plan says that it does not.",
+        remedy: "In the stage's plan, give a layer whose changed.properties is true.",
+      });
+    }
+    this.rowBytes = rowBytesOf(columns);
+    this.source = batch.records.bytes;
+    this.out = new ByteWriter(batch.rows.length * this.rowBytes);
+  }
+
+  encode(feature: number): void {
+    const start = this.batch.rows[feature] * this.rowBytes;
+    if (start !== this.runEnd) {
+      this.out.copy(this.source, this.runStart, this.runEnd);
+      this.runStart = start;
+    }
+    this.runEnd = start + this.rowBytes;
+  }
+
+  finish(): ReturnType<RowEncoder["finish"]> {
+    this.out.copy(this.source, this.runStart, this.runEnd);
+    return { bytes: this.out.finish(), census: { tallies: [], widths: [] } };
+  }
+}
+
+/** Each cell is its column (2 bytes), its length (1 byte) and its text; this in the place of a column ends the row. */
+export const END_OF_ROW = 0xffff;
+export const CELL_HEADER_BYTES = 3;
+
+/** Writes the values as loose cells, since their widths are known only when all the data has been seen. */
+export class CellEncoder implements RowEncoder {
+  private readonly census: FieldCensus;
+  private readonly widths: number[] = [];
+  private readonly out: ByteWriter;
+
+  constructor(
+    private readonly batch: Batch,
+    private readonly plan: Plan,
+    private readonly codec: TextCodec,
+    private readonly ledger: Ledger,
+  ) {
+    this.census = new FieldCensus(plan.fields);
+    this.out = new ByteWriter(64 * batch.rows.length);
+  }
+
+  encode(feature: number): void {
+    const { out, census, widths } = this;
+    for (const [name, value] of tableRow(this.batch, feature, this.ledger)) {
+      const column = census.column(name);
+      if (column >= widths.length) checkFieldCount(column + 1);
+      while (column >= widths.length) widths.push(0);
+      if (value === null) continue;
+      const text = census.count(column, value);
+      const start = out.length + CELL_HEADER_BYTES;
+      out.reserve(CELL_HEADER_BYTES);
+      out.length = start;
+      this.writeText(typeof value === "string" ? this.checkedText(text, name) : text, name, feature);
+      if (out.length - start > MAX_CELL_BYTES) this.cut(start, text, name, feature);
+      out.view.setUint16(start - CELL_HEADER_BYTES, column);
+      out.bytes[start - 1] = out.length - start;
+      widths[column] = Math.max(widths[column], out.length - start);
+    }
+    out.reserve(2);
+    out.view.setUint16(out.length, END_OF_ROW);
+    out.length += 2;
+  }
+
+  finish(): ReturnType<RowEncoder["finish"]> {
+    return { bytes: this.out.finish(), census: { tallies: this.census.tallies, widths: this.widths } };
+  }
+
+  /** An empty cell of a CSV is no more than a null, so nothing is lost with it. */
+  private checkedText(text: string, name: string): string {
+    if (text ? text.charCodeAt(text.length - 1) === BLANK : this.batch.records.format !== "csv") {
+      const message = `dBase pads text with blanks: in "${name}", trailing blanks are lost and empty text is null.`;
+      this.ledger.warn("blank-text", message);
+    }
+    if (!text.includes("\0")) return text;
+    this.ledger.warn("nul-character", `NUL ends the text of a dBase field: in "${name}" it was written as a blank.`);
+    return text.replaceAll("\0", " ");
+  }
+
+  private writeText(text: string, name: string, feature: number): void {
+    const { codec, out } = this;
+    if (codec.encoding === "utf-8" || !/[^ -~]/.test(text)) return out.text(text);
+    if (codec.canEncode(text)) return out.copy(codec.encode(text));
+    throw new DatumflowError({
+      code: "unencodable-text",
+      feature: this.batch.rows[feature] + 1,
+      reason: `The text in the field "${name}" has characters that ${codec.encoding} lacks.`,
+      remedy: "Write UTF-8 with --output-encoding utf-8 (config: encoding).",
+    });
+  }
+
+  private cut(start: number, text: string, name: string, feature: number): void {
+    if (!this.plan.truncateText) {
+      throw new DatumflowError({
+        code: "text-too-long",
+        feature: this.batch.rows[feature] + 1,
+        reason: `The text in the field "${name}" takes ${this.out.length - start} bytes, and a Shapefile holds ${MAX_CELL_BYTES}.`,
+        remedy: "Allow cutting with --truncate-text (config: truncateText), or write GeoPackage or GeoJSON.",
+      });
+    }
+    this.out.length = start;
+    this.writeText(cutText(text, MAX_CELL_BYTES, this.codec).replaceAll("\0", " "), name, feature);
+    this.ledger.warn("text-truncated", `Text in the field "${name}" was cut to ${MAX_CELL_BYTES} bytes.`);
+  }
+}

@@ -1,0 +1,26 @@
+import { basename, extname } from "node:path";
+import { stemOf } from "../../src/formats/sidecar.js";
+import type { Writer } from "../../src/formats/writer.js";
+import { SPLIT_SUFFIXES, ShapefileAssembler } from "./assembler.js";
+import { createEncoder, type PieceMeta } from "./encoder.js";
+import { planShapefile, type Plan } from "./plan.js";
+
+/** What we write, then the indexes and second opinions on CRS and encoding that would be stale beside new data. */
+const EXTENSIONS = "shx dbf prj cpg cst qpj qix fix sbn sbx fbn fbx ain aih ixs mxs idm ind".split(" ");
+
+const isZip = (name: string) => /\.zip$/i.test(name);
+
+export const writer: Writer<Plan, PieceMeta> = {
+  plan: planShapefile,
+  encoder: createEncoder,
+  async assembler(plan, destination, context) {
+    if (isZip(context.path)) return (await import("./archive.js")).zippedAssembler(plan, destination, context);
+    return new ShapefileAssembler(basename(context.path), plan, destination, context);
+  },
+  companions(name, { splitByGeometry }) {
+    if (isZip(name)) return [];
+    const stems = ["", ...(splitByGeometry ? SPLIT_SUFFIXES : [])].map((suffix) => stemOf(name) + suffix);
+    const parts = (stem: string) => EXTENSIONS.flatMap((part) => [`${stem}.${part}`, `${stem}.${part.toUpperCase()}`]);
+    return [...(splitByGeometry ? stems.map((stem) => stem + extname(name)) : []), ...stems.flatMap(parts)];
+  },
+};
