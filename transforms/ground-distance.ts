@@ -6,7 +6,7 @@ import { LINE_STRING, firstVertex, type Geometries } from "../src/features/geome
 import { withFields } from "../src/features/layer.js";
 import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
-import { rounded } from "../src/geodesy/ground/factors.js";
+import { roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { openGround } from "../src/ground/ground.js";
 import {
   describeHeights,
@@ -18,7 +18,7 @@ import {
   type HeightOptions,
   type HeightPlan,
 } from "../src/ground/height-options.js";
-import type { Measure } from "./ground/measure.js";
+import type { Measure } from "../src/ground/measure.js";
 import {
   DEFAULT_QUANTITIES,
   QUANTITIES,
@@ -111,7 +111,7 @@ export const stage = defineStage<Options, Task>({
   async start(task): Promise<Apply> {
     const { crs, fields } = task;
     const ground = await openGround(crs, task.heights);
-    const { Measure } = await import("./ground/measure.js");
+    const { Measure } = await import("../src/ground/measure.js");
     const measure = new Measure(crs, crs.kind === "projected" ? await projectionOf(crs) : undefined);
     const findings: Findings = { measure, convergence: NaN, directions: undefined };
     const needsAngles = fields.some(([name]) => QUANTITIES[name].needs.includes("angles"));
@@ -137,17 +137,13 @@ export const stage = defineStage<Options, Task>({
           if (properties[feature].has(name)) {
             ledger.warn("field-replaced", `The field "${name}" was replaced. To keep it, choose a name in "fields".`);
           }
-          properties[feature].set(name, isEmpty ? null : written(quantity.of(findings), quantity.decimals));
+          properties[feature].set(name, isEmpty ? null : roundedOrNull(quantity.of(findings), quantity.decimals));
         }
       }
       return undefined;
     };
   },
 });
-
-function written(value: number, decimals: number): number | null {
-  return Number.isFinite(value) ? rounded(value, decimals) : null;
-}
 
 function wantedFields(fields: NonNullable<Options["fields"]>): Task["fields"] {
   if (!Array.isArray(fields)) return Object.entries(fields) as [QuantityName, string][];
@@ -202,7 +198,7 @@ function convertDistances(task: Task, properties: Properties, measure: Measure |
         remedy: "Correct the distance, or leave it empty.",
       };
     }
-    properties.set(as, written(to === "grid" ? distance * factor : distance / factor, CONVERTED_DECIMALS));
+    properties.set(as, roundedOrNull(to === "grid" ? distance * factor : distance / factor, CONVERTED_DECIMALS));
   }
   return undefined;
 }

@@ -6,7 +6,7 @@ import { firstVertex } from "../src/features/geometries.js";
 import { deriveLayer } from "../src/features/layer.js";
 import type { Range } from "../src/features/ledger.js";
 import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
-import { distortionPpm, heightFactor, rounded } from "../src/geodesy/ground/factors.js";
+import { distortionPpm, heightFactor, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
 import { openGround } from "../src/ground/ground.js";
 import {
@@ -94,13 +94,13 @@ export const stage = defineStage<Options, Task>({
       files: heightFiles(heights),
       conclude: (ranges) => ({
         method,
-        factor: known(factor, 15),
-        computedFactor: known(computedFactor, 15),
+        factor: roundedOrNull(factor, 15),
+        computedFactor: roundedOrNull(computedFactor, 15),
         origin,
         shiftTo: shiftTo ?? null,
-        longitude: known(point.longitude / DEGREE, 9),
-        latitude: known(point.latitude / DEGREE, 9),
-        height: known(point.height, 3),
+        longitude: roundedOrNull(point.longitude / DEGREE, 9),
+        latitude: roundedOrNull(point.latitude / DEGREE, 9),
+        height: roundedOrNull(point.height, 3),
         worstDistortionPpm: concludeDistortion(ranges.get("distortion"), method, context),
         proj: toProjString(target),
       }),
@@ -149,10 +149,6 @@ const TOO_FAR = {
   reason: "The feature is too far from the site for its local projection.",
   remedy: "Check its coordinates, or leave it out with a filter or clip stage.",
 };
-
-function known(value: number, decimals: number): number | null {
-  return Number.isNaN(value) ? null : rounded(value, decimals);
-}
 
 function chooseMethod({ factor, method = factor === undefined ? "projection" : "factor" }: Options, crs: Crs): Method {
   if (method === "projection" && factor !== undefined) {

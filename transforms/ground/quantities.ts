@@ -1,7 +1,7 @@
 // The fields that ground-distance can add.
 import { distortionPpm, nearest, rounded } from "../../src/geodesy/ground/factors.js";
 import { ARCSECOND, DEGREE } from "../../src/geodesy/operation.js";
-import type { Directions, Measure } from "./measure.js";
+import type { Directions, Measure } from "../../src/ground/measure.js";
 
 /** What is known of one feature. Convergence and directions are filled in only where a wanted field needs them. */
 export interface Findings {

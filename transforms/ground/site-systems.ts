@@ -23,7 +23,8 @@ export function projectedSystem(crs: Crs, { point }: SiteOrigin, shiftTo?: Pair,
   const unit = planeUnit(crs);
   const site = fromPrimeMeridian(point, crs);
   const lifted = localConformal(ellipsoid, site);
-  const [falseEasting, falseNorthing] = inMetres([500000, 10000000 * Math.round(1 / unit.factor + 0.4)], unit);
+  // South of the equator, a round number of units that is at least 10,000 km keeps northings positive.
+  const [falseEasting, falseNorthing] = inMetres([500_000, 10_000_000 * Math.ceil(1 / unit.factor)], unit);
   const projection = shiftTo
     ? anchored(lifted, ellipsoid, site, inMetres(shiftTo, unit))
     : { ...lifted, falseEasting, falseNorthing: site.latitude < 0 ? falseNorthing : 0 };

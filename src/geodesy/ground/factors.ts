@@ -80,3 +80,7 @@ export function rounded(value: number, decimals: number): number {
   const scale = 10 ** decimals;
   return Math.round(value * scale) / scale + 0;
 }
+
+export function roundedOrNull(value: number, decimals: number): number | null {
+  return Number.isFinite(value) ? rounded(value, decimals) : null;
+}

@@ -1,10 +1,10 @@
 // The lengths and areas of a feature in the grid, on the ellipsoid and on the ground, in metres.
 import geographiclib from "geographiclib-geodesic";
-import type { Crs } from "../../src/crs/model.js";
-import { POLYGON, doubleSignedArea, firstVertex, type Geometries } from "../../src/features/geometries.js";
-import { heightFactor, nearest } from "../../src/geodesy/ground/factors.js";
-import { DEGREE, STRIDE } from "../../src/geodesy/operation.js";
-import type { Projection } from "../../src/geodesy/projections/definition.js";
+import type { Crs } from "../crs/model.js";
+import { POLYGON, doubleSignedArea, firstVertex, type Geometries } from "../features/geometries.js";
+import { heightFactor, nearest } from "../geodesy/ground/factors.js";
+import { DEGREE, STRIDE } from "../geodesy/operation.js";
+import type { Projection } from "../geodesy/projections/definition.js";
 
 const { Geodesic, PolygonArea } = geographiclib;
 

@@ -1,0 +1,56 @@
+import { InvalidArgumentError, type Command } from "commander";
+import { designProjection, type DesignOptions, type DesignResult } from "../pipelines/ground/design.js";
+import { writeTogether } from "../pipelines/publish.js";
+import { LDP_METHODS } from "../src/geodesy/ground/design.js";
+import { UNIT_NAMES } from "../src/ground/units.js";
+import { choiceOption, inputFromFlags, terminalNotes } from "./flags.js";
+import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
+import { heading, page, pointsTable, statisticsTable } from "./ground/tables.js";
+
+interface Flags extends StudyFlags, DesignOptions {
+  readonly output?: string;
+  readonly overwrite?: boolean;
+}
+
+function prjFlag(path: string): string {
+  if (/\.prj$/i.test(path)) return path;
+  throw new InvalidArgumentError("Give a file that ends in .prj.");
+}
+
+export function register(program: Command): void {
+  const command = program.command("design-ldp").description("design a low-distortion projection for points with heights");
+  addStudyFlags(command)
+    .optionsGroup("Design:")
+    .addOption(choiceOption("--method <method>", "try only this projection", LDP_METHODS))
+    .option("--weight <field>", "multiplies a point's distortion in the search; 0 leaves the point out")
+    .option("--limit <field>", "the distortion that a point tolerates, in ppm (default: the target)")
+    .addOption(choiceOption("--unit <unit>", "the linear unit (default: the official grid's)", UNIT_NAMES))
+    .option("--name <name>", "the name of the new CRS")
+    .option("-o, --output <file>", "write FILE.prj, and the basis of coordinates to FILE.txt", prjFlag)
+    .option("--overwrite", "replace those two files")
+    .action(design);
+}
+
+async function design(input: string, flags: Flags): Promise<void> {
+  const { output, overwrite, json } = flags;
+  const files = output ? [output, output.replace(/\.prj$/i, ".txt")] : [];
+  const options = studyOptions(input, flags, files);
+  const result = await designProjection(inputFromFlags(input, flags), options, terminalNotes);
+  const texts = [result.prj, result.statement];
+  await writeTogether(new Map(files.map((file, i) => [file, texts[i]])), { overwrite });
+  await presentStudy(result, flags, asText);
+  if (output) terminalNotes.say(`Wrote ${files.join(" and ")}. Use the projection with: --to ${output}`);
+  else if (!json) terminalNotes.say("Add --output FILE.prj to write the projection and this statement.");
+}
+
+function asText(result: DesignResult): string {
+  const { candidates, official, officialScaled, method, targetPpm } = result;
+  const marked = candidates.map((one) => (one.method === method ? { ...one, name: `${one.name} (chosen)` } : one));
+  return page(
+    heading(result),
+    statisticsTable([...marked, official, officialScaled], targetPpm),
+    pointsTable(result),
+    result.statement.trimEnd(),
+    result.proj,
+  );
+}
