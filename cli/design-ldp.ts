@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { designProjection, type DesignOptions, type DesignResult } from "../pipelines/ground/design.js";
-import { writeTogether } from "../pipelines/publish.js";
+import { statementPath, writeDesign } from "../pipelines/ground/write-design.js";
 import { LDP_METHODS } from "../src/geodesy/ground/design.js";
 import { UNIT_NAMES } from "../src/ground/units.js";
 import { choiceOption, inputFromFlags, terminalNotes } from "./flags.js";
@@ -18,7 +18,9 @@ function prjFlag(path: string): string {
 }
 
 export function register(program: Command): void {
-  const command = program.command("design-ldp").description("design a low-distortion projection for points with heights");
+  const command = program
+    .command("design-ldp")
+    .description("design a low-distortion projection for points with heights");
   addStudyFlags(command)
     .optionsGroup("Design:")
     .addOption(choiceOption("--method <method>", "try only this projection", LDP_METHODS))
@@ -33,11 +35,10 @@ export function register(program: Command): void {
 
 async function design(input: string, flags: Flags): Promise<void> {
   const { output, overwrite, json } = flags;
-  const files = output ? [output, output.replace(/\.prj$/i, ".txt")] : [];
+  const files = output ? [output, statementPath(output)] : [];
   const options = studyOptions(input, flags, files);
   const result = await designProjection(inputFromFlags(input, flags), options, terminalNotes);
-  const texts = [result.prj, result.statement];
-  await writeTogether(new Map(files.map((file, i) => [file, texts[i]])), { overwrite });
+  if (output) await writeDesign(result, output, overwrite);
   await presentStudy(result, flags, asText);
   if (output) terminalNotes.say(`Wrote ${files.join(" and ")}. Use the projection with: --to ${output}`);
   else if (!json) terminalNotes.say("Add --output FILE.prj to write the projection and this statement.");

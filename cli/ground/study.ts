@@ -51,13 +51,13 @@ export function addStudyFlags(command: Command): Command {
     .option("--report <file>", "write the result, with a distortion map, to FILE.json", reportFlag);
 }
 
-/** The flags as options. None of the `outputs`, nor the report, may be the input or one another. */
+/** The flags as options. None of the `outputs`, nor the report, may be the input or its .prj. */
 export function studyOptions<Flags extends StudyFlags>(input: string, flags: Flags, outputs: string[] = []): Flags {
-  const files = [input, ...outputs, ...(flags.report ? [flags.report] : [])];
-  const identities = files.map(fileIdentity);
-  const repeated = files.find((_, i) => identities.indexOf(identities[i]) < i);
-  if (repeated) {
-    const reason = `${repeated} would be written over the input or another output.`;
+  const ownPrj = `${input.replace(/\.[^./\\]*(\.gz)?$/i, "")}.prj`;
+  const inputs = [input, ownPrj].map(fileIdentity);
+  const clash = [...outputs, flags.report].find((file) => file && inputs.includes(fileIdentity(file)));
+  if (clash) {
+    const reason = `${clash} is the input, or the file that states its CRS.`;
     throw new UsageError({ code: "output-is-input", reason, remedy: "Choose another name." });
   }
   return flags.geoidField ? { ...flags, geoid: { field: flags.geoidField } } : flags;

@@ -29,7 +29,17 @@ export function heading({ input, crs, heights, counts: { vertices, infill } }: S
 
 export function statisticsTable(assessments: readonly Assessment[], targetPpm: number): string {
   return table([
-    ["Distortion in ppm", "mean", "least", "greatest", "range", "deviation", "worst", "cm/100 m", `within ${targetPpm}`],
+    [
+      "Distortion in ppm",
+      "mean",
+      "least",
+      "greatest",
+      "range",
+      "deviation",
+      "worst",
+      "cm/100 m",
+      `within ${targetPpm}`,
+    ],
     ...assessments.map(({ name, statistics }) => [
       name,
       ...[statistics.meanPpm, statistics.minPpm, statistics.maxPpm].map((ppm) => signed(ppm)),

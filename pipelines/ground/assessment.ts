@@ -126,7 +126,9 @@ function distortionAt({ grid, factor }: Contender, point: GroundPoint): number {
 export function assess(contender: Contender, { header, points, site }: Study): Assessment {
   const distortions = points.map((point) => distortionAt(contender, point));
   const exact = distortionStatistics(distortions, header.targetPpm);
-  const [meanPpm, rangePpm, deviationPpm] = [exact.meanPpm, exact.rangePpm, exact.deviationPpm].map((x) => rounded(x, 3));
+  const [meanPpm, rangePpm, deviationPpm] = [exact.meanPpm, exact.rangePpm, exact.deviationPpm].map((x) =>
+    rounded(x, 3),
+  );
   const resultAt = (i: number): PointResult => ({
     name: points[i].name,
     longitude: rounded(points[i].longitude / DEGREE, 9),
@@ -151,7 +153,11 @@ export function distortionMap(contenders: readonly Contender[], { points, site }
   const groundAt = raster.surface([...shown, ...spread(site.infill, MOST_LISTED)]);
   const cells = Array.from({ length: columns * rows }, (_, i) => groundAt(i % columns, Math.floor(i / columns)));
   return {
-    points: shown.map((point) => ({ x: rounded(raster.x(point), 2), y: rounded(raster.y(point), 2), name: point.name })),
+    points: shown.map((point) => ({
+      x: rounded(raster.x(point), 2),
+      y: rounded(raster.y(point), 2),
+      name: point.name,
+    })),
     raster: { cellSize, columns, rows },
     layers: contenders.map((contender) => ({
       name: contender.name,

@@ -49,7 +49,11 @@ export interface DesignResult extends StudyHeader, Candidate {
   readonly map: DistortionMap;
 }
 
-export async function designProjection(input: InputConfig, options: DesignOptions, notes: Notes): Promise<DesignResult> {
+export async function designProjection(
+  input: InputConfig,
+  options: DesignOptions,
+  notes: Notes,
+): Promise<DesignResult> {
   const study = await beginStudy(input, options, notes);
   const entries = await designCandidates(study, options);
   const chosen = choose(entries);

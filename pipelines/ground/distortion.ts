@@ -26,7 +26,11 @@ export interface DistortionResult extends StudyHeader, SiteSheet, Assessment {
 /** Heunecke 2017 neglects 1 cm per 100 m. */
 const NEGLIGIBLE_PPM = 100;
 
-export async function studyDistortion(input: InputConfig, options: StudyOptions, notes: Notes): Promise<DistortionResult> {
+export async function studyDistortion(
+  input: InputConfig,
+  options: StudyOptions,
+  notes: Notes,
+): Promise<DistortionResult> {
   const study = await beginStudy(input, options, notes);
   const contenders = plainAndScaled(study);
   const plain = assess(contenders[0], study);

@@ -21,8 +21,11 @@ const AREA_MARGIN = 10;
 export async function officialGrid(read: Site, text: string | undefined, notes: Notes): Promise<[MapGrid, Site]> {
   const region = regionOf(read.vertices);
   const own = read.crs.kind === "projected" ? read.crs : undefined;
-  const crs = horizontalCrsOf(text === undefined ? (own ?? utmOn(read.crs, region)) : parseCrs(text, { warn: notes.warn }));
-  if (text === undefined && !own) notes.say(`The input is geographic, so the grid is ${crs.name}; --crs names another.`);
+  const crs = horizontalCrsOf(
+    text === undefined ? (own ?? utmOn(read.crs, region)) : parseCrs(text, { warn: notes.warn }),
+  );
+  if (text === undefined && !own)
+    notes.say(`The input is geographic, so the grid is ${crs.name}; --crs names another.`);
   const grid = await MapGrid.open(crs);
   const site = sameDatum(read.crs, crs) ? read : await onDatumOf(grid, read, notes);
 
@@ -62,10 +65,15 @@ export function utmOn(base: Crs, place: { readonly longitude: number; readonly l
 
 async function onDatumOf(grid: MapGrid, site: Site, notes: Notes): Promise<Site> {
   const { createTransformer } = await import("../../src/crs/transformer.js");
-  const transformer = await createTransformer({ from: geographicCrsOf(site.crs), to: grid.crs }).catch((error: unknown) => {
-    if (!(error instanceof DatumflowError)) throw error;
-    throw new DatumflowError({ ...error.fault, remedy: "Bring the input into that CRS with datumflow convert first." });
-  });
+  const transformer = await createTransformer({ from: geographicCrsOf(site.crs), to: grid.crs }).catch(
+    (error: unknown) => {
+      if (!(error instanceof DatumflowError)) throw error;
+      throw new DatumflowError({
+        ...error.fault,
+        remedy: "Bring the input into that CRS with datumflow convert first.",
+      });
+    },
+  );
   notes.say(`The points were brought to ${grid.crs.datum.name} by ${transformer.operation.name}; heights were kept.`);
   const moved = (point: SitePoint): SitePoint => {
     const { longitude, latitude } = fromPrimeMeridian(point, site.crs);

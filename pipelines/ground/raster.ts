@@ -45,7 +45,10 @@ export class Raster {
 
   /** A point's column and row, with fractions; whole numbers are the centres of cells, from the south-west. */
   cellOf(point: GroundPoint): [number, number] {
-    return [this.x(point) / this.cellSize + (this.columns - 1) / 2, this.y(point) / this.cellSize + (this.rows - 1) / 2];
+    return [
+      this.x(point) / this.cellSize + (this.columns - 1) / 2,
+      this.y(point) / this.cellSize + (this.rows - 1) / 2,
+    ];
   }
 
   /** Gives the ground at a column and row, its height weighted by the inverse fourth power of the distance to `known`. */

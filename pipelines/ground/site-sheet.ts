@@ -1,7 +1,13 @@
 // The site sheet of Heunecke 2017, Fig. 1: the factors at four corners, along the edges between them and at the centre.
 import { LINE_STRING, POLYGON, extentOf } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
-import { distortionPpm, heightFactor, rounded, roundedOrNull, type GroundPoint } from "../../src/geodesy/ground/factors.js";
+import {
+  distortionPpm,
+  heightFactor,
+  rounded,
+  roundedOrNull,
+  type GroundPoint,
+} from "../../src/geodesy/ground/factors.js";
 import { cheapest } from "../../src/geodesy/ground/minimax.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
 import { Measure } from "../../src/ground/measure.js";
@@ -86,7 +92,8 @@ export function siteSheet(grid: MapGrid, vertices: readonly SitePoint[]): SiteSh
 function centreOf(grid: MapGrid, vertices: readonly SitePoint[]): SheetPoint {
   const xy = Float64Array.from(vertices.flatMap((point) => grid.coordinatesOf(point)));
   const [minX, minY, maxX, maxY] = extentOf(xy) ?? [NaN, NaN, NaN, NaN];
-  const mean = (key: "height" | "geoidHeight") => vertices.reduce((sum, point) => sum + point[key], 0) / vertices.length;
+  const mean = (key: "height" | "geoidHeight") =>
+    vertices.reduce((sum, point) => sum + point[key], 0) / vertices.length;
   const centre = grid.pointAt((minX + maxX) / 2, (minY + maxY) / 2, mean("height"));
   return sheetPoint("centre", grid, centre, mean("geoidHeight"));
 }
@@ -117,7 +124,9 @@ function measured(grid: MapGrid, points: readonly GroundPoint[], type: number): 
   builder.endRing();
   builder.endPart(type);
   builder.endFeature(type);
-  const vertices = Float64Array.from(points.flatMap(({ longitude, latitude, height }) => [longitude, latitude, height, NaN]));
+  const vertices = Float64Array.from(
+    points.flatMap(({ longitude, latitude, height }) => [longitude, latitude, height, NaN]),
+  );
   const measure = new Measure(grid.crs, grid.projection);
   measure.take(builder.finish(), vertices, 0);
   return measure;

@@ -70,7 +70,8 @@ export async function readSite(input: Input, options: SiteOptions, notes: Notes)
     const reason = "The input has no feature with coordinates and a height.";
     throw new DatumflowError({ code: "no-geometry", reason, remedy: "Give points, lines or polygons of the site." });
   }
-  if (stride > 1) notes.warn("thinned", `Only one in ${stride} of the ${seen} vertices was used; extremes may be missed.`);
+  if (stride > 1)
+    notes.warn("thinned", `Only one in ${stride} of the ${seen} vertices was used; extremes may be missed.`);
   if (rejected > 0) notes.warn("rejected", `${rejected} features could not be used and were skipped.`);
 
   const infill = new Infill(vertices);

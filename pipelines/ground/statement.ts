@@ -16,8 +16,18 @@ export const METHOD_NAMES: Readonly<Record<LdpMethod, string>> = {
 /** For each method: its variant, then the names of its latitude, longitude and scale. */
 const TERMS: Readonly<Record<LdpMethod, readonly [string, string, string, string]>> = {
   "transverse-mercator": ["EPSG method 9807", "Latitude of origin", "Central meridian", "Scale on the meridian"],
-  lambert: ["one parallel, EPSG method 9801", "Standard parallel and origin", "Central meridian", "Scale on the parallel"],
-  "oblique-mercator": ["Hotine B, EPSG method 9815", "Latitude of the centre", "Longitude of the centre", "Scale on the axis"],
+  lambert: [
+    "one parallel, EPSG method 9801",
+    "Standard parallel and origin",
+    "Central meridian",
+    "Scale on the parallel",
+  ],
+  "oblique-mercator": [
+    "Hotine B, EPSG method 9815",
+    "Latitude of the centre",
+    "Longitude of the centre",
+    "Scale on the axis",
+  ],
 };
 
 export function basisOfCoordinates(grid: MapGrid, design: Candidate, { header, points }: Study): string {
