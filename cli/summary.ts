@@ -1,6 +1,7 @@
 // The report of a run as a few lines for people.
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
 import { describeFault } from "../src/features/errors.js";
+import type { Warning } from "../src/features/ledger.js";
 
 /** Inputs beyond this many are counted, not listed; the report has them all. */
 const MOST_LISTED = 20;
@@ -17,7 +18,7 @@ function countsText({ read, written, rejected, filtered }: Counts): string {
     : `${counted(written, "feature")} written`;
 }
 
-function crsText(crs: CrsReport | null | undefined): string {
+export function crsText(crs: CrsReport | null | undefined): string {
   return !crs ? "unknown" : crs.code ? `${crs.code} (${crs.name})` : crs.name;
 }
 
@@ -66,15 +67,17 @@ export function summaryLines({ inputs, counts, status }: Report): string[] {
   return [...lines, status === "planned" ? total : `${total}: ${countsText(counts)}`];
 }
 
+export function warningLine({ message, count }: Warning): string {
+  return `warning: ${message}${count ? ` (${counted(count, "time")})` : ""}`;
+}
+
 /** What is printed even under --quiet: warnings, the first rejects, and errors. */
 export function troubleLines({ warnings, inputs, error }: Report): string[] {
   const rejects = inputs.flatMap((input) => input.rejects?.first ?? []).slice(0, REJECTS_SHOWN);
   const faults = [error, ...inputs.map((input) => input.error)].flatMap((fault) =>
     !fault ? [] : describeFault(fault.code === "aborted" ? { ...fault, file: undefined } : fault),
   );
-  const warned = warnings.map(
-    ({ message, count }) => `warning: ${message}${count ? ` (${counted(count, "time")})` : ""}`,
-  );
+  const warned = warnings.map(warningLine);
   const failed = [...new Set(faults)].map((text) => `error: ${text}`);
   return [
     ...atMost(warned, MOST_LISTED),

@@ -37,7 +37,7 @@ export function faultOf(error: unknown): Fault {
   return { code: "internal", reason, remedy };
 }
 
-function crsReport(crs: Crs | undefined): CrsReport | null {
+export function crsReport(crs: Crs | undefined): CrsReport | null {
   if (!crs) return null;
   if (crs.id) return { code: crs.id, name: crs.name };
   return { code: null, name: crs.name, wkt: crs.unsupportedMethod ? undefined : toWkt2(crs) };

@@ -1,0 +1,45 @@
+import type { Command } from "commander";
+import { inspect, type FileInfo } from "../pipelines/inspect.js";
+import { describeFault } from "../src/features/errors.js";
+import { addInputFlags, inputFromFlags } from "./flags.js";
+import { crsText, warningLine } from "./summary.js";
+
+const LABEL_WIDTH = 12;
+
+function describe(info: FileInfo): string {
+  const { geometries, hasZ, hasM, extent, firstUnreadable } = info;
+  const types = Object.entries(geometries).map(([type, count]) => `${count} ${type === "None" ? "without one" : type}`);
+  const ordinates = [hasZ && "Z", hasM && "M"].filter(Boolean).join(" and ");
+  const guesses = info.likelyCrs.map(crsText);
+  const rows: [label: string, lines: string[]][] = [
+    ["file", [info.path]],
+    ["format", [info.format]],
+    ...Object.entries(info.details).map(([label, value]): [string, string[]] => [label, [String(value)]]),
+    ["CRS", [crsText(info.crs)]],
+    ["likely CRS", guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : []],
+    ["features", [`${info.features}, with ${info.vertices} vertices`]],
+    ["geometry", types.length ? [types.join(", ") + (ordinates && `; with ${ordinates}`)] : []],
+    ["extent", extent ? [`x ${extent[0]} to ${extent[2]}`, `y ${extent[1]} to ${extent[3]}`] : []],
+    ["fields", info.fields.map(({ name, type }) => `${name}: ${type}`)],
+    ["unreadable", firstUnreadable ? [`${info.unreadable}, first ${describeFault(firstUnreadable)}`] : []],
+    ["notes", info.notes],
+  ];
+  const lines = rows.flatMap(([label, texts]) =>
+    texts.map((text, index) => `${(index ? "" : label).padEnd(LABEL_WIDTH)} ${text}\n`),
+  );
+  return lines.join("");
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("info")
+    .summary("tell a file's format, CRS, extent and fields")
+    .description("Read a whole file and tell its format, CRS (or the likely ones), extent, geometry types and fields.")
+    .argument("<file>", 'a file, or "-" for standard input')
+    .option("--json", "print JSON");
+  addInputFlags(command).action(async (path: string, flags: { json?: boolean }) => {
+    const info = await inspect(inputFromFlags(path, flags));
+    process.stdout.write(flags.json ? JSON.stringify(info, null, 2) + "\n" : describe(info));
+    for (const warning of info.warnings) process.stderr.write(`${warningLine(warning)}\n`);
+  });
+}
