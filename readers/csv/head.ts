@@ -1,0 +1,176 @@
+// What the first lines of a file tell: the delimiter, the header, and where the rows start.
+import { DatumflowError } from "../../src/features/errors.js";
+import { CR, LF, SPACE, parseDelimiter } from "../../src/formats/csv/layout.js";
+import { Rows } from "../../src/formats/csv/rows.js";
+import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
+import type { ReadOptions } from "../../src/formats/options.js";
+import { readAt } from "../../src/formats/text-file.js";
+import { WKT_START } from "../../src/formats/wkt-geometry.js";
+import { looksLikeCoordinate } from "./coordinates.js";
+import { rowFault } from "./faults.js";
+import { namesGeometry, type Table } from "./geometry-columns.js";
+import { countLineBreaks, type Span } from "./splitter.js";
+
+export interface Head {
+  readonly delimiter: number;
+  readonly lineEnd: string;
+  readonly preamble: string;
+  /** The lines with text that were found above the table. */
+  readonly titles: number;
+  readonly header: { raw: string; text: string }[] | null;
+  /** The bytes and the line breaks before the first row of data. */
+  readonly length: number;
+  readonly lineBreaks: number;
+}
+
+const MOST_ROWS = 200;
+const MOST_TITLES = 100;
+/** Each with its merit where the rows fit several: a comma is often in the text, and blanks nearly always. */
+const DELIMITERS = [
+  ["\t", 0.03],
+  [";", 0.02],
+  ["|", 0.01],
+  [",", 0],
+  [" ", -0.35],
+] as const;
+
+export function readHead(span: Span, options: ReadOptions): Head {
+  const bytes = firstLines(span, options.skipLines ?? 0);
+  let start = pastLines(bytes, 0, options.skipLines ?? 0);
+  const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(bytes.toString("latin1", start, start + 200));
+  if (stated) start = pastLines(bytes, start, 1);
+  const text = bytes.subarray(start);
+  const given = options.delimiter ?? stated?.[1];
+  const { rows, table, first, hasHeader } =
+    given === undefined ? bestReading(text, options) : readWith(text, parseDelimiter(given), options);
+  if (rows.count === 0) {
+    const skipped = countLineBreaks(bytes.subarray(0, start));
+    throw rows.fault ? rowFault({ ...rows.fault, line: rows.fault.line + skipped }) : emptyFile();
+  }
+  const end = start + rows.end(first);
+  const length = hasHeader ? pastLines(bytes, end, 1) : start + rows.start(first);
+  return {
+    delimiter: rows.delimiter,
+    lineEnd: bytes.toString("latin1", end, pastLines(bytes, end, 1)),
+    preamble: bytes.toString("utf8", 0, start + rows.start(first)),
+    titles: first,
+    header: hasHeader ? table[first].map((cell, column) => ({ raw: rows.raw(first, column), text: cell })) : null,
+    length: Math.min(length, span.end - span.start),
+    lineBreaks: countLineBreaks(bytes.subarray(0, length)),
+  };
+}
+
+/** Whole lines from the start of the file, enough to judge it by. */
+function firstLines({ file, start, end }: Span, skipped: number): Buffer {
+  for (let size = 64 << 10; ; size *= 4) {
+    const bytes = readAt(file, start, Buffer.allocUnsafe(Math.min(size, end - start)));
+    if (bytes.subarray(0, 1024).includes(0)) throw notText();
+    const isAll = size >= end - start;
+    const lines = isAll ? bytes : bytes.subarray(0, 1 + Math.max(bytes.lastIndexOf(LF), bytes.lastIndexOf(CR, -2)));
+    const enough = skipped + (size < 1 << 20 ? 20 : 2);
+    if (isAll || size >= MAX_RECORD_BYTES || pastLines(lines, 0, enough - 1) < lines.length) {
+      return lines.at(-1) === LF || lines.at(-1) === CR ? lines : Buffer.concat([lines, Buffer.of(LF)]);
+    }
+  }
+}
+
+function pastLines(bytes: Buffer, start: number, count: number): number {
+  let at = start;
+  for (let left = count; left > 0 && at < bytes.length; at++) {
+    if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) left--;
+  }
+  return at;
+}
+
+interface Reading {
+  readonly rows: Rows;
+  readonly table: Table;
+  /** The first row that is no title. */
+  readonly first: number;
+  readonly hasHeader: boolean;
+  readonly isGeometryNamed: boolean;
+}
+
+export function commonestWidth(table: Table): number {
+  const counts = new Map<number, number>();
+  for (const { length } of table) counts.set(length, (counts.get(length) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+}
+
+/** How many coordinates a row could hold, up to three. */
+function coordinatesIn(cells: readonly string[]): number {
+  return cells.some((cell) => WKT_START.test(cell) && /\)$|EMPTY$/i.test(cell))
+    ? 3
+    : Math.min(3, cells.slice(0, 200).filter(looksLikeCoordinate).length);
+}
+
+function readWith(text: Buffer, delimiter: number, options: ReadOptions): Reading {
+  const rows = new Rows(delimiter).scan(text, MOST_ROWS);
+  const table = Array.from({ length: rows.count }, (_, row) => rows.texts(row));
+  const top = table.slice(0, options.skipLines === undefined ? MOST_TITLES : 1);
+  const width = commonestWidth(table);
+  const numbered = [options.x, options.y].filter((column) => /^\d+$/.test(`${column}`)).map(Number);
+  const isData = (cells: readonly string[]): boolean =>
+    numbered.length > 0 && cells.length >= Math.max(...numbered)
+      ? numbered.some((column) => looksLikeCoordinate(cells[column - 1]))
+      : coordinatesIn(cells) >= 2;
+  // A line such as "Zone 32 of 2024" has numbers too, but lacks the table's width.
+  const firstData = top.findIndex((cells) => cells.length === width && isData(cells));
+  const above = options.header === false ? [] : top.slice(0, firstData < 0 ? undefined : firstData + 1);
+  const naming = [...above.keys()].filter((row) => namesGeometry(above[row], options));
+  const named = naming.find((row) => table[row].length === width) ?? naming.at(-1);
+  if (named !== undefined) return { rows, table, first: named, hasHeader: true, isGeometryNamed: true };
+
+  const isComment = (cells: readonly string[]): boolean => delimiter === SPACE && /^(#|\/\/)/.test(cells[0]);
+  const isTitle = (cells: readonly string[]): boolean => {
+    if (isComment(cells)) return true;
+    if (isData(cells)) return false;
+    const filled = cells.filter(Boolean).length;
+    return options.header === false || filled < Math.min(2, width) || (delimiter === SPACE && filled !== width);
+  };
+  const first = Math.max(0, top.findIndex((cells) => !isTitle(cells)));
+  const hasHeader = options.header ?? (table.length > 0 && !isData(table[first]));
+  return { rows, table, first, hasHeader, isGeometryNamed: false };
+}
+
+function bestReading(text: Buffer, options: ReadOptions): Reading {
+  let best = readWith(text, ",".charCodeAt(0), options);
+  let bestScore = fitOf(best);
+  for (const [sign, merit] of DELIMITERS) {
+    if (sign === "," || !text.includes(sign)) continue;
+    const reading = readWith(text, sign.charCodeAt(0), options);
+    const isSplit = reading.table[reading.first]?.length > 1;
+    if (!isSplit && !reading.isGeometryNamed) continue;
+    const score = fitOf(reading) + (isSplit ? merit : 0);
+    if (score > bestScore) [best, bestScore] = [reading, score];
+  }
+  return best;
+}
+
+/** A header that names the geometry counts most, then rows of one length, then cells that are whole numbers. */
+function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): number {
+  if (table.length === 0) return 0;
+  const body = table.slice(first);
+  const width = hasHeader ? body[0].length : commonestWidth(body);
+  const some = body.slice(Number(hasHeader), 30);
+  const coordinates = some.reduce((sum, cells) => sum + coordinatesIn(cells), 0) / Math.max(1, some.length);
+  if (!isGeometryNamed && coordinates < 1.5 && (width === 1 || rows.delimiter === SPACE)) return 0;
+  const even = body.filter((cells) => cells.length === width).length / body.length;
+  return (isGeometryNamed ? 4 : 0) + (2 * even * body.length) / (body.length + (isGeometryNamed ? 0 : first / 4)) + 0.3 * coordinates;
+}
+
+function emptyFile(): DatumflowError {
+  return new DatumflowError({
+    code: "empty-file",
+    reason: "The file has neither a header nor rows.",
+    remedy: "Export it again, or lower --skip-lines if that is set.",
+  });
+}
+
+function notText(): DatumflowError {
+  return new DatumflowError({
+    code: "not-csv",
+    reason: "The file holds binary data, not CSV text.",
+    remedy: "Save a spreadsheet as CSV first. Name another format with --input-format, or UTF-16 with --encoding.",
+  });
+}

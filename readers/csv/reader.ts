@@ -1,0 +1,89 @@
+import { closeSync, openSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
+import { sharesStemWithShapefile } from "../../src/formats/csv/sidecars.js";
+import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
+import { findSidecar } from "../../src/formats/sidecar.js";
+import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
+import { CsvDecoder } from "./decoder.js";
+import { readHead } from "./head.js";
+import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
+import { surveyLayout } from "./survey.js";
+import { readTypesFile } from "./types.js";
+
+const DOS_END_OF_FILE = 0x1a;
+
+export const reader: Reader<Layout, ChunkMeta> = {
+  async open(context) {
+    const text = await asUtf8File(context);
+    const file = openSync(text.path, "r");
+    try {
+      return openTable(file, text, context);
+    } catch (error) {
+      closeSync(file);
+      throw error;
+    }
+  },
+
+  decoder(layout) {
+    const decoder = new CsvDecoder(layout);
+    return (chunk, ledger) => decoder.decode(chunk, ledger);
+  },
+};
+
+function openTable(file: number, text: Utf8File, context: ReadContext): OpenInput<Layout, ChunkMeta> {
+  const endsAsInDos = text.size > 0 && readAt(file, text.size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE;
+  const end = text.size - Number(endsAsInDos);
+  const head = readHead({ file, start: text.start, end }, context.options);
+  if (head.titles > 0) context.say(`Read ${head.titles} ${head.titles === 1 ? "line" : "lines"} above the table as its title.`);
+  const body = { file, start: text.start + head.length, end };
+  const typesPath = context.origin ? findSidecar(context.origin, "csvt") : undefined;
+  const prjPath = findPrj(context);
+  const layout = surveyLayout({ text, head, body, declared: typesPath ? readTypesFile(typesPath) : undefined }, context);
+  const { roles, columns, dialect } = layout;
+  const srid = Number(layout.srid?.replace(/\D/g, ""));
+  const statedCrs = prjPath && readFileSync(prjPath, "utf8").trim();
+  return {
+    layer: {
+      crsText: statedCrs || (srid > 0 ? `EPSG:${srid}` : undefined),
+      fields: columns.filter((_, column) => !roleOf(roles, column)),
+      openFields: false,
+      decimalMark: dialect.decimal,
+      ...(roles.wkt === undefined && {
+        geometryType: roles.x === undefined ? NULL_GEOMETRY : POINT,
+        dimensions: (roles.z === undefined ? 0 : HAS_Z) | (roles.m === undefined ? 0 : HAS_M),
+      }),
+      native: layout,
+    },
+    decoding: layout,
+    sidecars: [prjPath, typesPath].filter((path) => path !== undefined),
+    leadingLineBreaks: head.lineBreaks,
+    details: detailsOf(layout),
+    async *chunks(size) {
+      yield* chunksOf(body, dialect.delimiter, size);
+    },
+    sample: async () => sampleOf(body, dialect.delimiter),
+    close: async () => closeSync(file),
+  };
+}
+
+function findPrj({ origin, warn }: ReadContext): string | undefined {
+  if (!origin) return undefined;
+  const own = findSidecar(`${origin}.prj`, "prj");
+  const path = own ?? findSidecar(origin, "prj");
+  if (path && !own && sharesStemWithShapefile(origin)) {
+    warn("shared-prj", `${basename(path)} also belongs to a Shapefile. If the CSV file has another CRS, set --from.`);
+  }
+  return path;
+}
+
+function detailsOf({ dialect, roles, columns }: Layout): Record<string, string> {
+  const geometry = ROLES.flatMap((role) => (roles[role] === undefined ? [] : `${role}: ${columns[roles[role]].name}`));
+  return {
+    encoding: dialect.encoding,
+    delimiter: delimiterName(dialect.delimiter),
+    decimal: dialect.decimal,
+    columns: geometry.join(", ") || "no geometry",
+  };
+}

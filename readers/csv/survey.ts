@@ -1,0 +1,127 @@
+// Works out a file's layout from its head and a sample of its rows.
+import { DatumflowError } from "../../src/features/errors.js";
+import type { FieldType } from "../../src/features/values.js";
+import { asBuffer } from "../../src/formats/buffers.js";
+import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
+import { SPACE, claimName, hasGeometry, type Layout, type Roles } from "../../src/formats/csv/layout.js";
+import { Rows } from "../../src/formats/csv/rows.js";
+import type { ReadContext } from "../../src/formats/reader.js";
+import type { Utf8File } from "../../src/formats/text-file.js";
+import { detectDecimalMark, isDms, showsThousands } from "./coordinates.js";
+import { SRID_PREFIX } from "./decoder.js";
+import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
+import { commonestWidth, type Head } from "./head.js";
+import { chunksOf, sampleOf, type Span } from "./splitter.js";
+import { inferTypes, type DeclaredColumns } from "./types.js";
+
+const SAMPLE_ROWS = 400;
+
+export interface Findings {
+  readonly text: Utf8File;
+  readonly head: Head;
+  readonly body: Span;
+  readonly declared: DeclaredColumns | undefined;
+}
+
+export function surveyLayout({ text, head, body, declared: typesFile }: Findings, context: ReadContext): Layout {
+  const { delimiter, lineEnd, header, preamble } = head;
+  const { options } = context;
+  const table = sampleTable(body, delimiter);
+  const { names, mostCells } = nameColumns(head, table, context);
+  const declared = fitting(typesFile, names.length, context);
+  const rows = table.filter((cells) => cells.length <= mostCells);
+  const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
+  if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
+
+  const cellsOf = (...columns: (number | undefined)[]): string[] =>
+    columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(Boolean)));
+  const coordinates = cellsOf(roles.x, roles.y);
+  const areAngles = roles.x !== undefined && parseCoordinateName(names[roles.x])?.kind === "geographic";
+  const decimal = options.decimal ?? detectDecimalMark({ coordinates, otherCells: () => rows.flat(), delimiter, areAngles });
+  const inferred = options.inferTypes ? inferTypes(chunksOf(body, delimiter, 1 << 20), names.length, delimiter, decimal) : [];
+  const types: FieldType[] = [...(declared?.types ?? inferred)];
+  for (const [name, type] of Object.entries(options.types ?? {})) types[requireColumn(names, name, "types")] = type;
+  return {
+    format: "csv",
+    dialect: { delimiter, decimal, lineEnd, encoding: text.encoding, bom: text.bom },
+    preamble,
+    header,
+    columns: names.map((name, column) => ({ name, type: types[column] ?? "string" })),
+    roles,
+    leastCells: isPointList(head) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
+    mostCells,
+    groupsThousands: options.decimal !== undefined || showsThousands(coordinates, decimal),
+    dms: 2 * coordinates.filter(isDms).length > coordinates.length,
+    srid: SRID_PREFIX.exec(cellsOf(roles.wkt)[0] ?? "")?.[0].toUpperCase(),
+    hasTypesFile: declared !== undefined,
+  };
+}
+
+function sampleTable(body: Span, delimiter: number): Table {
+  const chunks = sampleOf(body, delimiter);
+  const rows = new Rows(delimiter);
+  return chunks.flatMap(({ bytes }) => {
+    const { count } = rows.scan(asBuffer(bytes[0]));
+    const taken = Math.min(count, Math.ceil(SAMPLE_ROWS / chunks.length));
+    return Array.from({ length: taken }, (_, i) => rows.texts(Math.floor((i * count) / taken)));
+  });
+}
+
+/** Between blanks a cell cannot be empty, so the rows of a surveyor's list just end where a height or code is missing. */
+function isPointList({ delimiter, header }: Head): boolean {
+  return delimiter === SPACE && !header;
+}
+
+function lastNeededColumn({ x = 0, y = 0, wkt = 0 }: Roles): number {
+  return Math.max(x, y, wkt);
+}
+
+function nameColumns(head: Head, table: Table, { warn }: ReadContext): { names: string[]; mostCells: number } {
+  const labels = head.header?.map(({ text }) => text) ?? [];
+  const widest = Math.max(0, ...table.map((cells) => cells.length));
+  const usual = isPointList(head) ? widest : commonestWidth(table);
+  let width = head.header ? labels.length : usual;
+  // A delimiter at the end of each line makes no column.
+  while (width > 1 && !labels[width - 1] && table.every((cells) => !cells[width - 1])) width--;
+  const isEven = table.every((cells) => cells.length === usual);
+  // Beside coordinate columns, surplus cells may be the halves of numbers; a whole geometry cannot be mistaken.
+  if (head.header && isEven && wktColumns(Array<string>(usual).fill(""), table).some((column) => column >= width)) {
+    warn("short-header", `From line ${head.lineBreaks + 1} the rows have ${usual} cells but the header has ${width}: names may not fit their columns.`);
+    width = usual;
+  }
+  const hasSpareCells = table.every((cells) => cells.length !== usual || !cells.slice(width).some(Boolean));
+  const names = uniqueNames(Array.from({ length: width }, (_, column) => labels[column] || `field_${column + 1}`));
+  const repeated = names.filter((name, column) => labels[column] && name !== labels[column]);
+  if (repeated.length > 0) warn("duplicate-fields", `Columns with a repeated name are known as ${listed(repeated)}.`);
+  return { names, mostCells: Math.max(width, labels.length, hasSpareCells ? usual : 0) };
+}
+
+function uniqueNames(labels: readonly string[]): string[] {
+  const taken = new Set(labels);
+  const seen = new Map<string, number>();
+  return labels.map((label) => {
+    const count = (seen.get(label) ?? 0) + 1;
+    seen.set(label, count);
+    return count === 1 ? label : claimName(label, taken, count);
+  });
+}
+
+function fitting(declared: DeclaredColumns | undefined, width: number, { warn }: ReadContext) {
+  if (!declared || declared.types.length === width) return declared;
+  warn("csvt-ignored", `The .csvt lists ${declared.types.length} types for ${width} columns, and was not used.`);
+  return undefined;
+}
+
+function reportNoGeometry(names: readonly string[], head: Head, table: Table, { warn }: ReadContext): void {
+  const numeric = coordinateLikeColumns(table, names.length).map((column) => column + 1);
+  if (!head.header && numeric.length >= 2) {
+    const [x, y] = numeric.length > 2 && numeric[0] === 1 && !/[.,]/.test(table[0][0]) ? numeric.slice(1) : numeric;
+    throw new DatumflowError({
+      code: "no-coordinate-columns",
+      line: head.lineBreaks + 1,
+      reason: `No header names the coordinates, and their order is in doubt. The first row is ${listed(table[0])}.`,
+      remedy: `Give the columns by number, such as --x ${x} --y ${y} if easting or longitude comes first. If this row is the header, add --header.`,
+    });
+  }
+  warn("no-coordinate-columns", `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or --wkt.`);
+}

@@ -1,0 +1,64 @@
+// The types of columns, which are text unless a .csvt or the options say otherwise.
+import { readFileSync } from "node:fs";
+import { castValue } from "../../src/features/cast.js";
+import { NumberText, type DecimalMark, type FieldType } from "../../src/features/values.js";
+import { asBuffer } from "../../src/formats/buffers.js";
+import type { Roles } from "../../src/formats/csv/layout.js";
+import { Rows } from "../../src/formats/csv/rows.js";
+import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
+import type { Chunk } from "../../src/formats/reader.js";
+
+export interface DeclaredColumns {
+  readonly types: readonly FieldType[];
+  readonly roles: Roles;
+}
+
+/** A .csvt: one line such as `"Integer(5)","Real(10.7)",CoordX,CoordY`. */
+export function readTypesFile(path: string): DeclaredColumns {
+  const entries = readFileSync(path, "latin1").slice(0, 1 << 20).replace(/^\xef\xbb\xbf|["' ]/g, "").trim().toLowerCase();
+  const cells = entries.split(/[,;\t](?!\d)/);
+  const lookUp = <T>(table: readonly (readonly [string, T])[], cell: string): T | undefined =>
+    table.find(([name]) => cell.startsWith(name.toLowerCase()))?.[1];
+  const roles: Roles = {};
+  for (const [column, cell] of cells.entries()) {
+    const role = lookUp(CSVT_ROLES, cell);
+    if (role) roles[role] ??= column;
+  }
+  return {
+    types: cells.map((cell) => lookUp(CSVT_TYPES, cell) ?? "string"),
+    roles: roles.x !== undefined && roles.y !== undefined ? { x: roles.x, y: roles.y } : roles.wkt === undefined ? {} : { wkt: roles.wkt },
+  };
+}
+
+/** Stricter than a cast: a postcode's leading zero, a phone number's plus or a "y" do not make a type. */
+const INFERRED: readonly (readonly [FieldType, RegExp])[] = [
+  ["integer", /^-?(0|[1-9]\d*)$/],
+  ["real", /^-?(0|[1-9][\d.,]*|0[.,]\d+)(?<![.,])([eE][+-]\d+)?$/],
+  ["boolean", /^(true|false)$/i],
+  ["date", /^\d{4}-\d\d-\d\d$/],
+  ["time", /^\d\d:\d\d:\d\d(\.\d+)?$/],
+  ["datetime", /^\d{4}-\d\d-\d\d[T ]\d\d:/],
+];
+
+/** The first type that every filled cell of a column has, over all rows. */
+export function inferTypes(chunks: Iterable<Chunk>, width: number, delimiter: number, mark: DecimalMark): FieldType[] {
+  const candidates = Array.from({ length: width }, (): typeof INFERRED | undefined => undefined);
+  const rows = new Rows(delimiter);
+  const fits = (text: string, type: FieldType): boolean => {
+    const value = castValue(text, type, mark);
+    // No other program reads a whole number of more than 64 bits as one.
+    return value !== undefined && !(value instanceof NumberText && /^-?\d{20}/.test(value.text));
+  };
+  for (const { bytes } of chunks) {
+    rows.scan(asBuffer(bytes[0]));
+    for (let row = 0; row < rows.count; row++) {
+      if (rows.width(row) < width) continue;
+      for (let column = 0; column < width; column++) {
+        const left = candidates[column] ?? INFERRED;
+        const text = left.length > 0 ? rows.text(row, column) : "";
+        if (text) candidates[column] = left.filter(([type, pattern]) => pattern.test(text) && fits(text, type));
+      }
+    }
+  }
+  return candidates.map((left) => left?.[0]?.[0] ?? "string");
+}

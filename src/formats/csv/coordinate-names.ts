@@ -1,0 +1,62 @@
+/** What a column's name says about the coordinate in it. */
+export interface CoordinateName {
+  readonly axis: "x" | "y" | "z";
+  /** What the name claims: x and y fit any CRS. */
+  readonly kind: "any" | "projected" | "geographic";
+  /** The words that name a CRS or a unit: "utm" and "32" in "UTM32_East". */
+  readonly systemWords: readonly string[];
+  /** The other words, which a pair of columns shares: "start" in "start_x". */
+  readonly subject: string;
+}
+
+const AXIS_WORDS: readonly (readonly [CoordinateName["axis"], CoordinateName["kind"], RegExp])[] = [
+  ["x", "geographic", /^(lon|lng|long|longitude|longitud|longitudine|laengengrad|lengtegraad)$/],
+  ["y", "geographic", /^(lat|latitude|latitud|latitudine|breitengrad|breedtegraad)$/],
+  ["x", "projected", /^(east|eastings?|rechts|rechtswert|rw|ost|ostwert|oest|este)$/],
+  ["y", "projected", /^(north|northings?|hoch|hochwert|hw|nord|nordwert|norte)$/],
+  ["x", "any", /^x$/],
+  ["y", "any", /^y$/],
+  ["z", "any", /^z$/],
+  ["x", "projected", /^e$/],
+  ["y", "projected", /^n$/],
+];
+/** Without "geographische", Länge and Breite are as likely a length and a width. */
+const GERMAN_ANGLE = /\bgeo(?:gr[a-z]*)? ?(laenge|breite)\b/;
+const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
+const SYSTEM = /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
+/** As spreadsheets show dBase fields: "hochwert,N,19,11". */
+const DBASE_SUFFIX = /,[CNFDL](,\d+){0,2}$/;
+
+/** A name in lower case, without accents, signs or a dBase suffix, and with its words apart. */
+export function plainName(name: string): string {
+  return name
+    .slice(0, 200)
+    .normalize("NFC")
+    .replace(DBASE_SUFFIX, "")
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .toLowerCase()
+    .replace(/[äöüøß]/g, (letter) => ({ ä: "ae", ö: "oe", ü: "ue", ø: "oe" })[letter] ?? "ss")
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/\d+/g, " $& ")
+    .replace(/[^\p{L}\d]+/gu, " ")
+    .trim();
+}
+
+export function parseCoordinateName(name: string): CoordinateName | undefined {
+  const words = plainName(name)
+    .replace(GERMAN_ANGLE, (_, angle) => (angle === "laenge" ? "lon" : "lat"))
+    .replace(/\b([xyz])(coord[a-z]*|koord[a-z]*|wert|pos|utm|gk)\b/, "$1 $2")
+    .replace(/\b(coord|koord|utm|gk|pos|point)([xyzen])\b/, "$1 $2")
+    .replace(/\b(geo|gps|decimal|dec)(lat|lon)/, "$1 $2")
+    .split(" ");
+  for (const [axis, kind, pattern] of AXIS_WORDS) {
+    const at = words.findLastIndex((word) => pattern.test(word));
+    if (at < 0) continue;
+    // "Rechtswert (Y)" and "Latitude N" name the axis twice.
+    const rest = words.filter((word, i) => i !== at && !FILLER.test(word) && !/^[xyen]$/.test(word));
+    const subject = rest.filter((word) => !SYSTEM.test(word)).join(" ");
+    return { axis, kind, subject, systemWords: rest.filter((word) => SYSTEM.test(word)) };
+  }
+  return undefined;
+}

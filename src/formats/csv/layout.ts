@@ -1,0 +1,89 @@
+import { UsageError } from "../../features/errors.js";
+import type { DecimalMark, FieldType } from "../../features/values.js";
+
+export const TAB = 0x09;
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const SPACE = 0x20;
+export const QUOTE = 0x22;
+
+export const ROLES = ["x", "y", "z", "m", "wkt"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** The index of the column that has each role. */
+export type Roles = Partial<Record<Role, number>>;
+
+export interface Dialect {
+  /** SPACE stands for any run of blanks and tabs. */
+  readonly delimiter: number;
+  readonly decimal: DecimalMark;
+  readonly lineEnd: string;
+  readonly encoding: string;
+  readonly bom: boolean;
+}
+
+export interface Column {
+  /** Unique and never empty, unlike the header's cell. */
+  readonly name: string;
+  readonly type: FieldType;
+}
+
+/** How one CSV file is laid out: the decoder's instructions, and the layer's `native`. */
+export interface Layout {
+  readonly format: "csv";
+  readonly dialect: Dialect;
+  /** The lines above the header, as written. */
+  readonly preamble: string;
+  /** The header's cells as written and as they read; null if there is no header. */
+  readonly header: readonly { readonly raw: string; readonly text: string }[] | null;
+  readonly columns: readonly Column[];
+  readonly roles: Roles;
+  /** The cells that a row may have. Those past the last column must be empty. */
+  readonly leastCells: number;
+  readonly mostCells: number;
+  /** Whether "1,234" beside decimal points, or "1.234" beside decimal commas, is known to mean thousands. */
+  readonly groupsThousands: boolean;
+  /** Whether the coordinates are degrees, minutes and seconds. */
+  readonly dms: boolean;
+  /** What stands before each well-known text, such as "SRID=4326;". */
+  readonly srid?: string;
+  readonly hasTypesFile: boolean;
+}
+
+export function hasGeometry({ x, wkt }: Roles): boolean {
+  return x !== undefined || wkt !== undefined;
+}
+
+export function roleOf(roles: Roles, column: number): Role | undefined {
+  return ROLES.find((role) => roles[role] === column);
+}
+
+/** `name`, with a number added if it is among `taken`, to which it is then added. */
+export function claimName(name: string, taken: Set<string>, firstNumber = 2): string {
+  let unique = name;
+  for (let number = firstNumber; taken.has(unique); number++) unique = `${name}_${number}`;
+  taken.add(unique);
+  return unique;
+}
+
+const DELIMITER_NAMES = { comma: ",", semicolon: ";", tab: "\t", pipe: "|", space: " ", blank: " ", "\\t": "\t" };
+
+export function parseDelimiter(text: string): number {
+  const character = Object.entries(DELIMITER_NAMES).find(([name]) => name === text.toLowerCase())?.[1] ?? text;
+  if (/^[\p{ASCII}]$/u.test(character) && !/["\r\n\p{L}\d.+-]/u.test(character)) return character.charCodeAt(0);
+  throw new UsageError({
+    code: "bad-delimiter",
+    reason: `${JSON.stringify(text)} cannot be a delimiter.`,
+    remedy: 'Give one ASCII sign that is no part of a number, such as ";" or "|", or the word "tab" or "space".',
+  });
+}
+
+export function delimiterName(delimiter: number): string {
+  const character = String.fromCharCode(delimiter);
+  return Object.entries(DELIMITER_NAMES).find(([, sign]) => sign === character)?.[0] ?? character;
+}
+
+/** Whether `byte` pads a cell. */
+export function isPadding(byte: number, delimiter: number): boolean {
+  return byte === SPACE || (byte === TAB && delimiter !== TAB);
+}

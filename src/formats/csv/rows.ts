@@ -1,0 +1,187 @@
+import { grown } from "../../features/geometry-builder.js";
+import { MAX_FIELDS } from "../limits.js";
+import { CR, LF, QUOTE, SPACE, TAB, isPadding } from "./layout.js";
+
+const PLAIN = 0;
+const OPENING = 1;
+const DELIMITER = 2;
+const LINE_END = 3;
+const WELL_QUOTED = /^"[^"]*"$/;
+
+export interface RowFault {
+  readonly kind: "unclosed-quote" | "too-many-cells";
+  readonly line: number;
+}
+
+/**
+ * Finds the rows and cells of UTF-8 text, after RFC 4180 and as leniently as a spreadsheet: a quote opens a cell only
+ * as its first byte after any padding, and is plain text elsewhere. Blank lines are no rows.
+ */
+export class Rows {
+  bytes: Buffer = Buffer.alloc(0);
+  count = 0;
+  lineBreaks = 0;
+  /** Rows of nothing but delimiters that were left out. */
+  emptyRows = 0;
+  /** Why the scan stopped early. */
+  fault: RowFault | undefined;
+  /** Cell `k` runs from `bounds[k]` up to `bounds[k + 1] - 1`, padding and quotes included. */
+  bounds = new Uint32Array(1024);
+  /** Per row, and one more: its first cell's index in `bounds`, where each row has one entry more than cells. */
+  firstCells = new Uint32Array(257);
+  /** Per row: the line on which it starts, from 1. */
+  lines = new Uint32Array(257);
+  private readonly kinds = new Uint8Array(256);
+
+  constructor(
+    readonly delimiter: number,
+    private readonly keepsEmptyRows = false,
+  ) {
+    const { kinds } = this;
+    kinds[QUOTE] = kinds[SPACE] = kinds[TAB] = OPENING;
+    kinds[delimiter] = DELIMITER;
+    if (delimiter === SPACE) kinds[TAB] = DELIMITER;
+    kinds[CR] = kinds[LF] = LINE_END;
+  }
+
+  /** `bytes` end with a line break, which spares the inner loops a test for the end. */
+  scan(bytes: Buffer, mostRows = Infinity): this {
+    this.bytes = bytes;
+    this.count = this.lineBreaks = this.emptyRows = 0;
+    this.fault = undefined;
+    for (let at = 0; at < bytes.length && this.count < mostRows; this.lineBreaks++) {
+      const skipped = this.kinds[bytes[at]] === PLAIN ? -1 : this.endOfEmptyRow(at);
+      at = skipped >= 0 ? skipped : this.scanRow(at);
+      if (at < 0) break;
+      at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
+    }
+    return this;
+  }
+
+  width(row: number): number {
+    return this.firstCells[row + 1] - this.firstCells[row] - 1;
+  }
+
+  start(row: number): number {
+    return this.bounds[this.firstCells[row]];
+  }
+
+  /** Where the row's line break is. */
+  end(row: number): number {
+    return this.bounds[this.firstCells[row + 1] - 1] - 1;
+  }
+
+  /** The start of cell `k` less its padding. */
+  trimmedStart(k: number): number {
+    const end = this.bounds[k + 1] - 1;
+    let at = this.bounds[k];
+    while (at < end && isPadding(this.bytes[at], this.delimiter)) at++;
+    return at;
+  }
+
+  trimmedEnd(k: number, trimmedStart: number): number {
+    let at = this.bounds[k + 1] - 1;
+    while (at > trimmedStart && isPadding(this.bytes[at - 1], this.delimiter)) at--;
+    return at;
+  }
+
+  /** The cell as written. */
+  raw(row: number, column: number): string {
+    const k = this.firstCells[row] + column;
+    return this.bytes.toString("utf8", this.bounds[k], this.bounds[k + 1] - 1);
+  }
+
+  isQuoted(row: number, column: number): boolean {
+    return column < this.width(row) && this.bytes[this.trimmedStart(this.firstCells[row] + column)] === QUOTE;
+  }
+
+  /** The cell less padding and quotes; empty where the row is too short. */
+  text(row: number, column: number): string {
+    if (column >= this.width(row)) return "";
+    const k = this.firstCells[row] + column;
+    const start = this.trimmedStart(k);
+    const text = this.bytes.toString("utf8", start, this.trimmedEnd(k, start));
+    if (this.bytes[start] !== QUOTE) return text;
+    const inner = text.slice(1, -1);
+    if (WELL_QUOTED.test(text)) return inner;
+    // In `"Zum Hirsch" Gasthof` the quotes are part of the text.
+    return text.endsWith('"') && !inner.replaceAll('""', "").includes('"') ? inner.replaceAll('""', '"') : text;
+  }
+
+  texts(row: number): string[] {
+    return Array.from({ length: this.width(row) }, (_, column) => this.text(row, column));
+  }
+
+  /** Where the line that starts at `start` ends, if it is to be left out; else -1. */
+  private endOfEmptyRow(start: number): number {
+    const { bytes, delimiter } = this;
+    let at = start;
+    let hasCells = false;
+    for (; bytes[at] === delimiter || isPadding(bytes[at], delimiter); at++) {
+      hasCells ||= !isPadding(bytes[at], delimiter);
+    }
+    if (this.kinds[bytes[at]] !== LINE_END || (hasCells && this.keepsEmptyRows)) return -1;
+    if (hasCells) this.emptyRows++;
+    return at;
+  }
+
+  /** Gives where the row's line break is, or -1 on a fault. */
+  private scanRow(start: number): number {
+    const { bytes, kinds, count } = this;
+    const first = this.firstCells[count];
+    const line = this.lineBreaks + 1;
+    let { bounds } = this;
+    let slot = first;
+    let at = start;
+    for (let kind: number; ; at++) {
+      if (slot + 2 > bounds.length) bounds = this.bounds = grown(bounds, 0);
+      if (slot - first === MAX_FIELDS) return this.stop("too-many-cells", line);
+      bounds[slot++] = at;
+      if (kinds[bytes[at]] !== PLAIN && (at = this.pastOpening(at)) < 0) return -1;
+      while ((kind = kinds[bytes[at]]) < DELIMITER) at++;
+      if (kind === LINE_END) break;
+      if (this.delimiter === SPACE && kinds[bytes[this.pastPadding(at)]] === LINE_END) {
+        at = this.pastPadding(at);
+        break;
+      }
+    }
+    bounds[slot++] = at + 1;
+    if (count + 1 === this.firstCells.length) {
+      this.firstCells = grown(this.firstCells, 0);
+      this.lines = grown(this.lines, 0);
+    }
+    this.lines[count] = line;
+    this.firstCells[++this.count] = slot;
+    return at;
+  }
+
+  private pastPadding(start: number): number {
+    let at = start;
+    while (isPadding(this.bytes[at], this.delimiter)) at++;
+    return at;
+  }
+
+  /** Skips the padding and any quoted stretch with which a cell starts; -1 on a fault. */
+  private pastOpening(start: number): number {
+    const { bytes } = this;
+    let at = this.pastPadding(start);
+    if (bytes[at] !== QUOTE) return at;
+    const line = this.lineBreaks + 1;
+    for (at++; ; at++) {
+      const byte = bytes[at];
+      if (byte > QUOTE) continue;
+      if (byte === QUOTE && bytes[++at] !== QUOTE) break;
+      if (byte > CR) continue;
+      if (at === bytes.length - 1) return this.stop("unclosed-quote", line);
+      if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.lineBreaks++;
+    }
+    // A quote that runs over lines and closes in the middle of a cell was never meant to open one.
+    const next = bytes[this.delimiter === SPACE ? at : this.pastPadding(at)];
+    return this.lineBreaks >= line && this.kinds[next] < DELIMITER ? this.stop("unclosed-quote", line) : at;
+  }
+
+  private stop(kind: RowFault["kind"], line: number): number {
+    this.fault = { kind, line };
+    return -1;
+  }
+}
