@@ -3,29 +3,28 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { canonicalNumber, isAmbiguousNumber, lenientNumber } from "../../src/features/number-text.js";
 import type { DecimalMark } from "../../src/features/values.js";
 import { SPACE, type Layout, type Role } from "../../src/formats/csv/layout.js";
-import { parseDms } from "../../src/geodesy/dms.js";
+import { parseDms, type AngleAxis } from "../../src/geodesy/dms.js";
 
 const SEMICOLON = 0x3b;
-const ANGLE_SIGNS = /[°º˚:′″]|\dd\s*\d|^[NSEWO]\s*\d|[\d'"]\s*[NSEWO]$/i;
-const WRONG_HEMISPHERE: Partial<Record<Role, RegExp>> = { x: /^N|^S|N$|(?<!\dm\s*[\d.,]+)S$/i, y: /^[EWO]|[EWO]$/i };
+/** Without one of these, "12 30" in a column of lengths is a slip and no angle. */
+const ANGLE_SIGNS = /[°º˚:a-z]/i;
+const AXES: Partial<Record<Role, AngleAxis>> = { x: "longitude", y: "latitude" };
 
-function angle(text: string): number {
-  return text.length > 60 ? NaN : parseDms(text.replace(",", "."));
+function looksLikeNumber(text: string): boolean {
+  return (canonicalNumber(text, ".") ?? canonicalNumber(text, ",")) !== undefined;
+}
+
+/** Whether the text is an angle with minutes as well as degrees. */
+export function isDms(text: string): boolean {
+  return /\d[^\d.,]+\d|^\D?\d{6}/.test(text) && !looksLikeNumber(text) && !Number.isNaN(parseDms(text));
 }
 
 export function looksLikeCoordinate(text: string): boolean {
-  if (!/\d/.test(text)) return false;
-  if (canonicalNumber(text, ".") ?? canonicalNumber(text, ",")) return true;
-  return /[°º˚]|\d\D+\d.*[NSEW]$/.test(text.slice(0, 60)) && !Number.isNaN(angle(text));
-}
-
-/** Whether the text has minutes as well as degrees. */
-export function isDms(text: string): boolean {
-  return /\d[^\d.,]+\d/.test(text) && !looksLikeNumber(text) && !Number.isNaN(angle(text));
-}
-
-export function looksLikeNumber(text: string): boolean {
-  return (canonicalNumber(text, ".") ?? canonicalNumber(text, ",")) !== undefined;
+  if (text.length > 64 || !/\d/.test(text)) return false;
+  return (
+    looksLikeNumber(text) ||
+    (/[°º˚]|\d[ :d]\d+[ :']|\d{2}[\d.'"]+ ?[NSEW]$/.test(text) && !Number.isNaN(parseDms(text)))
+  );
 }
 
 /** The ordinate in a cell, or NaN. */
@@ -33,15 +32,16 @@ export function readOrdinate(text: string, role: Role, { dialect, groupsThousand
   const grouped = groupsThousands ? canonicalNumber(text, dialect.decimal) : undefined;
   const number = grouped ?? lenientNumber(text, dialect.decimal);
   if (number !== undefined) return Number(number);
-  const wrongHemisphere = WRONG_HEMISPHERE[role];
-  if (!wrongHemisphere || looksLikeNumber(text) || text.length > 60 || wrongHemisphere.test(text.trim())) return NaN;
-  return dms || ANGLE_SIGNS.test(text) ? angle(text) : NaN;
+  const axis = AXES[role];
+  return axis && !looksLikeNumber(text) && (dms || ANGLE_SIGNS.test(text)) ? parseDms(text, axis) : NaN;
 }
 
 /** The decimal marks that `cells` prove. */
 function provenMarks(cells: readonly string[]): DecimalMark[] {
   const proves = (cell: string, mark: DecimalMark, other: DecimalMark): boolean =>
-    looksLikeNumber(cell) ? !canonicalNumber(cell, other) : cell.includes(mark) && /[°º˚]/.test(cell) && looksLikeCoordinate(cell);
+    looksLikeNumber(cell)
+      ? !canonicalNumber(cell, other)
+      : cell.includes(mark) && /[°º˚]/.test(cell) && looksLikeCoordinate(cell);
   const marked = cells.filter((cell) => /[.,]/.test(cell));
   return [
     ...(marked.some((cell) => proves(cell, ".", ",")) ? (["."] as const) : []),

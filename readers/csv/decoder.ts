@@ -28,7 +28,9 @@ export class CsvDecoder {
     this.rows = new Rows(layout.dialect.delimiter, !hasGeometry(layout.roles));
     this.records = new CsvRecords(this.rows, layout);
     this.decimalMark = layout.dialect.decimal.charCodeAt(0);
-    this.typedColumns = [...this.records.attributes.values()].filter((column) => layout.columns[column].type !== "string");
+    this.typedColumns = [...this.records.attributes.values()].filter(
+      (column) => layout.columns[column].type !== "string",
+    );
   }
 
   decode({ bytes: [chunk], meta }: Parcel<ChunkMeta>, ledger: Ledger): Batch {
@@ -91,7 +93,8 @@ export class CsvDecoder {
     const { builder } = this;
     const x = this.ordinate(row, xColumn, "x");
     const y = this.ordinate(row, yColumn, "y");
-    if (!Number.isFinite(x) || !Number.isFinite(y)) return this.missingPoint(row, Number.isFinite(x) ? "y" : "x", ledger);
+    if (!Number.isFinite(x) || !Number.isFinite(y))
+      return this.missingPoint(row, Number.isFinite(x) ? "y" : "x", ledger);
     builder.vertex(x, y);
     const { z, m } = this.layout.roles;
     if (z !== undefined || m !== undefined) {

@@ -15,7 +15,10 @@ export function rowFault({ kind, line }: RowFault): DatumflowError {
           reason: "A quote opens a cell on this line and is never closed.",
           remedy: 'Close it, or write a quote that belongs to the text as "" inside quotes. The file may be truncated.',
         }
-      : { reason: `The row has more than the limit of ${MAX_FIELDS} cells.`, remedy: "Check --delimiter and the line ends." };
+      : {
+          reason: `The row has more than the limit of ${MAX_FIELDS} cells.`,
+          remedy: "Check --delimiter and the line ends.",
+        };
   return new DatumflowError({ code: kind, line, ...problem });
 }
 
@@ -47,9 +50,17 @@ export function badCoordinate(text: string, role: Role, column: string): Problem
   }
   const place = `${quoted(text)} in column ${quoted(column)}`;
   if (isAmbiguousNumber(text)) {
-    return { code, reason: `The mark in ${place} could part decimals or thousands.`, remedy: "Name the decimal mark with --decimal." };
+    return {
+      code,
+      reason: `The mark in ${place} could part decimals or thousands.`,
+      remedy: "Name the decimal mark with --decimal.",
+    };
   }
-  return { code, reason: `${place} is not a number.`, remedy: `Mend the cell, or name the right column with --${role}.` };
+  return {
+    code,
+    reason: `${place} is not a number.`,
+    remedy: `Mend the cell, or name the right column with --${role}.`,
+  };
 }
 
 export const NOT_UTF8: Problem = {

@@ -54,7 +54,9 @@ function coordinateNames(names: readonly string[]): Named[] {
 
 function pairsIn(named: readonly Named[]): Pair[] {
   const [xs, ys] = ["x", "y"].map((axis) => named.filter((name) => name.axis === axis).slice(0, 100));
-  const pairs = xs.flatMap((x) => ys.filter((y) => x.kind === y.kind && x.subject === y.subject).map((y): Pair => [x, y]));
+  const pairs = xs.flatMap((x) =>
+    ys.filter((y) => x.kind === y.kind && x.subject === y.subject).map((y): Pair => [x, y]),
+  );
   const alike = pairs.filter(([x, y]) => x.systemWords.join() === y.systemWords.join());
   return alike.length > 0 ? alike : pairs;
 }
@@ -138,7 +140,10 @@ function detectRoles(names: readonly string[], rows: Table, asked: Roles, { warn
   const other = ranks.flat().find((roles) => flags(roles) !== flags(best[0]));
   if (other) {
     const used = listed(Object.values(best[0]).map((column) => names[column]));
-    warn("other-coordinates", `The geometry is read from ${used}. Other coordinates stay as they are; ${flags(other)} uses those.`);
+    warn(
+      "other-coordinates",
+      `The geometry is read from ${used}. Other coordinates stay as they are; ${flags(other)} uses those.`,
+    );
   }
   return best[0];
 }

@@ -128,7 +128,10 @@ function readWith(text: Buffer, delimiter: number, options: ReadOptions): Readin
     const filled = cells.filter(Boolean).length;
     return options.header === false || filled < Math.min(2, width) || (delimiter === SPACE && filled !== width);
   };
-  const first = Math.max(0, top.findIndex((cells) => !isTitle(cells)));
+  const first = Math.max(
+    0,
+    top.findIndex((cells) => !isTitle(cells)),
+  );
   const hasHeader = options.header ?? (table.length > 0 && !isData(table[first]));
   return { rows, table, first, hasHeader, isGeometryNamed: false };
 }
@@ -156,7 +159,11 @@ function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): num
   const coordinates = some.reduce((sum, cells) => sum + coordinatesIn(cells), 0) / Math.max(1, some.length);
   if (!isGeometryNamed && coordinates < 1.5 && (width === 1 || rows.delimiter === SPACE)) return 0;
   const even = body.filter((cells) => cells.length === width).length / body.length;
-  return (isGeometryNamed ? 4 : 0) + (2 * even * body.length) / (body.length + (isGeometryNamed ? 0 : first / 4)) + 0.3 * coordinates;
+  return (
+    (isGeometryNamed ? 4 : 0) +
+    (2 * even * body.length) / (body.length + (isGeometryNamed ? 0 : first / 4)) +
+    0.3 * coordinates
+  );
 }
 
 function emptyFile(): DatumflowError {

@@ -36,11 +36,15 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
   const endsAsInDos = text.size > 0 && readAt(file, text.size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE;
   const end = text.size - Number(endsAsInDos);
   const head = readHead({ file, start: text.start, end }, context.options);
-  if (head.titles > 0) context.say(`Read ${head.titles} ${head.titles === 1 ? "line" : "lines"} above the table as its title.`);
+  if (head.titles > 0)
+    context.say(`Read ${head.titles} ${head.titles === 1 ? "line" : "lines"} above the table as its title.`);
   const body = { file, start: text.start + head.length, end };
   const typesPath = context.origin ? findSidecar(context.origin, "csvt") : undefined;
   const prjPath = findPrj(context);
-  const layout = surveyLayout({ text, head, body, declared: typesPath ? readTypesFile(typesPath) : undefined }, context);
+  const layout = surveyLayout(
+    { text, head, body, declared: typesPath ? readTypesFile(typesPath) : undefined },
+    context,
+  );
   const { roles, columns, dialect } = layout;
   const srid = Number(layout.srid?.replace(/\D/g, ""));
   const statedCrs = prjPath && readFileSync(prjPath, "utf8").trim();

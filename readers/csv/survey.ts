@@ -37,8 +37,11 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
     columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(Boolean)));
   const coordinates = cellsOf(roles.x, roles.y);
   const areAngles = roles.x !== undefined && parseCoordinateName(names[roles.x])?.kind === "geographic";
-  const decimal = options.decimal ?? detectDecimalMark({ coordinates, otherCells: () => rows.flat(), delimiter, areAngles });
-  const inferred = options.inferTypes ? inferTypes(chunksOf(body, delimiter, 1 << 20), names.length, delimiter, decimal) : [];
+  const decimal =
+    options.decimal ?? detectDecimalMark({ coordinates, otherCells: () => rows.flat(), delimiter, areAngles });
+  const inferred = options.inferTypes
+    ? inferTypes(chunksOf(body, delimiter, 1 << 20), names.length, delimiter, decimal)
+    : [];
   const types: FieldType[] = [...(declared?.types ?? inferred)];
   for (const [name, type] of Object.entries(options.types ?? {})) types[requireColumn(names, name, "types")] = type;
   return {
@@ -86,7 +89,10 @@ function nameColumns(head: Head, table: Table, { warn }: ReadContext): { names: 
   const isEven = table.every((cells) => cells.length === usual);
   // Beside coordinate columns, surplus cells may be the halves of numbers; a whole geometry cannot be mistaken.
   if (head.header && isEven && wktColumns(Array<string>(usual).fill(""), table).some((column) => column >= width)) {
-    warn("short-header", `From line ${head.lineBreaks + 1} the rows have ${usual} cells but the header has ${width}: names may not fit their columns.`);
+    warn(
+      "short-header",
+      `From line ${head.lineBreaks + 1} the rows have ${usual} cells but the header has ${width}: names may not fit their columns.`,
+    );
     width = usual;
   }
   const hasSpareCells = table.every((cells) => cells.length !== usual || !cells.slice(width).some(Boolean));
@@ -123,5 +129,8 @@ function reportNoGeometry(names: readonly string[], head: Head, table: Table, { 
       remedy: `Give the columns by number, such as --x ${x} --y ${y} if easting or longitude comes first. If this row is the header, add --header.`,
     });
   }
-  warn("no-coordinate-columns", `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or --wkt.`);
+  warn(
+    "no-coordinate-columns",
+    `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or --wkt.`,
+  );
 }

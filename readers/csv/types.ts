@@ -15,7 +15,11 @@ export interface DeclaredColumns {
 
 /** A .csvt: one line such as `"Integer(5)","Real(10.7)",CoordX,CoordY`. */
 export function readTypesFile(path: string): DeclaredColumns {
-  const entries = readFileSync(path, "latin1").slice(0, 1 << 20).replace(/^\xef\xbb\xbf|["' ]/g, "").trim().toLowerCase();
+  const entries = readFileSync(path, "latin1")
+    .slice(0, 1 << 20)
+    .replace(/^\xef\xbb\xbf|["' ]/g, "")
+    .trim()
+    .toLowerCase();
   const cells = entries.split(/[,;\t](?!\d)/);
   const lookUp = <T>(table: readonly (readonly [string, T])[], cell: string): T | undefined =>
     table.find(([name]) => cell.startsWith(name.toLowerCase()))?.[1];
@@ -26,7 +30,12 @@ export function readTypesFile(path: string): DeclaredColumns {
   }
   return {
     types: cells.map((cell) => lookUp(CSVT_TYPES, cell) ?? "string"),
-    roles: roles.x !== undefined && roles.y !== undefined ? { x: roles.x, y: roles.y } : roles.wkt === undefined ? {} : { wkt: roles.wkt },
+    roles:
+      roles.x !== undefined && roles.y !== undefined
+        ? { x: roles.x, y: roles.y }
+        : roles.wkt === undefined
+          ? {}
+          : { wkt: roles.wkt },
   };
 }
 

@@ -9,7 +9,10 @@ function numberPattern(mark: DecimalMark, separators: string): RegExp {
   return new RegExp(`^([+−-]?)(?=[${mark}]?\\d)(\\d*|${grouped})(?:[${mark}](\\d*))?([eE][+-]?\\d+)?$`);
 }
 
-const PATTERNS = { ".": numberPattern(".", `,${NEUTRAL_SEPARATORS}`), ",": numberPattern(",", `.${NEUTRAL_SEPARATORS}`) };
+const PATTERNS = {
+  ".": numberPattern(".", `,${NEUTRAL_SEPARATORS}`),
+  ",": numberPattern(",", `.${NEUTRAL_SEPARATORS}`),
+};
 
 /** No real number is written longer, and a pattern should not be run over megabytes. */
 const MOST_CHARACTERS = 400;

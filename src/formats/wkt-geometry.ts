@@ -196,11 +196,12 @@ class WktParser {
   private fail(expected: string): never {
     const found = this.bytes.toString("utf8", this.at, Math.min(this.end, this.at + 20));
     const place = `at character ${this.at - this.start + 1}`;
-    throw new WktFault(`expected ${expected} ${place}, but ${found ? `found ${JSON.stringify(found)}` : "the text ends"}`);
+    throw new WktFault(
+      `expected ${expected} ${place}, but ${found ? `found ${JSON.stringify(found)}` : "the text ends"}`,
+    );
   }
 }
 
 function isLetter(byte: number): boolean {
   return (byte | 0x20) >= 0x61 && (byte | 0x20) <= 0x7a;
 }
-

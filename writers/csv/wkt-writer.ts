@@ -1,4 +1,11 @@
-import { GEOMETRY_COLLECTION, HAS_M, HAS_Z, POLYGON, type Geometries, type Member } from "../../src/features/geometries.js";
+import {
+  GEOMETRY_COLLECTION,
+  HAS_M,
+  HAS_Z,
+  POLYGON,
+  type Geometries,
+  type Member,
+} from "../../src/features/geometries.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";

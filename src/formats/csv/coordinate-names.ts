@@ -23,7 +23,8 @@ const AXIS_WORDS: readonly (readonly [CoordinateName["axis"], CoordinateName["ki
 /** Without "geographische", Länge and Breite are as likely a length and a width. */
 const GERMAN_ANGLE = /\bgeo(?:gr[a-z]*)? ?(laenge|breite)\b/;
 const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
-const SYSTEM = /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
+const SYSTEM =
+  /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
 /** As spreadsheets show dBase fields: "hochwert,N,19,11". */
 const DBASE_SUFFIX = /,[CNFDL](,\d+){0,2}$/;
 

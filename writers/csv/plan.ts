@@ -1,0 +1,100 @@
+import { extname } from "node:path";
+import { DEGREE_UNIT } from "../../src/crs/model.js";
+import { UsageError } from "../../src/features/errors.js";
+import { HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import {
+  ROLES,
+  hasGeometry,
+  parseDelimiter,
+  type Dialect,
+  type Layout,
+  type Role,
+} from "../../src/formats/csv/layout.js";
+import { requireEncoding } from "../../src/formats/encodings.js";
+import { textPrecision } from "../../src/formats/precision.js";
+import type { WriteContext } from "../../src/formats/writer.js";
+import type { CellStyle } from "./cells.js";
+import { layoutOf } from "./columns.js";
+import type { GeometryForm } from "./loose-rows.js";
+
+export interface CsvPlan {
+  readonly style: CellStyle;
+  /** Undefined while it depends on the data: coordinate columns if every geometry is a point. */
+  readonly form: GeometryForm | undefined;
+  /** Present when rows can be copied from a CSV source, with the cells of these roles written anew. */
+  readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[] };
+}
+
+const DELIMITER_BY_EXTENSION: Readonly<Record<string, string | undefined>> = { ".tsv": "\t", ".psv": "|" };
+
+export function planOutput(context: WriteContext): CsvPlan {
+  const { layer, options, warn } = context;
+  const source = layoutOf(layer);
+  const form = formOf(context, source);
+  const code = /^EPSG:(\d+)/.exec(layer.crs?.id ?? "")?.[1];
+  const style: CellStyle = {
+    dialect: dialectOf(context, source?.dialect),
+    precision: textPrecision(layer, options.precision, warn),
+    dms: writesDms(context, source, form),
+    srid: source?.srid && code ? `SRID=${code};` : "",
+    escapeFormulas: options.escapeFormulas ?? true,
+  };
+  if (!source || !canSplice(context, source, style, form)) return { style, form };
+  const restyled = options.precision !== undefined || style.dialect.decimal !== source.dialect.decimal;
+  const { xy, z, shape } = layer.changed;
+  const planar = restyled || xy || shape || style.dms !== source.dms;
+  const isStale = {
+    x: planar,
+    y: planar,
+    z: restyled || z,
+    m: restyled,
+    wkt: planar || z || style.srid !== (source.srid ?? ""),
+  };
+  return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]) } };
+}
+
+function formOf({ layer, options }: WriteContext, source: Layout | undefined): GeometryForm | undefined {
+  if (options.geometry) return options.geometry;
+  if (options.angles === "dms") return "xy";
+  if (source && hasGeometry(source.roles)) return source.roles.wkt === undefined ? "xy" : "wkt";
+  if (layer.geometryType === undefined || layer.geometryType === NULL_GEOMETRY) return undefined;
+  return layer.geometryType === POINT ? "xy" : "wkt";
+}
+
+function canSplice({ layer }: WriteContext, source: Layout, { dialect }: CellStyle, form?: GeometryForm): boolean {
+  if (layer.changed.properties || dialect.delimiter !== source.dialect.delimiter) return false;
+  if (!hasGeometry(source.roles)) return true;
+  if (source.roles.wkt !== undefined) return form === "wkt";
+  const mayGainZ = source.roles.z === undefined && (layer.changed.z || ((layer.dimensions ?? 0) & HAS_Z) !== 0);
+  return form === "xy" && !mayGainZ;
+}
+
+function dialectOf({ options, path }: WriteContext, source: Dialect | undefined): Dialect {
+  const extension = extname(path).toLowerCase();
+  const asked = options.delimiter ?? DELIMITER_BY_EXTENSION[extension];
+  const usual = extension === ".xyz" ? " " : options.decimal === "," ? ";" : ",";
+  const encoding = options.encoding === undefined ? undefined : requireEncoding(options.encoding);
+  return {
+    delimiter: asked === undefined && source ? source.delimiter : parseDelimiter(asked ?? usual),
+    decimal: options.decimal ?? source?.decimal ?? ".",
+    lineEnd: source?.lineEnd ?? "\n",
+    encoding: encoding ?? source?.encoding ?? "utf-8",
+    bom: encoding ? /^utf-(16|32)/.test(encoding) || /(bom|sig)$/i.test(options.encoding ?? "") : !!source?.bom,
+  };
+}
+
+function writesDms(
+  { layer: { crs }, options }: WriteContext,
+  source: Layout | undefined,
+  form?: GeometryForm,
+): boolean {
+  const inDegrees = !crs || (crs.kind === "geographic" && Math.abs(crs.unit.factor / DEGREE_UNIT.factor - 1) < 1e-9);
+  const isPossible = inDegrees && form === "xy";
+  if (options.angles === undefined) return isPossible && !!source?.dms;
+  if (options.angles === "degrees" || isPossible) return options.angles === "dms";
+  throw new UsageError({
+    code: "bad-angles",
+    reason: "Degrees, minutes and seconds need coordinate columns in a geographic CRS.",
+    remedy: "Leave out --angles dms or --geometry wkt, or transform to a CRS such as EPSG:4326.",
+  });
+}

@@ -1,0 +1,154 @@
+// CSV to CSV: rows are copied as bytes, with new geometry cells spliced in.
+import type { Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { QUOTE, roleOf, type Layout, type Role } from "../../src/formats/csv/layout.js";
+import { CsvRecords } from "../../src/formats/csv/records.js";
+import { Rows } from "../../src/formats/csv/rows.js";
+import { parseNumber, writeNumber } from "../../src/formats/numbers.js";
+import { ESCAPED, GeometryCells, cellText, isFormula, type CellStyle } from "./cells.js";
+
+const APOSTROPHE = 0x27;
+
+/** What is done with the cells of a column. */
+const COPY = 0;
+const CHECK_FORMULA = 1;
+const REWRITE = 2;
+const PLAIN_X = 3;
+const PLAIN_Y = 4;
+
+/** The first bytes after which a cell needs a closer look: signs, padding and quotes. */
+const SUSPECT = new Uint8Array(256);
+for (const byte of Buffer.from('=+-@ \t\r\n"')) SUSPECT[byte] = 1;
+
+export class Splicer {
+  private readonly actions: Uint8Array;
+  private readonly roles: (Role | undefined)[];
+  private readonly lineEnd: Buffer;
+
+  constructor(
+    source: Layout,
+    rewritten: readonly Role[],
+    private readonly style: CellStyle,
+  ) {
+    const { dms, dialect, escapeFormulas } = style;
+    const isPlain = !dms && dialect.decimal.charCodeAt(0) !== dialect.delimiter;
+    this.roles = Array.from({ length: source.mostCells }, (_, column) => roleOf(source.roles, column));
+    this.actions = Uint8Array.from(this.roles, (role) => {
+      if (!role) return escapeFormulas ? CHECK_FORMULA : COPY;
+      if (!rewritten.includes(role)) return COPY;
+      return isPlain && role === "x" ? PLAIN_X : isPlain && role === "y" ? PLAIN_Y : REWRITE;
+    });
+    this.lineEnd = Buffer.from(dialect.lineEnd);
+  }
+
+  encode(batch: Batch, ledger: Ledger): Buffer {
+    if (!(batch.records instanceof CsvRecords) || batch.properties) throw undeclaredChange();
+    const { actions, lineEnd, style } = this;
+    const { rows } = batch.records;
+    const { bytes, bounds, firstCells } = rows;
+    const { count, types, xy } = batch.geometries;
+    const out = new ByteWriter(Math.ceil(1.25 * bytes.length) + 64);
+    const cells = new GeometryCells(out, batch.geometries, batch.rows, style);
+    const decimalMark = style.dialect.decimal.charCodeAt(0);
+    const decimals = style.precision.xy;
+    const { featureParts, partRings, ringVertices } = batch.geometries;
+    for (let feature = 0; feature < count; feature++) {
+      const row = batch.rows[feature];
+      const first = firstCells[row];
+      const last = firstCells[row + 1] - 1;
+      let copied = bounds[first];
+      for (let cell = first; cell < last; cell++) {
+        const action = actions[cell - first];
+        if (action === COPY) continue;
+        const start = bounds[cell];
+        if (action === CHECK_FORMULA) {
+          if (SUSPECT[bytes[start]]) copied = escapeCell(rows, row, cell - first, copied, out, ledger);
+        } else if (action !== REWRITE && bytes[start] > QUOTE && types[feature] === POINT) {
+          out.copy(bytes, copied, start);
+          writeNumber(
+            out,
+            xy[2 * ringVertices[partRings[featureParts[feature]]] + action - PLAIN_X],
+            decimals,
+            decimalMark,
+          );
+          copied = bounds[cell + 1] - 1;
+        } else copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
+      }
+      out.copy(bytes, copied, bounds[last] - 1);
+      out.byte(lineEnd[0]);
+      if (lineEnd.length > 1) out.byte(lineEnd[1]);
+    }
+    return out.finish();
+  }
+
+  /** Keeps the cell's padding and quotes, and gives how far the row has been copied. */
+  private rewriteCell(
+    batch: Batch,
+    rows: Rows,
+    feature: number,
+    column: number,
+    copied: number,
+    out: ByteWriter,
+    cells: GeometryCells,
+  ): number {
+    const role = this.roles[column];
+    if (!role || (batch.geometries.types[feature] === NULL_GEOMETRY && (role === "z" || role === "m"))) return copied;
+    const cell = rows.firstCells[batch.rows[feature]] + column;
+    const start = rows.trimmedStart(cell);
+    const isQuoted = rows.bytes[start] === QUOTE;
+    out.copy(rows.bytes, copied, start);
+    cells.write(feature, role, isQuoted && rows.bytes[rows.trimmedEnd(cell, start) - 2] !== QUOTE);
+    return rows.trimmedEnd(cell, start);
+  }
+}
+
+/** Copies up to the cell and past it if it is a formula, and gives how far the row has been copied. */
+function escapeCell(
+  rows: Rows,
+  row: number,
+  column: number,
+  copied: number,
+  out: ByteWriter,
+  ledger: Pick<Ledger, "warn">,
+): number {
+  const { bytes } = rows;
+  const cell = rows.firstCells[row] + column;
+  const start = rows.trimmedStart(cell);
+  const end = rows.trimmedEnd(cell, start);
+  const isQuoted = bytes[start] === QUOTE;
+  const content = isQuoted ? start + 1 : start;
+  if (content >= end || !SUSPECT[bytes[content]] || !Number.isNaN(parseNumber(bytes, start, end))) return copied;
+  const text = rows.text(row, column);
+  // A spreadsheet reads `"=1"+1` as =1+1, where we see text that starts with a quote.
+  const isHalfQuoted = isQuoted && text.length === bytes.toString("utf8", start, end).length;
+  if (!isFormula(isHalfQuoted ? text.replaceAll('"', "") : text)) return copied;
+  ledger.warn(...ESCAPED);
+  out.copy(bytes, copied, start);
+  if (isQuoted) out.text(cellText(`'${text}`, rows.delimiter, true));
+  else out.byte(APOSTROPHE);
+  return isQuoted ? end : start;
+}
+
+/** Whole lines, such as titles, with their formulas escaped. */
+export function escapeLines(text: string, delimiter: number, ledger: Pick<Ledger, "warn">): string {
+  const rows = new Rows(delimiter).scan(Buffer.from(text));
+  const out = new ByteWriter(rows.bytes.length);
+  let copied = 0;
+  for (let row = 0; row < rows.count; row++) {
+    for (let column = 0; column < rows.width(row); column++)
+      copied = escapeCell(rows, row, column, copied, out, ledger);
+  }
+  out.copy(rows.bytes, copied);
+  return out.finish().toString();
+}
+
+function undeclaredChange(): DatumflowError {
+  return new DatumflowError({
+    code: "undeclared-change",
+    reason: "A stage changed attributes, but its plan did not say so.",
+    remedy: "Give the stage's layer `changed.properties`, as `withFields` and `deriveLayer` do.",
+  });
+}

@@ -1,0 +1,134 @@
+import { isAscii } from "node:buffer";
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { valueText } from "../../src/features/values.js";
+import { releaseBytes, type Parcel } from "../../src/formats/buffers.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
+import { textCodec, type TextCodec } from "../../src/formats/encodings.js";
+import { FieldCensus } from "../../src/formats/field-census.js";
+import { Spool } from "../../src/formats/spool.js";
+import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
+import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
+import { headText, sidecarNames, writeSidecars } from "./file-head.js";
+import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.js";
+import { planOutput, type CsvPlan } from "./plan.js";
+import { Splicer } from "./splice.js";
+
+/** Spliced pieces are finished lines; the others are loose rows, with their `meta`. */
+export const writer: Writer<CsvPlan, LooseMeta | null> = {
+  plan: planOutput,
+
+  async encoder({ style, form, splice }) {
+    const codec = await textCodec(style.dialect.encoding);
+    const splicer = splice && new Splicer(splice.source, splice.rewritten, style);
+    const mayLackCharacters = !codec.encoding.startsWith("utf") && codec.encoding !== splice?.source.dialect.encoding;
+    return (batch, ledger) => {
+      if (mayLackCharacters) checkCharacters(batch, codec);
+      if (!splicer) return encodeLoose(batch, ledger, style, form);
+      return { bytes: [inEncoding(splicer.encode(batch, ledger), codec)], meta: null };
+    };
+  },
+
+  async assembler(plan, destination, context) {
+    const codec = await textCodec(plan.style.dialect.encoding);
+    const begin = async (columns: readonly OutputColumn[]): Promise<OutputFile> => {
+      const head = headText(columns, plan, context);
+      if (!codec.encoding.startsWith("utf") && !codec.canEncode(head)) throw lacksCharacter("The header", codec);
+      const file = await destination.create();
+      await file.append(codec.encode(head));
+      await writeSidecars(columns, destination, context);
+      return file;
+    };
+    if (!plan.splice) return looseAssembler(plan, destination, context, codec, begin);
+    const { roles } = plan.splice.source;
+    const file = await begin(
+      arrangeColumns(
+        context.layer.fields,
+        ROLES.filter((role) => roles[role] !== undefined),
+        context,
+      ),
+    );
+    return { add: ({ bytes }) => file.append(bytes[0]), finish: async () => undefined };
+  },
+
+  companions: (name, _options, path) => [...new Set([...Object.values(sidecarNames(path)), `${name}.prj`])],
+};
+
+function looseAssembler(
+  plan: CsvPlan,
+  destination: Destination,
+  context: WriteContext,
+  codec: TextCodec,
+  begin: (columns: readonly OutputColumn[]) => Promise<OutputFile>,
+): Assembler<LooseMeta> {
+  const spool = new Spool<number[]>(destination);
+  const census = new FieldCensus(context.layer.fields);
+  const seen = { hasPoints: false, hasOtherGeometries: false, dimensions: context.layer.dimensions ?? 0 };
+  return {
+    async add({ bytes, meta }: Parcel<LooseMeta>) {
+      seen.hasPoints ||= meta.hasPoints;
+      seen.hasOtherGeometries ||= meta.hasOtherGeometries;
+      seen.dimensions |= meta.dimensions;
+      await spool.add({ bytes, meta: census.merge(meta.tallies) });
+    },
+    async finish() {
+      const fields = census.fields();
+      const columns = arrangeColumns(fields, geometryRoles(plan, seen, fields.length, context), context);
+      const file = await begin(columns);
+      const rolePlaces = ROLES.map((role) => columns.findIndex((column) => column.role === role));
+      const fieldPlaces: number[] = [];
+      for (const [place, { field }] of columns.entries()) if (field !== undefined) fieldPlaces[field] = place;
+      for await (const { bytes, meta } of spool.pieces()) {
+        const places = [...rolePlaces, ...meta.map((field) => fieldPlaces[field])];
+        for (const lines of joinLoose(bytes[0], places, columns.length, plan.style.dialect)) {
+          const encoded = inEncoding(lines, codec);
+          await file.append(encoded);
+          releaseBytes(encoded);
+        }
+      }
+    },
+  };
+}
+
+function geometryRoles(
+  { form }: CsvPlan,
+  seen: Omit<LooseMeta, "tallies">,
+  fields: number,
+  { layer }: WriteContext,
+): readonly Role[] {
+  const source = layoutOf(layer);
+  const isDeclared = source ? hasGeometry(source.roles) : (layer.geometryType ?? NULL_GEOMETRY) !== NULL_GEOMETRY;
+  if (!seen.hasPoints && !seen.hasOtherGeometries && !isDeclared && fields > 0) return [];
+  return (form ?? (seen.hasOtherGeometries ? "wkt" : "xy")) === "wkt" ? ["wkt"] : ORDINATES[seen.dimensions];
+}
+
+/** Takes `utf8` over, and gives bytes that can be transferred. */
+function inEncoding(utf8: Buffer, codec: TextCodec): Buffer {
+  if (codec.encoding === "utf-8" || (!codec.encoding.startsWith("utf") && isAscii(utf8))) return utf8;
+  const encoded = codec.encode(utf8.toString());
+  releaseBytes(utf8);
+  const out = new ByteWriter(encoded.length);
+  out.copy(encoded);
+  return out.finish();
+}
+
+function checkCharacters(batch: Batch, codec: TextCodec): void {
+  for (const [feature, row] of batch.rows.entries()) {
+    for (const [name, value] of [["id", batch.records.id?.(row)] as const, ...propertiesOf(batch, feature)]) {
+      const text = valueText(value);
+      if (/\P{ASCII}/u.test(text) && !codec.canEncode(text))
+        throw lacksCharacter(`The field "${name}"`, codec, row + 1);
+    }
+  }
+}
+
+function lacksCharacter(what: string, { encoding }: TextCodec, feature?: number): DatumflowError {
+  return new DatumflowError({
+    code: "unencodable-text",
+    feature,
+    reason: `${what} has a character that ${encoding} lacks.`,
+    remedy: "Write UTF-8, with --output-encoding utf-8 (`encoding: utf-8`).",
+  });
+}
