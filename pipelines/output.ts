@@ -47,7 +47,7 @@ export async function planOutput(
   const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), warn, say };
   const encoding = await writer.plan(context);
   const name = basename(context.path);
-  const all = isStream(path) ? [] : (writer.companions?.(name, options) ?? []);
+  const all = isStream(path) ? [] : (writer.companions?.(name, options, context.path) ?? []);
   const companions = all.filter((companion) => companion !== name);
   const beside = companions.map((companion) => join(dirname(path), companion));
   const kept = keptSidecars(path, beside, inputFiles, layer, warn).map((file) => basename(file));

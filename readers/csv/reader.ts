@@ -2,7 +2,6 @@ import { closeSync, openSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
-import { sharesStemWithShapefile } from "../../src/formats/csv/sidecars.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { findSidecar } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
@@ -76,7 +75,7 @@ function findPrj({ origin, warn }: ReadContext): string | undefined {
   if (!origin) return undefined;
   const own = findSidecar(`${origin}.prj`, "prj");
   const path = own ?? findSidecar(origin, "prj");
-  if (path && !own && sharesStemWithShapefile(origin)) {
+  if (path && !own && findSidecar(origin, "shp")) {
     warn("shared-prj", `${basename(path)} also belongs to a Shapefile. If the CSV file has another CRS, set --from.`);
   }
   return path;

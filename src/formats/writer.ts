@@ -56,5 +56,5 @@ export interface Writer<Encoding = unknown, Meta = unknown> {
   encoder(encoding: Encoding): Encode<Meta> | Promise<Encode<Meta>>;
   assembler(encoding: Encoding, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
-  companions?(name: string, options: WriteOptions): string[];
+  companions?(name: string, options: WriteOptions, path: string): string[];
 }

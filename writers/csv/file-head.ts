@@ -1,6 +1,6 @@
 // What stands above the rows, and the files beside them.
 import { basename } from "node:path";
-import { CSVT_ROLES, CSVT_TYPES, sharesStemWithShapefile } from "../../src/formats/csv/sidecars.js";
+import { CSVT_ROLES, CSVT_TYPES, sharesPrj } from "../../src/formats/csv/sidecars.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Destination, WriteContext } from "../../src/formats/writer.js";
 import { cellText } from "./cells.js";
@@ -31,7 +31,7 @@ export function headText(
 /** The names of the .prj and the .csvt of the output at `path`. */
 export function sidecarNames(path: string): { prj: string; csvt: string } {
   const name = basename(path);
-  return { prj: `${sharesStemWithShapefile(path) ? name : stemOf(name)}.prj`, csvt: `${stemOf(name)}.csvt` };
+  return { prj: `${sharesPrj(path) ? name : stemOf(name)}.prj`, csvt: `${stemOf(name)}.csvt` };
 }
 
 export async function writeSidecars(

@@ -1,4 +1,5 @@
 // The .prj and .csvt beside a CSV file, as GDAL's CSV driver documents them.
+import { extname } from "node:path";
 import type { FieldType } from "../../features/values.js";
 import { findSidecar } from "../sidecar.js";
 import type { Role } from "./layout.js";
@@ -23,7 +24,8 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
   ["Point(Y)", "y"],
 ];
 
-/** Beside a Shapefile of the same name "a.prj" is the Shapefile's, so that of "a.csv" is then "a.csv.prj". */
-export function sharesStemWithShapefile(path: string): boolean {
-  return findSidecar(path, "shp") !== undefined;
+/** Whether another file would take "a.prj" for its own, so that the CRS of "a.csv" has to go into "a.csv.prj". */
+export function sharesPrj(path: string): boolean {
+  const others = [".shp", ".csv", ".tsv", ".txt", ".xyz"].filter((other) => other !== extname(path).toLowerCase());
+  return others.some((extension) => findSidecar(path, extension));
 }
