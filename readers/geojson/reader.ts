@@ -1,0 +1,130 @@
+// One reader for FeatureCollections, sequences and NDJSON: the content tells which it is, whatever the file's name.
+import { open } from "node:fs/promises";
+import { DatumflowError } from "../../src/features/errors.js";
+import { NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import { releaseBytes } from "../../src/formats/buffers.js";
+import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
+import type { CollectionMember, GeoJsonNative } from "../../src/formats/geojson/native.js";
+import type { Chunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
+import { asUtf8File } from "../../src/formats/text-file.js";
+import { Boundaries, INCOMPLETE } from "./boundaries.js";
+import { crsKey, crsTextOf, WGS84_TEXT } from "./crs-member.js";
+import { createDecoder, type ChunkMeta, type Decoding } from "./decoder.js";
+import { FeatureParser } from "./feature.js";
+import { endsWithFeature, isCollection, memberValue, readHead, readTail, type Head } from "./outline.js";
+import { BadFeature, jsonProblem } from "./problems.js";
+import { SAMPLE_BYTES, scatteredRuns } from "./sample.js";
+import { Source } from "./source.js";
+import { nextLine, nextRun, runs, skipSeparators } from "./splitter.js";
+
+const FIRST_RUN_BYTES = 16 << 10;
+const SCAN_BYTES = 1 << 20;
+
+export const reader: Reader<Decoding, ChunkMeta> = {
+  async open(context) {
+    const text = await asUtf8File(context);
+    const file = await open(text.path);
+    try {
+      const input = await openSource(new Source(file, (await file.stat()).size), text.start, context);
+      return { ...input, details: { ...input.details, encoding: text.encoding }, close: () => file.close() };
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
+  },
+  decoder: createDecoder,
+};
+
+async function openSource(source: Source, start: number, { options }: ReadContext): Promise<Omit<OpenInput<Decoding, ChunkMeta>, "close">> {
+  let head = await readHead(source, start, options.format === "geojsonseq" || options.format === "ndjson");
+  let after = head.form === "collection" ? await findTail(source, head) : [];
+  if (!isCollection([...head.members, ...after])) [head, after] = [{ form: "sequence", start, members: [] }, []];
+
+  const members = [...head.members, ...after];
+  const crsMember = memberValue(members, "crs");
+  const stated = crsMember === undefined ? await crsOfFirstFeature(source, head) : crsTextOf(crsMember);
+  const crsText = stated === undefined ? WGS84_TEXT : (stated ?? undefined);
+  const name: unknown = JSON.parse(memberValue(members, "name") ?? "null");
+  const native: GeoJsonNative = { format: "geojson", before: head.members, after, crsText };
+  const crs = crsKey(crsText ?? null);
+  return {
+    layer: { ...(typeof name === "string" && name && { name }), crsText, fields: [], openFields: true, native },
+    crsIsDefault: stated === undefined,
+    decoding: { isSequence: head.form === "sequence", crs, isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT },
+    sidecars: [],
+    leadingLineBreaks: await source.lineBreaksBefore(head.start),
+    details: { form: head.form },
+    chunks: (size) => chunks(source, head, after, size),
+    sample: () => sample(source, head),
+  };
+}
+
+/** The members after the features, which may hold the CRS and so are needed before the first feature is. */
+async function findTail(source: Source, head: Head): Promise<CollectionMember[]> {
+  if (await endsWithFeature(source)) return [];
+  let end = head.start;
+  try {
+    for await (const { bytes, next } of runs(source, head, SCAN_BYTES)) {
+      releaseBytes(bytes);
+      end = next;
+    }
+    return await readTail(source, head, end);
+  } catch (error) {
+    // A stray brace or quote leads the splitter astray only later; the user needs to hear of the first fault.
+    if (error instanceof DatumflowError) await checkSyntax(source, head);
+    throw error;
+  }
+}
+
+async function checkSyntax(source: Source, head: Head): Promise<void> {
+  let position = head.start;
+  for await (const { bytes, next } of runs(source, head, SCAN_BYTES)) {
+    const cursor = new JsonCursor(bytes);
+    try {
+      while (skipSeparators(cursor) !== END) cursor.skipValue();
+    } catch (error) {
+      throw error instanceof JsonError ? await source.failure(jsonProblem(error), position + error.at) : error;
+    }
+    releaseBytes(bytes);
+    position = next;
+  }
+}
+
+/** Sequences, and the output of some databases, state the CRS on each feature or geometry. */
+async function crsOfFirstFeature(source: Source, head: Head): Promise<string | undefined> {
+  const { bytes } = await nextRun(source, head, head.start, FIRST_RUN_BYTES);
+  const cursor = new JsonCursor(bytes);
+  const parser = new FeatureParser(cursor, new GeometryBuilder());
+  while (skipSeparators(cursor) !== END) {
+    const start = cursor.at;
+    try {
+      parser.read();
+      if (parser.crsTexts.length > 0 || parser.type !== NULL_GEOMETRY) return parser.crsTexts[0] ?? undefined;
+    } catch (error) {
+      if (!(error instanceof BadFeature || error instanceof JsonError)) throw error;
+      cursor.at = head.form === "sequence" ? nextLine(bytes, start) : new Boundaries(bytes).endOfValue(start);
+      if (cursor.at === INCOMPLETE) break;
+    }
+  }
+  return undefined;
+}
+
+async function* chunks(source: Source, head: Head, after: readonly CollectionMember[], size: number): AsyncGenerator<Chunk<ChunkMeta>> {
+  for await (const { bytes, next, isLast } of runs(source, head, size)) {
+    if (bytes.length > 0) yield { bytes: [bytes], meta: { endsFile: isLast }, progress: isLast ? 1 : next / source.size };
+    if (isLast && head.form !== "sequence" && (await readTail(source, head, next)).length !== after.length) {
+      throw new DatumflowError({
+        code: "ambiguous-collection",
+        reason: 'The collection ends with a second array of features, after its "features".',
+        remedy: 'Move that member before "features", or remove it.',
+      });
+    }
+  }
+}
+
+async function sample(source: Source, head: Head): Promise<Chunk<ChunkMeta>[]> {
+  const first = await nextRun(source, head, head.start, source.size <= SAMPLE_BYTES ? SAMPLE_BYTES : FIRST_RUN_BYTES);
+  const others = first.isLast ? [] : await scatteredRuns(source, head, first.next);
+  return [first.bytes, ...others].map((bytes) => ({ bytes: [bytes], meta: { endsFile: false }, progress: 0 }));
+}
