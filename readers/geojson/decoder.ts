@@ -10,7 +10,7 @@ import { COLUMNS, COORDINATES_START, COORDINATES_STOP, FIRST_VERTEX, FLAGS, GeoJ
 import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
 import type { Decode } from "../../src/formats/reader.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
-import { crsKey, WGS84_TEXT } from "./crs-member.js";
+import { crsKey, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { FeatureParser } from "./feature.js";
 import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
 import { nextLine, skipSeparators } from "./splitter.js";

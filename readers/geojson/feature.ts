@@ -7,7 +7,7 @@ import { contentName, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { CoordinateParser } from "./coordinates.js";
-import { crsTextOf } from "./crs-member.js";
+import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
 import { BadFeature } from "./problems.js";
 
 const FEATURE = 8;

@@ -9,7 +9,7 @@ import type { CollectionMember, GeoJsonNative } from "../../src/formats/geojson/
 import type { Chunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { asUtf8File } from "../../src/formats/text-file.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
-import { crsKey, crsTextOf, WGS84_TEXT } from "./crs-member.js";
+import { crsKey, crsTextOf, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { createDecoder, type ChunkMeta, type Decoding } from "./decoder.js";
 import { FeatureParser } from "./feature.js";
 import { endsWithFeature, isCollection, memberValue, readHead, readTail, type Head } from "./outline.js";

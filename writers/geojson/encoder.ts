@@ -1,0 +1,63 @@
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import type { Parcel } from "../../src/formats/buffers.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { GeoJsonRecords } from "../../src/formats/geojson/records.js";
+import type { Encode } from "../../src/formats/writer.js";
+import { wholeFeature } from "../../src/geometry/shapes.js";
+import { boundsOf, type Bounds } from "./bbox.js";
+import type { Encoding } from "./encoding.js";
+import { GeometryWriter } from "./geometry.js";
+import { PropertyWriter } from "./properties.js";
+import { Rewriter } from "./rewriter.js";
+
+/** The bounds of a piece's features, where the collection has a bbox. */
+export type PieceMeta = Bounds | null;
+
+const FEATURE = Buffer.from('{"type":"Feature","properties":');
+const GEOMETRY = Buffer.from(',"geometry":');
+
+export async function createEncoder(encoding: Encoding): Promise<Encode<PieceMeta>> {
+  if (!encoding.cuts) return (batch, ledger) => encode(batch, ledger, encoding);
+  const { cutAtAntimeridian } = await import("../../src/geometry/antimeridian.js");
+  return (batch, ledger) => encode(cutAtAntimeridian(batch), ledger, encoding);
+}
+
+function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceMeta> {
+  const { geometries, records, rows } = batch;
+  const out = new ByteWriter(14 * geometries.xy.length + 200 * geometries.count);
+  const source = records instanceof GeoJsonRecords ? records : undefined;
+  const geometry = new GeometryWriter(out, geometries, encoding, source);
+  const properties = new PropertyWriter(out, ledger);
+  const rewriter = source && new Rewriter(out, batch, source, encoding, geometry, properties, ledger);
+  const prefix = Buffer.from(encoding.prefix);
+  const suffix = Buffer.from(`${encoding.featureCrs}}${encoding.suffix}`);
+  for (let feature = 0; feature < geometries.count; feature++) {
+    geometry.startFeature(feature, rows[feature]);
+    out.copy(prefix);
+    if (rewriter) rewriter.feature(feature);
+    else writeFeature(out, batch, feature, geometry, properties);
+    out.copy(suffix);
+    if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
+    geometry.droppedM = false;
+    if (!source && records.hasForeignMembers?.(rows[feature])) {
+      ledger.warn("foreign-members-dropped", "Foreign members of features were dropped.");
+    }
+  }
+  const bounds = encoding.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
+  return { bytes: [out.finish()], meta: bounds };
+}
+
+/** Writes the feature but for its closing brace. */
+function writeFeature(out: ByteWriter, batch: Batch, feature: number, geometry: GeometryWriter, properties: PropertyWriter): void {
+  const id = batch.records.id?.(batch.rows[feature]) ?? null;
+  if (id === null) out.copy(FEATURE);
+  else {
+    out.text('{"type":"Feature","id":');
+    properties.value(id);
+    out.text(',"properties":');
+  }
+  properties.properties(propertiesOf(batch, feature));
+  out.copy(GEOMETRY);
+  geometry.geometry(wholeFeature(batch.geometries, feature), batch.geometries.featureParts[feature]);
+}

@@ -1,0 +1,39 @@
+// One writer for FeatureCollections, sequences (RFC 8142) and NDJSON, each with one feature to a line.
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { Writer } from "../../src/formats/writer.js";
+import { joinBounds, writeBbox, type Bounds } from "./bbox.js";
+import { createEncoder, type PieceMeta } from "./encoder.js";
+import type { Encoding } from "./encoding.js";
+import { plan } from "./plan.js";
+
+export const writer: Writer<Encoding, PieceMeta> = {
+  plan,
+  encoder: createEncoder,
+  async assembler(encoding, destination) {
+    const file = await destination.create();
+    const isCollection = encoding.head !== "";
+    let needsComma = !isCollection;
+    let bounds: Bounds | null = null;
+    if (isCollection) await file.append(Buffer.from(encoding.head));
+    return {
+      async add({ bytes: [features], meta }) {
+        if (features.length === 0) return;
+        bounds = joinBounds(bounds, meta);
+        await file.append(needsComma ? features : features.subarray(1));
+        needsComma = true;
+      },
+      async finish() {
+        if (isCollection) await file.append(ending(encoding, bounds));
+      },
+    };
+  },
+};
+
+/** The collection's bbox is known only now, so it comes last. */
+function ending({ tail, bboxLength, precision }: Encoding, bounds: Bounds | null): Buffer {
+  const out = new ByteWriter(256);
+  out.text(bounds ? `${tail},` : tail);
+  if (bounds) writeBbox(out, bounds, bboxLength, precision);
+  out.text("}\n");
+  return out.finish();
+}
