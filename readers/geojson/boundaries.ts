@@ -1,5 +1,14 @@
 // Finds where JSON values end, fast and without checking them: the decoder does that, in a worker thread.
-import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, endOfString, isTokenByte, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  endOfString,
+  isTokenByte,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+} from "../../src/formats/geojson/syntax.js";
 
 /** What the methods give when the bytes end before the value does. */
 export const INCOMPLETE = -1;
@@ -15,7 +24,7 @@ export class Boundaries {
   endOfValue(start: number): number {
     const { bytes } = this;
     let depth = 0;
-    for (let at = start; at !== INCOMPLETE && at < bytes.length; ) {
+    for (let at = start; at !== INCOMPLETE && at < bytes.length;) {
       const byte = bytes[at];
       if (byte === OPEN_BRACE) at = this.endOfObject(at + 1);
       else if (byte === QUOTE) at = endOfString(bytes, at);
@@ -35,7 +44,7 @@ export class Boundaries {
     const { bytes } = this;
     const { length } = bytes;
     let depth = 1;
-    for (let at = inside; at < length; ) {
+    for (let at = inside; at < length;) {
       const byte = bytes[at++];
       if (byte === QUOTE) {
         for (; at < length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
@@ -52,7 +61,8 @@ export class Boundaries {
     const { view } = this;
     const last = this.bytes.length - 8;
     let at = start;
-    while (at <= last && (structureBits(view.getInt32(at, true)) | structureBits(view.getInt32(at + 4, true))) === 0) at += 8;
+    while (at <= last && (structureBits(view.getInt32(at, true)) | structureBits(view.getInt32(at + 4, true))) === 0)
+      at += 8;
     return at;
   }
 }

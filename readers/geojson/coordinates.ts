@@ -34,7 +34,8 @@ function readPlainNumber(bytes: Buffer, start: number, into: Float64Array, index
     if (decimals === 0) return NOT_PLAIN;
   }
   if (((digit + ZERO) | 0x20) === 0x65 || wholeDigits > EXACT_DIGITS) return NOT_PLAIN;
-  if (wholeDigits > 9 || decimals > 9 || wholeDigits + decimals > EXACT_DIGITS) into[index] = parseNumber(bytes, start, at);
+  if (wholeDigits > 9 || decimals > 9 || wholeDigits + decimals > EXACT_DIGITS)
+    into[index] = parseNumber(bytes, start, at);
   else {
     const scale = POWERS_OF_TEN[decimals];
     const magnitude = (whole * scale + fraction) / scale;
@@ -152,10 +153,12 @@ export class CoordinateParser {
     const start = cursor.at;
     cursor.at = readPlainNumber(cursor.bytes, start, into, index);
     if (cursor.at !== NOT_PLAIN) return;
-    if (byte === OPEN_BRACKET) throw badCoordinates("The coordinates are nested more deeply than the geometry's type allows.");
+    if (byte === OPEN_BRACKET)
+      throw badCoordinates("The coordinates are nested more deeply than the geometry's type allows.");
     cursor.at = start;
     const text = cursor.valueText();
     into[index] = Number(text === "null" ? NaN : text);
-    if (!Number.isFinite(into[index])) throw badCoordinates(`The coordinate ${text.slice(0, 40)} is not a finite number.`);
+    if (!Number.isFinite(into[index]))
+      throw badCoordinates(`The coordinate ${text.slice(0, 40)} is not a finite number.`);
   }
 }

@@ -6,7 +6,22 @@ import { GeometryBuilder, grown } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { asBuffer } from "../../src/formats/buffers.js";
 import { END, JsonCursor, JsonError, SEEN_LINE_BREAK, SEEN_NON_FINITE } from "../../src/formats/geojson/cursor.js";
-import { COLUMNS, COORDINATES_START, COORDINATES_STOP, FIRST_VERTEX, FLAGS, GeoJsonRecords, ID, LINE, LOOSE, PROPERTIES, START, STOP, TYPE, VERTEX_COUNT } from "../../src/formats/geojson/records.js";
+import {
+  COLUMNS,
+  COORDINATES_START,
+  COORDINATES_STOP,
+  FIRST_VERTEX,
+  FLAGS,
+  GeoJsonRecords,
+  ID,
+  LINE,
+  LOOSE,
+  PROPERTIES,
+  START,
+  STOP,
+  TYPE,
+  VERTEX_COUNT,
+} from "../../src/formats/geojson/records.js";
 import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
 import type { Decode } from "../../src/formats/reader.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
@@ -168,7 +183,11 @@ class ChunkDecoder {
     const { bytes, cursor } = this;
     const feature = this.builder.featureCount + 1;
     if (!this.decoding.isSequence) {
-      throw new DatumflowError({ ...jsonProblem(error), feature, line: this.line + countLineBreaks(bytes, start, error.at) });
+      throw new DatumflowError({
+        ...jsonProblem(error),
+        feature,
+        line: this.line + countLineBreaks(bytes, start, error.at),
+      });
     }
     const end = nextLine(bytes, start);
     const record = bytes.subarray(start, end);

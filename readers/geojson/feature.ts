@@ -2,7 +2,14 @@ import { GEOMETRY_COLLECTION, GEOMETRY_NAMES, NULL_GEOMETRY, type Member } from 
 import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { compactText } from "../../src/formats/geojson/compact.js";
 import type { JsonCursor } from "../../src/formats/geojson/cursor.js";
-import { BARE_GEOMETRY, HAS_FOREIGN_MEMBERS, IRREGULAR, IRREGULAR_COORDINATES, sameBytes, WAS_REJECTED } from "../../src/formats/geojson/records.js";
+import {
+  BARE_GEOMETRY,
+  HAS_FOREIGN_MEMBERS,
+  IRREGULAR,
+  IRREGULAR_COORDINATES,
+  sameBytes,
+  WAS_REJECTED,
+} from "../../src/formats/geojson/records.js";
 import { contentName, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
@@ -47,7 +54,8 @@ export class FeatureParser {
     const { cursor } = this;
     const start = cursor.at;
     this.clear();
-    if (cursor.peek() !== OPEN_BRACE) throw new BadFeature("bad-feature", "This is not a Feature: it is no JSON object.");
+    if (cursor.peek() !== OPEN_BRACE)
+      throw new BadFeature("bad-feature", "This is not a Feature: it is no JSON object.");
     if (this.feature(attributesOnly)) return;
     cursor.at = start;
     this.builder.discardOpenFeature();
@@ -90,7 +98,8 @@ export class FeatureParser {
       } else if (key === "rejected") this.rejection();
       else this.otherMember(key, 1);
     }
-    if (!hasType && !hasGeometry) throw new BadFeature("bad-feature", 'This is not a Feature: it has no "type" or "geometry".');
+    if (!hasType && !hasGeometry)
+      throw new BadFeature("bad-feature", 'This is not a Feature: it has no "type" or "geometry".');
     if (!hasType || !hasGeometry || !hasProperties) this.flags |= IRREGULAR;
     return true;
   }
@@ -103,7 +112,8 @@ export class FeatureParser {
     cursor.at = start;
     const text = cursor.valueText();
     const type = TYPES_IN_ANY_CASE.get(text.toLowerCase());
-    if (type === undefined) throw new BadFeature("bad-feature", `The type ${text.slice(0, 40)} is neither a Feature nor a geometry.`);
+    if (type === undefined)
+      throw new BadFeature("bad-feature", `The type ${text.slice(0, 40)} is neither a Feature nor a geometry.`);
     this.flags |= IRREGULAR;
     return type;
   }
@@ -121,7 +131,8 @@ export class FeatureParser {
     if (byte !== OPEN_BRACE) throw new BadFeature("bad-feature", 'The "properties" are not an object.');
     let count = 0;
     for (let more = cursor.enterObject(); more; more = cursor.nextMember()) {
-      if (++count > MAX_FIELDS) throw new BadFeature("too-many-fields", `The feature has more properties than the limit of ${MAX_FIELDS}.`);
+      if (++count > MAX_FIELDS)
+        throw new BadFeature("too-many-fields", `The feature has more properties than the limit of ${MAX_FIELDS}.`);
       cursor.skipString();
       cursor.colon();
       cursor.skipValue(2);

@@ -37,7 +37,12 @@ export function readHead(source: Source, start: number, isSequence: boolean): Pr
     if (first === OPEN_BRACKET) return { form: "array", start: start + cursor.at + 1, members: [] };
     if (first === END && !isLast) return undefined;
     if (first === END && isSequence) return sequence;
-    if (first === END) throw new DatumflowError({ code: "empty-input", reason: "The file is empty.", remedy: "Download, copy or export it again." });
+    if (first === END)
+      throw new DatumflowError({
+        code: "empty-input",
+        reason: "The file is empty.",
+        remedy: "Download, copy or export it again.",
+      });
     if (first !== OPEN_BRACE) throw new DatumflowError(notGeoJson('This is not GeoJSON: it does not start with "{".'));
     const members = membersBeforeFeatures(cursor);
     return members ? { form: "collection", start: start + cursor.at + 1, members } : sequence;

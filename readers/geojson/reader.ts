@@ -36,7 +36,11 @@ export const reader: Reader<Decoding, ChunkMeta> = {
   decoder: createDecoder,
 };
 
-async function openSource(source: Source, start: number, { options }: ReadContext): Promise<Omit<OpenInput<Decoding, ChunkMeta>, "close">> {
+async function openSource(
+  source: Source,
+  start: number,
+  { options }: ReadContext,
+): Promise<Omit<OpenInput<Decoding, ChunkMeta>, "close">> {
   let head = await readHead(source, start, options.format === "geojsonseq" || options.format === "ndjson");
   let after = head.form === "collection" ? await findTail(source, head) : [];
   if (!isCollection([...head.members, ...after])) [head, after] = [{ form: "sequence", start, members: [] }, []];
@@ -51,7 +55,11 @@ async function openSource(source: Source, start: number, { options }: ReadContex
   return {
     layer: { ...(typeof name === "string" && name && { name }), crsText, fields: [], openFields: true, native },
     crsIsDefault: stated === undefined,
-    decoding: { isSequence: head.form === "sequence", crs, isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT },
+    decoding: {
+      isSequence: head.form === "sequence",
+      crs,
+      isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT,
+    },
     sidecars: [],
     leadingLineBreaks: await source.lineBreaksBefore(head.start),
     details: { form: head.form },
@@ -110,9 +118,15 @@ async function crsOfFirstFeature(source: Source, head: Head): Promise<string | u
   return undefined;
 }
 
-async function* chunks(source: Source, head: Head, after: readonly CollectionMember[], size: number): AsyncGenerator<Chunk<ChunkMeta>> {
+async function* chunks(
+  source: Source,
+  head: Head,
+  after: readonly CollectionMember[],
+  size: number,
+): AsyncGenerator<Chunk<ChunkMeta>> {
   for await (const { bytes, next, isLast } of runs(source, head, size)) {
-    if (bytes.length > 0) yield { bytes: [bytes], meta: { endsFile: isLast }, progress: isLast ? 1 : next / source.size };
+    if (bytes.length > 0)
+      yield { bytes: [bytes], meta: { endsFile: isLast }, progress: isLast ? 1 : next / source.size };
     if (isLast && head.form !== "sequence" && (await readTail(source, head, next)).length !== after.length) {
       throw new DatumflowError({
         code: "ambiguous-collection",

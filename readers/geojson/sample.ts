@@ -46,7 +46,8 @@ function endOfFeatures(cursor: JsonCursor, head: Head): number {
   let end = start;
   try {
     while (end - start < SHARE && skipSeparators(cursor) === OPEN_BRACE) {
-      const isOwnLine = head.form === "sequence" && (startsLine(cursor.bytes, cursor.at) || startsLine(cursor.bytes, cursor.at - 1));
+      const isOwnLine =
+        head.form === "sequence" && (startsLine(cursor.bytes, cursor.at) || startsLine(cursor.bytes, cursor.at - 1));
       if (!skipFeature(cursor) && !isOwnLine) break;
       end = cursor.at;
     }

@@ -23,7 +23,7 @@ export class Source {
   async read(position: number, length: number): Promise<Buffer> {
     const wanted = Math.min(length, this.size - position);
     const bytes = takeBytes(wanted);
-    for (let filled = 0; filled < wanted; ) {
+    for (let filled = 0; filled < wanted;) {
       const { bytesRead } = await this.file.read(bytes, filled, wanted - filled, position + filled);
       if (bytesRead === 0) throw new DatumflowError(TRUNCATED);
       filled += bytesRead;
@@ -65,7 +65,7 @@ export class Source {
 
   async lineBreaksBefore(position: number): Promise<number> {
     let count = 0;
-    for (let at = 0; at < position; ) {
+    for (let at = 0; at < position;) {
       const bytes = await this.read(at, Math.min(1 << 20, position - at));
       count += countLineBreaks(bytes, 0, bytes.length);
       at += bytes.length;

@@ -1,6 +1,14 @@
 // Cuts the input into runs of whole records. A run starts where the last one ended, separators included.
 import { END, JsonCursor } from "../../src/formats/geojson/cursor.js";
-import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, isSpace, LINE_FEED, OPEN_BRACE, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  isSpace,
+  LINE_FEED,
+  OPEN_BRACE,
+  RECORD_SEPARATOR,
+} from "../../src/formats/geojson/syntax.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import type { Head } from "./outline.js";
 import type { Source } from "./source.js";
@@ -15,7 +23,8 @@ export interface Run {
 /** The run of about `size` bytes from `position` on. Only the last may hold no record. */
 export function nextRun(source: Source, head: Head, position: number, size: number): Promise<Run> {
   const cut = (bytes: Buffer, isEnd: boolean): Run | undefined => {
-    const run = head.form === "sequence" ? cutSequence(bytes, size, isEnd) : cutArray(bytes, size, position === head.start);
+    const run =
+      head.form === "sequence" ? cutSequence(bytes, size, isEnd) : cutArray(bytes, size, position === head.start);
     return run && { ...run, next: position + run.next };
   };
   return source.widen(position, size, cut, (cursor) => {
@@ -25,7 +34,7 @@ export function nextRun(source: Source, head: Head, position: number, size: numb
 }
 
 export async function* runs(source: Source, head: Head, size: number): AsyncGenerator<Run> {
-  for (let position = head.start, isLast = false; !isLast; ) {
+  for (let position = head.start, isLast = false; !isLast;) {
     const run = await nextRun(source, head, position, size);
     ({ next: position, isLast } = run);
     yield run;
@@ -61,7 +70,8 @@ function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefine
 }
 
 function cutSequence(bytes: Buffer, size: number, isEnd: boolean): Run | undefined {
-  const end = isEnd && bytes.length <= size ? bytes.length : lineCut(bytes, size) || (isEnd ? bytes.length : structureCut(bytes));
+  const end =
+    isEnd && bytes.length <= size ? bytes.length : lineCut(bytes, size) || (isEnd ? bytes.length : structureCut(bytes));
   return end > 0 ? { bytes: bytes.subarray(0, end), next: end, isLast: isEnd && end === bytes.length } : undefined;
 }
 
@@ -95,6 +105,7 @@ function structureCut(bytes: Buffer): number {
   const boundaries = new Boundaries(bytes);
   const cursor = new JsonCursor(bytes);
   let end = 0;
-  while (skipSeparators(cursor) === OPEN_BRACE && (cursor.at = boundaries.endOfValue(cursor.at)) !== INCOMPLETE) end = cursor.at;
+  while (skipSeparators(cursor) === OPEN_BRACE && (cursor.at = boundaries.endOfValue(cursor.at)) !== INCOMPLETE)
+    end = cursor.at;
   return end;
 }

@@ -31,6 +31,8 @@ export interface Batch {
   readonly rows: Uint32Array;
   /** Each feature's attributes once a stage has changed any; until then null, and `records` has them. */
   properties: Properties[] | null;
+  /** The rows that had an edge around more than half the Earth before they were reprojected, and so are not cut. */
+  wideRows?: ReadonlySet<number>;
 }
 
 /** The batch of a freshly decoded chunk: one feature per record. */
@@ -68,5 +70,6 @@ export function keepFeatures(batch: Batch, keep: (feature: number) => boolean): 
     records: batch.records,
     rows: Uint32Array.from(kept, (feature) => batch.rows[feature]),
     properties: properties && kept.map((feature) => properties[feature]),
+    wideRows: batch.wideRows,
   };
 }

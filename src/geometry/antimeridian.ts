@@ -27,11 +27,14 @@ export function cutAtAntimeridian(batch: Batch): Batch {
 
 /** The pieces of a line or polygon; none if it cannot be cut. */
 export function cutShape(shape: Shape, isPolygon: boolean): Shape[] {
-  if (shape.some((path) => path.some(([x, y]) => !Number.isFinite(x + y))) || shape[0].every(([x]) => isOnSeam(x))) return [];
+  if (shape.some((path) => path.some(([x, y]) => !Number.isFinite(x + y))) || shape[0].every(([x]) => isOnSeam(x)))
+    return [];
   if (!isPolygon) return chainsOf(settled(shape[0], false), false).map((line) => [line]);
   const rings = shape.map((ring) => settled(closed(ring), true));
   const pole = nearerPole(rings[0]);
-  const ringChains = rings.map((ring, i) => chainsOf(enclosesOnLeft(ring, pole) === (i === 0) ? ring : ring.toReversed(), true));
+  const ringChains = rings.map((ring, i) =>
+    chainsOf(enclosesOnLeft(ring, pole) === (i === 0) ? ring : ring.toReversed(), true),
+  );
   return rejoin(ringChains, WORLD);
 }
 

@@ -36,7 +36,8 @@ export class EdgeIndex {
 
   constructor(polygons: readonly Shape[]) {
     polygons.forEach((rings, owner) => {
-      for (const ring of rings) for (let i = 1; i < ring.length; i++) this.edges.push({ from: ring[i - 1], to: ring[i], owner });
+      for (const ring of rings)
+        for (let i = 1; i < ring.length; i++) this.edges.push({ from: ring[i - 1], to: ring[i], owner });
     });
     this.tree = new Flatbush(this.edges.length);
     for (const { from, to } of this.edges) this.tree.add(...edgeExtent(from, to));

@@ -22,7 +22,12 @@ interface Link {
 
 /** The corners at which the four sides start. */
 export function cornersOf([minX, minY, maxX, maxY]: Extent): [number, number][] {
-  return [[minX, minY], [maxX, minY], [maxX, maxY], [minX, maxY]];
+  return [
+    [minX, minY],
+    [maxX, minY],
+    [maxX, maxY],
+    [minX, maxY],
+  ];
 }
 
 function crossingOf(chains: readonly Path[], chain: number, isEntry: boolean, box: Extent): Crossing {
@@ -44,7 +49,8 @@ function linksOf(chains: readonly Path[], box: Extent): Link[] {
   const earlyEntries: Crossing[] = [];
   const link = (entry: Crossing, laps: number): boolean => {
     const exit = exits.pop();
-    if (exit) links[exit.chain] = { next: entry.chain, firstCorner: exit.side + 1, corners: entry.side - exit.side + 4 * laps };
+    if (exit)
+      links[exit.chain] = { next: entry.chain, firstCorner: exit.side + 1, corners: entry.side - exit.side + 4 * laps };
     return exit !== undefined;
   };
   for (const crossing of crossings) {

@@ -1,5 +1,14 @@
 // Parts as arrays of vertices, for the few features of a batch that have to be cut.
-import { doubleSignedArea, extentOf, GEOMETRY_COLLECTION, NULL_GEOMETRY, partTypeOf, type Extent, type Geometries, type Member } from "../features/geometries.js";
+import {
+  doubleSignedArea,
+  extentOf,
+  GEOMETRY_COLLECTION,
+  NULL_GEOMETRY,
+  partTypeOf,
+  type Extent,
+  type Geometries,
+  type Member,
+} from "../features/geometries.js";
 import { GeometryBuilder } from "../features/geometry-builder.js";
 
 /** x, y, Z and M; the last two are NaN where there are none. */
@@ -12,7 +21,8 @@ export function shapeOf({ xy, z, m, partRings, ringVertices }: Geometries, part:
   const shape: Shape = [];
   for (let ring = partRings[part]; ring < partRings[part + 1]; ring++) {
     const path: Path = [];
-    for (let v = ringVertices[ring]; v < ringVertices[ring + 1]; v++) path.push([xy[2 * v], xy[2 * v + 1], z?.[v] ?? NaN, m?.[v] ?? NaN]);
+    for (let v = ringVertices[ring]; v < ringVertices[ring + 1]; v++)
+      path.push([xy[2 * v], xy[2 * v + 1], z?.[v] ?? NaN, m?.[v] ?? NaN]);
     if (path.length > 0) shape.push(path);
   }
   return shape;

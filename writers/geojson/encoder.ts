@@ -49,7 +49,13 @@ function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceM
 }
 
 /** Writes the feature but for its closing brace. */
-function writeFeature(out: ByteWriter, batch: Batch, feature: number, geometry: GeometryWriter, properties: PropertyWriter): void {
+function writeFeature(
+  out: ByteWriter,
+  batch: Batch,
+  feature: number,
+  geometry: GeometryWriter,
+  properties: PropertyWriter,
+): void {
   const id = batch.records.id?.(batch.rows[feature]) ?? null;
   if (id === null) out.copy(FEATURE);
   else {

@@ -1,4 +1,14 @@
-import { doubleSignedArea, firstVertex, GEOMETRY_COLLECTION, GEOMETRY_NAMES, NULL_GEOMETRY, POINT, POLYGON, type Geometries, type Member } from "../../src/features/geometries.js";
+import {
+  doubleSignedArea,
+  firstVertex,
+  GEOMETRY_COLLECTION,
+  GEOMETRY_NAMES,
+  NULL_GEOMETRY,
+  POINT,
+  POLYGON,
+  type Geometries,
+  type Member,
+} from "../../src/features/geometries.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
 import { FIRST_VERTEX, VERTEX_COUNT, type GeoJsonRecords } from "../../src/formats/geojson/records.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";

@@ -12,7 +12,10 @@ export function plan(context: WriteContext): Encoding {
   const precision = textPrecision(layer, options.precision, warn);
   const isWgs84 = layer.crs !== undefined && isWgs84Geographic(layer.crs);
   if (!layer.crs && layer.crsText === undefined) {
-    warn("unknown-crs", "The CRS is unknown, and readers of GeoJSON will assume WGS 84. Name it with --from (input.crs).");
+    warn(
+      "unknown-crs",
+      "The CRS is unknown, and readers of GeoJSON will assume WGS 84. Name it with --from (input.crs).",
+    );
   }
   const crs = isWgs84 ? "" : crsMember(layer);
   return {
@@ -49,7 +52,9 @@ function collectionText(layer: Layer, crs: string): Frame {
   const { before = [], after = [] } = nativeOf(layer) ?? {};
   const type = '"type":"FeatureCollection"';
   const texts = (members: readonly CollectionMember[], ownCrs: string): string[] =>
-    members.map(({ name, text }) => (name === "type" ? type : name === "crs" ? ownCrs : name === "bbox" ? "" : text)).filter(Boolean);
+    members
+      .map(({ name, text }) => (name === "type" ? type : name === "crs" ? ownCrs : name === "bbox" ? "" : text))
+      .filter(Boolean);
   // The CRS always comes before the features, where a reader that streams needs it.
   const head = texts(before, crs);
   const tail = texts(after, "");
@@ -69,7 +74,10 @@ function collectionText(layer: Layer, crs: string): Frame {
 function sequenceText({ layer, options, warn }: WriteContext, crs: string): Frame {
   const lost = foreignMemberNames(layer);
   if (lost.length > 0) {
-    warn("collection-members-dropped", `A sequence cannot hold the collection's members ${lost.slice(0, 10).join(", ")}.`);
+    warn(
+      "collection-members-dropped",
+      `A sequence cannot hold the collection's members ${lost.slice(0, 10).join(", ")}.`,
+    );
   }
   if (crs) {
     const advice = "Other programs may ignore it and assume WGS 84; --to EPSG:4326 avoids that.";

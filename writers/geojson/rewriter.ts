@@ -5,7 +5,20 @@ import type { Ledger } from "../../src/features/ledger.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
 import { copyCompact } from "../../src/formats/geojson/compact.js";
 import { JsonCursor } from "../../src/formats/geojson/cursor.js";
-import { BARE_GEOMETRY, COORDINATES_START, COORDINATES_STOP, FLAGS, IRREGULAR, IRREGULAR_COORDINATES, LOOSE, START, STOP, TYPE, WAS_REJECTED, type GeoJsonRecords } from "../../src/formats/geojson/records.js";
+import {
+  BARE_GEOMETRY,
+  COORDINATES_START,
+  COORDINATES_STOP,
+  FLAGS,
+  IRREGULAR,
+  IRREGULAR_COORDINATES,
+  LOOSE,
+  START,
+  STOP,
+  TYPE,
+  WAS_REJECTED,
+  type GeoJsonRecords,
+} from "../../src/formats/geojson/records.js";
 import { CLOSE_BRACE, COMMA, contentName, OPEN_BRACE, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { acrossAntimeridian, boundsOf, writeBbox } from "./bbox.js";
@@ -36,7 +49,8 @@ export class Rewriter {
     const row = (this.row = batch.rows[feature]);
     const type = batch.geometries.types[feature];
     this.flags = records.cell(row, FLAGS);
-    if (this.flags & IRREGULAR || batch.properties || type !== records.cell(row, TYPE)) return this.memberByMember(feature);
+    if (this.flags & IRREGULAR || batch.properties || type !== records.cell(row, TYPE))
+      return this.memberByMember(feature);
     const start = records.cell(row, START);
     const end = records.cell(row, STOP) - 1;
     if (type === NULL_GEOMETRY || this.keepsCoordinates()) return this.copy(start, end);
@@ -62,7 +76,8 @@ export class Rewriter {
     const missing = new Set(["type", "properties", "geometry"]);
     const write = (key: string, isPresent: boolean): void => {
       out.text(`"${key}":`);
-      if (key === "geometry") return isPresent ? this.rewriteGeometry(member, part) : this.geometry.geometry(member, part);
+      if (key === "geometry")
+        return isPresent ? this.rewriteGeometry(member, part) : this.geometry.geometry(member, part);
       const start = cursor.at;
       const isKept = isPresent && !batch.properties && cursor.peek() !== OPEN_BRACKET;
       if (isPresent) cursor.skipValue();
@@ -165,7 +180,10 @@ export class Rewriter {
     const end = cursor.at;
     const isMatched = starts.length === members.length;
     if (!isMatched && this.records.hasForeignMembers(this.row)) {
-      this.ledger.warn("foreign-members-dropped", "Where a collection lost geometries, the others lost their foreign members.");
+      this.ledger.warn(
+        "foreign-members-dropped",
+        "Where a collection lost geometries, the others lost their foreign members.",
+      );
     }
     let next = 0;
     geometry.members(members, firstPart, (member, part) => {

@@ -10,7 +10,7 @@ export function copyCompact(out: ByteWriter, source: Uint8Array, start: number, 
   out.reserve(end - start + ((end - start) >> 2) + 1);
   const { bytes } = out;
   let to = out.length;
-  for (let at = start; at < end; ) {
+  for (let at = start; at < end;) {
     let byte = source[at++];
     if (byte <= SPACE) continue;
     if (byte === CAPITAL_N || byte === CAPITAL_I) {

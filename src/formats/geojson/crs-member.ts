@@ -23,6 +23,7 @@ export function crsTextOf(json: string): string | null {
 export function crsKey(text: string | null): string | null {
   if (text === null) return null;
   if (/^\S*CRS:?84$/i.test(text)) return WGS84_TEXT;
-  const code = /^(?:urn:(?:x-)?ogc:def:crs:|https?:\/\/www\.opengis\.net\/def\/crs\/)?EPSG[:/](?:[\d.]*[:/])?(\d+)$/i.exec(text);
+  const code =
+    /^(?:urn:(?:x-)?ogc:def:crs:|https?:\/\/www\.opengis\.net\/def\/crs\/)?EPSG[:/](?:[\d.]*[:/])?(\d+)$/i.exec(text);
   return code ? `EPSG:${code[1]}` : text;
 }

@@ -1,7 +1,21 @@
 import { GEOMETRY_NAMES } from "../../features/geometries.js";
 import { MAX_NESTING } from "../limits.js";
 import {
-  BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, DOT, isDigit, isSpace, LINE_FEED, MINUS, OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE, ZERO,
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  DOT,
+  isDigit,
+  isSpace,
+  LINE_FEED,
+  MINUS,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+  ZERO,
 } from "./syntax.js";
 
 /** What `peek` gives after the last byte. */
@@ -193,7 +207,8 @@ export class JsonCursor {
     let at = bytes[this.at] === MINUS ? this.at + 1 : this.at;
     at = bytes[at] === ZERO ? at + 1 : this.endOfDigits(at);
     if (bytes[at] === DOT) at = this.endOfDigits(at + 1);
-    if ((bytes[at] | 0x20) === 0x65) at = this.endOfDigits(bytes[at + 1] === MINUS || bytes[at + 1] === 0x2b ? at + 2 : at + 1);
+    if ((bytes[at] | 0x20) === 0x65)
+      at = this.endOfDigits(bytes[at + 1] === MINUS || bytes[at + 1] === 0x2b ? at + 2 : at + 1);
     this.at = at;
   }
 
