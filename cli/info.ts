@@ -16,7 +16,10 @@ function describe(info: FileInfo): string {
     ["format", [info.format]],
     ...Object.entries(info.details).map(([label, value]): [string, string[]] => [label, [String(value)]]),
     ["CRS", [crsText(info.crs)]],
-    ["likely CRS", guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : []],
+    [
+      "likely CRS",
+      guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : [],
+    ],
     ["features", [`${info.features}, with ${info.vertices} vertices`]],
     ["geometry", types.length ? [types.join(", ") + (ordinates && `; with ${ordinates}`)] : []],
     ["extent", extent ? [`x ${extent[0]} to ${extent[2]}`, `y ${extent[1]} to ${extent[3]}`] : []],

@@ -1,9 +1,11 @@
 // What `datumflow info` tells of a file.
 import { guessCrs } from "../src/crs/guess.js";
+import { propertiesOf } from "../src/features/batch.js";
 import type { Fault } from "../src/features/errors.js";
 import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
 import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
+import { FieldCensus } from "../src/formats/field-census.js";
 import type { FormatName } from "../src/formats/options.js";
 import { withInput, type InputConfig } from "./input.js";
 import { placeInFile, rejections } from "./position.js";
@@ -40,7 +42,7 @@ export function inspect(config: InputConfig): Promise<FileInfo> {
   const remarks = { notes: [], warnings: [] };
   return withInput(config, notesInto(remarks), async (input) => {
     const { layer, label: path, format, opened } = input;
-    const census = new FieldCensus();
+    const census = new FieldCensus(layer.fields);
     const info: FileInfo = {
       ...{ path, format, layer: layer.name, details: opened.details ?? {}, crs: crsReport(layer.crs), likelyCrs: [] },
       ...{ features: 0, vertices: 0, geometries: {}, hasZ: false, hasM: false, extent: null },
@@ -54,17 +56,22 @@ export function inspect(config: InputConfig): Promise<FileInfo> {
       addWarnings(info.warnings, [...ledger.warnings.values()]);
       const batch = survivors(decoded, ledger);
       const { types, dimensions, xy } = batch.geometries;
-      for (const type of types) info.geometries[GEOMETRY_NAMES[type]] = (info.geometries[GEOMETRY_NAMES[type]] ?? 0) + 1;
+      for (const type of types)
+        info.geometries[GEOMETRY_NAMES[type]] = (info.geometries[GEOMETRY_NAMES[type]] ?? 0) + 1;
       info.hasZ ||= dimensions.some((flags) => flags & HAS_Z);
       info.hasM ||= dimensions.some((flags) => flags & HAS_M);
       info.vertices += xy.length / 2;
       info.extent = joinExtents(info.extent, extentOf(xy));
+      if (layer.openFields) batch.rows.forEach((_row, feature) => census.countRow(propertiesOf(batch, feature)));
     }
+    if (layer.openFields) info.fields = census.fields().map(({ name, type }) => ({ name, type }));
     const { extent } = info;
     const beyondDegrees = extent?.some((value, index) => Math.abs(value) > (index % 2 ? 90 : 360));
     if (extent && (!layer.crs || (layer.crs.kind === "geographic" && beyondDegrees))) {
       if (opened.crsIsDefault && config.crs === undefined) info.crs = null;
-      info.likelyCrs = guessCrs(extent).slice(0, MOST_GUESSES).flatMap((crs) => crsReport(crs) ?? []);
+      info.likelyCrs = guessCrs(extent)
+        .slice(0, MOST_GUESSES)
+        .flatMap((crs) => crsReport(crs) ?? []);
     }
     return info;
   });

@@ -49,7 +49,8 @@ async function check(document: ConfigDocument, { value, typed }: Substitution): 
   // A variable is text, unless the key that it stands under wants a number or a truth value.
   const faulty = result.success ? [] : plainIssues(result.error.issues);
   const retyped = typed.filter(({ path }) => faulty.some((issue) => startsWith(path, issue.path)));
-  for (const { path, value } of retyped) Reflect.set(valueAt(config, path.slice(0, -1)) as object, path.at(-1) ?? "", value);
+  for (const { path, value } of retyped)
+    Reflect.set(valueAt(config, path.slice(0, -1)) as object, path.at(-1) ?? "", value);
   if (retyped.length) result = schema.safeParse(config);
   if (!result.success) {
     const { path, ...problem } = describeIssues(plainIssues(result.error.issues), config, jsonSchemaOf(zod, schema));

@@ -53,7 +53,13 @@ export async function readDocument(path: string): Promise<ConfigDocument> {
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
   const syntaxError = (message: string, line?: number): UsageError => {
     const remedy = syntaxRemedy(text.split("\n")[(line ?? 0) - 1] ?? "");
-    return new UsageError({ code: "bad-config", file, line, reason: `This is not valid YAML or JSON: ${message}.`, remedy });
+    return new UsageError({
+      code: "bad-config",
+      file,
+      line,
+      reason: `This is not valid YAML or JSON: ${message}.`,
+      remedy,
+    });
   };
   const [error] = document.errors;
   if (error) throw syntaxError(error.message, lineCounter.linePos(error.pos[0]).line);

@@ -35,7 +35,9 @@ export function plainIssues(issues: readonly Issue[], above: KeyPath = []): Issu
     const path = [...above, ...issue.path];
     if (issue.code !== "invalid_union") return [{ ...issue, path }];
     const forms = issue.errors.map((form) => plainIssues(form));
-    const meant = forms.filter((form) => !form.some((one) => isWrongKind(one) || (one.code === "invalid_union" && !one.path.length)));
+    const meant = forms.filter(
+      (form) => !form.some((one) => isWrongKind(one) || (one.code === "invalid_union" && !one.path.length)),
+    );
     const closest = meant.sort((a, b) => a.length - b.length).at(0);
     return closest ? closest.map((one) => ({ ...one, path: [...path, ...one.path] })) : [{ ...issue, path }];
   });
@@ -66,7 +68,11 @@ function keyName(path: KeyPath): string {
 }
 
 /** An unknown key comes first, since a misspelt one is also the cause of the key that is missing. */
-export function describeIssues(issues: readonly Issue[], config: unknown, schema: JsonSchema): Problem & { path: KeyPath } {
+export function describeIssues(
+  issues: readonly Issue[],
+  config: unknown,
+  schema: JsonSchema,
+): Problem & { path: KeyPath } {
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   const { path } = issue;
   const schemas = schemasAt(schema, path);

@@ -36,7 +36,10 @@ export function substitute(document: ConfigDocument, variables: Variables): Subs
   const visit = (value: unknown, path: KeyPath, above: readonly unknown[]): unknown => {
     if (typeof value === "string") return fill(value, path);
     if (above.includes(value)) {
-      const [reason, remedy] = ["A value of the config holds itself.", "Remove the alias that refers to its own anchor."];
+      const [reason, remedy] = [
+        "A value of the config holds itself.",
+        "Remove the alias that refers to its own anchor.",
+      ];
       throw new UsageError({ code: "bad-config", ...document.placeOf(path), reason, remedy });
     }
     const inner = (item: unknown, key: PropertyKey): unknown => visit(item, [...path, key], [...above, value]);

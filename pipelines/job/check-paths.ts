@@ -28,6 +28,15 @@ function refusal(code: string, path: string, reason: string, remedy: string): Us
   return new UsageError({ code, file: path === STANDARD ? "standard output" : shownPath(path), reason, remedy });
 }
 
+function isInput({ path, role }: Claim): UsageError {
+  const remedy = "Write to another name or folder: an input is never replaced.";
+  return refusal("output-is-input", path, `This is an input, and would also be ${role}.`, remedy);
+}
+
+export function checkNotInput(path: string, inputs: readonly string[]): void {
+  if (inputs.map(fileIdentity).includes(fileIdentity(path))) throw isInput({ path, role: "the output" });
+}
+
 export function checkCollisions(job: Job): void {
   const paths = job.units.flatMap(({ items }) => items.map(({ input }) => input.path));
   const inputs = new Set(paths.filter((path) => !isStream(path)).map(fileIdentity));
@@ -41,10 +50,7 @@ export function checkCollisions(job: Job): void {
         "Give each its own name; {dir} tells inputs of one name apart, and {layer} the layers of one file.";
       throw refusal("output-collision", path, `Two files collide here: ${earlier.role} and ${role}.`, remedy);
     }
-    if (inputs.has(identity)) {
-      const remedy = "Write to another name or folder: an input is never replaced.";
-      throw refusal("output-is-input", path, `This is an input, and would also be ${role}.`, remedy);
-    }
+    if (inputs.has(identity)) throw isInput(claim);
     if (statOf(path)?.isDirectory()) {
       const remedy = 'Name a file in it, such as "{name}.geojson".';
       throw refusal("output-is-folder", path, `This is a folder, and cannot be ${role}.`, remedy);

@@ -1,7 +1,7 @@
 // Between batches and plain GeoJSON objects, for code that is not on the hot path.
 import type { Feature, Geometry, Position } from "geojson";
 import { createBatch, propertiesOf, type Batch, type Records } from "./batch.js";
-import { DatumflowError } from "./errors.js";
+import { DatumflowError, placed } from "./errors.js";
 import {
   GEOMETRY_COLLECTION,
   GEOMETRY_NAMES,
@@ -114,7 +114,11 @@ const OWN_MEMBERS = new Set(["type", "id", "bbox", "properties", "geometry"]);
 
 export function fromFeatures(features: readonly PlainFeature[]): Batch {
   const builder = new GeometryBuilder();
-  for (const { geometry } of features) addGeometry(builder, geometry);
+  try {
+    for (const { geometry } of features) addGeometry(builder, geometry);
+  } catch (error) {
+    throw placed(error, () => ({ feature: builder.featureCount + 1 }));
+  }
   const properties = features.map((feature) => fromPlainProperties(feature.properties));
   const records: Records = {
     format: "plain",

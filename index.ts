@@ -1,0 +1,13 @@
+// The library. Every name here keeps working in later releases; the mathematics is in "datumflow/geodesy".
+export { run, type RunError, type RunOptions } from "./pipelines/run.js";
+export type { InputConfig, OutputConfig, PipelineConfig } from "./pipelines/config/types.js";
+export type { Progress } from "./pipelines/progress.js";
+export type { InputReport, Report } from "./pipelines/report/model.js";
+export { defineStage, type StageDefinition } from "./pipelines/custom-stage.js";
+export { read } from "./pipelines/streams/read.js";
+export { reproject, stage } from "./pipelines/streams/stage.js";
+export { write } from "./pipelines/streams/write.js";
+export { fromFeatures, toFeatures } from "./pipelines/streams/adapters.js";
+export { createTransformer } from "./src/crs/transformer.js";
+export { DatumflowError, UsageError, type Fault } from "./src/features/errors.js";
+export type { Warning } from "./src/features/ledger.js";

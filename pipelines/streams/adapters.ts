@@ -1,0 +1,100 @@
+// Between batches and plain GeoJSON features, so that a user's own code, or Turf, can stand between two streams.
+import { Transform } from "node:stream";
+import { DatumflowError, placed, UsageError } from "../../src/features/errors.js";
+import { extentOf } from "../../src/features/geometries.js";
+import { UNCHANGED, type Layer } from "../../src/features/layer.js";
+import * as plain from "../../src/features/plain.js";
+import type { InputConfig } from "../config/types.js";
+import { inputLayer } from "../input-layer.js";
+import { advance, type Offset } from "../position.js";
+import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
+
+const BATCH_FEATURES = 2000;
+const OPEN = { fields: [], openFields: true };
+
+/** The layers that features, and their geometries, were taken from. */
+const layers = new WeakMap<object, Layer>();
+
+/** Batches in, GeoJSON features out, with coordinates in the CRS that reaches it. */
+export function toFeatures(): Transform {
+  return new Transform({
+    objectMode: true,
+    writableHighWaterMark: 1,
+    transform(item: unknown, _encoding, done) {
+      if (!(item instanceof FeatureBatch)) return done(new TypeError("toFeatures() takes batches from read()."));
+      const { origin, batch } = item;
+      for (const feature of plain.toFeatures(batch)) {
+        layers.set(feature, origin.layer).set(feature.geometry ?? feature, origin.layer);
+        this.push(feature);
+      }
+      done();
+    },
+  });
+}
+
+export type FromFeaturesOptions = Pick<InputConfig, "crs" | "epoch" | "epochField"> & Pick<StreamOptions, "onWarning">;
+
+function layerOf(features: readonly plain.PlainFeature[], options: FromFeaturesOptions): Layer {
+  const known = features.map((one) => layers.get(one) ?? layers.get(one.geometry ?? one)).find(Boolean);
+  const { warn } = new StreamLog(options);
+  const stated = inputLayer(
+    { layer: { ...OPEN, crsText: "OGC:CRS84" }, crsIsDefault: true },
+    "features",
+    options,
+    ".",
+    warn,
+  );
+  if (known && options.crs === undefined) {
+    const changed = { ...UNCHANGED, xy: known.changed.xy, z: known.changed.z };
+    return { ...OPEN, name: known.name, crs: known.crs, epoch: stated.epoch ?? known.epoch, changed };
+  }
+  const extent = extentOf(plain.fromFeatures(features).geometries.xy);
+  if (options.crs === undefined && extent?.some((value) => Math.abs(value) > 360)) {
+    const reason = "The features' coordinates are not the WGS 84 degrees that GeoJSON implies.";
+    throw new DatumflowError({
+      code: "missing-crs",
+      reason,
+      remedy: 'Say what they are: fromFeatures({ crs: "EPSG:25832" }).',
+    });
+  }
+  return stated;
+}
+
+/** Stages are planned on the first batch: the rest of a stream is not to be had. */
+function originOf(first: readonly plain.PlainFeature[], isAll: boolean, options: FromFeaturesOptions): Origin {
+  async function* scan(): ReturnType<Origin["scan"]> {
+    const reason = "The stage must see all features before the first, which a long stream of features does not allow.";
+    if (!isAll)
+      throw new UsageError({ code: "needs-whole-input", reason, remedy: "Read them from a file with read()." });
+    yield plain.fromFeatures(first);
+  }
+  return { layer: layerOf(first, options), files: [], sample: async () => [plain.fromFeatures(first)], scan };
+}
+
+/** GeoJSON features in, batches out. Their CRS is `crs`, else the one `toFeatures` gave them in, else WGS 84. */
+export function fromFeatures(options: FromFeaturesOptions = {}): Transform {
+  let features: plain.PlainFeature[] = [];
+  let origin: Origin | undefined;
+  let next: Offset = { file: "features", features: 0, lineBreaks: 0 };
+  const cut = (isLast: boolean, done: (error?: Error | null, batch?: FeatureBatch) => void): void => {
+    const [taken, offset] = [features, next];
+    [features, next] = [[], advance(offset, taken.length)];
+    let batch: FeatureBatch;
+    try {
+      batch = new FeatureBatch((origin ??= originOf(taken, isLast, options)), plain.fromFeatures(taken), offset);
+    } catch (error) {
+      return done(placed(error, ({ feature }) => ({ feature: feature && offset.features + feature })) as Error);
+    }
+    done(null, batch);
+  };
+  return new Transform({
+    objectMode: true,
+    readableHighWaterMark: 1,
+    transform(feature: plain.PlainFeature, _encoding, done) {
+      if (feature.type !== "Feature") done(new TypeError("fromFeatures() takes GeoJSON features, one at a time."));
+      else if (features.push(feature) < BATCH_FEATURES) done();
+      else cut(false, done);
+    },
+    flush: (done) => cut(true, done),
+  });
+}

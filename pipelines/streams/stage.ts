@@ -1,0 +1,87 @@
+import { resolve } from "node:path";
+import { Transform, type TransformCallback } from "node:stream";
+import { placed } from "../../src/features/errors.js";
+import { Ledger } from "../../src/features/ledger.js";
+import type { Apply, OperationReport } from "../../src/features/stage.js";
+import { checkConfig } from "../config/check.js";
+import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
+import { loadStage } from "../plan-input.js";
+import { placeInFile } from "../position.js";
+import { applyStage, planStage } from "../stages.js";
+import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
+
+export interface StageStreamOptions extends StreamOptions {
+  readonly gridDir?: string | string[];
+  /** The stage's own options, as in a config. */
+  readonly [option: string]: unknown;
+}
+
+interface Started {
+  readonly name: string;
+  readonly apply: Apply;
+  readonly origin: Origin;
+}
+
+/** One stage as a stream. It is planned when the first batch arrives. */
+export class StageStream extends Transform {
+  /** The coordinate operations in use, with their accuracy; known once the first batch has passed. */
+  readonly operations: OperationReport[] = [];
+  /** What the summary of a run would say of this stage. */
+  readonly notes: readonly string[];
+  private readonly log: StreamLog;
+  private readonly started = new WeakMap<Origin, Started>();
+
+  /** @internal */
+  constructor(
+    private readonly entry: StageConfig,
+    private readonly options: StageStreamOptions,
+  ) {
+    super({ objectMode: true, highWaterMark: 1 });
+    this.log = new StreamLog(options);
+    this.notes = this.log.notes;
+  }
+
+  override _transform(item: unknown, _encoding: BufferEncoding, done: TransformCallback): void {
+    this.pass(item).then((batch) => done(null, batch), done);
+  }
+
+  private async pass(item: unknown): Promise<FeatureBatch> {
+    const { origin, batch, offset } = asFeatureBatch(item);
+    const ledger = new Ledger();
+    let next: FeatureBatch;
+    try {
+      const started = this.started.get(origin) ?? (await this.start(origin));
+      next = new FeatureBatch(started.origin, applyStage(started.name, started.apply, batch, ledger), offset);
+    } catch (error) {
+      throw placed(error, (fault) => placeInFile(offset, fault));
+    }
+    this.log.settle(ledger, batch, offset);
+    return next;
+  }
+
+  private async start(origin: Origin): Promise<Started> {
+    const { stages = [] } = await checkConfig({ input: "-", stages: [this.entry], output: "-" });
+    const [stage, options] = await loadStage(stages[0]);
+    const gridDirs = listOf(this.options.gridDir).map((dir) => resolve(dir));
+    const { warn, say } = this.log;
+    const { plan, source } = await planStage(stage, options, origin, { warn, say, baseDir: process.cwd(), gridDirs });
+    this.operations.push(...(plan.operations ?? []));
+    const started = {
+      name: stage.name,
+      apply: await stage.start(plan.task),
+      origin: { ...source, files: origin.files },
+    };
+    this.started.set(origin, started);
+    return started;
+  }
+}
+
+/** Any stage as a stream: a built-in one by its name, or one from `defineStage`. */
+export function stage(which: string | CustomStage, options: StageStreamOptions = {}): StageStream {
+  const { onWarning, onReject, gridDir, ...own } = options;
+  return new StageStream(typeof which === "string" ? { [which]: own } : which, options);
+}
+
+export function reproject(options: StageStreamOptions & { readonly to: string }): StageStream {
+  return stage("reproject", options);
+}

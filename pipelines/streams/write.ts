@@ -1,0 +1,89 @@
+import { Writable } from "node:stream";
+import { placed, UsageError } from "../../src/features/errors.js";
+import { Ledger } from "../../src/features/ledger.js";
+import type { Encode } from "../../src/formats/writer.js";
+import { checkConfig } from "../config/check.js";
+import type { OutputConfig } from "../config/types.js";
+import { resolvePath } from "../files/paths.js";
+import { formatOfPath, unknownFormat } from "../formats.js";
+import { inFile } from "../input.js";
+import { checkNotInput, checkNotThere } from "../job/check-paths.js";
+import { OpenOutput, planOutput } from "../output.js";
+import { placeInFile } from "../position.js";
+import { asFeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
+
+export type WriteStreamOptions = Omit<OutputConfig, "path"> & Pick<StreamOptions, "onWarning">;
+
+type Done = (error?: Error | null) => void;
+
+class OutputStream extends Writable {
+  private begun: { readonly origin: Origin; readonly encode: Encode; readonly output: OpenOutput } | undefined;
+  private busy: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly config: OutputConfig,
+    private readonly log: StreamLog,
+  ) {
+    super({ objectMode: true, highWaterMark: 1 });
+  }
+
+  override _write(item: unknown, _encoding: BufferEncoding, done: Done): void {
+    this.track(this.add(item), done);
+  }
+
+  override _final(done: Done): void {
+    this.track(this.complete(), done);
+  }
+
+  override _destroy(error: Error | null, done: Done): void {
+    this.busy.then(() => this.begun?.output.close()).then(() => done(error), done);
+  }
+
+  private track(work: Promise<void>, done: Done): void {
+    this.busy = work.then(
+      () => done(),
+      (error: unknown) => done(inFile(error, this.config.path) as Error),
+    );
+  }
+
+  private async begin(origin: Origin): Promise<NonNullable<typeof this.begun>> {
+    await checkConfig({ input: "-", output: this.config });
+    const format = this.config.format ?? formatOfPath(this.config.path);
+    if (!format) throw unknownFormat(this.config.path, "output");
+    const output = { ...this.config, format };
+    checkNotInput(output.path, origin.files);
+    checkNotThere([output]);
+    const plan = await planOutput(output, origin.layer, origin.files, this.log);
+    return { origin, encode: await plan.writer.encoder(plan.encoding), output: await OpenOutput.begin(plan) };
+  }
+
+  private async add(item: unknown): Promise<void> {
+    const { origin, batch, offset } = asFeatureBatch(item);
+    this.begun ??= await this.begin(origin);
+    if (origin !== this.begun.origin) {
+      const remedy = "Merge inputs with run(), which makes their systems and fields agree.";
+      throw new UsageError({ code: "mixed-streams", reason: "The batches come from several sources.", remedy });
+    }
+    const ledger = new Ledger();
+    try {
+      await this.begun.output.add(this.begun.encode(batch, ledger));
+    } catch (error) {
+      throw placed(error, (fault) => (fault.feature === undefined ? {} : placeInFile(offset, fault)));
+    }
+    this.log.settle(ledger, batch, offset);
+  }
+
+  private async complete(): Promise<void> {
+    if (!this.begun) throw new TypeError("The stream ended without a batch; even an empty input gives one.");
+    const { output } = this.begun;
+    await output.finish();
+    if (!this.destroyed) output.publish();
+    this.begun = undefined;
+    await output.close();
+  }
+}
+
+/** A stream into a file, which appears only once all has been written. The options are those of a config's `output`. */
+export function write(path: string, { onWarning, ...options }: WriteStreamOptions = {}): Writable {
+  return new OutputStream({ ...options, path: resolvePath(".", path) }, new StreamLog({ onWarning }));
+}
