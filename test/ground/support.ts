@@ -1,0 +1,35 @@
+import { join } from "node:path";
+import { feature, runStage } from "../support/stage.js";
+import { folder } from "../support/cli.js";
+import { stage as groundDistance } from "../../transforms/ground-distance.js";
+
+export const line = (coordinates, properties) => feature({ type: "LineString", coordinates }, properties);
+export const polygon = (rings, properties) => feature({ type: "Polygon", coordinates: rings }, properties);
+export const rectangle = (x, y, width, height = width) => [
+  [x, y],
+  [x + width, y],
+  [x + width, y + height],
+  [x, y + height],
+  [x, y],
+];
+export const distance = ([x1, y1], [x2, y2]) => Math.hypot(x2 - x1, y2 - y1);
+export const codes = (notes) => notes.map(({ code }) => code);
+export const quiet = { warn() {}, say() {} };
+
+/** The fields that ground-distance gives one feature. */
+export async function measured(one, crs, options) {
+  const { features, rejected } = await runStage(groundDistance, options, [one], { crs });
+  if (rejected.length > 0) throw new Error(rejected[0].reason);
+  return features[0].properties;
+}
+
+/** The config of an input file that holds the features. */
+export function inputOf(features, crs) {
+  const dir = folder({ "site.geojson": JSON.stringify({ type: "FeatureCollection", features }) });
+  return { path: join(dir, "site.geojson"), crs };
+}
+
+/** 800 m square in EPSG:25832, 4.4° east of the meridian, and its six edges and diagonals. */
+export const SITE = rectangle(821_000, 5_433_000, 800).slice(0, 4);
+export const SITE_HEIGHT = 1150;
+export const SITE_LINES = SITE.flatMap((from, i) => SITE.slice(i + 1).map((to) => [from, to]));
