@@ -3,6 +3,7 @@ import type { Ellipsoid } from "../geodesy/ellipsoid.js";
 import type { ProjectionDefinition } from "../geodesy/projections/definition.js";
 import { ellipsoidGap, WGS84_DATUM } from "./datums.js";
 import { canonicalProjection } from "./equivalence.js";
+import { quantityOf, valueOf } from "./methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type VerticalCrs } from "./model.js";
 import { datumKey, nameKey } from "./names.js";
 import { PARAMETER_ORDER } from "./tables.js";
@@ -23,10 +24,9 @@ function sameProjection(one: ProjectionDefinition, other: ProjectionDefinition, 
   return (
     a.method === b.method &&
     PARAMETER_ORDER.every((key) => {
-      if (key === "scale") return Math.abs((a.scale ?? 1) - (b.scale ?? 1)) < SCALE_TOLERANCE;
-      const isLength = key === "falseEasting" || key === "falseNorthing" || key === "height";
-      const [x, y] = [a[key] ?? 0, b[key] ?? 0];
-      return isLength ? Math.abs(x - y) < LENGTH_TOLERANCE : sameAngle(x, y);
+      const [x, y, quantity] = [valueOf(a, key), valueOf(b, key), quantityOf(key)];
+      if (quantity === "angle") return sameAngle(x, y);
+      return Math.abs(x - y) < (quantity === "length" ? LENGTH_TOLERANCE : SCALE_TOLERANCE);
     })
   );
 }

@@ -23,18 +23,18 @@ function withSortedParallels(definition: ProjectionDefinition): ProjectionDefini
 
 /** One spelling for all definitions that give the same coordinates. */
 export function canonicalProjection(definition: ProjectionDefinition, ellipsoid: Ellipsoid): ProjectionDefinition {
-  const { standardParallel1 = 0, standardParallel2 = 0, latitudeOfOrigin = 0, azimuth = 0 } = definition;
+  const { standardParallel1 = 0, standardParallel2 = 0, latitudeOfOrigin = 0 } = definition;
   const as = (changes: Partial<ProjectionDefinition>): ProjectionDefinition =>
     canonicalProjection({ ...definition, ...changes }, ellipsoid);
   switch (definition.method) {
     case "lambert-conic-2sp":
+    case "lambert-conic-michigan":
       if (standardParallel1 !== standardParallel2) return withSortedParallels(definition);
       return as({ method: "lambert-conic-1sp-b", standardParallel2: undefined });
     case "lambert-conic-1sp-b":
       if (standardParallel1 !== latitudeOfOrigin) return definition;
       return as({ method: "lambert-conic-1sp", standardParallel1: undefined });
     case "lambert-conic-belgium":
-    case "lambert-conic-michigan":
     case "albers":
       return withSortedParallels(definition);
     case "mercator-b":
@@ -45,9 +45,6 @@ export function canonicalProjection(definition: ProjectionDefinition, ellipsoid:
       });
     case "swiss":
       return as({ method: "hotine-b", azimuth: 90, rectifiedGridAngle: 90 });
-    case "hotine-a":
-    case "hotine-b":
-      return { ...definition, rectifiedGridAngle: definition.rectifiedGridAngle ?? azimuth };
     case "stereographic":
       return Math.abs(latitudeOfOrigin) === 90 ? as({ method: "polar-stereographic-a" }) : definition;
     case "polar-stereographic-b":

@@ -1,6 +1,6 @@
-import type { Crs } from "./model.js";
-
-/** Such as "EPSG:25832 (ETRS89 / UTM zone 32N)". */
-export function crsLabel({ id, name, epoch }: Crs): string {
-  return `${id === undefined ? `${name} (custom)` : `${id} (${name})`}${epoch === undefined ? "" : ` at ${epoch}`}`;
-}
+// A system as text.
+export { crsLabel } from "./label.js";
+export { toProjString } from "./text/write-proj-string.js";
+export { toEsriWkt } from "./text/write-esri-wkt.js";
+export { toWkt1 } from "./text/write-wkt1.js";
+export { toWkt2 } from "./text/write-wkt2.js";

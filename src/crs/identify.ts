@@ -32,7 +32,12 @@ function identifySimple(crs: Crs): Crs {
   );
   const equals = candidates.filter((row) => sameCrs(simpleCrsOfRow(row), crs));
   const row = preferred(equals, crs);
-  return row ? simpleCrsOfRow(row) : custom;
+  if (row) return simpleCrsOfRow(row);
+  const { ellipsoidalHeight, ...flat } = crs;
+  if (!ellipsoidalHeight) return custom;
+  // Hardly any projected system is registered in 3D; its 2D twin lends it all but the code.
+  const { id: _twin, ...lent } = identifySimple(flat);
+  return { ...lent, ellipsoidalHeight };
 }
 
 /** Joins two identified halves. The result has the registry's own code for the pair if `claim` is that code. */
@@ -50,7 +55,8 @@ export function compoundCrs(horizontal: Crs, vertical: VerticalCrs, claim?: stri
 export function horizontalCrsOf(crs: Crs): Crs {
   const { vertical, ellipsoidalHeight, ...flat } = crs;
   if (!vertical && !ellipsoidalHeight) return crs;
-  const parts = crs.id === undefined ? undefined : (SYSTEMS.get(crs.id)?.parts ?? crs.id);
+  const row = SYSTEMS.get(crs.id ?? "");
+  const parts = row?.kind === "compound" ? row.parts : crs.id;
   const name = vertical ? crs.name.replace(` + ${vertical.name}`, "") : crs.name;
   return identify({ ...flat, name, id: parts?.split("+")[0] });
 }

@@ -13,10 +13,11 @@ const units = new Map<string, Unit>([
 /** How far a written factor may be rounded, relatively. The feet of the world differ by as little as 3 in 10⁸. */
 const ROUNDING = { length: 5e-8, angle: 2e-4 };
 
+/** `id` is the code of a registered unit, or "name=factor" for one of ESRI's oddities. */
 export function unitById(id: string): Unit {
   const known = units.get(id);
   if (known) return known;
-  const { name, factor } = UNITS.require(id);
+  const [name, factor] = id.includes("=") ? id.split("=") : [UNITS.require(id).name, UNITS.require(id).factor];
   const unit = { name, factor: Number(factor) };
   units.set(id, unit);
   return unit;

@@ -43,7 +43,7 @@ function writeUnits(database: ProjDatabase, aliases: Aliases): void {
   );
   const rows = stored.map((unit) => ({
     ...unit,
-    esriName: aliases.esri("unit_of_measure", `EPSG:${unit.id}`),
+    esriName: unit.name === "degree" ? "Degree" : aliases.esri("unit_of_measure", `EPSG:${unit.id}`),
     factor: unit.type === "angle" ? (database.measure(1, unit.id) * Math.PI) / 180 : unit.factor,
   }));
   writeTable(UNITS, rows);

@@ -1,10 +1,9 @@
 // Writes the systems and the places where they are used.
 import { DATUMS, PLACES, SYSTEMS } from "../../src/crs/tables.js";
 import { idOf, readAliases } from "./aliases.js";
-import { readConversions } from "./conversions.js";
+import { type Cells, readConversions } from "./conversions.js";
 import { type ProjDatabase, writeTable } from "./database.js";
 
-type Cells = Partial<Record<(typeof SYSTEMS.columns)[number], string>>;
 type System = Cells & { id: string; name: string; table: string };
 
 interface Stored extends System {
@@ -57,21 +56,19 @@ function readSystems(database: ProjDatabase): System[] {
   const geodetic = select("geodetic_crs", `${cs}, ${datum}, substr(type, 1, 10) kind`).map(withAxes);
   const vertical = select("vertical_crs", `${cs}, ${datum}, 'vertical' kind`).map(withAxes);
   const datumOf = new Map(geodetic.map((row) => [row.id, row.datum]));
-  const conversion = readConversions(database);
+  const onEarth = new Set(DATUMS.all().map(({ id }) => id));
+  const projectionCells = readConversions(database);
   const projected = select(
     "projected_crs",
     `${cs}, ${idOf("geodetic_crs_")} parts, ${idOf("conversion_")} conversion, text_definition text, 'projected' kind`,
-  )
-    .filter((row) => !row.text)
-    .map((row) => {
-      const system = { ...withAxes(row), datum: datumOf.get(row.parts) };
-      return { ...system, ...conversion(row.conversion, system.unit ?? "") };
-    });
+  ).map((row) => {
+    const system = { ...(row.text ? row : withAxes(row)), datum: datumOf.get(row.parts) };
+    return { ...system, ...(onEarth.has(system.datum ?? "") && projectionCells(system)) };
+  });
   const compound = select(
     "compound_crs",
     `${idOf("horiz_crs_")} || '+' || ${idOf("vertical_crs_")} parts, 'compound' kind`,
   );
-  const onEarth = new Set(DATUMS.all().map(({ id }) => id));
   return [...[...geodetic, ...projected, ...vertical].filter((row) => onEarth.has(row.datum ?? "")), ...compound];
 }
 
