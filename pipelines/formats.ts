@@ -7,7 +7,7 @@ const EXTENSIONS: Record<FormatName, readonly string[]> = {
   geojson: ["geojson", "json"],
   geojsonseq: ["geojsons", "geojsonseq"],
   ndjson: ["ndjson", "geojsonl", "jsonl", "ndgeojson"],
-  shapefile: ["shp", "zip", "shz"],
+  shapefile: ["shp", "zip", "shz", "dbf"],
   csv: ["csv", "tsv", "txt", "psv", "xyz"],
   geopackage: ["gpkg"],
   flatgeobuf: ["fgb"],
@@ -16,6 +16,7 @@ const EXTENSIONS: Record<FormatName, readonly string[]> = {
 const SIGNATURES: readonly (readonly [start: string, format: FormatName])[] = [
   ["SQLite format 3", "geopackage"],
   ["fgb\x03", "flatgeobuf"],
+  ["\0\0\x27\n", "shapefile"],
   ["PK\x03\x04", "shapefile"],
   ["\x1e", "geojsonseq"],
   ["{", "geojson"],

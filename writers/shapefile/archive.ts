@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Readable } from "node:stream";
 import { ZipFile } from "yazl";
+import { stemOf } from "../../src/formats/sidecar.js";
 import type { Assembler, Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
 import { ShapefileAssembler } from "./assembler.js";
 import type { PieceMeta } from "./encoder.js";
@@ -11,7 +12,7 @@ const ENTRY_OPTIONS = { mtime: new Date(2000, 0, 1), forceDosTimestamp: true, mo
 
 /** Writes the parts to scratch files, and packs them into the output at the end. */
 export function zippedAssembler(plan: Plan, destination: Destination, context: WriteContext): Assembler<PieceMeta> {
-  const layer = context.options.layer ?? basename(context.path).replace(/\.zip$/i, "");
+  const layer = context.options.layer ?? stemOf(basename(context.path));
   const main = `${layer.replace(/\.shp$/i, "").replace(/[\\/:]/g, "_") || "layer"}.shp`;
   const parts = new Map<string, OutputFile>();
   const inner: Destination = {

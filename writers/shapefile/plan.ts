@@ -24,10 +24,10 @@ export interface Plan {
 }
 
 export async function planShapefile({ layer, options, path }: WriteContext): Promise<Plan> {
-  if (!/\.(shp|zip)$/i.test(path)) {
+  if (!/\.(shp|zip|shz)$/i.test(path)) {
     throw new UsageError({
       code: "bad-shapefile-name",
-      reason: `A Shapefile is several files, and cannot be written to ${path === "-" ? "standard output" : `"${basename(path)}"`}.`,
+      reason: `A Shapefile is several files, and cannot be written to "${basename(path)}".`,
       remedy: "Give an output that ends in .shp or .zip.",
     });
   }

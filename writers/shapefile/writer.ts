@@ -8,7 +8,7 @@ import { planShapefile, type Plan } from "./plan.js";
 /** What we write, then the indexes and second opinions on CRS and encoding that would be stale beside new data. */
 const EXTENSIONS = "shx dbf prj cpg cst qpj qix fix sbn sbx fbn fbx ain aih ixs mxs idm ind".split(" ");
 
-const isZip = (name: string) => /\.zip$/i.test(name);
+const isZip = (name: string) => /\.(zip|shz)$/i.test(name);
 
 export const writer: Writer<Plan, PieceMeta> = {
   plan: planShapefile,
