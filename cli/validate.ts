@@ -1,0 +1,103 @@
+import type { Command } from "commander";
+import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input.js";
+import { applyStage, planStage, survivors, type Notes } from "../pipelines/stages.js";
+import { DatumflowError, UsageError, describeFault, type Fault } from "../src/features/errors.js";
+import { stage } from "../transforms/validate.js";
+import { addInputFlags, inputFromFlags, integerFlag, terminalNotes } from "./flags.js";
+import { warningLine } from "./summary.js";
+
+interface Flags {
+  readonly json?: boolean;
+  readonly topology: boolean;
+  readonly requireGeometry?: boolean;
+  readonly maxProblems: number;
+}
+
+interface Verdict {
+  readonly file: string;
+  valid: boolean;
+  /** Whether the file could be read to its end. */
+  complete: boolean;
+  features: number;
+  invalid: number;
+  readonly problems: Fault[];
+  readonly warnings: { readonly code: string; readonly message: string; count?: number }[];
+}
+
+async function checkFeatures(
+  input: Input,
+  { topology, requireGeometry, maxProblems }: Flags,
+  notes: Notes,
+  verdict: Verdict,
+): Promise<void> {
+  const { plan } = await planStage(stage, { topology, requireGeometry }, input, {
+    ...notes,
+    baseDir: ".",
+    gridDirs: [],
+  });
+  const apply = await stage.start(plan.task as Parameters<typeof stage.start>[0]);
+  for await (const { batch, ledger, locate } of input.decoded()) {
+    applyStage(stage.name, apply, survivors(batch, ledger), ledger);
+    verdict.features += batch.rows.length;
+    verdict.invalid += ledger.rejected.size;
+    const first = [...ledger.rejected].sort(([a], [b]) => a - b).slice(0, maxProblems - verdict.problems.length);
+    for (const [row, { code, reason, remedy }] of first)
+      verdict.problems.push({ ...locate(row), code, reason, remedy });
+    for (const warning of ledger.warnings.values()) {
+      const known = verdict.warnings.find(({ message }) => message === warning.message);
+      if (known) known.count = (known.count ?? 0) + (warning.count ?? 0);
+      else verdict.warnings.push(warning);
+    }
+  }
+}
+
+async function judge(config: InputConfig, flags: Flags): Promise<Verdict> {
+  const file = inputLabel(config.path);
+  const verdict: Verdict = { file, valid: false, complete: true, features: 0, invalid: 0, problems: [], warnings: [] };
+  const notes: Notes = { warn: (code, message) => verdict.warnings.push({ code, message }), say: terminalNotes.say };
+  try {
+    await withInput(config, notes, (input) => checkFeatures(input, flags, notes, verdict));
+  } catch (error) {
+    // A damaged file is a finding of this command, and belongs in its output.
+    if (!(error instanceof DatumflowError) || error instanceof UsageError) throw error;
+    verdict.problems.push(error.fault);
+    verdict.complete = false;
+  }
+  verdict.valid = verdict.complete && verdict.invalid === 0;
+  return verdict;
+}
+
+function describe({ file, valid, complete, features, invalid, problems }: Verdict): string {
+  const counted = `${features} ${features === 1 ? "feature" : "features"}`;
+  const unlisted = invalid - problems.length + Number(!complete);
+  const summary = valid
+    ? `valid, ${counted}`
+    : complete
+      ? `${invalid} of ${counted} invalid`
+      : "invalid, and could not be read to its end";
+  const lines = [
+    ...problems.map(describeFault),
+    ...(unlisted > 0 ? [`... and ${unlisted} more; --max-problems lists them`] : []),
+  ];
+  return [...lines, `${file}: ${summary}.\n`].join("\n");
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("validate")
+    .summary("check that a file can be read and that its geometries are valid")
+    .description(
+      "Read a whole file and list its unreadable records and invalid geometries. Exits with 1 if there are any.",
+    )
+    .argument("<file>", 'a file, or "-" for standard input')
+    .option("--json", "print JSON")
+    .option("--no-topology", "do not check for crossing rings and misplaced holes")
+    .option("--require-geometry", "count a feature without geometry as invalid")
+    .option("--max-problems <count>", "how many problems are listed; all are counted", integerFlag(0), 100);
+  addInputFlags(command).action(async (path: string, flags: Flags) => {
+    const verdict = await judge(inputFromFlags(path, flags), flags);
+    process.stdout.write(flags.json ? JSON.stringify(verdict, null, 2) + "\n" : describe(verdict));
+    for (const warning of verdict.warnings) process.stderr.write(`${warningLine(warning)}\n`);
+    if (!verdict.valid) process.exitCode = 1;
+  });
+}
