@@ -1,0 +1,72 @@
+// Boxes of longitude and latitude in degrees, which may span the antimeridian.
+import type { Area } from "../model.js";
+
+export const WORLD: Area = [-180, -90, 180, 90];
+
+/** Degrees eastward from one longitude to another, from 0 up to 360. */
+function eastward(from: number, to: number): number {
+  const gap = (to - from) % 360;
+  return gap < 0 ? gap + 360 : gap;
+}
+
+export function wrapLongitude(longitude: number): number {
+  return Math.abs(longitude) <= 180 ? longitude : eastward(-180, longitude) - 180;
+}
+
+export function widthOf(area: Area): number {
+  return area[2] >= area[0] ? area[2] - area[0] : area[2] - area[0] + 360;
+}
+
+/** Proportional to the area on a sphere. */
+export function sizeOf(area: Area | undefined): number {
+  const sine = (degrees: number): number => Math.sin((degrees * Math.PI) / 180);
+  return area ? widthOf(area) * (sine(area[3]) - sine(area[1])) : 0;
+}
+
+/** Degrees of longitude or latitude, whichever is more, by which a point lies outside; 0 inside, or with no area. */
+export function degreesOutside(area: Area | undefined, longitude: number, latitude: number): number {
+  if (!area) return 0;
+  const east = eastward(area[0], longitude);
+  return Math.max(Math.min(east - widthOf(area), 360 - east), area[1] - latitude, latitude - area[3], 0);
+}
+
+export function widened(area: Area, margin: number): Area {
+  const [south, north] = [Math.max(-90, area[1] - margin), Math.min(90, area[3] + margin)];
+  if (widthOf(area) + 2 * margin >= 360) return [-180, south, 180, north];
+  return [wrapLongitude(area[0] - margin), south, wrapLongitude(area[2] + margin), north];
+}
+
+/** What all the areas share (of two pieces, the wider); undefined when that is nothing. */
+export function overlapOf(areas: readonly Area[]): Area | undefined {
+  let shared = WORLD;
+  for (const area of areas) {
+    const [south, north] = [Math.max(shared[1], area[1]), Math.min(shared[3], area[3])];
+    const reach = (from: Area, within: Area): number =>
+      widthOf(within) >= 360 ? widthOf(from) : Math.min(widthOf(from), widthOf(within) - eastward(within[0], from[0]));
+    const [west, width] =
+      reach(area, shared) >= reach(shared, area) ? [area[0], reach(area, shared)] : [shared[0], reach(shared, area)];
+    if (width < 0 || south > north) return undefined;
+    shared = [west, south, wrapLongitude(west + width), north];
+  }
+  return shared;
+}
+
+/** Longitude and latitude in degrees. */
+export type Position = readonly [longitude: number, latitude: number];
+
+/** Points spread evenly inside an area. */
+export function latticeIn(area: Area, perSide = 15): Position[] {
+  return Array.from({ length: perSide * perSide }, (_, i) => [
+    wrapLongitude(area[0] + (widthOf(area) * ((i % perSide) + 0.5)) / perSide),
+    area[1] + ((area[3] - area[1]) * (Math.floor(i / perSide) + 0.5)) / perSide,
+  ]);
+}
+
+export function positionText(longitude: number, latitude: number): string {
+  const east = wrapLongitude(longitude);
+  return `${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"} ${Math.abs(latitude).toFixed(2)}°${latitude < 0 ? "S" : "N"}`;
+}
+
+export function areaText([west, south, east, north]: Area): string {
+  return `${positionText(west, south)} to ${positionText(east, north)}`;
+}

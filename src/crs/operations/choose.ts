@@ -1,0 +1,170 @@
+// Picks the one operation of an input, says what a user should know about the choice, or refuses.
+import { DatumflowError, type Problem } from "../../features/errors.js";
+import type { Warn } from "../../features/ledger.js";
+import type { GeodeticDatum } from "../model.js";
+import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
+import { accuracyText, fileNamesText, reportOf, routeText } from "./describe.js";
+import { gridsOf, stepsOf, type Leg } from "./model.js";
+import { findPaths } from "./paths.js";
+import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
+import { endsOf, requestedPaths, type Ends, type Folders, type Request } from "./requested.js";
+
+export interface Notes {
+  readonly warn: Warn;
+  readonly say: (line: string) => void;
+}
+
+export interface ChoiceOptions extends Request {
+  /** In metres: a route that is stated to be worse is an error. */
+  readonly accuracy?: number;
+  readonly allowBallpark?: boolean;
+}
+
+export interface ChoiceContext extends Omit<RankContext, "isForced">, Folders, Notes {
+  readonly areaCheck: boolean;
+}
+
+export interface Choice {
+  readonly legs: readonly Leg[];
+  /** The other routes, best first. */
+  readonly alternatives: readonly Candidate[];
+}
+
+export const GET_GRID =
+  "and put it in a folder named by --grid-dir (gridDir) or DATUMFLOW_GRIDS; PROJ's grids are at https://cdn.proj.org";
+const BALLPARK =
+  "--allow-ballpark (allowBallpark: true) ignores the difference of datums, which can be hundreds of metres";
+
+function isBetter(one: Candidate, other: Candidate): boolean {
+  return (one.accuracy ?? Infinity) < (other.accuracy ?? Infinity);
+}
+
+function missingGridProblem({ legs }: Candidate): Problem {
+  const reason = `${routeText(legs)} needs the grid ${fileNamesText(missingGrids(legs))}, which was not found.`;
+  return { code: "missing-grid", reason, remedy: `Get the file, ${GET_GRID}.` };
+}
+
+function noOperationProblem({ source, target }: Ends, all: readonly Candidate[], context: ChoiceContext): Problem {
+  const unknown = [source, target].find(({ datum }) => !datum.id && !datum.toWgs84 && !datum.gridToWgs84);
+  if (unknown) {
+    const flag = unknown === source ? "--from" : "--to";
+    return {
+      code: "unknown-datum",
+      reason: `The datum "${unknown.datum.name}" is not recognised and has no TOWGS84, so no datum shift ${unknown === source ? "from" : "to"} it is known.`,
+      remedy: `Name the system by its code with ${flag} (\`datumflow crs\` searches), or give --grid or your own parameters; ${BALLPARK}.`,
+    };
+  }
+  const lacking = all.find(({ obstacle, coverage }) => obstacle === "missing-grid" && coverage > 0);
+  if (lacking) return missingGridProblem(lacking);
+  const between = `from ${source.datum.name} to ${target.datum.name}`;
+  const remedy = `Give --operation, --grid or your own parameters in a datum-shift stage; ${BALLPARK}.`;
+  const position = context.survey.positions[0];
+  const gap = ({ area }: Candidate): number => Math.round(degreesOutside(area, ...position));
+  const nearest = all
+    .filter(({ area, obstacle }) => area && !obstacle)
+    .sort((one, other) => gap(one) - gap(other))
+    .at(0);
+  if (!nearest?.area) {
+    return { code: "no-operation", reason: `No operation ${between} is known.`, remedy };
+  }
+  const off = gridsOf(stepsOf(nearest.legs)).length > 0 ? "off the grid" : "outside the area";
+  const where = context.survey.fromData ? `the data, at ${positionText(...position)}` : "the systems' area";
+  return {
+    code: "no-operation",
+    reason: `No operation ${between} covers ${where}: it is ${off} of the nearest, ${routeText(nearest.legs)} (${areaText(nearest.area)}).`,
+    remedy: `Check the source CRS (--from). ${remedy}`,
+  };
+}
+
+function shortfall(limit: number, legs: readonly Leg[], all: readonly Candidate[]): DatumflowError {
+  const better = all.find(
+    ({ accuracy, coverage, obstacle }) => obstacle && coverage > 0.5 && (accuracy ?? NaN) <= limit,
+  );
+  const missing = better ? missingGrids(better.legs) : [];
+  const way =
+    better &&
+    `${routeText(better.legs)} would do, where it applies: ${missing.length > 0 ? `get ${fileNamesText(missing)}, ${GET_GRID}; then ` : ""}give --operation "${reportOf(better.legs).code}".`;
+  return new DatumflowError({
+    code: "accuracy-not-met",
+    reason: `An accuracy of ${limit} m was asked for, but the operation is ${routeText(legs)}.`,
+    remedy: way ?? "Ask for less with --accuracy; `datumflow explain` lists the operations.",
+  });
+}
+
+export function checkAccuracy(limit: number | undefined, legs: readonly Leg[], all: readonly Candidate[] = []): void {
+  if (limit !== undefined && (reportOf(legs).accuracy ?? Infinity) > limit) throw shortfall(limit, legs, all);
+}
+
+/** A grid is national if no wider one exists and it spans a good part of what the chosen operation does. */
+function isNational(candidate: Candidate, chosen: Candidate): boolean {
+  return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
+}
+
+function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey, warn, say }: ChoiceContext): void {
+  const better = all.filter((candidate) => candidate.coverage > 0 && isBetter(candidate, chosen));
+  const lacking = better.find(
+    (other) =>
+      other.obstacle === "missing-grid" && other.coverage >= 0.9 * chosen.coverage && isNational(other, chosen),
+  );
+  if (lacking) {
+    const files = fileNamesText(missingGrids(lacking.legs));
+    warn(
+      "better-grid-missing",
+      `${routeText(lacking.legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`,
+    );
+  }
+  if (!survey.fromData) return;
+  const partial = better.find(({ obstacle, coverage }) => !obstacle && coverage > 0.5);
+  if (partial) {
+    const advice = "To use it where it holds, name it with --operation, and add --on-error skip.";
+    warn("better-operation-partial", `${routeText(partial.legs)} is better, but misses some of the data. ${advice}`);
+  }
+  const grids = better.filter(({ obstacle }) => obstacle === "regional-grid" || obstacle === "missing-grid");
+  const regional = grids.filter((other) => other.coverage > 0.5 && !isNational(other, chosen)).slice(0, 3);
+  const named = regional.map(({ legs, accuracy }) => {
+    const files = gridsOf(stepsOf(legs)).map(({ names }) => names.slice(0, 2));
+    return `${reportOf(legs).code} (${fileNamesText(files)}, ${accuracyText(accuracy)})`;
+  });
+  if (named.length > 0) say(`Regional grids that may fit, through --operation or --grid: ${named.join("; ")}.`);
+}
+
+function ballpark({ source, target }: Ends, warn: Warn): Leg[] {
+  const name = `Ballpark from ${source.datum.name} to ${target.datum.name}, with no datum shift`;
+  warn("ballpark", `${name}: positions may be off by hundreds of metres.`);
+  const operation = { code: null, name, source: source.id, target: target.id, accuracy: null, area: WORLD, steps: [] };
+  return [{ operation, inverse: false }];
+}
+
+function pick(all: readonly Candidate[], options: ChoiceOptions, takeAny: boolean): Candidate | undefined {
+  const usable = all.filter(({ obstacle, coverage }) => !obstacle && (takeAny || coverage > 0));
+  const meetsLimit = ({ accuracy, coverage }: Candidate): boolean =>
+    coverage > 0.5 && (accuracy ?? Infinity) <= (options.accuracy ?? -1);
+  return usable.find(meetsLimit) ?? usable.at(0);
+}
+
+export async function chooseRoute(
+  datums: readonly [GeodeticDatum, GeodeticDatum],
+  options: ChoiceOptions,
+  context: ChoiceContext,
+): Promise<Choice> {
+  const ends = endsOf(datums, context.gridDirs);
+  const ids = [ends.source.id, ends.target.id] as const;
+  const requested = await requestedPaths(ends, options, context);
+  const paths = requested ?? findPaths({ source: ids[0], target: ids[1], extra: ends.links });
+  const all = await rankRoutes(paths, ids, { ...context, isForced: requested !== undefined });
+  const chosen = pick(all, options, requested !== undefined);
+  if (!chosen) {
+    if (requested) throw new DatumflowError(missingGridProblem(all[0]));
+    const mistake = context.areaCheck ? context.survey.diagnose() : undefined;
+    if (mistake || !options.allowBallpark) throw new DatumflowError(mistake ?? noOperationProblem(ends, all, context));
+    const legs = ballpark(ends, context.warn);
+    checkAccuracy(options.accuracy, legs, all);
+    return { legs, alternatives: all };
+  }
+  checkAccuracy(options.accuracy, chosen.legs, all);
+  if (!requested) noteBetterRoutes(chosen, all, context);
+  for (const { operation } of chosen.legs.filter((leg) => !holdsAt(leg.operation, context.epoch))) {
+    context.warn("other-epoch", `${operation.name} holds only for coordinates at epoch ${operation.validAt}.`);
+  }
+  return { legs: chosen.legs, alternatives: all.filter((candidate) => candidate !== chosen) };
+}

@@ -1,0 +1,124 @@
+// Coordinate operations as plain data, so that they can be sent to worker threads and written to reports.
+import type { GeographicOffsets, HelmertParameters, Vector3 } from "../../geodesy/datums/index.js";
+import type { Ellipsoid } from "../../geodesy/ellipsoid.js";
+import type { Area, Crs } from "../model.js";
+
+export interface GridReference {
+  /** The file names under which it is published. */
+  readonly names: readonly string[];
+  /** Set once it has been found. */
+  readonly path?: string;
+}
+
+/** Of the step's forward direction. */
+export interface Ellipsoids {
+  readonly source: Ellipsoid;
+  readonly target: Ellipsoid;
+}
+
+/** A mapping of geodetic points: longitude from Greenwich, latitude, height and epoch. */
+export type Step = (
+  | ({ readonly kind: "helmert"; readonly parameters: HelmertParameters } & Ellipsoids)
+  | ({ readonly kind: "molodensky"; readonly translation: Vector3; readonly abridged?: boolean } & Ellipsoids)
+  | { readonly kind: "offset"; readonly offsets: GeographicOffsets }
+  | { readonly kind: "north-sea-polynomial" }
+  | ({ readonly kind: "grid" } & GridReference)
+  /** Adds the grid's value to the height: from a gravity-related height to an ellipsoidal one, for a geoid. */
+  | ({ readonly kind: "height-grid" } & GridReference)
+  | HeightPlane
+  | Split
+) & {
+  readonly inverse?: boolean;
+  /** The height takes part, but comes out as it went in. */
+  readonly keepHeight?: boolean;
+};
+
+/** Adds metres, and an east and a north slope in arcseconds about a longitude and latitude in degrees. */
+export interface HeightPlane {
+  readonly kind: "height-plane";
+  readonly offset: number;
+  readonly origin: readonly [number, number];
+  readonly slope: readonly [number, number];
+}
+
+/** One route north of a parallel of the source datum, in degrees, and another south of it. */
+export interface Split {
+  readonly kind: "split";
+  readonly latitude: number;
+  readonly north: readonly Step[];
+  readonly south: readonly Step[];
+}
+
+/** From one datum to another. */
+export interface CoordinateOperation {
+  /** Such as "EPSG:15948"; null for one that no authority lists. */
+  readonly code: string | null;
+  readonly name: string;
+  readonly source: string;
+  readonly target: string;
+  /** In metres; null when unknown. */
+  readonly accuracy: number | null;
+  readonly area: Area;
+  readonly steps: readonly Step[];
+  readonly superseded?: boolean;
+  /** The only epoch at which its parameters hold. */
+  readonly validAt?: number;
+}
+
+export interface Leg {
+  readonly operation: CoordinateOperation;
+  readonly inverse: boolean;
+}
+
+/** All that a thread needs to take coordinates from one system to another. */
+export interface Transformation {
+  readonly source: Crs;
+  readonly target: Crs;
+  readonly steps: readonly Step[];
+  /** Whether Z is written. */
+  readonly changesZ: boolean;
+  /** Where heights go another way than positions, through a geoid's datum: that way, from source to target. */
+  readonly heightSteps?: readonly Step[];
+  /** Where the operations hold that have no grid to bound them. */
+  readonly bounds: readonly { readonly name: string; readonly area: Area }[];
+  /** Whether a point outside `bounds` fails, since an accuracy was demanded. */
+  readonly strictBounds: boolean;
+  readonly areaCheck: boolean;
+  /** Whether points are also moved in time, on the source datum. */
+  readonly moves?: boolean;
+}
+
+export function reversedSteps(steps: readonly Step[]): Step[] {
+  return steps.map((step) => ({ ...step, inverse: !step.inverse })).reverse();
+}
+
+export function stepsOf(legs: readonly Leg[], keepHeight = false): Step[] {
+  return legs
+    .flatMap(({ operation, inverse }) => (inverse ? reversedSteps(operation.steps) : operation.steps))
+    .map((step) => (keepHeight ? { ...step, keepHeight } : step));
+}
+
+export function gridsOf(steps: readonly Step[]): GridReference[] {
+  return steps.filter((step) => "names" in step);
+}
+
+export function needsEpoch(steps: readonly Step[]): boolean {
+  return steps.some((step) => step.kind === "helmert" && step.parameters.rates !== undefined);
+}
+
+/** The sum of the accuracies, as PROJ counts it; null when one is unknown. */
+export function accuracyOf(legs: readonly Leg[]): number | null {
+  const sum = legs.reduce((total, { operation }) => total + (operation.accuracy ?? NaN), 0);
+  return Number.isNaN(sum) ? null : Number(sum.toPrecision(10));
+}
+
+export function reversedTransformation(transformation: Transformation): Transformation {
+  const { source, target, steps, heightSteps } = transformation;
+  return {
+    ...transformation,
+    source: target,
+    target: source,
+    steps: reversedSteps(steps),
+    heightSteps: heightSteps && reversedSteps(heightSteps),
+  };
+}

@@ -1,0 +1,108 @@
+// From two systems and a user's options to a transformation.
+import { DatumflowError } from "../../features/errors.js";
+import type { OperationReport } from "../../features/stage.js";
+import { sameDatum } from "../compare.js";
+import { toGeodetic } from "../conversion.js";
+import type { Crs } from "../model.js";
+import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
+import { accuracyText, reportOf, routeText } from "./describe.js";
+import { planHeights, type HeightRequest } from "./heights.js";
+import { accuracyOf, gridsOf, needsEpoch, stepsOf, type Leg, type Transformation } from "./model.js";
+import { checkRequest, requestKeys } from "./requested.js";
+import { surveyOf } from "./survey.js";
+
+export interface OperationOptions extends ChoiceOptions {
+  /** False turns off the rejections and warnings that come from areas of use. */
+  readonly areaCheck?: boolean;
+  /** A geoid file, in place of the one that the registry names. */
+  readonly geoid?: string;
+}
+
+export interface TransformationContext extends Omit<ChoiceContext, "survey" | "areaCheck"> {
+  /** Sampled vertices as x, y, z, t in the source system; asked for only if there is a choice to make. */
+  vertices(): Promise<Float64Array>;
+  hasZ(): Promise<HeightRequest["hasZ"]>;
+  /** The epoch has a use even where the operation has none for it. */
+  readonly usesEpoch?: boolean;
+}
+
+export interface TransformationPlan extends Choice {
+  readonly transformation: Transformation;
+  readonly heightLegs: readonly Leg[];
+  /** One per leg, and never none. */
+  readonly operations: readonly OperationReport[];
+}
+
+function checkEpoch(transformation: Transformation, legs: readonly Leg[], context: TransformationContext): void {
+  const { steps, heightSteps = [], source } = transformation;
+  const isTimed = needsEpoch([...steps, ...heightSteps]);
+  if (isTimed && context.epoch === undefined) {
+    const subject = needsEpoch(steps) ? routeText(legs) : `The way from ${source.datum.name} to the geoid's datum`;
+    throw new DatumflowError({
+      code: "missing-epoch",
+      reason: `${subject} depends on time, and the coordinates have no epoch.`,
+      remedy:
+        "Give the date of the survey with --epoch, such as 2021.5 or 2021-07-02, or its field with --epoch-field (input.epoch or input.epochField in a pipeline).",
+    });
+  }
+  const isForOneEpoch = legs.some(({ operation }) => operation.validAt !== undefined);
+  if (!isTimed && !isForOneEpoch && context.epoch !== undefined && !context.usesEpoch) {
+    context.warn(
+      "epoch-without-effect",
+      `The epoch has no effect: the operation (${reportOf(legs).name}) does not depend on time. For one that does, name the frames, such as ITRF2014 (EPSG:9000) in place of WGS 84.`,
+    );
+  }
+}
+
+function boundsOf(legs: readonly Leg[]): Transformation["bounds"] {
+  return legs
+    .filter(({ operation }) => gridsOf(operation.steps).length === 0)
+    .map(({ operation: { code, name, area } }) => ({ name: code === null ? name : `${code} ${name}`, area }));
+}
+
+export async function planTransformation(
+  source: Crs,
+  target: Crs,
+  options: OperationOptions,
+  context: TransformationContext,
+): Promise<TransformationPlan> {
+  checkRequest(options);
+  // An engineering system, or a projection that we lack, is refused before anything is said about datums.
+  for (const crs of [source, target]) await toGeodetic(crs);
+  const { areaCheck = true, accuracy } = options;
+  const shifts = !sameDatum(source, target) || requestKeys(options).length > 0;
+  const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
+  const vertices = shifts || hasHeights ? await context.vertices() : new Float64Array(0);
+  const choosing = { ...context, areaCheck, survey: await surveyOf(source, target, vertices, areaCheck) };
+  const choice = shifts
+    ? await chooseRoute([source.datum, target.datum], options, choosing)
+    : { legs: [], alternatives: [] };
+  const { legs } = choice;
+  const hasZ = hasHeights && (await context.hasZ());
+  const heights = await planHeights({ ...options, source, target, legs, hasZ }, choosing);
+  if (heights.legs.length > 0) checkAccuracy(accuracy, heights.legs);
+
+  const transformation: Transformation = {
+    source,
+    target,
+    steps: stepsOf(legs, heights.keepHeight),
+    changesZ: heights.changesZ,
+    heightSteps: heights.heightSteps,
+    bounds: boundsOf([...legs, ...heights.legs]),
+    strictBounds: accuracy !== undefined,
+    areaCheck,
+  };
+  checkEpoch(transformation, legs, context);
+  if (legs.length > 1) {
+    context.say(
+      `The route has ${legs.length} steps, ${accuracyText(accuracyOf(legs))} in all: ${reportOf(legs).name}.`,
+    );
+  }
+  const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
+  return {
+    ...choice,
+    transformation,
+    heightLegs: heights.legs,
+    operations: reported.length > 0 ? reported : [reportOf([])],
+  };
+}

@@ -1,0 +1,188 @@
+// Orders the routes between two datums: the most accurate usable one that covers the data, else the one that covers most.
+import { GRS80 } from "../../geodesy/ellipsoid.js";
+import { DEGREE } from "../../geodesy/operation.js";
+import { findGrid } from "../../grids/find.js";
+import { datumOfId, WGS84_DATUM } from "../datums.js";
+import type { Area } from "../model.js";
+import { degreesOutside, overlapOf, sizeOf, widened } from "./areas.js";
+import { isGlobalFrame, sameEllipsoid } from "./catalogue.js";
+import { accuracyOf, gridsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
+import { openGridOf } from "./steps.js";
+import type { Survey } from "./survey.js";
+
+/** Why a route is not taken unless it is asked for. */
+export type Obstacle = "missing-grid" | "regional-grid" | "other-epoch" | "needs-epoch" | "ignores-plate-motion";
+
+export interface Candidate {
+  readonly legs: readonly Leg[];
+  readonly accuracy: number | null;
+  readonly area: Area | undefined;
+  /** The share of the survey's positions that it covers. */
+  coverage: number;
+  obstacle?: Obstacle;
+  /** Whether a wider grid joins the same datums, found or not. */
+  isRegional?: boolean;
+}
+
+export interface RankContext {
+  readonly survey: Survey;
+  readonly gridDirs: readonly string[];
+  /** The epoch at which the frame changes: a decimal year, or each feature's own. */
+  readonly epoch: number | "varies" | undefined;
+  /** The user has named the operation or grid, so only a missing file stands in its way. */
+  readonly isForced: boolean;
+}
+
+/** Years within which a set of parameters for one epoch is taken to hold. */
+const SAME_EPOCH = 0.05;
+
+export function holdsAt({ validAt }: CoordinateOperation, epoch: RankContext["epoch"]): boolean {
+  return validAt === undefined || (typeof epoch === "number" && Math.abs(epoch - validAt) <= SAME_EPOCH);
+}
+
+export function withGridsFound(operation: CoordinateOperation, gridDirs: readonly string[]): CoordinateOperation {
+  const steps = operation.steps.map((step) =>
+    "names" in step ? { ...step, path: step.path ?? findGrid(step.names, gridDirs) } : step,
+  );
+  return { ...operation, steps };
+}
+
+export function missingGrids(legs: readonly Leg[]): string[][] {
+  return gridsOf(stepsOf(legs)).flatMap(({ names, path }) => (path === undefined ? [[...names]] : []));
+}
+
+function usesGrid({ legs }: Candidate): boolean {
+  return gridsOf(stepsOf(legs)).length > 0;
+}
+
+function hubsOf(legs: readonly Leg[]): string[] {
+  return legs.slice(1).map(({ operation, inverse }) => (inverse ? operation.target : operation.source));
+}
+
+export function isGeocentricDatum(id: string): boolean {
+  return /^E\w+:/.test(id) && sameEllipsoid(datumOfId(id).ellipsoid, GRS80);
+}
+
+/** Sums of stated accuracies would sometimes send WGS 84 to ETRS89 through a datum of the 1800s. */
+function withoutDetours(paths: readonly Leg[][], source: string, target: string): readonly Leg[][] {
+  const direct = paths.filter((legs) => legs.length === 1);
+  const isNull = ([{ operation }]: Leg[]): boolean => operation.steps.length === 0 && operation.target === WGS84_DATUM;
+  if (direct.some(isNull)) return direct;
+  if (!isGeocentricDatum(source) || !isGeocentricDatum(target)) return paths;
+  return paths.filter((legs) => hubsOf(legs).every(isGeocentricDatum));
+}
+
+function shareInside(area: Area | undefined, { positions }: Survey, test?: (i: number) => boolean): number {
+  if (!area) return 0;
+  const inside = positions.filter(([east, north], i) => degreesOutside(area, east, north) === 0 && (test?.(i) ?? true));
+  return inside.length / positions.length;
+}
+
+/** A grid's box also holds cells without data; with `margin`, its nodes beyond the box count too. */
+export async function coverageOf(legs: readonly Leg[], survey: Survey, margin = 0): Promise<number> {
+  const area = overlapOf(legs.map(({ operation }) => widened(operation.area, margin)));
+  if (!survey.fromData) return shareInside(area, survey);
+  const found = stepsOf(legs).filter((step) => "names" in step && step.path !== undefined);
+  const grids = await Promise.all(
+    found.flatMap((step) =>
+      "names" in step ? openGridOf(step.kind === "grid" ? "horizontal" : "vertical", step) : [],
+    ),
+  );
+  const { positions } = survey;
+  return shareInside(area, survey, (i) =>
+    grids.every((grid) => grid.covers(positions[i][0] * DEGREE, positions[i][1] * DEGREE)),
+  );
+}
+
+function isWider(one: Candidate, other: Candidate): boolean {
+  if (!one.area || !other.area || sizeOf(one.area) < 1.5 * sizeOf(other.area)) return false;
+  return sizeOf(overlapOf([one.area, other.area])) > 0.9 * sizeOf(other.area);
+}
+
+/** EPSG's boxes overlap the neighbours, so a state's grid may seem to cover data that it was never fitted to. */
+function markRegionalGrids(candidates: readonly Candidate[]): void {
+  const grids = candidates.filter(usesGrid);
+  for (const candidate of grids) {
+    const wider = grids.filter((other) => isWider(other, candidate));
+    candidate.isRegional = wider.length > 0;
+    if (wider.some(({ obstacle }) => obstacle !== "missing-grid")) candidate.obstacle ??= "regional-grid";
+  }
+}
+
+function markEpochObstacles(candidates: readonly Candidate[], isDynamic: boolean, epoch: RankContext["epoch"]): void {
+  for (const candidate of candidates) {
+    if (!candidate.legs.every(({ operation }) => holdsAt(operation, epoch))) candidate.obstacle ??= "other-epoch";
+  }
+  const open = candidates.filter(({ obstacle }) => !obstacle);
+  const timed = open.filter(({ legs }) => needsEpoch(stepsOf(legs)));
+  if (isDynamic && timed.length > 0) {
+    for (const candidate of open) {
+      if (hubsOf(candidate.legs).includes(WGS84_DATUM)) candidate.obstacle = "ignores-plate-motion";
+    }
+  } else if (epoch === undefined && timed.length < open.length) {
+    for (const candidate of timed) candidate.obstacle = "needs-epoch";
+  }
+}
+
+function rankKeys({ legs, accuracy, area, coverage }: Candidate): number[] {
+  const codes = legs.map(({ operation }) => Number(operation.code?.split(":")[1] ?? 0));
+  return [
+    -coverage,
+    accuracy ?? Number.MAX_VALUE,
+    Number(legs.some(({ operation }) => operation.superseded)),
+    legs.length,
+    -hubsOf(legs).filter(isGlobalFrame).length,
+    -sizeOf(area),
+    ...codes.map((code) => -code),
+  ];
+}
+
+export function byRank(one: Candidate, other: Candidate): number {
+  const [a, b] = [rankKeys(one), rankKeys(other)];
+  return a.map((key, i) => key - b[i]).find((gap) => gap !== 0) ?? 0;
+}
+
+function candidateOf(legs: readonly Leg[]): Candidate {
+  return { legs, accuracy: accuracyOf(legs), area: overlapOf(legs.map((leg) => leg.operation.area)), coverage: 0 };
+}
+
+/** Degrees by which grids may reach beyond EPSG's box for them. */
+const GRID_MARGIN = 1;
+
+/** Every route, best first, with its grids looked for if it comes near the data. */
+export async function rankRoutes(
+  paths: readonly Leg[][],
+  ends: readonly [string, string],
+  { survey, gridDirs, epoch, isForced }: RankContext,
+): Promise<Candidate[]> {
+  const located = new Map<CoordinateOperation, CoordinateOperation>();
+  const locate = ({ operation, inverse }: Leg): Leg => {
+    const found = located.get(operation) ?? withGridsFound(operation, gridDirs);
+    located.set(operation, found);
+    return { operation: found, inverse };
+  };
+  const [near, far]: Candidate[][] = [[], []];
+  for (const candidate of (isForced ? paths : withoutDetours(paths, ...ends)).map(candidateOf)) {
+    const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
+    if (!isForced && !(reach && survey.positions.some(([east, north]) => degreesOutside(reach, east, north) === 0))) {
+      far.push(candidate);
+      continue;
+    }
+    const legs = candidate.legs.map(locate);
+    near.push({ ...candidate, legs, obstacle: missingGrids(legs).length > 0 ? "missing-grid" : undefined });
+  }
+  if (!isForced) {
+    markRegionalGrids(near);
+    markEpochObstacles(near, ends.some(isGlobalFrame), epoch);
+  }
+  for (const candidate of near) {
+    candidate.coverage = candidate.obstacle
+      ? shareInside(candidate.area, survey)
+      : await coverageOf(candidate.legs, survey);
+  }
+  const open = near.filter(({ obstacle }) => !obstacle);
+  if (survey.fromData && open.every(({ coverage }) => coverage === 0)) {
+    for (const grid of open.filter(usesGrid)) grid.coverage = await coverageOf(grid.legs, survey, GRID_MARGIN);
+  }
+  return [...near, ...far].sort(byRank);
+}

@@ -1,0 +1,69 @@
+// Where the data lies, as far as the choice of an operation is concerned.
+import type { Problem } from "../../features/errors.js";
+import { DEGREE, STRIDE } from "../../geodesy/operation.js";
+import { toGeodetic } from "../conversion.js";
+import type { Crs } from "../model.js";
+import { geographicCrsOf } from "../registry.js";
+import { degreesOutside, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
+import { Diagnostician, FAR } from "./diagnose.js";
+import { suspicionMargin } from "./judge.js";
+
+export interface Survey {
+  /** The vertices that vote; with no data, points spread over the area that the two systems share. */
+  readonly positions: readonly Position[];
+  readonly fromData: boolean;
+  /** The mistake that would explain the data, asked for when no operation covers it. */
+  diagnose(): Problem | undefined;
+}
+
+/** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
+const STRAY_DISTANCE = 2;
+
+function quantile(values: readonly number[], share: number): number {
+  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+}
+
+function withoutStrays(positions: readonly Position[]): Position[] {
+  if (positions.length === 0) return [];
+  const easts = positions.map(([longitude]) => wrapLongitude(longitude - positions[0][0]));
+  const norths = positions.map(([, latitude]) => latitude);
+  const [east, north] = [quantile(easts, 0.5), quantile(norths, 0.5)];
+  const distances = easts.map((_, i) =>
+    Math.max(Math.abs(wrapLongitude(easts[i] - east)), Math.abs(norths[i] - north)),
+  );
+  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(distances, 0.9));
+  // Of two vertices, neither can be called the stray.
+  return positions.filter((_, i) => positions.length < 3 || distances[i] <= limit);
+}
+
+function sharedArea(source: Crs, target: Crs): Position[] {
+  const areas = [source, target].map((crs) => crs.area ?? geographicCrsOf(crs).area ?? WORLD);
+  return latticeIn(overlapOf(areas) ?? areas[0]);
+}
+
+/** `vertices` are x, y, z and t in the source system. */
+export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array, areaCheck: boolean): Promise<Survey> {
+  const conversion = await toGeodetic(source);
+  const diagnostician = new Diagnostician(source, target, conversion);
+  const geodetic = vertices.slice();
+  conversion.forward(geodetic);
+  const margin = suspicionMargin(source);
+  const plausible: Position[] = [];
+  for (let i = 0; i < geodetic.length; i += STRIDE) {
+    const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
+    if (Number.isNaN(position[0] + position[1])) continue;
+    const outside = degreesOutside(source.area, ...position);
+    const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, ...position) > FAR);
+    const isStray = outside > 2 * FAR && source.kind === "projected";
+    if (!isSuspect || !(isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) plausible.push(position);
+  }
+  const fromData = plausible.length > 0;
+  return {
+    positions: fromData ? withoutStrays(plausible) : sharedArea(source, target),
+    fromData,
+    diagnose: () =>
+      vertices.length > 0 && (!fromData || source.kind === "projected")
+        ? diagnostician.diagnose(vertices[0], vertices[1])
+        : undefined,
+  };
+}

@@ -1,0 +1,143 @@
+// Coordinates from one system to another, without files or features.
+import { resolve } from "node:path";
+import { DatumflowError, UsageError } from "../features/errors.js";
+import type { Warning } from "../features/ledger.js";
+import type { OperationReport } from "../features/stage.js";
+import { parseEpoch } from "../geodesy/epoch.js";
+import type { Crs } from "./model.js";
+import { reportOf } from "./operations/describe.js";
+import { Engine, type Listener } from "./operations/engine.js";
+import { reversedTransformation } from "./operations/model.js";
+import { planTransformation, type OperationOptions } from "./operations/plan.js";
+import { parseCrs } from "./parse.js";
+
+export interface TransformerOptions extends OperationOptions {
+  readonly from: string | Crs;
+  readonly to: string | Crs;
+  /** Folders in which to look for grids first. */
+  readonly gridDir?: string | readonly string[];
+  /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate comes before it. */
+  readonly epoch?: number | string;
+  /** Some of the points that will be transformed, by which the operation is chosen; else by the systems' areas. */
+  readonly sample?: readonly (readonly number[])[];
+}
+
+export interface InPlaceOptions {
+  /** One per point, changed in place where the systems have heights. */
+  readonly z?: Float64Array;
+  /** One per point, in decimal years. */
+  readonly epochs?: Float64Array;
+  /** Is told of each point that fails, which then becomes NaN. Without it the first failure throws. */
+  readonly onError?: (index: number, error: DatumflowError) => void;
+}
+
+export interface Transformer {
+  readonly from: Crs;
+  readonly to: Crs;
+  /** The whole route; through a hub, its codes are joined by " + ". */
+  readonly operation: OperationReport;
+  /** From planning, and then from points, with their count. */
+  readonly warnings: readonly Warning[];
+  /** Takes x, y and optionally z and an epoch, and gives a new array. A point that fails throws. */
+  forward(point: readonly number[]): number[];
+  inverse(point: readonly number[]): number[];
+  /** Changes x, y, x, y, ... After a throw, the points before the one that failed have been transformed. */
+  forwardInPlace(xy: Float64Array, options?: InPlaceOptions): void;
+  inverseInPlace(xy: Float64Array, options?: InPlaceOptions): void;
+}
+
+function misuse(reason: string, remedy: string): UsageError {
+  return new UsageError({ code: "bad-argument", reason, remedy });
+}
+
+/** An epoch that the user typed, in decimal years. */
+export function statedEpoch(value: number | string, name: string): number {
+  const epoch = parseEpoch(value);
+  if (!Number.isNaN(epoch)) return epoch;
+  const remedy = "Give a decimal year such as 2021.5, or an ISO date such as 2021-07-02.";
+  throw new UsageError({ code: "bad-epoch", reason: `${name} "${value}" is not an epoch.`, remedy });
+}
+
+function checkArrays({ transformation }: Engine, xy: Float64Array, { z, epochs }: InPlaceOptions): void {
+  if (!(xy instanceof Float64Array) || xy.length % 2 !== 0) {
+    throw misuse("The coordinates are not a Float64Array of pairs.", "Give x, y, x, y, ... in a Float64Array.");
+  }
+  if ([z, epochs].some((array) => array && (!(array instanceof Float64Array) || 2 * array.length !== xy.length))) {
+    throw misuse("z or epochs does not match the coordinates.", "Give a Float64Array with one value for each point.");
+  }
+  if (!z && transformation.target.kind === "geocentric") {
+    throw misuse("Geocentric coordinates need a place for Z.", "Give the heights as { z }.");
+  }
+  const bad = epochs?.findIndex((epoch) => Number.isNaN(parseEpoch(epoch))) ?? -1;
+  if (epochs && bad >= 0) statedEpoch(epochs[bad], `Point ${bad}:`);
+}
+
+function direction(engine: Engine, epoch: number, warnings: Warning[]) {
+  const inPlace = (xy: Float64Array, options: InPlaceOptions = {}): void => {
+    checkArrays(engine, xy, options);
+    const { z = null, epochs = epoch, onError } = options;
+    const report: Listener["report"] = (index, verdict) => {
+      if ("message" in verdict) {
+        const known = warnings.find(({ message }) => message === verdict.message);
+        if (known) known.count = (known.count ?? 0) + 1;
+        else warnings.push({ ...verdict, count: 1 });
+        return;
+      }
+      const error = new DatumflowError(
+        xy.length > 2 ? { ...verdict, reason: `Point ${index}: ${verdict.reason}` } : verdict,
+      );
+      if (!onError) throw error;
+      xy.fill(NaN, 2 * index, 2 * index + 2);
+      onError(index, error);
+    };
+    engine.run({ xy, z, epoch: epochs }, { report });
+  };
+  const [xy, z, epochs] = [2, 1, 1].map((length) => new Float64Array(length));
+  const makesZ = engine.transformation.target.kind === "geocentric";
+  const single = (point: readonly number[]): number[] => {
+    if (point.length < 2 || !point.every(Number.isFinite)) {
+      throw misuse(`[${point.join(", ")}] is not a point.`, "Give two to four finite numbers: x, y, z and the epoch.");
+    }
+    xy[0] = point[0];
+    xy[1] = point[1];
+    z[0] = point.at(2) ?? NaN;
+    epochs[0] = point.at(3) ?? NaN;
+    // Without an epoch of the transformer's, a fourth ordinate is a measure and passes through.
+    inPlace(xy, { z, epochs: point.length > 3 && !Number.isNaN(epoch) ? epochs : undefined });
+    return point.length > 2 || makesZ ? [xy[0], xy[1], z[0], ...point.slice(3)] : [xy[0], xy[1]];
+  };
+  return { inPlace, single };
+}
+
+export async function createTransformer(options: TransformerOptions): Promise<Transformer> {
+  const warnings: Warning[] = [];
+  const warn = (code: string, message: string): void => void warnings.push({ code, message });
+  const [from, to] = [options.from, options.to].map((crs) =>
+    typeof crs === "object" ? crs : parseCrs(String(crs), { warn }),
+  );
+  const epoch = options.epoch === undefined ? from.epoch : statedEpoch(options.epoch, "epoch");
+  if ("toEpoch" in options || "velocity" in options || (to.epoch !== undefined && to.epoch !== epoch)) {
+    throw misuse("A transformer does not move points in time.", "Use the reproject stage, with toEpoch and velocity.");
+  }
+  const { sample = [], gridDir = [] } = options;
+  const { transformation, legs, heightLegs } = await planTransformation(from, to, options, {
+    gridDirs: [gridDir].flat().map((dir) => resolve(dir)),
+    epoch,
+    vertices: async () => Float64Array.from(sample.flatMap(([x, y, z = 0]) => [x, y, z, NaN])),
+    hasZ: async () => sample.some((point) => point.length > 2) || "unseen",
+    warn,
+    say: () => undefined,
+  });
+  const there = direction(await Engine.start(transformation), epoch ?? NaN, warnings);
+  const back = direction(await Engine.start(reversedTransformation(transformation)), epoch ?? NaN, warnings);
+  return {
+    from,
+    to,
+    operation: reportOf([...legs, ...heightLegs]),
+    warnings,
+    forward: there.single,
+    inverse: back.single,
+    forwardInPlace: there.inPlace,
+    inverseInPlace: back.inPlace,
+  };
+}

@@ -1,0 +1,146 @@
+// Writes the coordinate operations, between datums rather than systems, in the units of src/crs/operations/model.ts.
+import { WGS84_DATUM } from "../../src/crs/datums.js";
+import { OPERATIONS, type Role, type StoredStep } from "../../src/crs/operations/catalogue.js";
+import { idOf } from "./aliases.js";
+import { type ProjDatabase, writeTable } from "./database.js";
+import { gridStep, helmertStep, otherStep, type Stored } from "./operation-steps.js";
+
+const GLOBAL_FRAME = /^(International Terrestrial Reference Frame|IG[Sb]\d\d$|World Geodetic System 1984 \()/;
+const ETRS89 = "EPSG:6258";
+const ETRF2000 = "EPSG:1186";
+/** EPSG's way of saying that an accuracy is unknown. */
+const UNKNOWN_ACCURACY = 999;
+const TIME_SPECIFIC_METHODS = [1065, 1066];
+const LONGITUDE_ROTATION = 9601;
+
+interface Entry {
+  code: string;
+  name: string;
+  source: string;
+  target: string;
+  role: Role;
+  accuracy: number | null;
+  area?: string;
+  superseded?: string;
+  validAt?: number | null;
+  steps: StoredStep[];
+}
+
+const SYSTEMS = `systems as (
+  select ${idOf("c.")} id, ${idOf("datum_")} datum, m.longitude meridian, m.uom_code meridianUnit, null axis
+  from geodetic_crs c join geodetic_datum d on d.auth_name = datum_auth_name and d.code = datum_code
+  join prime_meridian m on m.auth_name = prime_meridian_auth_name and m.code = prime_meridian_code
+  union all select ${idOf("v.")}, ${idOf("datum_")}, null, null, orientation from vertical_crs v
+  join axis using (coordinate_system_auth_name, coordinate_system_code))`;
+
+/** EPSG's current operations, and ESRI's for the datums that only ESRI has. */
+function storedIn(database: ProjDatabase, table: string, columns = "", join = ""): Stored[] {
+  const kind = table.replace("_table", "");
+  return database.all<Stored>(
+    `with ${SYSTEMS} select o.*, ${idOf("o.")} id, s.datum source, t.datum target, s.axis sourceAxis, t.axis targetAxis,
+     s.meridian sourceMeridian, s.meridianUnit sourceMeridianUnit, t.meridian targetMeridian,
+     t.meridianUnit targetMeridianUnit, ${columns}
+     (select west_lon || ',' || south_lat || ',' || east_lon || ',' || north_lat from usage u join extent e
+      on e.auth_name = extent_auth_name and e.code = extent_code where object_table_name = '${kind}'
+      and object_auth_name = o.auth_name and object_code = o.code) area,
+     exists (select 1 from supersession where superseded_table_name = '${kind}' and same_source_target_crs
+      and superseded_auth_name = o.auth_name and superseded_code = o.code) superseded
+     from ${table} o join systems s on s.id = ${idOf("source_crs_")} join systems t on t.id = ${idOf("target_crs_")} ${join}
+     where not o.deprecated and s.datum != t.datum
+     and (o.auth_name = 'EPSG' or o.auth_name = 'ESRI' and s.datum || t.datum like '%ESRI%')
+     and s.datum like 'E%' and t.datum like 'E%' order by o.auth_name, o.code`,
+  );
+}
+
+function entryOf(stored: Stored, steps: StoredStep[] | undefined, role: Role = ""): Entry[] {
+  const { id, name, source, target, area, accuracy } = stored;
+  const known = accuracy === UNKNOWN_ACCURACY ? null : accuracy;
+  const superseded = stored.superseded ? "yes" : "";
+  return steps ? [{ code: id, name, source, target, role, accuracy: known, area, superseded, steps }] : [];
+}
+
+function helmertEntries(database: ProjDatabase, frames: ReadonlyMap<string, string>): Entry[] {
+  return storedIn(database, "helmert_transformation_table").flatMap((stored) => {
+    const step = helmertStep(stored);
+    const ends = [stored.source, stored.target];
+    if (ends.includes(WGS84_DATUM) && ends.some((datum) => frames.has(datum))) return [];
+    if (Object.keys(step.parameters).length === 0 && ends.every((datum) => frames.has(datum))) {
+      return entryOf(stored, [], "link");
+    }
+    const validAt = TIME_SPECIFIC_METHODS.includes(stored.method_code) ? Number(stored.epoch) : null;
+    return entryOf(stored, [step]).map((entry) => ({ ...entry, validAt }));
+  });
+}
+
+function gridEntries(database: ProjDatabase): Entry[] {
+  const columns = "proj_grid_name, old_proj_grid_name, proj_method, inverse_direction,";
+  const join = "left join grid_alternatives on original_grid_name = grid_name";
+  return storedIn(database, "grid_transformation", columns, join).flatMap((stored) => {
+    const step = gridStep(stored);
+    return entryOf(stored, step && [step], stored.targetAxis ? "height" : "");
+  });
+}
+
+function otherEntries(database: ProjDatabase): Entry[] {
+  return storedIn(database, "other_transformation").flatMap((stored) => {
+    const steps = otherStep(database, stored);
+    if (stored.method_code !== LONGITUDE_ROTATION) return entryOf(stored, steps, stored.targetAxis ? "height" : "");
+    // One that differs from the prime meridian's longitude is an operation like any other, of unknown accuracy.
+    return steps?.length === 0 ? entryOf({ ...stored, accuracy: 0 }, steps, "link") : entryOf(stored, steps);
+  });
+}
+
+/** EPSG lists the parts in order, but not in their direction. */
+function concatenatedEntries(database: ProjDatabase, singles: readonly Entry[]): Entry[] {
+  const byCode = new Map(singles.filter(({ role }) => role !== "height").map((entry) => [entry.code, entry]));
+  const parts = database.all<{ operation: string; part: string }>(
+    `select ${idOf("operation_")} operation, ${idOf("step_")} part from concatenated_operation_step order by step_number`,
+  );
+  return storedIn(database, "concatenated_operation").flatMap((stored) => {
+    const steps: StoredStep[] = [];
+    let datum = stored.source;
+    for (const { part } of parts.filter(({ operation }) => operation === stored.id)) {
+      const entry = byCode.get(part);
+      if (!entry || (entry.source !== datum && entry.target !== datum)) return [];
+      const inverse = entry.source !== datum;
+      steps.push({ kind: "part", code: part, ...(inverse && { inverse }) });
+      datum = inverse ? entry.source : entry.target;
+    }
+    return datum === stored.target ? entryOf(stored, steps) : [];
+  });
+}
+
+/** A realization counts as its ensemble, at the accuracy that EPSG gives the ensemble. */
+function ensembleEntries(database: ProjDatabase, frames: ReadonlyMap<string, string>): Entry[] {
+  const members = database.all<{ id: string; name: string }>(
+    `select ${idOf("d.")} id, name from geodetic_datum_ensemble_member join geodetic_datum d
+     on d.auth_name = member_auth_name and d.code = member_code where ${idOf("ensemble_")} = '${ETRS89}' order by 1`,
+  );
+  const entry = (source: string, name: string, target: string, role: Role): Entry => {
+    const [{ accuracy }] = database.all<{ accuracy: number }>(
+      `select ensemble_accuracy accuracy from geodetic_datum where ${idOf()} = '${target}'`,
+    );
+    const short = name
+      .replace(/^(I|E)\w+ Terrestrial Reference Frame (?:19)?/, "$1TRF")
+      .replace("World Geodetic System 1984", "WGS 84");
+    const ensemble = target === ETRS89 ? "ETRS89" : "WGS 84";
+    return { code: "", name: `${short} taken as ${ensemble}`, source, target, role, accuracy, steps: [] };
+  };
+  return [
+    ...members.map(({ id, name }) => entry(id, name, ETRS89, id === ETRF2000 ? "link" : "member")),
+    ...[...frames].map(([id, name]) => entry(id, name, WGS84_DATUM, "frame")),
+  ];
+}
+
+export function writeOperations(database: ProjDatabase): void {
+  const datums = database.all<{ id: string; name: string }>(
+    `select ${idOf()} id, name from geodetic_datum where auth_name = 'EPSG' and not deprecated order by code`,
+  );
+  const frames = new Map(datums.filter(({ name }) => GLOBAL_FRAME.test(name)).map(({ id, name }) => [id, name]));
+  const singles = [...helmertEntries(database, frames), ...gridEntries(database), ...otherEntries(database)];
+  const entries = [...singles, ...concatenatedEntries(database, singles), ...ensembleEntries(database, frames)];
+  writeTable(
+    OPERATIONS,
+    entries.map((entry) => ({ ...entry, steps: JSON.stringify(entry.steps) })),
+  );
+}

@@ -1,0 +1,43 @@
+import { sameDatum } from "../src/crs/compare.js";
+import type { Crs } from "../src/crs/model.js";
+import { linkEdges } from "../src/crs/operations/catalogue.js";
+import { UsageError } from "../src/features/errors.js";
+import { defineStage } from "../src/features/stage.js";
+import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
+import { checkShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
+import { planReprojection } from "./reprojection/plan.js";
+import { sourceOf, targetOf } from "./reprojection/systems.js";
+
+export type ProjectOptions = Pick<ReprojectOptions, "to" | "areaCheck" | "checkpoints">;
+
+/** EPSG counts NTF and NTF (Paris) as two datums. */
+function differOnlyInMeridian({ datum: one }: Crs, { datum: other }: Crs): boolean {
+  const joinsThem = (ends: (string | undefined)[]): boolean => ends.includes(one.id) && ends.includes(other.id);
+  return (
+    one.primeMeridian.longitude !== other.primeMeridian.longitude &&
+    linkEdges().some(({ source, target }) => joinsThem([source, target]))
+  );
+}
+
+export const stage = defineStage<ProjectOptions, ReprojectTask>({
+  name: "project",
+  summary: "Change the projection, and refuse to change the datum.",
+  options: (zod) =>
+    zod.strictObject({
+      to: textOrNumber(zod).describe('A CRS on the same datum, or "utm" for the zone in which the data lies.'),
+      ...checkShape(zod),
+    }),
+  async plan(options, context) {
+    const source = await sourceOf(context);
+    const target = await targetOf(options.to, source, context, true);
+    if (!sameDatum(source, target) && !differOnlyInMeridian(source, target)) {
+      throw new UsageError({
+        code: "datum-change",
+        reason: `This would change the datum, from ${source.datum.name} to ${target.datum.name}.`,
+        remedy: "Use a reproject stage, or put a datum-shift stage before this one.",
+      });
+    }
+    return planReprojection(source, target, options, context);
+  },
+  start: startReprojection,
+});

@@ -1,0 +1,50 @@
+// Runs a planned transformation over batches.
+import { Engine } from "../../src/crs/operations/engine.js";
+import type { Transformation } from "../../src/crs/operations/model.js";
+import type { Batch } from "../../src/features/batch.js";
+import { firstVertex, HAS_Z } from "../../src/features/geometries.js";
+import type { Layer } from "../../src/features/layer.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import type { Apply } from "../../src/features/stage.js";
+import { epochsOf } from "./epochs.js";
+import type { KinematicsTask } from "./kinematics.js";
+import { listenerFor } from "./listener.js";
+import type { RunBatch } from "./sides.js";
+
+export interface ReprojectTask {
+  readonly transformation: Transformation;
+  /** Absent when nothing depends on it. */
+  readonly epoch?: Layer["epoch"];
+  readonly kinematics?: KinematicsTask;
+}
+
+/** Geocentric coordinates have a Z even where the source had none. */
+function makeRoomForZ({ geometries }: Batch, ledger: Ledger): void {
+  geometries.z ??= new Float64Array(geometries.xy.length / 2).fill(NaN);
+  for (let feature = 0; feature < geometries.count; feature++) {
+    const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
+    if (isEmpty || geometries.dimensions[feature] & HAS_Z) continue;
+    geometries.dimensions[feature] |= HAS_Z;
+    ledger.warn("missing-z", "Features without Z were put on the ellipsoid to give them geocentric coordinates.");
+  }
+}
+
+async function startRun(transformation: Transformation): Promise<RunBatch> {
+  const split = transformation.steps.find((step) => step.kind === "split");
+  if (split) return (await import("./sides.js")).startSides(transformation, split);
+  const engine = await Engine.start(transformation);
+  return (_geometries, points, listener) => engine.run(points, listener);
+}
+
+export async function startReprojection({ transformation, epoch = NaN, kinematics }: ReprojectTask): Promise<Apply> {
+  const run = await startRun(transformation);
+  const adjusting = kinematics && (await (await import("./kinematics.js")).startKinematics(transformation, kinematics));
+  return (batch, ledger) => {
+    if (transformation.target.kind === "geocentric") makeRoomForZ(batch, ledger);
+    const epochs = typeof epoch === "number" ? epoch : epochsOf(batch, epoch.field, ledger);
+    const { geometries } = batch;
+    const listener = { ...listenerFor(batch, ledger), adjust: adjusting?.(batch, epochs, ledger) };
+    run(geometries, { xy: geometries.xy, z: geometries.z, epoch: kinematics?.toEpoch ?? epochs }, listener, ledger);
+    return batch;
+  };
+}

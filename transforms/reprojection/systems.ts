@@ -1,0 +1,63 @@
+// The source and target of a stage, and the sample by which they and the operation are judged.
+import { crsLabel } from "../../src/crs/format.js";
+import type { Crs } from "../../src/crs/model.js";
+import { surveyOf } from "../../src/crs/operations/survey.js";
+import { utmFor } from "../../src/crs/operations/utm-target.js";
+import { parseCrs } from "../../src/crs/parse.js";
+import { compoundCrs } from "../../src/crs/registry.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { extentOf, HAS_Z, joinExtents, type Extent } from "../../src/features/geometries.js";
+import type { PlanContext } from "../../src/features/stage.js";
+import { guessCrs } from "../../src/crs/guess.js";
+
+/** About how many vertices vote. */
+const SAMPLED_VERTICES = 1500;
+
+/** Vertices spread evenly over the sample, as x, y, z, t. */
+export async function sampledVertices(context: PlanContext): Promise<Float64Array> {
+  const all = (await context.sample()).map(({ geometries }) => geometries);
+  const stride = Math.ceil(all.reduce((sum, { xy }) => sum + xy.length / 2, 0) / SAMPLED_VERTICES);
+  const vertices: number[] = [];
+  for (const { xy, z } of all) {
+    for (let vertex = 0; 2 * vertex < xy.length; vertex += stride) {
+      vertices.push(xy[2 * vertex], xy[2 * vertex + 1], z?.[vertex] ?? NaN, NaN);
+    }
+  }
+  return Float64Array.from(vertices);
+}
+
+export async function sampleHasZ(context: PlanContext): Promise<boolean | "unseen"> {
+  const { dimensions } = context.layer;
+  if (dimensions !== undefined && !(dimensions & HAS_Z)) return false;
+  return (await context.sample()).some(({ geometries }) => geometries.z) || "unseen";
+}
+
+export async function sourceOf(context: PlanContext): Promise<Crs> {
+  const { crs, crsText } = context.layer;
+  if (crs) return crs;
+  const batches = await context.sample();
+  const extent = batches.reduce<Extent | null>(
+    (all, { geometries }) => joinExtents(all, extentOf(geometries.xy)),
+    null,
+  );
+  const likely = (extent ? guessCrs(extent) : []).slice(0, 4).map(crsLabel);
+  throw new DatumflowError({
+    code: "missing-crs",
+    reason: crsText === undefined ? "The input does not say which CRS it is in." : "The input's CRS is not understood.",
+    remedy: `Name it with --from (input.crs in a pipeline).${likely.length > 0 ? ` The coordinates would fit ${likely.join(", ")}.` : ""}`,
+  });
+}
+
+export async function targetOf(
+  to: string | number,
+  source: Crs,
+  context: PlanContext,
+  keepDatum = false,
+): Promise<Crs> {
+  const text = String(to);
+  if (text.trim().toLowerCase() !== "utm") return parseCrs(text, context);
+  const survey = await surveyOf(source, source, await sampledVertices(context), true);
+  const zone = utmFor(source, survey, keepDatum);
+  context.say(`UTM zone picked from the data: ${crsLabel(zone)}.`);
+  return source.vertical ? compoundCrs(zone, source.vertical) : zone;
+}
