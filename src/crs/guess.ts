@@ -17,9 +17,9 @@ function codes(first: number, last: number): number[] {
  */
 // prettier-ignore
 const CANDIDATES = [
-  ...codes(31466, 31469), 4647, 5650, 2056, 25832, 25833, 3068, 2398, 2399, 3035, 21781, 31287, ...codes(31254, 31259),
+  ...codes(31466, 31469), 4647, 5650, 2056, 25832, 25833, 32632, 32633, 3068, 2398, 2399, 3035, 21781, 31287, ...codes(31254, 31259),
   28992, 31370, 2154, 27700, 2157, 2180, 5514, 3006, 3067, 25830, 25831, 25834, 25835, 5179, 5186, 5174, 2193, 2263,
-  32632, 32633, 5070, 3857,
+  5070, 3857,
 ];
 const GEOGRAPHIC = [4326, 4258, 4314, 4269];
 const MAX_GUESSES = 6;
@@ -30,7 +30,6 @@ const ZONE_MARGIN = 2;
 
 /** Close enough to place an extent, and at hand without loading proj4. */
 const LOOKALIKES: Partial<Record<ProjectionMethod, ProjectionMethod>> = {
-  cassini: "transverse-mercator",
   "lambert-azimuthal": "oblique-stereographic",
   albers: "lambert-conic-2sp",
 };

@@ -22,6 +22,13 @@ function fromSexagesimal(value: number): number {
   return (Math.sign(value) * (Number(degrees) * 3600 + seconds)) / 3600;
 }
 
+/** The stored factors are rounded to 15 digits, but most units are a round number of arcseconds. */
+function degreesPerUnit(radians: number): number {
+  const seconds = (radians * 648000) / Math.PI;
+  const round = Number(seconds.toPrecision(9));
+  return (Math.abs(round / seconds - 1) < 1e-13 ? round : seconds) / 3600;
+}
+
 export function openProjDatabase(path: string): ProjDatabase {
   const database = new sqlite.Database(path, { readOnly: true, fileMustExist: true });
   const all = <T>(sql: string): T[] => database.all(sql) as T[];
@@ -35,8 +42,7 @@ export function openProjDatabase(path: string): ProjDatabase {
       if (String(unitCode) === SEXAGESIMAL) return fromSexagesimal(value);
       const unit = units.get(String(unitCode));
       if (!unit?.factor) throw new Error(`Unit ${unitCode} has no factor`);
-      // The stored factors of angles are rounded to 15 digits; in degrees, 12 digits make them exact again.
-      return value * (unit.type === "angle" ? Number(((unit.factor * 180) / Math.PI).toPrecision(12)) : unit.factor);
+      return value * (unit.type === "angle" ? degreesPerUnit(unit.factor) : unit.factor);
     },
     close: () => database.close(),
   };
