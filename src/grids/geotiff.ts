@@ -34,28 +34,19 @@ const CONTENTS = {
 
 interface Image {
   readonly directory: Directory;
-  /** A metadata item of the image, or of one of its samples. Later images may leave the first one's items out. */
+  /** A metadata item of the image, or of one of its samples. */
   item(name: string, sample?: number): string | undefined;
 }
 
 export function readGeoTiff(file: GridFile): GridContent {
   const directories = readDirectories(file).filter(isGrid);
   if (directories.length === 0) throw file.damaged("it holds no image");
-  const firstItems = metadataOf(directories[0]);
-  const images = directories.map((directory): Image => {
-    const items = metadataOf(directory);
-    const describesItself = items.has("TYPE") || items.has("DESCRIPTION 0");
-    const item: Image["item"] = (name, sample) => {
-      const key = sample === undefined ? name : `${name} ${sample}`;
-      return items.get(key) ?? (describesItself || /^(SCALE|OFFSET)$/.test(name) ? undefined : firstItems.get(key));
-    };
-    return { directory, item };
-  });
+  const images = imagesOf(directories);
   const kind = (["horizontal", "velocity", "vertical"] as const).find((candidate) => samplesOf(images[0], candidate));
   if (!kind)
-    throw file.unsupported(`it holds ${firstItems.get("TYPE") ?? "other values than shifts, heights or velocities"}`);
+    throw file.unsupported(`it holds ${images[0].item("TYPE") ?? "other values than shifts, heights or velocities"}`);
   const heightLattices = kind === "horizontal" ? latticesOf(file, images.filter(hasHeightOffset), "vertical") : [];
-  const [source, target] = [geoKey(directories[0], GEO_KEY.geodeticCrs), firstItems.get("target_crs_epsg_code")];
+  const [source, target] = [geoKey(directories[0], GEO_KEY.geodeticCrs), images[0].item("target_crs_epsg_code")];
   return {
     kind,
     lattices: latticesOf(file, images, kind),
@@ -63,6 +54,18 @@ export function readGeoTiff(file: GridFile): GridContent {
     source: source && source !== USER_DEFINED ? `EPSG:${source}` : undefined,
     target: target && `EPSG:${target}`,
   };
+}
+
+/** As in PROJ, an image takes the items that it leaves out from the one before, unless it holds something else. */
+function imagesOf(directories: readonly Directory[]): Image[] {
+  let before = new Map<string, string>();
+  return directories.map((directory) => {
+    const own = metadataOf(directory);
+    const differs = ["TYPE", "DESCRIPTION 0"].some((key) => own.has(key) && own.get(key) !== before.get(key));
+    const inherited = differs ? [] : [...before].filter(([key]) => !/^(SCALE|OFFSET) /.test(key));
+    const items = (before = new Map([...inherited, ...own]));
+    return { directory, item: (name, sample) => items.get(sample === undefined ? name : `${name} ${sample}`) };
+  });
 }
 
 /** The main image or a further page, as against an overview or a mask. */
@@ -133,7 +136,8 @@ function latticeOf(file: GridFile, image: Image, kind: Grid["kind"], samples: re
     const unit = image.item("UNITTYPE", sample) || [...units.keys()][0];
     const factor = units.get(unit);
     if (!factor) throw file.unsupported(`its unit is "${unit}"`);
-    return image.item("positive_value", sample) === "west" ? -factor : factor;
+    // PROJ heeds the direction only of a band that says what it is, and files rely on that.
+    return image.item("DESCRIPTION", sample) && image.item("positive_value", sample) === "west" ? -factor : factor;
   });
   const bands = samples.map((sample) => ({
     sample,

@@ -19,8 +19,8 @@ const EARTH_RADIUS = 6371000;
 const MAX_ITERATIONS = 12;
 /** In radians: 0.006 mm. What then remains is smaller again by the grid's gradient. */
 const CONVERGED = 1e-12;
-/** About 600 m, which is more than a datum shift moves a point across a grid's border. */
-const BORDER_REACH = 1e-4;
+/** In radians, from 6 cm to 1.3 km, which is more than a datum shift moves a point. */
+const BORDER_REACHES = [1e-8, 1e-6, 2e-5, 2e-4];
 
 export function createGrid(path: string, content: GridContent): Grid {
   const { kind, lattices, source, target } = content;
@@ -104,33 +104,44 @@ function shiftHeights(lattices: readonly Lattice[], xyzt: Float64Array, sign: nu
 }
 
 const guess = new Float64Array(2);
+const probe = new Float64Array(2);
 
-/** Solves p + shift(p) = q by fixed-point iteration. */
+/** Solves p + shift(p) = q by fixed-point iteration. Only the solution has to lie on the grid. */
 function unshift(lattices: readonly Lattice[], xyzt: Float64Array): void {
   for (let i = 0; i < xyzt.length; i += STRIDE) {
-    let values = shiftNear(lattices, xyzt, i);
-    let step = Infinity;
-    for (let pass = 0; values !== undefined && pass < MAX_ITERATIONS; pass++) {
-      const longitude = xyzt[i] - values[0];
-      const latitude = xyzt[i + 1] - values[1];
-      step = Math.abs(longitude - guess[0]) + Math.abs(latitude - guess[1]);
-      guess[0] = longitude;
-      guess[1] = latitude;
-      if (!(step > CONVERGED)) break;
-      values = interpolateIn(lattices, guess, 0)?.values;
+    guess[0] = xyzt[i];
+    guess[1] = xyzt[i + 1];
+    let solved = false;
+    for (let pass = 0; pass < MAX_ITERATIONS; pass++) {
+      const onGrid = shiftAt(lattices, guess);
+      const values = onGrid ?? shiftBeside(lattices, guess);
+      if (values === undefined) break;
+      const step = Math.abs(xyzt[i] - values[0] - guess[0]) + Math.abs(xyzt[i + 1] - values[1] - guess[1]);
+      guess[0] = xyzt[i] - values[0];
+      guess[1] = xyzt[i + 1] - values[1];
+      if (step > CONVERGED) continue;
+      solved = onGrid !== undefined;
+      break;
     }
-    xyzt[i] = step <= CONVERGED ? guess[0] : NaN;
-    xyzt[i + 1] = step <= CONVERGED ? guess[1] : NaN;
+    xyzt[i] = solved ? guess[0] : NaN;
+    xyzt[i + 1] = solved ? guess[1] : NaN;
   }
 }
 
-/** The shift at the point or, since the shift may have carried it over the border, beside it. Sets `guess` there. */
-function shiftNear(lattices: readonly Lattice[], xyzt: Float64Array, at: number): Float64Array | undefined {
-  for (let probe = 0; probe < 9; probe++) {
-    guess[0] = xyzt[at] + BORDER_REACH * (((probe + 1) % 3) - 1);
-    guess[1] = xyzt[at + 1] + BORDER_REACH * (((((probe / 3) | 0) + 1) % 3) - 1);
-    const values = interpolateIn(lattices, guess, 0)?.values;
-    if (values !== undefined && !Number.isNaN(values[0] + values[1])) return values;
+function shiftAt(lattices: readonly Lattice[], point: Float64Array): Float64Array | undefined {
+  const values = interpolateIn(lattices, point, 0)?.values;
+  return values === undefined || Number.isNaN(values[0] + values[1]) ? undefined : values;
+}
+
+/** The nearest shift to be had for a point that a shift may have carried over the grid's border. */
+function shiftBeside(lattices: readonly Lattice[], point: Float64Array): Float64Array | undefined {
+  for (const reach of BORDER_REACHES) {
+    for (let direction = 0; direction < 9; direction++) {
+      probe[0] = point[0] + reach * ((direction % 3) - 1);
+      probe[1] = point[1] + reach * (Math.floor(direction / 3) - 1);
+      const values = shiftAt(lattices, probe);
+      if (values) return values;
+    }
   }
   return undefined;
 }

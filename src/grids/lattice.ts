@@ -188,7 +188,8 @@ export class Lattice {
       for (let i = 0; i < size; i++, at += 3) {
         const node = inOneBlock ? first + (j * blockColumns + i) * bands : this.findNode(column + i, row + j);
         const { block } = latest;
-        for (let band = 0; band < bands; band++) window[at + band] = block[node + band] * factors[band];
+        // Back to the file's single precision, as in PROJ, so that the two agree to the last digits.
+        for (let band = 0; band < bands; band++) window[at + band] = Math.fround(block[node + band] * factors[band]);
         if (window[at] === 0 && window[at + 1] === 0) hasZero = true;
       }
     }
