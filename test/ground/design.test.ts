@@ -6,16 +6,8 @@ import { parseCrs } from "../../src/crs/parse.js";
 import { bestScale, worstDistortion } from "../../src/geodesy/ground/minimax.js";
 import { DEGREE } from "../../src/geodesy/index.js";
 import { pointFeature } from "../support/stage.js";
-import { codes, distance, inputOf, polygon, quiet, rectangle } from "./support.js";
+import { TOWNS, codes, distance, inputOf, polygon, quiet, rectangle } from "./support.js";
 
-const TOWNS = [
-  ["Bend", -121.315, 44.0578, 1084.2],
-  ["Redmond", -121.174, 44.2721, 893.35],
-  ["Prineville", -120.834, 44.2999, 857.0],
-  ["Sisters", -121.549, 44.2906, 950.1],
-  ["Culver", -121.213, 44.5256, 781.0],
-  ["Madras", -121.129, 44.6332, 661.85],
-];
 const towns = (more = () => ({})) => TOWNS.map(([name, ...at], i) => pointFeature(at, { name, ...more(i) }));
 const design = (features, crs, options = {}) => designProjection(inputOf(features, crs), options, quiet);
 const lattice = (columns, rows, at) =>

@@ -4,7 +4,7 @@ import { toEsriWkt } from "../../src/crs/format.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { stage } from "../../transforms/ldp-rescale.js";
 import { pointFeature, runStage } from "../support/stage.js";
-import { SITE, SITE_HEIGHT, SITE_LINES, codes, distance, line, measured, rectangle } from "./support.js";
+import { PLACES, SITE, SITE_HEIGHT, SITE_LINES, codes, distance, line, measured, rectangle } from "./support.js";
 
 const UTM = "EPSG:25832";
 const HIGH = { ellipsoidalHeight: SITE_HEIGHT };
@@ -38,18 +38,6 @@ describe("an 800 m site at 1,150 m, 4.4° from the meridian", () => {
   });
 });
 
-const PLACES = [
-  [UTM, 821_000, 5_433_000],
-  ["EPSG:32760", 818_000, 8_140_000],
-  ["EPSG:6561", 4_751_000, 943_000],
-  ["EPSG:2263", 990_000, 200_000],
-  ["EPSG:2154", 950_000, 6_450_000],
-  ["EPSG:27572", 700_000, 2_300_000],
-  ["EPSG:28992", 200_000, 500_000],
-  ["EPSG:2056", 2_780_000, 1_180_000],
-  ["EPSG:3375", 400_000, 350_000],
-  ["EPSG:5514", -740_000, -1_050_000],
-];
 
 test.each(PLACES.flatMap((place) => ["projection", "factor"].map((method) => [method, ...place])))(
   "the .prj that %s makes from %s leads back to the same places, and the origin goes where it is told",

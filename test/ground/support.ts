@@ -33,3 +33,27 @@ export function inputOf(features, crs) {
 export const SITE = rectangle(821_000, 5_433_000, 800).slice(0, 4);
 export const SITE_HEIGHT = 1150;
 export const SITE_LINES = SITE.flatMap((from, i) => SITE.slice(i + 1).map((to) => [from, to]));
+
+/** A place in each kind of grid that can be scaled. */
+export const PLACES = [
+  [UTM, 821_000, 5_433_000],
+  ["EPSG:32760", 818_000, 8_140_000],
+  ["EPSG:6561", 4_751_000, 943_000],
+  ["EPSG:2263", 990_000, 200_000],
+  ["EPSG:2154", 950_000, 6_450_000],
+  ["EPSG:27572", 700_000, 2_300_000],
+  ["EPSG:28992", 200_000, 500_000],
+  ["EPSG:2056", 2_780_000, 1_180_000],
+  ["EPSG:3375", 400_000, 350_000],
+  ["EPSG:5514", -740_000, -1_050_000],
+];
+
+/** Dennis's six towns in NAD83(2011), with ellipsoidal heights. */
+export const TOWNS = [
+  ["Bend", -121.315, 44.0578, 1084.2],
+  ["Redmond", -121.174, 44.2721, 893.35],
+  ["Prineville", -120.834, 44.2999, 857.0],
+  ["Sisters", -121.549, 44.2906, 950.1],
+  ["Culver", -121.213, 44.5256, 781.0],
+  ["Madras", -121.129, 44.6332, 661.85],
+];
