@@ -50,7 +50,7 @@ function asText(result: DesignResult): string {
   return page(
     heading(result),
     statisticsTable([...marked, official, officialScaled], targetPpm),
-    pointsTable(result),
+    pointsTable(result, result.counts.infill),
     result.statement.trimEnd(),
     result.proj,
   );

@@ -49,7 +49,7 @@ function asText(result: DistortionResult): string {
     positions,
     factors,
     edges.length > 0 ? `${lengths}\n${area}` : "",
-    pointsTable(result),
+    pointsTable(result, result.counts.infill),
     statisticsTable([result, result.scaled], result.targetPpm),
     result.advice,
   );

@@ -51,8 +51,8 @@ export function statisticsTable(assessments: readonly Assessment[], targetPpm: n
 }
 
 /** Each point's distortion, or only the worst one's if they are many. */
-export function pointsTable({ points, worstPoint }: Assessment): string {
-  const shown = points && points.length <= MOST_POINTS ? points : [worstPoint];
+export function pointsTable({ points, worstPoint }: Assessment, infill: number): string {
+  const shown = points && points.length + infill <= MOST_POINTS ? points : [worstPoint];
   const hasLimits = shown.some(({ limitPpm }) => limitPpm !== undefined);
   return table([
     [shown === points ? "Point" : "Worst point", "latitude", "longitude", "h (m)", "ppm", hasLimits ? "limit" : ""],

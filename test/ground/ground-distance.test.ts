@@ -140,10 +140,10 @@ describe("heights", () => {
     expect(codes(rejected)).toEqual(["off-grid"]);
   });
 
-  test("get it from EGM96 by default, which is within 1 m of the papers' national models", async () => {
+  test("get it from EGM96 by default, as PROJ reads the full grid", async () => {
     const geoid = openCoarseEgm96();
-    expect(Math.abs(geoid(9 * DEGREE, 48.1143 * DEGREE) - 48.923)).toBeLessThan(1);
-    expect(Math.abs(geoid(-121.1492 * DEGREE, 44.252 * DEGREE) + 21.118)).toBeLessThan(1);
+    expect(geoid(9 * DEGREE, 48.1143 * DEGREE)).toBeCloseTo(48.394, 0);
+    expect(geoid(-121.1492 * DEGREE, 44.252 * DEGREE)).toBeCloseTo(-19.94, 0);
     expect(geoid(Math.PI, Math.PI / 2)).toBe(geoid(-Math.PI, Math.PI / 2));
     expect(await heightAt({ orthometricHeight: 0 })).toBeCloseTo(geoid(13.39 * DEGREE, 48.966 * DEGREE), 1);
   });

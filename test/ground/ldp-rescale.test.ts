@@ -38,7 +38,6 @@ describe("an 800 m site at 1,150 m, 4.4° from the meridian", () => {
   });
 });
 
-
 test.each(PLACES.flatMap((place) => ["projection", "factor"].map((method) => [method, ...place])))(
   "the .prj that %s makes from %s leads back to the same places, and the origin goes where it is told",
   async (method, crs, x, y) => {

@@ -36,7 +36,7 @@ export const SITE_LINES = SITE.flatMap((from, i) => SITE.slice(i + 1).map((to) =
 
 /** A place in each kind of grid that can be scaled. */
 export const PLACES = [
-  [UTM, 821_000, 5_433_000],
+  ["EPSG:25832", 821_000, 5_433_000],
   ["EPSG:32760", 818_000, 8_140_000],
   ["EPSG:6561", 4_751_000, 943_000],
   ["EPSG:2263", 990_000, 200_000],

@@ -36,7 +36,10 @@ test.each(PLACES)("ogr2ogr takes both kinds of rescaled output back to %s within
 test.each(["transverse-mercator", "lambert", "oblique-mercator"])(
   "PROJ finds the stated distortions in each text of the %s design",
   async (method) => {
-    const input = inputOf(TOWNS.map(([, ...at]) => pointFeature(at)), "EPSG:6319");
+    const input = inputOf(
+      TOWNS.map(([, ...at]) => pointFeature(at)),
+      "EPSG:6319",
+    );
     const { proj, wkt, prj, points } = await designProjection(input, { method, unit: "foot" }, quiet);
     const script = `
 import json, math, sys
@@ -61,7 +64,15 @@ print(json.dumps([[distortion(CRS(text), *town) for town in towns] for text in t
 test.each([
   ["a shed", rectangle(13.4, 49, 0.00005)],
   ["a country", rectangle(6, 47, 9, 8)],
-  ["a polar cap", [[0, 80], [120, 82], [-120, 78], [0, 80]]],
+  [
+    "a polar cap",
+    [
+      [0, 80],
+      [120, 82],
+      [-120, 78],
+      [0, 80],
+    ],
+  ],
 ])("the perimeter and area of %s are Planimeter's", async (_, ring) => {
   const found = await measured(polygon([ring]), "EPSG:4326", { fields: ["ellipsoid_length", "ellipsoid_area"] });
   const [[, perimeter, area]] = numbersFrom("Planimeter", ["-w", "-E", "-p", "10"], ring);
