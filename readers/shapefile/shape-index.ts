@@ -71,17 +71,25 @@ function readHeader(file: PartFile): { type: number; declaredSize: number } {
   return { type: header.readInt32LE(32), declaredSize: 2 * header.readUInt32BE(24) };
 }
 
-/** The entries of a .shx that is whole, agrees with the .shp at both ends and leaves no record over; else undefined. */
+/**
+ * The entries of a .shx that is whole, fits the .shp and leaves no record over; else undefined. The .shp is looked at
+ * only for the first and last entry, and for those that do not start where the one before ends.
+ */
 function entryCount(shx: PartFile, shp: PartFile): number | undefined {
   const count = (shx.size - FILE_HEADER_BYTES) / RECORD_HEADER_BYTES;
   if (!Number.isInteger(count) || count < 0) return undefined;
   let end = FILE_HEADER_BYTES;
-  for (const entry of new Set(count ? [0, count - 1] : [])) {
-    const bytes = shx.read(FILE_HEADER_BYTES + entry * RECORD_HEADER_BYTES, RECORD_HEADER_BYTES);
-    const offset = 2 * bytes.readUInt32BE(0);
-    const words = bytes.readUInt32BE(4);
-    end = offset + RECORD_HEADER_BYTES + 2 * words;
-    if (end > shp.size || (words && shp.read(offset + 4, 4).readUInt32BE(0) !== words)) return undefined;
+  for (let position = FILE_HEADER_BYTES, entry = 0; entry < count; position += BLOCK_BYTES) {
+    const block = shx.read(position, BLOCK_BYTES);
+    const view = new DataView(block.buffer, block.byteOffset, block.length);
+    for (let at = 0; at < block.length; at += RECORD_HEADER_BYTES, entry++) {
+      const offset = 2 * view.getUint32(at);
+      const words = view.getUint32(at + 4);
+      const isInDoubt = offset !== end || entry === 0 || entry === count - 1;
+      end = offset + RECORD_HEADER_BYTES + 2 * words;
+      if (end > shp.size) return undefined;
+      if (isInDoubt && words > 0 && shp.read(offset + 4, 4).readUInt32BE(0) !== words) return undefined;
+    }
   }
   const next = shp.read(end, RECORD_START_BYTES);
   return next.length === RECORD_START_BYTES && next.readUInt32BE(0) === count + 1 ? undefined : count;

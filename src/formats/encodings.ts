@@ -27,7 +27,7 @@ const ALIASES: readonly (readonly [RegExp, string])[] = [
   [/^tis620$/, "windows-874"],
   [/^(mac(intosh|roman)?|(cp)?10000)$/, "macintosh"],
   [/^(maccyrillic|(cp)?10007)$/, "maccyrillic"],
-  [/^(maccenteuro|(cp)?10029)$/, "maccenteuro"],
+  [/^(maccenteuro|maccentraleurope|(cp)?10029)$/, "maccenteuro"],
   [/^(macgreek|(cp)?10006)$/, "macgreek"],
 ];
 

@@ -15,16 +15,34 @@ const FILES = all.filter((name) => /\.(shp|zip)$/.test(name) || isLoneTable(name
 /** Files that state no encoding, or one that GDAL does not understand: it is told the true one. */
 const ENCODINGS = { freiberger_mulde: "CP1252", seoul_municipalities: "CP949", codepage: "CP1250" };
 
-/** GDAL makes a missing .shx on request, so it gets a copy. */
+/** Where GDAL 3.6 goes by winding or file order and gives an invalid polygon: the feature, and its rings set right. */
+const MENDED_RINGS = {
+  gjmultipoly: [0, ([first, [outer], [inner]]) => [first, [outer, inner]]],
+  testpoly: [12, ([inner, outer]) => [outer, inner]],
+};
+
+/** GDAL gets a copy and makes its own .shx, since some are missing and that of 3dpoints is damaged. */
 function asGdalReadsIt(name) {
   const stem = basename(name).slice(0, -4);
   const dir = folder();
-  for (const part of all.filter((other) => other.startsWith(`${dirname(name)}/${stem}.`))) {
+  for (const part of all.filter((other) => other.startsWith(`${dirname(name)}/${stem}.`) && !other.endsWith(".shx"))) {
     copyFileSync(join(SHARED_DATA, part), join(dir, basename(part)));
   }
   const path = `${name.endsWith(".zip") ? "/vsizip/" : ""}${join(dir, basename(name))}`;
-  const config = { SHAPE_RESTORE_SHX: name.endsWith(".shp") && !all.includes(name.replace(/p$/, "x")) ? "YES" : "NO" };
-  return gdalRead(path, { config, open: ENCODINGS[stem] ? [`ENCODING=${ENCODINGS[stem]}`] : [] });
+  const config = { SHAPE_RESTORE_SHX: name.endsWith(".shp") ? "YES" : "NO" };
+  const layer = gdalRead(path, { config, open: ENCODINGS[stem] ? [`ENCODING=${ENCODINGS[stem]}`] : [] });
+  if (stem in MENDED_RINGS) {
+    const [index, mend] = MENDED_RINGS[stem];
+    const { geometry } = layer.features[index];
+    geometry.coordinates = mend(geometry.coordinates);
+  }
+  return { ...layer, features: layer.features.map(withPatchesJoined) };
+}
+
+/** GDAL reads a MultiPatch as a collection of surfaces. */
+function withPatchesJoined(found) {
+  const coordinates = found.geometry?.geometries?.flatMap((surface) => surface.coordinates);
+  return coordinates ? { ...found, geometry: { type: "MultiPolygon", coordinates } } : found;
 }
 
 /** Our features in the terms of the GDAL helper: M apart from the positions, and values by position. */

@@ -21,6 +21,7 @@ describe("parts", () => {
     ["padding between records", threePoints(Buffer.alloc(6, 0xab))],
     ["zero padding and no .shx", { ...threePoints(Buffer.alloc(12)), shx: undefined }],
     ["a wrong length in the header", { ...whole, shp: patched(whole.shp, 24, 0x7f), shx: undefined }],
+    ["a .shx that points into a record", { ...whole, shx: patched(whole.shx, 111, 66) }],
     ["a .shx that is cut short", { ...whole, shx: whole.shx.subarray(0, -8) }],
   ])("reads a Shapefile with %s", async (_name, parts, main) => {
     expect(rowsOf(await read(saved(parts, main)))).toEqual(THREE);
@@ -66,7 +67,7 @@ describe("parts", () => {
     ["a .dbf cut short", { dbf: whole.dbf.subarray(0, -4) }, "truncated"],
     ["a .dbf that claims billions of rows", { dbf: patched(whole.dbf, 7, 0xff) }, "truncated"],
     ["fields wider than the rows", { dbf: patched(whole.dbf, 48, 99) }, "bad-dbf"],
-    ["a .shx that points into a record", { shx: patched(whole.shx, 111, 66) }, "bad-shx"],
+    ["a record of another length than the .shx says", { shp: patched(whole.shp, 135, 4) }, "bad-shx"],
     ["another format", { shp: Buffer.alloc(200, "{") }, "not-a-shapefile"],
   ])("fails on %s", async (_name, parts, code) => {
     await expect(read(saved({ ...whole, ...parts }))).rejects.toMatchObject({ code });

@@ -32,7 +32,13 @@ const LANGUAGE_BYTES: Readonly<Record<string, readonly number[] | undefined>> = 
   maccenteuro: [0x97],
 };
 
-const NUMBERED: Readonly<Record<string, string | undefined>> = { shift_jis: "932", gbk: "936", big5: "950" };
+/** Where the rule below would give a name that GDAL does not know. */
+const CODE_PAGE_NAMES: Readonly<Record<string, string | undefined>> = {
+  shift_jis: "932",
+  gbk: "936",
+  big5: "950",
+  maccenteuro: "MAC-CENTRALEUROPE",
+};
 
 export function encodingOfLanguage(byte: number): string | undefined {
   return Object.keys(LANGUAGE_BYTES).find((encoding) => LANGUAGE_BYTES[encoding]?.includes(byte));
@@ -46,7 +52,7 @@ export function languageOf(encoding: string): number {
 /** The text of a .cpg: code pages by number, as ArcGIS writes them. */
 export function codePageName(encoding: string): string {
   return (
-    NUMBERED[encoding] ??
+    CODE_PAGE_NAMES[encoding] ??
     encoding
       .replace(/^(windows-|cp)/, "")
       .replace("iso-8859-", "8859")
