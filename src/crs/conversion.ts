@@ -4,10 +4,17 @@ import { ANGLE_SLACK, checkedLatitude, wrapLongitude } from "../geodesy/angles.j
 import { geocentric } from "../geodesy/datums/index.js";
 import { DEGREE, STRIDE, type Operation } from "../geodesy/operation.js";
 import { accelerated } from "../geodesy/projections/accelerated.js";
-import type { Projection, ProjectionDefinition } from "../geodesy/projections/definition.js";
+import type { Projection, ProjectionDefinition, ProjectionMethod } from "../geodesy/projections/definition.js";
 import { axesOf, type PlaneAxes } from "../geodesy/projections/mapping.js";
 import { createProjection, isOwnMethod } from "../geodesy/projections/methods.js";
 import type { Crs } from "./model.js";
+
+/** Some versions of PROJ apply these to an ellipsoid itself, and others to a sphere in its place. */
+const SPHERE_OR_ELLIPSOID: readonly ProjectionMethod[] = [
+  "equidistant-cylindrical",
+  "lambert-azimuthal-spherical",
+  "lambert-cylindrical-spherical",
+];
 
 function refusal(crs: Crs, code: string, reason: string, remedy: string): UsageError {
   return new UsageError({ code, reason: `${crs.id ? `${crs.id} (${crs.name})` : crs.name} ${reason}.`, remedy });
@@ -33,10 +40,10 @@ function definitionOf(crs: Crs): ProjectionDefinition {
       "Use EPSG:31370, which gives EPSG's coordinates to within centimetres.",
     );
   }
-  if (projection.method.endsWith("-spherical") && datum.ellipsoid.f !== 0) {
+  if (SPHERE_OR_ELLIPSOID.includes(projection.method) && datum.ellipsoid.f !== 0) {
     throw unsupported(
       `"${projection.method}" on an ellipsoid, which versions of PROJ compute kilometres apart`,
-      "Give the system as a PROJ string with the sphere (+R) or the ellipsoid (+ellps) that the data was made with.",
+      "Give the system as a PROJ string on the sphere (+R=...) that the data was made with, and use --allow-ballpark.",
     );
   }
   return { ...projection, longitudeOfOrigin: (projection.longitudeOfOrigin ?? 0) + datum.primeMeridian.longitude };

@@ -1,6 +1,7 @@
 // The rarer projections, through proj4. It supplies the bare formulae only: datums, units and axes are never its business.
 import proj4 from "proj4";
 import type { Ellipsoid } from "../geodesy/ellipsoid.js";
+import { DEGREE } from "../geodesy/operation.js";
 import type { Projection, ProjectionDefinition, ProjectionMethod } from "../geodesy/projections/definition.js";
 import { parametersOf, placeMapping } from "../geodesy/projections/mapping.js";
 import { completeMapping } from "../geodesy/projections/numeric.js";
@@ -60,5 +61,8 @@ export function createProj4Projection(definition: ProjectionDefinition, ellipsoi
   );
   const forward = onArray((point) => bare.forward(point));
   const estimate = onArray((point) => bare.inverse(point));
+  const probe = Float64Array.of(0.01, 0.99 * latitudeOfOrigin * DEGREE);
+  forward(probe, 0);
+  if (!probe.every(Number.isFinite)) throw new RangeError("it cannot project even the points beside its origin");
   return placeMapping(completeMapping(ellipsoid, forward, estimate), definition);
 }

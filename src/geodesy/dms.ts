@@ -36,6 +36,8 @@ function withPlainMarks(text: string): string {
       // An s is the mark of seconds only after an m for minutes; anywhere else it means south.
       .replace(/(?<=\d\s*)m(?:in)?(\s*[\d.]+\s*)s(?:ec)?(?!outh|üd|ued)/, "'$1\"")
       .replace(/(?<=\d\s*)m(in)?/, "'")
+      // Where the degrees are zero, tables put the sign on the first part that is not: 0 -30 17.
+      .replace(/^(0+[°\s:]+(?:0+['\s:]+)?)-/, "-$1")
       // Surveyors put the mark before the fraction: 15".25.
       .replace(/(\d)([°'"])(\.\d+)(?=\s*[a-zü]*$)/i, "$1$3$2")
       .replace(PACKED, (whole, before: string, degrees: string, minutes: string, seconds: string, after: string) =>

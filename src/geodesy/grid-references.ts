@@ -62,9 +62,11 @@ export function toUtm(longitude: number, latitude: number): UtmPosition | null {
   return { zone: utmZone(longitude, latitude), band, easting, northing };
 }
 
-/** Scale and convergence of the grid that MGRS uses at a WGS 84 point in degrees. */
+/** Scale and convergence of the grid that MGRS uses at a point, which is here given in radians. */
 export function universalGridFactors(longitude: number, latitude: number): PointFactors {
-  return universalGrid(longitude, latitude).factors(longitude * DEGREE, latitude * DEGREE);
+  // Degrees that went through radians may have slipped off a zone's edge.
+  const inDegrees = (angle: number): number => Number((angle / DEGREE).toFixed(11));
+  return universalGrid(inDegrees(longitude), inDegrees(latitude)).factors(longitude, latitude);
 }
 
 /** The square and the whole metres within it. A micrometre is forgiven, lest rounding turn 500000 into 499999. */
