@@ -29,8 +29,21 @@ function velocityFlag(text: string): VelocityOption {
   return { east, north, up };
 }
 
-/** All but --from, --to and --epoch. */
-export function addOperationFlags(command: Command): Command {
+export interface SystemFlags extends OperationFlags {
+  readonly from: string;
+  readonly to: string;
+  readonly epoch?: string;
+}
+
+/** For the commands that read no file. */
+export function addSystemFlags(command: Command): Command {
+  return command
+    .requiredOption("--from <crs>", "the source CRS: a code, WKT, PROJ string or .prj file")
+    .requiredOption("--to <crs>", "the target CRS")
+    .option("--epoch <time>", "the coordinates' epoch: a decimal year or an ISO date");
+}
+
+export function addChoiceFlags(command: Command): Command {
   return command
     .optionsGroup("Choosing the operation:")
     .option("--operation <code>", "use this operation, such as EPSG:1776 or offshore-norway")
@@ -40,7 +53,12 @@ export function addOperationFlags(command: Command): Command {
     .option("--geoid <file>", "use this geoid grid for heights")
     .option("--accuracy <metres>", "fail unless the operation is stated to be this accurate", accuracyFlag)
     .option("--allow-ballpark", "where no operation is known, go on without a datum shift")
-    .option("--no-area-check", "accept points far outside the systems' areas of use")
+    .option("--no-area-check", "accept points far outside the systems' areas of use");
+}
+
+/** The choice of an operation, and motion in time. */
+export function addOperationFlags(command: Command): Command {
+  return addChoiceFlags(command)
     .option("--to-epoch <time>", "move the points to this epoch, with one of the next three")
     .option("--plate <name>", "the velocity of a tectonic plate, such as Eurasia")
     .option("--velocity-grid <file>", "velocities from a grid")

@@ -6,6 +6,7 @@ import { firstVertex, HAS_Z } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { Apply } from "../../src/features/stage.js";
+import { halfCircuit, markWide } from "../../src/geometry/wide-edges.js";
 import { epochsOf } from "./epochs.js";
 import type { KinematicsTask } from "./kinematics.js";
 import { listenerFor } from "./listener.js";
@@ -16,6 +17,8 @@ export interface ReprojectTask {
   /** Absent when nothing depends on it. */
   readonly epoch?: Layer["epoch"];
   readonly kinematics?: KinematicsTask;
+  /** Whether features are cut to the square of Web Mercator. */
+  readonly clips?: boolean;
 }
 
 /** Geocentric coordinates have a Z even where the source had none. */
@@ -36,15 +39,21 @@ async function startRun(transformation: Transformation): Promise<RunBatch> {
   return (_geometries, points, listener) => engine.run(points, listener);
 }
 
-export async function startReprojection({ transformation, epoch = NaN, kinematics }: ReprojectTask): Promise<Apply> {
+export async function startReprojection(task: ReprojectTask): Promise<Apply> {
+  const { epoch = NaN, kinematics } = task;
+  const [transformation, finish] = task.clips
+    ? await (await import("./web-mercator.js")).splitAtDegrees(task.transformation)
+    : [task.transformation];
+  const { source, target } = transformation;
   const run = await startRun(transformation);
   const adjusting = kinematics && (await (await import("./kinematics.js")).startKinematics(transformation, kinematics));
   return (batch, ledger) => {
-    if (transformation.target.kind === "geocentric") makeRoomForZ(batch, ledger);
+    if (target.kind === "geocentric") makeRoomForZ(batch, ledger);
+    if (target.kind === "geographic" && !batch.wideRows) markWide(batch, halfCircuit(source));
     const epochs = typeof epoch === "number" ? epoch : epochsOf(batch, epoch.field, ledger);
     const { geometries } = batch;
     const listener = { ...listenerFor(batch, ledger), adjust: adjusting?.(batch, epochs, ledger) };
     run(geometries, { xy: geometries.xy, z: geometries.z, epoch: kinematics?.toEpoch ?? epochs }, listener, ledger);
-    return batch;
+    return finish ? finish(batch, ledger) : batch;
   };
 }

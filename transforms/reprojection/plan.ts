@@ -41,12 +41,6 @@ function targetEpoch({ toEpoch, velocity }: Options, target: Crs, epoch: Layer["
   });
 }
 
-function checkEpochField({ epoch, fields, openFields }: Layer): void {
-  if (typeof epoch !== "object" || openFields || fields.some(({ name }) => name === epoch.field)) return;
-  const remedy = `Name one of these with --epoch-field (epochField): ${fields.map(({ name }) => name).join(", ")}.`;
-  throw new UsageError({ code: "unknown-field", reason: `The epoch field "${epoch.field}" does not exist.`, remedy });
-}
-
 interface KinematicsPlan {
   readonly task?: KinematicsTask;
   readonly fields: readonly Field[];
@@ -74,12 +68,16 @@ async function planKinematics(
   };
 }
 
+function clips(transformation: Transformation): boolean {
+  return transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
+}
+
 function layerAfter(layer: Layer, transformation: Transformation, { task, fields }: KinematicsPlan): Layer {
   const { target, changesZ } = transformation;
   const moved = task?.toEpoch;
   const dimensions =
     layer.dimensions !== undefined && target.kind === "geocentric" ? layer.dimensions | HAS_Z : layer.dimensions;
-  const changed = { xy: !keepsXy(transformation), z: changesZ };
+  const changed = { xy: !keepsXy(transformation), z: changesZ, shape: clips(transformation) };
   const derived = deriveLayer(layer, changed, { crs: target, epoch: moved ?? layer.epoch, dimensions });
   return fields.length > 0 ? withFields(derived, fields) : derived;
 }
@@ -106,14 +104,13 @@ export async function planReprojection(
   const changesZ = planned.transformation.changesZ || (moves && !!source.vertical && !!target.vertical);
   const transformation = { ...planned.transformation, changesZ, moves };
   const isTimed = usesEpoch || needsEpoch([...transformation.steps, ...(transformation.heightSteps ?? [])]);
-  if (isTimed) checkEpochField(layer);
   const kinematics = await planKinematics(options, toEpoch, context);
   const task = { transformation, epoch: isTimed ? epoch : undefined, kinematics: kinematics.task };
   if (options.checkpoints?.length)
     runCheckpoints(options.checkpoints, await startReprojection(task), target, context.say);
   return {
     layer: layerAfter(layer, transformation, kinematics),
-    task,
+    task: { ...task, clips: clips(transformation) },
     operations: planned.operations,
     files: kinematics.files,
   };

@@ -9,8 +9,8 @@ import { DEGREE, STRIDE } from "../../src/geodesy/operation.js";
 export type RunBatch = (geometries: Geometries, points: Points, listener: Listener, ledger: Ledger) => void;
 
 function onSide(steps: readonly Step[], side: "north" | "south"): Step[] {
-  return steps.flatMap((step) => {
-    if (step.kind !== "split") return step;
+  return steps.flatMap((step): Step[] => {
+    if (step.kind !== "split") return [step];
     const own = step.inverse ? reversedSteps(step[side]) : step[side];
     return own.map((part) => ({ ...part, keepHeight: step.keepHeight }));
   });

@@ -24,6 +24,8 @@ export interface TransformationContext extends Omit<ChoiceContext, "survey" | "a
   hasZ(): Promise<HeightRequest["hasZ"]>;
   /** The epoch has a use even where the operation has none for it. */
   readonly usesEpoch?: boolean;
+  /** Nothing will be transformed, so a missing epoch is only noted. */
+  readonly describesOnly?: boolean;
 }
 
 export interface TransformationPlan extends Choice {
@@ -37,6 +39,7 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
   const { steps, heightSteps = [], source } = transformation;
   const isTimed = needsEpoch([...steps, ...heightSteps]);
   if (isTimed && context.epoch === undefined) {
+    if (context.describesOnly) return context.say("It depends on time: give --epoch or --epoch-field to use it.");
     const subject = needsEpoch(steps) ? routeText(legs) : `The way from ${source.datum.name} to the geoid's datum`;
     throw new DatumflowError({
       code: "missing-epoch",

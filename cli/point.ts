@@ -1,0 +1,140 @@
+import { once } from "node:events";
+import { resolve } from "node:path";
+import { createInterface } from "node:readline";
+import type { Command } from "commander";
+import type { Crs } from "../src/crs/model.js";
+import { operationText } from "../src/crs/operations/describe.js";
+import { parseCrs } from "../src/crs/parse.js";
+import { statedEpoch } from "../src/crs/transformer.js";
+import type { Batch } from "../src/features/batch.js";
+import { DatumflowError, UsageError } from "../src/features/errors.js";
+import { HAS_Z } from "../src/features/geometries.js";
+import { UNCHANGED, type Layer } from "../src/features/layer.js";
+import { Ledger } from "../src/features/ledger.js";
+import { fromFeatures, toGeometry } from "../src/features/plain.js";
+import type { Apply } from "../src/features/stage.js";
+import { parseEpoch } from "../src/geodesy/epoch.js";
+import { stage } from "../transforms/reproject.js";
+import { choiceOption, integerFlag, terminalNotes } from "./flags.js";
+import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
+import { cellsOf, isInDegrees, parsePoint, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
+
+interface Flags extends SystemFlags, PointStyle {
+  readonly angles?: string;
+  readonly quiet?: boolean;
+}
+
+/** The first so many lines choose the operation. */
+const LINES_AT_ONCE = 5000;
+const EPOCH_FIELD = "fourth column";
+
+const EXAMPLES = `
+Examples:
+  datumflow point --from EPSG:31467 --to EPSG:25832 3500000 5500000
+  datumflow point --from EPSG:4326 --to utm "9°30'E" "50°15'N"
+  datumflow point --from EPSG:7912 --to EPSG:4937 --epoch 2024.5 < points.txt`;
+
+async function* inputChunks(): AsyncIterable<string[][]> {
+  const size = process.stdin.isTTY ? 1 : LINES_AT_ONCE;
+  let chunk: string[][] = [];
+  for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
+    if (chunk.push(cellsOf(line)) < size) continue;
+    yield chunk;
+    chunk = [];
+  }
+  if (chunk.length > 0) yield chunk;
+}
+
+function batchOf(lines: readonly PointLine[]): Batch {
+  return fromFeatures(
+    lines.map(({ point, rest }) => ({
+      type: "Feature",
+      properties: { [EPOCH_FIELD]: rest.at(0) ?? null },
+      geometry: point.length > 0 ? { type: "Point", coordinates: point } : null,
+    })),
+  );
+}
+
+function epochOf(lines: readonly PointLine[], flags: Flags): Layer["epoch"] {
+  if (flags.epoch !== undefined) return statedEpoch(flags.epoch, "--epoch");
+  const hasEpoch = ({ point, rest }: PointLine): boolean => point.length > 2 && parseEpoch(rest.at(0) ?? "") > 0;
+  return lines.some(hasEpoch) ? { field: EPOCH_FIELD } : undefined;
+}
+
+async function planFor(lines: readonly PointLine[], crs: Crs, flags: Flags): Promise<{ apply: Apply; target: Crs }> {
+  const say = flags.quiet ? () => undefined : terminalNotes.say;
+  const isWhole = lines.length < LINES_AT_ONCE && !process.stdin.isTTY;
+  const dimensions = isWhole ? (lines.some(({ point }) => point.length > 2) ? HAS_Z : 0) : undefined;
+  const epoch = epochOf(lines, flags);
+  const { task, operations = [] } = await stage.plan(
+    { ...reprojectOptionsFromFlags(flags), to: flags.to },
+    {
+      layer: { name: "points", crs, epoch, dimensions, fields: [], openFields: true, changed: UNCHANGED },
+      baseDir: process.cwd(),
+      gridDirs: (flags.gridDir ?? []).map((dir) => resolve(dir)),
+      sample: async () => [batchOf(lines)],
+      scan: async function* () {
+        yield batchOf(lines);
+      },
+      warn: terminalNotes.warn,
+      say,
+    },
+  );
+  const { target } = task.transformation;
+  if (flags.dms && (!isInDegrees(target) || (flags.precision ?? 0) > 9)) {
+    const reason = "Degrees, minutes and seconds need a target in degrees, and have at most 9 decimals.";
+    throw new UsageError({ code: "conflicting-options", reason, remedy: "Leave out --dms, or give another --to." });
+  }
+  for (const operation of operations) say(`operation: ${operationText(operation)}`);
+  return { apply: await stage.start({ ...task, clips: false }), target };
+}
+
+async function transformPoints(coordinates: string[], given: Flags): Promise<void> {
+  const flags = { ...given, dms: given.dms ?? given.angles === "dms" };
+  const source = parseCrs(flags.from, terminalNotes);
+  const isTyped = coordinates.length > 0;
+  const ledger = new Ledger();
+  let planned: Awaited<ReturnType<typeof planFor>> | undefined;
+  let linesBefore = 0;
+  for await (const chunk of isTyped ? [[coordinates.length > 1 ? coordinates : cellsOf(coordinates[0])]] : inputChunks()) {
+    const place = (row: number): { line?: number } => (isTyped ? {} : { line: linesBefore + row + 1 });
+    const lines = chunk.map((cells, row) => {
+      const parsed = parsePoint(cells, source);
+      if ("reason" in parsed) throw new (isTyped ? UsageError : DatumflowError)({ ...parsed, ...place(row) });
+      if (!isTyped || parsed.rest.every((cell, i) => i === 0 && parseEpoch(cell) > 0)) return parsed;
+      const reason = `"${parsed.rest.join(" ")}" is neither Z nor an epoch.`;
+      throw new UsageError({ code: "bad-coordinate", reason, remedy: "Give X Y [Z [EPOCH]]; quote angles with blanks." });
+    });
+    const { apply, target } = (planned ??= await planFor(lines, source, flags));
+    const batch = batchOf(lines);
+    apply(batch, ledger);
+    for (const [row, fault] of [...ledger.rejected].sort(([one], [other]) => one - other)) {
+      throw new DatumflowError({ ...fault, ...place(row) });
+    }
+    const text = lines.map(({ rest }, row) => {
+      const geometry = toGeometry(batch.geometries, row);
+      const cells = geometry?.type === "Point" ? pointCells(geometry.coordinates, target, flags) : [];
+      return `${[...cells, ...rest].join(" ")}\n`;
+    });
+    if (!process.stdout.write(text.join(""))) await once(process.stdout, "drain");
+    linesBefore += chunk.length;
+  }
+  for (const { code, message, count } of ledger.warnings.values()) {
+    terminalNotes.warn(code, isTyped ? message : `${message} (${count} of ${linesBefore} lines)`);
+  }
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command("point")
+    .summary("transform one point, or lines of points")
+    .description('Transform a point and print "X Y [Z]". With no coordinates, do so for each line of standard input.')
+    .argument("[coordinates...]", "X Y [Z [EPOCH]]: easting or longitude first; angles may be degrees-minutes-seconds");
+  addOperationFlags(addSystemFlags(command))
+    .option("--precision <decimals>", "default: 4 for lengths, 9 for degrees, 5 for seconds", integerFlag(0, 17))
+    .addOption(choiceOption("--angles <form>", "decimal degrees or degrees-minutes-seconds", ["degrees", "dms"]))
+    .option("--dms", "short for --angles dms")
+    .option("-q, --quiet", "do not state the operation")
+    .addHelpText("after", EXAMPLES)
+    .action(transformPoints);
+}
