@@ -12,6 +12,7 @@ import { utmDefinition, utmZone } from "../../src/geodesy/utm.js";
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
 import type { Notes } from "../stages.js";
 import { MapGrid } from "./grid.js";
+import { spread } from "./raster.js";
 import type { Site, SitePoint } from "./site.js";
 
 /** Official grids are stretched beyond their areas of use, but seldom by more degrees than this. */
@@ -65,7 +66,12 @@ export function utmOn(base: Crs, place: { readonly longitude: number; readonly l
 
 async function onDatumOf(grid: MapGrid, site: Site, notes: Notes): Promise<Site> {
   const { createTransformer } = await import("../../src/crs/transformer.js");
-  const transformer = await createTransformer({ from: geographicCrsOf(site.crs), to: grid.crs }).catch(
+  const inDegrees = (point: SitePoint): number[] => {
+    const { longitude, latitude } = fromPrimeMeridian(point, site.crs);
+    return [nearest(longitude / DEGREE, 0, 360), latitude / DEGREE];
+  };
+  const sample = spread(site.vertices, 1000).map(inDegrees);
+  const transformer = await createTransformer({ from: geographicCrsOf(site.crs), to: grid.crs, sample }).catch(
     (error: unknown) => {
       if (!(error instanceof DatumflowError)) throw error;
       throw new DatumflowError({
@@ -76,8 +82,7 @@ async function onDatumOf(grid: MapGrid, site: Site, notes: Notes): Promise<Site>
   );
   notes.say(`The points were brought to ${grid.crs.datum.name} by ${transformer.operation.name}; heights were kept.`);
   const moved = (point: SitePoint): SitePoint => {
-    const { longitude, latitude } = fromPrimeMeridian(point, site.crs);
-    const [x, y] = transformer.forward([nearest(longitude / DEGREE, 0, 360), latitude / DEGREE]);
+    const [x, y] = transformer.forward(inDegrees(point));
     return { ...point, ...grid.pointAt(x, y, point.height) };
   };
   return { ...site, crs: grid.crs, vertices: site.vertices.map(moved), infill: site.infill.map(moved) };

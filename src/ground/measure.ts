@@ -3,6 +3,7 @@ import geographiclib from "geographiclib-geodesic";
 import type { Crs } from "../crs/model.js";
 import { POLYGON, doubleSignedArea, firstVertex, type Geometries } from "../features/geometries.js";
 import { heightFactor, nearest } from "../geodesy/ground/factors.js";
+import { ShortGeodesic } from "../geodesy/ground/short-geodesic.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
 import type { Projection } from "../geodesy/projections/definition.js";
 
@@ -32,6 +33,7 @@ export class Measure {
   gridScale = NaN;
   heightFactor = NaN;
   private readonly geodesic: InstanceType<typeof Geodesic.Geodesic>;
+  private readonly short: ShortGeodesic;
   private readonly hemisphere: number;
   private readonly unit: number;
 
@@ -40,6 +42,7 @@ export class Measure {
     private readonly projection: Projection | undefined,
   ) {
     this.geodesic = new Geodesic.Geodesic(crs.datum.ellipsoid.a, crs.datum.ellipsoid.f);
+    this.short = new ShortGeodesic(crs.datum.ellipsoid);
     this.unit = projection ? crs.unit.factor : NaN;
     const equator = new PolygonArea.PolygonArea(this.geodesic);
     for (const longitude of [0, 120, 240]) equator.AddPoint(0, longitude);
@@ -97,14 +100,17 @@ export class Measure {
       const x = xy[2 * to] - xy[2 * from];
       const y = xy[2 * to + 1] - xy[2 * from + 1];
       if (x === 0 && y === 0) continue;
-      const { s12 = NaN, S12 = 0 } = this.inverse(vertices, from, to, wanted);
       const latitude = (vertices[STRIDE * from + 1] + vertices[STRIDE * to + 1]) / 2;
       const height = (vertices[STRIDE * from + 2] + vertices[STRIDE * to + 2]) / 2;
+      const east = nearest(vertices[STRIDE * to] - vertices[STRIDE * from], 0, 2 * Math.PI);
+      const isShort = this.short.solve(latitude, east, vertices[STRIDE * to + 1] - vertices[STRIDE * from + 1]);
+      const long = isShort ? undefined : this.inverse(vertices, from, to, wanted);
+      const length = long?.s12 ?? this.short.length;
       this.gridLength += Math.sqrt(x * x + y * y) * this.unit;
-      this.ellipsoidLength += s12;
-      this.groundLength += s12 / heightFactor(this.crs.datum.ellipsoid, latitude, height);
-      toEquator += S12;
-      turned += nearest(vertices[STRIDE * to] - vertices[STRIDE * from], 0, 2 * Math.PI);
+      this.ellipsoidLength += length;
+      this.groundLength += length / heightFactor(this.crs.datum.ellipsoid, latitude, height);
+      toEquator += long?.S12 ?? this.short.area;
+      turned += east;
     }
     // The strips between a ring around a pole and the equator add up to the hemisphere less the ring's area.
     return Math.abs(turned) > Math.PI ? this.hemisphere - Math.abs(toEquator) : Math.abs(toEquator);

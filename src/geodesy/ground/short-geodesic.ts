@@ -1,0 +1,48 @@
+import { eccentricitySquared, type Ellipsoid } from "../ellipsoid.js";
+
+/** In radians: about 1.3 km, and 80°. */
+const GREATEST_STEP = 2e-4;
+const GREATEST_LATITUDE = 1.4;
+
+/**
+ * Short geodesics by series about their mean latitude, many times faster than the general solution. The length is
+ * Gauss's mid-latitude formula; the area integrates the zone between equator and parallel along the geodesic's
+ * parabola. Within the limits above they agree with Karney 2013 to 0.0001 mm and 0.001 m².
+ */
+export class ShortGeodesic {
+  length = 0;
+  /** Between the line and the equator, positive eastward in the north, as GeographicLib's S12. */
+  area = 0;
+  private readonly a: number;
+  private readonly e2: number;
+
+  constructor(ellipsoid: Ellipsoid) {
+    this.a = ellipsoid.a;
+    this.e2 = eccentricitySquared(ellipsoid);
+  }
+
+  /** `east` and `north` are the differences in longitude and latitude. False if the line is beyond the limits. */
+  solve(latitude: number, east: number, north: number): boolean {
+    if (Math.max(Math.abs(east), Math.abs(north)) > GREATEST_STEP || Math.abs(latitude) > GREATEST_LATITUDE) return false;
+    const { a, e2 } = this;
+    const sin = Math.sin(latitude);
+    const cos = Math.sqrt(1 - sin * sin);
+    const w2 = 1 - e2 * sin * sin;
+    const parallel = (a * cos) / Math.sqrt(w2);
+    const meridian = (a * (1 - e2)) / (w2 * Math.sqrt(w2));
+    const east2 = east * east;
+    const north2 = north * north;
+    const chord2 =
+      parallel * parallel * east2 * (1 - east2 / 12) + meridian * meridian * north2 * (1 - north2 / 12 - east2 / 4);
+    this.length = Math.sqrt(chord2 * (1 + (cos * cos * east2 + north2) / 12));
+
+    // The two radii's relative growth with latitude, and the geodesic's second difference in latitude.
+    const meridianGrowth = (3 * e2 * sin * cos) / w2;
+    const parallelGrowth = (-meridian * sin) / parallel;
+    const bend = (-parallel * sin * east2) / meridian + (2 * parallelGrowth - meridianGrowth) * north2;
+    const e = Math.sqrt(e2);
+    const zone = (a * a * (1 - e2) * (sin / w2 + (e > 0 ? Math.atanh(e * sin) / e : sin))) / 2;
+    this.area = east * (zone + meridian * parallel * (((meridianGrowth + parallelGrowth) * north2) / 24 - bend / 12));
+    return true;
+  }
+}
