@@ -2,7 +2,7 @@
 import { sameCrs } from "../src/crs/compare.js";
 import { crsLabel } from "../src/crs/format.js";
 import type { Crs } from "../src/crs/model.js";
-import { parseCrs } from "../src/crs/parse.js";
+import { parseCrs, parseCrsText } from "../src/crs/parse.js";
 import { DatumflowError, UsageError } from "../src/features/errors.js";
 import { UNCHANGED, type Layer } from "../src/features/layer.js";
 import type { Warn } from "../src/features/ledger.js";
@@ -16,7 +16,7 @@ type Stated = Pick<InputConfig, "crs" | "epoch" | "epochField">;
 function crsOfFile(text: string | undefined, warn: Warn): Crs | undefined {
   if (text === undefined) return undefined;
   try {
-    return parseCrs(text, { warn });
+    return parseCrsText(text, { warn });
   } catch (error) {
     if (!(error instanceof DatumflowError)) throw error;
     warn("unreadable-crs", `The CRS that the file states is not understood. ${error.fault.reason}`);

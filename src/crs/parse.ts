@@ -2,6 +2,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { placed, UsageError } from "../features/errors.js";
+import type { Warn } from "../features/ledger.js";
 import { parseEpoch } from "../geodesy/epoch.js";
 import { sameCrs } from "./compare.js";
 import { crsLabel } from "./label.js";
@@ -9,7 +10,7 @@ import { horizontalCrsOf, identify } from "./identify.js";
 import type { Crs } from "./model.js";
 import { crsByCode, rowByCode } from "./registry.js";
 import { SYSTEMS } from "./tables.js";
-import { invalidCrs, quoted, type Warn } from "./text/faults.js";
+import { invalidCrs, quoted } from "./text/faults.js";
 import { namedSystem } from "./text/named-systems.js";
 import { projJsonAsWkt } from "./text/projjson.js";
 import { readProjString } from "./text/read-proj-string.js";
@@ -19,7 +20,7 @@ import { parseWkt } from "./text/wkt-syntax.js";
 export interface ParseOptions {
   /** The folder that the path of a .prj is relative to. */
   readonly baseDir?: string;
-  readonly warn?: (message: string) => void;
+  readonly warn?: Warn;
 }
 
 /** The longest real definitions have some 6,000 characters. */
@@ -34,14 +35,16 @@ function checkLabels(stated: Crs, found: Crs, warn: Warn): void {
     other !== undefined && !sameCrs(horizontalCrsOf(other), horizontalCrsOf(found));
   if (found.projection?.method === "mercator-a" && /pseudo.mercator|web.mercator/i.test(stated.name)) {
     warn(
+      "crs-mislabelled",
       `${quoted(stated.name)} has the parameters of the ellipsoidal Mercator; ${reading}. If the data is Web Mercator, it will be up to 43 km off: give EPSG:3857 as its system.`,
     );
   } else if (differs(claimed)) {
-    warn(`The definition claims to be ${stated.id}, which it is not; ${reading}.`);
+    warn("crs-mislabelled", `The definition claims to be ${stated.id}, which it is not; ${reading}.`);
   } else if (found.projection && !found.id && /[ _]/.test(stated.name)) {
     const namesakes = SYSTEMS.containing(`\t${stated.name}\t`).filter((row) => row.kind === "projected");
     if (namesakes.length > 0 && namesakes.every((row) => differs(crsByCode(row.id)))) {
       warn(
+        "crs-mislabelled",
         `The definition has the name of ${namesakes[0].id}, ${quoted(stated.name)}, but not its parameters; ${reading}.`,
       );
     }

@@ -1,7 +1,5 @@
 import { UsageError } from "../../features/errors.js";
 
-export type Warn = (message: string) => void;
-
 /** A piece of the user's text, short enough for a message and free of control characters. */
 export function quoted(text: string): string {
   const line = text.replace(/[\s\p{Cc}]+/gu, " ").trim();

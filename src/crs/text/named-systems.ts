@@ -1,4 +1,5 @@
 // Systems that go by a name rather than a code. They are built from what the name says, then identified.
+import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { findDatum } from "../datums.js";
 import { compoundCrs, identify, identifyVertical } from "../identify.js";
@@ -7,7 +8,6 @@ import { nameKey } from "../names.js";
 import { crsByCode } from "../registry.js";
 import { crsOfRow } from "../systems.js";
 import { SYSTEMS } from "../tables.js";
-import type { Warn } from "./faults.js";
 import { utmProjection } from "./read-proj-string.js";
 import { statedVerticalDatum } from "./stated-datum.js";
 
@@ -24,7 +24,7 @@ const CODES = new Map([
 ]);
 
 /** The central meridians of Korea's three cadastral origins, all at 38° N (Shin 2019). */
-export const KOREAN_ORIGINS: Readonly<Record<string, number>> = { WEST: 125, CENTRAL: 127, EAST: 129 };
+const KOREAN_ORIGINS: Readonly<Record<string, number>> = { WEST: 125, CENTRAL: 127, EAST: 129 };
 
 type Shape = Omit<Crs, "name" | "datum" | "axes">;
 
@@ -53,7 +53,8 @@ function advShape(name: string): Shape | undefined {
 function advSystem(name: string, warn: Warn): Crs | undefined {
   const match = /^(?:DE_)?(ETRS89|WGS84|DHDN|ED50|RD-83|PD-83|42-83)_([^_]+)(_[A-Z]{2}\d{3})?$/.exec(name);
   const crs = match ? onDatum(match[1], name, advShape(match[2])) : undefined;
-  if (crs && match?.[3]) warn(`${name} is a state's own realisation of its datum; it is read as ${crs.name}.`);
+  if (crs && match?.[3])
+    warn("datum-realisation", `${name} is a state's own realisation of its datum; it is read as ${crs.name}.`);
   return crs;
 }
 
@@ -85,7 +86,7 @@ export function namedSystem(text: string, warn: Warn): Crs | undefined {
   const crs = code ? crsByCode(code) : (advSystem(name, warn) ?? koreanSystem(name) ?? registrySystem(name));
   if (!crs || heights.length === 0) return crs;
   if (crs.kind === "geocentric" || crs.vertical || heights.length > 1) return undefined;
-  const datum = statedVerticalDatum(/^DE_([A-Z]+\d+)_NO?H$/.exec(heights[0])?.[1] ?? "", undefined);
+  const datum = statedVerticalDatum(/^DE_([A-Z]+\d+)_NO?H$/.exec(heights[0])?.[1] ?? "", undefined, warn);
   const vertical = identifyVertical({ name: heights[0], datum, unit: METRE, direction: "up" });
   return vertical.id === undefined ? undefined : compoundCrs(crs, vertical);
 }

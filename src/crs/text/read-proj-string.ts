@@ -1,4 +1,5 @@
 // Reads a PROJ string. The result is not yet identified.
+import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition, ProjectionMethod } from "../../geodesy/projections/definition.js";
 import { ellipsoidFrom, ellipsoidGap, findDatum, GREENWICH, type NamedEllipsoid } from "../datums.js";
 import { METHOD_NAMES, METHODS, type ParameterKey, quantityOf } from "../methods.js";
@@ -6,7 +7,7 @@ import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../
 import { crsByCode } from "../registry.js";
 import { PARAMETER_ORDER, UNITS } from "../tables.js";
 import { knownUnit, unitById } from "../units.js";
-import { decimal, invalidCrs, quoted, unsupportedCrs, type Warn } from "./faults.js";
+import { decimal, invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { KROVAK_CONE, PROJ_DATUMS, projEllipsoid, projKey } from "./proj-names.js";
 import { projAngle, ProjWords } from "./proj-words.js";
 import { registryMeridians, statedDatum, statedMeridian } from "./stated-datum.js";
@@ -79,7 +80,10 @@ function readDatum(words: ProjWords, warn: Warn): GeodeticDatum {
   }
   const shift = readShift(words);
   if (named?.id !== undefined && (shift.gridToWgs84 !== undefined || shift.toWgs84?.some(Boolean))) {
-    warn(`+datum=${name} takes the registry's route; remove it to have +towgs84 or +nadgrids applied instead.`);
+    warn(
+      "shift-not-applied",
+      `+datum=${name} takes the registry's route; remove it to have +towgs84 or +nadgrids applied instead.`,
+    );
   }
   const primeMeridian = named && !words.has("pm") ? named.primeMeridian : readMeridian(words);
   return statedDatum({ id: named?.id, name: named?.name ?? "", ellipsoid, primeMeridian, ...shift }, warn);

@@ -1,9 +1,10 @@
 // Reads WKT1 in the OGC and ESRI dialects, and WKT2. The result is not yet identified: its ids are the text's claims.
+import type { Warn } from "../../features/ledger.js";
 import { sameAngle } from "../compare.js";
 import { engineeringCrs } from "../engineering.js";
 import { type Crs, DEGREE_UNIT, METRE, type VerticalCrs } from "../model.js";
 import { SYSTEMS } from "../tables.js";
-import { invalidCrs, quoted, unsupportedCrs, type Warn } from "./faults.js";
+import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { readProjString } from "./read-proj-string.js";
 import { statedVerticalDatum } from "./stated-datum.js";
 import { withWebMercator } from "./stated-projection.js";
@@ -51,7 +52,7 @@ function readProjected(node: WktNode, warn: Warn, shift?: Shift): Crs {
   const base = requireChild(node, "GEOGCS", "BASEGEOGCRS", "BASEGEODCRS");
   const datum = readDatum(base, warn, shift);
   const unit = axisUnit(node, "length");
-  if (!unit) warn(`${quoted(nameOf(node))} states no unit; metres are assumed.`);
+  if (!unit) warn("unit-assumed", `${quoted(nameOf(node))} states no unit; metres are assumed.`);
   const length = unit ?? METRE;
   const common = { ...labelOf(node), kind: "projected" as const, datum, unit: length };
   // GDAL appends a PROJ string where WKT1 cannot express the projection, and that string is what it then uses.
@@ -68,7 +69,7 @@ function readProjected(node: WktNode, warn: Warn, shift?: Shift): Crs {
   return withWebMercator({ ...common, ...part, ...(ellipsoidalHeight && { ellipsoidalHeight }) });
 }
 
-function readVertical(node: WktNode, datum: WktNode): VerticalCrs {
+function readVertical(node: WktNode, datum: WktNode, warn: Warn): VerticalCrs {
   const setting = (name: string): number | undefined => {
     const parameter = childrenOf(node, "PARAMETER").find((one) => nameOf(one).toLowerCase() === name);
     return parameter && numberOf(parameter, 1);
@@ -77,7 +78,7 @@ function readVertical(node: WktNode, datum: WktNode): VerticalCrs {
   const isDown = setting("direction") === -1 || childrenOf(node, "AXIS").some((axis) => directionOf(axis) === "down");
   return {
     ...labelOf(node),
-    datum: statedVerticalDatum(nameOf(datum), claimOf(datum)),
+    datum: statedVerticalDatum(nameOf(datum), claimOf(datum), warn),
     unit: axisUnit(node, "length") ?? METRE,
     direction: isDown ? "down" : "up",
   };
@@ -97,9 +98,10 @@ function readCompound(parts: readonly WktNode[], warn: Warn, shift?: Shift): Crs
   const horizontal = readSystem(parts[0], warn, shift);
   if (horizontal.kind === "geocentric" || horizontal.vertical) throw invalidCrs("The system has heights twice.");
   const datum = requireChild(heights, "VDATUM", "VERT_DATUM", "VERTICALDATUM", "VRF", "ENSEMBLE", "DATUM");
-  const vertical = readVertical(heights, datum);
+  const vertical = readVertical(heights, datum, warn);
   const namesGeoid = heights !== parts[1] || extensionOf(datum, "PROJ4_GRIDS") !== undefined;
-  if (namesGeoid && vertical.datum.id === undefined) warn("The geoid grid that the definition names is not applied.");
+  if (namesGeoid && vertical.datum.id === undefined)
+    warn("geoid-not-applied", "The geoid grid that the definition names is not applied.");
   // ESRI's heights above an ellipsoid name a geodetic datum, which need not be the horizontal one.
   const heightDatum = datum.keyword === "DATUM" ? readDatum(heights, warn) : undefined;
   const isEllipsoidal = heightDatum

@@ -1,4 +1,5 @@
 // Recognises the datum that a text states.
+import type { Warn } from "../../features/ledger.js";
 import { ANGLE_TOLERANCE } from "../compare.js";
 import {
   datumOfRow,
@@ -13,7 +14,7 @@ import {
 import type { GeodeticDatum, VerticalCrs } from "../model.js";
 import { bareDatumName, datumKey, folded, nameKey, unnamedDatum } from "../names.js";
 import { DATUMS, ELLIPSOIDS } from "../tables.js";
-import { invalidCrs, quoted, type Warn } from "./faults.js";
+import { invalidCrs, quoted } from "./faults.js";
 
 type Meridian = GeodeticDatum["primeMeridian"];
 
@@ -71,13 +72,14 @@ function isMisspelling(key: string, name: string): boolean {
   return false;
 }
 
-function byMisspeltName(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
-  const key = datumKey(stated.name);
-  const near = DATUMS.all().filter((row) => row.ellipsoid && row.names.split("|").some((n) => isMisspelling(key, n)));
-  if (near.length !== 1 || !agrees(near[0], stated)) return undefined;
-  const { name } = datumOfRow(near[0]);
-  warn(`The datum ${quoted(stated.name)} is read as ${name} (${near[0].id}), which is spelt one letter differently.`);
-  return byName({ ...stated, name }) ?? near[0];
+/** The one datum whose name is a letter away, if `accepts` holds for it. */
+function byMisspeltName(name: string, accepts: (row: DatumRow) => boolean, warn: Warn): DatumRow | undefined {
+  const key = datumKey(name);
+  const near = DATUMS.all().filter((row) => row.names.split("|").some((one) => isMisspelling(key, one)));
+  if (near.length !== 1 || !accepts(near[0])) return undefined;
+  const reading = `${near[0].names.split("|")[0]} (${near[0].id})`;
+  warn("datum-misspelt", `The datum ${quoted(name)} is read as ${reading}, which is spelt one letter differently.`);
+  return near[0];
 }
 
 function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
@@ -87,14 +89,20 @@ function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
   if (claimed?.keys.includes(`|${datumKey(stated.name)}+|`)) return claimed;
   const named = byName(stated);
   if (named && claimed && named.id !== claimed.id) {
-    warn(`The datum ${quoted(stated.name)} claims the code ${claimed.id} of another; it is read as ${named.id}.`);
+    warn(
+      "crs-mislabelled",
+      `The datum ${quoted(stated.name)} claims the code ${claimed.id} of another; it is read as ${named.id}.`,
+    );
   }
   if (named ?? claimed) return named ?? claimed;
   if (NO_NAME.test(datumKey(stated.name))) return undefined;
   const namesakes = datumsNamed(stated.name).flatMap((group) => group.filter((row) => row.ellipsoid));
-  if (namesakes.length === 0) return byMisspeltName(stated, warn);
+  if (namesakes.length === 0) {
+    const meant = byMisspeltName(stated.name, (row) => agrees(row, stated), warn);
+    return meant && (byName({ ...stated, name: datumOfRow(meant).name }) ?? meant);
+  }
   const fault = namesakes.some((row) => agrees(row, stated)) ? "could be one of several" : "has the wrong ellipsoid";
-  warn(`The datum ${quoted(stated.name)} ${fault}, so it is not recognised.`);
+  warn("datum-unrecognised", `The datum ${quoted(stated.name)} ${fault}, so it is not recognised.`);
   return undefined;
 }
 
@@ -124,11 +132,13 @@ export function statedDatum(stated: GeodeticDatum, warn: Warn): GeodeticDatum {
   return { ...custom, ellipsoid, name: isUnnamed ? unnamedDatum(ellipsoid.name) : stated.name };
 }
 
-export function statedVerticalDatum(name: string, claim: string | undefined): VerticalCrs["datum"] {
+export function statedVerticalDatum(name: string, claim: string | undefined, warn: Warn): VerticalCrs["datum"] {
   const groups = datumsNamed(name).map((group) => group.filter((row) => !row.ellipsoid));
   const strongest = groups.find((group) => group.length > 0) ?? [];
   const claimed = claim === undefined ? undefined : DATUMS.get(claim);
   const isConsistent = strongest.length === 0 || groups.flat().some((row) => row.id === claim);
   if (claimed?.ellipsoid === "" && isConsistent) return verticalDatumOfRow(claimed);
-  return strongest.length === 1 ? verticalDatumOfRow(strongest[0]) : { name: name || "unknown" };
+  if (strongest.length === 1) return verticalDatumOfRow(strongest[0]);
+  const meant = groups.length === 0 ? byMisspeltName(name, (row) => !row.ellipsoid, warn) : undefined;
+  return meant ? verticalDatumOfRow(meant) : { name: name || "unknown" };
 }

@@ -1,8 +1,9 @@
 // The small elements of WKT: units, axes and datums.
+import type { Warn } from "../../features/ledger.js";
 import { ellipsoidFrom } from "../datums.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
 import { knownUnit, type UnitType } from "../units.js";
-import { invalidCrs, quoted, unsupportedCrs, type Warn } from "./faults.js";
+import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { statedDatum, statedMeridian } from "./stated-datum.js";
 import { childOf, childrenOf, claimOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
 

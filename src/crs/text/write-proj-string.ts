@@ -56,6 +56,8 @@ function utmWords(definition: ProjectionDefinition): string | undefined {
 function departures(definition: ProjectionDefinition): Record<string, number | undefined> {
   const { method, latitudeOfOrigin = 0, standardParallel1 = 0, falseEasting = 0, falseNorthing = 0 } = definition;
   if (method === "lambert-conic-1sp") return { lat_1: latitudeOfOrigin };
+  // Without a second parallel, PROJ before 9.2 takes it to be the equator.
+  if (method === "lambert-conic-1sp-b") return { lat_2: standardParallel1 };
   if (method === "polar-stereographic-b") return { lat_0: standardParallel1 < 0 ? -90 : 90 };
   // PROJ turns the axes after it has added the false origin.
   if (method === "transverse-mercator-south") return { x_0: 0 - falseEasting, y_0: 0 - falseNorthing };
