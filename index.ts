@@ -8,6 +8,6 @@ export { read } from "./pipelines/streams/read.js";
 export { reproject, stage } from "./pipelines/streams/stage.js";
 export { write } from "./pipelines/streams/write.js";
 export { fromFeatures, toFeatures } from "./pipelines/streams/adapters.js";
-export { createTransformer } from "./src/crs/transformer.js";
+export { createTransformer, type Transformer, type TransformerOptions } from "./src/crs/transformer.js";
 export { DatumflowError, UsageError, type Fault } from "./src/features/errors.js";
 export type { Warning } from "./src/features/ledger.js";

@@ -1,5 +1,5 @@
 // What `convert` and `run` share: their flags, their log and their exit code.
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import { AbortError } from "../pipelines/abort.js";
 import type { PipelineConfig } from "../pipelines/config/types.js";
 import type { Execution, Observers } from "../pipelines/execute.js";
@@ -19,6 +19,15 @@ function limitFlag(text: string): number | string {
   throw new InvalidArgumentError("Give a count such as 10, or a share such as 0.5%.");
 }
 
+export function workersOption(): Option {
+  const description = "worker threads; 0 for none (default: one per core, at most 4)";
+  return new Option("--workers <count>", description).argParser(integerFlag(0, 256));
+}
+
+export function logFormatOption(): Option {
+  return choiceOption("--log-format <format>", "of the messages on stderr (default: text)", ["text", "json"]);
+}
+
 export function addJobFlags(command: Command): Command {
   return command
     .optionsGroup("Running:")
@@ -29,11 +38,11 @@ export function addJobFlags(command: Command): Command {
     .option("--skip-unchanged", "skip inputs whose outputs are up to date")
     .option("--dry-run", "print the plan, and write nothing")
     .option("--report <file>", "write a report, .json or .html; may be repeated", repeatedFlag)
-    .option("--workers <count>", "worker threads; 0 for none (default: one per core, at most 4)", integerFlag(0, 256))
+    .addOption(workersOption())
     .option("--concurrency <count>", "inputs that run side by side (default: 4)", integerFlag(1))
     .option("--chunk-size <bytes>", "how much of an input a worker takes at once (default: 1048576)", integerFlag(1))
     .option("-q, --quiet", "print only warnings and errors")
-    .addOption(choiceOption("--log-format <format>", "of the messages on stderr (default: text)", ["text", "json"]))
+    .addOption(logFormatOption())
     .optionsGroup("Options:");
 }
 

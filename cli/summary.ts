@@ -1,5 +1,6 @@
 // The report of a run as a few lines for people.
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
+import { operationText } from "../src/crs/operations/describe.js";
 import { describeFault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
 
@@ -22,13 +23,11 @@ export function crsText(crs: CrsReport | null | undefined): string {
   return !crs ? "unknown" : crs.code ? `${crs.code} (${crs.name})` : crs.name;
 }
 
-function operationText({ code, name, accuracy, grids }: OperationRecord): string {
-  const quality = accuracy === null ? "accuracy unknown" : accuracy === 0 ? "exact" : `accuracy ${accuracy} m`;
-  const parts = [code && !name.includes(code) ? `${code} ${name}` : name, quality];
-  return `operation: ${[...parts, ...grids.map((grid) => `grid ${grid.name}`)].join(", ")}`;
+function operationLine({ grids, ...operation }: OperationRecord): string {
+  return `operation: ${operationText({ ...operation, grids: grids.map(({ path }) => path) })}`;
 }
 
-function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
+export function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
   const shown = outputs.flatMap(({ path, files }) => (files.length === 0 || files.includes(path) ? path : files));
   const where = shown.map((output) => (output === "-" ? "standard output" : output)).join(", ");
   const rest = rejects ? `; rejects are in ${rejects.path}` : "";
@@ -43,7 +42,7 @@ function methodLines({ crs, targetCrs, operations, notes, stages, status }: Inpu
   return [
     from === to ? `CRS: ${from}` : `from ${from} to ${to}`,
     ...(status === "planned" && stages.length ? [`stages: ${stages.map(({ name }) => name).join(", ")}`] : []),
-    ...operations.map(operationText),
+    ...operations.map(operationLine),
     ...notes,
   ];
 }

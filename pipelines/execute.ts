@@ -78,7 +78,8 @@ export async function execute(config: PipelineConfig, baseDir: string, observers
   const schedule = { workers: config.workers, concurrency: config.concurrency, signal, meter, finished };
   let jobError: unknown;
   try {
-    await runLocally(job, schedule);
+    if (config.queue === undefined || config.dryRun) await runLocally(job, schedule);
+    else await (await import("./queue/dispatch.js")).runOnQueue(job, config.queue, schedule);
   } catch (error) {
     jobError = explained(error);
   }

@@ -2,9 +2,9 @@
 import { throwIfAborted } from "./abort.js";
 import { CustomStage } from "./config/types.js";
 import { shownPath, statOf } from "./files/paths.js";
-import type { Item, Settings } from "./job/model.js";
+import type { Item } from "./job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
-import type { PlannedInput } from "./plan-input.js";
+import type { PlannedInput, Planning } from "./plan-input.js";
 import { pump, type Course, type Totals } from "./pump.js";
 import { Rejects } from "./rejects.js";
 import { addWarnings, notesInto } from "./report/input-record.js";
@@ -13,10 +13,8 @@ import { chunkProcessor, type ChunkPlan } from "./threads/chunk.js";
 import type { Workers } from "./threads/workers.js";
 
 /** What all the units of a run share. */
-export interface Session {
-  readonly settings: Settings;
+export interface Session extends Planning {
   readonly workers: Workers;
-  readonly signal?: AbortSignal;
   /** Takes the rejects that go into one file with those of the other inputs. */
   readonly sharedRejects: Map<Item, Rejects>;
   readonly advanced: (item: Item, share: number, features: number) => void;

@@ -1,6 +1,6 @@
 // Runs the units of a job on this machine, side by side on one pool of threads.
 import type { Session } from "./item.js";
-import type { Job, Unit } from "./job/model.js";
+import type { Item, Job, Unit } from "./job/model.js";
 import type { ProgressMeter } from "./progress.js";
 import { Rejects } from "./rejects.js";
 import { Workers } from "./threads/workers.js";
@@ -18,19 +18,37 @@ export interface Schedule {
   readonly finished: (unit: Unit, outcome: Outcome) => void;
 }
 
+/** Runs the units, then writes the file of rejects that they share. */
+export async function runUnits(
+  units: readonly Unit[],
+  shared: Omit<Session, "sharedRejects">,
+  { concurrency = DEFAULT_CONCURRENCY, finished }: Partial<Schedule> = {},
+): Promise<Outcome[]> {
+  const sharedRejects = new Map<Item, Rejects>();
+  const run = async (unit: Unit): Promise<Outcome> => {
+    const outcome = await runUnit(unit, { ...shared, sharedRejects });
+    finished?.(unit, outcome);
+    return outcome;
+  };
+  try {
+    const outcomes =
+      units.length === 1 ? [await run(units[0])] : await (await import("p-limit")).default(concurrency).map(units, run);
+    const items = units.flatMap((unit) => unit.items);
+    const gathered = items.flatMap((item) => sharedRejects.get(item) ?? []);
+    if (items[0].rejects && gathered.length) await Rejects.publish(items[0].rejects.path, gathered);
+    return outcomes;
+  } finally {
+    for (const rejects of sharedRejects.values()) rejects.discard();
+  }
+}
+
 export async function runLocally({ units, settings }: Job, schedule: Schedule): Promise<void> {
-  const { signal, meter, concurrency = DEFAULT_CONCURRENCY } = schedule;
+  const { signal, meter } = schedule;
   const workers = new Workers(schedule.workers, settings.chunkSize);
-  const session: Session = { settings, workers, signal, sharedRejects: new Map(), advanced: meter.advance.bind(meter) };
-  const run = async (unit: Unit): Promise<void> => schedule.finished(unit, await runUnit(unit, session));
   try {
     if (!settings.dryRun && !settings.skipUnchanged) workers.expect(meter.totalBytes);
-    await (units.length === 1 ? run(units[0]) : (await import("p-limit")).default(concurrency).map(units, run));
-    const items = units.flatMap((unit) => unit.items);
-    const shared = items.flatMap((item) => session.sharedRejects.get(item) ?? []);
-    if (items[0].rejects && shared.length) await Rejects.publish(items[0].rejects.path, shared);
+    await runUnits(units, { settings, workers, signal, advanced: meter.advance.bind(meter) }, schedule);
   } finally {
-    for (const rejects of session.sharedRejects.values()) rejects.discard();
     await workers.close();
   }
 }

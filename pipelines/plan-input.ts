@@ -1,18 +1,26 @@
+import { DatumflowError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
-import type { Stage } from "../src/features/stage.js";
+import type { Apply, Stage } from "../src/features/stage.js";
 import { STAGES } from "../transforms/index.js";
 import { CustomStage, type InputConfig, type StageConfig } from "./config/types.js";
 import { Input } from "./input.js";
 import type { Settings } from "./job/model.js";
 import { notesInto, recordPlan } from "./report/input-record.js";
 import type { InputReport } from "./report/model.js";
-import { planStage, type PlannedStage } from "./stages.js";
+import { planStage, type Notes, type PlannedStage } from "./stages.js";
 
 export interface PlannedInput {
   readonly input: Input;
   readonly stages: readonly PlannedStage[];
   /** The features as they leave the last stage. */
   readonly layer: Layer;
+}
+
+export interface Planning {
+  readonly settings: Settings;
+  readonly signal?: AbortSignal;
+  /** Throws if a file that an input has drawn in, such as a sidecar, may not be read. */
+  readonly admit?: (path: string) => void;
 }
 
 /** The stage that a checked entry of `stages` names, and its options. */
@@ -22,10 +30,30 @@ export async function loadStage(entry: StageConfig): Promise<[Stage, object]> {
   return [(await STAGES[name]()).stage, options ?? {}];
 }
 
+/** Takes the check points through the stages that move coordinates, and past those that select or reshape. */
+async function checkPoints(
+  settings: Settings,
+  source: Layer,
+  stages: readonly PlannedStage[],
+  notes: Notes,
+): Promise<void> {
+  const { runCheckpoints } = await import("../transforms/reprojection/checkpoints.js");
+  const layers = [source, ...stages.map(({ plan }) => plan.layer)];
+  const moving = stages.filter(({ plan }, index) => plan.layer.crs !== layers[index].crs || plan.operations?.length);
+  const applies = await Promise.all(moving.map(async ({ stage, plan }) => stage.start(plan.task)));
+  const { crs } = layers[stages.length];
+  if (!crs) {
+    const reason = "Check points cannot be judged in an unknown CRS.";
+    throw new DatumflowError({ code: "missing-crs", reason, remedy: "Give the input's `crs`." });
+  }
+  const applyAll: Apply = (batch, ledger) => applies.reduce((next, apply) => apply(next, ledger) ?? next, batch);
+  runCheckpoints(settings.checkpoints, applyAll, crs, notes.say);
+}
+
 /** Opens the input and plans its stages, for as long as `use` takes. What they have to say goes into `report`. */
 export async function withPlannedInput<T>(
   config: InputConfig,
-  { settings, signal }: { readonly settings: Settings; readonly signal?: AbortSignal },
+  { settings, signal, admit }: Planning,
   report: InputReport,
   use: (planned: PlannedInput) => Promise<T>,
 ): Promise<T> {
@@ -33,6 +61,7 @@ export async function withPlannedInput<T>(
   const { baseDir, gridDirs } = settings;
   const input = await Input.open(config, notes, baseDir, signal);
   try {
+    for (const file of input.opened.sidecars) admit?.(file);
     const stages: PlannedStage[] = [];
     let source = input.lenient();
     for (const entry of settings.stages) {
@@ -41,6 +70,7 @@ export async function withPlannedInput<T>(
       stages.push(planned);
       source = planned.source;
     }
+    if (settings.checkpoints.length) await checkPoints(settings, input.layer, stages, notes);
     await recordPlan(report, input, stages);
     return await use({ input, stages, layer: source.layer });
   } finally {

@@ -143,3 +143,12 @@ export async function runUnit(unit: Unit, session: Session): Promise<Outcome> {
   await run.run();
   return { reports: run.reports, errors: run.errors };
 }
+
+/** The outcome of a unit that never ran here. */
+export function failedOutcome({ items }: Unit, error: unknown): Outcome {
+  const reports = items.map(({ input }): InputReport => {
+    const file = inputLabel(input.path);
+    return { ...emptyReport(file), status: "failed", error: { file, ...faultOf(error) } };
+  });
+  return { reports, errors: [error] };
+}

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Stage, Zod } from "../../src/features/stage.js";
 import { readOptionsSchema, writeOptionsSchema } from "../../src/formats/options.js";
 import { STAGES } from "../../transforms/index.js";
+import { checkpointsOption } from "../../transforms/reprojection/checkpoints.js";
 
 type Declaration = Pick<Stage, "name" | "summary" | "options">;
 
@@ -68,6 +69,7 @@ export function pipelineSchema(zod: Zod, stages: readonly Declaration[]): z.ZodT
     version: zod.literal(1).optional().describe("The version of this format."),
     input: inputSchema(zod),
     stages: zod.array(stageSchema(zod, stages)).optional().describe("What is done to the features, in order."),
+    checkpoints: checkpointsOption(zod).optional().describe("Known points that all stages together must get right."),
     output: outputSchema(zod),
     ...zod.object({ ...failureKeys(zod), ...runningKeys(zod) }).partial().shape,
   });

@@ -1,5 +1,6 @@
 import type { Stage } from "../../src/features/stage.js";
 import type { ReadOptions, WriteOptions } from "../../src/formats/options.js";
+import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
 
 export interface InputConfig extends ReadOptions {
   /** A file, or "-" for standard input. */
@@ -32,15 +33,6 @@ export class CustomStage {
 
 /** `{ reproject: { to: "EPSG:25832" } }`, the bare name of a stage without options, or a stage of the user's own. */
 export type StageConfig = Record<string, object | null> | string | CustomStage;
-
-export interface Checkpoint {
-  name?: string;
-  source: number[];
-  target: number[];
-  /** In metres. */
-  tolerance: number;
-  epoch?: number | string;
-}
 
 type OneOrMany<T> = T | T[];
 

@@ -1,6 +1,7 @@
 // A config with its globs expanded and its names filled in: plain data, so that a unit can run on another machine.
 import type { FormatName } from "../../src/formats/options.js";
-import type { Checkpoint, InputConfig, OutputConfig, StageConfig } from "../config/types.js";
+import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
+import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js";
 
 /** With an absolute path, or "-". */
 export type Output = OutputConfig & { readonly format: FormatName };

@@ -3,6 +3,7 @@ import { Transform, type TransformCallback } from "node:stream";
 import { placed } from "../../src/features/errors.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Apply, OperationReport } from "../../src/features/stage.js";
+import type { ReprojectOptions } from "../../transforms/reproject.js";
 import { checkConfig } from "../config/check.js";
 import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
 import { loadStage } from "../plan-input.js";
@@ -10,8 +11,11 @@ import { placeInFile } from "../position.js";
 import { applyStage, planStage } from "../stages.js";
 import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
-export interface StageStreamOptions extends StreamOptions {
+interface StreamSettings extends StreamOptions {
   readonly gridDir?: string | string[];
+}
+
+export interface StageStreamOptions extends StreamSettings {
   /** The stage's own options, as in a config. */
   readonly [option: string]: unknown;
 }
@@ -82,6 +86,6 @@ export function stage(which: string | CustomStage, options: StageStreamOptions =
   return new StageStream(typeof which === "string" ? { [which]: own } : which, options);
 }
 
-export function reproject(options: StageStreamOptions & { readonly to: string }): StageStream {
-  return stage("reproject", options);
+export function reproject(options: ReprojectOptions & StreamSettings): StageStream {
+  return stage("reproject", { ...options });
 }

@@ -16,6 +16,8 @@ export interface Records {
   id?(row: number): Value | undefined;
   /** Whether the record holds more than geometry, properties and id, which only its own format can keep. */
   hasForeignMembers?(row: number): boolean;
+  /** Those members as JSON text that continues an object, where the record has no text for a writer to copy. */
+  foreignMembers?(row: number): string;
   /** Text formats: the record as written, and the line on which it starts, from 1 within the chunk. */
   text?(row: number): string;
   line?(row: number): number;

@@ -15,6 +15,7 @@ import {
 } from "./geometries.js";
 import { GeometryBuilder } from "./geometry-builder.js";
 import { fromPlainProperties, fromPlainValue, toPlainProperties, toPlainValue } from "./plain-values.js";
+import { valueJson } from "./values.js";
 
 export type PlainFeature = Feature<Geometry | null>;
 
@@ -96,6 +97,21 @@ export function addGeometry(builder: GeometryBuilder, geometry: Geometry | null 
   builder.endFeature(type, members);
 }
 
+/** A `bbox` or `crs` would go stale, and the writers make their own. */
+const OWN_MEMBERS = new Set(["type", "id", "bbox", "crs", "properties", "geometry"]);
+
+function foreignEntries(feature: object): [string, unknown][] {
+  return Object.entries(feature).filter(([key, value]) => !OWN_MEMBERS.has(key) && value !== undefined);
+}
+
+function foreignMembersOf(records: Records, row: number): object | undefined {
+  if (!records.hasForeignMembers?.(row)) return undefined;
+  const feature = JSON.parse(
+    records.text?.(row) ?? `{"type":"Feature"${records.foreignMembers?.(row) ?? ""}}`,
+  ) as object;
+  return "geometry" in feature || !records.text ? Object.fromEntries(foreignEntries(feature)) : undefined;
+}
+
 export function toFeature(batch: Batch, feature: number): PlainFeature {
   const id = batch.records.id?.(batch.rows[feature]);
   return {
@@ -103,14 +119,13 @@ export function toFeature(batch: Batch, feature: number): PlainFeature {
     ...(id !== undefined && id !== null && { id: toPlainValue(id) as string | number }),
     properties: toPlainProperties(propertiesOf(batch, feature)),
     geometry: toGeometry(batch.geometries, feature),
+    ...foreignMembersOf(batch.records, batch.rows[feature]),
   };
 }
 
 export function toFeatures(batch: Batch): PlainFeature[] {
   return Array.from(batch.rows, (_row, feature) => toFeature(batch, feature));
 }
-
-const OWN_MEMBERS = new Set(["type", "id", "bbox", "properties", "geometry"]);
 
 export function fromFeatures(features: readonly PlainFeature[]): Batch {
   const builder = new GeometryBuilder();
@@ -125,7 +140,11 @@ export function fromFeatures(features: readonly PlainFeature[]): Batch {
     properties: (row) => new Map(properties[row]),
     value: (row, name) => properties[row].get(name),
     id: (row) => (features[row].id === undefined ? undefined : fromPlainValue(features[row].id)),
-    hasForeignMembers: (row) => Object.keys(features[row]).some((key) => !OWN_MEMBERS.has(key)),
+    hasForeignMembers: (row) => foreignEntries(features[row]).length > 0,
+    foreignMembers: (row) =>
+      foreignEntries(features[row])
+        .map(([key, value]) => `,${JSON.stringify(key)}:${valueJson(fromPlainValue(value))}`)
+        .join(""),
   };
   return createBatch(builder.finish(), records);
 }

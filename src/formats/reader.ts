@@ -50,7 +50,12 @@ export interface OpenInput<Decoding = unknown, Meta = unknown> {
  * Gives one feature per record. A bad record gets a null geometry and is rejected in the ledger; a fault that puts
  * other records in doubt is thrown. The chunk's bytes stay as they are. The batch holds until the next call.
  */
-export type Decode<Meta = unknown> = (chunk: Parcel<Meta>, ledger: Ledger) => Batch;
+export type Decode<Meta = unknown> = Decoder<Meta>["decode"];
+
+/** As a method, it lets a reader of one format stand in a table of all: the runner gives it only its own chunks. */
+interface Decoder<Meta> {
+  decode(chunk: Parcel<Meta>, ledger: Ledger): Batch;
+}
 
 export interface Reader<Decoding = unknown, Meta = unknown> {
   /** Reads headers, in the main thread. */

@@ -40,9 +40,6 @@ function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceM
     out.copy(suffix);
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
-    if (!source && records.hasForeignMembers?.(rows[feature])) {
-      ledger.warn("foreign-members-dropped", "Foreign members of features were dropped.");
-    }
   }
   const bounds = encoding.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
   return { bytes: [out.finish()], meta: bounds };
@@ -66,4 +63,5 @@ function writeFeature(
   properties.properties(propertiesOf(batch, feature));
   out.copy(GEOMETRY);
   geometry.geometry(wholeFeature(batch.geometries, feature), batch.geometries.featureParts[feature]);
+  if (batch.records.foreignMembers) out.text(batch.records.foreignMembers(batch.rows[feature]));
 }

@@ -1,0 +1,42 @@
+// `worker --root`: whoever can write to the queue chooses the paths, so each is checked with its links followed.
+import { resolve } from "node:path";
+import { DatumflowError } from "../../src/features/errors.js";
+import { isInside, isStream, realPath, statOf } from "../files/paths.js";
+import { outputsOf } from "../job/model.js";
+import type { QueuedUnit } from "./connection.js";
+
+export function admitter(root: string): (path: string) => void {
+  const real = realPath(resolve(root));
+  return (path) => {
+    if (!isStream(path) && isInside(real, realPath(resolve(path)))) return;
+    const reason = `It lies outside ${real}, to which the worker is confined.`;
+    const remedy =
+      "Keep the config, inputs, grids and outputs below that folder, or start the worker with another --root.";
+    throw new DatumflowError({ code: "outside-root", file: path, reason, remedy });
+  };
+}
+
+function textsIn(value: unknown): string[] {
+  if (typeof value === "string") return [value];
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(textsIn) : [];
+}
+
+/** Every path that the job names. Any text in the options that leads to a file counts, whichever key it stands under. */
+export function pathsOf({ unit, settings }: QueuedUnit): string[] {
+  const { baseDir, gridDirs, stages } = settings;
+  const texts = textsIn([stages, unit.items.map(({ input }) => input.crs)]);
+  // A CRS may carry an epoch after "@", and a PROJ string names grids among its parameters.
+  const words = texts.flatMap((text) => [
+    text,
+    text.trim(),
+    ...text.split(/[\s=,@"]+/),
+    text.replace(/@[^@]*$/, "").trim(),
+  ]);
+  const options = [baseDir, ...gridDirs].flatMap((folder) => words.map((word) => resolve(folder, word)));
+  return [
+    ...unit.items.flatMap(({ input, rejects }) => [input.path, ...(rejects ? [rejects.path] : [])]),
+    ...outputsOf(unit).map(({ path }) => path),
+    ...gridDirs,
+    ...options.filter((path) => statOf(path)?.isDirectory() === false),
+  ];
+}
