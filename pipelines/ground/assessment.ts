@@ -111,7 +111,8 @@ export async function beginStudy(config: InputConfig, options: StudyOptions, { w
 
 /** The official grid as it is, and scaled by the one factor that leaves the least worst distortion. */
 export function plainAndScaled({ grid, points }: Study): [Contender, Required<Contender>] {
-  const factors = Float64Array.from(points.flatMap((point) => grid.factorsAt(point)));
+  const factors = new Float64Array(2 * points.length);
+  points.forEach((point, i) => factors.set(grid.factorsAt(point), 2 * i));
   const factor = rounded(1 / bestScale(factors, new Float64Array(factors.length).fill(1)), 9);
   return [
     { name: grid.crs.name, grid },

@@ -55,13 +55,13 @@ function judge(
   const [worst, remaining] = [plain.statistics.worstPpm, scaled.statistics.worstPpm];
   const finding = `Grid and ground differ by up to ${size(worst)}`;
   if (worst <= negligiblePpm) {
-    const advice = `Negligible. ${finding}, within ${negligiblePpm} ppm. Record the factor, and work in the grid.`;
+    const advice = `Negligible. ${finding}, within the bound of ${negligiblePpm} ppm (--target). Record the factor, and work in the grid.`;
     return { verdict: "negligible", advice };
   }
   if (remaining <= targetPpm) {
     const advice =
       `One factor will do. ${finding}; the combined factor ${scaled.factor} leaves ${size(remaining)}. ` +
-      'The stage ldp-rescale applies it with "method: factor".';
+      "The stage ldp-rescale changes to ground coordinates.";
     return { verdict: "one-factor", advice };
   }
   const advice =

@@ -2,7 +2,6 @@
 import type { Crs } from "../../src/crs/model.js";
 import { projectedCrsOn } from "../../src/crs/registry.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { extentOf } from "../../src/features/geometries.js";
 import { regionOf } from "../../src/geodesy/ground/design.js";
 import type { GroundPoint } from "../../src/geodesy/ground/factors.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
@@ -35,8 +34,7 @@ export async function rivalCoordinates(official: MapGrid, points: readonly Groun
  */
 export async function withFalseOrigin(crs: Crs, points: readonly GroundPoint[], rivals: readonly Pair[]): Promise<Crs> {
   const grid = await MapGrid.open(crs);
-  const xy = Float64Array.from(points.flatMap((point) => grid.coordinatesOf(point)));
-  const [minX, minY, maxX, maxY] = extentOf(xy) ?? [0, 0, 0, 0];
+  const [minX, minY, maxX, maxY] = grid.extentOf(points);
   const size = Math.max(maxX - minX, maxY - minY);
   const step = size > 200_000 ? 100_000 : 10_000;
   const clearance = size + 50_000;

@@ -1,8 +1,9 @@
 // A projected CRS as the ground sees it.
 import { projectionOf, toGeodetic } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
+import { extentOf, type Extent } from "../../src/features/geometries.js";
 import { heightFactor, scaleLimits, type GroundPoint } from "../../src/geodesy/ground/factors.js";
-import type { Operation } from "../../src/geodesy/operation.js";
+import { STRIDE, type Operation } from "../../src/geodesy/operation.js";
 import type { Projection } from "../../src/geodesy/projections/definition.js";
 
 export class MapGrid {
@@ -21,6 +22,17 @@ export class MapGrid {
     const at = Float64Array.of(longitude, latitude, 0, NaN);
     this.geodetic.inverse(at);
     return [at[0], at[1]];
+  }
+
+  /** The box of at least one point, in the CRS's unit. */
+  extentOf(points: readonly GroundPoint[]): Extent {
+    const xyzt = new Float64Array(STRIDE * points.length);
+    points.forEach(({ longitude, latitude }, i) => {
+      xyzt[STRIDE * i] = longitude;
+      xyzt[STRIDE * i + 1] = latitude;
+    });
+    this.geodetic.inverse(xyzt);
+    return extentOf(xyzt.filter((_, i) => i % STRIDE < 2)) ?? [NaN, NaN, NaN, NaN];
   }
 
   pointAt(x: number, y: number, height: number): GroundPoint {

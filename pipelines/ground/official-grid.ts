@@ -9,6 +9,7 @@ import { regionOf } from "../../src/geodesy/ground/design.js";
 import { nearest } from "../../src/geodesy/ground/factors.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
 import { utmDefinition, utmZone } from "../../src/geodesy/utm.js";
+import { isClassical } from "../../src/ground/height-options.js";
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
 import type { Notes } from "../stages.js";
 import { MapGrid } from "./grid.js";
@@ -81,6 +82,13 @@ async function onDatumOf(grid: MapGrid, site: Site, notes: Notes): Promise<Site>
     },
   );
   notes.say(`The points were brought to ${grid.crs.datum.name} by ${transformer.operation.name}; heights were kept.`);
+  if (isClassical(site.crs) || isClassical(grid.crs)) {
+    notes.warn(
+      "height-datum",
+      `Ellipsoidal heights on ${site.crs.datum.name} and ${grid.crs.datum.name} may differ by tens of metres, which ` +
+        "is several ppm. Make sure that the heights, or --geoid, refer to the latter.",
+    );
+  }
   const moved = (point: SitePoint): SitePoint => {
     const [x, y] = transformer.forward(inDegrees(point));
     return { ...point, ...grid.pointAt(x, y, point.height) };

@@ -1,5 +1,5 @@
 // The site sheet of Heunecke 2017, Fig. 1: the factors at four corners, along the edges between them and at the centre.
-import { LINE_STRING, POLYGON, extentOf } from "../../src/features/geometries.js";
+import { LINE_STRING, POLYGON } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import {
   distortionPpm,
@@ -90,8 +90,7 @@ export function siteSheet(grid: MapGrid, vertices: readonly SitePoint[]): SiteSh
 }
 
 function centreOf(grid: MapGrid, vertices: readonly SitePoint[]): SheetPoint {
-  const xy = Float64Array.from(vertices.flatMap((point) => grid.coordinatesOf(point)));
-  const [minX, minY, maxX, maxY] = extentOf(xy) ?? [NaN, NaN, NaN, NaN];
+  const [minX, minY, maxX, maxY] = grid.extentOf(vertices);
   const mean = (key: "height" | "geoidHeight") =>
     vertices.reduce((sum, point) => sum + point[key], 0) / vertices.length;
   const centre = grid.pointAt((minX + maxX) / 2, (minY + maxY) / 2, mean("height"));

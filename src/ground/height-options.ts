@@ -108,6 +108,11 @@ export function planHeights(options: HeightOptions, context: HeightContext): Hei
   return { source, metresPerUnit, geoid, decimalMark: layer.decimalMark };
 }
 
+/** Whether the ellipsoid is not that of GNSS, so that heights above the two differ by tens of metres. */
+export function isClassical({ datum: { ellipsoid } }: Crs): boolean {
+  return Math.abs(ellipsoid.a - GRS80.a) > 5 || Math.abs(ellipsoid.f - GRS80.f) > 1e-6;
+}
+
 export function isPlausibleHeight(metres: number): boolean {
   return metres >= HEIGHT_RANGE[0] && metres <= HEIGHT_RANGE[1];
 }
@@ -175,8 +180,7 @@ function planGeoid(geoid: HeightOptions["geoid"], crs: Crs, context: Required<He
     return geoid;
   }
   if (geoid === undefined || geoid.toLowerCase() === "egm96") {
-    const { a, f } = crs.datum.ellipsoid;
-    if (Math.abs(a - GRS80.a) > 5 || Math.abs(f - GRS80.f) > 1e-6) {
+    if (isClassical(crs)) {
       warn(
         "geoid-datum",
         `EGM96 refers to WGS 84, not to ${crs.datum.name}, so factors may be several ppm off. Set ${spell("geoid")} ` +

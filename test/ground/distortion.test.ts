@@ -40,6 +40,7 @@ test("geographic data is judged in its UTM zone, or in a grid on another datum",
   expect((await study(bremen, "EPSG:4937", {})).crs).toContain(UTM);
   const { centre } = await study(bremen, "EPSG:4979", { crs: UTM });
   expect(centre.cmPer100m).toBeCloseTo(-4.1, 1);
+  expect(codes((await study(bremen, "EPSG:4937", { crs: "EPSG:31467" })).warnings)).toEqual(["height-datum"]);
 });
 
 test("an unusable feature is named, or skipped and counted", async () => {

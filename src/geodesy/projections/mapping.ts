@@ -76,6 +76,7 @@ export function placeMapping(mapping: Mapping, definition: ProjectionDefinition)
   const eastIndex = axes === "south-west" ? 1 : 0;
   const fromCentralMeridian = (longitude: number): number =>
     Math.abs(longitude) <= 2 * Math.PI ? wrapLongitude(longitude - centralMeridian) : NaN;
+  const probe = new Float64Array(STRIDE);
 
   return {
     conformal: mapping.conformal,
@@ -106,9 +107,10 @@ export function placeMapping(mapping: Mapping, definition: ProjectionDefinition)
       }
     },
     factors(longitude, latitude) {
-      const point = Float64Array.of(longitude, latitude, 0, NaN);
-      this.forward(point);
-      if (Number.isNaN(point[0])) return { scale: NaN, convergence: NaN };
+      probe[0] = longitude;
+      probe[1] = latitude;
+      this.forward(probe);
+      if (Number.isNaN(probe[0])) return { scale: NaN, convergence: NaN };
       return mapping.factors(fromCentralMeridian(longitude), checkedLatitude(latitude));
     },
   };
