@@ -1,6 +1,7 @@
 import { sameDatum } from "../src/crs/compare.js";
 import type { Crs } from "../src/crs/model.js";
 import { linkEdges } from "../src/crs/operations/catalogue.js";
+import { datumLabel } from "../src/crs/operations/describe.js";
 import { UsageError } from "../src/features/errors.js";
 import { defineStage } from "../src/features/stage.js";
 import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
@@ -33,7 +34,7 @@ export const stage = defineStage<ProjectOptions, ReprojectTask>({
     if (!sameDatum(source, target) && !differOnlyInMeridian(source, target)) {
       throw new UsageError({
         code: "datum-change",
-        reason: `This would change the datum, from ${source.datum.name} to ${target.datum.name}.`,
+        reason: `This would change the datum, from ${datumLabel(source.datum)} to ${datumLabel(target.datum)}.`,
         remedy: "Use a reproject stage, or put a datum-shift stage before this one.",
       });
     }

@@ -3,7 +3,7 @@ import { DatumflowError, type Problem } from "../../features/errors.js";
 import type { Warn } from "../../features/ledger.js";
 import type { GeodeticDatum } from "../model.js";
 import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
-import { accuracyText, fileNamesText, reportOf, routeText } from "./describe.js";
+import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
 import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
 import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
@@ -56,10 +56,10 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
   }
   const lacking = all.find(({ obstacle, coverage }) => obstacle === "missing-grid" && coverage > 0);
   if (lacking) return missingGridProblem(lacking);
-  const between = `from ${source.datum.name} to ${target.datum.name}`;
+  const between = `from ${datumLabel(source.datum)} to ${datumLabel(target.datum)}`;
   const remedy = `Give --operation, --grid or your own parameters in a datum-shift stage; ${BALLPARK}.`;
   const position = context.survey.positions[0];
-  const gap = ({ area }: Candidate): number => Math.round(degreesOutside(area, ...position));
+  const gap = ({ area }: Candidate): number => degreesOutside(area, ...position);
   const nearest = all
     .filter(({ area, obstacle }) => area && !obstacle)
     .sort((one, other) => gap(one) - gap(other))
@@ -129,7 +129,7 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey
 }
 
 function ballpark({ source, target }: Ends, warn: Warn): Leg[] {
-  const name = `Ballpark from ${source.datum.name} to ${target.datum.name}, with no datum shift`;
+  const name = `Ballpark from ${datumLabel(source.datum)} to ${datumLabel(target.datum)}, with no datum shift`;
   warn("ballpark", `${name}: positions may be off by hundreds of metres.`);
   const operation = { code: null, name, source: source.id, target: target.id, accuracy: null, area: WORLD, steps: [] };
   return [{ operation, inverse: false }];

@@ -2,9 +2,17 @@
 import { basename } from "node:path";
 import type { OperationReport } from "../../features/stage.js";
 import type { HelmertParameters, HelmertTerms } from "../../geodesy/datums/index.js";
+import type { GeodeticDatum } from "../model.js";
+import { datumOfId, geographicCrsOf } from "../registry.js";
 import { accuracyOf, gridsOf, stepsOf, type Leg, type Step } from "./model.js";
 
 const NO_SHIFT = "No change of datum";
+
+/** "ETRS89", where the datum's own name is a line long. */
+export function datumLabel(datum: GeodeticDatum | string): string {
+  const own = typeof datum === "string" ? datumOfId(datum) : datum;
+  return own.id === undefined ? own.name : geographicCrsOf({ datum: own }).name;
+}
 
 /** A route as one operation: the codes of its legs joined by " + ". */
 export function reportOf(legs: readonly Leg[]): OperationReport {

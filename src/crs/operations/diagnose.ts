@@ -145,6 +145,7 @@ export class Diagnostician {
     const onOwnMeridian = ({ crs }: Zone): number =>
       Number(crs.projection?.longitudeOfOrigin === projection?.longitudeOfOrigin);
     this.zones ??= (datum.id === undefined ? [] : projectedCrsOn(datum.id))
+      .filter(({ id }) => id?.slice(0, 4) === (this.source.id ?? "EPSG").slice(0, 4))
       .flatMap((crs) => zoneOf(crs) ?? [])
       .sort((one, other) => onOwnMeridian(other) - onOwnMeridian(one));
     const { point } = this;

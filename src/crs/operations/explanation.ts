@@ -52,6 +52,7 @@ export function explanationOf(plan: TransformationPlan, notes: readonly string[]
   const alternatives = plan.alternatives
     .filter((candidate) => candidate.area)
     .sort((one, other) => (accuracyOf(one.legs) ?? Number.MAX_VALUE) - (accuracyOf(other.legs) ?? Number.MAX_VALUE))
+    .sort((one, other) => one.legs.length - other.legs.length)
     .map(({ legs: own, area: ownArea, coverage, obstacle }) => ({
       ...reportOf(own),
       area: ownArea,

@@ -8,7 +8,7 @@ import { METRE, type Crs, type GeodeticDatum, type VerticalCrs } from "../model.
 import { WORLD } from "./areas.js";
 import { edgesAt, hasGridNamed, sameEllipsoid } from "./catalogue.js";
 import { chooseRoute, GET_GRID, type ChoiceContext } from "./choose.js";
-import { fileNamesText, routeText } from "./describe.js";
+import { datumLabel, fileNamesText, routeText } from "./describe.js";
 import { gridsOf, stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { coverageOf, missingGrids, withGridsFound } from "./rank.js";
 import { findGridFile } from "./requested.js";
@@ -112,7 +112,7 @@ class HeightPlanner {
     const named = listed.filter((operation) => hasGridNamed(operation, file)).map((own) => ({ ...own, steps: [step] }));
     if (named.length > 0) return (await this.best(named)) ?? named[0];
     if (!mayBeOwn) return this.best(listed);
-    this.context.say(`${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datum.name}.`);
+    this.context.say(`${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datumLabel(datum)}.`);
     const name = `Geoid ${file}`;
     return {
       code: null,
@@ -191,8 +191,8 @@ class HeightPlanner {
 function ellipsoidalPlan({ source, target, legs, hasZ }: HeightRequest, context: ChoiceContext): HeightPlan {
   const [from, to] = [source, target].map(isEllipsoidal);
   if (!from && !to) return KEPT;
-  if (hasZ === true && !from) context.say(`Z is taken as the ellipsoidal height on ${source.datum.name}, in metres.`);
-  if (hasZ === true && !to) context.say(`Z comes out as the ellipsoidal height on ${target.datum.name}, in metres.`);
+  if (hasZ === true && !from) context.say(`Z is taken as the ellipsoidal height on ${datumLabel(source.datum)}, in metres.`);
+  if (hasZ === true && !to) context.say(`Z comes out as the ellipsoidal height on ${datumLabel(target.datum)}, in metres.`);
   if (hasZ === true) warnIfHorizontal(legs, context);
   return { changesZ: true, keepHeight: false, legs: [] };
 }
@@ -200,7 +200,7 @@ function ellipsoidalPlan({ source, target, legs, hasZ }: HeightRequest, context:
 function takeAsEllipsoidal({ source, target, geoid }: HeightRequest, { warn, say }: ChoiceContext): void {
   const compound = `${source.id ?? "CRS"}+${target.vertical?.id?.replace("EPSG:", "") ?? "HEIGHTS"}`;
   const advice = `If it is ${target.vertical?.name} already, give --from ${compound}.`;
-  const taken = `Z is taken as the ellipsoidal height on ${source.datum.name}, in metres.`;
+  const taken = `Z is taken as the ellipsoidal height on ${datumLabel(source.datum)}, in metres.`;
   if (geoid !== undefined) say(taken);
   else if (sameEllipsoid(source.datum.ellipsoid, GRS80)) warn("z-taken-as-ellipsoidal", `${taken} ${advice}`);
   else {

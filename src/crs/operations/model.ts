@@ -98,6 +98,11 @@ export function stepsOf(legs: readonly Leg[], keepHeight = false): Step[] {
     .map((step) => (keepHeight ? { ...step, keepHeight } : step));
 }
 
+/** The datums between the legs. */
+export function hubsOf(legs: readonly Leg[]): string[] {
+  return legs.slice(1).map(({ operation, inverse }) => (inverse ? operation.target : operation.source));
+}
+
 export function gridsOf(steps: readonly Step[]): GridReference[] {
   return steps.filter((step) => "names" in step);
 }

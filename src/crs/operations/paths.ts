@@ -1,6 +1,7 @@
 // The ways from one datum to another: at most two operations, joined by any links that change no coordinate.
-import { WGS84_DATUM } from "../datums.js";
-import { edgesAt, isGlobalFrame, linkEdges, type Edge } from "./catalogue.js";
+import { GRS80 } from "../../geodesy/ellipsoid.js";
+import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { edgesAt, isGlobalFrame, linkEdges, sameEllipsoid, type Edge } from "./catalogue.js";
 import type { Leg } from "./model.js";
 
 interface Hop {
@@ -40,6 +41,14 @@ function staysGlobal(path: Path, source: string, target: string): boolean {
   return path.every(({ to }) => isGlobal(to));
 }
 
+/** Sums of stated accuracies would sometimes send WGS 84 to ETRS89 by way of a datum of the 1800s. */
+function isDetour(path: Path, source: string): boolean {
+  if (path.length < 2) return false;
+  const isModern = (id: string): boolean => id.includes(":") && sameEllipsoid(datumOfId(id).ellipsoid, GRS80);
+  const modern = [source, ...path.map(({ to }) => to)].map(isModern);
+  return modern.includes(true) && modern.slice(modern.indexOf(true), modern.lastIndexOf(true)).includes(false);
+}
+
 export function findPaths({ source, target, extra }: PathQuery): Leg[][] {
   const isEnd = (datum: string): boolean => datum === source || datum === target;
   const links = [...linkEdges(), ...extra].filter(
@@ -75,5 +84,6 @@ export function findPaths({ source, target, extra }: PathQuery): Leg[][] {
   ]
     .filter((path) => new Set([source, ...path.map(({ to }) => to)]).size === path.length + 1)
     .filter((path) => path.some(({ edge }) => extra.includes(edge)) || staysGlobal(path, source, target))
+    .filter((path) => !isDetour(path, source))
     .map((path) => path.map(({ edge, inverse }) => ({ operation: edge.resolve(), inverse })));
 }

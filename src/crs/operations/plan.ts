@@ -5,9 +5,9 @@ import { sameDatum } from "../compare.js";
 import { toGeodetic } from "../conversion.js";
 import type { Crs } from "../model.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
-import { accuracyText, reportOf, routeText } from "./describe.js";
+import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
 import { planHeights, type HeightRequest } from "./heights.js";
-import { accuracyOf, gridsOf, needsEpoch, stepsOf, type Leg, type Transformation } from "./model.js";
+import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Transformation } from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
 import { surveyOf } from "./survey.js";
 
@@ -40,7 +40,7 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
   const isTimed = needsEpoch([...steps, ...heightSteps]);
   if (isTimed && context.epoch === undefined) {
     if (context.describesOnly) return context.say("It depends on time: give --epoch or --epoch-field to use it.");
-    const subject = needsEpoch(steps) ? routeText(legs) : `The way from ${source.datum.name} to the geoid's datum`;
+    const subject = needsEpoch(steps) ? routeText(legs) : `The way from ${datumLabel(source.datum)} to the geoid's datum`;
     throw new DatumflowError({
       code: "missing-epoch",
       reason: `${subject} depends on time, and the coordinates have no epoch.`,
@@ -97,9 +97,8 @@ export async function planTransformation(
   };
   checkEpoch(transformation, legs, context);
   if (legs.length > 1) {
-    context.say(
-      `The route has ${legs.length} steps, ${accuracyText(accuracyOf(legs))} in all: ${reportOf(legs).name}.`,
-    );
+    const hubs = hubsOf(legs).map(datumLabel).join(" and ");
+    context.say(`The route goes through ${hubs}, with ${accuracyText(accuracyOf(legs))} in all.`);
   }
   const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
   return {

@@ -1,12 +1,11 @@
 // Orders the routes between two datums: the most accurate usable one that covers the data, else the one that covers most.
-import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { DEGREE } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
-import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { WGS84_DATUM } from "../datums.js";
 import type { Area } from "../model.js";
 import { degreesOutside, overlapOf, sizeOf, widened } from "./areas.js";
-import { isGlobalFrame, sameEllipsoid } from "./catalogue.js";
-import { accuracyOf, gridsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
+import { isGlobalFrame } from "./catalogue.js";
+import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { openGridOf } from "./steps.js";
 import type { Survey } from "./survey.js";
 
@@ -55,21 +54,11 @@ function usesGrid({ legs }: Candidate): boolean {
   return gridsOf(stepsOf(legs)).length > 0;
 }
 
-function hubsOf(legs: readonly Leg[]): string[] {
-  return legs.slice(1).map(({ operation, inverse }) => (inverse ? operation.target : operation.source));
-}
-
-export function isGeocentricDatum(id: string): boolean {
-  return /^E\w+:/.test(id) && sameEllipsoid(datumOfId(id).ellipsoid, GRS80);
-}
-
-/** Sums of stated accuracies would sometimes send WGS 84 to ETRS89 through a datum of the 1800s. */
-function withoutDetours(paths: readonly Leg[][], source: string, target: string): readonly Leg[][] {
+/** Where a datum counts as WGS 84, no way round through a hub can be nearer to it. */
+function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
   const direct = paths.filter((legs) => legs.length === 1);
   const isNull = ([{ operation }]: Leg[]): boolean => operation.steps.length === 0 && operation.target === WGS84_DATUM;
-  if (direct.some(isNull)) return direct;
-  if (!isGeocentricDatum(source) || !isGeocentricDatum(target)) return paths;
-  return paths.filter((legs) => hubsOf(legs).every(isGeocentricDatum));
+  return direct.some(isNull) ? direct : paths;
 }
 
 function shareInside(area: Area | undefined, { positions }: Survey, test?: (i: number) => boolean): number {
@@ -111,7 +100,7 @@ function markRegionalGrids(candidates: readonly Candidate[]): void {
 
 function markEpochObstacles(candidates: readonly Candidate[], isDynamic: boolean, epoch: RankContext["epoch"]): void {
   for (const candidate of candidates) {
-    if (!candidate.legs.every(({ operation }) => holdsAt(operation, epoch))) candidate.obstacle ??= "other-epoch";
+    if (!candidate.legs.every(({ operation }) => holdsAt(operation, epoch))) candidate.obstacle = "other-epoch";
   }
   const open = candidates.filter(({ obstacle }) => !obstacle);
   const timed = open.filter(({ legs }) => needsEpoch(stepsOf(legs)));
@@ -162,7 +151,7 @@ export async function rankRoutes(
     return { operation: found, inverse };
   };
   const [near, far]: Candidate[][] = [[], []];
-  for (const candidate of (isForced ? paths : withoutDetours(paths, ...ends)).map(candidateOf)) {
+  for (const candidate of (isForced ? paths : withoutHubsIfNull(paths)).map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && !(reach && survey.positions.some(([east, north]) => degreesOutside(reach, east, north) === 0))) {
       far.push(candidate);

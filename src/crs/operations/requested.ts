@@ -4,12 +4,13 @@ import { basename, resolve } from "node:path";
 import { DatumflowError, UsageError } from "../../features/errors.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { findGrid } from "../../grids/find.js";
-import { datumOfId, findDatum, WGS84_DATUM } from "../datums.js";
+import { findDatum, WGS84_DATUM } from "../datums.js";
 import type { GeodeticDatum } from "../model.js";
 import { crsByCode } from "../registry.js";
 import { WORLD } from "./areas.js";
 import { edgeOf, operationByCode, operationsWithGrid, type Edge } from "./catalogue.js";
 import type { Notes } from "./choose.js";
+import { datumLabel } from "./describe.js";
 import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { norwegianOperation, NORWEGIAN_NAMES } from "./norway.js";
 import { ownStep, type OwnParameters } from "./own-parameters.js";
@@ -95,7 +96,7 @@ function usage(code: string, reason: string, remedy: string): UsageError {
 function misfit(subject: string, { source, target }: CoordinateOperation, ends: Ends): UsageError {
   return usage(
     "operation-does-not-fit",
-    `${subject} joins ${datumOfId(source).name} and ${datumOfId(target).name}, which is not on the way from ${ends.source.datum.name} to ${ends.target.datum.name}.`,
+    `${subject} joins ${datumLabel(source)} and ${datumLabel(target)}, which is not on the way from ${datumLabel(ends.source.datum)} to ${datumLabel(ends.target.datum)}.`,
     "Check --from and --to; `datumflow explain` lists the operations between them.",
   );
 }
@@ -142,7 +143,7 @@ async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: 
   const { source, target } = ends;
   const listed = operationsWithGrid(file).map((op) => ({ ...op, steps: op.steps.map((own) => ({ ...own, path })) }));
   const known = from && to && from !== to ? [...listed, unlisted(`Grid ${file}`, from, to, step)] : listed;
-  const plain = plainest(pathsWith(known, ends).filter((legs) => legs.some((leg) => known.includes(leg.operation))));
+  const plain = plainest(pathsWith(known, { ...ends, links: [] }).filter((legs) => legs.some((leg) => known.includes(leg.operation))));
   const runsBackward = (legs: Leg[]): boolean =>
     stepsOf(legs).some((own) => "path" in own && own.path === path && own.inverse);
   if (plain.length > 0 && (!isInverse || runsBackward(plain[0]))) return plain;
@@ -154,7 +155,7 @@ async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: 
     from === target.id || to === source.id ? true : from === source.id || to === target.id ? false : undefined;
   const inverse = isInverse || told === true;
   const [first, second] = inverse ? [target, source] : [source, target];
-  const direction = `from ${first.datum.name} to ${second.datum.name}`;
+  const direction = `from ${datumLabel(first.datum)} to ${datumLabel(second.datum)}`;
   if (isInverse && told === false) {
     notes.warn(
       "grid-direction",
@@ -181,7 +182,7 @@ export async function requestedPaths(
   const { source, target } = ends;
   const own = ownStep(request, source.datum.ellipsoid, target.datum.ellipsoid);
   if (!own) return undefined;
-  const name = `${source.datum.name} to ${target.datum.name} by own ${own.step.kind} parameters`;
+  const name = `${datumLabel(source.datum)} to ${datumLabel(target.datum)} by own ${own.step.kind} parameters`;
   return [
     [
       {
