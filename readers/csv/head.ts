@@ -25,6 +25,8 @@ export interface Head {
 
 const MOST_ROWS = 200;
 const MOST_TITLES = 100;
+/** Within so many lines, even one that looks like data may stand above a header. */
+const FEW_TITLES = 10;
 /** Each with its merit where the rows fit several: a comma is often in the text, and blanks nearly always. */
 const DELIMITERS = [
   ["\t", 0.03],
@@ -109,38 +111,66 @@ function readWith(text: Buffer, delimiter: number, options: ReadOptions): Readin
   const table = Array.from({ length: rows.count }, (_, row) => rows.texts(row));
   const top = table.slice(0, options.skipLines === undefined ? MOST_TITLES : 1);
   const width = commonestWidth(table);
-  const numbered = [options.x, options.y].filter((column) => /^\d+$/.test(`${column}`)).map(Number);
-  const isData = (cells: readonly string[]): boolean =>
-    numbered.length > 0 && cells.length >= Math.max(...numbered)
-      ? numbered.some((column) => looksLikeCoordinate(cells[column - 1]))
-      : coordinatesIn(cells) >= 2;
-  // A line such as "Zone 32 of 2024" has numbers too, but lacks the table's width.
-  const firstData = top.findIndex((cells) => cells.length === width && isData(cells));
-  const above = options.header === false ? [] : top.slice(0, firstData < 0 ? undefined : firstData + 1);
-  const naming = [...above.keys()].filter((row) => namesGeometry(above[row], options));
-  const named = naming.find((row) => table[row].length === width) ?? naming.at(-1);
+  const named = options.header === false ? undefined : namingRow(top, width, options);
   if (named !== undefined) return { rows, table, first: named, hasHeader: true, isGeometryNamed: true };
+  return { rows, table, ...unnamedStart(top, width, delimiter, options), isGeometryNamed: false };
+}
 
-  const isComment = (cells: readonly string[]): boolean => delimiter === SPACE && /^(#|\/\/)/.test(cells[0]);
+function isData(cells: readonly string[], { x, y }: ReadOptions): boolean {
+  const numbered = [x, y].filter((column) => /^\d+$/.test(`${column}`)).map(Number);
+  if (numbered.length === 0 || cells.length < Math.max(...numbered)) return coordinatesIn(cells) >= 2;
+  return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
+}
+
+/** The row that names the geometry. A title may have such words too, but seldom the table's width. */
+function namingRow(top: Table, width: number, options: ReadOptions): number | undefined {
+  let other: number | undefined;
+  let isBelowRow = false;
+  for (const [row, cells] of top.entries()) {
+    const isFull = cells.length === width;
+    // Below what could be the header itself, a cell "shape" or "E" may be a value.
+    const isPlausible = (): boolean =>
+      !isData(cells, options) && top.slice(row + 1).some((next) => isData(next, options));
+    if (namesGeometry(cells, options) && (!isBelowRow || isPlausible())) {
+      if (isFull) return row;
+      other = row;
+    } else if (isFull && (other !== undefined || row >= FEW_TITLES) && isData(cells, options)) break;
+    isBelowRow ||= isFull && cells.filter(Boolean).length >= Math.min(2, width);
+  }
+  return other;
+}
+
+function unnamedStart(
+  top: Table,
+  width: number,
+  delimiter: number,
+  options: ReadOptions,
+): Pick<Reading, "first" | "hasHeader"> {
+  const isComment = (cells: readonly string[]): boolean =>
+    /^(#|\/\/)/.test(cells[0]) && (delimiter === SPACE || cells.length < width);
   const isTitle = (cells: readonly string[]): boolean => {
     if (isComment(cells)) return true;
-    if (isData(cells)) return false;
+    if (isData(cells, options)) return false;
     const filled = cells.filter(Boolean).length;
-    return options.header === false || filled < Math.min(2, width) || (delimiter === SPACE && filled !== width);
+    const isNarrow = delimiter === SPACE ? filled !== width : cells.length < width - 1;
+    return options.header === false || filled < Math.min(2, width) || isNarrow;
   };
-  const first = Math.max(
+  let first = Math.max(
     0,
     top.findIndex((cells) => !isTitle(cells)),
   );
-  const hasHeader = options.header ?? (table.length > 0 && !isData(table[first]));
-  return { rows, table, first, hasHeader, isGeometryNamed: false };
+  const hasHeader = options.header ?? (top.length > 0 && !isData(top[first], options));
+  // With no header below it, a line as wide as the table may be a row without coordinates, and must not be lost.
+  while (!hasHeader && delimiter !== SPACE && top[first - 1]?.length === width) first--;
+  return { first, hasHeader };
 }
 
 function bestReading(text: Buffer, options: ReadOptions): Reading {
   let best = readWith(text, ",".charCodeAt(0), options);
   let bestScore = fitOf(best);
   for (const [sign, merit] of DELIMITERS) {
-    if (sign === "," || !text.includes(sign)) continue;
+    // Where it does not occur, the semicolon stands for a file of one column.
+    if (sign === "," || (sign !== ";" && !text.includes(sign))) continue;
     const reading = readWith(text, sign.charCodeAt(0), options);
     const isSplit = reading.table[reading.first]?.length > 1;
     if (!isSplit && !reading.isGeometryNamed) continue;

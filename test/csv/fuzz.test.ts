@@ -12,7 +12,10 @@ const numRuns = Number(process.env.FUZZ_RUNS ?? 300);
 
 /** One of `seeds`, with some stretches replaced by `pieces` or by any bytes. */
 function damaged(seeds, pieces) {
-  const insert = fc.oneof(fc.constantFrom(...pieces).map((piece) => Buffer.from(piece)), fc.uint8Array({ maxLength: 3 }));
+  const insert = fc.oneof(
+    fc.constantFrom(...pieces).map((piece) => Buffer.from(piece)),
+    fc.uint8Array({ maxLength: 3 }),
+  );
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(12), insert), { maxLength: 6 });
   return fc.tuple(fc.constantFrom(...seeds), edits).map(([seed, list]) =>
     list.reduce((bytes, [position, length, piece]) => {
@@ -42,10 +45,15 @@ test("damaged CSV gives features or our own error, the same wherever it is cut",
     );
   const options = fc.constantFrom({}, {}, { inferTypes: true }, { x: 2, y: 3 }, { header: false }, { skipLines: 1 });
   const bytes = damaged(seeds, ["", '"', '""', ",", ";", " ", "\t", "\n", "\r", "-", "1e999", "x", "\ufeff"]);
-  const property = fc.asyncProperty(bytes, options, fc.integer({ min: 1, max: 30 }), async (content, given, chunkSize) => {
-    writeFileSync(path, content);
-    expect(await outcome(given, chunkSize)).toEqual(await outcome(given));
-  });
+  const property = fc.asyncProperty(
+    bytes,
+    options,
+    fc.integer({ min: 1, max: 30 }),
+    async (content, given, chunkSize) => {
+      writeFileSync(path, content);
+      expect(await outcome(given, chunkSize)).toEqual(await outcome(given));
+    },
+  );
   await fc.assert(property, { numRuns });
 });
 

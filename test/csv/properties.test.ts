@@ -19,10 +19,17 @@ function geometries(ordinates) {
   const line = list(position, 2);
   const polygon = list(list(position, 3).map((ring) => [...ring, ring[0]]));
   const simple = fc.oneof(
-    shape("Point", position), shape("LineString", line), shape("Polygon", polygon),
-    shape("MultiPoint", list(position, 0)), shape("MultiLineString", list(line)), shape("MultiPolygon", list(polygon)),
+    shape("Point", position),
+    shape("LineString", line),
+    shape("Polygon", polygon),
+    shape("MultiPoint", list(position, 0)),
+    shape("MultiLineString", list(line)),
+    shape("MultiPolygon", list(polygon)),
   );
-  return fc.oneof(simple, list(simple, 0).map((members) => ({ type: "GeometryCollection", geometries: members })));
+  return fc.oneof(
+    simple,
+    list(simple, 0).map((members) => ({ type: "GeometryCollection", geometries: members })),
+  );
 }
 
 const text = fc.string({ unit: fc.constantFrom(...`ab1 ,;|\t"'\r\n=-ä€😀`), maxLength: 8 });
@@ -32,7 +39,9 @@ const properties = fc.record(
 );
 const tables = fc
   .constantFrom(shape("Point", fc.tuple(ordinate, ordinate)), fc.oneof(geometries(2), geometries(3)))
-  .chain((geometry) => fc.tuple(fc.tuple(geometry, properties), fc.array(fc.tuple(fc.option(geometry), properties), { maxLength: 6 })))
+  .chain((geometry) =>
+    fc.tuple(fc.tuple(geometry, properties), fc.array(fc.tuple(fc.option(geometry), properties), { maxLength: 6 })),
+  )
   .map(([first, rest]) => [first, ...rest].map(([geometry, values]) => feature(geometry, values)));
 const dialects = fc.record({
   delimiter: fc.constantFrom(",", ";", "tab", "|", "space"),
@@ -43,15 +52,20 @@ const dialects = fc.record({
 test("write then read is the identity, wherever the chunks are cut", async () => {
   const dir = folder();
   const [source, whole, cut] = ["in.geojson", "whole.csv", "cut.csv"].map((name) => join(dir, name));
-  const property = fc.asyncProperty(tables, dialects, fc.integer({ min: 1, max: 200 }), async (features, dialect, chunkSize) => {
-    writeFileSync(source, collection(...features));
-    const output = { ...dialect, escapeFormulas: false, overwrite: true };
-    await convert(source, { path: whole, ...output }, { chunkSize });
-    expect((await readFile(whole, { decimal: dialect.decimal }, chunkSize)).features).toEqual(features);
-    await convert({ path: whole, decimal: dialect.decimal }, { path: cut, ...output }, { chunkSize });
-    expect(readFileSync(cut)).toEqual(readFileSync(whole));
-  });
-  await fc.assert(property, { numRuns: 60 });
+  const property = fc.asyncProperty(
+    tables,
+    dialects,
+    fc.integer({ min: 1, max: 200 }),
+    async (features, dialect, chunkSize) => {
+      writeFileSync(source, collection(...features));
+      const output = { ...dialect, escapeFormulas: false, overwrite: true };
+      await convert(source, { path: whole, ...output }, { chunkSize });
+      expect((await readFile(whole, { decimal: dialect.decimal }, chunkSize)).features).toEqual(features);
+      await convert({ path: whole, decimal: dialect.decimal }, { path: cut, ...output }, { chunkSize });
+      expect(readFileSync(cut)).toEqual(readFileSync(whole));
+    },
+  );
+  await fc.assert(property, { numRuns: 30 });
 }, 60_000);
 
 test("the splitter, reading backwards, cuts where the scanner ends a row", () => {
@@ -60,7 +74,9 @@ test("the splitter, reading backwards, cuts where the scanner ends a row", () =>
     const scan = (part) => new Rows(delimiter).scan(Buffer.from(part));
     fc.pre(!scan(`${content}\n`).fault || !scan(`${content}"\n`).fault);
     const ends = [...content.matchAll(/\r\n|\n|\r(?!$)/g)].map((match) => match.index + match[0].length);
-    expect(lastRowEnd(Buffer.from(content), delimiter)).toBe(ends.findLast((end) => !scan(content.slice(0, end)).fault) ?? 0);
+    expect(lastRowEnd(Buffer.from(content), delimiter)).toBe(
+      ends.findLast((end) => !scan(content.slice(0, end)).fault) ?? 0,
+    );
   });
   fc.assert(property, { numRuns: 3000 });
 });

@@ -3,8 +3,14 @@ import { describe, expect, test } from "vitest";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { read } from "./support.js";
 
-const POINTS = [[3530769.92, 5847780.85], [3429727.1, 5322515.67]];
-const ROWS = [{ id: "007", name: "Müller Straße" }, { id: "008", name: "Öde Höhe" }];
+const POINTS = [
+  [3530769.92, 5847780.85],
+  [3429727.1, 5322515.67],
+];
+const ROWS = [
+  { id: "007", name: "Müller Straße" },
+  { id: "008", name: "Öde Höhe" },
+];
 const CLEAN = "id,x,y,name\n007,3530769.92,5847780.85,Müller Straße\n008,3429727.1,5322515.67,Öde Höhe\n";
 const GERMAN = CLEAN.replaceAll(",", ";").replaceAll(".", ",");
 const grouped = (separator, text) => text.replace(/(\d)(\d{3})(\d{3})/g, `$1${separator}$2${separator}$3`);
@@ -74,17 +80,36 @@ describe("the same table, saved another way", () => {
 
   test("repeated and missing names lose no column", async () => {
     const { rows } = await read("a,a,,__proto__,x,y\n1,2,3,4,5,6\n");
-    expect(Object.entries(rows[0])).toEqual([["a", "1"], ["a_2", "2"], ["field_3", "3"], ["__proto__", "4"]]);
+    expect(Object.entries(rows[0])).toEqual([
+      ["a", "1"],
+      ["a_2", "2"],
+      ["field_3", "3"],
+      ["__proto__", "4"],
+    ]);
   });
 });
 
 describe("coordinate columns", () => {
   test.each([
-    ["X", "Y"], ["lon", "LAT"], ["Longitude", "Latitude"], ["lng", "lat"], ["Easting", "Northing"],
-    ["Rechtswert", "Hochwert"], ["OSTWERT", "NORDWERT"], ["RW", "HW"], ["E", "N"], ["POINT_X", "POINT_Y"],
-    ['"rechtswert,N,19,11"', '"hochwert,N,19,11"'], ["Rechtswert (Y) [m]", "Hochwert (X) [m]"], ["xcoord", "ycoord"],
-    ["X-Koordinate", "Y-Koordinate"], ["decimalLongitude", "decimalLatitude"], ["stop_lon", "stop_lat"],
-    ["Längengrad", "Breitengrad"], ["geogr. Länge", "geogr. Breite"], ["UTM32_Ost", "UTM32_Nord"],
+    ["X", "Y"],
+    ["lon", "LAT"],
+    ["Longitude", "Latitude"],
+    ["lng", "lat"],
+    ["Easting", "Northing"],
+    ["Rechtswert", "Hochwert"],
+    ["OSTWERT", "NORDWERT"],
+    ["RW", "HW"],
+    ["E", "N"],
+    ["POINT_X", "POINT_Y"],
+    ['"rechtswert,N,19,11"', '"hochwert,N,19,11"'],
+    ["Rechtswert (Y) [m]", "Hochwert (X) [m]"],
+    ["xcoord", "ycoord"],
+    ["X-Koordinate", "Y-Koordinate"],
+    ["decimalLongitude", "decimalLatitude"],
+    ["stop_lon", "stop_lat"],
+    ["Längengrad", "Breitengrad"],
+    ["geogr. Länge", "geogr. Breite"],
+    ["UTM32_Ost", "UTM32_Nord"],
   ])("%s and %s, in either order", async (x, y) => {
     expect((await read(`id,${x},${y}\na,7.5,51.25\n`)).points).toEqual([[7.5, 51.25]]);
     expect((await read(`${y},id,${x}\n51.25,a,7.5\n`)).points).toEqual([[7.5, 51.25]]);
@@ -95,14 +120,25 @@ describe("coordinate columns", () => {
     expect({ points, warnings }).toEqual({ points: [null], warnings: ["no-coordinate-columns"] });
   });
 
+  test("a value that could be a column's name does not make its row the header", async () => {
+    expect((await read("name,kind\na,shape\nb,size\n")).rows).toHaveLength(2);
+    expect((await read("id,a,b,c,d\n1,2,3,E,N\n4,5,6,W,N\n", { x: 2, y: 3 })).rows).toHaveLength(2);
+  });
+
   test("z is a height, other heights only on request", async () => {
-    expect((await read("x,y,z,hoehe\n1,2,3,4\n1,2,,4\n")).points).toEqual([[1, 2, 3], [1, 2]]);
+    expect((await read("x,y,z,hoehe\n1,2,3,4\n1,2,,4\n")).points).toEqual([
+      [1, 2, 3],
+      [1, 2],
+    ]);
     expect(await read("x,y,hoehe\n1,2,4\n", { z: "Hoehe" })).toMatchObject({ points: [[1, 2, 4]], rows: [{}] });
   });
 
   test("degrees, minutes and seconds", async () => {
     const { points, rejected } = await read(`lat;lon\n51°30'00"N;7°15'00,0"W\n"33°45'00""S";7 30 00\n7°E;51°N\n`);
-    expect(points).toEqual([[-7.25, 51.5], [7.5, -33.75]]);
+    expect(points).toEqual([
+      [-7.25, 51.5],
+      [7.5, -33.75],
+    ]);
     expect(rejected).toMatchObject([{ code: "bad-coordinate", line: 4 }]);
   });
 
@@ -117,7 +153,10 @@ describe("coordinate columns", () => {
     const list = "# job 17 of 2024\n1001  5847780,85 3530769,92 12,5 MH\n1002  5322515,67 3429727,1\n";
     const { points, rows } = await read(list, { x: 3, y: 2, z: 4 });
     expect(points).toEqual([[...POINTS[0], 12.5], POINTS[1]]);
-    expect(rows).toEqual([{ field_1: "1001", field_5: "MH" }, { field_1: "1002", field_5: "" }]);
+    expect(rows).toEqual([
+      { field_1: "1001", field_5: "MH" },
+      { field_1: "1002", field_5: "" },
+    ]);
   });
 
   test("columns by number work with a header and without", async () => {
@@ -127,15 +166,26 @@ describe("coordinate columns", () => {
   });
 
   test("well-known text is found by its content, and its SRID is the CRS", async () => {
-    const { features, layer, rejected } = await read("id;shape\n1;SRID=25832;POINT(1 2)\n".replace(/SRID.*/, '"$&"') + '2;\n3;"SRID=4326;POINT(1 2)"\n');
+    const { features, layer, rejected } = await read(
+      "id;shape\n1;SRID=25832;POINT(1 2)\n".replace(/SRID.*/, '"$&"') + '2;\n3;"SRID=4326;POINT(1 2)"\n',
+    );
     expect(features.map(({ geometry }) => geometry)).toEqual([{ type: "Point", coordinates: [1, 2] }, null]);
     expect(layer.crs.id).toBe("EPSG:25832");
     expect(rejected).toMatchObject([{ code: "mixed-crs", line: 4 }]);
   });
 
   test("a lone column of well-known text is not cut at its blanks and commas", async () => {
-    expect((await read("WKT\nLINESTRING (1 2, 3 4)\nPOINT (5 6)\n")).points).toEqual([[[1, 2], [3, 4]], [5, 6]]);
-    expect((await read("POINT (5 6)\nPOINT (7 8)\n")).points).toEqual([[5, 6], [7, 8]]);
+    expect((await read("WKT\nLINESTRING (1 2, 3 4)\nPOINT (5 6)\n")).points).toEqual([
+      [
+        [1, 2],
+        [3, 4],
+      ],
+      [5, 6],
+    ]);
+    expect((await read("POINT (5 6)\nPOINT (7 8)\n")).points).toEqual([
+      [5, 6],
+      [7, 8],
+    ]);
   });
 });
 
@@ -186,9 +236,18 @@ describe("types", () => {
 
 describe("damage", () => {
   test("rows of the wrong length are named by line", async () => {
-    const { points, rejected } = await read('Title\n\na,x,y,b\n"two\nlines",1,2,\nshort,1\nFoo, 12,1,2,\nok,3,4,\nok,5,6,\n');
-    expect(points).toEqual([[1, 2], [3, 4], [5, 6]]);
-    expect(rejected).toMatchObject([{ code: "row-length", line: 6, feature: 2 }, { code: "row-length", line: 7 }]);
+    const { points, rejected } = await read(
+      'Title\n\na,x,y,b\n"two\nlines",1,2,\nshort,1\nFoo, 12,1,2,\nok,3,4,\nok,5,6,\n',
+    );
+    expect(points).toEqual([
+      [1, 2],
+      [3, 4],
+      [5, 6],
+    ]);
+    expect(rejected).toMatchObject([
+      { code: "row-length", line: 6, feature: 2 },
+      { code: "row-length", line: 7 },
+    ]);
   });
 
   test("unquoted decimal commas between commas are never read as whole numbers", async () => {

@@ -12,15 +12,18 @@ const csv = (content, options) => write({ "in.csv": content }, options);
 const geojson = (features, options) => write({ "in.geojson": collection(...features) }, options);
 
 describe("CSV to CSV", () => {
-  const table = (x, y) => `sep=;\r\nBäume;;\r\n\r\n"Nr"; y ;x;Art\r\n007; ${y} ;"${x}";"a ""b""\nc"\r\n008;;;Eiche \r\n`;
+  const table = (x, y) =>
+    `sep=;\r\nBäume;;\r\n\r\n"Nr"; y ;x;Art\r\n007; ${y} ;"${x}";"a ""b""\nc"\r\n008;;;Eiche \r\n`;
 
-  test.each([["utf-8", true], ["utf-16be", true], ["utf-16le", false], ["windows-1252", false]])(
-    "changes only the coordinates in %s",
-    async (encoding, addBOM) => {
-      const { bytes } = await csv(iconv.encode(table("9,00", "0,0"), encoding, { addBOM }), TO_UTM);
-      expect(bytes).toEqual(iconv.encode(table("500000", "0"), encoding, { addBOM }));
-    },
-  );
+  test.each([
+    ["utf-8", true],
+    ["utf-16be", true],
+    ["utf-16le", false],
+    ["windows-1252", false],
+  ])("changes only the coordinates in %s", async (encoding, addBOM) => {
+    const { bytes } = await csv(iconv.encode(table("9,00", "0,0"), encoding, { addBOM }), TO_UTM);
+    expect(bytes).toEqual(iconv.encode(table("500000", "0"), encoding, { addBOM }));
+  });
 
   test("copies coordinates that no stage changed, and rounds on request", async () => {
     const content = "x;y\n3.530.769,920;5.847.780,850\n";
@@ -55,7 +58,9 @@ describe("CSV to CSV", () => {
   test("changes the dialect on request", async () => {
     const content = "sep=;\nid;x;y\na,b;1,5;2\n";
     expect((await csv(content, { output: { delimiter: "," } })).text).toBe('sep=,\nid,x,y\n"a,b","1,5","2"\n');
-    expect((await csv(content, { output: { decimal: "." }, name: "out.tsv" })).text).toBe("sep=\t\nid\tx\ty\na,b\t1.5\t2\n");
+    expect((await csv(content, { output: { decimal: "." }, name: "out.tsv" })).text).toBe(
+      "sep=\t\nid\tx\ty\na,b\t1.5\t2\n",
+    );
     expect((await csv(content, { output: { geometry: "wkt" } })).text).toBe('sep=;\nid;WKT\na,b;"POINT (1.5 2)"\n');
   });
 
@@ -75,16 +80,31 @@ describe("CSV to CSV", () => {
 
 describe("other formats to CSV", () => {
   test("the columns fit all the features", async () => {
-    const features = [pointFeature([1, 2], { a: 1 }), { ...pointFeature([3, 4, 5], { b: { c: [1] }, a: 2.5 }), id: "k" }, feature(null)];
+    const features = [
+      pointFeature([1, 2], { a: 1 }),
+      { ...pointFeature([3, 4, 5], { b: { c: [1] }, a: 2.5 }), id: "k" },
+      feature(null),
+    ];
     const { text, dir } = await geojson(features, { chunkSize: 1 });
     expect(text).toBe('X,Y,Z,a,id,b\n1,2,,1,,\n3,4,5,2.5,k,"{""c"":[1]}"\n"",,,,,\n');
     expect(readFileSync(join(dir, "out.csvt"), "utf8")).toBe("CoordX,CoordY,Real,Real,String,String\n");
   });
 
   test("one geometry that is no point makes them all well-known text", async () => {
-    const features = [pointFeature([1, 2]), feature({ type: "LineString", coordinates: [[1, 2], [3, 4]] })];
+    const features = [
+      pointFeature([1, 2]),
+      feature({
+        type: "LineString",
+        coordinates: [
+          [1, 2],
+          [3, 4],
+        ],
+      }),
+    ];
     expect((await geojson(features, { chunkSize: 1 })).text).toBe('WKT\n"POINT (1 2)"\n"LINESTRING (1 2,3 4)"\n');
-    await expect(geojson(features, { output: { geometry: "xy" } })).rejects.toMatchObject({ fault: { code: "not-a-point", feature: 2 } });
+    await expect(geojson(features, { output: { geometry: "xy" } })).rejects.toMatchObject({
+      fault: { code: "not-a-point", feature: 2 },
+    });
   });
 
   test("old coordinates among the attributes are not taken for the geometry", async () => {
@@ -95,7 +115,9 @@ describe("other formats to CSV", () => {
 
   test("a character that the encoding lacks is an error", async () => {
     const features = [pointFeature([1, 2], { a: "€" }), pointFeature([1, 2], { a: "Łódź" })];
-    await expect(geojson(features, { output: { encoding: "1252" } })).rejects.toMatchObject({ fault: { code: "unencodable-text", feature: 2 } });
+    await expect(geojson(features, { output: { encoding: "1252" } })).rejects.toMatchObject({
+      fault: { code: "unencodable-text", feature: 2 },
+    });
   });
 });
 
@@ -105,16 +127,21 @@ describe("formulas", () => {
   const quoted = `x,y,=head\n${[...DANGEROUS, ...SAFE].map((cell) => `-1,-2,"${cell}"\n`).join("")}`;
   const features = [...DANGEROUS, ...SAFE].map((cell) => pointFeature([-1, -2], { "=head": cell }));
 
-  test.each([["CSV", (options) => csv(quoted, options)], ["GeoJSON", (options) => geojson(features, options)]])(
-    "from %s get a counted apostrophe unless that is turned off",
-    async (_source, run) => {
-      const { path, report } = await run();
-      expect((await readFile(path)).rows.map((row) => row["'=head"])).toEqual([...DANGEROUS.map((cell) => `'${cell}`), ...SAFE]);
-      expect(report.warnings).toContainEqual(expect.objectContaining({ code: "formulas-escaped", count: DANGEROUS.length }));
-      const plain = await run({ output: { escapeFormulas: false } });
-      expect((await readFile(plain.path)).rows.map((row) => row["=head"])).toEqual([...DANGEROUS, ...SAFE]);
-    },
-  );
+  test.each([
+    ["CSV", (options) => csv(quoted, options)],
+    ["GeoJSON", (options) => geojson(features, options)],
+  ])("from %s get a counted apostrophe unless that is turned off", async (_source, run) => {
+    const { path, report } = await run();
+    expect((await readFile(path)).rows.map((row) => row["'=head"])).toEqual([
+      ...DANGEROUS.map((cell) => `'${cell}`),
+      ...SAFE,
+    ]);
+    expect(report.warnings).toContainEqual(
+      expect.objectContaining({ code: "formulas-escaped", count: DANGEROUS.length }),
+    );
+    const plain = await run({ output: { escapeFormulas: false } });
+    expect((await readFile(plain.path)).rows.map((row) => row["=head"])).toEqual([...DANGEROUS, ...SAFE]);
+  });
 
   test("are found without quotes, half in quotes and in titles", async () => {
     const { text } = await csv('=title\nx,y,a\n1,2,=A1\n1,2,"=1"+1\n');
@@ -129,12 +156,18 @@ describe("the .prj", () => {
   });
 
   test("of an old output goes when the new one has no CRS", async () => {
-    const { dir } = await write({ "in.csv": "x,y\n1,2\n", "out.csv": "", "out.prj": "old", "out.csvt": "old" }, { output: { overwrite: true } });
+    const { dir } = await write(
+      { "in.csv": "x,y\n1,2\n", "out.csv": "", "out.prj": "old", "out.csvt": "old" },
+      { output: { overwrite: true } },
+    );
     expect(readdirSync(dir).sort()).toEqual(["in.csv", "out.csv"]);
   });
 
   test("of a Shapefile of the same name is left alone", async () => {
-    const { dir, path } = await write({ "in.csv": "x,y\n9,0\n", "out.shp": "", "out.prj": "theirs" }, { ...TO_UTM, output: { overwrite: true } });
+    const { dir, path } = await write(
+      { "in.csv": "x,y\n9,0\n", "out.shp": "", "out.prj": "theirs" },
+      { ...TO_UTM, output: { overwrite: true } },
+    );
     expect(readFileSync(join(dir, "out.prj"), "utf8")).toBe("theirs");
     expect(existsSync(join(dir, "out.csv.prj"))).toBe(true);
     expect((await readFile(path)).layer.crs.id).toBe("EPSG:32632");

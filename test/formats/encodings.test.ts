@@ -3,9 +3,19 @@ import { expect, test } from "vitest";
 import { guessEncoding, resolveEncoding, textCodec } from "../../src/formats/encodings.js";
 
 test.each([
-  ["UTF-8\r\n", "utf-8"], ["65001", "utf-8"], ["ANSI 1250", "windows-1250"], ["1252", "windows-1252"],
-  ["88591", "iso-8859-1"], ["ISO-8859-15", "iso-8859-15"], ["latin2", "iso-8859-2"], ["OEM 850", "cp850"],
-  ["SJIS", "shift_jis"], ["EUC-KR", "cp949"], ["GB2312", "gbk"], ["klingon", undefined], ["base64", undefined],
+  ["UTF-8\r\n", "utf-8"],
+  ["65001", "utf-8"],
+  ["ANSI 1250", "windows-1250"],
+  ["1252", "windows-1252"],
+  ["88591", "iso-8859-1"],
+  ["ISO-8859-15", "iso-8859-15"],
+  ["latin2", "iso-8859-2"],
+  ["OEM 850", "cp850"],
+  ["SJIS", "shift_jis"],
+  ["EUC-KR", "cp949"],
+  ["GB2312", "gbk"],
+  ["klingon", undefined],
+  ["base64", undefined],
 ])("%j names %s", (name, encoding) => expect(resolveEncoding(name)).toBe(encoding));
 
 test.each([

@@ -31,13 +31,37 @@ test.each([
 ])("%j keeps %s", async (options, ids) => expect(await kept(options)).toBe(ids));
 
 test("the box must meet the geometry itself", async () => {
-  const square = (low, high) => [[low, low], [high, low], [high, high], [low, high], [low, low]];
+  const square = (low, high) => [
+    [low, low],
+    [high, low],
+    [high, high],
+    [low, high],
+    [low, low],
+  ];
   const shapes = {
-    a: { type: "LineString", coordinates: [[0, 5], [10, 5]] },
-    b: { type: "LineString", coordinates: [[0, 7], [7, 0]] },
+    a: {
+      type: "LineString",
+      coordinates: [
+        [0, 5],
+        [10, 5],
+      ],
+    },
+    b: {
+      type: "LineString",
+      coordinates: [
+        [0, 7],
+        [7, 0],
+      ],
+    },
     c: { type: "Polygon", coordinates: [square(0, 10)] },
     d: { type: "Polygon", coordinates: [square(0, 10), square(2, 8)] },
-    e: { type: "MultiPoint", coordinates: [[0, 0], [10, 10]] },
+    e: {
+      type: "MultiPoint",
+      coordinates: [
+        [0, 0],
+        [10, 10],
+      ],
+    },
   };
   const features = Object.entries(shapes).map(([id, geometry]) => feature(geometry, { id }));
   expect(await kept({ bbox: [4, 4, 6, 6] }, features)).toBe("ac");

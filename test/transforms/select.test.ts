@@ -10,7 +10,10 @@ test.each([
   [{ keep: ["c", "a"] }, { c: "2.5", a: "1" }],
   [{ drop: ["b"] }, { a: "1", c: "2.5" }],
   [{ rename: { a: "b", b: "a" } }, { b: "1", a: "x", c: "2.5" }],
-  [{ keep: ["n", "c"], rename: { a: "n" }, cast: { n: "integer", c: "real" } }, { n: 1, c: 2.5 }],
+  [
+    { keep: ["n", "c"], rename: { a: "n" }, cast: { n: "integer", c: "real" } },
+    { n: 1, c: 2.5 },
+  ],
   [{ keep: [] }, {}],
 ])("%j", async (options, expected) => {
   const { features } = await runStage(stage, options, [ROW]);
@@ -19,7 +22,10 @@ test.each([
 });
 
 test("the layer's fields and its epoch field follow", async () => {
-  const fields = [{ name: "a", type: "string", width: 4 }, { name: "c", type: "string", width: 9 }];
+  const fields = [
+    { name: "a", type: "string", width: 4 },
+    { name: "c", type: "string", width: 9 },
+  ];
   const context = { epoch: { field: "c" }, layer: { fields, openFields: false } };
   const { layer } = await runStage(stage, { rename: { c: "year" }, cast: { c: "real" } }, [ROW], context);
   expect(layer.fields).toEqual([fields[0], { name: "year", type: "real" }]);
@@ -31,10 +37,11 @@ test("a cast that would lose something, or a clash of names, rejects the feature
   expect((await runStage(stage, { rename: { a: "b" } }, [ROW])).rejected).toMatchObject([{ code: "field-clash" }]);
 });
 
-test.each([[{ drop: ["d"] }, /no field "d"/], [{ keep: ["a"], cast: { b: "real" } }, /not kept/], [{}, /nothing to do/]])(
-  "%j is refused",
-  (options, reason) => expect(runStage(stage, options, [ROW])).rejects.toThrow(reason),
-);
+test.each([
+  [{ drop: ["d"] }, /no field "d"/],
+  [{ keep: ["a"], cast: { b: "real" } }, /not kept/],
+  [{}, /nothing to do/],
+])("%j is refused", (options, reason) => expect(runStage(stage, options, [ROW])).rejects.toThrow(reason));
 
 test.each([
   ["007", "integer", 7],

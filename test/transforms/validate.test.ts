@@ -41,7 +41,9 @@ test("finds the one crossing in a ring of 20,000 vertices", async () => {
 });
 
 test("latitudes must be possible", async () => {
-  const { rejected } = await runStage(stage, {}, [pointFeature([190, 90]), pointFeature([50, 91])], { crs: "EPSG:4326" });
+  const { rejected } = await runStage(stage, {}, [pointFeature([190, 90]), pointFeature([50, 91])], {
+    crs: "EPSG:4326",
+  });
   expect(rejected).toMatchObject([{ row: 1, code: "out-of-range" }]);
 });
 
@@ -49,11 +51,14 @@ test("the options say what is invalid and what becomes of it", async () => {
   const run = (options) => runStage(stage, options, [feature(BOW_TIE), feature(null)]);
   expect(await run({ onInvalid: "warn" })).toMatchObject({ rejected: [], filtered: [], warnings: [{ count: 1 }] });
   expect(await run({ onInvalid: "drop" })).toMatchObject({ rejected: [], filtered: [0] });
-  expect(await run({ topology: false, requireGeometry: true })).toMatchObject({ rejected: [{ row: 1, code: "no-geometry" }] });
+  expect(await run({ topology: false, requireGeometry: true })).toMatchObject({
+    rejected: [{ row: 1, code: "no-geometry" }],
+  });
 });
 
 describe("the command", () => {
-  const validate = (content, ...flags) => datumflow(["validate", join(folder({ "a.csv": content }), "a.csv"), ...flags]);
+  const validate = (content, ...flags) =>
+    datumflow(["validate", join(folder({ "a.csv": content }), "a.csv"), ...flags]);
 
   test("exits with 0 for a valid file", () => {
     expect(validate("x,y\n1,2\n")).toMatchObject({ status: 0, stdout: expect.stringContaining("valid, 1 feature.") });
@@ -66,7 +71,10 @@ describe("the command", () => {
       valid: false,
       features: 3,
       invalid: 2,
-      problems: [{ code: "self-intersection", line: 2, reason: "A ring crosses itself at 1 1." }, { code: "bad-wkt", feature: 3 }],
+      problems: [
+        { code: "self-intersection", line: 2, reason: "A ring crosses itself at 1 1." },
+        { code: "bad-wkt", feature: 3 },
+      ],
     });
   });
 

@@ -29,7 +29,7 @@ export class Splicer {
   private readonly lineEnd: Buffer;
 
   constructor(
-    source: Layout,
+    private readonly source: Layout,
     rewritten: readonly Role[],
     private readonly style: CellStyle,
   ) {
@@ -100,7 +100,7 @@ export class Splicer {
     const start = rows.trimmedStart(cell);
     const isQuoted = rows.bytes[start] === QUOTE;
     out.copy(rows.bytes, copied, start);
-    cells.write(feature, role, isQuoted && rows.bytes[rows.trimmedEnd(cell, start) - 2] !== QUOTE);
+    cells.write(feature, role, isQuoted && !this.source.dms);
     return rows.trimmedEnd(cell, start);
   }
 }
