@@ -8,20 +8,16 @@ import { completeMapping } from "../geodesy/projections/numeric.js";
 
 const PROJ_NAMES: Partial<Record<ProjectionMethod, string>> = {
   albers: "aea",
-  "lambert-azimuthal": "laea",
-  "lambert-azimuthal-spherical": "laea",
   "lambert-cylindrical": "cea",
   "lambert-cylindrical-spherical": "cea",
   "azimuthal-equidistant": "aeqd",
   "azimuthal-equidistant-modified": "aeqd",
   "equidistant-cylindrical": "eqc",
-  polyconic: "poly",
   laborde: "labrd",
   "colombia-urban": "col_urban",
   "equal-earth": "eqearth",
   "new-zealand-map-grid": "nzmg",
   mollweide: "moll",
-  robinson: "robin",
   sinusoidal: "sinu",
 };
 

@@ -11,7 +11,7 @@ const FILES = readdirSync(FOLDER).filter((name) => name.startsWith("51"));
 /** A block's pipeline has a geographic and a projected step; it unprojects where the projected one comes first. */
 async function operationOf(block) {
   const steps = block
-    .slice(0, block.indexOf("\n---"))
+    .slice(0, block.search(/^(---|tolerance)/m))
     .split(/\+?step\s+/)
     .slice(1);
   const texts = steps.map((step) =>

@@ -16,7 +16,9 @@ function filter(command, args, rows) {
 describe("each method agrees with PROJ to 1 mm both ways, far beyond its usual area", () => {
   test.each(SAMPLES)("%s", async (text, box) => {
     const points = lattice(box, 23);
-    const projected = filter("proj", ["-f", "%.7f", ...text.split(" ")], points).map((row) => row.map(Number));
+    const projected = filter("cct", ["-d", "7", "-z", "0", "-t", "0", ...text.split(" ")], points).map((row) =>
+      row.map(Number),
+    );
     const { forward, inverse } = await conversion(text);
     points.forEach((point, i) => {
       expect(planeGap(forward(...point), projected[i]), `from ${point}`).toBeLessThan(0.001);

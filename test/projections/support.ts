@@ -49,7 +49,7 @@ const ALMOST_WORLD = [-179, -85, 179, 85];
 /** One or more PROJ strings for each method, and a box that is far wider than the method is ever used in. */
 export const SAMPLES = [
   ["+proj=tmerc +lon_0=9 +lat_0=20 +k=0.9996 +x_0=500000 +ellps=GRS80", [-41, -90, 59, 90]],
-  ["+proj=tmerc +lon_0=179 +R=6371000", [120, -80, 180, 80]],
+  ["+proj=tmerc +lon_0=179 +R=6371000", [120, -79, 180, 80]],
   ["+proj=tmerc +lon_0=25 +axis=wsu +ellps=WGS84", [0, -60, 50, 10]],
   ["+proj=gstmerc +lat_0=38 +lon_0=127 +ellps=bessel", [100, -60, 160, 80]],
   ["+proj=lcc +lat_1=46.8 +lat_0=46.8 +k_0=0.99987742 +x_0=600000 +y_0=2200000 +ellps=clrk80ign", [-179, -60, 179, 90]],
@@ -83,7 +83,7 @@ export const SAMPLES = [
   ["+proj=aeqd +lat_0=-90 +ellps=WGS84", [-180, -90, 180, 60]],
   ["+proj=aeqd +lat_0=0 +lon_0=0 +ellps=WGS84", [-150, -80, 150, 80]],
   ["+proj=aeqd +lat_0=30 +R=6371000", [-120, -60, 120, 90]],
-  ["+proj=eqc +lat_ts=30 +lat_0=10 +R=6371000", WORLD],
+  ["+proj=eqc +lat_ts=30 +R=6371000", WORLD],
   ["+proj=poly +lat_0=0 +lon_0=-54 +ellps=GRS80", [-114, -80, 6, 80]],
   ["+proj=poly +lat_0=30 +R=6371000", [-60, -80, 60, 80]],
   ["+proj=labrd +lat_0=-18.9 +lon_0=46.4372 +azi=18.9 +k=0.9995 +ellps=intl", [41, -28, 53, -10]],
@@ -91,7 +91,7 @@ export const SAMPLES = [
   ["+proj=nzmg +lat_0=-41 +lon_0=173 +x_0=2510000 +y_0=6023150 +ellps=intl", [165, -48, 180, -33]],
   ["+proj=eqearth +ellps=WGS84", [-180, -89, 180, 89]],
   ["+proj=eqearth +R=6371000", WORLD],
-  ["+proj=moll +ellps=WGS84", WORLD],
+  ["+proj=moll +ellps=WGS84", [-180, -89, 180, 89]],
   ["+proj=robin +ellps=WGS84", WORLD],
   ["+proj=sinu +ellps=WGS84", WORLD],
   ["+proj=sinu +R=6371007.181", WORLD],

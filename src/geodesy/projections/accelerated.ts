@@ -10,8 +10,8 @@ const EARTH_RADIUS = 6.4e6;
 const GEODETIC_TILE = 2 ** -5;
 const PLANE_TILE = 2 ** 16;
 
-/** Their closed forms cost little more than a polynomial, and their data is spread over the whole world. */
-const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b"];
+/** Maps of the whole world whose formulae cost little more than a polynomial. */
+const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b", "robinson"];
 
 /** The same projection to within a micrometre, several times faster, by polynomials on tiles about its origin. */
 export function accelerated(projection: Operation, definition: ProjectionDefinition): Operation {

@@ -1,13 +1,15 @@
 import type { Ellipsoid } from "../ellipsoid.js";
-import { cassini, guam } from "./cassini.js";
+import { cassini, guam, polyconic } from "./about-meridian.js";
 import { polarStereographic, secantConic, tangentConic } from "./conic.js";
 import type { Projection, ProjectionDefinition, ProjectionMethod } from "./definition.js";
 import { conformalLatitudeSphere, gaussSphere } from "./double-projection.js";
 import { krovak } from "./krovak.js";
+import { lambertAzimuthal } from "./lambert-azimuthal.js";
 import { isPole } from "./latitudes.js";
 import { parametersOf, placeMapping, type Mapping, type Parameters } from "./mapping.js";
 import { mercator, webMercator } from "./mercator.js";
 import { obliqueMercator } from "./oblique-mercator.js";
+import { robinson } from "./robinson.js";
 import { stereographic } from "./stereographic.js";
 import { transverseMercator } from "./transverse-mercator.js";
 
@@ -32,6 +34,11 @@ function polarA(parameters: Parameters): Mapping {
 function equatorialMercator(parameters: Parameters): Mapping {
   if (parameters.latitudeOfOrigin !== 0) throw new RangeError("the latitude of origin must be 0");
   return mercator(parameters);
+}
+
+function azimuthalOnSphere(parameters: Parameters): Mapping {
+  if (parameters.f !== 0) throw new RangeError("the spherical method needs a sphere");
+  return lambertAzimuthal(parameters);
 }
 
 const MAPPINGS: Partial<Record<ProjectionMethod, (parameters: Parameters) => Mapping>> = {
@@ -61,6 +68,10 @@ const MAPPINGS: Partial<Record<ProjectionMethod, (parameters: Parameters) => Map
   cassini: (parameters) => cassini(parameters, "plain"),
   "cassini-hyperbolic": (parameters) => cassini(parameters, "hyperbolic"),
   guam,
+  polyconic,
+  "lambert-azimuthal": lambertAzimuthal,
+  "lambert-azimuthal-spherical": azimuthalOnSphere,
+  robinson,
 };
 
 export function isOwnMethod(method: ProjectionMethod): boolean {
@@ -68,7 +79,8 @@ export function isOwnMethod(method: ProjectionMethod): boolean {
 }
 
 /**
- * A projection by one of the methods computed here: the conformal ones, Web Mercator, Cassini-Soldner and Guam.
+ * A projection by one of the methods computed here: all conformal ones in common use, and those that
+ * docs/projections.md does not list as going through proj4.
  * Longitudes count from the datum's prime meridian. Any other method, or impossible parameters, is a RangeError.
  */
 export function createProjection(definition: ProjectionDefinition, ellipsoid: Ellipsoid): Projection {

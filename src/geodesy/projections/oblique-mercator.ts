@@ -13,7 +13,7 @@ function alongCircle(azimuth: number, gridAngle: number, originArc: number): Sph
   return {
     forward(vector) {
       const u = Math.atan2(along(vector), vector[2]) + originArc;
-      const v = Math.atanh(across(vector));
+      const v = Math.asinh(across(vector) / Math.hypot(along(vector), vector[2]));
       vector[0] = v * cosGrid + u * sinGrid;
       vector[1] = u * cosGrid - v * sinGrid;
     },

@@ -1,17 +1,19 @@
-// Cassini-Soldner, its hyperbolic form and the Guam projection: IOGP Guidance Note 7-2, methods 9806, 9833 and 9831.
-// Each is defined by its truncated forward series, which is meant for a few degrees about the central meridian.
+// Projections that are true along the central meridian: Cassini-Soldner, its hyperbolic form, Guam's and the polyconic
+// (IOGP Guidance Note 7-2, methods 9806, 9833, 9831 and 9818). The first three are defined by truncated series.
 import { eccentricitySquared, gaussianRadius, primeVerticalRadius } from "../ellipsoid.js";
 import { DEGREE } from "../operation.js";
+import { parallelRadius } from "./latitudes.js";
 import type { Mapping, Parameters } from "./mapping.js";
 import { completeMapping } from "./numeric.js";
 import { transverseMercator } from "./transverse-mercator.js";
 
-/** Further from the central meridian the series fold over, and no longer tell one point from another. */
-const MAX_LONGITUDE = 45 * DEGREE;
+/** Further from the central meridian the series no longer tell one point from another. */
+const SERIES_REACH = 45 * DEGREE;
 
 /** `offsets` gives x, and y from the meridian arc between the origin and the point's latitude. */
 function aboutMeridian(
   parameters: Parameters,
+  reach: number,
   offsets: (point: Float64Array, at: number, arc: number) => void,
 ): Mapping {
   // On its central meridian the transverse Mercator is the meridian arc, and near it a close estimate.
@@ -21,14 +23,14 @@ function aboutMeridian(
     foot[0] = 0;
     foot[1] = point[at + 1];
     similar.forward(foot, 0);
-    offsets(point, at, Math.abs(point[at]) <= MAX_LONGITUDE ? foot[1] : NaN);
+    offsets(point, at, Math.abs(point[at]) <= reach ? foot[1] : NaN);
   }
   return completeMapping(parameters, forward, (point, at) => similar.inverse(point, at));
 }
 
 export function cassini(parameters: Parameters, form: "plain" | "hyperbolic"): Mapping {
   const e2 = eccentricitySquared(parameters);
-  return aboutMeridian(parameters, (point, at, arc) => {
+  return aboutMeridian(parameters, SERIES_REACH, (point, at, arc) => {
     const latitude = point[at + 1];
     const radius = primeVerticalRadius(parameters, latitude);
     const tangent = Math.tan(latitude);
@@ -43,10 +45,21 @@ export function cassini(parameters: Parameters, form: "plain" | "hyperbolic"): M
 }
 
 export function guam(parameters: Parameters): Mapping {
-  return aboutMeridian(parameters, (point, at, arc) => {
+  return aboutMeridian(parameters, SERIES_REACH, (point, at, arc) => {
     const latitude = point[at + 1];
     const radius = primeVerticalRadius(parameters, latitude);
     point[at] *= radius * Math.cos(latitude);
     point[at + 1] = arc + (point[at] ** 2 * Math.tan(latitude)) / (2 * radius);
+  });
+}
+
+/** Each parallel is true to scale, and drawn as on the cone that touches it. */
+export function polyconic(parameters: Parameters): Mapping {
+  return aboutMeridian(parameters, Math.PI / 2, (point, at, arc) => {
+    const latitude = point[at + 1];
+    const length = point[at] * parallelRadius(parameters, latitude);
+    const angle = point[at] * Math.sin(latitude);
+    point[at] = angle === 0 ? length : (length * Math.sin(angle)) / angle;
+    point[at + 1] = angle === 0 ? arc : arc + (length * 2 * Math.sin(angle / 2) ** 2) / angle;
   });
 }
