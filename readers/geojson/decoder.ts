@@ -22,7 +22,7 @@ import {
   TYPE,
   VERTEX_COUNT,
 } from "../../src/formats/geojson/records.js";
-import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
+import { countLineBreaks, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
 import type { Decode } from "../../src/formats/reader.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
@@ -83,6 +83,8 @@ class ChunkDecoder {
       if (next === END || (next === 0x1a && this.meta.endsFile && cursor.at === bytes.length - 1)) break;
       this.record(isAllUtf8);
     }
+    if (this.meta.endsFile && bytes.at(-1) === RECORD_SEPARATOR)
+      throw new DatumflowError({ ...TRUNCATED, line: this.line });
     const records = new GeoJsonRecords(bytes, this.table, this.parser.coordinates.zStarts, this.line - 1);
     return createBatch(builder.finish(), records);
   }
@@ -94,7 +96,7 @@ class ChunkDecoder {
     cursor.seen = 0;
     try {
       parser.read();
-      if (parser.crsTexts.length > 0 || !this.decoding.isCrsInherited) this.checkCrs();
+      if (parser.statesCrs() || !this.decoding.isCrsInherited) this.checkCrs();
       if (!isAllUtf8 && !isUtf8(bytes.subarray(start, cursor.at))) this.reject(NOT_UTF8);
       else this.countLosses();
     } catch (error) {
@@ -125,16 +127,24 @@ class ChunkDecoder {
   }
 
   private checkCrs(): void {
-    const { crsTexts, type } = this.parser;
+    const { crsTexts, innerCrsTexts, type } = this.parser;
     if (type === NULL_GEOMETRY) return;
-    for (const text of crsTexts.length > 0 ? crsTexts : [WGS84_TEXT]) {
-      if (text === this.matchingCrsText || crsKey(text) === this.decoding.crs) this.matchingCrsText = text;
-      else {
-        const [own, others] = [crsKey(text), this.decoding.crs].map((key) => key?.slice(0, 60) ?? "an unknown CRS");
-        const reason = `The feature is in ${own}, but the file is read as ${others}.`;
-        throw new BadFeature("mixed-crs", reason, "Put the features of each CRS into a file of their own.");
-      }
+    const own = crsTexts.length > 0 ? crsTexts : innerCrsTexts.length > 0 ? innerCrsTexts : [WGS84_TEXT];
+    const odd = own.find((text) => this.isOtherCrs(text));
+    if (odd !== undefined) {
+      const [its, others] = [crsKey(odd), this.decoding.crs].map((key) => key?.slice(0, 60) ?? "an unknown CRS");
+      const reason = `The feature is in ${its}, but the file is read as ${others}.`;
+      throw new BadFeature("mixed-crs", reason, "Put the features of each CRS into a file of their own.");
     }
+    if (innerCrsTexts.some((text) => this.isOtherCrs(text))) {
+      this.ledger.warn("inner-crs-ignored", "A geometry states another CRS than its GeometryCollection, which counts.");
+    }
+  }
+
+  private isOtherCrs(text: string): boolean {
+    if (text !== this.matchingCrsText && crsKey(text) !== this.decoding.crs) return true;
+    this.matchingCrsText = text;
+    return false;
   }
 
   private countLosses(): void {

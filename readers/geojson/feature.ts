@@ -35,8 +35,9 @@ export class FeatureParser {
   id = 0;
   coordinatesStart = 0;
   coordinatesStop = 0;
-  /** What the "crs" members of the feature and its geometries say. */
-  readonly crsTexts: (string | null)[] = [];
+  /** What the "crs" members of the feature and its geometry say, and those within a GeometryCollection. */
+  readonly crsTexts: string[] = [];
+  readonly innerCrsTexts: string[] = [];
   readonly coordinates: CoordinateParser;
   private readonly boundaries: Boundaries;
   private lastCrs = { start: 0, length: 0, text: null as string | null };
@@ -69,7 +70,11 @@ export class FeatureParser {
     this.type = NULL_GEOMETRY;
     this.members = undefined;
     this.coordinates.hadExtraOrdinates = this.coordinates.hadNullOrdinates = false;
-    if (this.crsTexts.length > 0) this.crsTexts.length = 0;
+    if (this.statesCrs()) this.crsTexts.length = this.innerCrsTexts.length = 0;
+  }
+
+  statesCrs(): boolean {
+    return this.crsTexts.length + this.innerCrsTexts.length > 0;
   }
 
   /** False if the object turns out to be a geometry. */
@@ -157,7 +162,7 @@ export class FeatureParser {
     if (length !== lastCrs.length || !sameBytes(bytes, start, lastCrs.start, length)) {
       this.lastCrs = { start, length, text: crsTextOf(compactText(bytes, start, cursor.at)) };
     }
-    if (this.lastCrs.text !== null) this.crsTexts.push(this.lastCrs.text);
+    if (this.lastCrs.text !== null) (depth > 2 ? this.innerCrsTexts : this.crsTexts).push(this.lastCrs.text);
   }
 
   /** Gives the geometry's type number, and sets `members` for a collection. */

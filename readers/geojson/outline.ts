@@ -36,7 +36,13 @@ export function readHead(source: Source, start: number, isSequence: boolean): Pr
     const first = cursor.peek();
     if (first === OPEN_BRACKET) return { form: "array", start: start + cursor.at + 1, members: [] };
     if (first === END && !isLast) return undefined;
-    if (first === END && isSequence) return sequence;
+    const firstLines = bytes.toString("latin1", 0, WINDOW);
+    // One bad line does not spoil a sequence, even if it is the first.
+    if (
+      isSequence &&
+      (first === END || (/\n\W?\{.*"Feature"/.test(firstLines) && !/"features"|"FeatureCollection"/.test(firstLines)))
+    )
+      return sequence;
     if (first === END)
       throw new DatumflowError({
         code: "empty-input",

@@ -108,7 +108,7 @@ async function crsOfFirstFeature(source: Source, head: Head): Promise<string | u
     const start = cursor.at;
     try {
       parser.read();
-      if (parser.crsTexts.length > 0 || parser.type !== NULL_GEOMETRY) return parser.crsTexts[0] ?? undefined;
+      if (parser.statesCrs() || parser.type !== NULL_GEOMETRY) return parser.crsTexts[0] ?? parser.innerCrsTexts[0];
     } catch (error) {
       if (!(error instanceof BadFeature || error instanceof JsonError)) throw error;
       cursor.at = head.form === "sequence" ? nextLine(bytes, start) : new Boundaries(bytes).endOfValue(start);

@@ -1,12 +1,11 @@
 import { isWgs84Geographic } from "../../src/crs/compare.js";
-import { toWkt2 } from "../../src/crs/format.js";
 import type { Layer } from "../../src/features/layer.js";
 import { foreignMemberNames, nativeOf, type CollectionMember } from "../../src/formats/geojson/native.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 import type { Encoding } from "./encoding.js";
 
-export function plan(context: WriteContext): Encoding {
+export async function plan(context: WriteContext): Promise<Encoding> {
   const { layer, options, warn } = context;
   const { xy, z, shape } = layer.changed;
   const precision = textPrecision(layer, options.precision, warn);
@@ -17,7 +16,7 @@ export function plan(context: WriteContext): Encoding {
       "The CRS is unknown, and readers of GeoJSON will assume WGS 84. Name it with --from (input.crs).",
     );
   }
-  const crs = isWgs84 ? "" : crsMember(layer);
+  const crs = isWgs84 ? "" : await crsMember(layer);
   return {
     ...(options.format === "geojson" ? collectionText(layer, crs) : sequenceText(context, crs)),
     precision,
@@ -30,12 +29,16 @@ export function plan(context: WriteContext): Encoding {
 }
 
 /** The "crs" of the 2008 specification. GDAL takes any definition as its name, so a custom system goes as WKT. */
-function crsMember(layer: Layer): string {
+async function crsMember(layer: Layer): Promise<string> {
   const { crs, crsText } = layer;
   const native = nativeOf(layer);
   const original = native && [...native.before, ...native.after].findLast(({ name }) => name === "crs");
   if (!crs && original && native.crsText === crsText) return original.text;
-  const name = crs ? (crs.id === undefined ? toWkt2(crs) : urnOf(crs.id)) : crsText;
+  const name = crs
+    ? crs.id === undefined
+      ? (await import("../../src/crs/format.js")).toWkt2(crs)
+      : urnOf(crs.id)
+    : crsText;
   return name === undefined ? "" : `"crs":${JSON.stringify({ type: "name", properties: { name } })}`;
 }
 
