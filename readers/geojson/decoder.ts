@@ -27,8 +27,9 @@ import type { Decode } from "../../src/formats/reader.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { FeatureParser } from "./feature.js";
+import { endOfBrokenRecord } from "./lines.js";
 import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
-import { nextLine, skipSeparators } from "./splitter.js";
+import { skipSeparators } from "./splitter.js";
 
 export interface Decoding {
   /** In a sequence a record that is not JSON costs only its line; in a collection it puts the rest in doubt. */
@@ -199,7 +200,7 @@ class ChunkDecoder {
         line: this.line + countLineBreaks(bytes, start, error.at),
       });
     }
-    const end = nextLine(bytes, start);
+    const end = endOfBrokenRecord(bytes, start);
     const record = bytes.subarray(start, end);
     const isOpen = new Boundaries(record).endOfValue(0) === INCOMPLETE;
     if (end === bytes.length && this.meta.endsFile && isOpen && error.code === "bad-json") {

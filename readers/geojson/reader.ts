@@ -12,11 +12,12 @@ import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, crsTextOf, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { createDecoder, type ChunkMeta, type Decoding } from "./decoder.js";
 import { FeatureParser } from "./feature.js";
+import { endOfBrokenRecord } from "./lines.js";
 import { endsWithFeature, isCollection, memberValue, readHead, readTail, type Head } from "./outline.js";
 import { BadFeature, jsonProblem } from "./problems.js";
 import { SAMPLE_BYTES, scatteredRuns } from "./sample.js";
 import { Source } from "./source.js";
-import { nextLine, nextRun, runs, skipSeparators } from "./splitter.js";
+import { nextRun, runs, skipSeparators } from "./splitter.js";
 
 const FIRST_RUN_BYTES = 16 << 10;
 const SCAN_BYTES = 1 << 20;
@@ -111,7 +112,7 @@ async function crsOfFirstFeature(source: Source, head: Head): Promise<string | u
       if (parser.statesCrs() || parser.type !== NULL_GEOMETRY) return parser.crsTexts[0] ?? parser.innerCrsTexts[0];
     } catch (error) {
       if (!(error instanceof BadFeature || error instanceof JsonError)) throw error;
-      cursor.at = head.form === "sequence" ? nextLine(bytes, start) : new Boundaries(bytes).endOfValue(start);
+      cursor.at = head.form === "sequence" ? endOfBrokenRecord(bytes, start) : new Boundaries(bytes).endOfValue(start);
       if (cursor.at === INCOMPLETE) break;
     }
   }

@@ -1,10 +1,11 @@
 // Features from all over a large file, without reading up to them. Unlike the splitter this may guess where a feature
 // starts, since it keeps only what checks as one and a sample need not be complete.
 import { JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
-import { COLON, isSpace, OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { COLON, OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { byteBefore, startsLine } from "./lines.js";
 import type { Head } from "./outline.js";
 import type { Source } from "./source.js";
-import { skipSeparators, startsLine } from "./splitter.js";
+import { skipSeparators } from "./splitter.js";
 
 export const SAMPLE_BYTES = 256 << 10;
 const PLACES = 16;
@@ -31,9 +32,7 @@ export async function scatteredRuns(source: Source, head: Head, after: number): 
 function findRun(bytes: Buffer, head: Head): Buffer | undefined {
   let start = bytes.indexOf(OPEN_BRACE);
   for (let guesses = 0; start >= 0 && guesses < MOST_GUESSES; start = bytes.indexOf(OPEN_BRACE, start + 1)) {
-    let before = start - 1;
-    while (before > 0 && isSpace(bytes[before])) before--;
-    if (before < 0 || bytes[before] === COLON) continue;
+    if (start === 0 || byteBefore(bytes, start) === COLON) continue;
     guesses++;
     const end = endOfFeatures(new JsonCursor(bytes, start), head);
     if (end > start) return bytes.subarray(start, end);

@@ -10,7 +10,7 @@ const LEAST_WINDOW = 4096;
 /** A record that outgrows this is checked once, since a stray quote makes one seem endless. */
 const SUSPECT_WINDOW = 4 << 20;
 /** An error this close to the end of a window may only be a token that the window cuts. */
-const LONGEST_TOKEN = 10;
+export const LONGEST_TOKEN = 10;
 
 /** The input's bytes, read in windows, and errors that know their line. */
 export class Source {

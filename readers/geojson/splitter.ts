@@ -1,17 +1,10 @@
 // Cuts the input into runs of whole records. A run starts where the last one ended, separators included.
-import { END, JsonCursor } from "../../src/formats/geojson/cursor.js";
-import {
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  COMMA,
-  isSpace,
-  LINE_FEED,
-  OPEN_BRACE,
-  RECORD_SEPARATOR,
-} from "../../src/formats/geojson/syntax.js";
+import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
+import { CLOSE_BRACKET, COMMA, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
+import { endOfBrokenRecord, lineCut } from "./lines.js";
 import type { Head } from "./outline.js";
-import type { Source } from "./source.js";
+import { LONGEST_TOKEN, type Source } from "./source.js";
 
 export interface Run {
   readonly bytes: Buffer;
@@ -71,41 +64,26 @@ function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefine
 
 function cutSequence(bytes: Buffer, size: number, isEnd: boolean): Run | undefined {
   const end =
-    isEnd && bytes.length <= size ? bytes.length : lineCut(bytes, size) || (isEnd ? bytes.length : structureCut(bytes));
-  return end > 0 ? { bytes: bytes.subarray(0, end), next: end, isLast: isEnd && end === bytes.length } : undefined;
+    isEnd && bytes.length <= size ? bytes.length : lineCut(bytes, size) || (isEnd ? bytes.length : recordCut(bytes));
+  const isLast = isEnd && end === bytes.length;
+  return end > 0 || isLast ? { bytes: bytes.subarray(0, end), next: end, isLast } : undefined;
 }
 
-/** Whether a record may start at `at`: the first brace of a line, or a record separator. */
-export function startsLine(bytes: Buffer, at: number): boolean {
-  return bytes[at] === RECORD_SEPARATOR || (bytes[at] === OPEN_BRACE && bytes[at - 1] === LINE_FEED);
-}
-
-/** Where a sequence goes on after the bad record at `start`. */
-export function nextLine(bytes: Buffer, start: number): number {
-  let at = start + 1;
-  while (at < bytes.length && !startsLine(bytes, at)) at++;
-  return at;
-}
-
-/** The start of a line near `size` that opens an object after one has closed, which no JSON value holds; or 0. */
-function lineCut(bytes: Buffer, size: number): number {
-  const isCut = (at: number): boolean => {
-    if (!startsLine(bytes, at)) return false;
-    let before = at - 1;
-    while (before > 0 && isSpace(bytes[before])) before--;
-    return bytes[before] === CLOSE_BRACE;
-  };
-  for (let at = Math.min(size, bytes.length - 1); at > 0; at--) if (isCut(at)) return at;
-  for (let at = size + 1; at < bytes.length; at++) if (isCut(at)) return at;
-  return 0;
-}
-
-/** For records that do not each start a line: the end of the last whole one, or 0. */
-function structureCut(bytes: Buffer): number {
-  const boundaries = new Boundaries(bytes);
+/** For records that do not each start a line: the end of the last one that the window cannot have cut; or 0. */
+function recordCut(bytes: Buffer): number {
   const cursor = new JsonCursor(bytes);
+  const isNearEnd = (at: number): boolean => at >= bytes.length - LONGEST_TOKEN;
   let end = 0;
-  while (skipSeparators(cursor) === OPEN_BRACE && (cursor.at = boundaries.endOfValue(cursor.at)) !== INCOMPLETE)
+  while (skipSeparators(cursor) !== END) {
+    const start = cursor.at;
+    try {
+      cursor.skipValue();
+    } catch (error) {
+      if (!(error instanceof JsonError)) throw error;
+      cursor.at = isNearEnd(error.at) ? error.at : endOfBrokenRecord(bytes, start);
+    }
+    if (isNearEnd(cursor.at)) break;
     end = cursor.at;
+  }
   return end;
 }

@@ -66,6 +66,7 @@ test("damaged GeoJSON gives one of our errors or valid JSON, the same in any chu
       property,
     ),
     {
+      endOnFailure: true,
       numRuns: Number(process.env.FUZZ_RUNS ?? 300),
     },
   );

@@ -33,13 +33,17 @@ async function write(features, format) {
 }
 
 test("reading equals JSON.parse in every layout, wherever chunks are cut", async () => {
-  const property = async (features, name, size) => expect(await read(LAYOUTS[name](features), size)).toEqual(features);
+  const property = async (features, name, size) => {
+    expect(await read(LAYOUTS[name](features), size)).toEqual(features);
+  };
   await fc.assert(fc.asyncProperty(anyFeatures, layout, chunkSize, property));
 });
 
 test("write then read is the identity", async () => {
   const format = fc.constantFrom("geojson", "geojsonseq", "ndjson");
-  const property = async (features, name) => expect(await read(await write(features, name), 1 << 20)).toEqual(features);
+  const property = async (features, name) => {
+    expect(await read(await write(features, name), 1 << 20)).toEqual(features);
+  };
   await fc.assert(fc.asyncProperty(anyFeatures, format, property));
 });
 
