@@ -1,4 +1,5 @@
 // Dennis 2016, design step 5: a false origin in round numbers, whose coordinates cannot be taken for another grid's.
+import { projectionOf } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
 import { projectedCrsOn } from "../../src/crs/registry.js";
 import { DatumflowError } from "../../src/features/errors.js";
@@ -19,7 +20,9 @@ export async function rivalCoordinates(official: MapGrid, points: readonly Groun
   const rivals = [official.coordinatesOf(centre)];
   for (const crs of [utmOn(official.crs, region), ...registered]) {
     try {
-      rivals.push((await MapGrid.open(crs)).coordinatesOf(centre));
+      const at = Float64Array.of(centre.longitude, centre.latitude, 0, NaN);
+      (await projectionOf(crs)).forward(at);
+      rivals.push([at[0] / crs.unit.factor, at[1] / crs.unit.factor]);
     } catch (error) {
       // A grid whose projection we lack cannot be kept clear of.
       if (!(error instanceof DatumflowError)) throw error;
@@ -38,7 +41,7 @@ export async function withFalseOrigin(crs: Crs, points: readonly GroundPoint[], 
   const size = Math.max(maxX - minX, maxY - minY);
   const step = size > 200_000 ? 100_000 : 10_000;
   const clearance = size + 50_000;
-  const roundUp = (value: number) => step * Math.ceil(value / step) + 0;
+  const roundUp = (value: number) => Math.max(0, step * Math.ceil(value / step));
   for (let margin = step; ; margin += step) {
     const easting = roundUp(margin - minX);
     const northing = roundUp(easting + maxX + step - minY);
