@@ -23,7 +23,8 @@ export class ShortGeodesic {
 
   /** `east` and `north` are the differences in longitude and latitude. False if the line is beyond the limits. */
   solve(latitude: number, east: number, north: number): boolean {
-    if (Math.max(Math.abs(east), Math.abs(north)) > GREATEST_STEP || Math.abs(latitude) > GREATEST_LATITUDE) return false;
+    if (Math.max(Math.abs(east), Math.abs(north)) > GREATEST_STEP || Math.abs(latitude) > GREATEST_LATITUDE)
+      return false;
     const { a, e2 } = this;
     const sin = Math.sin(latitude);
     const cos = Math.sqrt(1 - sin * sin);
