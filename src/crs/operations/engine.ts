@@ -1,9 +1,9 @@
 // The hot path: runs a transformation over flat coordinates, in blocks that stay in the processor's cache.
 import { DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
 import { sameCrs } from "../compare.js";
-import { toGeodetic } from "../conversion.js";
 import type { Crs } from "../model.js";
 import { widthOf } from "./areas.js";
+import { conversionOf } from "./conversions.js";
 import { Judge, type Verdict } from "./judge.js";
 import type { Transformation } from "./model.js";
 import { startStep, type Mapping } from "./steps.js";
@@ -65,7 +65,7 @@ export class Engine {
     const { source, target, steps, heightSteps = [] } = transformation;
     const shifts = await Promise.all(steps.map(startStep));
     const heightShifts = await Promise.all(heightSteps.map(startStep));
-    return new Engine(transformation, await toGeodetic(source), await toGeodetic(target), shifts, heightShifts);
+    return new Engine(transformation, await conversionOf(source), await conversionOf(target), shifts, heightShifts);
   }
 
   /** Transforms the vertices from `start` up to `end` in place. */

@@ -97,10 +97,24 @@ class HeightPlanner {
     return usable?.operation;
   }
 
+  /**
+   * The datum above whose ellipsoid a file of unknown name is taken to lie: the one that the registry pairs with these
+   * heights, else that of the compound system, unless that is a classical datum and the other end is not.
+   */
+  private ownGeoidDatum(compound: Crs, listed: readonly CoordinateOperation[]): GeodeticDatum {
+    const { source, target } = this.request;
+    const ends = compound === source ? [source.datum, target.datum] : [target.datum, source.datum];
+    const ids = ends.map(({ id }) => id);
+    const nearest = Math.max(1, ...listed.map((geoid) => closeness(geoid.source, ids)));
+    const paired = listed.findLast((geoid) => closeness(geoid.source, ids) === nearest);
+    if (paired) return datumOfId(paired.source);
+    return ends.find(({ ellipsoid }) => sameEllipsoid(ellipsoid, GRS80)) ?? compound.datum;
+  }
+
   /** From ellipsoidal heights on the operation's source datum to `vertical`. `mayBeOwn` if the user's file is for it. */
   private async geoidOf(
     vertical: VerticalCrs,
-    datum: GeodeticDatum,
+    compound: Crs,
     mayBeOwn: boolean,
   ): Promise<CoordinateOperation | undefined> {
     const listed = heightOperationsAt(vertical).filter(isGeoid);
@@ -112,6 +126,7 @@ class HeightPlanner {
     const named = listed.filter((operation) => hasGridNamed(operation, file)).map((own) => ({ ...own, steps: [step] }));
     if (named.length > 0) return (await this.best(named)) ?? named[0];
     if (!mayBeOwn) return this.best(listed);
+    const datum = this.ownGeoidDatum(compound, listed);
     this.context.say(`${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datumLabel(datum)}.`);
     const name = `Geoid ${file}`;
     return {
@@ -153,12 +168,12 @@ class HeightPlanner {
   async byGeoids(): Promise<HeightPlan | undefined> {
     const { source, target } = this.request;
     const isLone = !source.vertical || !target.vertical;
-    const up = source.vertical && (await this.geoidOf(source.vertical, target.datum, isLone));
-    const down = target.vertical && (await this.geoidOf(target.vertical, source.datum, true));
+    const up = source.vertical && (await this.geoidOf(source.vertical, source, isLone));
+    const down = target.vertical && (await this.geoidOf(target.vertical, target, true));
     if ((source.vertical && !up) || (target.vertical && !down)) return undefined;
-    const datumOf = (geoid: CoordinateOperation | undefined, end: Crs, other: Crs): GeodeticDatum =>
-      !geoid ? end.datum : geoid.code === null ? other.datum : datumOfId(geoid.source);
-    const [first, second] = [datumOf(up, source, target), datumOf(down, target, source)];
+    const datumOf = (geoid: CoordinateOperation | undefined, end: Crs): GeodeticDatum =>
+      geoid?.source ? datumOfId(geoid.source) : end.datum;
+    const [first, second] = [datumOf(up, source), datumOf(down, target)];
     const ellipsoidal = await this.route(first, second);
     warnIfHorizontal(ellipsoidal, this.context);
     const rise = up ? [{ operation: up, inverse: true }] : [];

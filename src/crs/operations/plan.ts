@@ -2,9 +2,9 @@
 import { DatumflowError } from "../../features/errors.js";
 import type { OperationReport } from "../../features/stage.js";
 import { sameDatum } from "../compare.js";
-import { toGeodetic } from "../conversion.js";
 import type { Crs } from "../model.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
+import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
 import { planHeights, type HeightRequest } from "./heights.js";
 import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Transformation } from "./model.js";
@@ -71,7 +71,7 @@ export async function planTransformation(
 ): Promise<TransformationPlan> {
   checkRequest(options);
   // An engineering system, or a projection that we lack, is refused before anything is said about datums.
-  for (const crs of [source, target]) await toGeodetic(crs);
+  for (const crs of [source, target]) await conversionOf(crs);
   const { areaCheck = true, accuracy } = options;
   const shifts = !sameDatum(source, target) || requestKeys(options).length > 0;
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");

@@ -1,10 +1,10 @@
 // Where the data lies, as far as the choice of an operation is concerned.
 import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
-import { toGeodetic } from "../conversion.js";
 import type { Crs } from "../model.js";
 import { geographicCrsOf } from "../registry.js";
 import { degreesOutside, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
+import { conversionOf } from "./conversions.js";
 import { Diagnostician, FAR } from "./diagnose.js";
 import { suspicionMargin } from "./judge.js";
 
@@ -43,7 +43,7 @@ function sharedArea(source: Crs, target: Crs): Position[] {
 
 /** `vertices` are x, y, z and t in the source system. */
 export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array, areaCheck: boolean): Promise<Survey> {
-  const conversion = await toGeodetic(source);
+  const conversion = await conversionOf(source);
   const diagnostician = new Diagnostician(source, target, conversion);
   const geodetic = vertices.slice();
   conversion.forward(geodetic);
