@@ -25,7 +25,7 @@ export interface Connection {
   readonly redis: Redis;
 }
 
-async function loadPeers(): Promise<[typeof import("bullmq"), typeof import("ioredis")]> {
+async function loadPeers(): Promise<[typeof import("bullmq"), { Redis: typeof Redis }]> {
   try {
     return await Promise.all([import("bullmq"), import("ioredis")]);
   } catch (error) {

@@ -1,0 +1,87 @@
+// Large and many inputs, and the features that have a speed of their own to keep.
+import { join } from "node:path";
+import { CONVERSIONS, ourConversion } from "./conversions.js";
+import { gnssCsv, PARCELS, parcelsGeoJson, smallShapefiles, terrainCsv } from "./data.js";
+import {
+  DATUMFLOW,
+  memoryText,
+  outputFolder,
+  printHead,
+  printRow,
+  race,
+  ratioText,
+  timeText,
+  type Contender,
+} from "./measure.js";
+
+const SHEETS = 2000;
+/** Takes 60 MB a second, a fraction of what the conversion gives. */
+const SLOW_READER = `"${process.execPath}" -e '
+  const bytes = Buffer.alloc(1 << 16), pause = new Int32Array(new SharedArrayBuffer(4)), start = Date.now();
+  for (let total = 0, count; (count = fs.readSync(0, bytes)) > 0; ) {
+    Atomics.wait(pause, 0, 0, start + (total += count) / 60000 - Date.now());
+  }'`;
+
+export function benchLarge(): void {
+  const inputs = [parcelsGeoJson(), parcelsGeoJson(10 * PARCELS)];
+  const toFile = (input: string): Contender => ourConversion({ ...CONVERSIONS.geojson, input: () => input });
+  const toPipe = (input: string): Contender => {
+    const { folder, command } = toFile(input);
+    return { folder, command: command.map((word) => (word.startsWith(folder) ? "-" : word)), pipeTo: SLOW_READER };
+  };
+  printHead("GeoJSON to", "158 MB", "Ten times as much", "Time", "Memory");
+  for (const [title, contender, runs] of [
+    ["a file", toFile],
+    ["a slow pipe", toPipe, 1],
+  ] as const) {
+    const [one, ten] = race(inputs.map(contender), runs);
+    const both = [one, ten].map((measure) => `${timeText(measure)}, ${memoryText(measure)}`);
+    printRow(title, ...both, ratioText(ten.seconds, one.seconds), ratioText(ten.memory, one.memory));
+  }
+}
+
+export function benchMany(): void {
+  const [sheets, folder] = [smallShapefiles(SHEETS), outputFolder("sheets")];
+  const loop = 'for file in "$1"/*.shp; do ogr2ogr -t_srs EPSG:25832 "$2/${file##*/}" "$file" || exit; done';
+  const job = ["convert", join(sheets, "*.shp"), join(folder, "{name}.shp"), "--to", "EPSG:25832"];
+  const [ogr] = race([{ folder, command: ["bash", "-c", loop, "bash", sheets, folder] }], 1);
+  const [ours] = race([{ folder, command: [...DATUMFLOW, ...job] }]);
+  printHead("Job", "ogr2ogr in a loop", "datumflow", "Ratio", "Memory");
+  const cells = [timeText(ogr), timeText(ours), ratioText(ogr.seconds, ours.seconds), memoryText(ours)];
+  printRow(`${SHEETS} Shapefiles of 50 polygons`, ...cells);
+}
+
+export function benchEpochs(): void {
+  const folder = outputFolder("epochs");
+  const job = [
+    ...DATUMFLOW,
+    "convert",
+    gnssCsv(),
+    join(folder, "out.csv"),
+    "--z",
+    "h",
+    "--from",
+    "EPSG:7912",
+    "--to",
+    "EPSG:7931",
+  ];
+  const flags = [
+    ["--epoch", "2020"],
+    ["--epoch-field", "epoch"],
+  ];
+  const [one, each] = race(flags.map((epoch) => ({ folder, command: [...job, ...epoch] })));
+  printHead("Job", "One epoch", "An epoch each", "Speed");
+  printRow(
+    "A million points, ITRF2014 to ETRF2000",
+    timeText(one),
+    timeText(each),
+    ratioText(one.seconds, each.seconds),
+  );
+}
+
+export function benchDesign(): void {
+  const folder = outputFolder("design");
+  const command = [...DATUMFLOW, "design-ldp", terrainCsv(), "--from", "EPSG:4937", "--z", "h", "--json"];
+  printHead("Job", "datumflow");
+  printRow("design-ldp on 10,000 points", timeText(race([{ folder, command }])[0]));
+}
