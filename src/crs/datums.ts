@@ -11,9 +11,10 @@ export type NamedEllipsoid = GeodeticDatum["ellipsoid"];
 export const WGS84_DATUM = "EPSG:6326";
 export const GREENWICH: GeodeticDatum["primeMeridian"] = { name: "Greenwich", longitude: 0 };
 
-/** Names that NTv2 headers use and no authority lists. */
-const HEADER_NAMES = new Map([
+/** Names from NTv2 headers and from older versions of EPSG, which it does not list as aliases. */
+const UNLISTED_NAMES = new Map([
   ["dhdn90", "dhdn"],
+  ["geocentricdatumofkorea", "koreangeodeticdatum2002"],
   ["rgf93", "rgf93v1"],
 ]);
 
@@ -59,7 +60,7 @@ export function datumOfId(id: string): GeodeticDatum {
 /** The datums that go by a name, in groups from the strongest claim to the weakest. */
 export function datumsNamed(name: string): DatumRow[][] {
   const written = datumKey(name);
-  const key = HEADER_NAMES.get(written) ?? written;
+  const key = UNLISTED_NAMES.get(written) ?? written;
   if (!key) return [];
   const groups: DatumRow[][] = [];
   for (const row of DATUMS.containing(`|${key}|`)) {

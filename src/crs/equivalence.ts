@@ -50,6 +50,9 @@ export function canonicalProjection(definition: ProjectionDefinition, ellipsoid:
     case "polar-stereographic-b":
       if (Math.abs(standardParallel1) !== 90) return { ...definition, latitudeOfOrigin: undefined };
       return as({ method: "polar-stereographic-a", latitudeOfOrigin: standardParallel1, standardParallel1: undefined });
+    // PROJ and we compute EPSG's short series for small islands with the exact formulas.
+    case "azimuthal-equidistant-modified":
+      return as({ method: "azimuthal-equidistant" });
     case "lambert-azimuthal-spherical":
       return ellipsoid.f === 0 ? as({ method: "lambert-azimuthal" }) : definition;
     case "lambert-cylindrical-spherical":

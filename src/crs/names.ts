@@ -6,7 +6,7 @@ export function folded(text: string): string {
 
 /** A name without case, blanks or punctuation. The plus stays: CH1903+ is not CH1903. */
 export function nameKey(name: string): string {
-  return folded(name).replace(/[^\p{L}0-9+]/gu, "");
+  return folded(name).replace(/[^a-z0-9+\u00c0-\uffff]/g, "");
 }
 
 /** A datum's name without ESRI's prefix and EPSG's suffix. */

@@ -128,7 +128,7 @@ function fromText(whole: string, warn: Warn, baseDir?: string): Crs {
     .replace(/^ESRI::(?!\d+$)/i, "");
   const dated = /^(.*[^=,])@ ?(\d{4}[\d.T:Z-]*)$/s.exec(trimmed);
   const text = dated ? dated[1].trim() : trimmed;
-  const code = withoutWrapping(text);
+  const code = /^(urn|https?|adv|ogc):/i.test(text) ? withoutWrapping(text) : text;
   const crs =
     crsByCode(code) ??
     fromDefinition(text, warn) ??

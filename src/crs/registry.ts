@@ -9,7 +9,7 @@ export { compoundCrs, horizontalCrsOf, identify } from "./identify.js";
 
 /** The row of "EPSG:25832", "esri:102100" or "25832". ESRI's codes are often called EPSG's and the other way round. */
 export function rowByCode(code: string): SystemRow | undefined {
-  const match = /^(?:(EPSG|ESRI)\s*:{0,2}\s*)?(\d{1,9})$/i.exec(code.trim());
+  const match = /^(?:(EPSG|ESRI)[\s:]*)?(\d{1,9})$/i.exec(code.trim());
   if (!match) return undefined;
   const authorities = match.at(1)?.toUpperCase() === "ESRI" ? ["ESRI", "EPSG"] : ["EPSG", "ESRI"];
   const number = Number(match[2]);

@@ -17,7 +17,7 @@ export class Table<Column extends string> {
   ) {}
 
   get(key: string): Row<Column> | undefined {
-    const start = /[\t\n]/.test(key) ? -1 : this.bytes.indexOf(`\n${key}\t`);
+    const start = /^$|[\t\n]/.test(key) ? -1 : this.bytes.indexOf(`\n${key}\t`);
     return start < 0 ? undefined : this.row(this.bytes.toString("utf8", start + 1, this.lineEnd(start + 1)));
   }
 

@@ -78,7 +78,7 @@ function readVertical(node: WktNode, datum: WktNode, warn: Warn): VerticalCrs {
   const isDown = setting("direction") === -1 || childrenOf(node, "AXIS").some((axis) => directionOf(axis) === "down");
   return {
     ...labelOf(node),
-    datum: statedVerticalDatum(nameOf(datum), claimOf(datum), warn),
+    datum: statedVerticalDatum(nameOf(datum), SYSTEMS.get(claimOf(node) ?? "")?.datum ?? claimOf(datum), warn),
     unit: axisUnit(node, "length") ?? METRE,
     direction: isDown ? "down" : "up",
   };

@@ -23,7 +23,7 @@ export function baseOf(crs: Crs): Crs {
 }
 
 export function ellipsoidRowOf({ ellipsoid }: GeodeticDatum): RowOf<typeof ELLIPSOIDS> | undefined {
-  return ELLIPSOIDS.all().find(
+  return ELLIPSOIDS.containing(`\t${ellipsoid.name}\t`).find(
     (row) => row.name === ellipsoid.name && ellipsoidGap(ellipsoidOfRow(row), ellipsoid) === 0,
   );
 }

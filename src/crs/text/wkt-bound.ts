@@ -2,7 +2,7 @@
 import { WGS84_DATUM } from "../datums.js";
 import { nameKey } from "../names.js";
 import { readDatum, type Shift } from "./wkt-parts.js";
-import { childOf, childrenOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
+import { childOf, childrenOf, lastNumberOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
 
 export const ARC_SECOND = Math.PI / 648000;
 
@@ -15,7 +15,7 @@ export const HELMERT_PARAMETERS = [
 
 /** In metres, arcseconds or ppm. Without a unit, the abridged form gives the scale as a ratio near 1. */
 function helmertValue(node: WktNode, index: number): number {
-  const value = numberOf(node, 1);
+  const value = lastNumberOf(node, 1);
   const unit = childOf(node, "LENGTHUNIT", "ANGLEUNIT", "SCALEUNIT", "UNIT");
   if (index === 6 && (!unit || numberOf(unit, 1) === 1) && value > 0.5) return Number(((value - 1) * 1e6).toFixed(8));
   const ownUnit = index < 3 ? 1 : index < 6 ? ARC_SECOND : 1e-6;

@@ -2,15 +2,25 @@
 import type { Warn } from "../../features/ledger.js";
 import { ellipsoidFrom } from "../datums.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
+import { SYSTEMS } from "../tables.js";
 import { knownUnit, type UnitType } from "../units.js";
 import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { statedDatum, statedMeridian } from "./stated-datum.js";
-import { childOf, childrenOf, claimOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
+import {
+  childOf,
+  childrenOf,
+  claimOf,
+  lastNumberOf,
+  nameOf,
+  numberOf,
+  requireChild,
+  type WktNode,
+} from "./wkt-syntax.js";
 
 const UNIT_KEYWORDS = { length: ["LENGTHUNIT", "UNIT"], angle: ["ANGLEUNIT", "UNIT"] };
 
 export function readUnit(node: WktNode, type: UnitType): Unit {
-  const factor = numberOf(node, 1);
+  const factor = lastNumberOf(node, 1);
   if (!(factor > 1e-12 && factor < 1e9)) throw invalidCrs(`The unit ${quoted(nameOf(node))} has a size of ${factor}.`);
   return knownUnit(type, { name: nameOf(node) || "unknown", factor });
 }
@@ -77,7 +87,7 @@ function shiftIn(datum: WktNode): Shift {
 
 function readMeridian(crs: WktNode): GeodeticDatum["primeMeridian"] {
   const node = childOf(crs, "PRIMEM", "PRIMEMERIDIAN");
-  const value = node ? numberOf(node, 1) : 0;
+  const value = node ? lastNumberOf(node, 1) : 0;
   if (value === 0) return statedMeridian("", 0);
   const isCartesian = crs.keyword === "GEOCCS" || /cartesian/i.test(nameOf(childOf(crs, "CS")));
   const unit = unitIn(node, "angle") ?? (isCartesian ? undefined : axisUnit(crs, "angle")) ?? DEGREE_UNIT;
@@ -94,9 +104,10 @@ export function readDatum(crs: WktNode, warn: Warn, shift?: Shift): GeodeticDatu
   const ellipsoid = requireChild(datum, "ELLIPSOID", "SPHEROID");
   const a = numberOf(ellipsoid, 1) * (unitIn(ellipsoid, "length") ?? METRE).factor;
   const stated = {
-    id: claimOf(datum),
+    // WKT2 and PROJJSON give a code only to the outermost element that has one.
+    id: claimOf(datum) ?? SYSTEMS.get(claimOf(crs) ?? "")?.datum,
     name: nameOf(datum),
-    ellipsoid: ellipsoidFrom(nameOf(ellipsoid) || "unnamed", a, numberOf(ellipsoid, 2)),
+    ellipsoid: ellipsoidFrom(nameOf(ellipsoid) || "unnamed", a, lastNumberOf(ellipsoid, 2)),
     primeMeridian: readMeridian(crs),
     ...(shift ?? shiftIn(datum)),
   };

@@ -15,7 +15,16 @@ import { nameKey } from "../names.js";
 import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { statedProjection } from "./stated-projection.js";
 import { toDegrees, unitIn } from "./wkt-parts.js";
-import { childOf, childrenOf, claimOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
+import {
+  childOf,
+  childrenOf,
+  claimOf,
+  lastNumberOf,
+  nameOf,
+  numberOf,
+  requireChild,
+  type WktNode,
+} from "./wkt-syntax.js";
 
 export type ProjectionPart = Pick<Crs, "projection" | "unsupportedMethod" | "unsupportedParameters" | "axes">;
 
@@ -52,8 +61,8 @@ const PARAMETER_ALIASES: Readonly<Record<ParameterKey, string>> = {
   azimuth: "azimuth azimuthatprojectioncentre",
   rectifiedGridAngle: "rectifiedgridangle xyplanerotation",
   height: "height",
-  falseEasting: "",
-  falseNorthing: "",
+  falseEasting: "falseeasting",
+  falseNorthing: "falsenorthing",
 };
 
 function findMethod(node: WktNode): ProjectionMethod | undefined {
@@ -71,9 +80,9 @@ function findMethod(node: WktNode): ProjectionMethod | undefined {
 
 function findParameter(method: ProjectionMethod, node: WktNode): ParameterKey | undefined {
   const name = nameKey(nameOf(node));
-  const codes = Object.keys(EPSG_PARAMETERS).map(Number);
   const alias = Object.entries(PARAMETER_ALIASES).find(([, names]) => name && names.split(" ").includes(name));
   if (alias) return alias[0] as ParameterKey;
+  const codes = Object.keys(EPSG_PARAMETERS).map(Number);
   const code =
     codes.find((one) => nameKey(EPSG_PARAMETERS[one][1]) === name) ??
     codes.find((one) => claimOf(node) === `EPSG:${one}`);
@@ -82,7 +91,7 @@ function findParameter(method: ProjectionMethod, node: WktNode): ParameterKey | 
 
 /** In degrees, metres or as a ratio. */
 function measure(node: WktNode, quantity: Quantity, context: ProjectionContext): number {
-  const value = numberOf(node, 1);
+  const value = lastNumberOf(node, 1);
   if (quantity === "angle") return toDegrees(value, unitIn(node, "angle") ?? context.angle);
   if (quantity === "length") return value * (unitIn(node, "length") ?? context.length).factor;
   const unit = childOf(node, "SCALEUNIT", "UNIT");

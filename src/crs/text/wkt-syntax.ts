@@ -68,6 +68,15 @@ export function numberOf(node: WktNode, index: number): number {
   return value;
 }
 
+/** The number that ends an element. A decimal comma would make two of it, and the first alone looks sound. */
+export function lastNumberOf(node: WktNode, index: number): number {
+  if (node.values.length > index + 1) {
+    const reason = `${node.keyword} ${quoted(nameOf(node))} has more than one number where one belongs.`;
+    throw invalidCrs(reason, "Write decimals with a point, or name the system by its code, such as EPSG:25832.");
+  }
+  return numberOf(node, index);
+}
+
 /** The code that an element claims, such as "EPSG:6314". */
 export function claimOf(node: WktNode | undefined): string | undefined {
   const codes = childrenOf(node, "AUTHORITY", "ID").map(({ values }) => values.slice(0, 2).join(":").toUpperCase());

@@ -39,9 +39,10 @@ function decimalPoint(value: number): string {
 
 /** ESRI's own name, or else ours in its style. A .prj states no encoding, so accents are dropped. */
 function esriName(registered: string | undefined, name: string, prefix = ""): string {
-  const plain = name.replace(/[^ -~]/g, (letter) => folded(letter)).replace(/[^\p{L}\d+]+/gu, "_");
+  if (registered) return wktText(registered);
+  const plain = name.replace(/[^ -~]/g, (letter) => folded(letter)).replace(/[^\w+\u00c0-\uffff]+/g, "_");
   const own = plain.replace(/^_|_$/g, "") || "unnamed";
-  return wktText(registered || (own.startsWith(prefix) ? own : prefix + own));
+  return wktText(own.startsWith(prefix) ? own : prefix + own);
 }
 
 function unitElement(type: UnitType, { name, factor }: Unit, keyword = "UNIT"): string {

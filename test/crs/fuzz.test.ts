@@ -1,0 +1,62 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { sameCrs } from "../../src/crs/compare.js";
+import { toEsriWkt, toWkt1, toWkt2 } from "../../src/crs/format.js";
+import { parseCrsText } from "../../src/crs/parse.js";
+import { crsByCode } from "../../src/crs/registry.js";
+import { UsageError } from "../../src/features/errors.js";
+import { boundCrs, GK3_PROJJSON, projcs, UTM32_WKT2 } from "./texts.js";
+
+const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
+const systems = ["3857", "5555", "27572", "5513", "3375", "4979"].map(crsByCode);
+const SEEDS = [
+  ...[toEsriWkt, toWkt1, toWkt2].flatMap((write) => systems.map((crs) => write(crs))),
+  ...[projcs(), UTM32_WKT2, GK3_PROJJSON, boundCrs("Ours", "Coordinate Frame rotation")],
+  "+proj=omerc +lat_0=4 +lonc=102d15'E +alpha=323 +gamma=323.1 +k=0.99984 +ellps=GRS80 +towgs84=1,2,3 +units=ft",
+  "+proj=lcc +lat_1=49 +lat_2=46 +lat_0=47.5 +a=6377397.155 +rf=299.15 +pm=ferro +axis=wsu +to_meter=2",
+];
+const PIECES = ["", ...'[ ] ( ) , " { } + = @ 0 -1 90 1e308 1e-320 NaN null __proto__ constructor \t \n é'.split(" ")];
+
+/** A sound definition in which a few tokens are replaced, by odd ones or by others of its own. */
+const damaged = fc
+  .tuple(
+    fc.constantFrom(...SEEDS),
+    fc.array(fc.tuple(fc.nat(), fc.oneof(fc.constantFrom(...PIECES), fc.nat())), { maxLength: 3 }),
+  )
+  .map(([seed, edits]) => {
+    const tokens = seed.match(/[\w.-]+|[^]/g);
+    for (const [at, piece] of edits)
+      tokens[at % tokens.length] = typeof piece === "number" ? tokens[piece % tokens.length] : piece;
+    return tokens.join("");
+  });
+
+function readOrRefused(text) {
+  try {
+    return parseCrsText(text);
+  } catch (error) {
+    expect(error).toBeInstanceOf(UsageError);
+    return undefined;
+  }
+}
+
+test("a damaged definition is refused with our own error, or read as a system that we can write and read again", () => {
+  const check = (text) => {
+    const crs = readOrRefused(text);
+    if (!crs) return;
+    expect(JSON.stringify(crs), "only finite numbers").not.toMatch(/[:,[]null[,}\]]/);
+    for (const write of [toEsriWkt, toWkt1]) expect(write(crs)).toMatch(/]$/);
+    if (crs.projection && crs.datum.id) expect(sameCrs(parseCrsText(toWkt2(crs)), crs)).toBe(true);
+  };
+  fc.assert(fc.property(damaged, check), RUNS);
+});
+
+test("long and deep texts end in a refusal", () => {
+  const starts = ["", "A[", 'A["', "+proj=", "+proj=tmerc +ellps=intl +lat_0=", "urn:ogc:def:crs:", "EPSG", '{"a":'];
+  const fillers = [" ", "1", '""', "@1", "A[", "[", "1.", "+a ", ",", '{"type":"BoundCRS","source_crs":'];
+  for (const start of starts) {
+    for (const filler of fillers)
+      expect(readOrRefused(`${start}${filler.repeat(99000 / filler.length)}x`)).toBeUndefined();
+  }
+  const deep = `${'{"type":"BoundCRS","source_crs":'.repeat(2000)}1${"}".repeat(2000)}`;
+  expect(() => parseCrsText(deep)).toThrow(/nested deeper/);
+});
