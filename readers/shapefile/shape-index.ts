@@ -73,26 +73,31 @@ function readHeader(file: PartFile): { type: number; declaredSize: number } {
 
 /**
  * The entries of a .shx that is whole, fits the .shp and leaves no record over; else undefined. The .shp is looked at
- * only for the first and last entry, and for those that do not start where the one before ends.
+ * only for the first and last entry of each block, and those that do not start where the one before ends.
  */
 function entryCount(shx: PartFile, shp: PartFile): number | undefined {
   const count = (shx.size - FILE_HEADER_BYTES) / RECORD_HEADER_BYTES;
   if (!Number.isInteger(count) || count < 0) return undefined;
   let end = FILE_HEADER_BYTES;
-  for (let position = FILE_HEADER_BYTES, entry = 0; entry < count; position += BLOCK_BYTES) {
+  for (let position = FILE_HEADER_BYTES; position < shx.size; position += BLOCK_BYTES) {
     const block = shx.read(position, BLOCK_BYTES);
     const view = new DataView(block.buffer, block.byteOffset, block.length);
-    for (let at = 0; at < block.length; at += RECORD_HEADER_BYTES, entry++) {
+    for (let at = 0; at < block.length; at = nextInDoubt(view, at + RECORD_HEADER_BYTES)) {
       const offset = 2 * view.getUint32(at);
       const words = view.getUint32(at + 4);
-      const isInDoubt = offset !== end || entry === 0 || entry === count - 1;
       end = offset + RECORD_HEADER_BYTES + 2 * words;
-      if (end > shp.size) return undefined;
-      if (isInDoubt && words > 0 && shp.read(offset + 4, 4).readUInt32BE(0) !== words) return undefined;
+      if (end > shp.size || (words > 0 && shp.read(offset + 4, 4).readUInt32BE(0) !== words)) return undefined;
     }
   }
   const next = shp.read(end, RECORD_START_BYTES);
   return next.length === RECORD_START_BYTES && next.readUInt32BE(0) === count + 1 ? undefined : count;
+}
+
+/** From `at` on, the first entry that does not follow from the one before it; failing that, the block's last. */
+function nextInDoubt(entries: DataView, at: number): number {
+  const last = entries.byteLength - RECORD_HEADER_BYTES;
+  while (at < last && entries.getUint32(at) === entries.getUint32(at - 8) + entries.getUint32(at - 4) + 4) at += 8;
+  return at;
 }
 
 /** Walks the records of the .shp, writes an index of them to `path`, and gives their number. */

@@ -2,6 +2,7 @@ import { basename } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
+import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import { requireDbaseEncoding } from "../../src/formats/shapefile/code-pages.js";
 import { rowBytesOf, shapefileNative, type Column, type Table } from "../../src/formats/shapefile/dbase.js";
@@ -23,7 +24,7 @@ export interface Plan {
   readonly prj: string | undefined;
 }
 
-export async function planShapefile({ layer, options, path }: WriteContext): Promise<Plan> {
+export async function planShapefile({ layer, options, path, warn }: WriteContext): Promise<Plan> {
   if (!/\.(shp|zip|shz)$/i.test(path)) {
     throw new UsageError({
       code: "bad-shapefile-name",
@@ -44,7 +45,7 @@ export async function planShapefile({ layer, options, path }: WriteContext): Pro
     asPatches: native?.shapeType === MULTI_PATCH,
     truncateText: options.truncateText ?? false,
     split: options.splitByGeometry ?? false,
-    prj: await prjText(layer),
+    prj: await prjText(layer, warn),
   };
 }
 
@@ -55,10 +56,13 @@ function isCopyable({ columns, rowBytes }: Table): boolean {
 }
 
 /** A .prj that still holds is passed on as it was. */
-async function prjText(layer: Layer): Promise<string | undefined> {
-  const { crs, crsText } = layer;
-  if (!crs || (shapefileNative(layer) && /^(PROJCS|GEOGCS)\[/.test(crsText ?? ""))) return crsText;
-  return (await import("../../src/crs/format.js")).toEsriWkt(crs);
+async function prjText(layer: Layer, warn: Warn): Promise<string | undefined> {
+  const { crs, crsText = "" } = layer;
+  if (shapefileNative(layer) && /^(PROJCS|GEOGCS)\[/.test(crsText)) return crsText;
+  if (crs) return (await import("../../src/crs/format.js")).toEsriWkt(crs);
+  if (/^\w+\s*\[/.test(crsText)) return crsText;
+  if (crsText) warn("crs-dropped", "The input's CRS is not understood, so there is no .prj. Name it with --from.");
+  return undefined;
 }
 
 function declaredShapeType({ geometryType = GEOMETRY_COLLECTION }: Layer): number {
