@@ -20,6 +20,13 @@ export interface Tiling {
 interface Sheet extends Omit<Tiling, "centre"> {
   readonly left: number;
   readonly bottom: number;
+  readonly perSize: number;
+}
+
+/** The coefficients for each ordinate of the output. */
+interface Tile {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
 }
 
 const COLUMNS = 80;
@@ -45,9 +52,7 @@ const TO_POWERS = [
   [0, 0, 0, 0, 0, 0, 32],
 ];
 
-/** Marks a tile on which the polynomials failed their check. */
-const UNFIT = new Float64Array(0);
-
+const values = new Float64Array(ORDER * ORDER);
 const halfway = new Float64Array(ORDER * ORDER);
 
 /** Multiplies a square of values by `matrix` along both of its axes, in place. */
@@ -65,22 +70,18 @@ function alongBothAxes(matrix: readonly number[][], square: Float64Array): void 
   }
 }
 
-/** The polynomials for x, then y, through the mapped nodes; each by rising power of v, then of u. */
-function fit(mapped: Float64Array): Float64Array {
-  const coefficients = new Float64Array(2 * TERMS);
-  const square = new Float64Array(ORDER * ORDER);
-  let next = 0;
-  for (let ordinate = 0; ordinate < 2; ordinate++) {
-    // Relative to the middle node, so that rounding is that of the tile's size and not of the coordinates'.
-    const middle = mapped[STRIDE * (square.length >> 1) + ordinate];
-    for (let k = 0; k < square.length; k++) square[k] = mapped[STRIDE * k + ordinate] - middle;
-    alongBothAxes(TO_CHEBYSHEV, square);
-    for (let j = 1; j < ORDER; j++) square.fill(0, (j + 1) * ORDER - j, (j + 1) * ORDER);
-    alongBothAxes(TO_POWERS, square);
-    square[0] += middle;
-    for (let j = 0; j < ORDER; j++) for (let i = 0; i + j < ORDER; i++) coefficients[next++] = square[j * ORDER + i];
+/** Sets the coefficients, by rising power of v and then of u, that carry one ordinate through the mapped nodes. */
+function fit(mapped: Float64Array, ordinate: number, coefficients: Float64Array): void {
+  // Relative to the middle node, so that rounding is that of the tile's size and not of the coordinates'.
+  const middle = mapped[STRIDE * (values.length >> 1) + ordinate];
+  for (let k = 0; k < values.length; k++) values[k] = mapped[STRIDE * k + ordinate] - middle;
+  alongBothAxes(TO_CHEBYSHEV, values);
+  for (let j = 1; j < ORDER; j++) values.fill(0, (j + 1) * ORDER - j, (j + 1) * ORDER);
+  alongBothAxes(TO_POWERS, values);
+  values[0] += middle;
+  for (let j = 0, next = 0; j < ORDER; j++) {
+    for (let i = 0; i + j < ORDER; i++) coefficients[next++] = values[j * ORDER + i];
   }
-  return coefficients;
 }
 
 /** Every pair of `steps`, which run from -1 to 1 across the tile. */
@@ -93,13 +94,20 @@ function lattice(steps: readonly number[], { left, bottom, size }: Sheet, column
   return xyzt;
 }
 
-/**
- * Maps the points from `start` for as long as they lie on the tile, and returns where that ended. The polynomials are
- * written out, so that the checks on `c` are made once per run of points.
- */
-function mapRun(c: Float64Array, sheet: Sheet, column: number, row: number, xyzt: Float64Array, start: number): number {
-  const { left, bottom } = sheet;
-  const perSize = 1 / sheet.size;
+/** One ordinate at u and v, each from -1 to 1. Written out, and short enough for V8 to inline. */
+// prettier-ignore
+function polynomial(c: Float64Array, u: number, v: number): number {
+  return c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * (c[5] + u * c[6])))))
+    + v * (c[7] + u * (c[8] + u * (c[9] + u * (c[10] + u * (c[11] + u * c[12]))))
+    + v * (c[13] + u * (c[14] + u * (c[15] + u * (c[16] + u * c[17])))
+    + v * (c[18] + u * (c[19] + u * (c[20] + u * c[21]))
+    + v * (c[22] + u * (c[23] + u * c[24])
+    + v * (c[25] + u * c[26] + v * c[27])))));
+}
+
+/** Maps the points from `start` while they lie on the tile, and returns where that ended. */
+function mapRun({ x, y }: Tile, sheet: Sheet, column: number, row: number, xyzt: Float64Array, start: number): number {
+  const { left, bottom, perSize } = sheet;
   let at = start;
   do {
     const across = (xyzt[at] - left) * perSize - column;
@@ -107,62 +115,63 @@ function mapRun(c: Float64Array, sheet: Sheet, column: number, row: number, xyzt
     if (!(across >= 0 && across < 1 && up >= 0 && up < 1)) break;
     const u = 2 * across - 1;
     const v = 2 * up - 1;
-    // prettier-ignore
-    const x = c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * (c[5] + u * c[6])))))
-      + v * (c[7] + u * (c[8] + u * (c[9] + u * (c[10] + u * (c[11] + u * c[12]))))
-      + v * (c[13] + u * (c[14] + u * (c[15] + u * (c[16] + u * c[17])))
-      + v * (c[18] + u * (c[19] + u * (c[20] + u * c[21]))
-      + v * (c[22] + u * (c[23] + u * c[24])
-      + v * (c[25] + u * c[26] + v * c[27])))));
-    // prettier-ignore
-    const y = c[28] + u * (c[29] + u * (c[30] + u * (c[31] + u * (c[32] + u * (c[33] + u * c[34])))))
-      + v * (c[35] + u * (c[36] + u * (c[37] + u * (c[38] + u * (c[39] + u * c[40]))))
-      + v * (c[41] + u * (c[42] + u * (c[43] + u * (c[44] + u * c[45])))
-      + v * (c[46] + u * (c[47] + u * (c[48] + u * c[49]))
-      + v * (c[50] + u * (c[51] + u * c[52])
-      + v * (c[53] + u * c[54] + v * c[55])))));
-    xyzt[at] = x;
-    xyzt[at + 1] = y;
+    xyzt[at] = polynomial(x, u, v);
+    xyzt[at + 1] = polynomial(y, u, v);
     at += STRIDE;
   } while (at < xyzt.length);
   return at;
 }
 
-/** A pole, a cut or the edge of the domain within the tile makes the check fail. */
-function makeTile(exact: Step, sheet: Sheet, column: number, row: number): Float64Array {
+/** A pole, a cut or the edge of the domain within the tile makes the check fail, which gives null. */
+function makeTile(exact: Step, sheet: Sheet, column: number, row: number): Tile | null {
   const nodes = lattice(NODES, sheet, column, row);
   exact(nodes);
-  const coefficients = fit(nodes);
+  const coefficients = new Float64Array(2 * TERMS);
+  const tile = { x: coefficients.subarray(0, TERMS), y: coefficients.subarray(TERMS) };
+  fit(nodes, 0, tile.x);
+  fit(nodes, 1, tile.y);
   const expected = lattice(CHECKS, sheet, column, row);
   const found = expected.slice();
   exact(expected);
-  mapRun(coefficients, sheet, column, row, found, 0);
+  mapRun(tile, sheet, column, row, found, 0);
   for (let i = 0; i < found.length; i += STRIDE) {
     const miss = Math.abs(found[i] - expected[i]) + Math.abs(found[i + 1] - expected[i + 1]);
-    if (!(miss <= sheet.tolerance)) return UNFIT;
+    if (!(miss <= sheet.tolerance)) return null;
   }
-  return coefficients;
+  return tile;
 }
 
 /** `exact`, which must depend on x and y only, made faster. Points on no fit tile still go through it. */
 export function tiled(exact: Step, { centre, size, tolerance }: Tiling): Step {
   const left = (Math.round(centre[0] / size) - COLUMNS / 2) * size;
   const bottom = (Math.round(centre[1] / size) - ROWS / 2) * size;
-  const sheet: Sheet = { left, bottom, size, tolerance };
   const perSize = 1 / size;
-  const tiles = new Array<Float64Array | undefined>(COLUMNS * ROWS);
+  const sheet: Sheet = { left, bottom, size, perSize, tolerance };
+  const tiles = new Array<Tile | null | undefined>(COLUMNS * ROWS);
   const single = new Float64Array(STRIDE);
 
   return (xyzt) => {
-    for (let at = 0; at < xyzt.length;) {
+    for (let at = 0, previous = -1; at < xyzt.length;) {
       const across = (xyzt[at] - left) * perSize;
       const up = (xyzt[at + 1] - bottom) * perSize;
       if (across >= 0 && across < COLUMNS && up >= 0 && up < ROWS) {
         const column = across | 0;
         const row = up | 0;
-        const tile = (tiles[row * COLUMNS + column] ??= makeTile(exact, sheet, column, row));
-        if (tile !== UNFIT) {
+        const index = row * COLUMNS + column;
+        let tile = tiles[index];
+        if (tile === undefined) tile = tiles[index] = makeTile(exact, sheet, column, row);
+        // A run keeps the coefficients at hand, which pays only once a second point has fallen on the tile.
+        if (tile && index === previous) {
           at = mapRun(tile, sheet, column, row, xyzt, at);
+          continue;
+        }
+        previous = index;
+        if (tile) {
+          const u = 2 * (across - column) - 1;
+          const v = 2 * (up - row) - 1;
+          xyzt[at] = polynomial(tile.x, u, v);
+          xyzt[at + 1] = polynomial(tile.y, u, v);
+          at += STRIDE;
           continue;
         }
       }
