@@ -2,12 +2,12 @@
 import type { z } from "zod";
 import { valueOf, type Batch } from "../../src/features/batch.js";
 import { UsageError, type Problem } from "../../src/features/errors.js";
-import type { Layer } from "../../src/features/layer.js";
-import type { Zod } from "../../src/features/stage.js";
+import type { PlanContext, Zod } from "../../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark } from "../../src/features/values.js";
 import { diagonal, propagate, tabulate, type Matrix } from "../../src/geodesy/datums/matrix.js";
 import { horizonMatrix } from "../../src/geodesy/datums/topocentric.js";
-import { numberReader, requireFields } from "./number-fields.js";
+import { requireFields } from "../attributes/known-fields.js";
+import { numberReader } from "./number-fields.js";
 
 /** A field's name, or a number that holds for all features. */
 type Source = string | number;
@@ -53,7 +53,10 @@ const SIZES = new Map([
 ]);
 const ENTRY_COUNTS = "A 3 x 3 matrix has 6 or 9 entries, and a 6 x 6 matrix 21 or 36.";
 
-export function planCovariance({ sigmas, velocitySigmas, covariance }: CovarianceOption, layer: Layer): CovarianceTask {
+export async function planCovariance(
+  { sigmas, velocitySigmas, covariance }: CovarianceOption,
+  context: PlanContext,
+): Promise<CovarianceTask> {
   const misuse = (reason: string, remedy: string): UsageError =>
     new UsageError({ code: "bad-uncertainty", reason, remedy });
   const { fields, field } = covariance ?? {};
@@ -63,7 +66,10 @@ export function planCovariance({ sigmas, velocitySigmas, covariance }: Covarianc
   }
   if (fields && !SIZES.has(fields.length)) throw misuse(`"covariance" lists ${fields.length} fields.`, ENTRY_COUNTS);
   const sigmaSources = [sigmas, velocitySigmas].flatMap((set) => (set ? [set.east, set.north, set.up] : [0, 0, 0]));
-  requireFields(layer, [...sigmaSources, ...(fields ?? []), field], "uncertainty");
+  await requireFields(
+    [...sigmaSources, ...(fields ?? []), field].filter((source) => typeof source === "string"),
+    context,
+  );
   return { covariance, velocitySigmas, sigmaSources };
 }
 

@@ -14,7 +14,8 @@ import { ARCSECOND } from "../../src/geodesy/operation.js";
 import { findGrid } from "../../src/grids/find.js";
 import type { VelocityGrid } from "../../src/grids/grid.js";
 import { openGrid } from "../../src/grids/open.js";
-import { numberReader, requireFields } from "./number-fields.js";
+import { requireFields } from "../attributes/known-fields.js";
+import { numberReader } from "./number-fields.js";
 
 export interface VelocityFields {
   east: string;
@@ -56,10 +57,6 @@ export function velocityOption(zod: Zod): z.ZodType<VelocityOption> {
     .describe("The velocity in the source frame: a plate, a grid, fields, or east, north and up.");
 }
 
-export function velocityFieldsOf(option: VelocityOption | undefined): VelocityFields | undefined {
-  return option?.fields;
-}
-
 export type MotionTask =
   | { readonly rotation: Vector3 }
   | { readonly grid: string }
@@ -91,7 +88,10 @@ export async function planMotion(option: VelocityOption, context: PlanContext): 
   if (plate !== undefined) return planPlate(plate, model, context);
   if (grid !== undefined) return planGrid(grid, context);
   const eastNorthUp = fields ? [fields.east, fields.north, fields.up ?? 0] : [east ?? 0, north ?? 0, up ?? 0];
-  requireFields(context.layer, eastNorthUp, "velocity");
+  await requireFields(
+    eastNorthUp.filter((source) => typeof source === "string"),
+    context,
+  );
   if (eastNorthUp.some((speed) => typeof speed === "number" && Math.abs(speed) > FAST)) {
     context.warn("fast-velocity", `The velocity is over ${FAST} m a year. Check that it is not in millimetres.`);
   }

@@ -1,20 +1,7 @@
 // Numbers that a stage reads from each feature's attributes.
 import { valueOf, type Batch } from "../../src/features/batch.js";
-import { UsageError, type Problem } from "../../src/features/errors.js";
-import type { Layer } from "../../src/features/layer.js";
+import type { Problem } from "../../src/features/errors.js";
 import { valueNumber, valueText, type DecimalMark } from "../../src/features/values.js";
-
-/** Fails while planning if the layer is known to lack a field that the option `key` names. */
-export function requireFields(layer: Layer, names: readonly (string | number | undefined)[], key: string): void {
-  const known = layer.fields.map((field) => field.name);
-  const missing = names.find((name) => typeof name === "string" && !known.includes(name));
-  if (layer.openFields || missing === undefined) return;
-  throw new UsageError({
-    code: "unknown-field",
-    reason: `"${key}" names the field "${missing}", which the input lacks.`,
-    remedy: known.length > 0 ? `Its fields are ${known.join(", ")}.` : "It has no fields.",
-  });
-}
 
 /** Fills `out` from `sources`, each the name of a field or a constant. `what` names the quantity in the problem. */
 export function numberReader(

@@ -66,10 +66,10 @@ export interface UncertaintyTask {
   readonly decimalMark?: DecimalMark;
 }
 
-export function planUncertainty(
+export async function planUncertainty(
   option: UncertaintyOption,
-  { layer }: PlanContext,
-): { task: UncertaintyTask; fields: Field[]; description: string } {
+  context: PlanContext,
+): Promise<{ task: UncertaintyTask; fields: Field[]; description: string }> {
   const { parameterSigmas, prefix = "" } = option;
   if (!option.sigmas && !option.covariance && !option.velocitySigmas && !parameterSigmas) {
     throw new UsageError({
@@ -81,7 +81,12 @@ export function planUncertainty(
   const names = OUTPUTS.map(([name]) => prefix + name);
   const own = parameterSigmas ? "with the parameters' sigmas" : "without the error of the operation itself";
   return {
-    task: { covariance: planCovariance(option, layer), parameterSigmas, names, decimalMark: layer.decimalMark },
+    task: {
+      covariance: await planCovariance(option, context),
+      parameterSigmas,
+      names,
+      decimalMark: context.layer.decimalMark,
+    },
     fields: names.map((name) => ({ name, type: "real" })),
     description: `Uncertainty is propagated ${own}, to ${names.join(", ")}.`,
   };

@@ -53,7 +53,7 @@ async function planKinematics(
   context: PlanContext,
 ): Promise<KinematicsPlan> {
   const motion = options.velocity && (await planMotion(options.velocity, context));
-  const uncertainty = options.uncertainty && planUncertainty(options.uncertainty, context);
+  const uncertainty = options.uncertainty && (await planUncertainty(options.uncertainty, context));
   const velocityFields = options.velocity?.fields;
   if (motion && toEpoch !== undefined) context.say(`Points are moved to epoch ${toEpoch} by ${motion.description}.`);
   else if (motion && !velocityFields)

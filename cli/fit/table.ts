@@ -1,0 +1,63 @@
+// A small CSV file as text cells. A row has two sets of coordinates here, so it is no feature.
+import { closeSync, openSync } from "node:fs";
+import { Scratch } from "../../pipelines/files/scratch.js";
+import { unpack } from "../../pipelines/files/unpack.js";
+import type { Notes } from "../../pipelines/stages.js";
+import { rowFault } from "../../readers/csv/faults.js";
+import { readHead } from "../../readers/csv/head.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { valueNumber, type DecimalMark } from "../../src/features/values.js";
+import { LF } from "../../src/formats/csv/layout.js";
+import { Rows } from "../../src/formats/csv/rows.js";
+import type { ReadOptions } from "../../src/formats/options.js";
+import { asUtf8File, readAt } from "../../src/formats/text-file.js";
+
+export interface Table {
+  readonly header: readonly string[] | null;
+  readonly rows: readonly { readonly line: number; readonly cells: readonly string[] }[];
+  readonly decimal: DecimalMark;
+}
+
+const MAX_BYTES = 16 << 20;
+
+export async function readTable(given: string, options: ReadOptions, notes: Notes): Promise<Table> {
+  const scratch = new Scratch();
+  let file: number | undefined;
+  try {
+    const path = await unpack(given, scratch);
+    const text = await asUtf8File({ path, origin: null, options, ...notes, scratchPath: () => scratch.path() });
+    if (text.size > MAX_BYTES) {
+      const remedy = "Give a table of the points that are known in both systems, and no others.";
+      throw new DatumflowError({ code: "too-large", reason: "The control points take up more than 16 MB.", remedy });
+    }
+    file = openSync(text.path, "r");
+    const head = readHead({ file, start: text.start, end: text.size }, options);
+    const body = readAt(file, text.start + head.length, Buffer.alloc(text.size));
+    const scanned = new Rows(head.delimiter).scan(Buffer.concat([body, Buffer.of(LF)]));
+    if (scanned.fault) throw rowFault({ ...scanned.fault, line: scanned.fault.line + head.lineBreaks });
+    const rows = Array.from({ length: scanned.count }, (_, row) => ({
+      line: head.lineBreaks + scanned.lines[row],
+      cells: scanned.texts(row),
+    })).filter(({ cells }) => !/^(#(\s|$)|\/\/)/.test(cells[0]));
+    const hasCommas = rows.some(({ cells }) => cells.some((cell) => /^[+-]?[\d.]+,\d+$/.test(cell)));
+    return {
+      header: head.header?.map((cell) => cell.text) ?? null,
+      rows,
+      decimal: options.decimal ?? (hasCommas ? "," : "."),
+    };
+  } finally {
+    if (file !== undefined) closeSync(file);
+    scratch.remove();
+  }
+}
+
+/** NaN if the cell is no number. Thousands may be grouped where the decimal mark is there to tell the two apart. */
+export function numberIn(cell: string | undefined, decimal: DecimalMark): number {
+  const isGrouped = cell !== undefined && /^[+-]?\d{1,3}([.,' \u00a0]\d{3})+[.,]\d+$/.test(cell);
+  const last = cell?.lastIndexOf(decimal) ?? -1;
+  if (!isGrouped || last < 0 || !/^\d+$/.test(cell.slice(last + 1))) return valueNumber(cell, decimal);
+  return valueNumber(
+    cell.slice(0, last).replace(decimal === "." ? /[,' \u00a0]/g : /[.' \u00a0]/g, "") + cell.slice(last),
+    decimal,
+  );
+}
