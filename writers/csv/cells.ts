@@ -24,9 +24,9 @@ export const ESCAPED = [
   "Cells that a spreadsheet would run as formulas got a leading apostrophe; `escapeFormulas: false` turns this off.",
 ] as const;
 
-/** Whether a spreadsheet would run the text, after OWASP's "CSV Injection". Numbers and a lone sign are safe. */
+/** Whether a spreadsheet would run the text; some skip white space first. Numbers and a lone sign are safe. */
 export function isFormula(text: string): boolean {
-  if (!/^(\s*[=+\-@]|[\t\r])/.test(text) || text.trim().length < 2) return false;
+  if (!/^\s*[=+\-@]/.test(text) || text.trim().length < 2) return false;
   return (canonicalNumber(text, ".") ?? canonicalNumber(text, ",")) === undefined;
 }
 

@@ -25,6 +25,8 @@ const GERMAN_ANGLE = /\bgeo(?:gr[a-z]*)? ?(laenge|breite)\b/;
 const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
 const SYSTEM =
   /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
+/** "sd_east" and "v_north" say something about a coordinate, but are none. */
+const QUALITY = /^(sd|std|stdev|sigma|rms|err|error|acc|accuracy|res|residual|v|vel|velocity|d|delta|offset)$/;
 /** As spreadsheets show dBase fields: "hochwert,N,19,11". */
 const DBASE_SUFFIX = /,[CNFDL](,\d+){0,2}$/;
 
@@ -51,6 +53,7 @@ export function parseCoordinateName(name: string): CoordinateName | undefined {
     .replace(/\b(coord|koord|utm|gk|pos|point)([xyzen])\b/, "$1 $2")
     .replace(/\b(geo|gps|decimal|dec)(lat|lon)/, "$1 $2")
     .split(" ");
+  if (words.some((word) => QUALITY.test(word))) return undefined;
   for (const [axis, kind, pattern] of AXIS_WORDS) {
     const at = words.findLastIndex((word) => pattern.test(word));
     if (at < 0) continue;
