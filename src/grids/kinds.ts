@@ -1,6 +1,7 @@
 // The three kinds of grid, built on lattices of any format.
 import type { Area } from "../crs/model.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
+import { CONVERGED, DenseShift, MAX_ITERATIONS, suitsDenseShift } from "./dense-shift.js";
 import type { Grid, HorizontalGrid } from "./grid.js";
 import { interpolateIn, type Lattice } from "./lattice.js";
 
@@ -16,9 +17,6 @@ export interface GridContent {
 }
 
 const EARTH_RADIUS = 6371000;
-const MAX_ITERATIONS = 12;
-/** In radians: 0.006 mm. What then remains is smaller again by the grid's gradient. */
-const CONVERGED = 1e-12;
 /** In radians, from 6 cm to 1.3 km, which is more than a datum shift moves a point. */
 const BORDER_REACHES = [1e-8, 1e-6, 2e-5, 2e-4];
 
@@ -68,31 +66,33 @@ function horizontalShift({ lattices, heightLattices }: GridContent): Pick<Horizo
     lattice.zeroIsNoData = zeroIsNoData;
     for (const child of lattice.children) all.push(child);
   }
+  const there = (xyzt: Float64Array, at: number): void => shift(lattices, xyzt, at, 1);
   // NADCON5 defines its way back as the shift at the given point, subtracted; NOAA's software and PROJ do just that.
-  const iterates = !lattices[0].layout.biquadratic;
+  const back = lattices[0].layout.biquadratic
+    ? (xyzt: Float64Array, at: number): void => shift(lattices, xyzt, at, -1)
+    : (xyzt: Float64Array, at: number): void => unshift(lattices, xyzt, at);
+  let dense: DenseShift | undefined;
+  const run = (xyzt: Float64Array, inverse: boolean): void => {
+    const general = inverse ? back : there;
+    if (suitsDenseShift(lattices)) (dense ??= new DenseShift(lattices[0])).run(xyzt, inverse, general);
+    else for (let i = 0; i < xyzt.length; i += STRIDE) general(xyzt, i);
+  };
   return {
     forward(xyzt) {
       if (heightLattices) shiftHeights(heightLattices, xyzt, 1);
-      shift(lattices, xyzt, 1);
+      run(xyzt, false);
     },
     inverse(xyzt) {
-      if (iterates) unshift(lattices, xyzt);
-      else shift(lattices, xyzt, -1);
+      run(xyzt, true);
       if (heightLattices) shiftHeights(heightLattices, xyzt, -1);
     },
   };
 }
 
-function shift(lattices: readonly Lattice[], xyzt: Float64Array, sign: number): void {
-  for (let i = 0; i < xyzt.length; i += STRIDE) {
-    const values = interpolateIn(lattices, xyzt, i)?.values;
-    if (values === undefined || Number.isNaN(values[0] + values[1])) {
-      xyzt[i] = xyzt[i + 1] = NaN;
-    } else {
-      xyzt[i] += sign * values[0];
-      xyzt[i + 1] += sign * values[1];
-    }
-  }
+function shift(lattices: readonly Lattice[], xyzt: Float64Array, at: number, sign: number): void {
+  const values = shiftAt(lattices, xyzt, at);
+  xyzt[at] += values ? sign * values[0] : NaN;
+  xyzt[at + 1] += values ? sign * values[1] : NaN;
 }
 
 function shiftHeights(lattices: readonly Lattice[], xyzt: Float64Array, sign: number): void {
@@ -107,29 +107,27 @@ const guess = new Float64Array(2);
 const probe = new Float64Array(2);
 
 /** Solves p + shift(p) = q by fixed-point iteration. Only the solution has to lie on the grid. */
-function unshift(lattices: readonly Lattice[], xyzt: Float64Array): void {
-  for (let i = 0; i < xyzt.length; i += STRIDE) {
-    guess[0] = xyzt[i];
-    guess[1] = xyzt[i + 1];
-    let solved = false;
-    for (let pass = 0; pass < MAX_ITERATIONS; pass++) {
-      const onGrid = shiftAt(lattices, guess);
-      const values = onGrid ?? shiftBeside(lattices, guess);
-      if (values === undefined) break;
-      const step = Math.abs(xyzt[i] - values[0] - guess[0]) + Math.abs(xyzt[i + 1] - values[1] - guess[1]);
-      guess[0] = xyzt[i] - values[0];
-      guess[1] = xyzt[i + 1] - values[1];
-      if (step > CONVERGED) continue;
-      solved = onGrid !== undefined;
-      break;
-    }
-    xyzt[i] = solved ? guess[0] : NaN;
-    xyzt[i + 1] = solved ? guess[1] : NaN;
+function unshift(lattices: readonly Lattice[], xyzt: Float64Array, at: number): void {
+  guess[0] = xyzt[at];
+  guess[1] = xyzt[at + 1];
+  let solved = false;
+  for (let pass = 0; pass < MAX_ITERATIONS; pass++) {
+    const onGrid = shiftAt(lattices, guess);
+    const values = onGrid ?? shiftBeside(lattices, guess);
+    if (values === undefined) break;
+    const step = Math.abs(xyzt[at] - values[0] - guess[0]) + Math.abs(xyzt[at + 1] - values[1] - guess[1]);
+    guess[0] = xyzt[at] - values[0];
+    guess[1] = xyzt[at + 1] - values[1];
+    if (step > CONVERGED) continue;
+    solved = onGrid !== undefined;
+    break;
   }
+  xyzt[at] = solved ? guess[0] : NaN;
+  xyzt[at + 1] = solved ? guess[1] : NaN;
 }
 
-function shiftAt(lattices: readonly Lattice[], point: Float64Array): Float64Array | undefined {
-  const values = interpolateIn(lattices, point, 0)?.values;
+function shiftAt(lattices: readonly Lattice[], points: Float64Array, at = 0): Float64Array | undefined {
+  const values = interpolateIn(lattices, points, at)?.values;
   return values === undefined || Number.isNaN(values[0] + values[1]) ? undefined : values;
 }
 
