@@ -1,0 +1,82 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, it } from "vitest";
+import { folder, ROOT } from "../support/cli.js";
+import { parcels, readJson, TO_UTM } from "../support/jobs.js";
+
+const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
+
+const PROGRAM = `
+import { pipeline } from "node:stream/promises";
+import { createTransformer, read, reproject, run, write, type Report } from "datumflow";
+import { GRS80 } from "datumflow/geodesy";
+await pipeline(read("gk.geojson"), reproject({ to: "EPSG:25832" }), write("stream.geojson"));
+const report: Report = await run({ input: "gk.geojson", stages: [{ reproject: { to: "EPSG:25832" } }], output: "run.gpkg" });
+const transformer = await createTransformer({ from: "EPSG:31467", to: "EPSG:25832" });
+console.log(JSON.stringify([report.counts.written, GRS80.a, transformer.forward([3457919.125, 5403571])]));`;
+
+/** A clone of the last commit: building in the work tree would pull dist/ from under the other tests. */
+function clone() {
+  const dir = folder();
+  sh(dir, "git", "clone", "--quiet", ROOT, ".");
+  return dir;
+}
+
+function packed() {
+  const dir = clone();
+  sh(dir, "npm", "ci", "--ignore-scripts", "--prefer-offline");
+  return join(dir, sh(dir, "npm", "pack", "--silent").trim().split("\n").at(-1));
+}
+
+it.each([
+  ["npm pack", packed],
+  ["a git+file URL", () => `git+${pathToFileURL(clone()).href}`],
+])(
+  "installed from %s into an empty folder, it migrates as a command and as a typed library",
+  { timeout: 600_000 },
+  (_name, source) => {
+    const cwd = folder({
+      "package.json": '{"type":"module"}',
+      "gk.geojson": parcels(3000),
+      "program.ts": PROGRAM,
+      "job.yaml": "{ input: gk.geojson, output: q.csv }",
+    });
+    sh(cwd, "npm", "install", "--prefer-offline", source());
+    const command = join(cwd, "node_modules/.bin/datumflow");
+    sh(cwd, command, "convert", "gk.geojson", "utm.geojson", ...TO_UTM, "--workers", "2", "--chunk-size", "20000");
+
+    const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
+    sh(
+      cwd,
+      join(ROOT, "node_modules/.bin/tsc"),
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2023",
+      "--skipLibCheck",
+      ...types,
+      "program.ts",
+    );
+    const [written, a, point] = JSON.parse(sh(cwd, process.execPath, "program.js"));
+    expect([written, a]).toEqual([3000, 6378137]);
+    // cs2cs counts the northing first in EPSG:31467.
+    const proj = execFileSync("cs2cs", ["-d", "6", "EPSG:31467", "EPSG:25832"], {
+      input: "5403571 3457919.125\n",
+      encoding: "utf8",
+    });
+    const expected = proj.split(/\s+/, 2).map((value) => expect.closeTo(Number(value), 3.7));
+    expect([point, readJson(cwd, "utm.geojson").features[0].geometry.coordinates[0][0]]).toEqual([expected, expected]);
+    expect(readJson(cwd, "stream.geojson").features).toEqual(readJson(cwd, "utm.geojson").features);
+
+    const withoutPeers = spawnSync(command, ["run", "job.yaml", "--queue", "redis://127.0.0.1:1"], {
+      cwd,
+      encoding: "utf8",
+    });
+    expect([withoutPeers.status, withoutPeers.stderr]).toEqual([
+      2,
+      expect.stringContaining("npm install bullmq ioredis"),
+    ]);
+  },
+);
