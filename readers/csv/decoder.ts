@@ -25,9 +25,13 @@ export class CsvDecoder {
   private readonly typedColumns: number[];
 
   constructor(private readonly layout: Layout) {
-    this.rows = new Rows(layout.dialect.delimiter, !hasGeometry(layout.roles));
+    const { delimiter, decimal } = layout.dialect;
+    const { x = -1, y = -1 } = layout.roles;
+    this.decimalMark = decimal.charCodeAt(0);
+    // Outside of quotes, a comma that is the delimiter marks no decimals.
+    const decimalMark = this.decimalMark === delimiter ? -1 : this.decimalMark;
+    this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark });
     this.records = new CsvRecords(this.rows, layout);
-    this.decimalMark = layout.dialect.decimal.charCodeAt(0);
     this.typedColumns = [...this.records.attributes.values()].filter(
       (column) => layout.columns[column].type !== "string",
     );
@@ -91,8 +95,10 @@ export class CsvDecoder {
 
   private addPoint(row: number, xColumn: number, yColumn: number, ledger: Ledger): Problem | undefined {
     const { builder } = this;
-    const x = this.ordinate(row, xColumn, "x");
-    const y = this.ordinate(row, yColumn, "y");
+    let x = this.rows.points[2 * row];
+    let y = this.rows.points[2 * row + 1];
+    if (Number.isNaN(x)) x = this.ordinate(row, xColumn, "x");
+    if (Number.isNaN(y)) y = this.ordinate(row, yColumn, "y");
     if (!Number.isFinite(x) || !Number.isFinite(y))
       return this.missingPoint(row, Number.isFinite(x) ? "y" : "x", ledger);
     builder.vertex(x, y);

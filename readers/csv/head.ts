@@ -1,6 +1,6 @@
 // What the first lines of a file tell: the delimiter, the header, and where the rows start.
 import { DatumflowError } from "../../src/features/errors.js";
-import { CR, LF, SPACE, parseDelimiter } from "../../src/formats/csv/layout.js";
+import { CR, LF, SPACE, TAB, parseDelimiter } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
 import type { ReadOptions } from "../../src/formats/options.js";
@@ -66,7 +66,7 @@ export function readHead(span: Span, options: ReadOptions): Head {
 function firstLines({ file, start, end }: Span, skipped: number): Buffer {
   for (let size = 64 << 10; ; size *= 4) {
     const bytes = readAt(file, start, Buffer.allocUnsafe(Math.min(size, end - start)));
-    if (bytes.subarray(0, 1024).includes(0)) throw notText();
+    if (bytes.subarray(0, 1024).filter((byte) => byte < TAB).length > 3) throw notText();
     const isAll = size >= end - start;
     const lines = isAll ? bytes : bytes.subarray(0, 1 + Math.max(bytes.lastIndexOf(LF), bytes.lastIndexOf(CR, -2)));
     const enough = skipped + (size < 1 << 20 ? 20 : 2);
@@ -168,7 +168,10 @@ function unnamedStart(
 function bestReading(text: Buffer, options: ReadOptions): Reading {
   let best = readWith(text, ",".charCodeAt(0), options);
   let bestScore = fitOf(best);
+  const isBeyondDoubt = ({ table, isGeometryNamed }: Reading): boolean =>
+    isGeometryNamed && table.length > 20 && table.every(({ length }) => length === table[0].length && length > 1);
   for (const [sign, merit] of DELIMITERS) {
+    if (isBeyondDoubt(best)) break;
     // Where it does not occur, the semicolon stands for a file of one column.
     if (sign === "," || (sign !== ";" && !text.includes(sign))) continue;
     const reading = readWith(text, sign.charCodeAt(0), options);

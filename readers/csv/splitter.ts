@@ -113,7 +113,7 @@ export function sampleOf(span: Span, delimiter: number): Chunk<ChunkMeta>[] {
     // From the middle of a file the start of a row is only likely, so rows that do not scan are left out.
     const start = readRows(span, delimiter, from, 1024, LARGEST_SAMPLE_WINDOW)?.next ?? span.end;
     const found = start < span.end && readRows(span, delimiter, start, size, LARGEST_SAMPLE_WINDOW);
-    if (!found || rows.scan(found.chunk.bytes[0]).fault) continue;
+    if (!found || (found.chunk.bytes[0].includes(QUOTE) && rows.scan(found.chunk.bytes[0]).fault)) continue;
     chunks.push({ ...found.chunk, meta: { unterminated: false } });
     done = found.next;
   }

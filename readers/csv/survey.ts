@@ -64,7 +64,7 @@ function sampleTable(body: Span, delimiter: number): Table {
   const chunks = sampleOf(body, delimiter);
   const rows = new Rows(delimiter);
   return chunks.flatMap(({ bytes }) => {
-    const { count } = rows.scan(asBuffer(bytes[0]));
+    const { count } = rows.scan(asBuffer(bytes[0]), chunks.length > 1 ? SAMPLE_ROWS / chunks.length : Infinity);
     const taken = Math.min(count, Math.ceil(SAMPLE_ROWS / chunks.length));
     return Array.from({ length: taken }, (_, i) => rows.texts(Math.floor((i * count) / taken)));
   });
@@ -88,7 +88,12 @@ function nameColumns(head: Head, table: Table, { warn }: ReadContext): { names: 
   while (width > 1 && !labels[width - 1] && table.every((cells) => !cells[width - 1])) width--;
   const isEven = table.every((cells) => cells.length === usual);
   // Beside coordinate columns, surplus cells may be the halves of numbers; a whole geometry cannot be mistaken.
-  if (head.header && isEven && wktColumns(Array<string>(usual).fill(""), table).some((column) => column >= width)) {
+  if (
+    head.header &&
+    isEven &&
+    usual > width &&
+    wktColumns(Array<string>(usual).fill(""), table).some((column) => column >= width)
+  ) {
     warn(
       "short-header",
       `From line ${head.lineBreaks + 1} the rows have ${usual} cells but the header has ${width}: names may not fit their columns.`,

@@ -49,39 +49,48 @@ export class Splicer {
     const { actions, lineEnd, style } = this;
     const { rows } = batch.records;
     const { bytes, bounds, firstCells } = rows;
-    const { count, types, xy } = batch.geometries;
+    const { count, types, xy, featureParts, partRings, ringVertices } = batch.geometries;
+    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const out = new ByteWriter(Math.ceil(1.25 * bytes.length) + 64);
     const cells = new GeometryCells(out, batch.geometries, batch.rows, style);
     const decimalMark = style.dialect.decimal.charCodeAt(0);
     const decimals = style.precision.xy;
-    const { featureParts, partRings, ringVertices } = batch.geometries;
+    // The bytes from here on are yet to be copied. They may run over a line break that is already the right one.
+    let copied = 0;
+    let rowEnd = -lineEnd.length - 1;
     for (let feature = 0; feature < count; feature++) {
       const row = batch.rows[feature];
       const first = firstCells[row];
       const last = firstCells[row + 1] - 1;
-      let copied = bounds[first];
+      if (
+        bounds[first] !== rowEnd + lineEnd.length ||
+        bytes[rowEnd] !== lineEnd[0] ||
+        bytes[bounds[first] - 1] !== lineEnd[lineEnd.length - 1]
+      ) {
+        if (feature > 0) this.endRow(out, bytes, copied, rowEnd);
+        copied = bounds[first];
+      }
+      const vertex = types[feature] === POINT ? 2 * ringVertices[partRings[featureParts[feature]]] : -1;
       for (let cell = first; cell < last; cell++) {
         const action = actions[cell - first];
-        if (action === COPY) continue;
         const start = bounds[cell];
         if (action === CHECK_FORMULA) {
           if (SUSPECT[bytes[start]]) copied = escapeCell(rows, row, cell - first, copied, out, ledger);
-        } else if (action !== REWRITE && bytes[start] > QUOTE && types[feature] === POINT) {
-          out.copy(bytes, copied, start);
-          writeNumber(
-            out,
-            xy[2 * ringVertices[partRings[featureParts[feature]]] + action - PLAIN_X],
-            decimals,
-            decimalMark,
-          );
+        } else if (action >= PLAIN_X && vertex >= 0 && bytes[start] > QUOTE) {
+          copyByWords(out, words, bytes, copied, start);
+          writeNumber(out, xy[vertex + action - PLAIN_X], decimals, decimalMark);
           copied = bounds[cell + 1] - 1;
-        } else copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
+        } else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
       }
-      out.copy(bytes, copied, bounds[last] - 1);
-      out.byte(lineEnd[0]);
-      if (lineEnd.length > 1) out.byte(lineEnd[1]);
+      rowEnd = bounds[last] - 1;
     }
+    if (count > 0) this.endRow(out, bytes, copied, rowEnd);
     return out.finish();
+  }
+
+  private endRow(out: ByteWriter, bytes: Buffer, copied: number, rowEnd: number): void {
+    out.copy(bytes, copied, rowEnd);
+    out.copy(this.lineEnd);
   }
 
   /** Keeps the cell's padding and quotes, and gives how far the row has been copied. */
@@ -103,6 +112,16 @@ export class Splicer {
     cells.write(feature, role, isQuoted && !this.source.dms);
     return rows.trimmedEnd(cell, start);
   }
+}
+
+/** `out.copy`, four bytes at a time. What it writes past the end is overwritten by the next cell. */
+function copyByWords(out: ByteWriter, words: DataView, bytes: Buffer, start: number, end: number): void {
+  if (end - start > 256 || end + 4 > bytes.length) return out.copy(bytes, start, end);
+  out.reserve(260);
+  const { view } = out;
+  for (let from = start, to = out.length; from < end; from += 4, to += 4)
+    view.setInt32(to, words.getInt32(from, true), true);
+  out.length += end - start;
 }
 
 /** Copies up to the cell and past it if it is a formula, and gives how far the row has been copied. */

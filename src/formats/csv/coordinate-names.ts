@@ -30,19 +30,22 @@ const QUALITY = /^(sd|std|stdev|sigma|rms|err|error|acc|accuracy|res|residual|v|
 /** As spreadsheets show dBase fields: "hochwert,N,19,11". */
 const DBASE_SUFFIX = /,[CNFDL](,\d+){0,2}$/;
 
-/** A name in lower case, without accents, signs or a dBase suffix, and with its words apart. */
+/**
+ * A name in lower case, without accents, signs or a dBase suffix, and with its words apart. The patterns use ranges
+ * because each with a Unicode property takes milliseconds to compile.
+ */
 export function plainName(name: string): string {
   return name
     .slice(0, 200)
     .normalize("NFC")
     .replace(DBASE_SUFFIX, "")
-    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .replace(/([a-zß-ÿ])([A-ZÀ-Þ])/g, "$1 $2")
     .toLowerCase()
     .replace(/[äöüøß]/g, (letter) => ({ ä: "ae", ö: "oe", ü: "ue", ø: "oe" })[letter] ?? "ss")
     .normalize("NFD")
-    .replace(/\p{M}/gu, "")
+    .replace(/[\u0300-\u036f]/g, "")
     .replace(/\d+/g, " $& ")
-    .replace(/[^\p{L}\d]+/gu, " ")
+    .replace(/[^a-z\d\u00df-\u1fff\u3040-\ud7ff]+/g, " ")
     .trim();
 }
 

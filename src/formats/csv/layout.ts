@@ -70,7 +70,8 @@ const DELIMITER_NAMES = { comma: ",", semicolon: ";", tab: "\t", pipe: "|", spac
 
 export function parseDelimiter(text: string): number {
   const character = Object.entries(DELIMITER_NAMES).find(([name]) => name === text.toLowerCase())?.[1] ?? text;
-  if (/^[\p{ASCII}]$/u.test(character) && !/["\r\n\p{L}\d.+-]/u.test(character)) return character.charCodeAt(0);
+  if (character.length === 1 && character < "\x7f" && !/["\r\na-z\d.+-]/i.test(character))
+    return character.charCodeAt(0);
   throw new UsageError({
     code: "bad-delimiter",
     reason: `${JSON.stringify(text)} cannot be a delimiter.`,

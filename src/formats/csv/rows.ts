@@ -1,12 +1,22 @@
 import { grown } from "../../features/geometry-builder.js";
 import { MAX_FIELDS } from "../limits.js";
+import { EXACT_DIGITS, POWERS_OF_TEN } from "../numbers.js";
 import { CR, LF, QUOTE, SPACE, TAB, isPadding } from "./layout.js";
 
 const PLAIN = 0;
 const OPENING = 1;
 const DELIMITER = 2;
 const LINE_END = 3;
+const MINUS = 0x2d;
+const ZERO = 0x30;
 const WELL_QUOTED = /^"[^"]*"$/;
+
+/** Two columns whose numbers are parsed on the way, which saves going over their bytes again. */
+export interface PointColumns {
+  readonly x: number;
+  readonly y: number;
+  readonly decimalMark: number;
+}
 
 export interface RowFault {
   readonly kind: "unclosed-quote" | "too-many-cells";
@@ -31,11 +41,14 @@ export class Rows {
   firstCells = new Uint32Array(257);
   /** Per row: the line on which it starts, from 1. */
   lines = new Uint32Array(257);
+  /** Per row: x and y where they are plain decimal numbers, else NaN. */
+  points = new Float64Array(2 * 257);
   private readonly kinds = new Uint8Array(256);
 
   constructor(
     readonly delimiter: number,
     private readonly keepsEmptyRows = false,
+    private readonly pointColumns: PointColumns = { x: -1, y: -1, decimalMark: -1 },
   ) {
     const { kinds } = this;
     kinds[QUOTE] = kinds[SPACE] = kinds[TAB] = OPENING;
@@ -130,14 +143,19 @@ export class Rows {
     const { bytes, kinds, count } = this;
     const first = this.firstCells[count];
     const line = this.lineBreaks + 1;
+    const xSlot = first + this.pointColumns.x;
+    const ySlot = first + this.pointColumns.y;
     let { bounds } = this;
     let slot = first;
     let at = start;
     for (let kind: number; ; at++) {
       if (slot + 2 > bounds.length) bounds = this.bounds = grown(bounds, 0);
       if (slot - first === MAX_FIELDS) return this.stop("too-many-cells", line);
-      bounds[slot++] = at;
-      if (kinds[bytes[at]] !== PLAIN && (at = this.pastOpening(at)) < 0) return -1;
+      bounds[slot] = at;
+      const isPlain = kinds[bytes[at]] === PLAIN;
+      if (slot === xSlot || slot === ySlot) at = this.pastNumber(at, 2 * count + (slot === xSlot ? 0 : 1));
+      slot++;
+      if (!isPlain && (at = this.pastOpening(at)) < 0) return -1;
       while ((kind = kinds[bytes[at]]) < DELIMITER) at++;
       if (kind === LINE_END) break;
       if (this.delimiter === SPACE && kinds[bytes[this.pastPadding(at)]] === LINE_END) {
@@ -149,9 +167,34 @@ export class Rows {
     if (count + 1 === this.firstCells.length) {
       this.firstCells = grown(this.firstCells, 0);
       this.lines = grown(this.lines, 0);
+      this.points = grown(this.points, 0);
     }
     this.lines[count] = line;
     this.firstCells[++this.count] = slot;
+    return at;
+  }
+
+  /** Notes the number at `start` in `points`, and gives where its sign, digits and mark end. */
+  private pastNumber(start: number, index: number): number {
+    const { bytes } = this;
+    const firstDigit = bytes[start] === MINUS ? start + 1 : start;
+    let at = firstDigit;
+    let whole = 0;
+    let fraction = 0;
+    let decimals = 0;
+    let digit: number;
+    for (; (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = (Math.imul(whole, 10) + digit) | 0;
+    const digits = at - firstDigit;
+    if (bytes[at] === this.pointColumns.decimalMark) {
+      const firstDecimal = ++at;
+      for (; (digit = bytes[at] - ZERO) >>> 0 < 10; at++) fraction = (Math.imul(fraction, 10) + digit) | 0;
+      decimals = at - firstDecimal;
+    }
+    // Each half must fit 32 bits, and both together a double.
+    const isExact = digits > 0 && digits <= 9 && decimals <= 9 && digits + decimals <= EXACT_DIGITS;
+    const scale = POWERS_OF_TEN[isExact ? decimals : 0];
+    const size = isExact && this.kinds[bytes[at]] >= DELIMITER ? (whole * scale + fraction) / scale : NaN;
+    this.points[index] = firstDigit > start ? -size : size;
     return at;
   }
 
