@@ -72,7 +72,7 @@ export const METHOD_NAMES: Readonly<Record<ProjectionMethod, MethodNames>> = {
   "hotine-b": names("Hotine Oblique Mercator (variant B)", [...OBLIQUE, 8816, 8817], "omerc", "Hotine_Oblique_Mercator_Azimuth_Center"),
   swiss: names("Swiss Oblique Cylindrical", SCALED, "somerc"),
   laborde: names("Laborde Oblique Mercator", [8811, 8812, 8813, 8815, 8806, 8807], "labrd", "Laborde_Oblique_Mercator"),
-  "polar-stereographic-a": names("Polar Stereographic (variant A)", SCALED, "stere", "Polar_Stereographic", "Stereographic"),
+  "polar-stereographic-a": names("Polar Stereographic (variant A)", SCALED, "stere", "Polar_Stereographic", "Polar_Stereographic_Variant_A"),
   "polar-stereographic-b": names("Polar Stereographic (variant B)", [8832, 8833, 8806, 8807], "stere", "Polar_Stereographic", "Stereographic_North_Pole"),
   "polar-stereographic-c": names("Polar Stereographic (variant C)", [8832, 8833, 8826, 8827]),
   "oblique-stereographic": names("Oblique Stereographic", SCALED, "sterea", "Oblique_Stereographic", "Double_Stereographic"),

@@ -58,17 +58,17 @@ function datumElements(datum: GeodeticDatum): string[] {
 }
 
 function conversionElement(crs: Crs): string {
-  const definition = crs.projection && portable(crs.projection, crs.datum);
+  let definition = crs.projection && portable(crs.projection, crs.datum);
+  // Older PROJ knows the azimuthal equidistant only under this method, which all versions compute exactly.
+  if (definition?.method === "azimuthal-equidistant")
+    definition = { ...definition, method: "azimuthal-equidistant-modified" };
   const name = wktText(definition ? METHOD_NAMES[definition.method].name : (crs.unsupportedMethod ?? "unknown"));
   const parameters = definition ? parametersOf(definition).map((one) => written(one, crs)) : unsupportedParameters(crs);
   const units = { angle: angle(DEGREE_UNIT), length: length(crs.unit), scale: 'SCALEUNIT["unity",1]' };
-  // PROJ before 9.2 knows the azimuthal equidistant by its name but not by its code.
-  const code =
-    definition?.method === "azimuthal-equidistant" ? null : definition && PROJECTION_METHODS[definition.method];
   return element(
     "CONVERSION",
     wktText(crs.name.split(" / ").at(-1) ?? crs.name),
-    element("METHOD", name, epsg(code)),
+    element("METHOD", name, epsg(definition && PROJECTION_METHODS[definition.method])),
     ...parameters.map((one) =>
       element("PARAMETER", wktText(one.name), printed(one.value), units[one.quantity], epsg(one.code)),
     ),
