@@ -1,6 +1,6 @@
 // The transverse Mercator without a truncated series: northing + i·easting is the meridian arc at the complex latitude
 // whose isometric latitude is ψ + iλ (Klotz's method, after Stuifbergen 2009). Good to a micrometre wherever it converges,
-// which is everywhere but within about 8° of the two points on the equator that lie 90° from the central meridian.
+// which is everywhere but within about 9° of the two points on the equator that lie 90° from the central meridian.
 import {
   ONE,
   argument,
