@@ -70,5 +70,5 @@ export class Boundaries {
 /** Not zero if one of four bytes is a quote, or has the bits 0x60 of both braces; digits and brackets have one each. */
 function structureBits(word: number): number {
   const quotesZeroed = word ^ 0x22222222;
-  return (((quotesZeroed - 0x01010101) & ~quotesZeroed) | ((word << 1) & (word << 2))) & 0x80808080;
+  return ((((quotesZeroed - 0x01010101) | 0) & ~quotesZeroed) | ((word << 1) & (word << 2))) & (0x80808080 | 0);
 }

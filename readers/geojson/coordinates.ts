@@ -1,47 +1,13 @@
 import { LINE_STRING, partTypeOf, POINT, POLYGON } from "../../src/features/geometries.js";
 import { grown, type GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { JsonCursor } from "../../src/formats/geojson/cursor.js";
-import { CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../../src/formats/geojson/syntax.js";
-import { EXACT_DIGITS, parseNumber, POWERS_OF_TEN } from "../../src/formats/numbers.js";
+import { CLOSE_BRACKET, COMMA, OPEN_BRACKET, SPACE } from "../../src/formats/geojson/syntax.js";
+import { NOT_PLAIN, readPlainNumber } from "./plain-number.js";
 import { BadFeature } from "./problems.js";
 
-const NOT_PLAIN = -1;
-
-/**
- * Parses a number without an exponent into `into[index]`, and gives the position after it. Storing it here keeps the
- * double from being boxed on its way back.
- */
-function readPlainNumber(bytes: Buffer, start: number, into: Float64Array, index: number): number {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  let at = first;
-  let whole = 0;
-  let digit: number;
-  while ((digit = bytes[at] - ZERO) >= 0 && digit <= 9) {
-    whole = (Math.imul(whole, 10) + digit) | 0;
-    at++;
-  }
-  const wholeDigits = at - first;
-  if (wholeDigits === 0 || (wholeDigits > 1 && bytes[first] === ZERO)) return NOT_PLAIN;
-  let fraction = 0;
-  let decimals = 0;
-  if (digit === DOT - ZERO) {
-    const mark = at++;
-    while ((digit = bytes[at] - ZERO) >= 0 && digit <= 9) {
-      fraction = (Math.imul(fraction, 10) + digit) | 0;
-      at++;
-    }
-    decimals = at - mark - 1;
-    if (decimals === 0) return NOT_PLAIN;
-  }
-  if (((digit + ZERO) | 0x20) === 0x65 || wholeDigits > EXACT_DIGITS) return NOT_PLAIN;
-  if (wholeDigits > 9 || decimals > 9 || wholeDigits + decimals > EXACT_DIGITS)
-    into[index] = parseNumber(bytes, start, at);
-  else {
-    const scale = POWERS_OF_TEN[decimals];
-    const magnitude = (whole * scale + fraction) / scale;
-    into[index] = first === start ? magnitude : -magnitude;
-  }
-  return at;
+/** The position after a blank at `at`, if there is one and blanks are to be expected. */
+function pastBlank(bytes: Buffer, at: number, isLoose: boolean): number {
+  return isLoose && bytes[at] === SPACE ? at + 1 : at;
 }
 
 const badCoordinates = (reason: string): BadFeature => new BadFeature("bad-geometry", reason);
@@ -99,27 +65,50 @@ export class CoordinateParser {
     return true;
   }
 
-  /** The fast path: reads positions while they look like `[1.5,2.5]`, and tells whether it passed the ring's end. */
+  /**
+   * The fast path: reads positions while they look like `[1.5,2.5]` or, as GDAL writes them, `[ 1.5, 2.5 ]`. Tells
+   * whether it passed the ring's end.
+   */
   private plainPositions(): boolean {
     const { builder, cursor } = this;
     const { bytes } = cursor;
     let { xy, vertexCount } = builder;
     let { at } = cursor;
+    // Only a record that is already known to have blanks will be compacted.
+    const isLoose = cursor.seen !== 0;
     let isDone = false;
-    while (!isDone && bytes[at] === OPEN_BRACKET) {
+    while (!isDone && bytes[(at = pastBlank(bytes, at, isLoose))] === OPEN_BRACKET) {
       if (2 * vertexCount === xy.length) xy = builder.xy = grown(xy, 0);
-      let next = readPlainNumber(bytes, at + 1, xy, 2 * vertexCount);
+      let next = readPlainNumber(bytes, pastBlank(bytes, at + 1, isLoose), xy, 2 * vertexCount);
       if (next === NOT_PLAIN || bytes[next] !== COMMA) break;
-      next = readPlainNumber(bytes, next + 1, xy, 2 * vertexCount + 1);
-      if (next === NOT_PLAIN || bytes[next] !== CLOSE_BRACKET) break;
-      isDone = bytes[next + 1] === CLOSE_BRACKET;
-      if (!isDone && bytes[next + 1] !== COMMA) break;
+      next = readPlainNumber(bytes, pastBlank(bytes, next + 1, isLoose), xy, 2 * vertexCount + 1);
+      if (next !== NOT_PLAIN && bytes[next] === COMMA)
+        next = this.plainZ(pastBlank(bytes, next + 1, isLoose), vertexCount);
+      if (next === NOT_PLAIN || bytes[(next = pastBlank(bytes, next, isLoose))] !== CLOSE_BRACKET) break;
+      next = pastBlank(bytes, next + 1, isLoose);
+      isDone = bytes[next] === CLOSE_BRACKET;
+      if (!isDone && bytes[next] !== COMMA) break;
       vertexCount++;
-      at = next + 2;
+      at = next + 1;
     }
     builder.vertexCount = vertexCount;
     cursor.at = at;
     return isDone;
+  }
+
+  /** Reads a third ordinate for the fast path. */
+  private plainZ(start: number, vertex: number): number {
+    const end = readPlainNumber(this.cursor.bytes, start, this.ordinate, 0);
+    if (end !== NOT_PLAIN) this.setZ(vertex, start);
+    return end;
+  }
+
+  /** Gives the vertex the ordinate last read, whose text starts at `start`. */
+  private setZ(vertex: number, start: number): void {
+    const { builder } = this;
+    if (vertex >= this.zStarts.length) this.zStarts = grown(this.zStarts, builder.xy.length / 2);
+    this.zStarts[vertex] = start;
+    builder.setZ(vertex, this.ordinate[0]);
   }
 
   /** Reads a position in any layout, from after its bracket. */
@@ -136,12 +125,9 @@ export class CoordinateParser {
         this.hadNullOrdinates = true;
         continue;
       }
-      if (count === 3) {
-        if (vertex >= this.zStarts.length) this.zStarts = grown(this.zStarts, builder.xy.length / 2);
-        this.zStarts[vertex] = cursor.at;
-      }
+      const start = cursor.at;
       this.number(ordinate, 0);
-      if (count === 3) builder.setZ(vertex, ordinate[0]);
+      if (count === 3) this.setZ(vertex, start);
       else if (count === 4) builder.setM(vertex, ordinate[0]);
       else this.hadExtraOrdinates = true;
     }

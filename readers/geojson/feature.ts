@@ -4,13 +4,14 @@ import { compactText } from "../../src/formats/geojson/compact.js";
 import type { JsonCursor } from "../../src/formats/geojson/cursor.js";
 import {
   BARE_GEOMETRY,
+  contentName,
   HAS_FOREIGN_MEMBERS,
   IRREGULAR,
   IRREGULAR_COORDINATES,
   sameBytes,
   WAS_REJECTED,
 } from "../../src/formats/geojson/records.js";
-import { contentName, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { CoordinateParser } from "./coordinates.js";

@@ -53,7 +53,7 @@ function parseAsText(bytes: Uint8Array, start: number, end: number, decimalMark:
 }
 
 /** (head * scale + tail) / divisor, rounded correctly by way of the exact remainder; NaN when too close to a tie. */
-function longQuotient(head: number, scale: number, tail: number, divisor: number): number {
+export function longQuotient(head: number, scale: number, tail: number, divisor: number): number {
   const scaled = head * scale;
   const estimate = (scaled + tail) / divisor;
   const back = estimate * divisor;
@@ -83,67 +83,90 @@ for (let n = 0; n < 10000; n++)
 const FAST_MAGNITUDE = 1e8 - 1;
 const FAST_DECIMALS = 9;
 
+/** The most bytes that `putNumber` touches. */
+export const PUT_NUMBER_ROOM = 24;
+/** What `putNumber` gives for a number that it leaves to `writeNumber`. */
+export const NOT_PUT = -1;
+
+const INTEGER_POWERS = Int32Array.from(POWERS_OF_TEN.subarray(0, FAST_DECIMALS + 1));
+const single = new Float64Array(1);
+
 /**
  * Appends a finite `value` as `toFixed(decimals)` less trailing zeros, or with null as the shortest text that reads
  * back exactly. Zero has no sign.
  */
 export function writeNumber(out: ByteWriter, value: number, decimals: number | null, decimalMark = POINT): void {
-  const magnitude = Math.abs(value);
+  single[0] = value;
+  out.reserve(PUT_NUMBER_ROOM);
+  const end = putNumber(out.view, out.length, single, 0, decimals, decimalMark);
+  if (end === NOT_PUT) writeAsText(out, value, decimals, decimalMark);
+  else out.length = end;
+}
+
+/**
+ * The fast part of `writeNumber`, for a loop that has reserved the room: puts `values[index]` at `start` and gives the
+ * position after it. It takes an array because a double would be boxed on its way here.
+ */
+export function putNumber(
+  view: DataView,
+  start: number,
+  values: Float64Array,
+  index: number,
+  decimals: number | null,
+  decimalMark: number,
+): number {
+  const magnitude = Math.abs(values[index]);
   // A text of at most 15 digits that reads back exactly is, less trailing zeros, the shortest one.
   const places = decimals ?? (magnitude < 1e6 ? FAST_DECIMALS : 7);
-  if (!(magnitude < FAST_MAGNITUDE) || places > FAST_DECIMALS) return writeAsText(out, value, decimals, decimalMark);
+  if (!(magnitude < FAST_MAGNITUDE) || places > FAST_DECIMALS) return NOT_PUT;
   const scale = POWERS_OF_TEN[places];
   let whole = magnitude | 0;
   const scaled = (magnitude - whole) * scale;
-  let fraction = scaled | 0;
-  const rest = scaled - fraction;
-  fraction += +(rest >= 0.5);
-  if (rest === 0.5 && productError(magnitude - whole, scale, scaled) < 0) fraction--;
-  if (decimals === null && ((whole * scale + fraction) / scale !== magnitude || (magnitude < 1e-6 && magnitude > 0))) {
-    return writeAsText(out, value, decimals, decimalMark);
-  }
-  if (fraction === scale) {
+  let fraction = (scaled + 0.5) | 0;
+  // What looks like a tie may have been rounded up to it.
+  if (fraction - scaled >= 0.5 && scaled - (fraction - 0.5) + productError(magnitude - whole, scale, scaled) < 0)
+    fraction--;
+  if (decimals === null && ((whole * scale + fraction) / scale !== magnitude || (magnitude < 1e-6 && magnitude > 0)))
+    return NOT_PUT;
+  if (fraction === INTEGER_POWERS[places]) {
     fraction = 0;
     whole++;
   }
-  out.reserve(24);
-  if (value < 0 && (whole | fraction) !== 0) out.bytes[out.length++] = MINUS;
-  writeWhole(out, whole);
-  if (fraction !== 0) writeFraction(out, fraction, places, decimalMark);
+  let at = start;
+  if (values[index] < 0 && (whole | fraction) !== 0) view.setUint8(at++, MINUS);
+  at = putWhole(view, at, whole);
+  if (fraction === 0) return at;
+  view.setUint8(at, decimalMark);
+  return putFraction(view, at + 1, fraction, places);
 }
 
-function writeWhole(out: ByteWriter, whole: number): void {
-  const { view } = out;
+function putWhole(view: DataView, start: number, whole: number): number {
   const high = (whole / 10000) | 0;
   const leading = high > 0 ? high : whole;
   const digits = leading < 100 ? (leading < 10 ? 1 : 2) : leading < 1000 ? 3 : 4;
-  let at = out.length;
-  view.setInt32(at, FOUR_DIGITS[leading] >> (32 - 8 * digits), true);
-  at += digits;
-  if (high > 0) {
-    view.setInt32(at, FOUR_DIGITS[whole - high * 10000], true);
-    at += 4;
-  }
-  out.length = at;
+  view.setInt32(start, FOUR_DIGITS[leading] >> (32 - 8 * digits), true);
+  if (high === 0) return start + digits;
+  view.setInt32(start + digits, FOUR_DIGITS[whole - high * 10000], true);
+  return start + digits + 4;
 }
 
-const INTEGER_POWERS = Int32Array.from(POWERS_OF_TEN.subarray(0, FAST_DECIMALS + 1));
+/** Puts four digits, not all zeros, and gives the position after the last that is none. */
+function putLastDigits(view: DataView, start: number, digits: number): number {
+  const text = FOUR_DIGITS[digits];
+  view.setInt32(start, text, true);
+  return start + 4 - (Math.clz32(text ^ 0x30303030) >> 3);
+}
 
-function writeFraction(out: ByteWriter, fraction: number, places: number, decimalMark: number): void {
-  const { bytes, view, length } = out;
-  bytes[length] = decimalMark;
-  if (places <= 4) view.setInt32(length + 1, FOUR_DIGITS[Math.imul(fraction, INTEGER_POWERS[4 - places])], true);
-  else {
-    const nine = Math.imul(fraction, INTEGER_POWERS[FAST_DECIMALS - places]);
-    const four = (nine / 100000) | 0;
-    const eight = (nine / 10) | 0;
-    view.setInt32(length + 1, FOUR_DIGITS[four], true);
-    view.setInt32(length + 5, FOUR_DIGITS[eight - four * 10000], true);
-    bytes[length + 9] = ZERO + nine - eight * 10;
-  }
-  let last = length + places;
-  while (bytes[last] === ZERO) last--;
-  out.length = last + 1;
+function putFraction(view: DataView, start: number, fraction: number, places: number): number {
+  if (places <= 4) return putLastDigits(view, start, Math.imul(fraction, INTEGER_POWERS[4 - places]));
+  const nine = Math.imul(fraction, INTEGER_POWERS[FAST_DECIMALS - places]);
+  const four = (nine / 100000) | 0;
+  const eight = (nine / 10) | 0;
+  if (four * 100000 === nine) return putLastDigits(view, start, four);
+  view.setInt32(start, FOUR_DIGITS[four], true);
+  const end = putLastDigits(view, start + 4, eight - four * 10000);
+  view.setUint8(start + 8, ZERO + nine - eight * 10);
+  return nine === eight * 10 ? end : start + 9;
 }
 
 function writeAsText(out: ByteWriter, value: number, decimals: number | null, decimalMark: number): void {

@@ -11,8 +11,8 @@ import {
 } from "../../src/features/geometries.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
 import { FIRST_VERTEX, VERTEX_COUNT, type GeoJsonRecords } from "../../src/formats/geojson/records.js";
-import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
-import { parseNumber, writeNumber } from "../../src/formats/numbers.js";
+import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, DOT, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
+import { NOT_PUT, parseNumber, PUT_NUMBER_ROOM, putNumber, writeNumber } from "../../src/formats/numbers.js";
 import type { Encoding } from "./encoding.js";
 
 const OPENINGS = GEOMETRY_NAMES.map((name) => Buffer.from(`{"type":"${name}","coordinates":`));
@@ -97,18 +97,47 @@ export class GeometryWriter {
   }
 
   private positions(first: number, end: number, step: number): void {
+    const { z, m } = this.geometries;
+    for (let vertex = first; vertex !== end; vertex += step) {
+      if (!z && !m) vertex = this.plainPositions(vertex, end, step);
+      if (vertex === end) break;
+      this.position(vertex);
+    }
+    // Each position ends with a comma.
+    if (first !== end) this.out.length--;
+  }
+
+  /** The fast path, for x and y of ordinary size. Gives the vertex at which it stopped. */
+  private plainPositions(first: number, end: number, step: number): number {
+    const { out } = this;
+    const { xy } = this.geometries;
+    const decimals = this.encoding.precision.xy;
+    let vertex = first;
+    for (; vertex !== end; vertex += step) {
+      out.reserve(2 * PUT_NUMBER_ROOM + 4);
+      const { view, length } = out;
+      view.setUint8(length, OPEN_BRACKET);
+      let at = putNumber(view, length + 1, xy, 2 * vertex, decimals, DOT);
+      if (at === NOT_PUT) break;
+      view.setUint8(at, COMMA);
+      at = putNumber(view, at + 1, xy, 2 * vertex + 1, decimals, DOT);
+      if (at === NOT_PUT) break;
+      view.setUint16(at, (CLOSE_BRACKET << 8) | COMMA);
+      out.length = at + 2;
+    }
+    return vertex;
+  }
+
+  private position(vertex: number): void {
     const { out } = this;
     const { xy, z, m } = this.geometries;
-    const decimals = this.encoding.precision.xy;
-    for (let vertex = first; vertex !== end; vertex += step) {
-      if (vertex !== first) out.byte(COMMA);
-      out.byte(OPEN_BRACKET);
-      writeNumber(out, xy[2 * vertex], decimals);
-      out.byte(COMMA);
-      writeNumber(out, xy[2 * vertex + 1], decimals);
-      if (z || m) this.zAndM(vertex, z ? z[vertex] : NaN, m ? m[vertex] : NaN);
-      out.byte(CLOSE_BRACKET);
-    }
+    out.byte(OPEN_BRACKET);
+    writeNumber(out, xy[2 * vertex], this.encoding.precision.xy);
+    out.byte(COMMA);
+    writeNumber(out, xy[2 * vertex + 1], this.encoding.precision.xy);
+    this.zAndM(vertex, z ? z[vertex] : NaN, m ? m[vertex] : NaN);
+    out.byte(CLOSE_BRACKET);
+    out.byte(COMMA);
   }
 
   /** GeoJSON has no M, but a fourth number that the source had as GeoJSON stays. */

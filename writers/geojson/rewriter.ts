@@ -7,6 +7,7 @@ import { copyCompact } from "../../src/formats/geojson/compact.js";
 import { JsonCursor } from "../../src/formats/geojson/cursor.js";
 import {
   BARE_GEOMETRY,
+  contentName,
   COORDINATES_START,
   COORDINATES_STOP,
   FLAGS,
@@ -19,7 +20,7 @@ import {
   WAS_REJECTED,
   type GeoJsonRecords,
 } from "../../src/formats/geojson/records.js";
-import { CLOSE_BRACE, COMMA, contentName, OPEN_BRACE, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
+import { CLOSE_BRACE, COMMA, OPEN_BRACE, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { acrossAntimeridian, boundsOf, writeBbox } from "./bbox.js";
 import type { Encoding } from "./encoding.js";

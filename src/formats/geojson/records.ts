@@ -1,4 +1,5 @@
 import type { Records } from "../../features/batch.js";
+import { GEOMETRY_COLLECTION } from "../../features/geometries.js";
 import type { Properties, Value } from "../../features/values.js";
 import { JsonCursor } from "./cursor.js";
 import { QUOTE } from "./syntax.js";
@@ -119,4 +120,9 @@ export class GeoJsonRecords implements Records {
 export function sameBytes(bytes: Uint8Array, first: number, second: number, length: number): boolean {
   for (let i = 0; i < length; i++) if (bytes[first + i] !== bytes[second + i]) return false;
   return true;
+}
+
+/** The member that holds the content of a geometry of this type number. */
+export function contentName(type: number): string {
+  return type === GEOMETRY_COLLECTION ? "geometries" : "coordinates";
 }

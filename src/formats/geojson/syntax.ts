@@ -1,5 +1,4 @@
 // The bytes that make up JSON's structure (RFC 8259), and the separator of its text sequences (RFC 7464).
-import { GEOMETRY_COLLECTION } from "../../features/geometries.js";
 
 export const LINE_FEED = 0x0a;
 export const RECORD_SEPARATOR = 0x1e;
@@ -43,9 +42,4 @@ export function countLineBreaks(bytes: Uint8Array, start: number, end: number): 
   let count = 0;
   for (let at = start; at < end; at++) if (bytes[at] === LINE_FEED) count++;
   return count;
-}
-
-/** The member that holds the content of a geometry of this type number. */
-export function contentName(type: number): string {
-  return type === GEOMETRY_COLLECTION ? "geometries" : "coordinates";
 }
