@@ -15,6 +15,8 @@ await build({
   outdir: "dist",
   bundle: true,
   splitting: true,
+  // Bundling turns each `const` into a `var`, which V8 loads anew in every loop; this inlines the numbers.
+  minifySyntax: true,
   format: "esm",
   platform: "node",
   target: "node20",
