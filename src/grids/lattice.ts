@@ -95,7 +95,7 @@ export class Lattice {
     if (!(x >= -EDGE && x <= this.lastColumn + EDGE)) {
       const turn = Math.abs(TURN * this.columnsPerRadian);
       x -= turn * Math.floor((x + EDGE) / turn);
-      if (!(x <= this.lastColumn + EDGE)) return false;
+      if (!(x >= -2 * EDGE && x <= this.lastColumn + EDGE)) return false;
     }
     this.position[0] = x;
     this.position[1] = y;

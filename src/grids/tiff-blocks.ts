@@ -3,7 +3,7 @@ import { inflateSync } from "node:zlib";
 import { viewOf, type GridFile } from "./grid-file.js";
 import type { LatticeLayout } from "./lattice.js";
 import { decodeLzw } from "./lzw.js";
-import { FLOAT, UNSIGNED, type Directory, type NumberType } from "./tiff-directory.js";
+import { SAMPLE_TYPES, type Directory } from "./tiff-directory.js";
 
 const TAG = {
   width: 256,
@@ -22,15 +22,6 @@ const TAG = {
   tileByteCounts: 325,
   sampleFormat: 339,
   noData: 42113,
-};
-const SIGNED: Readonly<Record<number, NumberType>> = {
-  16: [2, (view, at, littleEndian) => view.getInt16(at, littleEndian)],
-  32: [4, (view, at, littleEndian) => view.getInt32(at, littleEndian)],
-};
-const SAMPLE_TYPES: Readonly<Record<number, Readonly<Record<number, NumberType | undefined>> | undefined>> = {
-  1: { ...UNSIGNED, 64: undefined },
-  2: SIGNED,
-  3: FLOAT,
 };
 type Decompress = (bytes: Uint8Array, limit: number) => Uint8Array;
 const inflate: Decompress = (bytes, limit) => inflateSync(bytes, { maxOutputLength: limit, chunkSize: limit + 64 });

@@ -2,17 +2,27 @@
 import { viewOf, type GridFile } from "./grid-file.js";
 
 type ReadNumber = (view: DataView, at: number, littleEndian: boolean) => number;
-export type NumberType = readonly [bytes: number, read: ReadNumber];
+type NumberType = readonly [bytes: number, read: ReadNumber];
 
-export const UNSIGNED: Readonly<Record<number, NumberType>> = {
+const UNSIGNED: Readonly<Record<number, NumberType>> = {
   8: [1, (view, at) => view.getUint8(at)],
   16: [2, (view, at, littleEndian) => view.getUint16(at, littleEndian)],
   32: [4, (view, at, littleEndian) => view.getUint32(at, littleEndian)],
   64: [8, (view, at, littleEndian) => Number(view.getBigUint64(at, littleEndian))],
 };
-export const FLOAT: Readonly<Record<number, NumberType>> = {
+const FLOAT: Readonly<Record<number, NumberType>> = {
   32: [4, (view, at, littleEndian) => view.getFloat32(at, littleEndian)],
   64: [8, (view, at, littleEndian) => view.getFloat64(at, littleEndian)],
+};
+const SIGNED: Readonly<Record<number, NumberType>> = {
+  16: [2, (view, at, littleEndian) => view.getInt16(at, littleEndian)],
+  32: [4, (view, at, littleEndian) => view.getInt32(at, littleEndian)],
+};
+/** By sample format, then by bits. */
+export const SAMPLE_TYPES: Readonly<Record<number, Readonly<Record<number, NumberType | undefined>> | undefined>> = {
+  1: { ...UNSIGNED, 64: undefined },
+  2: SIGNED,
+  3: FLOAT,
 };
 const TAG_TYPES: Readonly<Record<number, NumberType | undefined>> = {
   1: UNSIGNED[8],
