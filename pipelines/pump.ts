@@ -1,4 +1,5 @@
 // Moves one input through the workers to its outputs: in order, and with a bounded number of chunks under way.
+import { setImmediate } from "node:timers/promises";
 import { DatumflowError, placed } from "../src/features/errors.js";
 import { joinExtents, type Extent } from "../src/features/geometries.js";
 import { Ledger, type Warning } from "../src/features/ledger.js";
@@ -95,6 +96,8 @@ export async function pump(course: Course, process: ProcessChunk, window: number
       // Where the splitter fails, an earlier fault still comes first, as it does without workers.
       const next = await chunks.next().catch((error: unknown) => receive(0).then(() => Promise.reject(error as Error)));
       if (next.done) break;
+      // Without workers, nothing else may give signals and timers their turn.
+      if (window === 1) await setImmediate();
       throwIfAborted(signal);
       const result = Promise.resolve(next.value).then(process);
       // Its failure is met when its turn comes.

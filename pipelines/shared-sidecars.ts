@@ -1,9 +1,10 @@
 // roads.shp and roads.csv both take their CRS from roads.prj, so writing one can change what the other means.
+import { existsSync } from "node:fs";
 import { extname } from "node:path";
 import { UsageError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
 import type { Warn } from "../src/features/ledger.js";
-import { fileIdentity, shownPath, statOf } from "./files/paths.js";
+import { fileIdentity, shownPath } from "./files/paths.js";
 import { withoutGz } from "./formats.js";
 
 const READS_PRJ = [".shp", ".csv", ".tsv", ".txt"];
@@ -29,7 +30,7 @@ export function keptSidecars(
   layer: Layer,
   warn: Warn,
 ): string[] {
-  const present = companions.filter((path) => statOf(path));
+  const present = companions.filter((path) => existsSync(path));
   const read = present.length ? new Set(inputFiles.map(fileIdentity)) : undefined;
   const shared = present.filter((path) => read?.has(fileIdentity(path)));
   const stillTrue = (path: string): boolean => /\.prj$/i.test(path) && layer.crsText !== undefined;

@@ -1,9 +1,12 @@
+import { writeSync } from "node:fs";
 import { open, type FileHandle } from "node:fs/promises";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { onFile } from "./system-errors.js";
 
 /** Flushing along the way overlaps with the work, and leaves little for the last flush. */
 const FLUSH_EVERY_BYTES = 16 << 20;
+/** Below this, handing a write to another thread takes longer than the write. */
+const SMALL_WRITE_BYTES = 64 << 10;
 
 export interface ClosableFile extends OutputFile {
   /** Completes the file. */
@@ -46,7 +49,11 @@ export class DiskFile implements ClosableFile {
   writeAt(position: number, bytes: Uint8Array): Promise<void> {
     return onFile(this.label, async () => {
       for (let done = 0; done < bytes.length;) {
-        done += (await this.handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+        const span = [done, bytes.length - done, position + done] as const;
+        const isSmall = bytes.length < SMALL_WRITE_BYTES;
+        done += isSmall
+          ? writeSync(this.handle.fd, bytes, ...span)
+          : (await this.handle.write(bytes, ...span)).bytesWritten;
       }
     });
   }

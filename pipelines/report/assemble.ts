@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Fault } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { VERSION } from "../../src/version.js";
@@ -21,6 +22,17 @@ function differingOperations(inputs: readonly InputReport[]): Warning[] {
   return [{ code: "different-operations", message }];
 }
 
+/** `to: utm` and `ldp-rescale` choose a system from each input's own data. */
+function differingTargets(inputs: readonly InputReport[]): Warning[] {
+  const moved = inputs.filter(
+    ({ crs, targetCrs, status }) => status !== "failed" && !isDeepStrictEqual(crs, targetCrs),
+  );
+  const odd = moved.find(({ targetCrs }) => !isDeepStrictEqual(targetCrs, moved[0].targetCrs));
+  if (!odd) return [];
+  const message = `The outputs of ${moved[0].path} and ${odd.path} are in different systems, each chosen from its own data. For one system, name the target, or give the site's origin and height.`;
+  return [{ code: "different-targets", message }];
+}
+
 function statusOf(inputs: readonly InputReport[], error: Fault | undefined): Report["status"] {
   if (error) return "failed";
   if (inputs.some(({ status }) => status === "planned")) return "planned";
@@ -30,7 +42,7 @@ function statusOf(inputs: readonly InputReport[], error: Fault | undefined): Rep
 
 export function assembleReport(started: Date, inputs: InputReport[], jobError?: Fault): Report {
   const error = jobError ?? inputs.find((input) => input.error)?.error;
-  const warnings = differingOperations(inputs);
+  const warnings = [...differingOperations(inputs), ...differingTargets(inputs)];
   for (const input of inputs) addWarnings(warnings, input.warnings);
   return {
     version: REPORT_VERSION,

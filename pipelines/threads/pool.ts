@@ -22,8 +22,9 @@ export class Pool {
   readonly window: number;
   private readonly threads: Tinypool;
   private readonly livePlans = new Set<number>();
-  private readonly waiting = new Set<(error: unknown) => void>();
+  private readonly waiting = new Set<(error: Error) => void>();
   private planCount = 0;
+  private fault: DatumflowError | undefined;
 
   constructor(size: number) {
     this.window = size * CHUNKS_PER_WORKER + 1;
@@ -36,7 +37,9 @@ export class Pool {
       // Flags such as --input-type describe the program that calls us, and would keep a worker from starting.
       execArgv: process.execArgv.filter((flag) => !flag.startsWith("--input-type")),
     });
-    this.threads.on("error", (error) => this.waiting.forEach((fail) => fail(error)));
+    this.threads.on("error", (error) => this.break(error));
+    // tinypool notices only a thread that throws, and would wait for ever for one that exits.
+    for (const thread of this.threads.threads) thread.once("exit", (code) => this.break(`it exited with ${code}`));
   }
 
   /** Lends `use` a function that has the workers process chunks by `plan`. */
@@ -55,18 +58,33 @@ export class Pool {
     }
   }
 
-  close(): Promise<void> {
-    return this.threads.destroy();
+  /** Whether a thread has stopped. All chunks under way have then failed, and so do all further ones. */
+  get isBroken(): boolean {
+    return this.fault !== undefined;
+  }
+
+  async close(): Promise<void> {
+    if (this.fault) return;
+    this.fault = crashed("the run has ended");
+    await this.threads.destroy();
+  }
+
+  private break(cause: unknown): void {
+    if (this.fault) return;
+    this.fault = crashed(cause);
+    for (const fail of this.waiting) fail(this.fault);
+    // Not awaited: it waits for an exit that has already been.
+    this.threads.destroy().catch(() => undefined);
   }
 
   private send(request: ChunkRequest): Promise<ChunkReply> {
     return new Promise((resolve, reject) => {
-      const fail = (error: unknown): void => reject(crashed(error));
-      this.waiting.add(fail);
+      if (this.fault) return reject(this.fault);
+      this.waiting.add(reject);
       void this.threads
         .run(request, { transferList: buffersOf([request.chunk]) as never })
-        .then(resolve, fail)
-        .finally(() => this.waiting.delete(fail));
+        .then(resolve, (error: unknown) => reject(crashed(error)))
+        .finally(() => this.waiting.delete(reject));
     });
   }
 }

@@ -28,6 +28,8 @@ export class Workers {
 
   /** Undefined where the calling thread had better do an input of this size itself. */
   async poolFor(bytes: number): Promise<Pool | undefined> {
+    const { pool } = this;
+    if ((await pool)?.isBroken && this.pool === pool) this.pool = undefined;
     this.expect(bytes);
     return bytes > SHARE_WORTH_SENDING * this.chunkSize ? this.pool : undefined;
   }

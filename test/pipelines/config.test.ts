@@ -70,7 +70,7 @@ describe("variables", () => {
   });
 
   it("have defaults and an escape", async () => {
-    expect((await load(GOOD.replace("in.geojson", "${NOT_SET_ANYWHERE:-a}/$${b}"))).input.path).toBe("a/${b}");
+    expect((await load(GOOD.replace("in.geojson", () => "${NOT_SET_ANYWHERE:-a}/$${b}"))).input.path).toBe("a/${b}");
   });
 
   it("come from --var before the environment", () => {

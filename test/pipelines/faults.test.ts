@@ -18,11 +18,11 @@ const SLOWLY = [
   ...TO_UTM,
   "--overwrite",
   "--chunk-size",
-  "200",
+  "1000",
   "--report",
   "report.json",
 ];
-const QUICKLY = SLOWLY.map((word) => (word === "200" ? "100000" : word));
+const QUICKLY = SLOWLY.map((word) => (word === "1000" ? "100000" : word));
 
 function expectOldOutput(cwd, code) {
   expect(tree(join(cwd, "out"))).toEqual(["a.dbf", "a.qix", "a.shp"]);

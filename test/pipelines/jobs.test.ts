@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
@@ -96,6 +96,13 @@ describe("many inputs", () => {
   });
 });
 
+it("warns when inputs end up in different systems", async () => {
+  const dir = folder({ "a.csv": "x,y\n9,50\n", "b.csv": "x,y\n14,50\n" });
+  const config = { input: { path: "*.csv", crs: "EPSG:4258" }, stages: [{ reproject: { to: "utm" } }] };
+  const { warnings } = await job(dir, { ...config, output: "out/{name}.csv" });
+  expect(warnings.map(({ code }) => code)).toContain("different-targets");
+});
+
 describe("planning refuses", () => {
   it.each([
     ["colliding names", { input: "in/**/*.geojson", output: "out/{name}.csv" }, "output-collision"],
@@ -145,9 +152,13 @@ describe("planning refuses", () => {
     const dir = folder({ "in.geojson": parcels(2) });
     await job(dir, { input: "in.geojson", stages: [], output: "gk.shp" });
     const before = contents(dir);
-    const config = { input: "gk.shp", output: { path: "gk.csv", overwrite: true } };
-    await job(dir, config).catch(() => undefined);
+    await job(dir, { input: "gk.shp", output: "gk.csv" });
+    const config = { input: "gk.csv", output: "gk.shp", overwrite: true };
     expect(contents(dir)["gk.prj"]).toBe(before["gk.prj"]);
+    rmSync(join(dir, "gk.csv.prj"));
+    rmSync(join(dir, "gk.shp"));
+    await job(dir, { input: "in.geojson", stages: [], output: "gk.csv", overwrite: true });
+    await expect(job(dir, config)).rejects.toMatchObject({ code: "output-is-input" });
   });
 });
 

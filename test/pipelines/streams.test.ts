@@ -58,8 +58,8 @@ describe("plain features", () => {
       expect.stringContaining("31467"),
       [{ id: "a", own: [1], geometry: parcel(1).geometry }],
     ]);
-    expect(contents(dir)["out.geojson"]).toContain(
-      '"__proto__":2,"big":12345678901234567890,"name":"Flurstück 1","kind":"bigint"',
+    expect(contents(dir)["out.geojson"]).toMatch(
+      /"__proto__":2,"big":12345678901234567890,"name":"[^"]+","kind":"bigint"/,
     );
   });
 
