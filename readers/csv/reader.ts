@@ -2,8 +2,9 @@ import { closeSync, openSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
+import { findTableSidecar } from "../../src/formats/csv/sidecars.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
-import { findSidecar } from "../../src/formats/sidecar.js";
+import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
 import { CsvDecoder } from "./decoder.js";
 import { readHead } from "./head.js";
@@ -38,7 +39,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
   if (head.titles > 0)
     context.say(`Read ${head.titles} ${head.titles === 1 ? "line" : "lines"} above the table as its title.`);
   const body = { file, start: text.start + head.length, end };
-  const typesPath = context.origin ? findSidecar(context.origin, "csvt") : undefined;
+  const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
   const prjPath = findPrj(context);
   const layout = surveyLayout(
     { text, head, body, declared: typesPath ? readTypesFile(typesPath) : undefined },
@@ -73,9 +74,8 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
 
 function findPrj({ origin, warn }: ReadContext): string | undefined {
   if (!origin) return undefined;
-  const own = findSidecar(`${origin}.prj`, "prj");
-  const path = own ?? findSidecar(origin, "prj");
-  if (path && !own && findSidecar(origin, "shp")) {
+  const path = findTableSidecar(origin, "prj");
+  if (path && stemOf(path) !== origin && findSidecar(origin, "shp")) {
     warn("shared-prj", `${basename(path)} also belongs to a Shapefile. If the CSV file has another CRS, set --from.`);
   }
   return path;

@@ -28,7 +28,7 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   const { options } = context;
   const table = sampleTable(body, delimiter);
   const { names, mostCells } = nameColumns(head, table, context);
-  const declared = fitting(typesFile, names.length, context);
+  const declared = fitting(typesFile, names, context);
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
@@ -85,7 +85,7 @@ function nameColumns(head: Head, table: Table, { warn }: ReadContext): { names: 
   const usual = isPointList(head) ? widest : commonestWidth(table);
   let width = head.header ? labels.length : usual;
   // A delimiter at the end of each line makes no column.
-  while (width > 1 && !labels[width - 1] && table.every((cells) => !cells[width - 1])) width--;
+  while (head.header && width > 1 && !labels[width - 1] && table.every((cells) => !cells[width - 1])) width--;
   const isEven = table.every((cells) => cells.length === usual);
   // Beside coordinate columns, surplus cells may be the halves of numbers; a whole geometry cannot be mistaken.
   if (
@@ -117,9 +117,19 @@ function uniqueNames(labels: readonly string[]): string[] {
   });
 }
 
-function fitting(declared: DeclaredColumns | undefined, width: number, { warn }: ReadContext) {
-  if (!declared || declared.types.length === width) return declared;
-  warn("csvt-ignored", `The .csvt lists ${declared.types.length} types for ${width} columns, and was not used.`);
+/** A .csvt goes by position, so it is wrong once someone has added or moved a column. */
+function fitting(
+  declared: DeclaredColumns | undefined,
+  names: readonly string[],
+  { warn }: ReadContext,
+): DeclaredColumns | undefined {
+  if (!declared) return undefined;
+  const axes = names.map((name) => parseCoordinateName(name)?.axis);
+  const { x, y } = declared.roles;
+  const isNamed = axes.includes("x") && axes.includes("y");
+  const isMoved = isNamed && x !== undefined && y !== undefined && (axes[x] !== "x" || axes[y] !== "y");
+  if (declared.types.length === names.length && !isMoved) return declared;
+  warn("csvt-ignored", "The .csvt does not fit the columns, and was not used.");
   return undefined;
 }
 

@@ -81,6 +81,16 @@ test("the splitter, reading backwards, cuts where the scanner ends a row", () =>
   fc.assert(property, { numRuns: 3000 });
 });
 
+test("coordinates that are parsed while scanning equal JavaScript's numbers", () => {
+  const numbers = fc.stringMatching(/^-?\d{1,11}(\.\d{0,11})?$/);
+  const property = fc.property(numbers, (number) => {
+    const rows = new Rows(0x2c, false, { x: 0, y: 1, decimalMark: 0x2e }).scan(Buffer.from(`${number},${number}x\n`));
+    expect(number.length > 9 ? [Number(number), NaN] : [Number(number)]).toContainEqual(rows.points[0]);
+    expect(rows.points[1]).toBeNaN();
+  });
+  fc.assert(property, { numRuns: 1000 });
+});
+
 test("the sample of a large file holds whole rows from all over it", async () => {
   const rows = Array.from({ length: 20_000 }, (_, i) => `${i},0,"line one\n7,7,line two"\n`);
   const path = join(folder({ "in.csv": `x,y,note\n${rows.join("")}` }), "in.csv");

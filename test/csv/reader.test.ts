@@ -228,6 +228,11 @@ describe("types", () => {
     expect({ points, rows }).toEqual({ points: [[2, 1]], rows: [{ c: "3.5", d: "2024-12-31" }] });
   });
 
+  test("a .csvt that no longer fits the columns is set aside", async () => {
+    const { points, warnings } = await read("y,x\n1,2\n", {}, { "in.csvt": "CoordX,CoordY" });
+    expect({ points, warnings }).toEqual({ points: [[2, 1]], warnings: ["csvt-ignored"] });
+  });
+
   test("a value of another type rejects its row", async () => {
     const { rejected } = await read("x,y,n\n1,2,3.5\n", { types: { n: "integer" } });
     expect(rejected).toMatchObject([{ code: "bad-value", line: 2 }]);

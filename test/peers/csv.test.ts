@@ -70,7 +70,8 @@ test("Gauss-Krüger points reach UTM as with ogr2ogr, and GDAL reads the CRS bac
   );
   const theirs = join(dir, "theirs.gpkg");
   ogr2ogr(theirs, source, "-s_srs", "EPSG:31467", "-t_srs", "EPSG:25832", ...open.flatMap((option) => ["-oo", option]));
-  const ours = gdalRead(path, { open });
+  expect(gdalRead(path, { open }).features).toHaveLength(230);
+  const ours = gdalRead(path, { open: ["KEEP_GEOM_COLUMNS=NO"] });
   expect(ours.crs.code).toBe("EPSG:25832");
   expectSameFeatures(ours.features, gdalRead(theirs).features, { tolerance: 1e-4 });
 });

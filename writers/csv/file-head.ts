@@ -1,12 +1,12 @@
 // What stands above the rows, and the files beside them.
-import { basename } from "node:path";
-import { CSVT_ROLES, CSVT_TYPES, sharesPrj } from "../../src/formats/csv/sidecars.js";
-import { stemOf } from "../../src/formats/sidecar.js";
+import { CSVT_ROLES, CSVT_TYPES, sidecarName } from "../../src/formats/csv/sidecars.js";
 import type { Destination, WriteContext } from "../../src/formats/writer.js";
 import { cellText } from "./cells.js";
 import { layoutOf, type OutputColumn } from "./columns.js";
 import type { CsvPlan } from "./plan.js";
 import { escapeLines } from "./splice.js";
+
+const [[TEXT]] = CSVT_TYPES;
 
 export function headText(
   columns: readonly OutputColumn[],
@@ -28,27 +28,25 @@ export function headText(
   return (bom ? "\ufeff" : "") + (style.escapeFormulas && text ? escapeLines(text, delimiter, { warn }) : text);
 }
 
-/** The names of the .prj and the .csvt of the output at `path`. */
-export function sidecarNames(path: string): { prj: string; csvt: string } {
-  const name = basename(path);
-  return { prj: `${sharesPrj(path) ? name : stemOf(name)}.prj`, csvt: `${stemOf(name)}.csvt` };
-}
-
 export async function writeSidecars(
   columns: readonly OutputColumn[],
+  { style }: CsvPlan,
   destination: Destination,
   context: WriteContext,
 ): Promise<void> {
   if (context.path === "-") return;
-  const names = sidecarNames(context.path);
-  const write = async (name: string, line: string): Promise<void> =>
-    (await destination.create(name)).append(Buffer.from(`${line}\n`));
+  const write = async (kind: "prj" | "csvt", line: string): Promise<void> =>
+    (await destination.create(sidecarName(context.path, kind))).append(Buffer.from(`${line}\n`));
   const crsText = columns.some(({ role }) => role) ? await prjText(context) : undefined;
-  if (crsText) await write(names.prj, crsText);
-  const isTyped = columns.some(
-    ({ role, type }) => !role && CSVT_TYPES.some(([, known]) => known === type && type !== "string"),
-  );
-  if (isTyped || layoutOf(context.layer)?.hasTypesFile) await write(names.csvt, columns.map(csvtEntry).join(","));
+  if (crsText) await write("prj", crsText);
+  // GDAL would read only the degrees of an angle that has minutes.
+  const entries = columns.map((column) => (style.dms && column.role ? TEXT : csvtEntry(column)));
+  const source = layoutOf(context.layer);
+  const isTyped = source?.hasTypesFile || columns.some(({ role }, column) => !role && entries[column] !== TEXT);
+  // Without a .csvt GDAL finds no geometry but a column "WKT", and so no CRS. Titles it cannot skip in any case.
+  const isPlainTable = !source || (context.layer.changed.xy && source.header && !source.preamble);
+  const helpsGdal = crsText && isPlainTable && !style.dms && !columns.some(({ role, name }) => role && name === "WKT");
+  if (isTyped || helpsGdal) await write("csvt", entries.join(","));
 }
 
 /** On one line, which is all that GDAL reads. */
@@ -61,5 +59,5 @@ async function prjText({ layer: { crs, crsText } }: WriteContext): Promise<strin
 
 function csvtEntry({ role, type }: OutputColumn): string {
   const entry = CSVT_ROLES.find(([, known]) => known === role) ?? CSVT_TYPES.find(([, known]) => known === type);
-  return (entry ?? CSVT_TYPES[0])[0];
+  return entry?.[0] ?? TEXT;
 }

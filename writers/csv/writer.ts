@@ -6,12 +6,13 @@ import { valueText } from "../../src/features/values.js";
 import { releaseBytes, type Parcel } from "../../src/formats/buffers.js";
 import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
+import { sidecarName } from "../../src/formats/csv/sidecars.js";
 import { textCodec, type TextCodec } from "../../src/formats/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/formats/spool.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
-import { headText, sidecarNames, writeSidecars } from "./file-head.js";
+import { headText, writeSidecars } from "./file-head.js";
 import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.js";
 import { planOutput, type CsvPlan } from "./plan.js";
 import { Splicer } from "./splice.js";
@@ -38,7 +39,7 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
       if (!codec.encoding.startsWith("utf") && !codec.canEncode(head)) throw lacksCharacter("The header", codec);
       const file = await destination.create();
       await file.append(codec.encode(head));
-      await writeSidecars(columns, destination, context);
+      await writeSidecars(columns, plan, destination, context);
       return file;
     };
     if (!plan.splice) return looseAssembler(plan, destination, context, codec, begin);
@@ -53,7 +54,9 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
     return { add: ({ bytes }) => file.append(bytes[0]), finish: async () => undefined };
   },
 
-  companions: (name, _options, path) => [...new Set([...Object.values(sidecarNames(path)), `${name}.prj`])],
+  companions: (name, _options, path) => [
+    ...new Set((["prj", "csvt"] as const).flatMap((kind) => [sidecarName(path, kind), `${name}.${kind}`])),
+  ],
 };
 
 function looseAssembler(

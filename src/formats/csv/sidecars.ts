@@ -1,7 +1,7 @@
 // The .prj and .csvt beside a CSV file, as GDAL's CSV driver documents them.
-import { extname } from "node:path";
+import { basename, extname } from "node:path";
 import type { FieldType } from "../../features/values.js";
-import { findSidecar } from "../sidecar.js";
+import { findSidecar, stemOf } from "../sidecar.js";
 import type { Role } from "./layout.js";
 
 /** The first of each type is the one that is written. */
@@ -24,8 +24,16 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
   ["Point(Y)", "y"],
 ];
 
-/** Whether another file would take "a.prj" for its own, so that the CRS of "a.csv" has to go into "a.csv.prj". */
-export function sharesPrj(path: string): boolean {
-  const others = [".shp", ".csv", ".tsv", ".txt", ".xyz"].filter((other) => other !== extname(path).toLowerCase());
-  return others.some((extension) => findSidecar(path, extension));
+const TABLES = [".csv", ".tsv", ".txt", ".xyz"];
+const READ_BY = { prj: [".shp", ...TABLES], csvt: TABLES };
+
+/** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
+export function sidecarName(path: string, kind: keyof typeof READ_BY): string {
+  const others = READ_BY[kind].filter((extension) => extension !== extname(path).toLowerCase());
+  const isShared = others.some((extension) => findSidecar(path, extension));
+  return `${basename(isShared ? path : stemOf(path))}.${kind}`;
+}
+
+export function findTableSidecar(path: string, kind: keyof typeof READ_BY): string | undefined {
+  return findSidecar(`${path}.${kind}`, kind) ?? findSidecar(path, kind);
 }
