@@ -106,7 +106,7 @@ interface StreamDecoder {
 
 async function streamDecoder(encoding: string): Promise<StreamDecoder> {
   if (encoding !== "windows-1252") {
-    return (await import("iconv-lite")).default.getDecoder(encoding as "utf8", { stripBOM: false });
+    return (await import("iconv-lite")).default.getDecoder(encoding, { stripBOM: false });
   }
   const codec = await textCodec(encoding);
   return { write: (bytes) => codec.decode(bytes), end: () => "" };
