@@ -8,7 +8,7 @@ input:
   x: x
   y: y
   z: z
-  epochField: epoch
+  epochField: source_epoch
 
 stages:
   - datum-shift:

@@ -3,7 +3,7 @@ import { inflateSync } from "node:zlib";
 import { viewOf, type GridFile } from "./grid-file.js";
 import type { LatticeLayout } from "./lattice.js";
 import { decodeLzw } from "./lzw.js";
-import { SAMPLE_TYPES, type Directory } from "./tiff-directory.js";
+import { sampleType, type Directory } from "./tiff-directory.js";
 
 const TAG = {
   width: 256,
@@ -56,7 +56,7 @@ export function tiffBlocks(
   const blockRows = tiled ? first(TAG.tileLength, 0) : Math.min(rows, first(TAG.rowsPerStrip, rows));
   const planes = first(TAG.planarConfiguration, 1) === 2 ? sampleCount(directory) : 1;
   const samples = sampleCount(directory) / planes;
-  const type = SAMPLE_TYPES[first(TAG.sampleFormat, 1)]?.[first(TAG.bitsPerSample, 1)];
+  const type = sampleType(first(TAG.sampleFormat, 1), first(TAG.bitsPerSample, 1));
   const decompress = DECOMPRESS[first(TAG.compression, 1)];
   const predictor = first(TAG.predictor, 1);
   if (!type) throw file.unsupported("its samples are of a type that is not read");

@@ -18,12 +18,12 @@ const SIGNED: Readonly<Record<number, NumberType>> = {
   16: [2, (view, at, littleEndian) => view.getInt16(at, littleEndian)],
   32: [4, (view, at, littleEndian) => view.getInt32(at, littleEndian)],
 };
-/** By sample format, then by bits. */
-export const SAMPLE_TYPES: Readonly<Record<number, Readonly<Record<number, NumberType | undefined>> | undefined>> = {
-  1: { ...UNSIGNED, 64: undefined },
-  2: SIGNED,
-  3: FLOAT,
-};
+
+/** `format` is TIFF's: 1 unsigned, 2 signed, 3 floating point. */
+export function sampleType(format: number, bits: number): NumberType | undefined {
+  return [UNSIGNED, SIGNED, FLOAT][format - 1]?.[bits];
+}
+
 const TAG_TYPES: Readonly<Record<number, NumberType | undefined>> = {
   1: UNSIGNED[8],
   2: UNSIGNED[8],

@@ -59,6 +59,8 @@ async function planKinematics(
   else if (motion && !velocityFields)
     context.warn("velocity-without-effect", "The velocity moves nothing without --to-epoch (toEpoch).");
   if (uncertainty) context.say(uncertainty.description);
+  if (toEpoch !== undefined && typeof context.layer.epoch === "object")
+    context.say(`The field "${context.layer.epoch.field}" keeps the epoch from before the move.`);
   if (toEpoch === undefined && !velocityFields && !uncertainty) return { fields: [] };
   const names = velocityFields ? [velocityFields.east, velocityFields.north, velocityFields.up ?? []].flat() : [];
   return {
