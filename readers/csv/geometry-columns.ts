@@ -12,6 +12,7 @@ export type Table = readonly (readonly string[])[];
 type Named = CoordinateName & { readonly column: number };
 type Pair = readonly [x: Named, y: Named];
 
+const FINE_ANGLE = /^-?\d{1,3}([.,]\d{4}|°)/;
 const WKT_NAME = /^(wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
 
 /** The column that an option means: by exact name, by number from 1, or by name in any spelling; else -1. */
@@ -114,6 +115,8 @@ function furtherOrdinates(names: readonly string[], rows: Table, { x, y }: Roles
 
 function detectRoles(names: readonly string[], rows: Table, asked: Roles, { warn }: ReadContext): Roles {
   const pairs = pairsIn(coordinateNames(names)).filter((pair) => {
+    if (pair[0].isDoubtful)
+      return pair.every(({ column }) => share(rows, column, (cell) => FINE_ANGLE.test(cell)) > 0.5);
     return pair[0].subject === "" || pair.every(({ column }) => share(rows, column, looksLikeCoordinate) !== 0);
   });
   const wkts = asked.z === undefined && asked.m === undefined ? wktColumns(names, rows) : [];

@@ -56,10 +56,17 @@ export function readHead(span: Span, options: ReadOptions): Head {
     lineEnd: bytes.toString("latin1", end, pastLines(bytes, end, 1)),
     preamble: bytes.toString("utf8", 0, start + rows.start(first)),
     titles: first,
-    header: hasHeader ? table[first].map((cell, column) => ({ raw: rows.raw(first, column), text: cell })) : null,
+    header: hasHeader ? headerCells(rows, first, commonestWidth(table.slice(first + 1))) : null,
     length: Math.min(length, span.end - span.start),
     lineBreaks: countLineBreaks(bytes.subarray(0, length)),
   };
+}
+
+function headerCells(rows: Rows, row: number, width: number): Head["header"] {
+  const cells = rows.texts(row).map((text, column) => ({ raw: rows.raw(row, column), text }));
+  // In "# x y z" the first sign marks a comment, and names no column.
+  if (rows.delimiter !== SPACE || cells[0].text !== "#" || cells.length !== width + 1 || width === 0) return cells;
+  return [{ raw: `${cells[0].raw} ${cells[1].raw}`, text: cells[1].text }, ...cells.slice(2)];
 }
 
 /** Whole lines from the start of the file, enough to judge it by. */

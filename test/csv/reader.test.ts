@@ -120,6 +120,14 @@ describe("coordinate columns", () => {
     expect({ points, warnings }).toEqual({ points: [null], warnings: ["no-coordinate-columns"] });
   });
 
+  test("Länge and Breite are coordinates when they have the digits of angles", async () => {
+    expect((await read("Breite;Länge\n52,51627;13,37770\n")).points).toEqual([[13.3777, 52.51627]]);
+  });
+
+  test("a header may be a comment", async () => {
+    expect((await read("# y x z\n1.5 2.5 3\n")).points).toEqual([[2.5, 1.5, 3]]);
+  });
+
   test("a value that could be a column's name does not make its row the header", async () => {
     expect((await read("name,kind\na,shape\nb,size\n")).rows).toHaveLength(2);
     expect((await read("id,a,b,c,d\n1,2,3,E,N\n4,5,6,W,N\n", { x: 2, y: 3 })).rows).toHaveLength(2);

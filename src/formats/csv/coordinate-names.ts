@@ -7,6 +7,8 @@ export interface CoordinateName {
   readonly systemWords: readonly string[];
   /** The other words, which a pair of columns shares: "start" in "start_x". */
   readonly subject: string;
+  /** Whether only the values can tell: Länge and Breite are as likely a length and a width. */
+  readonly isDoubtful: boolean;
 }
 
 const AXIS_WORDS: readonly (readonly [CoordinateName["axis"], CoordinateName["kind"], RegExp])[] = [
@@ -19,8 +21,9 @@ const AXIS_WORDS: readonly (readonly [CoordinateName["axis"], CoordinateName["ki
   ["z", "any", /^z$/],
   ["x", "projected", /^e$/],
   ["y", "projected", /^n$/],
+  ["x", "geographic", /^laenge$/],
+  ["y", "geographic", /^breite$/],
 ];
-/** Without "geographische", Länge and Breite are as likely a length and a width. */
 const GERMAN_ANGLE = /\bgeo(?:gr[a-z]*)? ?(laenge|breite)\b/;
 const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
 const SYSTEM =
@@ -63,7 +66,8 @@ export function parseCoordinateName(name: string): CoordinateName | undefined {
     // "Rechtswert (Y)" and "Latitude N" name the axis twice.
     const rest = words.filter((word, i) => i !== at && !FILLER.test(word) && !/^[xyen]$/.test(word));
     const subject = rest.filter((word) => !SYSTEM.test(word)).join(" ");
-    return { axis, kind, subject, systemWords: rest.filter((word) => SYSTEM.test(word)) };
+    const isDoubtful = /^(laenge|breite)$/.test(words[at]);
+    return { axis, kind, subject, isDoubtful, systemWords: rest.filter((word) => SYSTEM.test(word)) };
   }
   return undefined;
 }
