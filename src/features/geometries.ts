@@ -71,16 +71,17 @@ export type Extent = [number, number, number, number];
 /** The extent of the vertices from `start` up to `end`; null when there are none. */
 export function extentOf(xy: Float64Array, start = 0, end = xy.length / 2): Extent | null {
   if (start >= end) return null;
-  let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
+  // Made before the loop: V8 compiles a long loop before it has seen what follows, and would then discard that code.
+  const extent: Extent = [Infinity, Infinity, -Infinity, -Infinity];
   for (let i = 2 * start; i < 2 * end; i += 2) {
     const x = xy[i];
     const y = xy[i + 1];
-    if (x < minX) minX = x;
-    if (x > maxX) maxX = x;
-    if (y < minY) minY = y;
-    if (y > maxY) maxY = y;
+    if (x < extent[0]) extent[0] = x;
+    if (x > extent[2]) extent[2] = x;
+    if (y < extent[1]) extent[1] = y;
+    if (y > extent[3]) extent[3] = y;
   }
-  return [minX, minY, maxX, maxY];
+  return extent;
 }
 
 export function joinExtents(a: Extent | null, b: Extent | null): Extent | null {
