@@ -1,0 +1,76 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import validation from "geojson-validation";
+import fc from "fast-check";
+import { globSync } from "tinyglobby";
+import { expect, test } from "vitest";
+import { stage as clip } from "../../transforms/clip.js";
+import { stage as simplify } from "../../transforms/simplify.js";
+import { collectionText, featureText } from "../geojson/support.js";
+import { geometriesAfter, polygon, star } from "../geometry/support.js";
+import { folder, SHARED_DATA } from "../support/cli.js";
+import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
+import { convert } from "../support/run.js";
+
+const FILES = globSync("{real,formats}/**/*.{geojson,json,geojsons,geojsonl,ndjson}", { cwd: SHARED_DATA }).sort();
+const MUENSTER = join(SHARED_DATA, "real/muenster_gk3/Kommunalwahlbezirke.geojson");
+
+test("the shared data has GeoJSON files", () => expect(FILES.length).toBeGreaterThanOrEqual(19));
+
+test.each(FILES)("%s comes through as GDAL reads it", async (name) => {
+  const [input, dir] = [join(SHARED_DATA, name), folder()];
+  await convert(input, `${dir}/copied.geojson`);
+  // A precision has every coordinate parsed and printed instead of copied.
+  await convert(input, { path: `${dir}/printed.geojson`, precision: 17 });
+  const [original, ...ours] = gdalReadAll([input, `${dir}/copied.geojson`, `${dir}/printed.geojson`]);
+  for (const { features, crs } of ours) {
+    expectSameFeatures(features, original.features);
+    expect(crs.code).toBe(original.crs.code);
+  }
+  expect(validation.valid(JSON.parse(readFileSync(`${dir}/printed.geojson`, "utf8")), true)).toEqual([]);
+});
+
+test.each(["geojsons", "ndjson"])("GDAL and we read each other's .%s", async (extension) => {
+  const dir = folder();
+  ogr2ogr(`${dir}/gdal.${extension}`, MUENSTER, "-f", "GeoJSONSeq");
+  await convert(`${dir}/gdal.${extension}`, { path: `${dir}/ours.${extension}`, precision: 7 });
+  const [theirs, ours] = gdalReadAll([`${dir}/gdal.${extension}`, `${dir}/ours.${extension}`]);
+  expect(ours.features).toHaveLength(33);
+  expectSameFeatures(ours.features, theirs.features);
+});
+
+test.each([
+  ["EPSG:25832", /ID\["EPSG",25832\]\]$/],
+  ["ESRI:102649", /ID\["ESRI",102649\]\]$/],
+  ["EPSG:25832+7837", /^COMPOUNDCRS.*UTM zone 32N.*DHHN2016/s],
+  ["+proj=tmerc +lon_0=7.5 +k=1.00001 +x_0=1234 +ellps=GRS80", /Transverse Mercator.*7\.5.*1\.00001.*1234/s],
+])("GDAL reads the CRS %s back", async (crs, wkt) => {
+  const dir = folder({ "in.geojson": collectionText([featureText()]) });
+  await convert({ path: `${dir}/in.geojson`, crs }, `${dir}/out.geojson`);
+  expect(gdalRead(`${dir}/out.geojson`).crs.wkt).toMatch(wkt);
+});
+
+/** Those of the geometries that GEOS finds invalid. */
+function invalid(geometries) {
+  const script =
+    "import json, sys\nfrom osgeo import ogr\nprint(json.dumps([g for g in json.load(sys.stdin) if not ogr.CreateGeometryFromJson(json.dumps(g)).IsValid()]))";
+  return JSON.parse(
+    execFileSync("/usr/bin/python3", ["-c", script], { input: JSON.stringify(geometries), encoding: "utf8" }),
+  );
+}
+
+test("GEOS finds clipped and simplified polygons valid", async () => {
+  const stars = fc.sample(fc.tuple(star(52, 100, 24), star(20, 48, 24)), 300).map((rings) => polygon(...rings));
+  const districts = gdalRead(join(SHARED_DATA, "real/us_feet/nyct2010.shp")).features.map(({ geometry }) => geometry);
+  const broken = new Set(invalid(districts).map((geometry) => JSON.stringify(geometry)));
+  const valid = districts.filter((geometry) => !broken.has(JSON.stringify(geometry)));
+  const results = [
+    await geometriesAfter(clip, { box: [-30, -45, 60, 25] }, stars),
+    await geometriesAfter(simplify, { tolerance: 40 }, stars),
+    await geometriesAfter(clip, { box: [985000, 160000, 1040000, 230000] }, valid, "EPSG:2263"),
+    await geometriesAfter(simplify, { tolerance: 200 }, valid, "EPSG:2263"),
+  ];
+  expect(results.flat().length).toBeGreaterThan(3000);
+  expect(invalid(results.flat())).toEqual([]);
+});
