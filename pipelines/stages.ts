@@ -1,6 +1,7 @@
 // Planning and applying one stage, for the runner and the streams alike.
 import { keepFeatures, type Batch } from "../src/features/batch.js";
-import { placed } from "../src/features/errors.js";
+import { DatumflowError, placed } from "../src/features/errors.js";
+import { NULL_GEOMETRY } from "../src/features/geometries.js";
 import type { Layer } from "../src/features/layer.js";
 import { Ledger, type Warn } from "../src/features/ledger.js";
 import type { Apply, Stage, StagePlan } from "../src/features/stage.js";
@@ -50,6 +51,11 @@ export function applyStage(name: string, apply: Apply, batch: Batch, ledger: Led
   return survivors(result, ledger);
 }
 
+function nothingToMove(): DatumflowError {
+  const remedy = "For CSV, name the coordinate columns with --x and --y, or --wkt.";
+  return new DatumflowError({ code: "no-geometry", reason: "The input has no coordinates to transform.", remedy });
+}
+
 export async function planStage(
   stage: Stage,
   options: unknown,
@@ -64,6 +70,7 @@ export async function planStage(
       sample: () => source.sample(),
       scan: () => source.scan(),
     });
+    if (source.layer.geometryType === NULL_GEOMETRY && plan.layer.changed.xy) throw nothingToMove();
   } catch (error) {
     throw placed(error, (fault) => ({ stage: fault.stage ?? stage.name }));
   }

@@ -31,6 +31,11 @@ describe("CSV to CSV", () => {
     expect((await csv(content, { output: { precision: 1 } })).text).toBe("x;y\n3530769,9;5847780,8\n");
   });
 
+  test("copies a table without coordinates, but does not claim to have transformed it", async () => {
+    expect((await csv("a,b\n1,2\n")).text).toBe("a,b\n1,2\n");
+    await expect(csv("a,b\n1,2\n", TO_UTM)).rejects.toThrow(/no coordinates to transform.*\n.*--x and --y/);
+  });
+
   test("keeps a list without a header, and its blanks", async () => {
     const options = { ...TO_UTM, input: { ...TO_UTM.input, x: 2, y: 3 } };
     expect((await csv("P1   9.0  0.0 MH\nP2   9.0  0.0\n", options)).text).toBe("P1   500000  0 MH\nP2   500000  0\n");
