@@ -43,7 +43,9 @@ function alternativeLines({ code, name, accuracy, area, coverage, grids, obstacl
 
 function explanationText(explanation: Explanation, labels: readonly string[], showsAll: boolean): string {
   const { operation, steps, alternatives, notes } = explanation;
-  const shown = showsAll ? alternatives : alternatives.filter(({ coverage }) => coverage >= 0.005).slice(0, ALTERNATIVES_SHOWN);
+  const shown = showsAll
+    ? alternatives
+    : alternatives.filter(({ coverage }) => coverage >= 0.005).slice(0, ALTERNATIVES_SHOWN);
   const hidden = alternatives.length - shown.length;
   const lines = [
     `From       ${labels[0]}`,

@@ -96,14 +96,20 @@ async function transformPoints(coordinates: string[], given: Flags): Promise<voi
   const ledger = new Ledger();
   let planned: Awaited<ReturnType<typeof planFor>> | undefined;
   let linesBefore = 0;
-  for await (const chunk of isTyped ? [[coordinates.length > 1 ? coordinates : cellsOf(coordinates[0])]] : inputChunks()) {
+  for await (const chunk of isTyped
+    ? [[coordinates.length > 1 ? coordinates : cellsOf(coordinates[0])]]
+    : inputChunks()) {
     const place = (row: number): { line?: number } => (isTyped ? {} : { line: linesBefore + row + 1 });
     const lines = chunk.map((cells, row) => {
       const parsed = parsePoint(cells, source);
       if ("reason" in parsed) throw new (isTyped ? UsageError : DatumflowError)({ ...parsed, ...place(row) });
       if (!isTyped || parsed.rest.every((cell, i) => i === 0 && parseEpoch(cell) > 0)) return parsed;
       const reason = `"${parsed.rest.join(" ")}" is neither Z nor an epoch.`;
-      throw new UsageError({ code: "bad-coordinate", reason, remedy: "Give X Y [Z [EPOCH]]; quote angles with blanks." });
+      throw new UsageError({
+        code: "bad-coordinate",
+        reason,
+        remedy: "Give X Y [Z [EPOCH]]; quote angles with blanks.",
+      });
     });
     const { apply, target } = (planned ??= await planFor(lines, source, flags));
     const batch = batchOf(lines);

@@ -50,25 +50,25 @@ describe("the choice of an operation", () => {
 
   it("takes a wider, coarser set when the data needs it", async () => {
     const { codes, warned } = await shift("EPSG:4230", { to: WGS84 }, [
-      [10, 56],
-      [10.1, 56],
-      [9, 55.5],
-      [9, 54],
-      [9, 53],
+      [29, 39],
+      [28, 39],
+      [27, 39],
+      [25, 39],
+      [24, 39],
     ]);
     expect([codes, warned]).toEqual([["EPSG:1133"], ["better-operation-partial"]]);
   });
 
   it("gives a stray vertex no vote, and warns of it", async () => {
-    const danish = Array.from({ length: 30 }, (_, i) => [9 + i / 100, 56]);
-    const { codes, warnings } = await shift("EPSG:4230", { to: WGS84 }, [...danish, [9, 48]]);
-    expect(codes).toEqual(["EPSG:1627"]);
+    const turkish = Array.from({ length: 30 }, (_, i) => [29 + i / 100, 39]);
+    const { codes, warnings } = await shift("EPSG:4230", { to: WGS84 }, [...turkish, [22, 39]]);
+    expect(codes).toEqual(["EPSG:1784"]);
     expect(warnings).toMatchObject([{ code: "outside-operation-area", count: 1 }]);
   });
 
   it("rejects what lies outside the operation's area when an accuracy is demanded", async () => {
-    const danish = Array.from({ length: 30 }, (_, i) => [9 + i / 100, 56]);
-    const { rejected } = await shift("EPSG:4230", { to: WGS84, accuracy: 1 }, [...danish, [9, 48]]);
+    const turkish = Array.from({ length: 30 }, (_, i) => [29 + i / 100, 39]);
+    const { rejected } = await shift("EPSG:4230", { to: WGS84, accuracy: 2 }, [...turkish, [22, 39]]);
     expect(rejected).toMatchObject([{ row: 30, code: "outside-operation-area" }]);
   });
 

@@ -127,7 +127,7 @@ describe("offshore Norway", () => {
   const printed = cases.filter(({ id }) => /^norway-(north-sea-formulae|north-of-62)-/.test(id));
 
   it("meets the printed tables on both sides of 62°N in one batch, and comes back", async () => {
-    const own = printed.filter(({ id, input }) => id.includes("north-of") === input.lat >= 62 && input.lat !== 62);
+    const own = printed.filter(({ id, input }) => id.includes("north-of") === input.lat >= 62);
     const { points } = await run(
       "EPSG:4230",
       options,
@@ -137,7 +137,8 @@ describe("offshore Norway", () => {
     expect(own.length).toBeGreaterThan(15);
     own.forEach(({ input, expected, tolerance }, i) => {
       place(expected).forEach((angle, axis) => expect(Math.abs(points[i][axis] - angle)).toBeLessThan(tolerance.deg));
-      expect(metresApart(back.points[i], place(input))).toBeLessThan(0.002);
+      // On the parallel itself, a rounding decides the side of the way back.
+      if (input.lat !== 62) expect(metresApart(back.points[i], place(input))).toBeLessThan(0.002);
     });
   });
 

@@ -51,9 +51,9 @@ it("refuses what is no point", async () => {
 });
 
 it("chooses by a sample where there is one, and counts points outside the operation's area", async () => {
-  const transformer = await createTransformer({ from: "EPSG:4230", to: "EPSG:4326", sample: [[10, 56]] });
-  transformer.forwardInPlace(Float64Array.of(10, 56, 10, 50, 10, 49));
-  expect(transformer.operation.code).toBe("EPSG:1627");
+  const transformer = await createTransformer({ from: "EPSG:4230", to: "EPSG:4326", sample: [[29, 39]] });
+  transformer.forwardInPlace(Float64Array.of(29, 39, 22, 39, 22, 40));
+  expect(transformer.operation.code).toBe("EPSG:1784");
   expect(transformer.warnings).toMatchObject([{ code: "outside-operation-area", count: 2 }]);
 });
 

@@ -8,9 +8,13 @@ from pyproj.crs import CoordinateOperation
 
 
 def transform(request):
-    """Points through the named operation, or the best one, in GIS order."""
+    """Points through a pipeline, or by PROJ's own choice between two systems, in GIS order."""
     pyproj.datadir.append_data_dir(request["grids"])
-    transformer = pyproj.Transformer.from_crs(request["from"], request["to"], always_xy=True, allow_ballpark=request.get("ballpark", False))
+    if request.get("pipeline"):
+        transformer = pyproj.Transformer.from_pipeline(request["pipeline"])
+        direction = request.get("direction", "FORWARD")
+        return [transformer.transform(*point, direction=direction, errcheck=True) for point in request["points"]]
+    transformer = pyproj.Transformer.from_crs(request["from"], request["to"], always_xy=True, allow_ballpark=False)
     return [transformer.transform(*point, errcheck=True) for point in request["points"]]
 
 

@@ -127,7 +127,9 @@ class HeightPlanner {
     if (named.length > 0) return (await this.best(named)) ?? named[0];
     if (!mayBeOwn) return this.best(listed);
     const datum = this.ownGeoidDatum(compound, listed);
-    this.context.say(`${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datumLabel(datum)}.`);
+    this.context.say(
+      `${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datumLabel(datum)}.`,
+    );
     const name = `Geoid ${file}`;
     return {
       code: null,
@@ -206,8 +208,10 @@ class HeightPlanner {
 function ellipsoidalPlan({ source, target, legs, hasZ }: HeightRequest, context: ChoiceContext): HeightPlan {
   const [from, to] = [source, target].map(isEllipsoidal);
   if (!from && !to) return KEPT;
-  if (hasZ === true && !from) context.say(`Z is taken as the ellipsoidal height on ${datumLabel(source.datum)}, in metres.`);
-  if (hasZ === true && !to) context.say(`Z comes out as the ellipsoidal height on ${datumLabel(target.datum)}, in metres.`);
+  if (hasZ === true && !from)
+    context.say(`Z is taken as the ellipsoidal height on ${datumLabel(source.datum)}, in metres.`);
+  if (hasZ === true && !to)
+    context.say(`Z comes out as the ellipsoidal height on ${datumLabel(target.datum)}, in metres.`);
   if (hasZ === true) warnIfHorizontal(legs, context);
   return { changesZ: true, keepHeight: false, legs: [] };
 }

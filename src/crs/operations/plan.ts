@@ -7,7 +7,7 @@ import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type Choic
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
 import { planHeights, type HeightRequest } from "./heights.js";
-import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Transformation } from "./model.js";
+import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Step, type Transformation } from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
 import { surveyOf } from "./survey.js";
 
@@ -40,7 +40,9 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
   const isTimed = needsEpoch([...steps, ...heightSteps]);
   if (isTimed && context.epoch === undefined) {
     if (context.describesOnly) return context.say("It depends on time: give --epoch or --epoch-field to use it.");
-    const subject = needsEpoch(steps) ? routeText(legs) : `The way from ${datumLabel(source.datum)} to the geoid's datum`;
+    const subject = needsEpoch(steps)
+      ? routeText(legs)
+      : `The way from ${datumLabel(source.datum)} to the geoid's datum`;
     throw new DatumflowError({
       code: "missing-epoch",
       reason: `${subject} depends on time, and the coordinates have no epoch.`,
@@ -61,6 +63,14 @@ function boundsOf(legs: readonly Leg[]): Transformation["bounds"] {
   return legs
     .filter(({ operation }) => gridsOf(operation.steps).length === 0)
     .map(({ operation: { code, name, area } }) => ({ name: code === null ? name : `${code} ${name}`, area }));
+}
+
+/** An operation without parameters keeps X, Y and Z, and not quite the latitude, between two geocentric systems. */
+function positionSteps(source: Crs, target: Crs, legs: readonly Leg[], keepHeight: boolean): Step[] {
+  const steps = stepsOf(legs, keepHeight);
+  if (steps.length > 0 || legs.length === 0 || source.kind !== "geocentric" || target.kind !== "geocentric")
+    return steps;
+  return [{ kind: "helmert", parameters: {}, source: source.datum.ellipsoid, target: target.datum.ellipsoid }];
 }
 
 export async function planTransformation(
@@ -88,7 +98,7 @@ export async function planTransformation(
   const transformation: Transformation = {
     source,
     target,
-    steps: stepsOf(legs, heights.keepHeight),
+    steps: positionSteps(source, target, legs, heights.keepHeight),
     changesZ: heights.changesZ,
     heightSteps: heights.heightSteps,
     bounds: boundsOf([...legs, ...heights.legs]),

@@ -143,7 +143,9 @@ async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: 
   const { source, target } = ends;
   const listed = operationsWithGrid(file).map((op) => ({ ...op, steps: op.steps.map((own) => ({ ...own, path })) }));
   const known = from && to && from !== to ? [...listed, unlisted(`Grid ${file}`, from, to, step)] : listed;
-  const plain = plainest(pathsWith(known, { ...ends, links: [] }).filter((legs) => legs.some((leg) => known.includes(leg.operation))));
+  const plain = plainest(
+    pathsWith(known, { ...ends, links: [] }).filter((legs) => legs.some((leg) => known.includes(leg.operation))),
+  );
   const runsBackward = (legs: Leg[]): boolean =>
     stepsOf(legs).some((own) => "path" in own && own.path === path && own.inverse);
   if (plain.length > 0 && (!isInverse || runsBackward(plain[0]))) return plain;
