@@ -1,23 +1,9 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
-import { DatumflowError, UsageError } from "../src/features/errors.js";
+import { explained } from "../pipelines/files/system-errors.js";
+import { describeFault, faultOf, UsageError } from "../src/features/errors.js";
 import { VERSION } from "../src/version.js";
-
-/** Only the command that was asked for is loaded. */
-const COMMANDS: Readonly<Record<string, () => Promise<{ register(program: Command): void }>>> = {
-  convert: () => import("./convert.js"),
-  run: () => import("./run.js"),
-  point: () => import("./point.js"),
-  explain: () => import("./explain.js"),
-  info: () => import("./info.js"),
-  crs: () => import("./crs.js"),
-  validate: () => import("./validate.js"),
-  init: () => import("./init.js"),
-  worker: () => import("./worker.js"),
-  distortion: () => import("./distortion.js"),
-  "design-ldp": () => import("./design-ldp.js"),
-  fit: () => import("./fit.js"),
-};
+import { COMMANDS } from "./commands.js";
 
 const program = new Command("datumflow")
   .description("Reproject vector data: exactly, fast, and never silently wrong.")
@@ -25,6 +11,9 @@ const program = new Command("datumflow")
   .showHelpAfterError("(add --help for the usage)")
   .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
   .exitOverride();
+
+// A reader that has had enough, as `head` does, is no reason for a stack trace. A job notices it through its own writes.
+process.stdout.on("error", () => (process.exitCode = 1));
 
 try {
   const asked = process.argv[2];
@@ -34,10 +23,10 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else if (error instanceof DatumflowError) {
-    process.stderr.write(`error: ${error.message}\n`);
-    process.exitCode = error instanceof UsageError ? 2 : 1;
   } else {
-    throw error;
+    process.stderr.write(`error: ${describeFault(faultOf(explained(error)))}
+`);
+    if (process.env.DATUMFLOW_DEBUG) console.error(error);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
   }
 }

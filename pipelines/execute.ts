@@ -1,6 +1,6 @@
 // Runs a checked config from its names to its report.
 import { setMaxListeners } from "node:events";
-import { UsageError } from "../src/features/errors.js";
+import { faultOf, UsageError } from "../src/features/errors.js";
 import { listOf, type PipelineConfig } from "./config/types.js";
 import { resolvePath } from "./files/paths.js";
 import { explained } from "./files/system-errors.js";
@@ -10,7 +10,6 @@ import type { Job, Unit } from "./job/model.js";
 import { runLocally, type Schedule } from "./local.js";
 import { ProgressMeter, type Progress } from "./progress.js";
 import { assembleReport } from "./report/assemble.js";
-import { faultOf } from "./report/input-record.js";
 import type { InputReport, Report } from "./report/model.js";
 import { holdsNothingButReport, writeReport } from "./report/write.js";
 import type { Outcome } from "./unit.js";

@@ -1,5 +1,5 @@
 // Runs one unit of a job. A failure never escapes: it ends up in the reports of the inputs that it concerns.
-import { DatumflowError } from "../src/features/errors.js";
+import { DatumflowError, faultOf } from "../src/features/errors.js";
 import { AbortError, throwIfAborted } from "./abort.js";
 import { shownPath } from "./files/paths.js";
 import { stemOf } from "./formats.js";
@@ -10,7 +10,7 @@ import { outputsOf, type Item, type Unit } from "./job/model.js";
 import { mergeLayers, type NamedLayer } from "./merge.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
 import { withPlannedInput } from "./plan-input.js";
-import { emptyReport, faultOf, notesInto } from "./report/input-record.js";
+import { emptyReport, notesInto } from "./report/input-record.js";
 import { noCounts, type InputReport } from "./report/model.js";
 import { fingerprintOf, ingredientsOf, saveState, statePath, unchangedSince } from "./state.js";
 

@@ -1,9 +1,8 @@
 // A config as it was written, and the way back from its values to their lines.
 import { readFileSync } from "node:fs";
-import { UsageError, type Place } from "../../src/features/errors.js";
+import { faultOf, UsageError, type Place } from "../../src/features/errors.js";
 import { shownPath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";
-import { faultOf } from "../report/input-record.js";
 
 export type KeyPath = readonly PropertyKey[];
 

@@ -2,7 +2,6 @@
 import { basename } from "node:path";
 import { toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
-import { DatumflowError, type Fault } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { sha256OfGrid } from "../files/checksum.js";
 import type { Input } from "../input.js";
@@ -28,13 +27,6 @@ export function notesInto(report: Pick<InputReport, "notes" | "warnings">): Note
     warn: (code, message) => addWarnings(report.warnings, [{ code, message }]),
     say: (line) => void (report.notes.includes(line) || report.notes.push(line)),
   };
-}
-
-export function faultOf(error: unknown): Fault {
-  if (error instanceof DatumflowError) return error.fault;
-  const reason = `An unexpected error occurred: ${error instanceof Error ? error.message : String(error)}`;
-  const remedy = "This is a fault of datumflow. Please report it, with the stack trace that DATUMFLOW_DEBUG=1 shows.";
-  return { code: "internal", reason, remedy };
 }
 
 export function crsReport(crs: Crs | undefined): CrsReport | null {

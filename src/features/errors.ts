@@ -51,3 +51,11 @@ export function placed(error: unknown, place: (fault: Fault) => Place): unknown 
   const Kind = error instanceof UsageError ? UsageError : DatumflowError;
   return new Kind({ ...error.fault, ...place(error.fault) }, { cause: error.cause });
 }
+
+/** The fault of any error, ours or not. */
+export function faultOf(error: unknown): Fault {
+  if (error instanceof DatumflowError) return error.fault;
+  const reason = `An unexpected error occurred: ${error instanceof Error ? error.message : String(error)}`;
+  const remedy = "This is a fault of datumflow. Please report it, with the stack trace that DATUMFLOW_DEBUG=1 shows.";
+  return { code: "internal", reason, remedy };
+}
