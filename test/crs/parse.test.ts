@@ -171,6 +171,12 @@ describe("datums", () => {
     });
   });
 
+  test("a PROJ4 extension gives the projection, and leaves the text its shift", () => {
+    const ending = ',EXTENSION["PROJ4","+proj=gstmerc +lat_0=38 +ellps=bessel"]';
+    const crs = read(projcs({ datum: "Ours", spheroid: `${BESSEL},TOWGS84[1,2,3]`, method: "custom_proj4", ending }));
+    expect([crs.projection.method, crs.datum.toWgs84]).toEqual(["gauss-schreiber", [1, 2, 3]]);
+  });
+
   test("texts that name only an ellipsoid share a datum with one another and with nothing else", () => {
     const bare = parseCrs(projcs({ datum: "D_Bessel_1841" }));
     expect(sameCrs(bare, parseCrs("+proj=tmerc +lon_0=9 +x_0=3500000 +ellps=bessel"))).toBe(true);

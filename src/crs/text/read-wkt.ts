@@ -60,7 +60,8 @@ function readProjected(node: WktNode, warn: Warn, shift?: Shift): Crs {
   if (extension !== undefined) {
     const stated = readProjString(extension, warn);
     if (!stated.projection) throw invalidCrs("The PROJ4 extension of a projected system holds no projection.");
-    const hasOwnDatum = stated.projection.method === "web-mercator" || datum.id === undefined;
+    const isUntied = (datum.id ?? datum.toWgs84 ?? datum.gridToWgs84) === undefined;
+    const hasOwnDatum = stated.projection.method === "web-mercator" || isUntied;
     return { ...stated, ...labelOf(node), datum: hasOwnDatum ? stated.datum : datum };
   }
   const angle = axisUnit(base, "angle") ?? DEGREE_UNIT;
