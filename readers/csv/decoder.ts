@@ -95,13 +95,14 @@ export class CsvDecoder {
 
   private addPoint(row: number, xColumn: number, yColumn: number, ledger: Ledger): Problem | undefined {
     const { builder } = this;
-    let x = this.rows.points[2 * row];
-    let y = this.rows.points[2 * row + 1];
-    if (Number.isNaN(x)) x = this.ordinate(row, xColumn, "x");
-    if (Number.isNaN(y)) y = this.ordinate(row, yColumn, "y");
-    if (!Number.isFinite(x) || !Number.isFinite(y))
-      return this.missingPoint(row, Number.isFinite(x) ? "y" : "x", ledger);
-    builder.vertex(x, y);
+    // Kept in the array, since a variable that may also hold a call's result would be allocated for each row.
+    const { points } = this.rows;
+    const at = 2 * row;
+    if (Number.isNaN(points[at])) points[at] = this.ordinate(row, xColumn, "x");
+    if (Number.isNaN(points[at + 1])) points[at + 1] = this.ordinate(row, yColumn, "y");
+    if (!Number.isFinite(points[at])) return this.missingPoint(row, "x", ledger);
+    if (!Number.isFinite(points[at + 1])) return this.missingPoint(row, "y", ledger);
+    builder.vertex(points[at], points[at + 1]);
     const { z, m } = this.layout.roles;
     if (z !== undefined || m !== undefined) {
       const problem = this.addFurtherOrdinate(row, "z") ?? this.addFurtherOrdinate(row, "m");

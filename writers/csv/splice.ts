@@ -7,7 +7,7 @@ import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { QUOTE, roleOf, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
-import { parseNumber, writeNumber } from "../../src/formats/numbers.js";
+import { NOT_PUT, PUT_NUMBER_ROOM, parseNumber, putNumber, writeNumber } from "../../src/formats/numbers.js";
 import { ESCAPED, GeometryCells, cellText, isFormula, type CellStyle } from "./cells.js";
 
 const APOSTROPHE = 0x27;
@@ -46,12 +46,20 @@ export class Splicer {
 
   encode(batch: Batch, ledger: Ledger): Buffer {
     if (!(batch.records instanceof CsvRecords) || batch.properties) throw undeclaredChange();
-    const { actions, lineEnd, style } = this;
     const { rows } = batch.records;
+    const out = new ByteWriter(Math.ceil(1.25 * rows.bytes.length) + 64);
+    const copied = this.spliceRows(batch, rows, out, ledger);
+    const lastRow = batch.rows.at(-1);
+    if (lastRow !== undefined) this.endRow(out, rows.bytes, copied, rows.end(lastRow));
+    return out.finish();
+  }
+
+  /** Gives how far the last row has been copied. Any code after the loop would make V8 drop its optimized form. */
+  private spliceRows(batch: Batch, rows: Rows, out: ByteWriter, ledger: Ledger): number {
+    const { actions, lineEnd, style } = this;
     const { bytes, bounds, firstCells } = rows;
     const { count, types, xy, featureParts, partRings, ringVertices } = batch.geometries;
     const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const out = new ByteWriter(Math.ceil(1.25 * bytes.length) + 64);
     const cells = new GeometryCells(out, batch.geometries, batch.rows, style);
     const decimalMark = style.dialect.decimal.charCodeAt(0);
     const decimals = style.precision.xy;
@@ -78,14 +86,16 @@ export class Splicer {
           if (SUSPECT[bytes[start]]) copied = escapeCell(rows, row, cell - first, copied, out, ledger);
         } else if (action >= PLAIN_X && vertex >= 0 && bytes[start] > QUOTE) {
           copyByWords(out, words, bytes, copied, start);
-          writeNumber(out, xy[vertex + action - PLAIN_X], decimals, decimalMark);
+          const index = vertex + action - PLAIN_X;
+          const end = putNumber(out.view, out.length, xy, index, decimals, decimalMark);
+          if (end === NOT_PUT) writeNumber(out, xy[index], decimals, decimalMark);
+          else out.length = end;
           copied = bounds[cell + 1] - 1;
         } else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
       }
       rowEnd = bounds[last] - 1;
     }
-    if (count > 0) this.endRow(out, bytes, copied, rowEnd);
-    return out.finish();
+    return copied;
   }
 
   private endRow(out: ByteWriter, bytes: Buffer, copied: number, rowEnd: number): void {
@@ -114,13 +124,14 @@ export class Splicer {
   }
 }
 
-/** `out.copy`, four bytes at a time. What it writes past the end is overwritten by the next cell. */
+/** `out.copy`, four bytes at a time, with room left for the number that overwrites what it writes past the end. */
 function copyByWords(out: ByteWriter, words: DataView, bytes: Buffer, start: number, end: number): void {
+  out.reserve(end - start + PUT_NUMBER_ROOM);
   if (end - start > 256 || end + 4 > bytes.length) return out.copy(bytes, start, end);
-  out.reserve(260);
   const { view } = out;
-  for (let from = start, to = out.length; from < end; from += 4, to += 4)
+  for (let from = start, to = out.length; from < end; from += 4, to += 4) {
     view.setInt32(to, words.getInt32(from, true), true);
+  }
   out.length += end - start;
 }
 
