@@ -15,8 +15,8 @@ function preferred(equals: SystemRow[], claim: { id?: string; name: string }): S
 
 /** The registry's vertical system of that datum, unit and direction, or else the given one without a code. */
 export function identifyVertical(vertical: VerticalCrs): VerticalCrs {
-  const rows = vertical.datum.id === undefined ? [] : rowsOn(vertical.datum.id);
-  const equals = rows.filter((row) => row.kind === "vertical" && sameVertical(verticalOfRow(row), vertical));
+  const rows = vertical.datum.id === undefined ? [] : rowsOn(vertical.datum.id, "vertical");
+  const equals = rows.filter((row) => sameVertical(verticalOfRow(row), vertical));
   const row = preferred(equals, vertical);
   const { id: _claim, ...custom } = vertical;
   return row ? verticalOfRow(row) : custom;
@@ -27,8 +27,8 @@ function identifySimple(crs: Crs): Crs {
   if (crs.datum.id === undefined) return custom;
   const meridian = crs.projection?.longitudeOfOrigin ?? 0;
   // The central meridian comes first in a row's parameters and rules out nearly all rows cheaply.
-  const candidates = rowsOn(crs.datum.id).filter(
-    (row) => row.kind === crs.kind && sameAngle(parseFloat(row.parameters) || 0, meridian),
+  const candidates = rowsOn(crs.datum.id, crs.kind).filter((row) =>
+    sameAngle(parseFloat(row.parameters) || 0, meridian),
   );
   const equals = candidates.filter((row) => sameCrs(simpleCrsOfRow(row), crs));
   const row = preferred(equals, crs);

@@ -36,13 +36,13 @@ export function crsByCode(code: string): Crs | undefined {
 /** Longitude and latitude in degrees on the same datum, counted from its prime meridian. */
 export function geographicCrsOf({ datum }: Pick<Crs, "datum">): Crs {
   const crs = identify({ kind: "geographic", name: datum.name, datum, unit: DEGREE_UNIT, axes: "east-north" });
-  const sibling = datum.id === undefined ? undefined : rowsOn(datum.id).find((row) => row.kind === "geographic");
+  const sibling = datum.id === undefined ? undefined : rowsOn(datum.id, "geographic").at(0);
   return crs.area || !sibling ? crs : { ...crs, area: areaOfRow(sibling) };
 }
 
 /** The current projected systems on a datum. Of equal ones, the one in common use comes first. */
 export function projectedCrsOn(datumId: string): Crs[] {
-  return rowsOn(datumId)
-    .filter((row) => row.kind === "projected" && !row.deprecated)
+  return rowsOn(datumId, "projected")
+    .filter((row) => !row.deprecated)
     .map((row) => simpleCrsOfRow(row));
 }

@@ -63,9 +63,10 @@ export function crsOfRow(row: SystemRow): Crs {
 
 const rowsByDatum = new Map<string, SystemRow[]>();
 
-/** The systems on a datum. The generator puts the one to prefer among equals first. */
-export function rowsOn(datumId: string): SystemRow[] {
-  const rows = rowsByDatum.get(datumId) ?? SYSTEMS.containing(`\t${datumId}\t`).filter((row) => row.datum === datumId);
-  rowsByDatum.set(datumId, rows);
+/** The systems of one kind on a datum. The generator puts the one to prefer among equals first. */
+export function rowsOn(datumId: string, kind: Crs["kind"] | "vertical"): SystemRow[] {
+  const cells = `\t${datumId}\t${kind}\t`;
+  const rows = rowsByDatum.get(cells) ?? SYSTEMS.containing(cells);
+  rowsByDatum.set(cells, rows);
   return rows;
 }

@@ -1,5 +1,5 @@
 // The registry's files: a row a line, cells between tabs, a heading first. They are searched as bytes, so that a
-// look-up costs a millisecond however large they are.
+// look-up costs a few milliseconds and no parsing.
 import { readFileSync } from "node:fs";
 import { packagePath } from "../package-root.js";
 
@@ -9,6 +9,7 @@ const NEWLINE = 0x0a;
 
 export class Table<Column extends string> {
   private content?: Buffer;
+  private readonly found = new Map<string, Row<Column>>();
 
   /** `columns` starts with the one that tells rows apart. */
   constructor(
@@ -17,8 +18,13 @@ export class Table<Column extends string> {
   ) {}
 
   get(key: string): Row<Column> | undefined {
+    const known = this.found.get(key);
+    if (known) return known;
     const start = /^$|[\t\n]/.test(key) ? -1 : this.bytes.indexOf(`\n${key}\t`);
-    return start < 0 ? undefined : this.row(this.bytes.toString("utf8", start + 1, this.lineEnd(start + 1)));
+    if (start < 0) return undefined;
+    const row = this.row(this.bytes.toString("utf8", start + 1, this.lineEnd(start + 1)));
+    this.found.set(key, row);
+    return row;
   }
 
   /** A row that another row refers to. */
