@@ -28,6 +28,7 @@ function workbench() {
 
 it.each(PAGES.filter((page) => blocksOf(page, /^(sh|js)$/).length))("the commands and programs of %s run", (page) => {
   const options = workbench();
+  if (page.startsWith("examples/")) options.cwd = join(options.cwd, dirname(page));
   for (const { kind, code } of blocksOf(page, /^(sh|js)$/)) {
     writeFileSync(join(options.cwd, "block.mjs"), code);
     const [program, ...args] = kind === "sh" ? ["sh", "-ec", code] : [process.execPath, "block.mjs"];
