@@ -2,6 +2,7 @@
 import { basename, dirname, join } from "node:path";
 import { UsageError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
+import { warnOfCollectionMembers } from "../src/formats/geojson/native.js";
 import { releaseBytes, type Parcel } from "../src/formats/buffers.js";
 import type { Assembler, WriteContext, Writer } from "../src/formats/writer.js";
 import { WRITERS } from "../writers/index.js";
@@ -45,6 +46,7 @@ export async function planOutput(
   const { path, overwrite, ...options } = output;
   const { writer } = await WRITERS[output.format]();
   const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), warn, say };
+  if (output.format !== "geojson") warnOfCollectionMembers(layer, warn);
   const encoding = await writer.plan(context);
   const name = basename(context.path);
   const all = isStream(path) ? [] : (writer.companions?.(name, options, context.path) ?? []);

@@ -1,5 +1,6 @@
 // Runs one unit of a job. A failure never escapes: it ends up in the reports of the inputs that it concerns.
 import { DatumflowError, faultOf } from "../src/features/errors.js";
+import { warnOfCollectionMembers } from "../src/formats/geojson/native.js";
 import { AbortError, throwIfAborted } from "./abort.js";
 import { shownPath } from "./files/paths.js";
 import { stemOf } from "./formats.js";
@@ -70,7 +71,9 @@ class UnitRun {
           if (await this.skips(ingredients)) return;
           for (const output of this.unit.merged) {
             const layer = mergeLayers(stemOf(output.path), layers);
-            const plan = await planOutput(output, layer, files, notesInto(this.reports[0]));
+            const notes = notesInto(this.reports[0]);
+            if (!layer.native) for (const one of layers) warnOfCollectionMembers(one.layer, notes.warn);
+            const plan = await planOutput(output, layer, files, notes);
             merged.push([plan, this.session.settings.dryRun ? undefined : await OpenOutput.begin(plan)]);
           }
         }

@@ -106,6 +106,10 @@ export class FeatureParser {
     }
     if (!hasType && !hasGeometry)
       throw new BadFeature("bad-feature", 'This is not a Feature: it has no "type" or "geometry".');
+    // Under another name, such as "Geometry" or "geom", it would pass untransformed as a foreign member.
+    if (!hasGeometry && this.flags & HAS_FOREIGN_MEMBERS && !attributesOnly) {
+      throw new BadFeature("bad-feature", 'The feature has members that GeoJSON does not define, and no "geometry".');
+    }
     if (!hasType || !hasGeometry || !hasProperties) this.flags |= IRREGULAR;
     return true;
   }

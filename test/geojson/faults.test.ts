@@ -17,6 +17,7 @@ describe("a bad feature is named, and costs only itself", () => {
     ["no coordinates", featureText('{"type":"Point"}'), "bad-geometry"],
     ["an unknown type", geometry("Circle", "[1,2]"), "bad-feature"],
     ["two geometries", featureText(POINT, "{}", `,"geometry":${POINT}`), "bad-feature"],
+    ["a misspelt geometry", GOOD.replace("geometry", "Geometry"), "bad-feature"],
     ["no object", "null", "bad-feature"],
     ["too many fields", featureText(POINT, `{${Array(MAX_FIELDS + 1).fill('"a":1')}}`), "too-many-fields"],
   ])("%s", async (_, bad, code) => {

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import validation from "geojson-validation";
 import { describe, expect, test } from "vitest";
 import { folder } from "../support/cli.js";
+import { convert } from "../support/run.js";
 import { collectionText, crsMember, featuresThrough, featureText, POINT, through } from "./support.js";
 
 const UTM = `,${crsMember(32632)}`;
@@ -91,11 +92,6 @@ describe("sequences", () => {
     expect((await through(text, { from: "in.ndjson" })).text).toBe(content);
   });
 
-  test("warn of the collection's own members", async () => {
-    const { warnings } = await through(collectionText([], ',"licence":"CC0"'), { into: "out.ndjson" });
-    expect(warnings).toContain("collection-members-dropped");
-  });
-
   test("of rejects read back without the reason", async () => {
     const rejects = `${folder()}/rejects.ndjson`;
     await through(content.replace("[7,51]", "[7]"), { onError: "skip", rejects });
@@ -151,4 +147,14 @@ test("a change of format alone leaves winding and wide geometries as they are", 
     featureText('{"type":"LineString","coordinates":[[-179,0],[179,0]]}'),
   ];
   expect((await through(collectionText(features), { into: "out.ndjson" })).text).toBe(`${features.join("\n")}\n`);
+});
+
+test("the collection's own members are warned of where they cannot be kept", async () => {
+  const licensed = (licence) => collectionText([featureText()], `,"licence":"${licence}"`);
+  for (const into of ["out.ndjson", "out.csv"]) {
+    expect((await through(licensed("CC0"), { into })).warnings).toContain("collection-members-dropped");
+  }
+  const dir = folder({ "a.json": licensed("CC0"), "b.json": licensed("ODbL") });
+  const { warnings } = await convert(`${dir}/*.json`, `${dir}/merged.geojson`);
+  expect(warnings.map(({ code }) => code)).toContain("collection-members-dropped");
 });

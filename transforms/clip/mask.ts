@@ -65,19 +65,23 @@ async function reprojected(polygons: readonly Shape[], from: Crs, to: Crs, conte
   const transformer = await createTransformer({
     from,
     to,
-    gridDir: [...context.gridDirs],
+    areaCheck: false,
+    sample: polygons.flatMap(([outer]) =>
+      outer.filter((_, i) => i % Math.ceil(outer.length / 64) === 0).map(([x, y]) => [x, y]),
+    ),
+    gridDir: context.gridDirs,
     epoch: typeof epoch === "number" ? epoch : undefined,
   });
   const move = ([x, y]: Vertex): Vertex => {
     const xy = Float64Array.of(x, y);
-    transformer.forwardInPlace(xy);
+    transformer.forwardInPlace(xy, { onError: () => undefined });
     if (Number.isFinite(xy[0] + xy[1])) return [xy[0], xy[1], NaN, NaN];
     throw badArea(
       `The clip area's point ${x}, ${y} cannot be taken from ${crsLabel(from)} to ${crsLabel(to)}.`,
-      "Name the area's real CRS with crs, or clip before the features are reprojected.",
+      "Name the area's real CRS with crs, or clip at a stage where the features are in that CRS.",
     );
   };
-  context.say(`The clip area was taken from ${crsLabel(from)} to ${crsLabel(to)}.`);
+  context.say(`The clip area was taken from ${crsLabel(from)} to ${crsLabel(to)} by ${transformer.operation.name}.`);
   const isAngle = to.kind === "geographic";
   const tolerance = COURSE_TOLERANCE / to.unit.factor / (isAngle ? to.datum.ellipsoid.a : 1);
   const moved = polygons.map((rings) => rings.map((ring) => follow(ring, move, tolerance)));

@@ -1,6 +1,6 @@
 import { isWgs84Geographic } from "../../src/crs/compare.js";
 import type { Layer } from "../../src/features/layer.js";
-import { foreignMemberNames, nativeOf, type CollectionMember } from "../../src/formats/geojson/native.js";
+import { nativeOf, type CollectionMember } from "../../src/formats/geojson/native.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 import type { Encoding } from "./encoding.js";
@@ -74,14 +74,7 @@ function collectionText(layer: Layer, crs: string): Frame {
   };
 }
 
-function sequenceText({ layer, options, warn }: WriteContext, crs: string): Frame {
-  const lost = foreignMemberNames(layer);
-  if (lost.length > 0) {
-    warn(
-      "collection-members-dropped",
-      `A sequence cannot hold the collection's members ${lost.slice(0, 10).join(", ")}.`,
-    );
-  }
+function sequenceText({ options, warn }: WriteContext, crs: string): Frame {
   if (crs) {
     const advice = "Other programs may ignore it and assume WGS 84; --to EPSG:4326 avoids that.";
     warn("sequence-crs", `Each feature states its CRS in a "crs" member. ${advice}`);

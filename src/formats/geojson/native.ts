@@ -1,4 +1,5 @@
 import type { Layer } from "../../features/layer.js";
+import type { Warn } from "../../features/ledger.js";
 
 /** A member of a FeatureCollection. `text` is its name and value as compact JSON. */
 export interface CollectionMember {
@@ -19,9 +20,13 @@ export function nativeOf(layer: Layer): GeoJsonNative | undefined {
   return layer.native?.format === "geojson" ? (layer.native as GeoJsonNative) : undefined;
 }
 
-/** The names of the collection's members that only a FeatureCollection can hold. Its "name" is the layer's. */
-export function foreignMemberNames(layer: Layer): string[] {
-  const native = nativeOf(layer);
-  const names = [...(native?.before ?? []), ...(native?.after ?? [])].map(({ name }) => name);
-  return names.filter((name) => !["type", "crs", "bbox", "name"].includes(name));
+/** For an output that is no FeatureCollection, or is made of several. The collection's "name" is the layer's. */
+export function warnOfCollectionMembers(layer: Layer, warn: Warn): void {
+  const { before = [], after = [] } = nativeOf(layer) ?? {};
+  const names = [...before, ...after]
+    .map(({ name }) => name)
+    .filter((name) => !["type", "crs", "bbox", "name"].includes(name));
+  if (names.length === 0) return;
+  const listed = names.slice(0, 10).map((name) => JSON.stringify(name));
+  warn("collection-members-dropped", `The output cannot hold the FeatureCollection's members ${listed.join(", ")}.`);
 }
