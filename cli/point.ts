@@ -61,9 +61,14 @@ function epochOf(lines: readonly PointLine[], flags: Flags): Layer["epoch"] {
   return lines.some(hasEpoch) ? { field: EPOCH_FIELD } : undefined;
 }
 
-async function planFor(lines: readonly PointLine[], crs: Crs, flags: Flags): Promise<{ apply: Apply; target: Crs }> {
+async function planFor(
+  lines: readonly PointLine[],
+  crs: Crs,
+  flags: Flags,
+  isTyped: boolean,
+): Promise<{ apply: Apply; target: Crs }> {
   const say = flags.quiet ? () => undefined : terminalNotes.say;
-  const isWhole = lines.length < LINES_AT_ONCE && !process.stdin.isTTY;
+  const isWhole = isTyped || (lines.length < LINES_AT_ONCE && !process.stdin.isTTY);
   const dimensions = isWhole ? (lines.some(({ point }) => point.length > 2) ? HAS_Z : 0) : undefined;
   const epoch = epochOf(lines, flags);
   const { task, operations = [] } = await stage.plan(
@@ -111,7 +116,7 @@ async function transformPoints(coordinates: string[], given: Flags): Promise<voi
         remedy: "Give X Y [Z [EPOCH]]; quote angles with blanks.",
       });
     });
-    const { apply, target } = (planned ??= await planFor(lines, source, flags));
+    const { apply, target } = (planned ??= await planFor(lines, source, flags, isTyped));
     const batch = batchOf(lines);
     apply(batch, ledger);
     for (const [row, fault] of [...ledger.rejected].sort(([one], [other]) => one - other)) {

@@ -91,6 +91,11 @@ describe("the choice of an operation", () => {
     });
   });
 
+  it("names the grids of both countries whose boxes hold the data", async () => {
+    const { warnings } = await shift("EPSG:4267", { to: "EPSG:4269" }, [[-100, 41]]);
+    expect(warnings.map(({ message }) => message).join()).toMatch(/us_noaa.*conus\.tif.*ca_nrc_ntv2_0\.tif/);
+  });
+
   it("goes on without a shift only when allowed, and says so", async () => {
     const { points, warned, plan } = await shift(DHDN, { to: ETRS89, allowBallpark: true }, [[2, 49]]);
     expect([points, warned, plan.operations[0].accuracy]).toEqual([[near([2, 49])], ["ballpark"], null]);

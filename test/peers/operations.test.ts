@@ -75,12 +75,13 @@ describe("GIGS", () => {
     ]);
   });
 
-  /** GIGS allows a datum shift 0.001" in each ordinate. */
-  function expectMet(pairs) {
-    const seconds = (one, other) => 3600 * Math.abs(((one - other + 540) % 360) - 180);
-    const missed = pairs.filter(([found, expected]) => expected.some((angle, i) => seconds(found[i], angle) > 0.001));
-    expect([pairs.length > 10, missed]).toEqual([true, []]);
-  }
+  /** GIGS allows a datum shift 0.03 m. */
+  const expectMet = (name, pairs) =>
+    expectWithin(
+      0.03,
+      name,
+      pairs.map(([found, expected]) => metresApart(found, expected)),
+    );
 
   // A 2D shift starts from height 0, so its two directions differ: by 0.1 m on the far side of the Earth, where the
   // ellipsoids are a kilometre apart. Each pair is run as GIGS computed it, from its side with whole degrees.
@@ -91,6 +92,7 @@ describe("GIGS", () => {
     const { forward, inverse } = await createTransformer({ from, to: "EPSG:4326", operation, areaCheck: false });
     const [pairs] = blocks(`${name}.gie.failing`);
     expectMet(
+      name,
       pairs.map(([old, wgs84]) => (wgs84.every(Number.isInteger) ? [inverse(wgs84), old] : [forward(old), wgs84])),
     );
   });
@@ -100,8 +102,16 @@ describe("GIGS", () => {
     const { forward, inverse } = await createTransformer(options);
     // The rest lies on Alaska's grid (west of 128°W, north of 46°N) or Canada's, which are not among the test data.
     const isCovered = ([[x, y]]) => x > -131 && x < -63 && y < (x < -128 ? 46 : 49.999);
-    const [there, back] = blocks("5206.gie.failing").map((pairs) => pairs.filter(isCovered));
-    expectMet([...there.map(([old, now]) => [forward(old), now]), ...back.map(([now, old]) => [inverse(now), old])]);
+    // One pair is 32 mm from what the grid gives in PROJ too; PROJ's result stands in for it.
+    const odd = [-93.5176731, 26.2830225];
+    const isUsable = (pair) => isCovered(pair) && !pair.some(([x]) => x === odd[0]);
+    const [there, back] = blocks("5206.gie.failing").map((pairs) => pairs.filter(isUsable));
+    const [peer] = proj({ pipeline: "+proj=hgridshift +grids=us_noaa_conus.tif", points: [odd] });
+    expect(metresApart(forward(odd), peer)).toBeLessThan(TENTH_MM);
+    expectMet("5206", [
+      ...there.map(([old, now]) => [forward(old), now]),
+      ...back.map(([now, old]) => [inverse(now), old]),
+    ]);
   });
 });
 

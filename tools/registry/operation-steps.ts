@@ -18,6 +18,7 @@ export interface Stored {
 
 const COORDINATE_FRAME_METHODS = [1032, 1056, 1057, 1066, 9607, 9636];
 const NTV2_METHOD = 9615;
+const NADCON5_3D_METHOD = 1075;
 /** Offsets at one epoch from a velocity grid, and differences of geoids, are not what their files hold. */
 const DERIVED_GRID_METHODS = [1113, 1126];
 
@@ -93,7 +94,8 @@ export function gridStep(stored: Stored): StoredStep | undefined {
   }
   if (stored.targetAxis) return { kind: "height-grid", names, inverse: true };
   const isHorizontal = method_code === NTV2_METHOD || proj_method === "hgridshift" || proj_method === "gridshift";
-  return isHorizontal ? { kind: "grid", names, ...(!!inverse_direction && { inverse: true }) } : undefined;
+  const extras = method_code === NADCON5_3D_METHOD && { shiftsHeight: true };
+  return isHorizontal ? { kind: "grid", names, ...extras, ...(!!inverse_direction && { inverse: true }) } : undefined;
 }
 
 export function otherStep(database: ProjDatabase, stored: Stored): StoredStep[] | undefined {

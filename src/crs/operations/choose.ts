@@ -100,18 +100,24 @@ function isNational(candidate: Candidate, chosen: Candidate): boolean {
   return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
 }
 
+/** The best few that need different files, without those that have been superseded if there are others. */
+function firstPerGrid(candidates: readonly Candidate[]): Candidate[] {
+  const current = candidates.filter(({ legs }) => !legs.some(({ operation }) => operation.superseded));
+  const all = current.length > 0 ? current : candidates;
+  const files = all.map(({ legs }) => String(gridsOf(stepsOf(legs)).map(({ names }) => names[0])));
+  return all.filter((_candidate, i) => files.indexOf(files[i]) === i).slice(0, 3);
+}
+
 function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey, warn, say }: ChoiceContext): void {
   const better = all.filter((candidate) => candidate.coverage > 0 && isBetter(candidate, chosen));
-  const lacking = better.find(
+  const lacking = better.filter(
     (other) =>
       other.obstacle === "missing-grid" && other.coverage >= 0.9 * chosen.coverage && isNational(other, chosen),
   );
-  if (lacking) {
-    const files = fileNamesText(missingGrids(lacking.legs));
-    warn(
-      "better-grid-missing",
-      `${routeText(lacking.legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`,
-    );
+  // Near a border the boxes of two countries' grids both hold the data, and only the user knows which is right.
+  for (const { legs } of firstPerGrid(lacking)) {
+    const files = fileNamesText(missingGrids(legs));
+    warn("better-grid-missing", `${routeText(legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`);
   }
   if (!survey.fromData) return;
   const partial = better.find(({ obstacle, coverage }) => !obstacle && coverage > 0.5);
@@ -120,7 +126,7 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey
     warn("better-operation-partial", `${routeText(partial.legs)} is better, but misses some of the data. ${advice}`);
   }
   const grids = better.filter(({ obstacle }) => obstacle === "regional-grid" || obstacle === "missing-grid");
-  const regional = grids.filter((other) => other.coverage > 0.5 && !isNational(other, chosen)).slice(0, 3);
+  const regional = firstPerGrid(grids.filter((other) => other.coverage > 0.5 && !isNational(other, chosen)));
   const named = regional.map(({ legs, accuracy }) => {
     const files = gridsOf(stepsOf(legs)).map(({ names }) => names.slice(0, 2));
     return `${reportOf(legs).code} (${fileNamesText(files)}, ${accuracyText(accuracy)})`;

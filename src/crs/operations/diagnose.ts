@@ -13,6 +13,10 @@ export const FAR = 10;
 /** How far outside an area another reading of the numbers may land and still be believed. */
 const NEAR = 3;
 const ZONE_PREFIX = 1e6;
+/** In metres. No system has larger numbers than UTM zone 60 with its prefix. */
+const LARGEST_ORDINATE = 61e6;
+const GUESS_CELL = 20_000;
+const MOST_GUESSES = 10_000;
 const IF_RIGHT = "If the coordinates are right as they are, give --no-area-check (areaCheck: false).";
 
 interface Zone {
@@ -47,6 +51,7 @@ function readAs(crs: Crs): string {
 
 export class Diagnostician {
   private readonly point = new Float64Array(4);
+  private readonly guesses = new Map<string, string[]>();
   private zones?: Zone[];
 
   constructor(
@@ -60,6 +65,16 @@ export class Diagnostician {
     if (this.source.kind === "geographic") return this.swappedAxes(x, y) ?? this.metresAsDegrees(x, y);
     if (this.source.kind !== "projected") return undefined;
     return this.degreesAsMetres(x, y) ?? this.swappedAxes(x, y) ?? this.wrongZone(x, y);
+  }
+
+  /** A guess costs milliseconds and a whole file may need one for each feature, so neighbours share theirs. */
+  private likelySystems(x: number, y: number): string[] {
+    if (!(Math.max(Math.abs(x), Math.abs(y)) < LARGEST_ORDINATE)) return [];
+    const [east, north] = [x, y].map((value) => (Math.floor(value / GUESS_CELL) + 0.5) * GUESS_CELL);
+    const key = `${east} ${north}`;
+    const likely = this.guesses.get(key) ?? guessCrs([east, north, east, north]).slice(0, 3).map(crsLabel);
+    if (this.guesses.size < MOST_GUESSES) this.guesses.set(key, likely);
+    return likely;
   }
 
   private locate(x: number, y: number): Position {
@@ -93,7 +108,7 @@ export class Diagnostician {
 
   private metresAsDegrees(x: number, y: number): Problem | undefined {
     if (Math.max(Math.abs(x), Math.abs(y)) < 1000) return undefined;
-    const likely = guessCrs([x, y, x, y]).slice(0, 3).map(crsLabel);
+    const likely = this.likelySystems(x, y);
     return {
       code: "metres-as-degrees",
       reason: `${pointText(x, y)} looks like metres, but ${crsLabel(this.source)} is in degrees. (GeoJSON without a "crs" member is read as WGS 84.)`,
@@ -134,7 +149,7 @@ export class Diagnostician {
   }
 
   private withoutZone(x: number, y: number, mended: number): string {
-    const likely = guessCrs([x, y, x, y]).slice(0, 3).map(crsLabel);
+    const likely = this.likelySystems(x, y);
     const offer = likely.length > 0 ? ` (the numbers would fit ${likely.join(", ")})` : "";
     return `Name the right system with --from${offer}, or add ${Math.round(mended - x)} to the eastings with the affine stage.`;
   }

@@ -9,7 +9,7 @@ import { WORLD } from "./areas.js";
 import { edgesAt, hasGridNamed, sameEllipsoid } from "./catalogue.js";
 import { chooseRoute, GET_GRID, type ChoiceContext } from "./choose.js";
 import { datumLabel, fileNamesText, routeText } from "./describe.js";
-import { gridsOf, stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
+import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { coverageOf, missingGrids, withGridsFound } from "./rank.js";
 import { findGridFile } from "./requested.js";
 import { openGridOf } from "./steps.js";
@@ -53,7 +53,7 @@ function isGeoid({ steps }: CoordinateOperation): boolean {
 }
 
 function warnIfHorizontal(legs: readonly Leg[], { warn }: ChoiceContext): void {
-  const flat = legs.find(({ operation }) => gridsOf(operation.steps).length > 0);
+  const flat = legs.find(({ operation }) => operation.steps.some((step) => step.kind === "grid" && !step.shiftsHeight));
   if (!flat) return;
   const consequence = "ellipsoidal heights pass through it unchanged, and may be off by tens of metres";
   warn(

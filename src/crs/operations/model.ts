@@ -22,7 +22,7 @@ export type Step = (
   | ({ readonly kind: "molodensky"; readonly translation: Vector3; readonly abridged?: boolean } & Ellipsoids)
   | { readonly kind: "offset"; readonly offsets: GeographicOffsets }
   | { readonly kind: "north-sea-polynomial" }
-  | ({ readonly kind: "grid" } & GridReference)
+  | ({ readonly kind: "grid"; readonly shiftsHeight?: boolean } & GridReference)
   /** Adds the grid's value to the height: from a gravity-related height to an ellipsoidal one, for a geoid. */
   | ({ readonly kind: "height-grid" } & GridReference)
   | HeightPlane

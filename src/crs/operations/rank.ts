@@ -126,9 +126,11 @@ function rankKeys({ legs, accuracy, area, coverage }: Candidate): number[] {
   ];
 }
 
-export function byRank(one: Candidate, other: Candidate): number {
-  const [a, b] = [rankKeys(one), rankKeys(other)];
-  return a.map((key, i) => key - b[i]).find((gap) => gap !== 0) ?? 0;
+function ranked(candidates: readonly Candidate[]): Candidate[] {
+  return candidates
+    .map((candidate) => ({ candidate, keys: rankKeys(candidate) }))
+    .sort((one, other) => one.keys.map((key, i) => key - other.keys[i]).find((gap) => gap !== 0) ?? 0)
+    .map(({ candidate }) => candidate);
 }
 
 function candidateOf(legs: readonly Leg[]): Candidate {
@@ -173,5 +175,5 @@ export async function rankRoutes(
   if (survey.fromData && open.every(({ coverage }) => coverage === 0)) {
     for (const grid of open.filter(usesGrid)) grid.coverage = await coverageOf(grid.legs, survey, GRID_MARGIN);
   }
-  return [...near, ...far].sort(byRank);
+  return ranked([...near, ...far]);
 }
