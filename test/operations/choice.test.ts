@@ -217,6 +217,23 @@ describe("areas of use", () => {
     expect([rejected, warnings]).toMatchObject([[], [{ code: "outside-area", count: 2 }]]);
   });
 
+  it("reach a custom system by its zone prefix", async () => {
+    const crs = "+proj=tmerc +lon_0=9 +x_0=3500000 +ellps=bessel +towgs84=582,105,415";
+    const { rejected } = await shift(crs, { to: WGS84 }, [
+      [3.5e6, 5.5e6],
+      [5.5e6, 3.5e6],
+      [4.5e6, 5.5e6],
+    ]);
+    expect(rejected.map(({ code }) => code)).toEqual(["swapped-axes", "wrong-zone"]);
+  });
+
+  it("give no diagnosis for a point that is in its place, although its mirror image is too", async () => {
+    const job = shift("+proj=tmerc +lon_0=127 +lat_0=38 +x_0=200000 +y_0=500000 +ellps=bessel", { to: WGS84 }, [
+      [209_921, 450_900],
+    ]);
+    await expect(job).rejects.toMatchObject({ code: "unknown-datum" });
+  });
+
   it("do not apply without areaCheck", async () => {
     expect(await shift(WGS84, { to: 25832, areaCheck: false }, [[50, 9]])).toMatchObject({
       rejected: [],

@@ -6,7 +6,7 @@ import { crsLabel } from "../format.js";
 import { guessCrs } from "../guess.js";
 import type { Crs } from "../model.js";
 import { projectedCrsOn } from "../registry.js";
-import { degreesOutside, positionText, type Position } from "./areas.js";
+import { degreesOutside, positionText, wrapLongitude, type Position } from "./areas.js";
 
 /** Degrees outside a system's area at which a point counts as far. */
 export const FAR = 10;
@@ -41,6 +41,13 @@ export function hasZonePrefix(crs: Crs): boolean {
   return prefixOf(zoneOf(crs)?.falseEasting ?? 0) > 0;
 }
 
+/** A custom system has no area of use, but a zone prefix shows that it is meant for one zone. */
+export function withZoneArea(crs: Crs): Crs {
+  if (crs.area || !hasZonePrefix(crs)) return crs;
+  const meridian = (crs.projection?.longitudeOfOrigin ?? 0) + crs.datum.primeMeridian.longitude;
+  return { ...crs, area: [wrapLongitude(meridian - NEAR), -80, wrapLongitude(meridian + NEAR), 84] };
+}
+
 export function pointText(x: number, y: number): string {
   return `(${Number(x.toPrecision(12))}, ${Number(y.toPrecision(12))})`;
 }
@@ -62,6 +69,7 @@ export class Diagnostician {
 
   /** The mistake that would explain a point that is out of place, if one fits. */
   diagnose(x: number, y: number): Problem | undefined {
+    if (this.fits(this.locate(x, y))) return undefined;
     if (this.source.kind === "geographic") return this.swappedAxes(x, y) ?? this.metresAsDegrees(x, y);
     if (this.source.kind !== "projected") return undefined;
     return this.degreesAsMetres(x, y) ?? this.swappedAxes(x, y) ?? this.wrongZone(x, y);
@@ -150,8 +158,9 @@ export class Diagnostician {
 
   private withoutZone(x: number, y: number, mended: number): string {
     const likely = this.likelySystems(x, y);
+    const change = mended > x ? `add ${Math.round(mended - x)} to` : `subtract ${Math.round(x - mended)} from`;
     const offer = likely.length > 0 ? ` (the numbers would fit ${likely.join(", ")})` : "";
-    return `Name the right system with --from${offer}, or add ${Math.round(mended - x)} to the eastings with the affine stage.`;
+    return `Name the right system with --from${offer}, or ${change} the eastings with the affine stage.`;
   }
 
   /** A system on the same datum whose eastings have the point's prefix, and in whose area it then lies. */

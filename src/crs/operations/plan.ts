@@ -6,6 +6,7 @@ import type { Crs } from "../model.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
+import { withZoneArea } from "./diagnose.js";
 import { planHeights, type HeightRequest } from "./heights.js";
 import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Step, type Transformation } from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
@@ -74,12 +75,13 @@ function positionSteps(source: Crs, target: Crs, legs: readonly Leg[], keepHeigh
 }
 
 export async function planTransformation(
-  source: Crs,
+  stated: Crs,
   target: Crs,
   options: OperationOptions,
   context: TransformationContext,
 ): Promise<TransformationPlan> {
   checkRequest(options);
+  const source = withZoneArea(stated);
   // An engineering system, or a projection that we lack, is refused before anything is said about datums.
   for (const crs of [source, target]) await conversionOf(crs);
   const { areaCheck = true, accuracy } = options;
