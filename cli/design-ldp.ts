@@ -39,7 +39,7 @@ async function design(input: string, flags: Flags): Promise<void> {
   const options = studyOptions(input, flags, files);
   const result = await designProjection(inputFromFlags(input, flags), options, terminalNotes);
   if (output) await writeDesign(result, output, overwrite);
-  await presentStudy(result, flags, asText);
+  await presentStudy(result, flags, asText, (pages) => pages.designPage(result));
   if (output) terminalNotes.say(`Wrote ${files.join(" and ")}. Use the projection with: --to ${output}`);
   else if (!json) terminalNotes.say("Add --output FILE.prj to write the projection and this statement.");
 }

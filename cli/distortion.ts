@@ -8,7 +8,7 @@ export function register(program: Command): void {
   const command = program.command("distortion").description("say how far grid distances differ from the ground's");
   addStudyFlags(command).action(async (input: string, flags: StudyFlags) => {
     const result = await studyDistortion(inputFromFlags(input, flags), studyOptions(input, flags), terminalNotes);
-    await presentStudy(result, flags, asText);
+    await presentStudy(result, flags, asText, (pages) => pages.distortionPage(result));
   });
 }
 

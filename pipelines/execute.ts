@@ -1,7 +1,7 @@
 // Runs a checked config from its names to its report.
 import { setMaxListeners } from "node:events";
 import { faultOf, UsageError } from "../src/features/errors.js";
-import { listOf, type PipelineConfig } from "./config/types.js";
+import { listOf, type PipelineConfig, type StageConfig } from "./config/types.js";
 import { resolvePath } from "./files/paths.js";
 import { explained } from "./files/system-errors.js";
 import { checkCollisions, checkOutputsAbsent } from "./job/check-paths.js";
@@ -32,13 +32,15 @@ async function conclude(
   outcomes: Outcome[],
   paths: readonly string[],
   jobError?: unknown,
+  stages: readonly StageConfig[] = [],
 ): Promise<Execution> {
   const inputs = outcomes.flatMap(({ reports }) => reports);
   const report = assembleReport(started, inputs, jobError === undefined ? undefined : faultOf(jobError));
   const errors = outcomes.flatMap(({ errors }) => errors);
   const error = jobError ?? errors.find((one) => !(one instanceof UsageError)) ?? errors.at(0);
+  const sketches = outcomes.flatMap(({ reports, sketches }) => reports.map((_, index) => sketches?.[index] ?? null));
   try {
-    for (const path of paths) await writeReport(path, report);
+    for (const path of paths) await writeReport(path, report, { sketches, stages });
   } catch (unwritten) {
     if (error === undefined) return conclude(started, outcomes, [], explained(unwritten));
   }
@@ -83,5 +85,5 @@ export async function execute(config: PipelineConfig, baseDir: string, observers
     jobError = explained(error);
   }
   const inOrder = job.units.flatMap((unit) => outcomes.get(unit) ?? []);
-  return conclude(started, inOrder, reportsOf(job.reports), jobError);
+  return conclude(started, inOrder, reportsOf(job.reports), jobError, job.settings.stages);
 }

@@ -10,7 +10,8 @@ import { checkNotThere } from "./job/check-paths.js";
 import { outputsOf, type Item, type Unit } from "./job/model.js";
 import { mergeLayers, type NamedLayer } from "./merge.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
-import { withPlannedInput } from "./plan-input.js";
+import { withPlannedInput, type PlannedInput } from "./plan-input.js";
+import type { Sketch } from "./report/html/sketch.js";
 import { emptyReport, notesInto } from "./report/input-record.js";
 import { noCounts, type InputReport } from "./report/model.js";
 import { fingerprintOf, ingredientsOf, saveState, statePath, unchangedSince } from "./state.js";
@@ -18,11 +19,14 @@ import { fingerprintOf, ingredientsOf, saveState, statePath, unchangedSince } fr
 export interface Outcome {
   readonly reports: InputReport[];
   readonly errors: readonly unknown[];
+  /** For the map of an HTML report, by the index of `reports`. */
+  readonly sketches?: readonly (Sketch | null)[];
 }
 
 class UnitRun {
   readonly reports: InputReport[];
   readonly errors: unknown[] = [];
+  readonly sketches: (Sketch | null)[] = [];
   private readonly statePath: string | undefined;
   private fingerprint: string | undefined;
 
@@ -48,6 +52,7 @@ class UnitRun {
   private runSingle(): Promise<void> {
     return this.eachItem((item, report) =>
       withPlannedInput(item.input, this.session, report, async (planned) => {
+        await this.sketch(planned, report);
         if (await this.skips(this.statePath ? [await ingredientsOf(planned)] : [])) return;
         await runItem({ item, planned, report, merged: [] }, this.session);
       }),
@@ -59,6 +64,7 @@ class UnitRun {
     const [layers, files, ingredients]: [NamedLayer[], string[], unknown[]] = [[], [], []];
     await this.eachItem((item, report) =>
       withPlannedInput(item.input, this.session, report, async (planned) => {
+        await this.sketch(planned, report);
         layers.push({ file: report.path, layer: planned.layer });
         files.push(...planned.input.files);
         if (this.statePath) ingredients.push(await ingredientsOf(planned));
@@ -106,6 +112,14 @@ class UnitRun {
     }
   }
 
+  private async sketch(planned: PlannedInput, report: InputReport): Promise<void> {
+    const { settings } = this.session;
+    if (!settings.sketchedInputs) return;
+    const { sketchOf } = await import("./report/html/sketch.js");
+    // An input that cannot be drawn may still be converted; if not, the run itself says why.
+    this.sketches[this.reports.indexOf(report)] = await sketchOf(planned, settings).catch(() => null);
+  }
+
   private async skips(ingredients: readonly unknown[]): Promise<boolean> {
     if (!this.statePath) return false;
     this.fingerprint = await fingerprintOf(this.unit, this.session.settings, ingredients);
@@ -144,7 +158,7 @@ class UnitRun {
 export async function runUnit(unit: Unit, session: Session): Promise<Outcome> {
   const run = new UnitRun(unit, session);
   await run.run();
-  return { reports: run.reports, errors: run.errors };
+  return { reports: run.reports, errors: run.errors, sketches: run.sketches };
 }
 
 /** The outcome of a unit that never ran here. */

@@ -3,6 +3,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { fileIdentity } from "../../pipelines/files/paths.js";
 import type { StudyHeader, StudyOptions } from "../../pipelines/ground/assessment.js";
 import { writeWhole } from "../../pipelines/publish.js";
+import { isHtmlReport } from "../../pipelines/report/write.js";
 import { UsageError } from "../../src/features/errors.js";
 import { valueNumber } from "../../src/features/values.js";
 import type { HeightOptions } from "../../src/ground/height-options.js";
@@ -26,8 +27,8 @@ function targetFlag(text: string): number {
 }
 
 function reportFlag(path: string): string {
-  if (/\.json$/i.test(path)) return path;
-  throw new InvalidArgumentError("Give a file that ends in .json.");
+  if (/\.json$/i.test(path) || isHtmlReport(path)) return path;
+  throw new InvalidArgumentError("Give a file that ends in .html or .json.");
 }
 
 export function addStudyFlags(command: Command): Command {
@@ -48,7 +49,7 @@ export function addStudyFlags(command: Command): Command {
     .option("--label <field>", 'the field that names the points (default: "name")')
     .addOption(choiceOption("--on-error <action>", "what to do with an unusable feature", ["fail", "skip"]))
     .option("--json", "print the result as JSON")
-    .option("--report <file>", "write the result, with a distortion map, to FILE.json", reportFlag);
+    .option("--report <file>", "write the result, with a distortion map, to FILE.html or FILE.json", reportFlag);
 }
 
 /** The flags as options. None of the `outputs`, nor the report, may be the input or its .prj. */
@@ -67,8 +68,14 @@ export async function presentStudy<Result extends StudyHeader & { readonly map: 
   result: Result,
   flags: StudyFlags,
   asText: (result: Result) => string,
+  asPage: (pages: typeof import("../../pipelines/report/html/study-page.js")) => Promise<string>,
 ): Promise<void> {
-  if (flags.report) await writeWhole(flags.report, `${JSON.stringify(result)}\n`, { overwrite: true });
+  if (flags.report) {
+    const text = isHtmlReport(flags.report)
+      ? await asPage(await import("../../pipelines/report/html/study-page.js"))
+      : `${JSON.stringify(result)}\n`;
+    await writeWhole(flags.report, text, { overwrite: true });
+  }
   const { map, ...figures } = result;
   process.stdout.write(flags.json ? `${JSON.stringify(figures, null, 2)}\n` : asText(result));
   if (result.counts.rejected > 0) process.exitCode = 3;

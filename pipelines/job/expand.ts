@@ -4,6 +4,7 @@ import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.
 import { isStream, resolvePath, STANDARD } from "../files/paths.js";
 import { formatOfPath, isTextFormat, stemOf, unknownFormat } from "../formats.js";
 import { CHUNK_BYTES } from "../input.js";
+import { isHtmlReport } from "../report/write.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
 import type { Item, Job, Output } from "./model.js";
 
@@ -76,6 +77,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
       skipUnchanged: config.skipUnchanged ?? false,
       chunkSize: config.chunkSize ?? CHUNK_BYTES,
       dryRun: config.dryRun ?? false,
+      sketchedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? items.length : undefined,
     },
   };
 }

@@ -29,6 +29,8 @@ export interface Settings {
   readonly skipUnchanged: boolean;
   readonly chunkSize: number;
   readonly dryRun: boolean;
+  /** How many inputs share the map of an HTML report; absent without one. */
+  readonly sketchedInputs?: number;
 }
 
 export interface Job {

@@ -3,7 +3,7 @@ import type { Redis } from "ioredis";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { errorCode } from "../files/system-errors.js";
 import type { Settings, Unit } from "../job/model.js";
-import type { InputReport } from "../report/model.js";
+import type { Outcome } from "../unit.js";
 
 export const QUEUE_NAME = "datumflow";
 
@@ -14,8 +14,7 @@ export interface QueuedUnit {
   readonly settings: Settings;
 }
 
-export interface QueuedOutcome {
-  readonly reports: InputReport[];
+export interface QueuedOutcome extends Omit<Outcome, "errors"> {
   /** Whether every failure was one of usage. */
   readonly usage: boolean;
 }

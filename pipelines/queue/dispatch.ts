@@ -38,9 +38,9 @@ function checkQueueable({ units, settings }: Job): void {
 
 async function outcomeOf(job: QueueJob<QueuedUnit, QueuedOutcome>, events: QueueEvents): Promise<Outcome> {
   try {
-    const { reports, usage } = await job.waitUntilFinished(events);
+    const { reports, sketches, usage } = await job.waitUntilFinished(events);
     const Kind = usage ? UsageError : DatumflowError;
-    return { reports, errors: reports.flatMap(({ error }) => (error ? new Kind(error) : [])) };
+    return { reports, sketches, errors: reports.flatMap(({ error }) => (error ? new Kind(error) : [])) };
   } catch (error) {
     const reason = `The workers gave this input up: ${(error as Error).message}`;
     const remedy = "Look at the workers' logs, then run again.";

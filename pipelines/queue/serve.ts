@@ -66,11 +66,11 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
   const worker = new bullmq.Worker<QueuedUnit, QueuedOutcome>(
     QUEUE_NAME,
     async ({ data, attemptsStarted }) => {
-      const { reports, errors } = await runJob(data, attemptsStarted > 1, workers, options);
+      const { reports, errors, sketches } = await runJob(data, attemptsStarted > 1, workers, options);
       reports.forEach(options.onInput);
       const passing = errors.find((error) => error instanceof DatumflowError && PASSING.includes(error.code));
       if (passing instanceof Error) throw passing;
-      return { reports, usage: errors.every((error) => error instanceof UsageError) };
+      return { reports, sketches, usage: errors.every((error) => error instanceof UsageError) };
     },
     {
       connection: redis,

@@ -2,6 +2,7 @@ import { firstBytes } from "../formats.js";
 import { isStream, statOf } from "../files/paths.js";
 import { writeWhole } from "../publish.js";
 import { GENERATOR } from "./assemble.js";
+import type { Illustrations } from "./html/run-page.js";
 import type { Report } from "./model.js";
 
 /** Whether a report may go to `path` although nothing has checked that it is none of the job's own files. */
@@ -10,6 +11,13 @@ export function holdsNothingButReport(path: string): boolean {
   return new RegExp(`"generator"\\W+(content=")?${GENERATOR}`).test(firstBytes(path, 1024).toString());
 }
 
-export async function writeReport(path: string, report: Report): Promise<void> {
-  await writeWhole(path, JSON.stringify(report, null, 2) + "\n", { overwrite: true });
+export function isHtmlReport(path: string): boolean {
+  return /\.html?$/i.test(path);
+}
+
+export async function writeReport(path: string, report: Report, illustrations: Illustrations): Promise<void> {
+  const text = isHtmlReport(path)
+    ? await (await import("./html/run-page.js")).runPage(report, illustrations)
+    : JSON.stringify(report, null, 2) + "\n";
+  await writeWhole(path, text, { overwrite: true });
 }
