@@ -118,3 +118,24 @@ test("a feature beyond Web Mercator's limit is filtered, and counted", async () 
   const { report } = await reprojected({ type: "Point", coordinates: [0, 89] }, "EPSG:4326", "EPSG:3857");
   expect([report.counts.filtered, report.warnings[0].code]).toEqual([1, "mercator-filtered"]);
 });
+
+test("a stage after the reprojection sees the geometry cut", async () => {
+  const stages = [
+    { reproject: { to: "EPSG:4326" } },
+    { densify: { maxLength: 20000 } },
+    { clip: { box: [-180, -90, 0, 0] } },
+  ];
+  const { geometry } = await reprojected(polygon(boxRing(750000, 8100000, 900000, 8200000)), "EPSG:32760", undefined, {
+    stages,
+  });
+  const [west, , east] = extent(geometry.coordinates[0][0]);
+  expect([geometry.coordinates.length, west, east < -179]).toEqual([1, -180, true]);
+});
+
+test("a cap that was drawn with a seam to the pole loses the seam", async () => {
+  const coast = circle(1e6).slice(0, -1);
+  const outer = ring([0, -1e6], ...coast.slice(27), ...coast.slice(0, 27), [0, -1e6], [0, 0]);
+  const { geometry } = await reprojected(polygon(outer), "EPSG:3031");
+  expect([geometry.type, extent(geometry.coordinates[0]).slice(0, 3)]).toEqual(["Polygon", [-180, -90, 180]]);
+  expect(area(geometry)).toBeCloseTo(360 * (90 + extent(geometry.coordinates[0])[3]), 5);
+});

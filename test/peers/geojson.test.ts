@@ -8,7 +8,7 @@ import { expect, test } from "vitest";
 import { stage as clip } from "../../transforms/clip.js";
 import { stage as simplify } from "../../transforms/simplify.js";
 import { collectionText, featureText } from "../geojson/support.js";
-import { geometriesAfter, polygon, star } from "../geometry/support.js";
+import { area, geometriesAfter, partsOf, polygon, star } from "../geometry/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
@@ -73,4 +73,38 @@ test("GEOS finds clipped and simplified polygons valid", async () => {
   ];
   expect(results.flat().length).toBeGreaterThan(3000);
   expect(invalid(results.flat())).toEqual([]);
+});
+
+/** GEOS merges stretches that a street has twice, and we keep both, so each counts once here. */
+function length(geometry) {
+  const edges = partsOf(geometry).flatMap((path) => path.slice(1).map((end, i) => [path[i], end].sort()));
+  const distinct = new Map(
+    edges.map((edge) => [
+      edge
+        .flat()
+        .map((n) => n.toFixed(4))
+        .join(),
+      edge,
+    ]),
+  );
+  return [...distinct.values()].reduce((sum, [[ax, ay], [bx, by]]) => sum + Math.hypot(bx - ax, by - ay), 0);
+}
+
+test.each([
+  ["Stadtteil", area],
+  ["Strasse", length],
+])("clipping Cologne's %s to a polygon leaves what ogr2ogr does", async (name, measure) => {
+  const input = join(SHARED_DATA, `real/koeln_utm32/${name}.shp`);
+  const { geometry } = gdalRead(input).features[0];
+  const [x0, y0] = geometry.coordinates.flat(3);
+  const [rings] = fc.sample(fc.tuple(star(3000, 9000), star(500, 2000)), 1);
+  const mask = polygon(...rings.map((positions) => positions.map(([x, y]) => [x + x0 + 0.5, y + y0 + 0.5])));
+  const dir = folder();
+  const wkt = `POLYGON (${mask.coordinates.map((positions) => `(${positions.map((position) => position.join(" "))})`)})`;
+  ogr2ogr(`${dir}/gdal.shp`, input, "-clipsrc", wkt);
+  await convert(input, `${dir}/ours.shp`, { stages: [{ clip: { polygon: mask } }] });
+  const [theirs, ours] = gdalReadAll([`${dir}/gdal.shp`, `${dir}/ours.shp`]).map(({ features }) => features);
+  expect(ours.length).toBe(theirs.length);
+  expect(ours.length).toBeGreaterThan(10);
+  ours.forEach(({ geometry }, i) => expect(measure(geometry)).toBeCloseTo(measure(theirs[i].geometry), 3));
 });
