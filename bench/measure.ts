@@ -5,7 +5,7 @@ import { packagePath } from "../src/package-root.js";
 import { DATA } from "./data.js";
 
 export const RUNS = Number(process.env.BENCH_RUNS ?? 3);
-export const DATUMFLOW = [process.execPath, packagePath("dist/cli.js")];
+export const DATUMFLOW = [process.execPath, packagePath("dist/cli.cjs")];
 
 const GNU_TIME = "/usr/bin/time";
 

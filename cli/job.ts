@@ -20,7 +20,7 @@ function limitFlag(text: string): number | string {
 }
 
 export function workersOption(): Option {
-  const description = "worker threads; 0 for none (default: one per core, at most 4)";
+  const description = "threads that transform, the main one included (default: one per core, at most 4)";
   return new Option("--workers <count>", description).argParser(integerFlag(0, 256));
 }
 

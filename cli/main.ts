@@ -1,31 +1,33 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { explained } from "../pipelines/files/system-errors.js";
 import { describeFault, faultOf, UsageError } from "../src/features/errors.js";
 import { VERSION } from "../src/version.js";
 import { COMMANDS } from "./commands.js";
 
-const program = new Command("datumflow")
-  .description("Reproject vector data: exactly, fast, and never silently wrong.")
-  .version(VERSION)
-  .showHelpAfterError("(add --help for the usage)")
-  .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
-  .exitOverride();
-
-// A reader that has had enough, as `head` does, is no reason for a stack trace. A job notices it through its own writes.
-process.stdout.on("error", () => (process.exitCode = 1));
-
-try {
-  const asked = process.argv[2];
-  const loaders = Object.hasOwn(COMMANDS, asked) ? [COMMANDS[asked]] : Object.values(COMMANDS);
+async function dispatch(args: readonly string[]): Promise<void> {
+  const program = new Command("datumflow")
+    .description("Reproject vector data: exactly, fast, and never silently wrong.")
+    .version(VERSION)
+    .showHelpAfterError("(add --help for the usage)")
+    .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
+    .exitOverride();
+  const loaders = Object.hasOwn(COMMANDS, args[0]) ? [COMMANDS[args[0]]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);
-  await program.parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    process.stderr.write(`error: ${describeFault(faultOf(explained(error)))}
-`);
+  await program.parseAsync(args, { from: "user" });
+}
+
+/** Runs the command that `args` name, and sets the exit code. */
+export async function main(args: readonly string[]): Promise<void> {
+  // A reader that has had enough, as `head` does, is no reason for a stack trace.
+  process.stdout.on("error", () => (process.exitCode = 1));
+  try {
+    await dispatch(args);
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+      return;
+    }
+    process.stderr.write(`error: ${describeFault(faultOf(explained(error)))}\n`);
     if (process.env.DATUMFLOW_DEBUG) console.error(error);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   }

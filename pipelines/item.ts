@@ -31,11 +31,13 @@ export interface ItemRun {
 async function transfer(course: Course, plan: ChunkPlan, { workers, settings }: Session): Promise<Totals> {
   const { input, stages } = course.planned;
   const bytes = input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
+  const here = await chunkProcessor(
+    plan,
+    stages.map(({ stage }) => stage),
+  );
   // A user's function cannot be sent to another thread.
-  const pool = settings.stages.some((stage) => stage instanceof CustomStage) ? undefined : await workers.poolFor(bytes);
-  if (pool) return pool.withPlan(plan, (process) => pump(course, process, pool.window));
-  const atHand = stages.map(({ stage }) => stage);
-  return pump(course, await chunkProcessor(plan, atHand), 1);
+  if (settings.stages.some((stage) => stage instanceof CustomStage)) return pump(course, here, 1);
+  return workers.share(bytes, plan, here, (process, window) => pump(course, process, window));
 }
 
 function chunkPlanOf({ item, planned }: ItemRun, outputs: readonly PlannedOutput[]): ChunkPlan {

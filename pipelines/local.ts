@@ -46,7 +46,7 @@ export async function runLocally({ units, settings }: Job, schedule: Schedule): 
   const { signal, meter } = schedule;
   const workers = new Workers(schedule.workers, settings.chunkSize);
   try {
-    if (!settings.dryRun && !settings.skipUnchanged) workers.expect(meter.totalBytes);
+    if (!settings.dryRun && !settings.skipUnchanged) await workers.expect(meter.totalBytes);
     await runUnits(units, { settings, workers, signal, advanced: meter.advance.bind(meter) }, schedule);
   } finally {
     await workers.close();

@@ -96,8 +96,8 @@ export async function pump(course: Course, process: ProcessChunk, window: number
       // Where the splitter fails, an earlier fault still comes first, as it does without workers.
       const next = await chunks.next().catch((error: unknown) => receive(0).then(() => Promise.reject(error as Error)));
       if (next.done) break;
-      // Without workers, nothing else may give signals and timers their turn.
-      if (window === 1) await setImmediate();
+      // Gives signals, timers and the workers' replies their turn.
+      await setImmediate();
       throwIfAborted(signal);
       const result = Promise.resolve(next.value).then(process);
       // Its failure is met when its turn comes.

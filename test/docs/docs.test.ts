@@ -41,7 +41,7 @@ it("npm start migrates the example, twice", () => {
   const options = workbench();
   const { scripts } = JSON.parse(textOf("package.json"));
   for (const _time of [1, 2]) {
-    const { status, stderr } = spawnSync("sh", ["-c", scripts.start.replace("node dist/cli.js", "datumflow")], options);
+    const { status, stderr } = spawnSync("sh", ["-c", scripts.start.replace("node dist/cli.cjs", "datumflow")], options);
     expect([status, stderr]).toEqual([0, expect.stringMatching(/5 features written to examples[^]*BETA2007/)]);
   }
 });

@@ -8,7 +8,7 @@ const OUTPUTS = ["a.geojson", "b.ndjson", "c.geojsons", "d.csv", "e.shp", "f.zip
 const SCHEDULES = [
   [0, 1 << 20],
   [0, 1],
-  [1, 700],
+  [2, 700],
   [2, 5000],
   [3, 12_345],
 ];
