@@ -1,12 +1,19 @@
 import { Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
+import type { Parcel } from "../../src/formats/buffers.js";
 import { packagePath } from "../../src/package-root.js";
 import type { ChunkPlan, ChunkResult } from "./chunk.js";
-import { buffersOf, type Reply, type Request } from "./messages.js";
+import type { Reply, Request } from "./messages.js";
+import { newTray, pack, unpack } from "./tray.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
 const YOUNG_GENERATION_MB = 8;
+
+interface Task {
+  readonly tray: SharedArrayBuffer;
+  resolve(result: ChunkResult): void;
+  reject(error: Error): void;
+}
 
 /** One worker thread, as the main thread sees it. */
 export class Thread {
@@ -17,7 +24,8 @@ export class Thread {
     // The flags of the program that calls us, such as --input-type, could keep a worker from starting.
     execArgv: [],
   });
-  private readonly tasks = new Map<number, { resolve(result: ChunkResult): void; reject(error: Error): void }>();
+  private readonly tasks = new Map<number, Task>();
+  private readonly trays: SharedArrayBuffer[] = [];
   private readonly plans = new Set<number>();
   private taskCount = 0;
 
@@ -33,17 +41,14 @@ export class Thread {
     return this.tasks.size;
   }
 
-  process(planId: number, plan: ChunkPlan, { bytes, meta }: Parcel): Promise<ChunkResult> {
+  process(planId: number, plan: ChunkPlan, parcel: Parcel): Promise<ChunkResult> {
     const taskId = this.taskCount++;
-    const request: Request = {
-      planId,
-      taskId,
-      plan: this.plans.has(planId) ? undefined : plan,
-      chunk: { bytes, meta },
-    };
-    this.worker.postMessage(request, buffersOf([request.chunk]));
+    const tray = this.trays.pop() ?? newTray();
+    const [[chunk], transfer] = pack([parcel], tray);
+    const request: Request = { planId, taskId, plan: this.plans.has(planId) ? undefined : plan, chunk, tray };
+    this.worker.postMessage(request, transfer);
     this.plans.add(planId);
-    return new Promise((resolve, reject) => this.tasks.set(taskId, { resolve, reject }));
+    return new Promise((resolve, reject) => this.tasks.set(taskId, { tray, resolve, reject }));
   }
 
   forget(planId: number): void {
@@ -56,10 +61,11 @@ export class Thread {
 
   private receive(reply: Reply): void {
     const task = this.tasks.get(reply.taskId);
+    if (!task) return;
+    if ("fault" in reply) task.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
+    else task.resolve({ ...reply.result, pieces: reply.result.pieces.map(unpack) });
     this.tasks.delete(reply.taskId);
-    if ("fault" in reply) return task?.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
-    const pieces = reply.result.pieces.map(({ bytes, meta }) => ({ bytes: bytes.map(asBuffer), meta }));
-    task?.resolve({ ...reply.result, pieces });
+    this.trays.push(task.tray);
   }
 
   private stop(cause: Error): void {

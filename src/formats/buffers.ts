@@ -1,5 +1,5 @@
-// Chunks travel to the workers and encoded pieces travel back, so each thread reuses what the other has sent it.
-// Left to the garbage collector, those buffers would pile up to several times the memory in use.
+// Each thread reuses the buffers of its chunks and pieces.
+// Left to the garbage collector, they would pile up to several times the memory in use.
 
 const POOLED_BYTES = 2 << 20;
 const MOST_POOLED = 12;
