@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { projectionOf, toGeodetic } from "../../src/crs/conversion.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
-import { tiled } from "../../src/geodesy/tiles.js";
+import { tiled } from "../../src/geodesy/tiles/tiled.js";
 import { conversion, groundGap, inDegrees, lattice, planeGap, through } from "./support.js";
 
 const flat = (points, factor = 1) => Float64Array.from(points.flatMap(([x, y]) => [x * factor, y * factor, 7, 2020]));

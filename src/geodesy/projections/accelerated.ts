@@ -1,6 +1,6 @@
 import { wrapLongitude } from "../angles.js";
 import { DEGREE, type Operation } from "../operation.js";
-import { tiled } from "../tiles.js";
+import { tiled } from "../tiles/tiled.js";
 import type { ProjectionDefinition, ProjectionMethod } from "./definition.js";
 
 /** In metres on the Earth. */
