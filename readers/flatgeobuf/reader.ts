@@ -1,0 +1,31 @@
+import { GEOMETRY_COLLECTION } from "../../src/features/geometries.js";
+import type { Reader } from "../../src/formats/reader.js";
+import { createDecoder } from "./decoder.js";
+import { readHeader, type Schema } from "./header.js";
+import { Source } from "./source.js";
+import { Splitter } from "./splitter.js";
+
+export const reader: Reader<Schema, number> = {
+  async open({ path, warn }) {
+    const source = new Source(path);
+    try {
+      const header = readHeader(source, warn);
+      const { name, schema, crsText, dimensions, native } = header;
+      const splitter = new Splitter(source, header, warn);
+      const geometryType = (schema.geometryType <= GEOMETRY_COLLECTION && schema.geometryType) || undefined;
+      return {
+        layer: { name, crsText, fields: schema.fields, openFields: false, geometryType, dimensions, native },
+        decoding: schema,
+        sidecars: [],
+        details: { ...(name !== undefined && { layer: name }), index: header.isIndexed ? "yes" : "no" },
+        chunks: (size) => splitter.chunks(size),
+        sample: async () => splitter.sample(),
+        close: async () => source.close(),
+      };
+    } catch (error) {
+      source.close();
+      throw error;
+    }
+  },
+  decoder: createDecoder,
+};

@@ -1,0 +1,134 @@
+// What the GeoPackage's own tables say of a layer.
+import type { Database } from "node-sqlite3-wasm";
+import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
+import type { Warn } from "../../src/features/ledger.js";
+import type { Field } from "../../src/features/values.js";
+import type { ContainerNative } from "../../src/formats/containers/native.js";
+import { contentsOf, damaged, hasTable, select, type Content } from "../../src/formats/geopackage/database.js";
+import { COLUMN_TYPES, JSON_MIME_TYPE } from "../../src/formats/geopackage/schema.js";
+import type { OpenInput } from "../../src/formats/reader.js";
+import { statedCrs } from "../containers/stated-crs.js";
+
+export type Table = OpenInput["layer"] & {
+  readonly name: string;
+  readonly native: ContainerNative;
+  /** Whether the id column is the table's key, by which rows are found at once. */
+  readonly isKeyed: boolean;
+};
+
+interface Column {
+  readonly name: string;
+  readonly type: string;
+  readonly pk: number;
+}
+
+interface GeometryColumn {
+  readonly name: string;
+  readonly type: string | null;
+  readonly srs: number;
+  readonly z: number;
+  readonly m: number;
+}
+
+/** Where QGIS keeps the looks of the other layers. */
+const STYLES = "layer_styles";
+
+export function vectorLayers(database: Database): Content[] {
+  return contentsOf(database).filter(({ kind }) => ["features", "attributes", "aspatial"].includes(kind));
+}
+
+export function chooseLayer(layers: readonly Content[], wanted: string | undefined): Content {
+  if (layers.length === 0) {
+    const reason = "The GeoPackage holds no features and no attribute table.";
+    throw new DatumflowError({ code: "no-layer", reason, remedy: "Give one with vector data: tiles are not read." });
+  }
+  const fold = (name: string): string => name.normalize().toLowerCase();
+  const matching = layers.filter(({ name }) =>
+    wanted === undefined ? name !== STYLES || layers.length === 1 : fold(name) === fold(wanted),
+  );
+  const found = matching.length === 1 ? matching[0] : matching.find(({ name }) => name === wanted);
+  if (found) return found;
+  const choices = layers.map(({ name }) => name);
+  throw new UsageError({
+    code: matching.length ? "several-layers" : "unknown-layer",
+    reason: matching.length ? "The GeoPackage holds several layers." : `The GeoPackage has no layer "${wanted}".`,
+    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}.`,
+    choices,
+  });
+}
+
+export function describeTable(database: Database, { name, kind, title, description }: Content, warn: Warn): Table {
+  const columns = select<Column>(database, "SELECT name, type, pk FROM pragma_table_xinfo(?) WHERE hidden != 1", name);
+  if (columns.length === 0) throw damaged(`The layer "${name}" is listed, but its table is missing.`);
+  const stated = kind === "features" ? geometryColumnOf(database, name) : undefined;
+  const geometry = stated && columns.find((column) => column.name.toLowerCase() === stated.name.toLowerCase());
+  if (kind === "features" && !geometry) throw damaged(`The geometry column of the layer "${name}" is missing.`);
+  const keys = columns.filter(({ pk }) => pk);
+  // A view has no key; the standard has its first column stand for one.
+  const candidates = keys.length ? keys : columns.slice(0, 1).filter((column) => /^(ogc_)?fid$/i.test(column.name));
+  const id = candidates.length === 1 && /^INTEGER$/i.test(candidates[0].type) ? candidates[0] : undefined;
+  const json = jsonColumns(database, name);
+  const typed = columns.filter((one) => one !== id && one !== geometry).map((one) => fieldOf(one, json));
+  return {
+    name,
+    fields: typed.map(([field]) => field),
+    openFields: false,
+    ...(stated && { ...declaredGeometry(stated), crsText: crsTextOf(database, stated.srs, warn) }),
+    isKeyed: Boolean(id?.pk),
+    native: {
+      format: "geopackage",
+      bits: new Map(typed.map(([field, bits]) => [field.name, bits])),
+      title: title && title !== name ? title : undefined,
+      description: description || undefined,
+      idColumn: id?.name,
+      geometryColumn: geometry?.name,
+    },
+  };
+}
+
+function geometryColumnOf(database: Database, table: string): GeometryColumn | undefined {
+  const sql = `SELECT CAST(column_name AS TEXT) name, upper(geometry_type_name) type, srs_id srs, z, m
+    FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE AND column_name NOT NULL`;
+  return select<GeometryColumn>(database, sql, table).at(0);
+}
+
+/** For Z and M, 0 is never, 1 always and 2 sometimes. */
+function declaredGeometry({ type, z, m }: GeometryColumn): Pick<Table, "geometryType" | "dimensions"> {
+  const number = GEOMETRY_NAMES.findIndex((name) => name.toUpperCase() === type);
+  return {
+    geometryType: number > 0 ? number : undefined,
+    dimensions: z === 2 || m === 2 ? undefined : (z ? HAS_Z : 0) | (m ? HAS_M : 0),
+  };
+}
+
+function jsonColumns(database: Database, table: string): Set<string> {
+  if (!hasTable(database, "gpkg_data_columns")) return new Set();
+  const sql = "SELECT column_name name FROM gpkg_data_columns WHERE table_name = ? COLLATE NOCASE AND mime_type = ?";
+  return new Set(select<{ name: string }>(database, sql, table, JSON_MIME_TYPE).map(({ name }) => name));
+}
+
+/** Types that the standard lacks are taken as SQLite takes them (sqlite.org/datatype3.html, section 3.1). */
+function fieldOf({ name, type: declared }: Column, json: ReadonlySet<string>): [field: Field, bits: number] {
+  const sql = declared.replace(/\s*\(.*/s, "").toUpperCase();
+  const nearest = sql.includes("INT") ? "INTEGER" : /REAL|FLOA|DOUB|NUM|DEC/.test(sql) ? "REAL" : "TEXT";
+  const known = (wanted: string) => COLUMN_TYPES.find(([one]) => one === wanted);
+  const [, type, bits = 0] = known(sql) ?? known(nearest) ?? COLUMN_TYPES[0];
+  if (type !== "string") return [{ name, type }, bits];
+  const width = Number(/\(\s*(\d{1,9})\s*\)/.exec(declared)?.[1]);
+  return [{ name, type: json.has(name) ? "json" : type, ...(width > 0 && { width }) }, bits];
+}
+
+function crsTextOf(database: Database, srs: number, warn: Warn): string | undefined {
+  const sql = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?";
+  const row = select<Record<string, string | number | null>>(database, sql, srs).at(0);
+  // GDAL gives layers of unknown CRS a made-up one by such a name.
+  if (!row || /^undefined (\w+ )?SRS$/i.test(String(row.srs_name))) return undefined;
+  const organization = String(row.organization).toUpperCase();
+  const code = organization === "NONE" ? undefined : `${organization}:${row.organization_coordsys_id}`;
+  const wkt = [row.definition_12_063, row.definition].find(
+    (text): text is string => typeof text === "string" && !/^\s*(undefined)?\s*$/i.test(text),
+  );
+  const text = statedCrs(code, wkt, warn);
+  return text !== undefined && typeof row.epoch === "number" ? `${text}@${row.epoch}` : text;
+}

@@ -1,0 +1,33 @@
+import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
+import type { Reader } from "../../src/formats/reader.js";
+import { chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
+import { createDecoder, type Decoding } from "./decoder.js";
+import { Splitter, type ChunkMeta } from "./splitter.js";
+
+export const reader: Reader<Decoding, ChunkMeta> = {
+  async open(context) {
+    const file = await openPackage(context.path, context.scratchPath());
+    try {
+      const layers = vectorLayers(file.database);
+      const table = describeTable(file.database, chooseLayer(layers, context.options.layer), context.warn);
+      const splitter = new Splitter(file.database, table);
+      const { isKeyed, ...layer } = table;
+      return {
+        layer,
+        decoding: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers },
+        sidecars: file.sidecars,
+        details: { layer: table.name, layers: layers.map(({ name }) => name).join(", ") },
+        chunks: (size) => splitter.chunks(size),
+        sample: async () => splitter.sample(),
+        async close() {
+          splitter.close();
+          file.close();
+        },
+      };
+    } catch (error) {
+      file.close();
+      throw unreadable(error);
+    }
+  },
+  decoder: createDecoder,
+};

@@ -1,0 +1,129 @@
+import { isUtf8 } from "node:buffer";
+import type { Database, JSValue, SQLiteValue, Statement } from "node-sqlite3-wasm";
+import { asBuffer } from "../../src/formats/buffers.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { writeCell, writeCounted } from "../../src/formats/containers/cells.js";
+import { integerValue } from "../../src/formats/containers/native.js";
+import { quoted, select, unreadable } from "../../src/formats/geopackage/database.js";
+import type { Chunk } from "../../src/formats/reader.js";
+import type { Table } from "./catalogue.js";
+
+/** Each row is its geometry and then its cells, both counted; the id is the cell after the fields. */
+export interface ChunkMeta {
+  count: number;
+  /** The rows with text that is not UTF-8, and the column. */
+  readonly badText: Map<number, number>;
+}
+
+type Row = Record<string, SQLiteValue>;
+
+const SAMPLES = 16;
+const SAMPLE_BYTES = 16 << 10;
+const SAMPLE_ROWS = 64;
+const TEXT_MARK = 0x74;
+
+/**
+ * The library cuts text at a NUL and hides bad UTF-8, so text that is not plain ASCII is fetched as bytes. A letter in
+ * front tells it from a blob.
+ */
+function exactly(column: string): string {
+  const isPlain = `length(${column}) = octet_length(${column}) AND ${column} NOT GLOB '*[^ -~]*'`;
+  return `CASE typeof(${column}) WHEN 'text' THEN iif(${isPlain}, ${column}, CAST('t' || ${column} AS BLOB))
+    WHEN 'blob' THEN CAST('b' || ${column} AS BLOB) ELSE ${column} END`;
+}
+
+export class Splitter {
+  readonly count: number;
+  readonly idsAreRowNumbers: boolean;
+  /** The least and the greatest key. */
+  private readonly range: readonly number[];
+  private readonly key: string | undefined;
+  private readonly query: string;
+  private readonly aliases: readonly string[];
+  private readonly statements = new Set<Statement>();
+
+  constructor(
+    private readonly database: Database,
+    { name, fields, native: { idColumn, geometryColumn }, isKeyed }: Table,
+  ) {
+    const from = `FROM ${quoted(name)} AS t`;
+    const column = (one: string): string => `t.${quoted(one)}`;
+    const names = [...fields.map((field) => field.name), ...(idColumn === undefined ? [] : [idColumn])];
+    this.aliases = names.map((_name, i) => `c${i}`);
+    const geometry = geometryColumn === undefined ? "NULL" : `CAST(${column(geometryColumn)} AS BLOB)`;
+    const cells = names.map((one, i) => `, ${exactly(column(one))} AS ${this.aliases[i]}`);
+    this.query = `SELECT ${geometry} AS geometry${cells.join("")} ${from}`;
+    this.key = isKeyed && idColumn !== undefined ? column(idColumn) : undefined;
+    const aggregate = (sql: string): number => Number(select<Row>(database, `SELECT ${sql} AS n ${from}`)[0].n);
+    this.count = aggregate("count(*)");
+    this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
+    this.idsAreRowNumbers = this.range[0] === 1 && this.range[1] === this.count;
+  }
+
+  async *chunks(size: number): AsyncGenerator<Chunk<ChunkMeta>> {
+    yield* this.cut(this.key ? `ORDER BY ${this.key}` : "", [], size);
+  }
+
+  sample(): Chunk<ChunkMeta>[] {
+    const { key, count, range } = this;
+    const rows = Math.min(SAMPLE_ROWS, Math.ceil(count / SAMPLES));
+    // Keys may be spread unevenly, so a small table is sampled by position.
+    const byKey = key !== undefined && count > SAMPLES * SAMPLE_ROWS;
+    const order = key ? `ORDER BY ${key}` : "";
+    const clause = byKey ? `WHERE ${key} >= ? ${order} LIMIT ${rows}` : `${order} LIMIT ${rows} OFFSET ?`;
+    const [first, step] = byKey ? [range[0], (range[1] - range[0]) / SAMPLES] : [0, Math.ceil(count / SAMPLES)];
+    return Array.from({ length: SAMPLES }, (_, i) => {
+      for (const chunk of this.cut(clause, [Math.floor(first + i * step)], SAMPLE_BYTES)) return [chunk];
+      return [];
+    }).flat();
+  }
+
+  /** SQLite keeps the file open while a statement is. */
+  close(): void {
+    for (const statement of this.statements) this.release(statement);
+  }
+
+  private *cut(clause: string, values: JSValue[], size: number): Generator<Chunk<ChunkMeta>> {
+    let statement: Statement | undefined;
+    try {
+      this.statements.add((statement = this.database.prepare(`${this.query} ${clause}`)));
+      const rows = statement.iterate(values) as IterableIterator<Row>;
+      for (let next = rows.next(), done = 0; !next.done; ) {
+        const out = new ByteWriter(size);
+        const meta: ChunkMeta = { count: 0, badText: new Map() };
+        do this.pack(next.value, out, meta);
+        while (!(next = rows.next()).done && out.length < size);
+        done += meta.count;
+        yield { bytes: [out.finish()], meta, progress: Math.min(1, done / this.count) };
+      }
+    } catch (error) {
+      throw unreadable(error);
+    } finally {
+      if (statement) this.release(statement);
+    }
+  }
+
+  private pack(row: Row, out: ByteWriter, meta: ChunkMeta): void {
+    writeCounted(out, (row.geometry as Uint8Array | null) ?? "");
+    out.reserve(4);
+    const start = (out.length += 4);
+    for (let column = 0; column < this.aliases.length; column++) {
+      const value = row[this.aliases[column]];
+      if (value === null) continue;
+      if (typeof value !== "object") writeCell(out, column, typeof value === "bigint" ? integerValue(value) : value);
+      else if (value[0] !== TEXT_MARK) writeCell(out, column, value.subarray(1));
+      else if (isUtf8(value)) writeCell(out, column, asBuffer(value).toString("utf8", 1));
+      else meta.badText.set(meta.count, column);
+    }
+    out.view.setUint32(start - 4, out.length - start, true);
+    meta.count++;
+  }
+
+  private release(statement: Statement): void {
+    try {
+      if (this.statements.delete(statement)) statement.finalize();
+    } catch {
+      // It only repeats the error of the last step, which has been thrown.
+    }
+  }
+}

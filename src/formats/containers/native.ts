@@ -1,0 +1,39 @@
+import type { Layer } from "../../features/layer.js";
+import { NumberText } from "../../features/values.js";
+
+/** What a GeoPackage or FlatGeobuf says of a layer beyond its fields; either format keeps what it has room for. */
+export interface ContainerNative {
+  readonly format: "geopackage" | "flatgeobuf";
+  /** The size of each numeric field. */
+  readonly bits: ReadonlyMap<string, number>;
+  readonly title?: string;
+  readonly description?: string;
+  readonly idColumn?: string;
+  readonly geometryColumn?: string;
+}
+
+export function containerNative({ native }: Layer): ContainerNative | undefined {
+  return native?.format === "geopackage" || native?.format === "flatgeobuf" ? (native as ContainerNative) : undefined;
+}
+
+export function integerValue(integer: bigint): number | NumberText {
+  const number = Number(integer);
+  return Number.isSafeInteger(number) ? number : new NumberText(String(integer));
+}
+
+/** The shortest decimal that is stored as this 32-bit float: 0.1 rather than 0.10000000149011612. */
+export function shortestFloat(float: number): number {
+  for (let digits = 6; digits <= 9; digits++) {
+    const decimal = Number(float.toPrecision(digits));
+    if (Math.fround(decimal) === float) return decimal;
+  }
+  return float;
+}
+
+/** `name`, or if `taken` has that in any case, the first free one of name_1, name_2 and so on. It is then taken. */
+export function claimName(name: string, taken: Set<string>, fold = (text: string) => text.toLowerCase()): string {
+  let free = name;
+  for (let n = 1; taken.has(fold(free)); n++) free = `${name}_${n}`;
+  taken.add(fold(free));
+  return free;
+}

@@ -1,0 +1,52 @@
+import { toWkt1, toWkt2 } from "../../src/crs/format.js";
+import type { Crs } from "../../src/crs/model.js";
+import type { Field } from "../../src/features/values.js";
+import { containerNative, type ContainerNative } from "../../src/formats/containers/native.js";
+import type { WriteContext } from "../../src/formats/writer.js";
+
+export interface CrsStatement {
+  readonly name: string;
+  readonly code?: { readonly organization: string; readonly number: number };
+  readonly wkt1: string;
+  readonly wkt2: string;
+  readonly epoch?: number;
+}
+
+export interface Plan {
+  readonly name: string;
+  readonly fields: readonly Field[];
+  readonly native: ContainerNative | undefined;
+  readonly crs: CrsStatement | undefined;
+  /** As the source declares them, for a layer in which no geometry tells. */
+  readonly geometryType: number | undefined;
+  readonly dimensions: number;
+  /** Undefined where the user did not say. */
+  readonly index: boolean | undefined;
+}
+
+export function stateCrs(crs: Crs): CrsStatement {
+  const match = /^(\w+):(\d+)$/.exec(crs.id ?? "");
+  const code = match ? { organization: match[1], number: Number(match[2]) } : undefined;
+  return { name: crs.name, code, wkt1: toWkt1(crs), wkt2: toWkt2(crs), epoch: crs.epoch };
+}
+
+/** A definition that we do not understand is passed on as it was. */
+function passOnCrs({ layer: { crsText = "" }, warn }: WriteContext): CrsStatement | undefined {
+  const name = /^\s*\w+\s*\[\s*"([^"]*)/.exec(crsText)?.[1];
+  if (name !== undefined) return { name, wkt1: crsText, wkt2: crsText };
+  if (crsText) warn("crs-dropped", "The input's CRS is not understood, so none is written. Name it with --from.");
+  return undefined;
+}
+
+export function planLayer(context: WriteContext): Plan {
+  const { layer, options } = context;
+  return {
+    name: options.layer ?? layer.name,
+    fields: layer.fields,
+    native: containerNative(layer),
+    crs: layer.crs ? stateCrs(layer.crs) : passOnCrs(context),
+    geometryType: layer.geometryType,
+    dimensions: layer.dimensions ?? 0,
+    index: options.index,
+  };
+}

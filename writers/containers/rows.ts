@@ -1,0 +1,154 @@
+// The encoder of both formats. Their headers state types that only all the data can tell, so values travel as cells.
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { extentOf, firstVertex, type Geometries } from "../../src/features/geometries.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { NumberText, valueNumber, valueText, type Value } from "../../src/features/values.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { writeCell } from "../../src/formats/containers/cells.js";
+import { shortestFloat } from "../../src/formats/containers/native.js";
+import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
+import { MAX_FIELDS } from "../../src/formats/limits.js";
+import { countForeignMembers } from "../../src/formats/table-row.js";
+import type { Encode } from "../../src/formats/writer.js";
+import type { Plan } from "./plan.js";
+
+/** A row is its box (NaN without vertices), the sizes of its geometry and of itself, its geometry, and its cells. */
+export const GEOMETRY_SIZE_AT = 32;
+export const ROW_SIZE_AT = 36;
+export const ROW_HEAD_BYTES = 40;
+
+/** The features' own ids are counted as a field, by a name that no text of a file can spell. */
+export const ID_FIELD = { name: "\ud800id", type: "integer" } as const;
+
+export type Key = number | bigint;
+
+export interface Summary {
+  readonly tallies: readonly FieldTally[];
+  /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
+  readonly outgrown: Set<string>;
+  readonly inexact: Set<string>;
+  /** The first and last id, if every feature has a whole number for one and they ascend. */
+  keys: readonly [Key, Key] | undefined;
+  /** Whether some id says more than the row's number or its property "id". */
+  idsMatter: boolean;
+  /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
+  types: number;
+  dimensions: number;
+}
+
+/** Appends the feature's geometry, and gives the dimensions that it was written with; -1 if it was written as none. */
+export type WriteGeometry = (out: ByteWriter, geometries: Geometries, feature: number, ledger: Ledger) => number;
+
+export function tooManyFields(most: number): DatumflowError {
+  const reason = `There are more fields than the ${most} that the format holds.`;
+  return new DatumflowError({ code: "table-too-wide", reason, remedy: "Drop some fields with a select stage." });
+}
+
+export function keyOf(id: Value | undefined): Key | undefined {
+  if (typeof id === "number") return Number.isSafeInteger(id) && id >= 0 ? id : undefined;
+  return id instanceof NumberText && /^\d{1,19}$/.test(id.text) && BigInt(id.text) < 2n ** 63n
+    ? BigInt(id.text)
+    : undefined;
+}
+
+function isInexact({ text }: NumberText): boolean {
+  const number = Number(text);
+  return !Number.isFinite(number) || (text.length > 15 && /^-?\d+$/.test(text) && BigInt(number) !== BigInt(text));
+}
+
+/** By column, for the fields that the source stored in less than the usual room: whether a number fits that. */
+function narrowTests({ fields, native }: Plan): (((number: number) => boolean) | undefined)[] {
+  return [ID_FIELD, ...fields].map(({ name, type }) => {
+    const bits = native?.bits.get(name) || 64;
+    if (type === "integer" && bits < 32) return (number) => number >= -(2 ** (bits - 1)) && number < 2 ** (bits - 1);
+    if (type !== "real" || bits !== 32) return undefined;
+    return (number) => Math.fround(number) === number || shortestFloat(Math.fround(number)) === number;
+  });
+}
+
+class PieceEncoder {
+  readonly out: ByteWriter;
+  readonly summary: Summary;
+  private readonly census: FieldCensus;
+  private readonly fits: ReturnType<typeof narrowTests>;
+
+  constructor(
+    plan: Plan,
+    private readonly batch: Batch,
+    private readonly ledger: Ledger,
+  ) {
+    this.out = new ByteWriter(8 * batch.geometries.xy.length + 200 * batch.rows.length);
+    this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
+    this.fits = narrowTests(plan);
+    const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
+    this.summary = { ...fields, keys: undefined, idsMatter: false, types: 0, dimensions: 0 };
+  }
+
+  row(feature: number, writeGeometry: WriteGeometry): void {
+    const { out, batch, summary } = this;
+    const { geometries } = batch;
+    const start = out.length;
+    out.reserve(ROW_HEAD_BYTES);
+    const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
+    out.length += ROW_HEAD_BYTES;
+    const dimensions = writeGeometry(out, geometries, feature, this.ledger);
+    if (dimensions >= 0) {
+      summary.types |= 1 << geometries.types[feature];
+      summary.dimensions |= 1 << dimensions;
+    }
+    out.view.setUint32(start + GEOMETRY_SIZE_AT, out.length - start - ROW_HEAD_BYTES, true);
+    countForeignMembers(batch, feature, this.ledger);
+    const properties = propertiesOf(batch, feature);
+    this.id(feature, properties.get("id"));
+    for (const [name, value] of properties) this.cell(this.census.column(name), name, value);
+    out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+  }
+
+  private id(feature: number, property: Value | undefined): void {
+    const { summary } = this;
+    const { records, rows } = this.batch;
+    const id = records.id?.(rows[feature]) ?? null;
+    const key = keyOf(id);
+    if (key === undefined) summary.keys = undefined;
+    else if (feature === 0) summary.keys = [key, key];
+    else summary.keys = summary.keys && key > summary.keys[1] ? [summary.keys[0], key] : undefined;
+    if (id !== null && !records.idsAreRowNumbers) summary.idsMatter ||= valueText(property) !== valueText(id);
+    this.cell(0, ID_FIELD.name, id);
+  }
+
+  private cell(column: number, name: string, value: Value): void {
+    if (column >= MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
+    if (value === null) return;
+    this.census.count(column, value);
+    if (this.fits[column]?.(valueNumber(value)) === false) this.summary.outgrown.add(name);
+    if (value instanceof NumberText && isInexact(value)) this.summary.inexact.add(name);
+    writeCell(this.out, column, value);
+  }
+}
+
+export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry): Encode<Summary> {
+  return (batch, ledger) => {
+    const piece = new PieceEncoder(plan, batch, ledger);
+    for (let feature = 0; feature < batch.rows.length; feature++) piece.row(feature, writeGeometry);
+    return { bytes: [piece.out.finish()], meta: piece.summary };
+  };
+}
+
+export function countMissingHeights(ledger: Pick<Ledger, "warn">): void {
+  ledger.warn("missing-z", "Vertices without a height, among others that have one, were written with a height of 0.");
+}
+
+/** A vertex's Z, which neither format can leave out. */
+export function heightOf({ z }: Geometries, vertex: number): number {
+  return z && !Number.isNaN(z[vertex]) ? z[vertex] : 0;
+}
+
+export function lacksHeights(geometries: Geometries, feature: number): boolean {
+  const end = firstVertex(geometries, feature + 1);
+  for (let vertex = firstVertex(geometries, feature); vertex < end; vertex++) {
+    if (!geometries.z || Number.isNaN(geometries.z[vertex])) return true;
+  }
+  return false;
+}

@@ -1,0 +1,129 @@
+import { joinExtents, type Extent } from "../../src/features/geometries.js";
+import type { Warn } from "../../src/features/ledger.js";
+import type { FieldType, Value } from "../../src/features/values.js";
+import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
+import { readCells, renumberCells } from "../../src/formats/containers/cells.js";
+import { FieldCensus, type CensusField } from "../../src/formats/field-census.js";
+import { MAX_FIELDS } from "../../src/formats/limits.js";
+import type { OutputFile } from "../../src/formats/writer.js";
+import type { Plan } from "./plan.js";
+import { cellsStart, rowEnd, RowStore } from "./row-store.js";
+import { ID_FIELD, tooManyFields, type Key, type Summary } from "./rows.js";
+
+export interface Column {
+  readonly name: string;
+  readonly type: FieldType;
+  /** Its place among a row's `values`. */
+  readonly cell: number;
+  /** Of a number. */
+  readonly bits?: number;
+  readonly width?: number;
+  readonly decimals?: number;
+}
+
+/** Whole numbers of more digits than this may not fit 32 bits. */
+const INT32_DIGITS = 9;
+
+/** The box of the row at `start`; null if it has no vertices. */
+export function boxOf(bytes: Buffer, start: number): Extent | null {
+  const left = bytes.readDoubleLE(start);
+  if (Number.isNaN(left)) return null;
+  return [left, bytes.readDoubleLE(start + 8), bytes.readDoubleLE(start + 16), bytes.readDoubleLE(start + 24)];
+}
+
+/** The rows of one layer, kept in a scratch file until all have come, and what they have in common. */
+export class Table {
+  readonly rows: RowStore;
+  count = 0;
+  /** The rows that have vertices. */
+  boxCount = 0;
+  extent: Extent | null = null;
+  /** Whether every feature has a whole number for an id, and they ascend. */
+  hasKeys = true;
+  private lastKey: Key = -1;
+  private idsMatter = false;
+  private types = 0;
+  private dimensionSet = 0;
+  private readonly census: FieldCensus;
+  private readonly outgrown = new Set<string>();
+  private readonly inexact = new Set<string>();
+
+  constructor(
+    readonly plan: Plan,
+    scratch: OutputFile,
+  ) {
+    this.rows = new RowStore(scratch);
+    this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
+  }
+
+  async add({ bytes: [piece], meta }: Parcel<Summary>): Promise<void> {
+    if (piece.length === 0) return;
+    const bytes = asBuffer(piece);
+    const columns = this.census.merge(meta.tallies);
+    if (this.census.tallies.length > MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
+    const isRenumbered = columns.some((column, own) => column !== own);
+    for (let start = 0; start < bytes.length; start = rowEnd(bytes, start), this.count++) {
+      if (isRenumbered) renumberCells(bytes, cellsStart(bytes, start), rowEnd(bytes, start), columns);
+      const box = boxOf(bytes, start);
+      if (box) this.boxCount++;
+      this.extent = joinExtents(this.extent, box);
+    }
+    for (const name of meta.outgrown) this.outgrown.add(name);
+    for (const name of meta.inexact) this.inexact.add(name);
+    if (meta.keys && meta.keys[0] > this.lastKey) this.lastKey = meta.keys[1];
+    else this.hasKeys = false;
+    this.idsMatter ||= meta.idsMatter;
+    this.types |= meta.types;
+    this.dimensionSet |= meta.dimensions;
+    await this.rows.file.append(bytes);
+  }
+
+  get hasGeometries(): boolean {
+    return this.types !== 0;
+  }
+
+  /** The type of all geometries; 0 if they differ. */
+  get geometryType(): number {
+    if (!this.hasGeometries) return this.plan.geometryType ?? 0;
+    return this.types & (this.types - 1) ? 0 : Math.log2(this.types);
+  }
+
+  /** HAS_Z | HAS_M: what some geometry has, and what every one has. */
+  get dimensions(): { readonly some: number; readonly every: number } {
+    const seen = [0, 1, 2, 3].filter((dimensions) => this.dimensionSet & (1 << dimensions));
+    if (seen.length === 0) seen.push(this.plan.dimensions);
+    return { some: seen.reduce((a, b) => a | b), every: seen.reduce((a, b) => a & b) };
+  }
+
+  /** The id, then the fields. */
+  values(bytes: Buffer, start: number): Value[] {
+    return readCells(bytes, cellsStart(bytes, start), rowEnd(bytes, start), this.census.tallies.length);
+  }
+
+  /** Columns that hold every value. Ids get one of their own, unless they are `stored` otherwise or say nothing. */
+  columns(ids: { readonly stored: boolean }, warn: Warn): Column[] {
+    const [id, ...fields] = this.census.fields();
+    const columns = fields.map((field, i) => this.columnOf(field, i + 1, warn));
+    if (ids.stored || !this.idsMatter) return columns;
+    let name = "id";
+    while (fields.some((field) => field.name === name)) name = `feature_${name}`;
+    return [this.columnOf(id, 0, warn, name), ...columns];
+  }
+
+  private columnOf(field: CensusField, cell: number, warn: Warn, name = field.name): Column {
+    const { mixed, integerBits, textBytes } = field;
+    const type = field.type === "integer" && integerBits > 64 ? "real" : field.type;
+    if (mixed || (type === "real" && this.inexact.has(field.name))) {
+      const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
+      warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
+      return { name, type: "string", cell };
+    }
+    const declared = field.declared?.type === type ? field.declared : undefined;
+    const width = declared?.width && Math.max(declared.width, type === "string" ? textBytes : 0);
+    const stated = declared && !this.outgrown.has(name) ? this.plan.native?.bits.get(name) : undefined;
+    if (type === "real") return { name, type, cell, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };
+    if (type !== "integer") return { name, type, cell, width };
+    const bits = integerBits > 32 ? 64 : stated || (width && width > INT32_DIGITS ? 64 : 32);
+    return { name, type, cell, bits, width };
+  }
+}

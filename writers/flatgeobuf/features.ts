@@ -1,0 +1,82 @@
+import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import { Ledger, type Warn } from "../../src/features/ledger.js";
+import { valueNumber, valueText, type Value } from "../../src/features/values.js";
+import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { writeCounted } from "../../src/formats/containers/cells.js";
+import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
+import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
+import type { OutputFile } from "../../src/formats/writer.js";
+import { cellsStart } from "../containers/row-store.js";
+import { ROW_HEAD_BYTES } from "../containers/rows.js";
+import type { Column, Table } from "../containers/table.js";
+import { writeFeatureStart } from "./geometry.js";
+
+function writeValue(out: ByteWriter, value: NonNullable<Value>, { type, bits }: Column): void {
+  if (type === "boolean") return out.byte(Number(value));
+  if (!bits) return writeCounted(out, type === "binary" && value instanceof Uint8Array ? value : valueText(value));
+  const { bytes, view, length: at } = out;
+  if (type === "real") {
+    if (bits === 64) view.setFloat64(at, valueNumber(value), true);
+    else view.setFloat32(at, valueNumber(value), true);
+  } else if (bits === 64) view.setBigInt64(at, BigInt(valueText(value)), true);
+  else bytes.writeIntLE(valueNumber(value), at, bits / 8);
+  out.length += bits / 8;
+}
+
+/** Completes stored rows to features, and writes them one after another from `start` on. */
+export class FeatureWriter {
+  private readonly out = new ByteWriter(1 << 16);
+  private readonly builder = new GeometryBuilder();
+  private readonly ledger = new Ledger();
+  /** The header states Z and M for all features, so where they differ each is given those that any has. */
+  private readonly widenTo: number;
+  private flushed = 0;
+
+  constructor(
+    private readonly table: Table,
+    private readonly columns: readonly Column[],
+    private readonly file: OutputFile,
+  ) {
+    const { some, every } = table.dimensions;
+    this.widenTo = some === every ? 0 : some;
+  }
+
+  /** Gives the feature's offset from the first. */
+  write(bytes: Buffer, row: number): number {
+    const { out, columns } = this;
+    const start = out.length;
+    if (this.widenTo) this.widen(bytes.subarray(row + ROW_HEAD_BYTES, cellsStart(bytes, row)));
+    else out.copy(bytes, row + ROW_HEAD_BYTES, cellsStart(bytes, row));
+    out.reserve(4);
+    const properties = (out.length += 4);
+    const values = this.table.values(bytes, row);
+    for (let i = 0; i < columns.length; i++) {
+      const value = values[columns[i].cell];
+      if (value === null) continue;
+      out.reserve(2 + 8);
+      out.view.setUint16(out.length, i, true);
+      out.length += 2;
+      writeValue(out, value, columns[i]);
+    }
+    out.view.setUint32(properties - 4, out.length - properties, true);
+    endBuffer(out, start);
+    return this.flushed + start;
+  }
+
+  async flush(): Promise<void> {
+    await this.file.append(this.out.bytes.subarray(0, this.out.length));
+    this.flushed += this.out.length;
+    this.out.length = 0;
+  }
+
+  report(warn: Warn): void {
+    for (const { code, message } of this.ledger.warnings.values()) warn(code, message);
+  }
+
+  private widen(feature: Buffer): void {
+    const flat = new FlatReader(feature);
+    this.builder.reset();
+    new GeometryReader(flat, this.builder, () => undefined).read(flat.root(4, feature.length), 0);
+    writeFeatureStart(this.out, this.builder.finish(), 0, this.ledger, this.widenTo);
+  }
+}

@@ -1,0 +1,16 @@
+import type { Writer } from "../../src/formats/writer.js";
+import { planLayer, type Plan } from "../containers/plan.js";
+import { rowEncoder, type Summary } from "../containers/rows.js";
+import { blobWriter } from "./geometry.js";
+
+export const writer: Writer<Plan, Summary> = {
+  plan: planLayer,
+  encoder: (plan) => rowEncoder(plan, blobWriter(plan.dimensions)),
+  async assembler(plan, destination, context) {
+    const assembler = new (await import("./assembler.js")).PackageAssembler(destination, context);
+    await assembler.turnTo(plan);
+    return assembler;
+  },
+  // SQLite would apply an old file's log or journal to the new one.
+  companions: (name) => ["wal", "shm", "journal"].map((suffix) => `${name}-${suffix}`),
+};
