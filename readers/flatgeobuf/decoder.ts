@@ -46,7 +46,7 @@ function readProperties(flat: FlatReader, feature: number, schema: Schema, value
   }
   let at = flat.vector(feature, FEATURE.properties, 1);
   // Some writers leave a byte of padding.
-  for (const end = at + flat.length(at); at + 1 < end; ) {
+  for (const end = at + flat.length(at); at + 1 < end;) {
     const column = view.getUint16(at, true);
     if (column >= values.length) throw new RangeError("There is no such column.");
     const type = schema.types[column];

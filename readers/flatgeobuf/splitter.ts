@@ -25,7 +25,7 @@ export class Splitter {
 
   async *chunks(size: number): AsyncGenerator<FeatureChunk> {
     let count = 0;
-    for (let position = this.header.featuresStart; position < this.source.size; ) {
+    for (let position = this.header.featuresStart; position < this.source.size;) {
       const chunk = this.cut(position, size, count + 1);
       position += chunk.bytes[0].length;
       count += chunk.meta;

@@ -88,7 +88,7 @@ export class Splitter {
     try {
       this.statements.add((statement = this.database.prepare(`${this.query} ${clause}`)));
       const rows = statement.iterate(values) as IterableIterator<Row>;
-      for (let next = rows.next(), done = 0; !next.done; ) {
+      for (let next = rows.next(), done = 0; !next.done;) {
         const out = new ByteWriter(size);
         const meta: ChunkMeta = { count: 0, badText: new Map() };
         do this.pack(next.value, out, meta);

@@ -4,6 +4,8 @@ export interface Problem {
   readonly code: string;
   readonly reason: string;
   readonly remedy: string;
+  /** Where the remedy is to choose, such as a layer: what there is. */
+  readonly choices?: readonly string[];
 }
 
 /**

@@ -44,6 +44,8 @@ export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Parcel<Me
 export interface Assembler<Meta = unknown> {
   /** The piece's bytes are reused once the promise resolves. */
   add(piece: Parcel<Meta>): Promise<void>;
+  /** Formats with several layers: the next pieces are of the layer that was planned as `encoding`. */
+  turnTo?(encoding: unknown): Promise<void>;
   finish(): Promise<void>;
   /** Releases what the assembler opened itself, when the output is given up. */
   abort?(): void;

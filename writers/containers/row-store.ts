@@ -25,11 +25,11 @@ export class RowStore {
 
   async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe): Promise<void> {
     await this.reading(async (read) => {
-      for (let position = 0, wanted = WINDOW_BYTES; position < this.file.size; ) {
+      for (let position = 0, wanted = WINDOW_BYTES; position < this.file.size;) {
         const bytes = this.room(Math.min(wanted, this.file.size - position));
         read(bytes, position);
         let start = 0;
-        for (; start + ROW_HEAD_BYTES <= bytes.length && rowEnd(bytes, start) <= bytes.length; ) {
+        for (; start + ROW_HEAD_BYTES <= bytes.length && rowEnd(bytes, start) <= bytes.length;) {
           visit(bytes, start);
           start = rowEnd(bytes, start);
         }

@@ -121,7 +121,8 @@ export class Table {
     const declared = field.declared?.type === type ? field.declared : undefined;
     const width = declared?.width && Math.max(declared.width, type === "string" ? textBytes : 0);
     const stated = declared && !this.outgrown.has(name) ? this.plan.native?.bits.get(name) : undefined;
-    if (type === "real") return { name, type, cell, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };
+    if (type === "real")
+      return { name, type, cell, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };
     if (type !== "integer") return { name, type, cell, width };
     const bits = integerBits > 32 ? 64 : stated || (width && width > INT32_DIGITS ? 64 : 32);
     return { name, type, cell, bits, width };

@@ -70,11 +70,15 @@ class GeometryWriter {
     const count = ringVertices[firstRing + rings] - first;
     const hasEnds = rings > 1 && type !== MULTI_POINT;
     const extras = (dimensions & HAS_Z ? 1 << GEOMETRY.z : 0) | (dimensions & HAS_M ? 1 << GEOMETRY.m : 0);
-    const table = flat.table(slot, (hasEnds ? 1 << GEOMETRY.ends : 0) | (1 << GEOMETRY.xy) | (1 << GEOMETRY.type) | extras);
+    const table = flat.table(
+      slot,
+      (hasEnds ? 1 << GEOMETRY.ends : 0) | (1 << GEOMETRY.xy) | (1 << GEOMETRY.type) | extras,
+    );
     flat.set(table, GEOMETRY.type, type);
     if (hasEnds) {
       const at = flat.vector(flat.slot(table, GEOMETRY.ends), rings, 4);
-      for (let i = 0; i < rings; i++) flat.out.view.setUint32(at + 4 * i, ringVertices[firstRing + i + 1] - first, true);
+      for (let i = 0; i < rings; i++)
+        flat.out.view.setUint32(at + 4 * i, ringVertices[firstRing + i + 1] - first, true);
     }
     const at = flat.vector(flat.slot(table, GEOMETRY.xy), 2 * count, 8);
     const { view } = flat.out;

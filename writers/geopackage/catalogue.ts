@@ -107,7 +107,16 @@ export class Catalogue {
   ${["description TEXT", ...extras].join(", ")})`);
     for (const [id, { name, code, wkt1, wkt2, epoch = null }] of this.systems) {
       const more = [wkt2, epoch].slice(0, extras.length);
-      this.insert("gpkg_spatial_ref_sys", name, id, code?.organization ?? "NONE", code?.number ?? id, wkt1, null, ...more);
+      this.insert(
+        "gpkg_spatial_ref_sys",
+        name,
+        id,
+        code?.organization ?? "NONE",
+        code?.number ?? id,
+        wkt1,
+        null,
+        ...more,
+      );
     }
     const extension = [hasEpoch ? "gpkg_crs_wkt_1_1" : "gpkg_crs_wkt", `${SPECIFICATION}extension_crs_wkt`];
     for (const extra of extras) {
