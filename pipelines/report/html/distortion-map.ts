@@ -10,7 +10,7 @@ type Layer = DistortionMap["layers"][number];
 /** Brewer's diverging RdBu (colorbrewer2.org), which is safe for the colour-blind, from blue to red. */
 const COLOURS = ["#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f7f7f7", "#fddbc7", "#f4a582", "#d6604d", "#b2182b"];
 /** Between the colours, in multiples of the target: an official grid may be a hundred times worse than a design. */
-const STEPS = [-10, -3, -1, -0.3, 0.3, 1, 3, 10];
+const STEPS = [-10, -3, -1, -0.2, 0.2, 1, 3, 10];
 /** Each cell of the raster is divided, and its values interpolated, so that the bands have smooth edges. */
 const DIVISIONS = 4;
 const MOST_LABELS = 12;
@@ -47,7 +47,7 @@ function pointLabels(map: DistortionMap, layer: Layer, view: View): Content {
     const { x, y, name } = map.points[index];
     const at = view.toPicture([x, y]);
     const isCrowded = taken.some(
-      (other) => Math.abs(other[0] - at[0]) < (isWide ? 170 : 44) && Math.abs(other[1] - at[1]) < (isWide ? 24 : 14),
+      (other) => Math.abs(other[0] - at[0]) < (isWide ? 170 : 54) && Math.abs(other[1] - at[1]) < (isWide ? 24 : 20),
     );
     if (isCrowded || taken.length >= MOST_LABELS) return false;
     taken.push(at);
@@ -73,6 +73,7 @@ export function distortionPicture(map: DistortionMap, layer: Layer, targetPpm: n
       (cellSize / DIVISIONS) * view.scale[0],
       bands(cells, targetPpm),
       path("edge.target", contour),
+ path("edge.outline", `M0 0H${columns * DIVISIONS}V${rows * DIVISIONS}H0Z`),
     ),
     path(map.points.length > 50 ? "dots.many.sites" : "dots.sites", dots),
     pointLabels(map, layer, view),

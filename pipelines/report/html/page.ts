@@ -47,9 +47,12 @@ export function section(title: string, ...content: Content[]): Content {
   return element("div", content).source !== "<div></div>" && element("section", element("h2", title), content, "\n");
 }
 
-/** A message, with what it holds in backticks set as code. */
+/** A message, with its flags and what it holds in backticks set as code. */
 export function prose(message: string): Content {
-  return message.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", part) : part));
+  return message.split(/(`[^`]+`|(?<![\w-])--[a-z][a-z-]{0,24})/).map((part, index) => {
+    if (index % 2 === 0) return part;
+    return part.startsWith("`") ? element("code", part.slice(1, -1)) : element("code.flag", part);
+  });
 }
 
 export type Tile = readonly [figure: string, label: string, tone?: Tone | false];

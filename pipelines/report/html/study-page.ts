@@ -6,7 +6,7 @@ import type { DistortionResult, Verdict } from "../../ground/distortion.js";
 import { METHOD_NAMES } from "../../ground/statement.js";
 import { distortionLegend, distortionPicture } from "./distortion-map.js";
 import { element, type Content } from "./markup.js";
-import { facts, guarded, page, section, table, tiles, warningsSection, type Heading, type Tile } from "./page.js";
+import { facts, guarded, page, prose, section, table, tiles, warningsSection, type Heading, type Tile } from "./page.js";
 import { amount, grouped, withSign } from "./text.js";
 import { NARROW, WIDE } from "./view.js";
 
@@ -19,11 +19,11 @@ const VERDICTS: Readonly<Record<Verdict, Pick<Heading, "status" | "tone">>> = {
 };
 
 const MAP_NOTE =
-  "North is up. Heights between the points are interpolated, so the colours are less sure far from any point. " +
-  "10 ppm are 1 mm in 100 m.";
+  "North is up. The figures hold at the points. Between and beyond them heights are interpolated, so the colours are only a guide. " +
+  "10\u00a0ppm are 1\u00a0mm in 100\u00a0m.";
 
 function worstText({ statistics }: Assessment): string {
-  return `${grouped(statistics.worstPpm, 1)} ppm`;
+  return `${grouped(statistics.worstPpm, 1)}\u00a0ppm`;
 }
 
 function withinText({ statistics }: Assessment): string {
@@ -34,7 +34,7 @@ function withinText({ statistics }: Assessment): string {
 function sideBySide({ map, targetPpm }: Study, assessments: readonly Assessment[]): Content {
   const figures = assessments.map((one, index) => {
     const { minPpm, maxPpm } = one.statistics;
-    const caption = `${withSign(minPpm)} to ${withSign(maxPpm)} ppm; ${withinText(one)} within the target`;
+    const caption = [`${withSign(minPpm)} to ${withSign(maxPpm)} ppm`, element("br"), `${withinText(one)} within the target`];
     const picture = distortionPicture(map, map.layers[index], targetPpm, NARROW);
     return element("figure", element("h3", one.name), picture, element("figcaption", caption));
   });
@@ -122,7 +122,7 @@ export async function distortionPage(result: DistortionResult): Promise<string> 
   const assessments = [result, scaled];
   return page(
     { kind: "Grid and ground", title: `${basename(result.input)} in ${result.name}`, ...VERDICTS[result.verdict] },
-    element("p.lead", result.advice),
+    element("p.lead", prose(result.advice)),
     tiles([
       [worstText(result), "worst in the grid"],
       [`${grouped(statistics.worstPpm / 100, 2)} cm`, "in 100 m"],
@@ -169,7 +169,7 @@ export async function designPage(result: DesignResult): Promise<string> {
         element("b", METHOD_NAMES[method]),
         ", grid and ground distances differ by up to ",
       ],
-      [element("b", worstText(result)), ` (${grouped(result.statistics.worstPpm / 10, 1)} mm in 100 m). `],
+      [element("b", worstText(result)), ` (${grouped(result.statistics.worstPpm / 10, 1)}\u00a0mm in 100\u00a0m). `],
       `In ${result.crs} they differ by up to ${worstText(official)}.`,
     ),
     tiles(figures),

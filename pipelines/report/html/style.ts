@@ -13,6 +13,7 @@ p, ul { margin: .5rem 0; }
 ul { padding-left: 1.2rem; }
 code, pre { font: .86em/1.5 ui-monospace, Consolas, "Liberation Mono", monospace; }
 pre { margin: .5rem 0; padding: .7rem .9rem; border-radius: 6px; background: var(--wash); white-space: pre-wrap; }
+code.flag { white-space: nowrap; }
 summary { padding: .5rem 0; color: var(--blue); cursor: pointer; }
 footer { margin-top: 2.5rem; padding-top: .7rem; border-top: 1px solid var(--rule); }
 .masthead { display: flex; flex-wrap: wrap; gap: .4rem 1rem; justify-content: space-between; align-items: center;
@@ -42,8 +43,9 @@ dt, dd { margin: 0; padding: .3rem 0; border-bottom: 1px solid var(--rule); }
 dt { padding-right: .9rem; color: var(--soft); }
 figure { margin: 0; }
 .panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(16rem, 1fr)); gap: .4rem 1.4rem; }
-.panels dl { grid-template-columns: minmax(0, 5.5rem) minmax(0, 1fr); }
+.panels dl { grid-template-columns: minmax(0, 7rem) minmax(0, 1fr); }
 .candidates figure { display: grid; grid-row: span 3; grid-template-rows: subgrid; gap: 0; max-width: 28rem; }
+.candidates .map { font-size: 13px; }
 .candidates h3 { align-self: end; font-size: .93rem; }
 figcaption { margin-top: .3rem; }
 .map { display: block; width: 100%; height: auto; border: 1px solid #9aa7b3; background: #fbfcfd; font-size: 11.5px; }
@@ -69,11 +71,12 @@ figcaption { margin-top: .3rem; }
 .uncovered { fill: #e3e6e9; }
 .edge { stroke: var(--green); stroke-width: 1.2; }
 .edge.target { stroke: var(--ink); stroke-width: .8; }
+.edge.outline { stroke: #9aa7b3; stroke-width: .8; }
 .sites { color: var(--ink); }
 .legend { display: flex; flex-wrap: wrap; gap: .2rem 1.2rem; margin: .5rem 0 .2rem; padding: 0; list-style: none;
   color: var(--ink); font-size: .87rem; }
 .key { width: 24px; height: 14px; margin-right: .35rem; vertical-align: -2px; }
-.ramp { display: block; width: 100%; max-width: 30rem; margin-top: .6rem; font-size: 11px; }
+.ramp { display: block; width: 100%; max-width: 27rem; margin-top: .6rem; fill: var(--ink); font-size: 11px; }
 @media screen and (max-width: 640px) {
   body { padding: 1rem .9rem; }
   h1 { font-size: 1.35rem; }

@@ -26,7 +26,7 @@ export class View {
     narrowing = 1,
   ) {
     const [across, up] = [(east - west) * narrowing, north - south];
-    const tallest = width === WIDE ? 0.66 : 1;
+    const tallest = width === WIDE ? 0.66 : 0.9;
     this.height = Math.round(width * Math.min(tallest, Math.max(0.5, up / across || 0)));
     const span = Math.max(across / width, up / this.height) || leastSpan / width;
     this.scale = [(narrowing * FILLED) / span, FILLED / span];
