@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { loadProgram } from "./load.js";
 
-// Node would end with 0 if the command were left waiting for something that never comes.
-const unsettled = (): void => void (process.exitCode ||= 1);
-process.once("beforeExit", unsettled);
+let hasSettled = false;
+// Exiting spares the time that Node takes to tear itself down. Node would end with 0 even if the command were left
+// waiting for something that never comes.
+process.once("beforeExit", () => process.exit(hasSettled ? process.exitCode : 1));
 void loadProgram(__dirname)
   .program.runCommand(process.argv.slice(2))
-  .then(() => process.off("beforeExit", unsettled));
+  .then(() => (hasSettled = true));

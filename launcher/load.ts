@@ -1,4 +1,4 @@
-// Loads dist/program.cjs with the bytecode that the build has cached for it, which halves the time of a small job.
+// Loads dist/program.cjs with the bytecode that the build has cached for it, so that a start compiles almost nothing.
 // V8 ignores the cache of another version of Node, and the program then only starts more slowly.
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -19,7 +19,7 @@ type Wrapper = (
 
 export function loadProgram(folder: string): { program: Program; script: Script } {
   const [filename, bytecode] = [join(folder, PROGRAM), join(folder, BYTECODE)];
-  const source = `(function (module, require, importModule, programUrl) {${readFileSync(filename, "latin1")}\n})`;
+  const source = readFileSync(filename, "latin1");
   const script = new Script(source, {
     filename,
     cachedData: existsSync(bytecode) ? readFileSync(bytecode) : undefined,

@@ -16,18 +16,28 @@ const COMMON: BuildOptions = {
   packages: "external",
   minifySyntax: true,
 };
-/** Packages that a script cannot require before Node 20.19, and that are therefore part of it. */
-const ES_ONLY = ["flatbush", "flatqueue"];
+/** Packages that become part of the script: every start needs commander, and Node 20.18 cannot require the others. */
+const INLINED = ["commander", "flatbush", "flatqueue"];
 
 async function buildProgram(): Promise<void> {
-  const define = { "import.meta.url": "programUrl" };
-  const alias = Object.fromEntries(ES_ONLY.map((name) => [name, `./node_modules/${name}/index.js`]));
-  const licences = ES_ONLY.map((name) => `/* ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}*/`);
-  const options = { entryPoints: ["launcher/program.ts"], define, alias, banner: { js: licences.join("\n") } };
-  const { outputFiles } = await build({ ...COMMON, ...options, write: false });
+  const licences = INLINED.map((name) => `/* ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}*/`);
+  const { outputFiles } = await build({
+    ...COMMON,
+    entryPoints: ["launcher/program.ts"],
+    minifyWhitespace: true,
+    banner: { js: `${licences.join("\n")}\n(function (module, require, importModule, programUrl) {` },
+    footer: { js: "})" },
+    define: { "import.meta.url": "programUrl" },
+    alias: {
+      ...Object.fromEntries(INLINED.map((name) => [name, `./node_modules/${name}/index.js`])),
+      // commander loads this, at some cost, for commands that are programs of their own. We have none.
+      "node:child_process": "node:os",
+    },
+    write: false,
+  });
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   // A script from a cache cannot import by itself, and ASCII needs no decoding.
-  const text = outputFiles[0].text.replaceAll('import("', 'importModule("').replace(/[\u0080-\uffff]/g, escaped);
+  const text = outputFiles[0].text.replace(/\bimport\((?=\s*")/g, "importModule(").replace(/[\u0080-\uffff]/g, escaped);
   writeFileSync(join(DIST, PROGRAM), text);
 }
 
