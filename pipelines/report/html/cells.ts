@@ -4,14 +4,16 @@ import type { Point } from "./view.js";
 
 /** Square cells in rows from the top left. The paths count in cells. */
 export class Cells<Value> {
-  private readonly values: Value[];
+  private readonly values: Value[] = [];
 
   constructor(
     private readonly columns: number,
     private readonly rows: number,
     valueAt: (column: number, row: number) => Value,
   ) {
-    this.values = Array.from({ length: columns * rows }, (_, i) => valueAt(i % columns, Math.floor(i / columns)));
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++) this.values.push(valueAt(column, row));
+    }
   }
 
   /** The cells that pass `test`, as one rectangle for each run in a row. */
@@ -38,7 +40,7 @@ export class Cells<Value> {
     return data;
   }
 
-  private at(column: number, row: number): Value {
+  at(column: number, row: number): Value {
     return this.values[row * this.columns + column];
   }
 }

@@ -73,7 +73,7 @@ export function distortionPicture(map: DistortionMap, layer: Layer, targetPpm: n
       (cellSize / DIVISIONS) * view.scale[0],
       bands(cells, targetPpm),
       path("edge.target", contour),
- path("edge.outline", `M0 0H${columns * DIVISIONS}V${rows * DIVISIONS}H0Z`),
+      path("edge.outline", `M0 0H${columns * DIVISIONS}V${rows * DIVISIONS}H0Z`),
     ),
     path(map.points.length > 50 ? "dots.many.sites" : "dots.sites", dots),
     pointLabels(map, layer, view),

@@ -6,10 +6,11 @@ import { coverageOf, gridsOf } from "./coverage.js";
 import { degreesAround, extentOfPoints, metresPerUnit, pointsOf, viewOf } from "./frame.js";
 import { element, type Content } from "./markup.js";
 import { facts } from "./page.js";
+import { movesInTime } from "./run-summary.js";
 import { cornersOf, sceneOf, type Scene } from "./scene.js";
 import type { Shift } from "./shifts.js";
 import type { Sketch } from "./sketch.js";
-import { arrowFrom, crossAt, drawMarks, drawShapes, drawShifts, lengthOf } from "./symbols.js";
+import { arrowFrom, crossAt, drawMarks, drawShapes, drawShifts, lengthOf, shapeKey } from "./symbols.js";
 import { amount, grouped, withSign } from "./text.js";
 import { graticule, legend, NARROW, path, pathThrough, scaleBar, SWATCH, WIDE } from "./view.js";
 import type { LegendEntry, Point, View } from "./view.js";
@@ -70,13 +71,15 @@ function closeUp(scene: Scene, view: View, grids: readonly Grid[], counts: Count
     [drawShapes(shapes, view), arrows, drawMarks(marks, view)],
     [labels, scaleBar(view, metresPerUnit(view, frame))],
   );
-  const has = (fate: string): boolean => shapes.some((shape) => shape.fate === fate);
   const keys = legend([
-    has("kept") && [path("area.kept", SWATCH), "Feature"],
-    has("filtered") && [path("area.filtered", SWATCH), "Filtered out"],
+    shapeKey(shapes, "kept", "Feature"),
+    shapeKey(shapes, "filtered", "Filtered out"),
     marks.some(({ at }) => view.shows(at)) && REJECT_KEY,
     boxes.length > 0 && [path("box", SWATCH), "Extent of an input"],
-    !!arrows && [path("arrow", arrowFrom([1, 7], 0, 22)), `Datum shift, ${rangeText(lengths, grouped)} (not to scale)`],
+    !!arrows && [
+      path("arrow", arrowFrom([-4, 7], 0, 22)),
+      `Datum shift, ${rangeText(lengths, grouped)} (not to scale)`,
+    ],
     ...(coverage?.legend ?? []),
   ]);
   return element("figure", picture, element("figcaption", keys, captionOf(scene, view, counts)));
@@ -105,7 +108,7 @@ function overview(
   const coverage = coverageOf(grids, view, around);
   const box = drawShapes([{ type: POLYGON, rings: [cornersOf(data)], fate: "kept" }], view);
   const picture = view.picture("Overview", coverage.drawing, lines, box, drawMarks(far ? placed : [], view), labels);
-  const keys = legend([[path("area.kept", SWATCH), "The map above"], !!far && REJECT_KEY, ...coverage.legend]);
+  const keys = legend([[path("area.kept", SWATCH), "The features"], !!far && REJECT_KEY, ...coverage.legend]);
   return element(
     "figure",
     element("h3", grids.length ? "The grid's coverage" : "Overview"),
@@ -114,7 +117,7 @@ function overview(
   );
 }
 
-function shiftPanel(shifts: readonly Shift[], movesInTime: boolean): Content {
+function shiftPanel(shifts: readonly Shift[], withMotion: boolean): Content {
   if (shifts.length === 0) return false;
   const figures = facts([
     ["Length", rangeText(shifts.map(lengthOf), grouped)],
@@ -135,7 +138,7 @@ function shiftPanel(shifts: readonly Shift[], movesInTime: boolean): Content {
   ]);
   const meaning =
     `How far latitude and longitude changed, in metres on the ground, at ${amount(shifts.length, "sampled point")}` +
-    `${movesInTime ? ", with the motion between the epochs" : ""}. ` +
+    `${withMotion ? ", with the motion between the epochs" : ""}. ` +
     "Eastings and northings also change with the projection and its false origin, which this leaves out.";
   return element("div", element("h3", "Datum shift"), figures, element("p.aside", meaning));
 }
@@ -151,7 +154,6 @@ export async function runMaps(
   if (!subject) return false;
   const view = viewOf(subject, WIDE, scene.frame.inDegrees);
   const grids = await gridsOf(inputs);
-  const movesInTime = inputs.some(({ epochs }) => JSON.stringify(epochs?.source) !== JSON.stringify(epochs?.target));
-  const panels = [overview(scene, subject, view, grids), shiftPanel(scene.shifts, movesInTime)];
+  const panels = [overview(scene, subject, view, grids), shiftPanel(scene.shifts, inputs.some(movesInTime))];
   return [closeUp(scene, view, grids, counts), element("div.panels", panels)];
 }

@@ -1,6 +1,8 @@
 // The HTML report of `convert` and `run`.
-import { CustomStage, type StageConfig } from "../../config/types.js";
+import type { Stage } from "../../../src/features/stage.js";
+import type { StageConfig } from "../../config/types.js";
 import { spread } from "../../ground/raster.js";
+import { loadStage } from "../../plan-input.js";
 import type { Counts, EpochReport, InputReport, Report } from "../model.js";
 import { element, type Content } from "./markup.js";
 import {
@@ -92,15 +94,9 @@ function settingText(value: unknown): string {
   );
 }
 
-function stagesSection({ inputs }: Report, stages: readonly StageConfig[]): Content {
-  const described = stages.map((entry, index) => {
-    const [name, options] =
-      entry instanceof CustomStage
-        ? [entry.stage.name]
-        : typeof entry === "string"
-          ? [entry]
-          : Object.entries(entry)[0];
-    const given = Object.entries((options ?? {}) as object).flatMap(([key, value]) =>
+function stagesSection({ inputs }: Report, stages: readonly (readonly [Stage, object])[]): Content {
+  const described = stages.map(([{ name }, options], index) => {
+    const given = Object.entries(options).flatMap(([key, value]) =>
       value === undefined ? [] : `${key}: ${settingText(value)}`,
     );
     const findings = inputs.flatMap((input) => Object.entries(input.stages.at(index) ?? {}));
@@ -120,7 +116,7 @@ function examplesSection(sketches: Illustrations["sketches"]): Content {
     MOST_EXAMPLES,
   );
   const lines = (attributes: (typeof examples)[number]["attributes"]): Content =>
-    attributes.map(([name, text], i) => [i > 0 && " · ", element("span.aside", `${name} `), text]);
+    attributes.map(([name, text], i) => [i > 0 && " · ", element("span.aside", `${name}: `), text]);
   return section(
     "Some of the features",
     table(examples, [
@@ -141,7 +137,7 @@ function epochText(epoch: EpochReport | undefined): string | undefined {
 
 function soleInput({ path, format, crs, targetCrs, epochs, extent, targetExtent, outputs }: InputReport): Content {
   const box = (corners: InputReport["extent"]): Content =>
-    corners && `${positionText(corners)} to ${positionText(corners.slice(2))}`;
+    corners && `${positionText(corners.slice(0, 2))} to ${positionText(corners.slice(2))}`;
   const files = outputs.flatMap((output) => (output.files.length ? output.files : [output.path]).map(outputName));
   return facts([
     ["Input", format ? `${path} (${format})` : path],
@@ -217,7 +213,7 @@ export async function runPage(report: Report, { sketches, stages }: Illustration
     rejectsSection(report, counts),
     operationsSection(report),
     notesSection(report),
-    stagesSection(report, stages),
+    stagesSection(report, await Promise.all(stages.map(loadStage))),
     examplesSection(completed),
     filesSection(report),
   );

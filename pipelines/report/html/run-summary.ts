@@ -25,12 +25,16 @@ function systems(inputs: readonly InputReport[], side: "crs" | "targetCrs", name
   return listed(distinct(names), 2);
 }
 
-function subjectOf(inputs: readonly InputReport[], name: (path: string) => string = String): string {
-  return inputs.length === 1 ? name(inputs[0].path) : amount(inputs.length, "input");
+function subjectOf(inputs: readonly InputReport[]): string {
+  return inputs.length === 1 ? basename(inputs[0].path) : amount(inputs.length, "input");
 }
 
 function isTransformed(inputs: readonly InputReport[]): boolean {
   return systems(inputs, "crs") !== systems(inputs, "targetCrs");
+}
+
+export function movesInTime({ epochs }: InputReport): boolean {
+  return typeof epochs?.target === "number" && epochs.source !== null && epochs.source !== epochs.target;
 }
 
 function succeeded({ inputs }: Report): InputReport[] {
@@ -47,12 +51,12 @@ export function headingOf(report: Report): Heading {
       failed && inputs.length > 1
         ? `${grouped(failed)} of ${subjectOf(inputs)} failed`
         : failed
-          ? `${subjectOf(inputs, basename)} was not converted`
+          ? `${subjectOf(inputs)} was not converted`
           : "The run failed";
     return { kind, title, status: "✕ Failed", tone: "bad" };
   }
   const target = systems(good, "targetCrs", ({ name }) => name);
-  const title = `${subjectOf(inputs, basename)}${isTransformed(good) ? ` to ${target}` : ", converted"}`;
+  const title = `${subjectOf(inputs)}${isTransformed(good) ? ` to ${target}` : ", converted"}`;
   const word = inputs.every((input) => input.status === "skipped") ? "Up to date" : "Done";
   const reservation = status === "done-with-rejects" ? "rejects" : report.warnings.length > 0 && "warnings";
   return reservation
@@ -62,7 +66,7 @@ export function headingOf(report: Report): Heading {
 
 function deedText(inputs: readonly InputReport[], { read, written }: Counts): Content {
   const outputs = distinct(inputs.flatMap((input) => input.outputs.map(({ path }) => outputName(path))));
-  const where = outputs.length > 3 ? amount(outputs.length, "file") : listed(outputs);
+  const where = outputs.length > 3 ? amount(outputs.length, "file") : listed(outputs.map((path) => basename(path)));
   const [from, to] = [systems(inputs, "crs"), systems(inputs, "targetCrs")];
   const were = (count: number): string => (count === 1 ? "was" : "were");
   if (read === 0) return `There are no features in ${subjectOf(inputs)}${where && `, so none in ${where}`}.`;
@@ -98,12 +102,23 @@ function methodText(inputs: readonly InputReport[]): Content {
     grids.length > 0 && `, with the ${grids.length === 1 ? "grid" : "grids"} ${listed(grids)}`,
     ". ",
     accuracy === null && [element("b", "The accuracy is not known"), ": check the result against control points."],
-    accuracy === 0 && `${isOne ? "It is" : "They are"} exact by definition, so the result is as accurate as the input.`,
+    accuracy === 0 && `${isOne ? "It is" : "They are"} exact by definition.`,
     !!accuracy && [stated, element("b", `${accuracy}\u00a0m`), ", on top of any error in the input."],
   ];
 }
 
-export function placeText({ file, feature, line, stage }: Fault): string {
+/** What changes the data without being part of an operation's accuracy. */
+function besidesText(inputs: readonly InputReport[]): string {
+  const epochs = distinct(inputs.filter(movesInTime).map(({ epochs }) => JSON.stringify(epochs?.target)));
+  const operating = new Set(inputs.flatMap(({ operations }) => operations.map(({ stage }) => stage)));
+  const others = distinct(inputs.flatMap(({ stages }) => stages.map(({ name }) => name))).filter(
+    (name) => !operating.has(name),
+  );
+  const motion = ` Points were also moved to epoch ${listed(epochs)}, which adds the error of their velocities.`;
+  return `${epochs.length ? motion : ""}${others.length ? ` The data also went through ${listed(others, 8)}.` : ""}`;
+}
+
+function placeText({ file, feature, line, stage }: Fault): string {
   return [file, feature && `feature ${feature}`, line && `line ${line}`, stage && `stage ${stage}`]
     .filter(Boolean)
     .join(", ");
@@ -153,7 +168,8 @@ export function summaryOf(report: Report): Content {
   return [
     failures(report),
     skipped.length > 0 && element("p.lead", unchanged),
-    element("p.lead", deedText(good, counts), " ", filled.length > 0 && methodText(filled)),
+    element("p.lead", deedText(good, counts)),
+    filled.length > 0 && element("p.lead", methodText(filled), besidesText(filled)),
     countTiles(filled, counts),
   ];
 }

@@ -26,8 +26,8 @@ export interface Shape {
 /** A feature as it is written, with its first vertex before and after. */
 export interface Example {
   readonly attributes: readonly (readonly [name: string, text: string])[];
-  readonly from?: Point;
-  readonly to?: Point;
+  readonly from?: readonly number[];
+  readonly to?: readonly number[];
 }
 
 export interface Sketch {
@@ -60,9 +60,11 @@ function pointAt({ xy }: Geometries, vertex: number): Point {
   return [xy[2 * vertex], xy[2 * vertex + 1]];
 }
 
-function firstPoint(geometries: Geometries, feature: number): Point | undefined {
+function firstPoint(geometries: Geometries, feature: number): number[] | undefined {
   const vertex = firstVertex(geometries, feature);
-  return vertex < firstVertex(geometries, feature + 1) ? pointAt(geometries, vertex) : undefined;
+  if (vertex === firstVertex(geometries, feature + 1)) return undefined;
+  const z = geometries.z?.[vertex] ?? NaN;
+  return [...pointAt(geometries, vertex), ...(Number.isNaN(z) ? [] : [z])];
 }
 
 /** The feature with about every `stride`-th vertex; where that is not enough, without its smallest rings. */
@@ -108,7 +110,7 @@ function exampleOf(before: Batch, after: Batch, feature: number, { changed }: Pl
     attributes: attributes.map(([name, value]) => [shortened(name, 40), shortened(valueText(value), 80)]),
     from: firstPoint(before.geometries, before.rows.indexOf(after.rows[feature])),
     // Once vertices have been added or dropped, the first may be another point.
-    to: changed.xy && !changed.shape ? firstPoint(after.geometries, feature) : undefined,
+    to: (changed.xy || changed.z) && !changed.shape ? firstPoint(after.geometries, feature) : undefined,
   };
 }
 

@@ -6,7 +6,18 @@ import type { DistortionResult, Verdict } from "../../ground/distortion.js";
 import { METHOD_NAMES } from "../../ground/statement.js";
 import { distortionLegend, distortionPicture } from "./distortion-map.js";
 import { element, type Content } from "./markup.js";
-import { facts, guarded, page, prose, section, table, tiles, warningsSection, type Heading, type Tile } from "./page.js";
+import {
+  facts,
+  guarded,
+  page,
+  prose,
+  section,
+  table,
+  tiles,
+  warningsSection,
+  type Heading,
+  type Tile,
+} from "./page.js";
 import { amount, grouped, withSign } from "./text.js";
 import { NARROW, WIDE } from "./view.js";
 
@@ -34,11 +45,15 @@ function withinText({ statistics }: Assessment): string {
 function sideBySide({ map, targetPpm }: Study, assessments: readonly Assessment[]): Content {
   const figures = assessments.map((one, index) => {
     const { minPpm, maxPpm } = one.statistics;
-    const caption = [`${withSign(minPpm)} to ${withSign(maxPpm)} ppm`, element("br"), `${withinText(one)} within the target`];
+    const caption = [
+      `${withSign(minPpm)} to ${withSign(maxPpm)} ppm`,
+      element("br"),
+      `${withinText(one)} within the target`,
+    ];
     const picture = distortionPicture(map, map.layers[index], targetPpm, NARROW);
     return element("figure", element("h3", one.name), picture, element("figcaption", caption));
   });
-  return [element("div.panels.candidates", figures), distortionLegend(targetPpm)];
+  return [element("div.candidates", figures), distortionLegend(targetPpm)];
 }
 
 function statisticsSection({ targetPpm }: Study, assessments: readonly Assessment[]): Content {

@@ -28,21 +28,25 @@ footer { margin-top: 2.5rem; padding-top: .7rem; border-top: 1px solid var(--rul
 .aside, footer, figcaption { color: var(--soft); font-size: .87rem; }
 .callout { margin: .6rem 0; padding: .3rem .9rem; border-left: 4px solid var(--tone); background: var(--tint); }
 .tiles { display: flex; flex-wrap: wrap; gap: .6rem; margin: 1.1rem 0; }
-.tiles div { flex: 1 1 auto; min-width: 6rem; padding: .55rem .85rem; border-radius: 6px; background: var(--wash); }
+.tiles div { flex: 1 1 6rem; min-width: min-content; padding: .55rem .85rem; border-radius: 6px; background: var(--wash); }
 .tiles div.bad, .tiles div.doubtful { background: var(--tint); color: var(--tone); }
 .tiles b { display: block; font-size: 1.5rem; line-height: 1.25; white-space: nowrap; }
-.tiles span { font-size: .85rem; }
+.tiles span { display: block; font-size: .85rem; line-height: 1.35; }
 table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .35rem .9rem .35rem 0; border-bottom: 1px solid var(--rule); text-align: left; vertical-align: top; }
 th:last-child, td:last-child { padding-right: 0; }
 th { color: var(--soft); font-weight: 600; overflow-wrap: normal; vertical-align: bottom; }
 th.figure, td.figure { text-align: right; }
+td:first-child:not([class]) { min-width: 9rem; }
 td.figure, td.word { white-space: nowrap; }
 dl { display: grid; grid-template-columns: minmax(0, 11rem) minmax(0, 1fr); margin: .4rem 0; font-size: .9rem; }
 dt, dd { margin: 0; padding: .3rem 0; border-bottom: 1px solid var(--rule); }
 dt { padding-right: .9rem; color: var(--soft); }
 figure { margin: 0; }
-.panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(16rem, 1fr)); gap: .4rem 1.4rem; }
+.panels { display: flex; flex-wrap: wrap; gap: .4rem 1.6rem; }
+.panels > * { flex: 1 1 17rem; }
+.panels > figure { max-width: 22rem; }
+.candidates { display: grid; grid-template-columns: repeat(auto-fit, minmax(16rem, 1fr)); gap: .4rem 1.4rem; }
 .panels dl { grid-template-columns: minmax(0, 7rem) minmax(0, 1fr); }
 .candidates figure { display: grid; grid-row: span 3; grid-template-rows: subgrid; gap: 0; max-width: 28rem; }
 .candidates .map { font-size: 13px; }
@@ -56,7 +60,7 @@ figcaption { margin-top: .3rem; }
 .graticule { fill: none; stroke: #566573; stroke-opacity: .18; }
 .bar, .arrow, .halo, .cross, .dots, .line, .edge, .box { fill: none; stroke-linecap: round; }
 .bar { stroke: var(--ink); stroke-width: 2; }
-.halo { stroke: #fff; stroke-width: 5; }
+.halo { stroke: #fff; stroke-width: 4; }
 .arrow { stroke: var(--ink); stroke-width: 1.5; }
 .cross { stroke: var(--red); stroke-width: 2.5; }
 .kept { color: var(--blue); }
@@ -68,7 +72,7 @@ figcaption { margin-top: .3rem; }
 .dots.many { stroke-width: 3.5; }
 .box { stroke: var(--blue); stroke-dasharray: 4 3; }
 .covered { fill: #f0f7f1; }
-.uncovered { fill: #e3e6e9; }
+.uncovered { fill: #e3e6e9; shape-rendering: crispEdges; }
 .edge { stroke: var(--green); stroke-width: 1.2; }
 .edge.target { stroke: var(--ink); stroke-width: .8; }
 .edge.outline { stroke: #9aa7b3; stroke-width: .8; }
@@ -80,7 +84,9 @@ figcaption { margin-top: .3rem; }
 @media screen and (max-width: 640px) {
   body { padding: 1rem .9rem; }
   h1 { font-size: 1.35rem; }
-  .map.wide { font-size: 21px; }
+  .map.wide { font-size: 23px; }
+  .map.wide .arrow { stroke-width: 1; }
+  .map.wide .halo { stroke-width: 2.5; }
   .map.wide .minor { display: none; }
   dl { grid-template-columns: minmax(0, 7rem) minmax(0, 1fr); }
   thead { display: none; }
@@ -90,12 +96,14 @@ figcaption { margin-top: .3rem; }
     text-align: left; white-space: normal; }
   td::before { content: attr(data-label); padding-right: .6rem; color: var(--soft); font-weight: 400; }
   td:first-child { font-weight: 600; }
+  td .aside { font-weight: 400; }
   td:empty { display: none; }
 }
 @page { margin: 16mm; }
 @media print {
   html { font-size: 12px; }
-  body { max-width: none; padding: 0; font-size: 12px; }
+  body { max-width: none; padding: 0 2px; font-size: 12px; }
+  .panels > figure { max-width: 17rem; }
   h2, h3 { break-after: avoid; }
   figure, tr, dl, pre, .callout, .tiles { break-inside: avoid; }
 }

@@ -5,7 +5,8 @@ import { element, type Content } from "./markup.js";
 import type { Shift } from "./shifts.js";
 import type { Shape } from "./sketch.js";
 import { distinct } from "./text.js";
-import { haloed, isFinitePoint, label, path, pathThrough, tenths, type Point, type View } from "./view.js";
+import { haloed, isFinitePoint, label, path, pathThrough, SWATCH, tenths } from "./view.js";
+import type { LegendEntry, Point, View } from "./view.js";
 
 export interface Mark {
   readonly at: Point;
@@ -16,7 +17,8 @@ export interface Mark {
 
 /** In units of the picture. */
 const SMALLEST_SHAPE = 3;
-const LONGEST_ARROW = 40;
+const LONGEST_ARROW = 36;
+const ARROW_GAP = 5;
 const ARROW_SPACING = 110;
 const MOST_BIG_DOTS = 200;
 const MOST_NAMED_MARKS = 12;
@@ -35,6 +37,14 @@ export function drawShapes(shapes: readonly Shape[], view: View): Content {
     const drawn = [areas.map((data) => path("area", data)), path("line", lines.join(""))];
     return element(`g.${fate}`, drawn, path(dots.length > MOST_BIG_DOTS ? "dots.many" : "dots", dots.join("")));
   });
+}
+
+/** The legend's entry for the shapes of one fate, if there are any. */
+export function shapeKey(shapes: readonly Shape[], fate: Shape["fate"], meaning: string): LegendEntry | false {
+  const type = shapes.find((shape) => shape.fate === fate)?.type;
+  if (type === undefined) return false;
+  const [kind, data] = type === POINT ? ["dots", "M12 7h0"] : type === POLYGON ? ["area", SWATCH] : ["line", "M1 7H23"];
+  return [path(`${kind}.${fate}`, data), meaning];
 }
 
 export function crossAt([x, y]: Point): string {
@@ -64,9 +74,10 @@ export function arrowFrom([x, y]: Point, angle: number, length: number): string 
     fromX + size * Math.cos(angle + turn),
     fromY + size * Math.sin(angle + turn),
   ];
-  const tip = step([x, y], 0, length);
+  // It starts clear of the dot of a point.
+  const [tail, tip] = [ARROW_GAP, ARROW_GAP + length].map((distance) => step([x, y], 0, distance));
   const barb = -Math.min(7, length / 2);
-  return pathThrough([[x, y], tip]) + pathThrough([step(tip, 0.45, barb), tip, step(tip, -0.45, barb)]);
+  return pathThrough([tail, tip]) + pathThrough([step(tip, 0.45, barb), tip, step(tip, -0.45, barb)]);
 }
 
 export function lengthOf({ east, north }: Shift): number {

@@ -30,8 +30,11 @@ export function distinct<T>(items: readonly T[], keyOf: (item: T) => unknown = (
   return [...new Map(items.map((item) => [keyOf(item), item])).values()];
 }
 
-/** Coordinates to a millimetre or so; small ones may be degrees. */
-export function positionText([x, y]: readonly number[]): string {
-  const decimals = Math.abs(x) <= 400 && Math.abs(y) <= 100 ? 8 : 3;
-  return [x, y].map((value) => (Number.isFinite(value) ? value.toFixed(decimals) : "?")).join(", ");
+/** Lengths to a millimetre; what may be degrees, to as many decimals as that takes. */
+export function positionText(position: readonly number[]): string {
+  const mayBeDegrees = Math.abs(position[0]) <= 400 && Math.abs(position[1]) <= 100;
+  const text = (value: number, axis: number): string =>
+    mayBeDegrees && axis < 2 ? value.toFixed(8).replace(/0{1,5}$/, "") : value.toFixed(3);
+  // JSON, through which a queue sends its reports, turns NaN into null.
+  return position.map((value, axis) => (Number.isFinite(value) ? text(value, axis) : "?")).join(", ");
 }

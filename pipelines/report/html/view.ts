@@ -96,7 +96,7 @@ function multiples(step: number, from: number, to: number): number[] {
 export function graticule(view: View, inDegrees: boolean): { lines: Content; labels: Content } {
   const { width, height, scale } = view;
   const [[west, north], [east, south]] = [view.fromPicture([0, 0]), view.fromPicture([width, height])];
-  const steps = scale.map((size) => roundBelow((width === WIDE ? 300 : 150) / size));
+  const steps = scale.map((size) => roundBelow((width === WIDE ? 220 : 150) / size));
   const text = (value: number, axis: 0 | 1): string => {
     const decimals = Math.min(12, Math.max(0, -Math.floor(Math.log10(steps[axis]))));
     if (!inDegrees) return grouped(value, decimals);
@@ -111,7 +111,9 @@ export function graticule(view: View, inDegrees: boolean): { lines: Content; lab
   const labels = [
     eastings
       .filter(([, x]) => x > 0.08 * width && x < 0.92 * width)
-      .map(([value, x]) => elementWith("text", { x, y: "1.2em", "text-anchor": "middle" }, text(value, 0))),
+      .map(([value, x], i) =>
+        elementWith(i % 2 ? "text.minor" : "text", { x, y: "1.2em", "text-anchor": "middle" }, text(value, 0)),
+      ),
     northings
       .filter(([, y]) => y > 0.06 * width && y < height - 0.08 * width)
       .map(([value, y]) => label("text", [5, y - 4], text(value, 1))),
