@@ -61,6 +61,11 @@ function stagesFromFlags(flags: Record<string, unknown>): StageConfig[] {
 }
 
 async function convert(input: string, output: string, _options: unknown, command: Command): Promise<void> {
+  if (command.args.length > 2) {
+    const reason = `There are ${command.args.length} paths, and convert takes one input and one output.`;
+    const remedy = 'Put quotes around a glob, as in "gk/*.shp", and around a path or CRS that holds blanks.';
+    throw new UsageError({ code: "too-many-arguments", reason, remedy });
+  }
   // A --no-flag is true unless given, which must not count as the user's word.
   const flags = Object.fromEntries(
     Object.entries(command.opts()).filter(([key]) => command.getOptionValueSource(key) !== "default"),
@@ -81,6 +86,7 @@ export function register(program: Command): void {
     .description("Reproject a file, change its format, or both. Formats follow the extensions.")
     .argument("<input>", 'a file, a quoted glob, or "-" for standard input')
     .argument("<output>", 'a file, with {name} and {dir} one per input, or "-" for standard output')
+    .allowExcessArguments()
     .optionsGroup("Transforming:")
     .option("--to <crs>", 'the target CRS: a code, WKT, PROJ string, .prj file, or "utm"');
   addOperationFlags(command);

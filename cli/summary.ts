@@ -70,13 +70,24 @@ export function warningLine({ message, count }: Warning): string {
   return `warning: ${message}${count ? ` (${counted(count, "time")})` : ""}`;
 }
 
+/** Which inputs a warning is about, where it is not about all. */
+function concerning({ message }: Warning, inputs: readonly InputReport[]): string {
+  const paths = inputs
+    .filter(({ warnings }) => warnings.some((one) => one.message === message))
+    .map(({ path }) => path);
+  if (paths.length === 0 || paths.length === inputs.length) return "";
+  return `${paths[0]}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}: `;
+}
+
 /** What is printed even under --quiet: warnings, the first rejects, and errors. */
 export function troubleLines({ warnings, inputs, error }: Report): string[] {
   const rejects = inputs.flatMap((input) => input.rejects?.first ?? []).slice(0, REJECTS_SHOWN);
   const faults = [error, ...inputs.map((input) => input.error)].flatMap((fault) =>
     !fault ? [] : describeFault(fault.code === "aborted" ? { ...fault, file: undefined } : fault),
   );
-  const warned = warnings.map(warningLine);
+  const warned = warnings.map((warning, index) =>
+    warningLine({ ...warning, message: (index < MOST_LISTED ? concerning(warning, inputs) : "") + warning.message }),
+  );
   const failed = [...new Set(faults)].map((text) => `error: ${text}`);
   return [
     ...atMost(warned, MOST_LISTED),

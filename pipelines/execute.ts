@@ -4,7 +4,7 @@ import { faultOf, UsageError } from "../src/features/errors.js";
 import { listOf, type PipelineConfig, type StageConfig } from "./config/types.js";
 import { resolvePath } from "./files/paths.js";
 import { explained } from "./files/system-errors.js";
-import { checkCollisions, checkOutputsAbsent } from "./job/check-paths.js";
+import { checkCollisions, checkOutputsAbsent, checkRecordPaths } from "./job/check-paths.js";
 import { expandJob } from "./job/expand.js";
 import type { Job, Unit } from "./job/model.js";
 import { runLocally, type Schedule } from "./local.js";
@@ -60,6 +60,7 @@ export async function execute(config: PipelineConfig, baseDir: string, observers
     job = await expandJob(config, baseDir);
     checkCollisions(job);
     checkOutputsAbsent(job);
+    checkRecordPaths(job);
   } catch (error) {
     return failEarly(error, reportsOf(listOf(config.report).map((path) => resolvePath(baseDir, path))), started);
   }

@@ -1,7 +1,8 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { UsageError } from "../src/features/errors.js";
-import { FORMAT_NAMES, type FormatName } from "../src/formats/options.js";
+import { FORMAT_NAMES, type FormatName, type ReadOptions } from "../src/formats/options.js";
+import { shownPath } from "./files/paths.js";
 
 const EXTENSIONS: Record<FormatName, readonly string[]> = {
   geojson: ["geojson", "json"],
@@ -20,6 +21,7 @@ const SIGNATURES: readonly (readonly [start: string, format: FormatName])[] = [
   ["PK\x03\x04", "shapefile"],
   ["\x1e", "geojsonseq"],
   ["{", "geojson"],
+  ["[", "geojson"],
 ];
 
 export function isTextFormat(format: FormatName): boolean {
@@ -46,28 +48,40 @@ export function formatOfPath(path: string): FormatName | undefined {
   return formatNamed(extname(withoutGz(path)).slice(1));
 }
 
-export function firstBytes(path: string, count: number): Buffer {
+export function firstBytes(path: string, count: number, from = 0): Buffer {
   const file = openSync(path, "r");
   try {
     const bytes = Buffer.alloc(count);
-    return bytes.subarray(0, readSync(file, bytes, 0, count, 0));
+    return bytes.subarray(0, readSync(file, bytes, 0, count, from));
   } finally {
     closeSync(file);
   }
 }
 
-export function formatOfContent(path: string): FormatName | undefined {
-  const start = firstBytes(path, 256)
-    .toString("latin1")
-    .replace(/^(\xef\xbb\xbf)?\s*/, "");
-  return SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
+/** The options that only a table has a use for tell its format as well as `format` does. */
+export function statedFormat({ format, x, wkt, delimiter }: ReadOptions): FormatName | undefined {
+  return format ?? ((x ?? wkt ?? delimiter) === undefined ? undefined : "csv");
+}
+
+/** The format of the file at `path`, which was given as `name`; `name` is null for a pipe. */
+export function formatOfInput(path: string, name: string | null, options: ReadOptions): FormatName | undefined {
+  const named = options.format ?? (name === null ? undefined : formatOfPath(name));
+  if (named && (named !== "csv" || options.format)) return named;
+  const bytes = firstBytes(path, 256).toString("latin1");
+  const text = /^(\xff\xfe|\xfe\xff)/.test(bytes) ? bytes.slice(2).replaceAll("\0", "") : bytes;
+  const start = text.replace(/^(\xef\xbb\xbf)?\s*/, "");
+  // Rejects are JSON under any name, and so is many a download that ends in .txt.
+  if (named) return /^\{\s*"[^"]*"\s*:/.test(start) ? "geojson" : named;
+  const isPipedText = name === null && /^[^<\0][^\0]*$/.test(start);
+  const signed = SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
+  return signed ?? statedFormat(options) ?? (isPipedText ? "csv" : undefined);
 }
 
 export function unknownFormat(file: string, side: "input" | "output"): UsageError {
   const extensions = FORMAT_NAMES.map((format) => `.${EXTENSIONS[format][0]}`).join(", ");
   return new UsageError({
     code: "unknown-format",
-    file,
+    file: shownPath(file),
     reason: `The name does not tell the ${side}'s format (known extensions: ${extensions}).`,
     remedy: `Give --${side}-format (in a config, \`format\`): one of ${FORMAT_NAMES.join(", ")}.`,
   });

@@ -11,7 +11,7 @@ import { isStream, shownPath, STANDARD } from "./files/paths.js";
 import { Scratch } from "./files/scratch.js";
 import { explained } from "./files/system-errors.js";
 import { unpack } from "./files/unpack.js";
-import { formatOfContent, formatOfPath, stemOf, unknownFormat, withoutGz } from "./formats.js";
+import { formatOfInput, stemOf, unknownFormat, withoutGz } from "./formats.js";
 import { inputLayer } from "./input-layer.js";
 import { advance, placeInChunk, placeInFile, throwFirstRejection, type Offset } from "./position.js";
 import { survivors, type Notes, type Source } from "./stages.js";
@@ -66,7 +66,7 @@ export class Input implements Source {
       const path = await unpack(given, scratch, signal).catch((error: unknown) => {
         throw explained(error, given);
       });
-      const format = options.format ?? formatOfPath(given) ?? formatOfContent(path);
+      const format = formatOfInput(path, origin && given, options);
       if (!format) throw unknownFormat(label, "input");
       const { reader } = await READERS[format]();
       const { warn, say } = notes;

@@ -55,7 +55,7 @@ export async function runItem(run: ItemRun, session: Session): Promise<void> {
   const { settings, signal } = session;
   const plans: PlannedOutput[] = [];
   for (const output of item.outputs) {
-    plans.push(await planOutput(output, planned.layer, planned.input.files, notesInto(report)));
+    plans.push(await planOutput(output, planned.layer, planned.input.files, notesInto(report), item.outputs));
   }
   if (settings.dryRun) {
     report.outputs = item.outputs.map(({ path, format }) => ({ path: shownPath(path), format, files: [] }));

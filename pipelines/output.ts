@@ -11,7 +11,7 @@ import { isStream, shownPath, STANDARD } from "./files/paths.js";
 import { onFile } from "./files/system-errors.js";
 import { isTextFormat, withoutGz } from "./formats.js";
 import type { Output } from "./job/model.js";
-import { keptSidecars } from "./shared-sidecars.js";
+import { sharedSidecars, writePins, type Pin } from "./shared-sidecars.js";
 import type { Notes } from "./stages.js";
 
 export interface PlannedOutput {
@@ -21,6 +21,7 @@ export interface PlannedOutput {
   readonly context: WriteContext;
   readonly companions: readonly string[];
   readonly kept: readonly string[];
+  readonly pins: readonly Pin[];
 }
 
 function checkMedium({ path, format }: Output): void {
@@ -41,19 +42,21 @@ export async function planOutput(
   layer: Layer,
   inputFiles: readonly string[],
   { warn, say }: Notes,
+  together: readonly Output[] = [],
 ): Promise<PlannedOutput> {
   checkMedium(output);
   const { path, overwrite, ...options } = output;
   const { writer } = await WRITERS[output.format]();
-  const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), warn, say };
+  const siblings = together.map((one) => withoutGz(one.path));
+  const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };
   if (output.format !== "geojson") warnOfCollectionMembers(layer, warn);
   const encoding = await writer.plan(context);
   const name = basename(context.path);
-  const all = isStream(path) ? [] : (writer.companions?.(name, options, context.path) ?? []);
+  const all = isStream(path) ? [] : (writer.companions?.(name, options, context) ?? []);
   const companions = all.filter((companion) => companion !== name);
   const beside = companions.map((companion) => join(dirname(path), companion));
-  const kept = keptSidecars(path, beside, inputFiles, layer, warn).map((file) => basename(file));
-  return { output, writer, encoding, context, companions, kept };
+  const { kept, pins } = sharedSidecars(path, beside, inputFiles, layer, warn);
+  return { output, writer, encoding, context, companions, kept: kept.map((file) => basename(file)), pins };
 }
 
 /** `add` each piece, then `finish` and `publish`; in any case `close`. */
@@ -64,13 +67,22 @@ export class OpenOutput {
     readonly output: Output,
     private readonly files: PendingFiles,
     private readonly assembler: Assembler,
+    private readonly pins: readonly Pin[],
   ) {}
 
-  static async begin({ output, writer, encoding, context, companions, kept }: PlannedOutput): Promise<OpenOutput> {
+  static async begin({
+    output,
+    writer,
+    encoding,
+    context,
+    companions,
+    kept,
+    pins,
+  }: PlannedOutput): Promise<OpenOutput> {
     const { path, overwrite, format } = output;
     const files = await PendingFiles.begin({ path, overwrite, companions, kept, sequential: isTextFormat(format) });
     try {
-      return new OpenOutput(output, files, await writer.assembler(encoding, files, context));
+      return new OpenOutput(output, files, await writer.assembler(encoding, files, context), pins);
     } catch (error) {
       await files.close();
       throw error;
@@ -90,6 +102,7 @@ export class OpenOutput {
   }
 
   publish(): string[] {
+    writePins(this.pins);
     return this.files.publish();
   }
 

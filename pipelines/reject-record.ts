@@ -20,11 +20,16 @@ export interface Reject {
 function asWritten(text: string | undefined): Pick<Reject, "open" | "statesCrs"> | undefined {
   if (!text?.trimStart().startsWith("{")) return undefined;
   try {
-    const feature = JSON.parse(text) as { type?: unknown; crs?: unknown; rejected?: unknown };
-    if (feature.type !== "Feature" || feature.rejected !== undefined) return undefined;
+    const feature = JSON.parse(text) as { type?: unknown; crs?: unknown; geometry?: unknown; rejected?: unknown };
+    if (feature.type !== "Feature") return undefined;
     // In valid JSON, a line break never stands inside a string.
     const lines = text.split(/[\r\n]+/).map((line) => line.trim());
-    return { open: lines.join("").slice(0, -1), statesCrs: feature.crs !== undefined };
+    const open = lines.join("").slice(0, -1);
+    if (feature.rejected === undefined) return { open, statesCrs: feature.crs !== undefined };
+    // One that is rejected again gives up its old reason, unless that holds the record that could not be read.
+    const old = `,"rejected":${JSON.stringify(feature.rejected)}`;
+    if (!feature.geometry || !open.endsWith(old) || !old.includes('"remedy"')) return undefined;
+    return { open: open.slice(0, -old.length), statesCrs: feature.crs !== undefined };
   } catch {
     return undefined;
   }
@@ -54,10 +59,10 @@ export function describeReject(batch: Batch, row: number, fault: Fault): Reject 
   return { fault, position, open: rebuilt(batch, row), statesCrs: false, text: unreadable ? text : undefined };
 }
 
-/** `crsName` is undefined for WGS 84 and for an unknown system. */
-export function rejectLine({ open, statesCrs, text }: Reject, fault: Fault, crsName: string | undefined): string {
+/** `crsName` is undefined for WGS 84, and null for an unknown system. */
+export function rejectLine({ open, statesCrs, text }: Reject, fault: Fault, crsName?: string | null): string {
   const { file, feature, line, stage, code, reason, remedy } = fault;
-  const crs = crsName === undefined || statesCrs ? undefined : { type: "name", properties: { name: crsName } };
+  const crs = statesCrs ? undefined : crsName && { type: "name", properties: { name: crsName } };
   const members = JSON.stringify({ crs, rejected: { file, feature, line, stage, code, reason, remedy, text } });
   return `${open},${members.slice(1)}\n`;
 }

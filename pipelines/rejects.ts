@@ -3,7 +3,7 @@ import { isWgs84Geographic } from "../src/crs/compare.js";
 import { toWkt2 } from "../src/crs/format.js";
 import { DatumflowError, describeFault, type Fault } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
-import { firstBytes } from "./formats.js";
+import { firstBytes, formatOfPath } from "./formats.js";
 import { statOf } from "./files/paths.js";
 import { Scratch } from "./files/scratch.js";
 import { writeWhole } from "./publish.js";
@@ -11,6 +11,28 @@ import { rejectLine, type Reject } from "./reject-record.js";
 import type { Counts, InputReport } from "./report/model.js";
 
 const MOST_IN_REPORT = 100;
+const GLANCE_BYTES = 1 << 16;
+
+/** A record's `rejected` member follows its geometry and precedes its unreadable text, and either may be long. */
+export function holdsRejects(path: string): boolean {
+  const stats = statOf(path);
+  if (!stats?.isFile()) return false;
+  const ends = [0, Math.max(0, stats.size - GLANCE_BYTES)].map((from) => firstBytes(path, GLANCE_BYTES, from));
+  return ends.some((bytes) => /"rejected":\s*\{\s*"file"/.test(bytes.toString("latin1")));
+}
+
+/** Lines of features as one FeatureCollection, still with a feature to a line. */
+async function* asCollection(lines: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let rest = "";
+  yield Buffer.from('{"type":"FeatureCollection","features":[\n');
+  for await (const bytes of lines) {
+    const text = rest + Buffer.from(bytes).toString("latin1");
+    // The last line break gets no comma, so the last byte waits for what follows.
+    rest = text.slice(-1);
+    yield Buffer.from(text.slice(0, -1).replaceAll("\n", ",\n"), "latin1");
+  }
+  yield Buffer.from("\n]}\n");
+}
 
 /** The rejected features of one input, gathered in a temporary file until the input has succeeded. */
 export class Rejects {
@@ -21,7 +43,7 @@ export class Rejects {
   /** Each of `rejects` with its fault placed in the file. */
   add(rejects: readonly (readonly [Reject, Fault])[], { crs, crsText }: Layer): void {
     if (rejects.length === 0) return;
-    const crsName = !crs ? crsText : isWgs84Geographic(crs) ? undefined : (crs.id ?? crsText ?? toWkt2(crs));
+    const crsName = !crs ? (crsText ?? null) : isWgs84Geographic(crs) ? undefined : (crs.id ?? crsText ?? toWkt2(crs));
     const lines = rejects.map(([reject, fault]) => rejectLine(reject, fault, crsName));
     appendFileSync((this.path ??= this.scratch.path()), lines.join(""));
     for (const [{ position }, fault] of rejects.slice(0, MOST_IN_REPORT - this.first.length)) {
@@ -58,7 +80,9 @@ export class Rejects {
     async function* all(): AsyncGenerator<Uint8Array> {
       for (const rejects of inputs) yield* rejects.bytes();
     }
-    if (inputs.some((rejects) => rejects.path)) return writeWhole(path, all(), { overwrite: true });
-    if (statOf(path)?.isFile() && firstBytes(path, 1).toString() === "{") rmSync(path);
+    if (inputs.some((rejects) => rejects.path)) {
+      return writeWhole(path, formatOfPath(path) === "geojson" ? asCollection(all()) : all(), { overwrite: true });
+    }
+    if (holdsRejects(path)) rmSync(path);
   }
 }

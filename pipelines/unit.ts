@@ -79,7 +79,7 @@ class UnitRun {
             const layer = mergeLayers(stemOf(output.path), layers);
             const notes = notesInto(this.reports[0]);
             if (!layer.native) for (const one of layers) warnOfCollectionMembers(one.layer, notes.warn);
-            const plan = await planOutput(output, layer, files, notes);
+            const plan = await planOutput(output, layer, files, notes, this.unit.merged);
             merged.push([plan, this.session.settings.dryRun ? undefined : await OpenOutput.begin(plan)]);
           }
         }

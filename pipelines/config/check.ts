@@ -3,6 +3,7 @@ import type { Stage } from "../../src/features/stage.js";
 import { STAGES } from "../../transforms/index.js";
 import { isMapping, objectDocument, type ConfigDocument, type KeyPath } from "./document.js";
 import { describeIssues, plainIssues, valueAt } from "./issues.js";
+import { mendTypes } from "./loose-values.js";
 import { suggestion } from "./nearest.js";
 import { jsonSchemaOf, pipelineSchema } from "./schema.js";
 import { CustomStage, type PipelineConfig, type StageConfig } from "./types.js";
@@ -52,6 +53,10 @@ async function check(document: ConfigDocument, { value, typed }: Substitution): 
   for (const { path, value } of retyped)
     Reflect.set(valueAt(config, path.slice(0, -1)) as object, path.at(-1) ?? "", value);
   if (retyped.length) result = schema.safeParse(config);
+  if (!result.success) {
+    mendTypes(config, plainIssues(result.error.issues));
+    result = schema.safeParse(config);
+  }
   if (!result.success) {
     const { path, ...problem } = describeIssues(plainIssues(result.error.issues), config, jsonSchemaOf(zod, schema));
     throw new UsageError({ ...problem, ...document.placeOf(path) });

@@ -56,7 +56,7 @@ export function valueAt(value: unknown, path: KeyPath): unknown {
   return path.reduce(step, value);
 }
 
-function expectations(issue: Issue): string[] {
+export function expectations(issue: Issue): string[] {
   if (issue.code === "invalid_type") return [TYPE_NAMES[issue.expected] ?? issue.expected];
   if (issue.code === "invalid_value") return issue.values.map((value) => JSON.stringify(value));
   return issue.code === "invalid_union" ? [...new Set(issue.errors.flat().flatMap(expectations))] : [];
@@ -65,6 +65,17 @@ function expectations(issue: Issue): string[] {
 function keyName(path: KeyPath): string {
   const name = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${String(key)}`)).join("");
   return path.length ? `"${name.slice(1)}"` : "The config";
+}
+
+/** Where a key belongs that is spelt well but stands in the wrong place. */
+function homeOf(key: string, known: readonly string[], schema: JsonSchema): string | undefined {
+  if (key === "from") return 'The CRS that the data is in is the input\'s "crs".';
+  if (known.some((one) => one.toLowerCase() === key.toLowerCase())) return undefined;
+  const has = (path: KeyPath): boolean =>
+    schemasAt(schema, path).some(({ properties = {} }) => Object.hasOwn(properties, key));
+  if (has([])) return "It belongs at the top of the config, not indented.";
+  const homes = ["input", "output"].filter((home) => has([home])).map((home) => `"${home}"`);
+  return homes.length ? `It belongs under ${homes.join(" or ")}.` : undefined;
 }
 
 /** An unknown key comes first, since a misspelt one is also the cause of the key that is missing. */
@@ -80,7 +91,12 @@ export function describeIssues(
     const known = [...new Set(schemas.flatMap(({ properties = {} }) => Object.keys(properties)))];
     const [key] = issue.keys;
     const reason = `Unknown key "${key}"${path.length ? ` in ${keyName(path)}` : ""}.`;
-    return { code: "unknown-key", path: [...path, key], reason, remedy: suggestion(key, known) };
+    return {
+      code: "unknown-key",
+      path: [...path, key],
+      reason,
+      remedy: homeOf(key, known, schema) ?? suggestion(key, known),
+    };
   }
   const found = valueAt(config, path);
   const expected = expectations(issue).join(" or ");

@@ -88,7 +88,7 @@ class StagedFiles extends PendingFiles {
   override async finish(): Promise<void> {
     await super.finish();
     const { companions = [], kept = [], overwrite } = this.target;
-    const isOurs = (name: string): boolean => !kept.includes(name);
+    const isOurs = (name: string): boolean => !kept.some((one) => one.toLowerCase() === name.toLowerCase());
     const all = new Set([this.name, ...this.written, ...companions]);
     this.written = [...all].filter((name) => this.written.includes(name) && isOurs(name));
     this.replaced = [...all].filter((name) => isOurs(name) && statOf(join(this.home, name))?.isFile());

@@ -29,8 +29,10 @@ export function explained(error: unknown, file?: string): unknown {
     `The system reports: ${error.message}.`,
     "Check the file and its disk, then run again.",
   ];
-  const { path } = error as NodeJS.ErrnoException;
-  return new DatumflowError({ code, reason, remedy, file: file ?? path }, { cause: error });
+  const path = file ?? (error as NodeJS.ErrnoException).path;
+  const isWindowsPath = code === "not-found" && process.platform !== "win32" && path?.includes("\\");
+  const advice = isWindowsPath ? "Part folders with /, which works on Windows too." : remedy;
+  return new DatumflowError({ code, reason, remedy: advice, file: path }, { cause: error });
 }
 
 /** Runs `action`, and names `file` in any error of the operating system. */

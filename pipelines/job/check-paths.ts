@@ -3,7 +3,12 @@ import { UsageError } from "../../src/features/errors.js";
 import { outputExists } from "../files/destination.js";
 import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
 import { inputLabel } from "../input.js";
+import { holdsRejects } from "../rejects.js";
+import { holdsNothingButReport } from "../report/write.js";
 import { outputsOf, type Job, type Output } from "./model.js";
+
+/** Parts of inputs and outputs, and configs. */
+const NO_RECORD = /\.(shp|shx|dbf|prj|cpg|csvt|zip|shz|gpkg|fgb|ya?ml)$/i;
 
 interface Claim {
   readonly path: string;
@@ -33,6 +38,11 @@ function isInput({ path, role }: Claim): UsageError {
   return refusal("output-is-input", path, `This is an input, and would also be ${role}.`, remedy);
 }
 
+export function isFolder(path: string, role: string): UsageError {
+  const remedy = 'Name a file in it, such as "{name}.geojson".';
+  return refusal("output-is-folder", path, `This is a folder, and cannot be ${role}.`, remedy);
+}
+
 export function checkNotInput(path: string, inputs: readonly string[]): void {
   if (inputs.map(fileIdentity).includes(fileIdentity(path))) throw isInput({ path, role: "the output" });
 }
@@ -51,10 +61,7 @@ export function checkCollisions(job: Job): void {
       throw refusal("output-collision", path, `Two files collide here: ${earlier.role} and ${role}.`, remedy);
     }
     if (inputs.has(identity)) throw isInput(claim);
-    if (statOf(path)?.isDirectory()) {
-      const remedy = 'Name a file in it, such as "{name}.geojson".';
-      throw refusal("output-is-folder", path, `This is a folder, and cannot be ${role}.`, remedy);
-    }
+    if (statOf(path)?.isDirectory()) throw isFolder(path, role);
     claimed.set(identity, claim);
   }
 }
@@ -62,6 +69,22 @@ export function checkCollisions(job: Job): void {
 export function checkNotThere(outputs: readonly Output[]): void {
   const taken = outputs.find(({ path, overwrite }) => !overwrite && !isStream(path) && statOf(path));
   if (taken) throw outputExists(shownPath(taken.path));
+}
+
+/** Reports and rejects replace those of an earlier run unasked, but never a file that is something else. */
+export function checkRecordPaths({ units, reports }: Job): void {
+  const mayOverwrite = units.flatMap(outputsOf).some(({ overwrite }) => overwrite);
+  const check = (path: string, role: string, isEarlier: (path: string) => boolean): void => {
+    if (NO_RECORD.test(path)) {
+      const remedy = "Give it a name of its own: a report ends in .json or .html, and rejects in .ndjson or .geojson.";
+      throw refusal("bad-output", path, `A file of this kind cannot be ${role}.`, remedy);
+    }
+    const stats = mayOverwrite || isStream(path) ? undefined : statOf(path);
+    if (stats?.size && !isEarlier(path)) throw outputExists(shownPath(path));
+  };
+  for (const path of reports) check(path, "the report", holdsNothingButReport);
+  const rejects = units.flatMap(({ items }) => items.flatMap((item) => item.rejects?.path ?? []));
+  for (const path of new Set(rejects)) check(path, "the rejects", holdsRejects);
 }
 
 /** Where outputs may be skipped, their units look for themselves. */

@@ -1,10 +1,11 @@
-import { dirname, join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
-import { isStream, resolvePath, STANDARD } from "../files/paths.js";
-import { formatOfPath, isTextFormat, stemOf, unknownFormat } from "../formats.js";
+import { isStream, resolvePath, STANDARD, statOf } from "../files/paths.js";
+import { formatOfPath, isTextFormat, statedFormat, stemOf, unknownFormat } from "../formats.js";
 import { CHUNK_BYTES } from "../input.js";
 import { isHtmlReport } from "../report/write.js";
+import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
 import type { Item, Job, Output } from "./model.js";
 
@@ -28,9 +29,17 @@ function resolveOutput(output: OutputConfig, found: FoundInput, baseDir: string)
   const path = resolvePath(baseDir, filledIn(output.path, found));
   const format = output.format ?? formatOfPath(path);
   if (format) return { ...output, path, format };
-  if (!isStream(path)) throw unknownFormat(path, "output");
-  const source = found.input.format ?? formatOfPath(found.input.path);
-  return { ...output, path, format: source && isTextFormat(source) ? source : "geojson" };
+  if (/[\\/]$/.test(output.path) || statOf(path)?.isDirectory()) throw isFolder(path, "the output");
+  const { input } = found;
+  const source = input.format ?? formatOfPath(input.path) ?? statedFormat(input);
+  // Surveyors' point lists have every extension.
+  const isLikeInput = source !== undefined && extname(path) === extname(input.path);
+  if (!isStream(path) && !isLikeInput) throw unknownFormat(path, "output");
+  return {
+    ...output,
+    path,
+    format: source && ((isLikeInput && !isStream(path)) || isTextFormat(source)) ? source : "geojson",
+  };
 }
 
 /** Rejects are never dropped: without a name of their own, they go beside the first output. */

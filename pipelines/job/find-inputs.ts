@@ -1,4 +1,4 @@
-import { dirname, relative } from "node:path";
+import { dirname, relative, sep } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
 import { isInside, resolvePath, statOf } from "../files/paths.js";
@@ -14,7 +14,7 @@ export interface FoundInput {
 async function matches(pattern: string, baseDir: string): Promise<{ root: string; paths: string[] }> {
   const literal = resolvePath(baseDir, pattern);
   if (!GLOB.test(pattern) || statOf(literal)) return { root: dirname(literal), paths: [literal] };
-  const parts = pattern.split("/");
+  const parts = pattern.split(sep === "/" ? "/" : /[\\/]/);
   const fixed = parts.findIndex((part) => GLOB.test(part));
   const root = resolvePath(baseDir, [...parts.slice(0, fixed), "."].join("/"));
   const { glob } = await import("tinyglobby");

@@ -12,8 +12,8 @@ import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feat
 const BATCH_FEATURES = 2000;
 const OPEN = { fields: [], openFields: true };
 
-/** The layers that features, and their geometries, were taken from. */
-const layers = new WeakMap<object, Layer>();
+/** Where features, and their geometries, were taken from. */
+const origins = new WeakMap<object, Origin>();
 
 /** Batches in, GeoJSON features out, with coordinates in the CRS that reaches it. */
 export function toFeatures(): Transform {
@@ -24,7 +24,7 @@ export function toFeatures(): Transform {
       if (!(item instanceof FeatureBatch)) return done(new TypeError("toFeatures() takes batches from read()."));
       const { origin, batch } = item;
       for (const feature of plain.toFeatures(batch)) {
-        layers.set(feature, origin.layer).set(feature.geometry ?? feature, origin.layer);
+        origins.set(feature, origin).set(feature.geometry ?? feature, origin);
         this.push(feature);
       }
       done();
@@ -34,8 +34,11 @@ export function toFeatures(): Transform {
 
 export type FromFeaturesOptions = Pick<InputConfig, "crs" | "epoch" | "epochField"> & Pick<StreamOptions, "onWarning">;
 
-function layerOf(features: readonly plain.PlainFeature[], options: FromFeaturesOptions): Layer {
-  const known = features.map((one) => layers.get(one) ?? layers.get(one.geometry ?? one)).find(Boolean);
+function layerOf(
+  features: readonly plain.PlainFeature[],
+  known: Layer | undefined,
+  options: FromFeaturesOptions,
+): Layer {
   const { warn } = new StreamLog(options);
   const stated = inputLayer(
     { layer: { ...OPEN, crsText: "OGC:CRS84" }, crsIsDefault: true },
@@ -68,7 +71,9 @@ function originOf(first: readonly plain.PlainFeature[], isAll: boolean, options:
       throw new UsageError({ code: "needs-whole-input", reason, remedy: "Read them from a file with read()." });
     yield plain.fromFeatures(first);
   }
-  return { layer: layerOf(first, options), files: [], sample: async () => [plain.fromFeatures(first)], scan };
+  const known = first.map((one) => origins.get(one) ?? origins.get(one.geometry ?? one)).find(Boolean);
+  const layer = layerOf(first, known?.layer, options);
+  return { layer, files: known?.files ?? [], sample: async () => [plain.fromFeatures(first)], scan };
 }
 
 /** GeoJSON features in, batches out. Their CRS is `crs`, else the one `toFeatures` gave them in, else WGS 84. */

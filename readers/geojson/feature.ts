@@ -84,6 +84,7 @@ export class FeatureParser {
     let hasType = false;
     let hasGeometry = false;
     let hasProperties = false;
+    let wasUnreadable = false;
     for (let more = cursor.enterObject(); more; more = cursor.nextMember()) {
       const key = cursor.key();
       if (key === "type") {
@@ -101,7 +102,7 @@ export class FeatureParser {
       } else if (key === "id") {
         this.id = cursor.at;
         cursor.skipValue(1);
-      } else if (key === "rejected") this.rejection();
+      } else if (key === "rejected") wasUnreadable = this.rejection();
       else this.otherMember(key, 1);
     }
     if (!hasType && !hasGeometry)
@@ -109,6 +110,14 @@ export class FeatureParser {
     // Under another name, such as "Geometry" or "geom", it would pass untransformed as a foreign member.
     if (!hasGeometry && this.flags & HAS_FOREIGN_MEMBERS && !attributesOnly) {
       throw new BadFeature("bad-feature", 'The feature has members that GeoJSON does not define, and no "geometry".');
+    }
+    if (wasUnreadable && this.type === NULL_GEOMETRY && !attributesOnly) {
+      const remedy = 'Give it the geometry that it should have, or remove its "rejected" member if it has none.';
+      throw new BadFeature(
+        "unmended-reject",
+        "The record was rejected as unreadable, and still has no geometry.",
+        remedy,
+      );
     }
     if (!hasType || !hasGeometry || !hasProperties) this.flags |= IRREGULAR;
     return true;
@@ -150,11 +159,12 @@ export class FeatureParser {
     this.properties = start;
   }
 
-  /** Tells the member that a file of rejects adds from a user's own of that name. */
-  private rejection(): void {
+  /** Tells the member that a file of rejects adds from a user's own of that name. True if no stage had seen it. */
+  private rejection(): boolean {
     const text = this.cursor.valueText(1);
     const isOurs = text.startsWith("{") && ["code", "reason", "remedy"].every((name) => text.includes(`"${name}"`));
     this.flags |= isOurs ? WAS_REJECTED | IRREGULAR : HAS_FOREIGN_MEMBERS;
+    return isOurs && !/"stage"\s*:/.test(text);
   }
 
   private otherMember(key: string, depth: number): void {

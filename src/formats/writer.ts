@@ -10,6 +10,8 @@ export interface WriteContext {
   readonly options: WriteOptions & { readonly format: FormatName };
   /** The output's final path less any ".gz", which the runner applies; "-" for standard output. */
   readonly path: string;
+  /** The paths of all outputs that are written with it. */
+  readonly siblings?: readonly string[];
   readonly warn: Warn;
   readonly say: (line: string) => void;
 }
@@ -58,5 +60,5 @@ export interface Writer<Encoding = unknown, Meta = unknown> {
   encoder(encoding: Encoding): Encode<Meta> | Promise<Encode<Meta>>;
   assembler(encoding: Encoding, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
-  companions?(name: string, options: WriteOptions, path: string): string[];
+  companions?(name: string, options: WriteOptions, context: WriteContext): string[];
 }

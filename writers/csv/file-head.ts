@@ -36,7 +36,7 @@ export async function writeSidecars(
 ): Promise<void> {
   if (context.path === "-") return;
   const write = async (kind: "prj" | "csvt", line: string): Promise<void> =>
-    (await destination.create(sidecarName(context.path, kind))).append(Buffer.from(`${line}\n`));
+    (await destination.create(sidecarName(context, kind))).append(Buffer.from(`${line}\n`));
   const crsText = columns.some(({ role }) => role) ? await prjText(context) : undefined;
   if (crsText) await write("prj", crsText);
   // GDAL would read only the degrees of an angle that has minutes.

@@ -54,8 +54,8 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
     return { add: ({ bytes }) => file.append(bytes[0]), finish: async () => undefined };
   },
 
-  companions: (name, _options, path) => [
-    ...new Set((["prj", "csvt"] as const).flatMap((kind) => [sidecarName(path, kind), `${name}.${kind}`])),
+  companions: (name, _options, context) => [
+    ...new Set((["prj", "csvt"] as const).flatMap((kind) => [sidecarName(context, kind), `${name}.${kind}`])),
   ],
 };
 

@@ -2,6 +2,7 @@
 import { basename, extname } from "node:path";
 import type { FieldType } from "../../features/values.js";
 import { findSidecar, stemOf } from "../sidecar.js";
+import type { WriteContext } from "../writer.js";
 import type { Role } from "./layout.js";
 
 /** The first of each type is the one that is written. */
@@ -24,13 +25,16 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
   ["Point(Y)", "y"],
 ];
 
-const TABLES = [".csv", ".tsv", ".txt", ".xyz"];
-const READ_BY = { prj: [".shp", ...TABLES], csvt: TABLES };
+export const TABLE_EXTENSIONS = [".csv", ".tsv", ".txt", ".psv", ".xyz"];
+const READ_BY = { prj: [".shp", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
 
 /** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
-export function sidecarName(path: string, kind: keyof typeof READ_BY): string {
+export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof typeof READ_BY): string {
   const others = READ_BY[kind].filter((extension) => extension !== extname(path).toLowerCase());
-  const isShared = others.some((extension) => findSidecar(path, extension));
+  const coming = siblings
+    .filter((other) => stemOf(other) === stemOf(path))
+    .map((other) => extname(other).toLowerCase());
+  const isShared = others.some((extension) => coming.includes(extension) || findSidecar(path, extension));
   return `${basename(isShared ? path : stemOf(path))}.${kind}`;
 }
 

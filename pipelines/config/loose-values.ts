@@ -1,0 +1,36 @@
+// YAML guesses a value's type from its looks: `crs: 25832` is a number, `overwrite: yes` text, and `report:` null.
+import type { z } from "zod";
+import { isMapping } from "./document.js";
+import { expectations, valueAt } from "./issues.js";
+
+const TRUTH: Readonly<Record<string, boolean>> = {
+  yes: true,
+  on: true,
+  true: true,
+  no: false,
+  off: false,
+  false: false,
+};
+
+function meant(value: unknown, expected: readonly string[]): unknown {
+  // The text of a fraction is lost: 1.10 has become 1.1.
+  if (Number.isSafeInteger(value) && expected.includes("text")) return String(value);
+  if (typeof value !== "string") return undefined;
+  if (expected.includes("true or false") && Object.hasOwn(TRUTH, value.toLowerCase()))
+    return TRUTH[value.toLowerCase()];
+  const wantsNumber = expected.some((form) => /number$|^\d+$/.test(form));
+  return wantsNumber && /^[+-]?\d+(\.\d+)?$/.test(value) ? Number(value) : undefined;
+}
+
+/** Gives each value that `issues` find fault with the type that its key wants, where it can mean nothing else. */
+export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[]): void {
+  for (const issue of issues) {
+    const [holder, key] = [valueAt(config, issue.path.slice(0, -1)), issue.path.at(-1)];
+    if (key === undefined) continue;
+    const value = valueAt(holder, [key]);
+    const mended = meant(value, expectations(issue));
+    if (mended !== undefined) Reflect.set(holder as object, key, mended);
+    // A stage's option without a value is more likely a slip than a wish for the default.
+    else if (value === null && isMapping(holder) && issue.path[0] !== "stages") Reflect.deleteProperty(holder, key);
+  }
+}
