@@ -7,6 +7,7 @@ import { DatumflowError, UsageError } from "../src/features/errors.js";
 import { UNCHANGED, type Layer } from "../src/features/layer.js";
 import type { Warn } from "../src/features/ledger.js";
 import type { OpenInput } from "../src/formats/reader.js";
+import { unknownField } from "../src/formats/known-fields.js";
 import { parseEpoch } from "../src/geodesy/epoch.js";
 import type { InputConfig } from "./config/types.js";
 
@@ -40,8 +41,10 @@ function epochOf({ epoch, epochField }: Stated, { fields, openFields }: Describe
   if (epochField !== undefined) {
     if (epoch !== undefined) throw refuse("Both an epoch and an epoch field are given.", "Give only one of them.");
     if (openFields || fields.some(({ name }) => name === epochField)) return { field: epochField };
-    const names = fields.map(({ name }) => name).join(", ") || "none";
-    throw refuse(`There is no field "${epochField}" to take epochs from.`, `Name one of the input's fields: ${names}.`);
+    throw unknownField(
+      epochField,
+      fields.map(({ name }) => name),
+    );
   }
   if (epoch === undefined) return undefined;
   const year = parseEpoch(epoch);

@@ -6,7 +6,7 @@ import { defineStage, type Zod } from "../src/features/stage.js";
 import type { DecimalMark } from "../src/features/values.js";
 import { meetsBox } from "../src/geometry/meets-box.js";
 import { compileConditions, conditionsSchema, type FeatureTest } from "./attributes/conditions.js";
-import { requireFields } from "./attributes/known-fields.js";
+import { requireFields } from "../src/formats/known-fields.js";
 
 function options(zod: Zod) {
   const conditions = conditionsSchema(zod);

@@ -2,9 +2,9 @@ import { projectionOf, toGeodetic } from "../src/crs/conversion.js";
 import type { Crs } from "../src/crs/model.js";
 import { editProperties, type Batch } from "../src/features/batch.js";
 import { DatumflowError } from "../src/features/errors.js";
-import { withFields } from "../src/features/layer.js";
 import type { Ledger } from "../src/features/ledger.js";
 import { defineStage, type PlanContext } from "../src/features/stage.js";
+import { withAddedFields } from "../src/formats/known-fields.js";
 import { universalGridFactors } from "../src/geodesy/grid-references.js";
 import type { PointFactors } from "../src/geodesy/projections/definition.js";
 import { REFERENCES, REFERENCE_NAMES, columnsOf } from "./references/fields.js";
@@ -141,9 +141,10 @@ export const stage = defineStage<Options, Task>({
     }
     const routes = new Map([...plans].map(([basis, { task }]) => [basis, task]));
     return {
-      layer: withFields(
+      layer: await withAddedFields(
         context.layer,
         columns.map(([reference, name]) => ({ name, type: REFERENCES[reference].type })),
+        context,
       ),
       task: { crs, columns, routes, digits, secondDecimals },
       operations: [...plans.values()].flatMap((plan) => plan.operations ?? []),

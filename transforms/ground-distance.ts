@@ -3,9 +3,9 @@ import type { Crs } from "../src/crs/model.js";
 import { editProperties } from "../src/features/batch.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { LINE_STRING, firstVertex, type Geometries } from "../src/features/geometries.js";
-import { withFields } from "../src/features/layer.js";
-import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
+import { defineStage, type Apply } from "../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
+import { requireFields, withAddedFields } from "../src/formats/known-fields.js";
 import { roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { openGround } from "../src/ground/ground.js";
 import {
@@ -14,7 +14,6 @@ import {
   heightFiles,
   heightOptionsShape,
   planHeights,
-  requireField,
   type HeightOptions,
   type HeightPlan,
 } from "../src/ground/height-options.js";
@@ -80,9 +79,13 @@ export const stage = defineStage<Options, Task>({
     const { layer } = context;
     const crs = groundCrs(layer);
     const fields = wantedFields(options.fields ?? DEFAULT_QUANTITIES);
-    const conversions = plannedConversions(options, crs, context);
+    const conversions = plannedConversions(options, crs);
+    await requireFields(
+      conversions.map(({ field }) => field),
+      context,
+    );
     const needing = (need: "grid" | "height") => fields.filter(([name]) => QUANTITIES[name].needs.includes(need));
-    const heights = needing("height").length + conversions.length > 0 ? planHeights(options, context) : null;
+    const heights = needing("height").length + conversions.length > 0 ? await planHeights(options, context) : null;
     await openGround(crs, heights);
     if (heights) context.say(`Ground lengths: ${describeHeights(heights)}.`);
     if (crs.kind === "geographic" && needing("grid").length > 0) {
@@ -102,7 +105,7 @@ export const stage = defineStage<Options, Task>({
     ];
     requireDistinct(added.map(({ name }) => name));
     return {
-      layer: withFields(layer, added),
+      layer: await withAddedFields(layer, added, context),
       task: { crs, heights, fields, conversions, decimalMark: layer.decimalMark },
       files: heightFiles(heights),
     };
@@ -150,7 +153,7 @@ function wantedFields(fields: NonNullable<Options["fields"]>): Task["fields"] {
   return (fields as readonly QuantityName[]).map((name) => [name, name]);
 }
 
-function plannedConversions({ toGrid, toGround }: Options, crs: Crs, { layer }: PlanContext): Conversion[] {
+function plannedConversions({ toGrid, toGround }: Options, crs: Crs): Conversion[] {
   return [["grid", toGrid] as const, ["ground", toGround] as const].flatMap(([to, option]) => {
     if (!option) return [];
     if (crs.kind !== "projected") {
@@ -160,7 +163,6 @@ function plannedConversions({ toGrid, toGround }: Options, crs: Crs, { layer }: 
         remedy: 'Put a "project" stage with the grid\'s CRS before this one.',
       });
     }
-    requireField(layer, option.field);
     return { to, field: option.field, as: option.as ?? `${option.field}_${to}` };
   });
 }

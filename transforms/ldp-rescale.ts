@@ -68,7 +68,8 @@ export const stage = defineStage<Options, Task>({
     const { layer, warn, say } = context;
     const source = groundCrs(layer);
     const method = chooseMethod(options, source);
-    const heights = options.factor === undefined || hasHeights(options, source) ? planHeights(options, context) : null;
+    const heights =
+      options.factor === undefined || hasHeights(options, source) ? await planHeights(options, context) : null;
     const site = await findSiteOrigin(options.origin, source, heights, context);
     const { origin, point } = site;
     const computedFactor = source.kind === "projected" ? await siteFactor(source, point) : NaN;

@@ -12,7 +12,7 @@ import {
   type Properties,
   type Value,
 } from "../src/features/values.js";
-import { requireFields, sampledFields } from "./attributes/known-fields.js";
+import { requireFields, sampledFields } from "../src/formats/known-fields.js";
 
 function options(zod: Zod) {
   return zod

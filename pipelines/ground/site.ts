@@ -4,16 +4,11 @@ import { valueOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { POINT, POLYGON } from "../../src/features/geometries.js";
 import { valueNumber, valueText } from "../../src/features/values.js";
+import { requireFields } from "../../src/formats/known-fields.js";
 import type { GroundPoint } from "../../src/geodesy/ground/factors.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
 import { openGround, type Ground } from "../../src/ground/ground.js";
-import {
-  describeHeights,
-  groundCrs,
-  planHeights,
-  requireField,
-  type HeightOptions,
-} from "../../src/ground/height-options.js";
+import { describeHeights, groundCrs, planHeights, type HeightOptions } from "../../src/ground/height-options.js";
 import type { Input } from "../input.js";
 import type { Notes } from "../stages.js";
 import { Infill } from "./infill.js";
@@ -52,9 +47,20 @@ export async function readSite(input: Input, options: SiteOptions, notes: Notes)
   const { layer } = input;
   const crs = groundCrs(layer);
   const spell = (key: string) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  const context = { layer, baseDir: ".", gridDirs: options.gridDir ?? [], warn: notes.warn, spell };
-  const heights = planHeights(options, context);
-  for (const field of [options.label, options.weight, options.limit]) if (field) requireField(layer, field);
+  const context = {
+    layer,
+    sample: () => input.sample(),
+    scan: () => input.scan(),
+    baseDir: ".",
+    gridDirs: options.gridDir ?? [],
+    warn: notes.warn,
+    spell,
+  };
+  const heights = await planHeights(options, context);
+  await requireFields(
+    [options.label, options.weight, options.limit].flatMap((field) => field ?? []),
+    context,
+  );
   const ground = await openGround(crs, heights);
 
   let vertices: SitePoint[] = [];

@@ -123,7 +123,8 @@ function fromGeographic({ unit, datum }: Crs): Operation {
         const longitude = wrapLongitude(xyzt[i] - primeMeridian);
         const latitude = checkedLatitude(xyzt[i + 1]);
         const valid = !Number.isNaN(longitude + latitude);
-        xyzt[i] = valid ? longitude / factor : NaN;
+        // What rounding puts just past the antimeridian lies on it; other software refuses -180.000000001.
+        xyzt[i] = valid ? Math.max(-Math.PI, Math.min(Math.PI, longitude)) / factor : NaN;
         xyzt[i + 1] = valid ? latitude / factor : NaN;
       }
     },

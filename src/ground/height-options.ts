@@ -6,6 +6,7 @@ import { UsageError } from "../features/errors.js";
 import type { Layer } from "../features/layer.js";
 import type { PlanContext, Zod } from "../features/stage.js";
 import type { DecimalMark } from "../features/values.js";
+import { requireFields, type FieldSource } from "../formats/known-fields.js";
 import { GRS80 } from "../geodesy/ellipsoid.js";
 import { findGrid } from "../grids/find.js";
 import { LENGTH_UNITS, UNIT_NAMES, type UnitName } from "./units.js";
@@ -31,7 +32,7 @@ export interface HeightPlan {
   readonly decimalMark?: DecimalMark;
 }
 
-export interface HeightContext extends Pick<PlanContext, "layer" | "baseDir" | "gridDirs" | "warn"> {
+export interface HeightContext extends FieldSource, Pick<PlanContext, "baseDir" | "gridDirs" | "warn"> {
   /** How the user writes an option; by default as its config key. */
   readonly spell?: (key: keyof HeightOptions) => string;
 }
@@ -73,7 +74,7 @@ export function hasHeights(options: HeightOptions, crs: Crs): boolean {
   );
 }
 
-export function planHeights(options: HeightOptions, context: HeightContext): HeightPlan {
+export async function planHeights(options: HeightOptions, context: HeightContext): Promise<HeightPlan> {
   const { layer, spell = (key) => `"${key}"` } = context;
   const crs = groundCrs(layer);
   const [ellipsoidal, orthometric] = [spell("ellipsoidalHeight"), spell("orthometricHeight")];
@@ -97,7 +98,8 @@ export function planHeights(options: HeightOptions, context: HeightContext): Hei
   if (!isOrthometric && options.geoid !== undefined) {
     throw badHeight("Ellipsoidal heights need no geoid.", `Leave out ${spell("geoid")}, or use ${orthometric}.`);
   }
-  if (typeof source === "object") requireField(layer, source.field);
+  const fields = [source, options.geoid].flatMap((value) => (typeof value === "object" ? value.field : []));
+  await requireFields(fields, context);
 
   const metresPerUnit = heightUnit(source, options.heightUnit, crs, { ...context, spell });
   if (typeof source === "number" && !isPlausibleHeight(source * metresPerUnit)) {
@@ -115,17 +117,6 @@ export function isClassical({ datum: { ellipsoid } }: Crs): boolean {
 
 export function isPlausibleHeight(metres: number): boolean {
   return metres >= HEIGHT_RANGE[0] && metres <= HEIGHT_RANGE[1];
-}
-
-/** Fails where the layer's fields are known and `name` is not among them. */
-export function requireField({ fields, openFields }: Layer, name: string): void {
-  if (openFields || fields.some((field) => field.name === name)) return;
-  const known = fields.length > 0 ? `Its fields are: ${fields.map((field) => field.name).join(", ")}.` : "It has none.";
-  throw new UsageError({
-    code: "unknown-field",
-    reason: `The input has no field "${name}".`,
-    remedy: `${known} A CSV column that is read as the third coordinate is z.`,
-  });
 }
 
 /** The grid files on which the heights depend. */
@@ -167,7 +158,7 @@ function heightUnit(
 }
 
 function planGeoid(geoid: HeightOptions["geoid"], crs: Crs, context: Required<HeightContext>): HeightPlan["geoid"] {
-  const { layer, baseDir, gridDirs, warn, spell } = context;
+  const { baseDir, gridDirs, warn, spell } = context;
   if (typeof geoid === "number") {
     if (Math.abs(geoid) <= GREATEST_GEOID_HEIGHT) return geoid;
     throw badHeight(
@@ -175,10 +166,7 @@ function planGeoid(geoid: HeightOptions["geoid"], crs: Crs, context: Required<He
       `Correct ${spell("geoid")}; it is in metres.`,
     );
   }
-  if (typeof geoid === "object") {
-    requireField(layer, geoid.field);
-    return geoid;
-  }
+  if (typeof geoid === "object") return geoid;
   if (geoid === undefined || geoid.toLowerCase() === "egm96") {
     if (isClassical(crs)) {
       warn(

@@ -95,6 +95,13 @@ test("a file in WGS 84 clips features in UTM along its true parallels", async ()
   expect(plan.files).toEqual([`${baseDir}/area.geojson`]);
 });
 
+test("the CRS that a mask's file states is a text, and never the path of another file", async () => {
+  const area = { ...feature(polygon(boxRing(...BOX))), crs: { type: "name", properties: { name: "other.prj" } } };
+  const baseDir = folder({ "area.geojson": JSON.stringify(area), "other.prj": "EPSG:4326" });
+  const clipped = runStage(stage, { polygon: "area.geojson" }, [pointFeature([5, 5])], { crs: "EPSG:4326", baseDir });
+  await expect(clipped).rejects.toThrow(/not a known coordinate system/);
+});
+
 test("a box in degrees may span the antimeridian", async () => {
   const points = [175, -175, 0].map((x) => pointFeature([x, 0]));
   expect((await runStage(stage, { box: [170, -5, -170, 5] }, points, { crs: "EPSG:4326" })).filtered).toEqual([2]);

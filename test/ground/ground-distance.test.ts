@@ -40,8 +40,10 @@ describe("geometries", () => {
   });
 
   test("a feature without geometry keeps its place, with empty fields", async () => {
-    const { features } = await run({ ellipsoidalHeight: { field: "h" }, fields: ["ground_length"] }, [feature(null)]);
-    expect(features[0].properties).toEqual({ ground_length: null });
+    const { features } = await run({ ellipsoidalHeight: { field: "h" }, fields: ["ground_length"] }, [
+      feature(null, { h: null }),
+    ]);
+    expect(features[0].properties).toEqual({ h: null, ground_length: null });
   });
 
   test("a ring around the pole encloses the cap, and an eighth of the Earth is an eighth", async () => {

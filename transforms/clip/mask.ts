@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { sameCrs } from "../../src/crs/compare.js";
 import { crsLabel } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
-import { parseCrs } from "../../src/crs/parse.js";
+import { parseCrs, parseCrsText } from "../../src/crs/parse.js";
 import type { Extent } from "../../src/features/geometries.js";
 import type { PlanContext } from "../../src/features/stage.js";
 import { WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
@@ -34,8 +34,9 @@ export async function planMask(options: ClipOptions, context: PlanContext): Prom
   }
   const files = typeof polygon === "string" ? [resolve(baseDir, polygon)] : [];
   const json = files.length > 0 ? readGeoJson(files[0]) : polygon;
-  const crsText = options.crs ?? statedCrs(json) ?? (files.length > 0 && layer.crs ? WGS84_TEXT : undefined);
-  const crs = crsText === undefined ? layer.crs : parseCrs(crsText, { baseDir, warn });
+  const stated = statedCrs(json) ?? (files.length > 0 && layer.crs ? WGS84_TEXT : undefined);
+  const ownCrs = (): Crs | undefined => (stated === undefined ? layer.crs : parseCrsText(stated, { warn }));
+  const crs = options.crs === undefined ? ownCrs() : parseCrs(options.crs, { baseDir, warn });
   if (crs && !layer.crs)
     throw badArea("The clip area has a CRS, but the input states none.", "Name it with input.crs.");
   const boxes = box ? boxesOf(box as Extent, crs) : [];

@@ -6,7 +6,7 @@ import type { PlanContext, Zod } from "../../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark } from "../../src/features/values.js";
 import { diagonal, propagate, tabulate, type Matrix } from "../../src/geodesy/datums/matrix.js";
 import { horizonMatrix } from "../../src/geodesy/datums/topocentric.js";
-import { requireFields } from "../attributes/known-fields.js";
+import { requireFields } from "../../src/formats/known-fields.js";
 import { numberReader } from "./number-fields.js";
 
 /** A field's name, or a number that holds for all features. */

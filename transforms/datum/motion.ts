@@ -14,7 +14,7 @@ import { ARCSECOND } from "../../src/geodesy/operation.js";
 import { findGrid } from "../../src/grids/find.js";
 import type { VelocityGrid } from "../../src/grids/grid.js";
 import { openGrid } from "../../src/grids/open.js";
-import { requireFields } from "../attributes/known-fields.js";
+import { requireFields } from "../../src/formats/known-fields.js";
 import { numberReader } from "./number-fields.js";
 
 export interface VelocityFields {

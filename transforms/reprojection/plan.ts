@@ -6,9 +6,10 @@ import { planTransformation } from "../../src/crs/operations/plan.js";
 import { statedEpoch } from "../../src/crs/transformer.js";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { HAS_Z } from "../../src/features/geometries.js";
-import { deriveLayer, withFields, type Layer } from "../../src/features/layer.js";
+import { deriveLayer, type Layer } from "../../src/features/layer.js";
 import type { PlanContext, StagePlan } from "../../src/features/stage.js";
 import type { Field } from "../../src/features/values.js";
+import { withAddedFields } from "../../src/formats/known-fields.js";
 import { planMotion } from "../datum/motion.js";
 import { planUncertainty } from "../datum/uncertainty.js";
 import { startReprojection, type ReprojectTask } from "./apply.js";
@@ -74,14 +75,13 @@ function clips(transformation: Transformation): boolean {
   return transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
 }
 
-function layerAfter(layer: Layer, transformation: Transformation, { task, fields }: KinematicsPlan): Layer {
+function layerAfter(layer: Layer, transformation: Transformation, { task }: KinematicsPlan): Layer {
   const { target, changesZ } = transformation;
   const moved = task?.toEpoch;
   const dimensions =
     layer.dimensions !== undefined && target.kind === "geocentric" ? layer.dimensions | HAS_Z : layer.dimensions;
   const changed = { xy: !keepsXy(transformation), z: changesZ, shape: clips(transformation) };
-  const derived = deriveLayer(layer, changed, { crs: target, epoch: moved ?? layer.epoch, dimensions });
-  return fields.length > 0 ? withFields(derived, fields) : derived;
+  return deriveLayer(layer, changed, { crs: target, epoch: moved ?? layer.epoch, dimensions });
 }
 
 export async function planReprojection(
@@ -111,7 +111,7 @@ export async function planReprojection(
   if (options.checkpoints?.length)
     runCheckpoints(options.checkpoints, await startReprojection(task), target, context.say);
   return {
-    layer: layerAfter(layer, transformation, kinematics),
+    layer: await withAddedFields(layerAfter(layer, transformation, kinematics), kinematics.fields, context),
     task: { ...task, clips: clips(transformation) },
     operations: planned.operations,
     files: kinematics.files,

@@ -1,8 +1,10 @@
 // Picks the one operation of an input, says what a user should know about the choice, or refuses.
 import { DatumflowError, type Problem } from "../../features/errors.js";
 import type { Warn } from "../../features/ledger.js";
+import { WGS84 } from "../../geodesy/ellipsoid.js";
 import type { GeodeticDatum } from "../model.js";
 import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
+import { sameEllipsoid } from "./catalogue.js";
 import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
 import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
@@ -48,15 +50,27 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
   const unknown = [source, target].find(({ datum }) => !datum.id && !datum.toWgs84 && !datum.gridToWgs84);
   if (unknown) {
     const flag = unknown === source ? "--from" : "--to";
+    const addDatum = sameEllipsoid(unknown.datum.ellipsoid, WGS84)
+      ? " (in a PROJ string, +datum=WGS84 or +towgs84=0,0,0 says that the datum is WGS 84, or as good as)"
+      : "";
     return {
       code: "unknown-datum",
       reason: `The datum "${unknown.datum.name}" is not recognised and has no TOWGS84, so no datum shift ${unknown === source ? "from" : "to"} it is known.`,
-      remedy: `Name the system by its code with ${flag} (\`datumflow crs\` searches), or give --grid or your own parameters; ${BALLPARK}.`,
+      remedy: `Name the system by its code with ${flag} (\`datumflow crs\` searches), or give --grid or your own parameters${addDatum}; ${BALLPARK}.`,
     };
   }
   const lacking = all.find(({ obstacle, coverage }) => obstacle === "missing-grid" && coverage > 0);
   if (lacking) return missingGridProblem(lacking);
   const between = `from ${datumLabel(source.datum)} to ${datumLabel(target.datum)}`;
+  const dated = all.find(({ obstacle, coverage }) => obstacle === "other-epoch" && coverage > 0);
+  if (dated) {
+    const epoch = dated.legs.find(({ operation }) => operation.validAt !== undefined)?.operation.validAt;
+    return {
+      code: "no-operation",
+      reason: `The way ${between}, ${routeText(dated.legs)}, holds only for coordinates at epoch ${epoch}.`,
+      remedy: `Give --epoch ${epoch} if they are, or move them there with --to-epoch; --operation "${reportOf(dated.legs).code}" uses it regardless.`,
+    };
+  }
   const remedy = `Give --operation, --grid or your own parameters in a datum-shift stage; ${BALLPARK}.`;
   const position = context.survey.positions[0];
   const gap = ({ area }: Candidate): number => degreesOutside(area, ...position);
@@ -125,7 +139,10 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey
     const advice = "To use it where it holds, name it with --operation, and add --on-error skip.";
     warn("better-operation-partial", `${routeText(partial.legs)} is better, but misses some of the data. ${advice}`);
   }
-  const grids = better.filter(({ obstacle }) => obstacle === "regional-grid" || obstacle === "missing-grid");
+  // Chains of several grids are many and hardly ever wanted; `explain` lists them.
+  const grids = better
+    .filter(({ obstacle }) => obstacle === "regional-grid" || obstacle === "missing-grid")
+    .filter(({ legs }) => gridsOf(stepsOf(legs)).length === 1);
   const regional = firstPerGrid(grids.filter((other) => other.coverage > 0.5 && !isNational(other, chosen)));
   const named = regional.map(({ legs, accuracy }) => {
     const files = gridsOf(stepsOf(legs)).map(({ names }) => names.slice(0, 2));

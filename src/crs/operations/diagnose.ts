@@ -65,11 +65,14 @@ export class Diagnostician {
     private readonly source: Crs,
     private readonly target: Crs,
     private readonly toGeodetic: Operation,
+    /** In data from all over the world, some right point always is the mirror image of one in the target's area. */
+    private readonly isWidespread = false,
   ) {}
 
   /** The mistake that would explain a point that is out of place, if one fits. */
   diagnose(x: number, y: number): Problem | undefined {
-    if (this.fits(this.locate(x, y))) return undefined;
+    const position = this.locate(x, y);
+    if (this.fits(position) || (this.isWidespread && Number.isFinite(position[0] + position[1]))) return undefined;
     if (this.source.kind === "geographic") return this.swappedAxes(x, y) ?? this.metresAsDegrees(x, y);
     if (this.source.kind !== "projected") return undefined;
     return this.degreesAsMetres(x, y) ?? this.swappedAxes(x, y) ?? this.wrongZone(x, y);

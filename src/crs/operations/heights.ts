@@ -127,9 +127,7 @@ class HeightPlanner {
     if (named.length > 0) return (await this.best(named)) ?? named[0];
     if (!mayBeOwn) return this.best(listed);
     const datum = this.ownGeoidDatum(compound, listed);
-    this.context.say(
-      `${file} is taken as the height of ${vertical.datum.name} above the ellipsoid of ${datumLabel(datum)}.`,
-    );
+    this.context.say(`${file} is taken as the geoid for ${vertical.name}, on the ellipsoid of ${datumLabel(datum)}.`);
     const name = `Geoid ${file}`;
     return {
       code: null,

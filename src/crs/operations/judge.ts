@@ -41,7 +41,7 @@ export class Judge {
     private readonly heightShifts: readonly Mapping[],
   ) {
     const { source, target, bounds } = transformation;
-    this.diagnostician = new Diagnostician(source, target, fromSource);
+    this.diagnostician = new Diagnostician(source, target, fromSource, transformation.isWidespread);
     this.margin = suspicionMargin(source);
     [this.farFromSource, this.farFromTarget] = [source, target].map((crs) => ({
       code: "outside-area",

@@ -84,6 +84,8 @@ export interface Transformation {
   /** Whether a point outside `bounds` fails, since an accuracy was demanded. */
   readonly strictBounds: boolean;
   readonly areaCheck: boolean;
+  /** Whether the data reaches so far beyond the areas of use that a far point is no sign of swapped axes. */
+  readonly isWidespread?: boolean;
   /** Whether points are also moved in time, on the source datum. */
   readonly moves?: boolean;
 }

@@ -3,6 +3,7 @@ import { DatumflowError } from "../../features/errors.js";
 import type { OperationReport } from "../../features/stage.js";
 import { sameDatum } from "../compare.js";
 import type { Crs } from "../model.js";
+import { sizeOf, WORLD } from "./areas.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
@@ -20,7 +21,7 @@ export interface OperationOptions extends ChoiceOptions {
 }
 
 export interface TransformationContext extends Omit<ChoiceContext, "survey" | "areaCheck"> {
-  /** Sampled vertices as x, y, z, t in the source system; asked for only if there is a choice to make. */
+  /** Sampled vertices as x, y, z, t in the source system; asked for only if something depends on them. */
   vertices(): Promise<Float64Array>;
   hasZ(): Promise<HeightRequest["hasZ"]>;
   /** The epoch has a use even where the operation has none for it. */
@@ -74,6 +75,10 @@ function positionSteps(source: Crs, target: Crs, legs: readonly Leg[], keepHeigh
   return [{ kind: "helmert", parameters: {}, source: source.datum.ellipsoid, target: target.datum.ellipsoid }];
 }
 
+function hasLimitedArea({ area }: Crs): boolean {
+  return area !== undefined && sizeOf(area) < 0.9 * sizeOf(WORLD);
+}
+
 export async function planTransformation(
   stated: Crs,
   target: Crs,
@@ -87,7 +92,8 @@ export async function planTransformation(
   const { areaCheck = true, accuracy } = options;
   const shifts = !sameDatum(source, target) || requestKeys(options).length > 0;
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
-  const vertices = shifts || hasHeights ? await context.vertices() : new Float64Array(0);
+  const mayLookSwapped = areaCheck && source.kind === "geographic" && [source, target].some(hasLimitedArea);
+  const vertices = shifts || hasHeights || mayLookSwapped ? await context.vertices() : new Float64Array(0);
   const choosing = { ...context, areaCheck, survey: await surveyOf(source, target, vertices, areaCheck) };
   const choice = shifts
     ? await chooseRoute([source.datum, target.datum], options, choosing)
@@ -106,11 +112,13 @@ export async function planTransformation(
     bounds: boundsOf([...legs, ...heights.legs]),
     strictBounds: accuracy !== undefined,
     areaCheck,
+    isWidespread: choosing.survey.isWidespread,
   };
   checkEpoch(transformation, legs, context);
   if (legs.length > 1) {
     const hubs = hubsOf(legs).map(datumLabel).join(" and ");
-    context.say(`The route goes through ${hubs}, with ${accuracyText(accuracyOf(legs))} in all.`);
+    const sum = accuracyOf(legs);
+    context.say(`The route goes through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
   }
   const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
   return {

@@ -98,13 +98,19 @@ function markRegionalGrids(candidates: readonly Candidate[]): void {
   }
 }
 
-function markEpochObstacles(candidates: readonly Candidate[], isDynamic: boolean, epoch: RankContext["epoch"]): void {
-  for (const candidate of candidates) {
-    if (!candidate.legs.every(({ operation }) => holdsAt(operation, epoch))) candidate.obstacle = "other-epoch";
+function markEpochObstacles(
+  candidates: readonly Candidate[],
+  ends: readonly string[],
+  epoch: RankContext["epoch"],
+): void {
+  const dated = candidates.filter(({ legs }) => !legs.every(({ operation }) => holdsAt(operation, epoch)));
+  // Plain WGS 84 is good to 2 m only, so a set for one epoch will do where it is the only way (SIRGAS-Chile).
+  if (dated.length < candidates.length || !ends.includes(WGS84_DATUM)) {
+    for (const candidate of dated) candidate.obstacle = "other-epoch";
   }
   const open = candidates.filter(({ obstacle }) => !obstacle);
   const timed = open.filter(({ legs }) => needsEpoch(stepsOf(legs)));
-  if (isDynamic && timed.length > 0) {
+  if (ends.some(isGlobalFrame) && timed.length > 0) {
     for (const candidate of open) {
       if (hubsOf(candidate.legs).includes(WGS84_DATUM)) candidate.obstacle = "ignores-plate-motion";
     }
@@ -164,7 +170,7 @@ export async function rankRoutes(
   }
   if (!isForced) {
     markRegionalGrids(near);
-    markEpochObstacles(near, ends.some(isGlobalFrame), epoch);
+    markEpochObstacles(near, ends, epoch);
   }
   for (const candidate of near) {
     candidate.coverage = candidate.obstacle

@@ -97,7 +97,7 @@ function misfit(subject: string, { source, target }: CoordinateOperation, ends: 
   return usage(
     "operation-does-not-fit",
     `${subject} joins ${datumLabel(source)} and ${datumLabel(target)}, which is not on the way from ${datumLabel(ends.source.datum)} to ${datumLabel(ends.target.datum)}.`,
-    "Check --from and --to; `datumflow explain` lists the operations between them.",
+    `Check --from and --to: data that is really on ${datumLabel(source)} needs a system on that datum, which \`datumflow crs\` finds. \`datumflow explain\` lists the operations between two systems.`,
   );
 }
 

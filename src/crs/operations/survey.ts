@@ -12,6 +12,8 @@ export interface Survey {
   /** The vertices that vote; with no data, points spread over the area that the two systems share. */
   readonly positions: readonly Position[];
   readonly fromData: boolean;
+  /** Whether longitudes and latitudes in their right order lie in many places far from the areas of use. */
+  readonly isWidespread: boolean;
   /** The mistake that would explain the data, asked for when no operation covers it. */
   diagnose(): Problem | undefined;
 }
@@ -36,6 +38,16 @@ function withoutStrays(positions: readonly Position[]): Position[] {
   return positions.filter((_, i) => positions.length < 3 || distances[i] <= limit);
 }
 
+/** So many far vertices that no mistake explains, in so many cells of FAR degrees, are more than strays. */
+const WIDESPREAD = { vertices: 8, cells: 3 };
+
+function isWidespread(far: readonly Position[], inPlace: number, mistaken: number): boolean {
+  const cells = new Set(far.map((position) => position.map((degrees) => Math.floor(degrees / FAR)).join()));
+  // A continent with swapped axes also has far vertices, but few in place and no "longitude" beyond 90 degrees.
+  const isInOrder = inPlace >= mistaken || far.some(([longitude]) => Math.abs(longitude) > 90);
+  return far.length >= WIDESPREAD.vertices && cells.size >= WIDESPREAD.cells && isInOrder;
+}
+
 function sharedArea(source: Crs, target: Crs): Position[] {
   const areas = [source, target].map((crs) => crs.area ?? geographicCrsOf(crs).area ?? WORLD);
   return latticeIn(overlapOf(areas) ?? areas[0]);
@@ -48,19 +60,25 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
   const geodetic = vertices.slice();
   conversion.forward(geodetic);
   const margin = suspicionMargin(source);
-  const plausible: Position[] = [];
+  const [plausible, far]: Position[][] = [[], []];
+  let mistaken = 0;
   for (let i = 0; i < geodetic.length; i += STRIDE) {
     const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
     if (Number.isNaN(position[0] + position[1])) continue;
     const outside = degreesOutside(source.area, ...position);
     const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, ...position) > FAR);
     const isStray = outside > 2 * FAR && source.kind === "projected";
-    if (!isSuspect || !(isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) plausible.push(position);
+    if (isSuspect && (isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
+    else {
+      plausible.push(position);
+      if (isSuspect) far.push(position);
+    }
   }
   const fromData = plausible.length > 0;
   return {
     positions: fromData ? withoutStrays(plausible) : sharedArea(source, target),
     fromData,
+    isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
     diagnose: () =>
       vertices.length > 0 && (!fromData || source.kind === "projected")
         ? diagnostician.diagnose(vertices[0], vertices[1])

@@ -1,0 +1,56 @@
+// The fields that options name, checked while a job is planned.
+import { propertiesOf, valueOf, type Batch } from "../features/batch.js";
+import { UsageError } from "../features/errors.js";
+import { withFields, type Layer } from "../features/layer.js";
+import type { PlanContext } from "../features/stage.js";
+import type { Field } from "../features/values.js";
+import { FieldCensus } from "./field-census.js";
+
+export type FieldSource = Pick<PlanContext, "layer" | "sample" | "scan">;
+
+/** The layer's fields; where features may have others, also those of the sample. */
+export async function sampledFields(context: FieldSource): Promise<readonly Field[]> {
+  const { fields, openFields } = context.layer;
+  if (!openFields) return fields;
+  const census = new FieldCensus(fields);
+  for (const batch of await context.sample()) {
+    for (const feature of batch.rows.keys()) census.countRow(propertiesOf(batch, feature));
+  }
+  return census.fields().map(({ name, type, declared }) => declared ?? { name, type });
+}
+
+/** Fails if no feature has one of `names`: a misspelt field would otherwise match nothing, without a word. */
+export async function requireFields(names: readonly string[], context: FieldSource): Promise<void> {
+  if (names.length === 0) return;
+  const known = (await sampledFields(context)).map(({ name }) => name);
+  let missing = names.filter((name) => !known.includes(name));
+  if (missing.length > 0 && context.layer.openFields) {
+    let isEmpty = true;
+    for await (const batch of context.scan()) {
+      isEmpty &&= batch.rows.length === 0;
+      missing = missing.filter((name) => !hasField(batch, name));
+      if (missing.length === 0) break;
+    }
+    if (isEmpty) return;
+  }
+  if (missing.length > 0) throw unknownField(missing[0], known);
+}
+
+export function unknownField(name: string, known: readonly string[]): UsageError {
+  const alike = known.find((other) => other.toLowerCase() === name.toLowerCase());
+  const listed = `Name one of the fields: ${known.slice(0, 50).join(", ") || "none"}.`;
+  return new UsageError({
+    code: "unknown-field",
+    reason: `There is no field "${name}".`,
+    remedy: alike ? `Did you mean "${alike}"?` : `${listed} A CSV's coordinate columns are no fields; its third is z.`,
+  });
+}
+
+/** The layer after a stage that adds `fields`. Declared fields come first in a table, so the input's are declared too. */
+export async function withAddedFields(layer: Layer, fields: readonly Field[], context: FieldSource): Promise<Layer> {
+  return fields.length === 0 ? layer : withFields({ ...layer, fields: await sampledFields(context) }, fields);
+}
+
+function hasField(batch: Batch, name: string): boolean {
+  return batch.rows.some((_row, feature) => valueOf(batch, feature, name) !== undefined);
+}
