@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import type { Crs } from "../src/crs/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
@@ -16,6 +15,7 @@ import type { Apply } from "../src/features/stage.js";
 import { parseEpoch } from "../src/geodesy/epoch.js";
 import { stage } from "../transforms/reproject.js";
 import { choiceOption, integerFlag, terminalNotes } from "./flags.js";
+import { inputLines } from "./input-lines.js";
 import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
 import { cellsOf, isInDegrees, parsePoint, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
 
@@ -37,7 +37,7 @@ Examples:
 async function* inputChunks(): AsyncIterable<string[][]> {
   const size = process.stdin.isTTY ? 1 : LINES_AT_ONCE;
   let chunk: string[][] = [];
-  for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
+  for await (const line of inputLines()) {
     if (chunk.push(cellsOf(line)) < size) continue;
     yield chunk;
     chunk = [];

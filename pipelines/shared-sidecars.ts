@@ -6,6 +6,7 @@ import { DatumflowError, UsageError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
 import type { Warn } from "../src/features/ledger.js";
 import { TABLE_EXTENSIONS } from "../src/formats/csv/sidecars.js";
+import { crsTextOfPrj } from "../src/formats/prj.js";
 import { findSidecar } from "../src/formats/sidecar.js";
 import { fileIdentity, shownPath } from "./files/paths.js";
 import { withoutGz } from "./formats.js";
@@ -32,7 +33,7 @@ function tablesBeside(shapefile: string): string[] {
 
 /** Whether a .prj states the layer's CRS in the older WKT, which is all that readers of Shapefiles know. */
 function suitsShapefile(prj: string, { crs }: Layer): boolean {
-  const text = readFileSync(prj, "utf8").trim();
+  const text = crsTextOfPrj(readFileSync(prj)) ?? "";
   try {
     return !!crs && /^(PROJCS|GEOGCS|COMPD_CS)\b/.test(text) && sameCrs(parseCrsText(text, {}), crs);
   } catch (error) {

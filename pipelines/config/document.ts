@@ -1,6 +1,7 @@
 // A config as it was written, and the way back from its values to their lines.
 import { readFileSync } from "node:fs";
 import { faultOf, UsageError, type Place } from "../../src/features/errors.js";
+import { decodeShortText } from "../../src/formats/short-text.js";
 import { shownPath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";
 
@@ -22,18 +23,10 @@ export function objectDocument(value: unknown): ConfigDocument {
   return { value, placeOf: () => ({}) };
 }
 
-/** Windows editors save as UTF-16 or in their code page. */
-function decodeText(bytes: Buffer): string {
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
-}
-
 function syntaxRemedy(line: string): string {
   if (/^\s*\t/.test(line)) return "Indent with blanks, not tabs.";
+  if (/\u00a0|[“”„]/.test(line)) return "Retype the line: it has a no-break space or the quotes of a word processor.";
+  if (/^\s*\/\//.test(line)) return "Start a comment with #.";
   if (line.includes("\\")) return "Write Windows paths with / or in single quotes: in double quotes, \\ is an escape.";
   return "Mend the YAML or JSON. A value that starts with * or holds {name} or ${VAR} needs quotes.";
 }
@@ -44,7 +37,7 @@ export async function readDocument(path: string): Promise<ConfigDocument> {
   const file = shownPath(path);
   let text: string;
   try {
-    text = decodeText(readFileSync(path)).replace(/\r\n?/g, "\n");
+    text = decodeShortText(readFileSync(path)).replace(/\r\n?/g, "\n");
   } catch (error) {
     throw new UsageError(faultOf(explained(error, file)), { cause: error });
   }

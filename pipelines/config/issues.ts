@@ -99,6 +99,14 @@ export function describeIssues(
     };
   }
   const found = valueAt(config, path);
+  if (path.length === 0 && !found) {
+    return {
+      code: "bad-config",
+      path,
+      reason: "The config is empty.",
+      remedy: "`datumflow init` writes one to start from.",
+    };
+  }
   const expected = expectations(issue).join(" or ");
   const meaning = schemas.find(({ description }) => description)?.description;
   const remedy = `${found === undefined ? "Add" : "Change"} it.${meaning ? ` ${meaning}` : ""}`;

@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
 import { findTableSidecar } from "../../src/formats/csv/sidecars.js";
+import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
@@ -47,7 +48,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
   );
   const { roles, columns, dialect } = layout;
   const srid = Number(layout.srid?.replace(/\D/g, ""));
-  const statedCrs = prjPath && readFileSync(prjPath, "utf8").trim();
+  const statedCrs = prjPath && crsTextOfPrj(readFileSync(prjPath));
   return {
     layer: {
       crsText: statedCrs || (srid > 0 ? `EPSG:${srid}` : undefined),

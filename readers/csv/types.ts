@@ -7,6 +7,7 @@ import type { Roles } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
 import type { Chunk } from "../../src/formats/reader.js";
+import { decodeShortText } from "../../src/formats/short-text.js";
 
 export interface DeclaredColumns {
   readonly types: readonly FieldType[];
@@ -15,9 +16,8 @@ export interface DeclaredColumns {
 
 /** A .csvt: one line such as `"Integer(5)","Real(10.7)",CoordX,CoordY`. */
 export function readTypesFile(path: string): DeclaredColumns {
-  const entries = readFileSync(path, "latin1")
-    .slice(0, 1 << 20)
-    .replace(/^\xef\xbb\xbf|["' ]/g, "")
+  const entries = decodeShortText(readFileSync(path).subarray(0, 1 << 20))
+    .replace(/["' ]/g, "")
     .trim()
     .toLowerCase();
   const cells = entries.split(/[,;\t](?!\d)/);

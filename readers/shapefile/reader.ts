@@ -2,6 +2,7 @@ import { HAS_M, MULTI_POINT, POINT } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Field } from "../../src/features/values.js";
 import { textCodec } from "../../src/formats/encodings.js";
+import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { columnKind } from "../../src/formats/shapefile/cells.js";
 import type { Column, ShapefileNative, Table } from "../../src/formats/shapefile/dbase.js";
@@ -55,7 +56,7 @@ async function openParts(
     layer: {
       ...(name !== undefined && { name }),
       ...declaredGeometry(native.shapeType),
-      crsText: paths.prj && readCrsText(paths.prj),
+      crsText: paths.prj && crsTextOfPrj(readPart(paths.prj, ".prj")),
       fields: table.columns.map(fieldOf),
       openFields: false,
       native,
@@ -94,12 +95,4 @@ function declaredGeometry(type: number): Pick<Layer, "geometryType" | "dimension
     geometryType: plain === POINT_SHAPE ? POINT : plain === MULTI_POINT_SHAPE ? MULTI_POINT : undefined,
     dimensions: shapeHasZ(type) ? undefined : shapeHasOnlyM(type) ? HAS_M : 0,
   };
-}
-
-/** ArcGIS marks an unknown system by a class id in braces. */
-function readCrsText(path: string): string | undefined {
-  const bytes = readPart(path, ".prj");
-  const text = bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8");
-  const legible = (text.includes("\ufffd") ? bytes.toString("latin1") : text).replaceAll("\0", "").trim();
-  return /^(\{[\dA-F-]+\})?$/i.test(legible) ? undefined : legible;
 }

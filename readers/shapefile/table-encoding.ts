@@ -9,6 +9,7 @@ import {
   requireDbaseEncoding,
   suitsDbase,
 } from "../../src/formats/shapefile/code-pages.js";
+import { decodeShortText } from "../../src/formats/short-text.js";
 import { readPart, type Parts } from "./parts.js";
 import type { TableFile } from "./table-header.js";
 
@@ -20,7 +21,7 @@ export function chooseEncoding(table: TableFile, { cpg, cst }: Parts["paths"], c
   const { options, warn } = context;
   if (options.encoding !== undefined) return requireDbaseEncoding(options.encoding);
   const [path, label] = cpg ? [cpg, ".cpg"] : [cst, ".cst"];
-  const stated = path ? readPart(path, label, 64).toString().trim() : "";
+  const stated = path ? decodeShortText(readPart(path, label, 64)).trim() : "";
   const named = resolveEncoding(stated);
   if (named && suitsDbase(named)) return named;
   if (stated) warn("unknown-code-page", `The ${label} says ${JSON.stringify(stated)}, which is no encoding of a .dbf.`);

@@ -3,6 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { placed, UsageError } from "../features/errors.js";
 import type { Warn } from "../features/ledger.js";
+import { decodeShortText } from "../formats/short-text.js";
 import { parseEpoch } from "../geodesy/epoch.js";
 import { sameCrs } from "./compare.js";
 import { crsLabel } from "./label.js";
@@ -95,18 +96,12 @@ function unknownCrs(text: string, code: string): UsageError {
   );
 }
 
-function decoded(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes.toString("utf16le");
-  const text = bytes.toString();
-  return text.includes("\ufffd") ? bytes.toString("latin1") : text;
-}
-
 function fromFile(path: string, warn: Warn): Crs {
   let text: string;
   try {
     const stats = statSync(path);
     if (!stats.isFile() || stats.size > 2 * MAX_LENGTH) throw new Error("it is not a small text file");
-    text = decoded(readFileSync(path));
+    text = decodeShortText(readFileSync(path));
   } catch (error) {
     const cause =
       (error as NodeJS.ErrnoException).code === "ENOENT" ? "there is no such file" : (error as Error).message;

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { UsageError } from "../../src/features/errors.js";
 import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
+import { decodeShortText } from "../../src/formats/short-text.js";
 import { closed, type Path, type Shape } from "../../src/geometry/shapes.js";
 
 export function badArea(reason: string, remedy: string): UsageError {
@@ -13,10 +14,7 @@ const notPolygon = (reason: string): UsageError =>
 
 export function readGeoJson(path: string): unknown {
   try {
-    const bytes = readFileSync(path);
-    return JSON.parse(
-      new TextDecoder(bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8").decode(bytes),
-    );
+    return JSON.parse(decodeShortText(readFileSync(path)));
   } catch (error) {
     if (!(error instanceof SyntaxError))
       throw badArea(

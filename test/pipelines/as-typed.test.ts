@@ -1,0 +1,67 @@
+// Configs, sidecars and command lines as people type and save them.
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { run } from "../../index.js";
+import { datumflow, folder } from "../support/cli.js";
+import { contents, parcels, TO_UTM } from "../support/jobs.js";
+
+const POINTS = "id,x,y\n1,3534100.12,5686200.48\n";
+const FROM_GK = ["--from", "EPSG:31467"];
+const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
+
+it("reads YAML's numbers, words and gaps as the key means them", async () => {
+  const yaml = `version: "1"
+input: { path: points.csv, crs: 31467 }
+stages: [{ reproject: { to: 25832, accuracy: "1" } }]
+output: { path: old.csv, overwrite: yes }
+report:
+`;
+  const report = await run(join(folder({ "points.csv": POINTS, "old.csv": "old", "job.yaml": yaml }), "job.yaml"));
+  expect(report.inputs[0]).toMatchObject({ crs: { code: "EPSG:31467" }, targetCrs: { code: "EPSG:25832" } });
+});
+
+it.each([
+  [{ precision: 2 }, 'under "output"'],
+  [{ output: { path: "b.csv", onError: "skip" } }, "at the top"],
+  [{ stages: [{ reproject: { from: "EPSG:31467", to: "EPSG:25832" } }] }, 'input\'s "crs"'],
+  [{ output: "utm/" }, "{name}.geojson"],
+])("says where %j belongs", async (keys, advice) => {
+  await expect(run({ input: "a.csv", output: "b.csv", ...keys })).rejects.toThrow(advice);
+});
+
+it("reads a table's .prj and .csvt in UTF-16", async () => {
+  const baseDir = folder({
+    "a.csv": POINTS,
+    "a.prj": utf16("EPSG:31467"),
+    "a.csvt": utf16("Integer,CoordX,CoordY\r\n"),
+  });
+  const { inputs } = await run({ input: "a.csv", output: "b.ndjson" }, { baseDir });
+  expect(inputs[0].crs.code).toBe("EPSG:31467");
+  expect(contents(baseDir)["b.ndjson"]).toContain('"id":1}');
+});
+
+it("takes a point list under any extension, and piped text, for CSV", async () => {
+  const cwd = folder({ "a.koo": "17 3534100.12 5686200.48\n" });
+  await run({ input: { path: "a.koo", x: 2, y: 3 }, output: "b.koo" }, { baseDir: cwd });
+  expect(contents(cwd)["b.koo"]).toBe("17 3534100.12 5686200.48\n");
+  expect(datumflow(["convert", "-", "-", "--output-format", "csv"], { input: POINTS }).stdout).toBe(POINTS);
+});
+
+it("`point` reads lines in UTF-16 and in a code page, and passes their text on", () => {
+  const line = "3534100.12 5686200.48 Böschung\r\n";
+  for (const input of [utf16(line), Buffer.from(line, "latin1")]) {
+    expect(datumflow(["point", ...FROM_GK, ...TO_UTM], { input }).stdout).toMatch(
+      /^534012\.\d+ 5684365\.\d+ Böschung\n$/,
+    );
+  }
+});
+
+it("advises quotes where the shell has expanded a glob", () => {
+  const { status, stderr } = datumflow(["convert", "a.shp", "b.shp", "all.geojson"]);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('"gk/*.shp"')]);
+});
+
+it("names the input that a warning is about", () => {
+  const cwd = folder({ "a.geojson": parcels(1), "b.geojson": Buffer.from(parcels(1), "latin1") });
+  expect(datumflow(["convert", "*.geojson", "out/{name}.geojson"], { cwd }).stderr).toContain("warning: b.geojson: ");
+});

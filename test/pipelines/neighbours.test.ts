@@ -1,0 +1,100 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { fromFeatures, read, run, toFeatures, write } from "../../index.js";
+import { pipeline } from "node:stream/promises";
+import { folder } from "../support/cli.js";
+import { contents, parcels, readJson, readLines, REPROJECT, tree } from "../support/jobs.js";
+
+const POINTS = "id,x,y\n1,3534100.12,5686200.48\n";
+const GK = { path: "points.csv", crs: "EPSG:31467" };
+const job = (baseDir, config) => run({ workers: 0, ...config }, { baseDir });
+
+async function readingOf(dir, input) {
+  const { inputs } = await job(dir, { input, output: "read/again.csv", overwrite: true });
+  return { crs: inputs[0].crs?.code, warnings: inputs[0].warnings.map(({ code }) => code) };
+}
+
+describe("a Shapefile beside a table of its name", () => {
+  it("does not lend its CRS to the table that it was made from, and can be made again", async () => {
+    const dir = folder({ "points.csv": POINTS });
+    const config = { input: GK, stages: REPROJECT, output: "points.shp" };
+    expect((await job(dir, config)).warnings).toMatchObject([{ code: "shared-prj" }]);
+    await job(dir, { ...config, overwrite: true });
+    expect(await readingOf(dir, "points.csv")).toEqual({ crs: undefined, warnings: [] });
+    expect((await readingOf(dir, "points.shp")).crs).toBe("EPSG:25832");
+  });
+
+  it("needs no overwrite in the table's CRS, and leaves the table its own in another", async () => {
+    for (const stages of [[], REPROJECT]) {
+      const dir = folder({ "points.csv": POINTS });
+      await job(dir, { input: GK, output: "out.csv" });
+      await job(dir, { input: GK, stages, output: "out.shp", overwrite: stages.length > 0 });
+      expect(await readingOf(dir, "out.csv")).toEqual({ crs: "EPSG:31467", warnings: [] });
+      expect((await readingOf(dir, "out.shp")).crs).toBe(stages.length ? "EPSG:25832" : "EPSG:31467");
+    }
+  });
+
+  it("gets the same files in the first run of a job that writes both as in the second", async () => {
+    const dir = folder({ "points.csv": POINTS });
+    const config = { input: GK, output: ["out.shp", "out.csv"], overwrite: true };
+    await job(dir, config);
+    const first = contents(dir);
+    await job(dir, config);
+    expect(contents(dir)).toEqual(first);
+  });
+});
+
+describe("reports and rejects", () => {
+  const config = { input: GK, output: "out.geojson", onError: "skip" };
+
+  it.each([
+    [{ report: "mine.json" }, "output-exists"],
+    [{ rejects: "mine.json" }, "output-exists"],
+    [{ report: "points.prj", overwrite: true }, "bad-output"],
+    [{ rejects: "rejects.shp" }, "bad-output"],
+  ])("do not take the place of another file: %j", async (keys, code) => {
+    const dir = folder({ "points.csv": POINTS, "mine.json": '{"mine":1}' });
+    const before = contents(dir);
+    await expect(job(dir, { ...config, ...keys })).rejects.toMatchObject({ code });
+    expect(contents(dir)["mine.json"]).toBe(before["mine.json"]);
+    expect(tree(dir)).not.toContain("out.geojson");
+  });
+
+  it("do not remove another file when there are no rejects", async () => {
+    const dir = folder({ "points.csv": POINTS, "mine.json": '{"mine":1}' });
+    await job(dir, { ...config, rejects: "mine.json", overwrite: true });
+    expect(readJson(dir, "mine.json")).toEqual({ mine: 1 });
+  });
+
+  it.each(["rejects.ndjson", "rejects.geojson", "rejects.csv"])(
+    "come back from %s, and stay rejected until mended",
+    async (name) => {
+      const dir = folder({ "points.csv": `${POINTS}2,35x,5686200\n3,5686200.48,3534100.12\n` });
+      await job(dir, { ...config, stages: REPROJECT, rejects: name });
+      if (name.endsWith("geojson")) expect(readJson(dir, name).features).toHaveLength(2);
+      const again = await job(dir, { input: name, stages: REPROJECT, output: "again.geojson", onError: "skip" });
+      expect(again.counts).toEqual({ read: 2, written: 0, rejected: 2, filtered: 0 });
+      const [unread, swapped] = readLines(dir, "again.rejects.ndjson");
+      expect(unread.rejected).toMatchObject({
+        code: "unmended-reject",
+        text: expect.stringContaining("2,35x,5686200"),
+      });
+      expect(swapped).toMatchObject({ properties: { id: "3" }, rejected: { file: expect.stringContaining(name) } });
+    },
+  );
+
+  it("of an unknown CRS do not come back as WGS 84", async () => {
+    const dir = folder({ "points.csv": "id,x,y\n1,9,51\n2,9x,51\n" });
+    await job(dir, { ...config, input: "points.csv" });
+    const mended = { ...readLines(dir, "out.rejects.ndjson")[0], geometry: { type: "Point", coordinates: [9, 51] } };
+    writeFileSync(join(dir, "mended.ndjson"), JSON.stringify(mended));
+    expect((await readingOf(dir, "mended.ndjson")).crs).toBeUndefined();
+  });
+});
+
+it("a stream of plain features does not replace the file that they come from", async () => {
+  const path = join(folder({ "in.geojson": parcels(2) }), "in.geojson");
+  const written = pipeline(read(path), toFeatures(), fromFeatures(), write(path, { overwrite: true }));
+  await expect(written).rejects.toMatchObject({ code: "output-is-input" });
+});
