@@ -39,6 +39,7 @@ export class FeatureParser {
   /** What the "crs" members of the feature and its geometry say, and those within a GeometryCollection. */
   readonly crsTexts: string[] = [];
   readonly innerCrsTexts: string[] = [];
+  hasNullCrs = false;
   readonly coordinates: CoordinateParser;
   private readonly boundaries: Boundaries;
   private lastCrs = { start: 0, length: 0, text: null as string | null };
@@ -70,6 +71,7 @@ export class FeatureParser {
     this.flags = this.properties = this.id = this.coordinatesStart = this.coordinatesStop = 0;
     this.type = NULL_GEOMETRY;
     this.members = undefined;
+    this.hasNullCrs = false;
     this.coordinates.hadExtraOrdinates = this.coordinates.hadNullOrdinates = false;
     if (this.statesCrs()) this.crsTexts.length = this.innerCrsTexts.length = 0;
   }
@@ -177,7 +179,8 @@ export class FeatureParser {
     if (length !== lastCrs.length || !sameBytes(bytes, start, lastCrs.start, length)) {
       this.lastCrs = { start, length, text: crsTextOf(compactText(bytes, start, cursor.at)) };
     }
-    if (this.lastCrs.text !== null) (depth > 2 ? this.innerCrsTexts : this.crsTexts).push(this.lastCrs.text);
+    if (this.lastCrs.text === null) this.hasNullCrs = true;
+    else (depth > 2 ? this.innerCrsTexts : this.crsTexts).push(this.lastCrs.text);
   }
 
   /** Gives the geometry's type number, and sets `members` for a collection. */

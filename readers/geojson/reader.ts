@@ -6,6 +6,7 @@ import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { releaseBytes } from "../../src/formats/buffers.js";
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import type { CollectionMember, GeoJsonNative } from "../../src/formats/geojson/native.js";
+import { WAS_REJECTED } from "../../src/formats/geojson/records.js";
 import type { Chunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { asUtf8File } from "../../src/formats/text-file.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
@@ -59,7 +60,7 @@ async function openSource(
     decoding: {
       isSequence: head.form === "sequence",
       crs,
-      isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT,
+      isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT || crs === null,
     },
     sidecars: [],
     leadingLineBreaks: await source.lineBreaksBefore(head.start),
@@ -101,7 +102,7 @@ async function checkSyntax(source: Source, head: Head): Promise<void> {
 }
 
 /** Sequences, and the output of some databases, state the CRS on each feature or geometry. */
-async function crsOfFirstFeature(source: Source, head: Head): Promise<string | undefined> {
+async function crsOfFirstFeature(source: Source, head: Head): Promise<string | null | undefined> {
   const { bytes } = await nextRun(source, head, head.start, FIRST_RUN_BYTES);
   const cursor = new JsonCursor(bytes);
   const parser = new FeatureParser(cursor, new GeometryBuilder());
@@ -109,6 +110,8 @@ async function crsOfFirstFeature(source: Source, head: Head): Promise<string | u
     const start = cursor.at;
     try {
       parser.read();
+      // Only in rejects does this mean that the CRS is unknown: some libraries write it on every feature.
+      if (parser.hasNullCrs && parser.flags & WAS_REJECTED) return null;
       if (parser.statesCrs() || parser.type !== NULL_GEOMETRY) return parser.crsTexts[0] ?? parser.innerCrsTexts[0];
     } catch (error) {
       if (!(error instanceof BadFeature || error instanceof JsonError)) throw error;
