@@ -71,6 +71,20 @@ it("two workers share a job, one is killed midway, and the outputs equal a local
   expect((await survivor.ended).status).toBe(0);
 });
 
+it("the map of an HTML report comes back from the worker", async () => {
+  const config = { input: "in.geojson", stages: REPROJECT, output: "out.geojson", onError: "skip", overwrite: true };
+  const cwd = folder({ "in.geojson": parcels(20, { bad: [3] }), "job.json": JSON.stringify(config) });
+  const url = await startRedis();
+  await startWorker(url, "--root", cwd);
+  await start(["run", "job.json", "--report", "queued.html", "--queue", url], { cwd }).ended;
+  datumflow(["run", "job.json", "--report", "local.html"], { cwd });
+  const [queued, local] = ["queued.html", "local.html"].map((name) =>
+    contents(cwd)[name].replaceAll(`${cwd}/`, "").match(/<figure>.*?<\/figure>/gs),
+  );
+  expect(local).toHaveLength(2);
+  expect(queued).toEqual(local);
+});
+
 it("--root keeps a worker from files outside it", async () => {
   const dir = folder({
     "root/in.geojson": parcels(1),

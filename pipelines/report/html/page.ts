@@ -93,7 +93,7 @@ export function table<Row>(rows: readonly Row[], all: readonly Column<Row>[]): C
     });
   return folded(rows, (some) => {
     const body = some.map((row) => element("tr", cells(row)));
-    return element("table", element("thead", element("tr", labels)), element("tbody", body));
+    return element("div.table", element("table", element("thead", element("tr", labels)), element("tbody", body)));
   });
 }
 

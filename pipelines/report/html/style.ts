@@ -5,7 +5,8 @@ export const STYLE = `
 * { box-sizing: border-box; print-color-adjust: exact; -webkit-print-color-adjust: exact; }
 html { -webkit-text-size-adjust: 100%; }
 body { margin: 0 auto; padding: 2rem 1.25rem; max-width: 58rem; background: #fff; color: var(--ink);
-  font: 15px/1.5 system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif; overflow-wrap: anywhere; }
+  font: 15px/1.5 -apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif;
+  overflow-wrap: anywhere; }
 h1 { margin: .9rem 0 .6rem; font-size: 1.7rem; line-height: 1.2; letter-spacing: -.01em; }
 h2 { margin: 2.2rem 0 .7rem; font-size: 1.15rem; }
 h3 { margin: 1.1rem 0 .3rem; font-size: 1rem; }
@@ -99,6 +100,7 @@ figcaption { margin-top: .3rem; }
   td .aside { font-weight: 400; }
   td:empty { display: none; }
 }
+@media screen { .table { overflow-x: auto; } }
 @page { margin: 16mm; }
 @media print {
   html { font-size: 12px; }
