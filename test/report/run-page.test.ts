@@ -155,7 +155,7 @@ describe("the map", () => {
 
   it("has no arrows where only the projection changes", async () => {
     const { text } = await reported({ "in.geojson": parcels(3) }, { stages: to("EPSG:31468") });
-    expect(text).toContain("exact by definition");
+    expect(text).toContain("The datum did not change, so the conversion is exact.");
     expect(text).not.toContain("Datum shift");
   });
 
@@ -189,6 +189,11 @@ describe("the map", () => {
   it("draws an unknown system in its own units", async () => {
     const { text } = await reported({ "in.csv": "x,y\n1000,2000\n1400,2100\n" }, { input: "in.csv" });
     expect(text).toMatch(/in an unknown coordinate system.*100 units.*their place on the Earth is not known/);
+  });
+
+  it("has every feature of a small input, also one that is larger than the planning sample", async () => {
+    const { text } = await reported({ "in.geojson": parcels(2500) }, {});
+    expect(text).toContain("All 2500 features");
   });
 
   it("tells filtered features from written ones", async () => {

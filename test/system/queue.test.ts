@@ -79,7 +79,9 @@ it("the map of an HTML report comes back from the worker", async () => {
   await start(["run", "job.json", "--report", "queued.html", "--queue", url], { cwd }).ended;
   datumflow(["run", "job.json", "--report", "local.html"], { cwd });
   const [queued, local] = ["queued.html", "local.html"].map((name) =>
-    contents(cwd)[name].replaceAll(`${cwd}/`, "").match(/<figure>.*?<\/figure>/gs),
+    contents(cwd)
+      [name].replaceAll(`${cwd}/`, "")
+      .match(/<figure>.*?<\/figure>/gs),
   );
   expect(local).toHaveLength(2);
   expect(queued).toEqual(local);

@@ -46,7 +46,7 @@ function captionOf({ frame, features, marks }: Scene, view: View, { read, reject
   const unseen = Math.max(rejected, marks.length) - marks.filter(({ at }) => view.shows(at)).length;
   return [
     features === read
-      ? `${read === 1 ? "The" : "All"} ${amount(read, "feature")}, as read.`
+      ? `${read === 1 ? "The only feature" : `All ${grouped(read)} features`}, as read.`
       : `A sample of ${amount(features, "feature")}, as read.`,
     frame.description,
     unseen > 0 && `${amount(unseen, "rejected feature")} ${unseen === 1 ? "is" : "are"} not on this map.`,

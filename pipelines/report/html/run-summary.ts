@@ -1,5 +1,6 @@
 // The top of a run's page: what was done, how, how accurately, and what came of it.
 import { basename } from "node:path";
+import { reportOf } from "../../../src/crs/operations/describe.js";
 import type { Fault } from "../../../src/features/errors.js";
 import { addCounts, noCounts } from "../model.js";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../model.js";
@@ -75,7 +76,7 @@ function deedText(inputs: readonly InputReport[], { read, written }: Counts): Co
     isTransformed(inputs)
       ? [" and transformed from ", element("b", from), " to ", element("b", to)]
       : [", in ", element("b", from)],
-    `. ${written === read && read > 1 ? "All" : written === 0 ? "None" : grouped(written)} ${were(written)} written${where && ` to ${where}`}.`,
+    `. ${written === read ? (read > 1 ? "All" : "It") : written === 0 ? "None" : grouped(written)} ${were(written)} written${where && ` to ${where}`}.`,
   ];
 }
 
@@ -93,6 +94,8 @@ function methodText(inputs: readonly InputReport[]): Content {
   const operations = inputs.flatMap((input) => input.operations);
   const names = distinct(operations.map(namedWithCode));
   if (names.length === 0) return "No coordinate operation was applied.";
+  if (names.length === 1 && names[0] === reportOf([]).name)
+    return "The datum did not change, so the conversion is exact.";
   const grids = distinct(operations.flatMap((operation) => operation.grids.map(({ name }) => name)));
   const accuracy = accuracyOf(inputs);
   const isOne = names.length === 1;

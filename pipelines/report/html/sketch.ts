@@ -1,4 +1,4 @@
-// What the page shows of one input beyond the JSON report: a little plain data, taken from the planning sample.
+// What the page shows of one input beyond the JSON report: a little plain data, taken while it is planned.
 import { toGeodetic } from "../../../src/crs/conversion.js";
 import type { Crs } from "../../../src/crs/model.js";
 import { geographicCrsOf } from "../../../src/crs/registry.js";
@@ -8,10 +8,12 @@ import { Ledger } from "../../../src/features/ledger.js";
 import { valueText } from "../../../src/features/values.js";
 import { DEGREE, STRIDE } from "../../../src/geodesy/operation.js";
 import { CustomStage } from "../../config/types.js";
+import { statOf } from "../../files/paths.js";
 import { spread } from "../../ground/raster.js";
+import type { Input } from "../../input.js";
 import type { Settings } from "../../job/model.js";
 import type { PlannedInput } from "../../plan-input.js";
-import { applyStage } from "../../stages.js";
+import { applyStage, survivors } from "../../stages.js";
 import { geodeticPoints, shiftsOf, type Shift } from "./shifts.js";
 import { shortened } from "./text.js";
 import type { Point } from "./view.js";
@@ -44,6 +46,7 @@ export interface Sketch {
 /** For the whole job, shared evenly by its inputs. */
 const MOST_FEATURES = 3000;
 const MOST_VERTICES = 30_000;
+const MOST_BYTES = 4 << 20;
 const MOST_SHIFTS = 1500;
 export const MOST_EXAMPLES = 5;
 const MOST_ATTRIBUTES = 6;
@@ -89,6 +92,20 @@ function shapesOf(geometries: Geometries, feature: number, stride: number, fate:
   return [...byType].flatMap(([type, kept]) => (kept.length ? { type, rings: kept, fate } : []));
 }
 
+/** A small input whole, since the planning sample would leave gaps in its picture. */
+async function batchesOf(input: Input, mostBytes: number): Promise<Batch[]> {
+  let bytes = input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
+  if (bytes > mostBytes) return input.sample();
+  const batches: Batch[] = [];
+  for await (const { batch, ledger } of input.decoded({ lasting: true })) {
+    // A packed file may hold far more than its size tells.
+    bytes += batch.geometries.xy.byteLength + batch.rows.byteLength;
+    if (bytes > 2 * mostBytes) return input.sample();
+    batches.push(survivors(batch, ledger));
+  }
+  return batches;
+}
+
 /** At most `most` features, evenly spread over the batches. */
 function thinned(batches: readonly Batch[], most: number): Batch[] {
   const stride = Math.ceil(batches.reduce((sum, { rows }) => sum + rows.length, 0) / most);
@@ -128,7 +145,7 @@ export async function sketchOf(planned: PlannedInput, settings: Settings): Promi
   const share = (most: number): number => Math.max(1, Math.floor(most / inputs));
   const { crs } = planned.input.layer;
   const isGeocentric = crs?.kind === "geocentric";
-  const batches = thinned(await planned.input.sample(), share(MOST_FEATURES));
+  const batches = thinned(await batchesOf(planned.input, share(MOST_BYTES)), share(MOST_FEATURES));
   const vertices = batches.reduce((sum, { geometries }) => sum + geometries.xy.length / 2, 0);
   const stride = Math.max(1, vertices / share(MOST_VERTICES));
   const [shapes, shifts, examples]: [Shape[], Shift[], Example[]] = [[], [], []];

@@ -25,17 +25,20 @@ const MOST_NAMED_MARKS = 12;
 
 export function drawShapes(shapes: readonly Shape[], view: View): Content {
   return (["filtered", "kept", "rejected"] as const).map((fate) => {
-    const [areas, lines, dots]: string[][] = [[], [], []];
+    const [areas, lines, dots, specks]: string[][] = [[], [], [], []];
     for (const shape of shapes.filter((one) => one.fate === fate)) {
       const rings = shape.rings.map((ring) => ring.filter(isFinitePoint).map((point) => view.toPicture(point)));
       const box = extentOfPoints(rings.flat());
       if (!box || box[2] < 0 || box[3] < 0 || box[0] > view.width || box[1] > view.height) continue;
       if (shape.type === POINT) dots.push(...rings.map(pathThrough));
-      else if (Math.max(box[2] - box[0], box[3] - box[1]) < SMALLEST_SHAPE) dots.push(pathThrough([[box[0], box[1]]]));
+      else if (Math.max(box[2] - box[0], box[3] - box[1]) < SMALLEST_SHAPE)
+        specks.push(pathThrough([[box[0], box[1]]]));
       else (shape.type === POLYGON ? areas : lines).push(rings.map(pathThrough).join(""));
     }
     const drawn = [areas.map((data) => path("area", data)), path("line", lines.join(""))];
-    return element(`g.${fate}`, drawn, path(dots.length > MOST_BIG_DOTS ? "dots.many" : "dots", dots.join("")));
+    const areSmall =
+      dots.length + specks.length > MOST_BIG_DOTS || (dots.length === 0 && areas.length + lines.length > 0);
+    return element(`g.${fate}`, drawn, path(areSmall ? "dots.many" : "dots", [...dots, ...specks].join("")));
   });
 }
 

@@ -125,7 +125,8 @@ export function graticule(view: View, inDegrees: boolean): { lines: Content; lab
 export function scaleBar(view: View, metres: number | undefined): Content {
   const perPictureUnit = (metres ?? 1) / view.scale[0];
   const length = Number(roundBelow((view.width / 4) * perPictureUnit).toPrecision(1));
-  const text = metres === undefined ? `${length} units` : length < 1000 ? `${length} m` : `${length / 1000} km`;
+  const text =
+    metres === undefined ? `${length} units` : length < 1000 ? `${length} m` : `${grouped(length / 1000)} km`;
   const [start, end, y] = [12, tenths(12 + length / perPictureUnit), view.height - 10];
   return element("g.scale", haloed("bar", `M${start} ${y - 5}v5H${end}v-5`), label("text.name", [end + 7, y], text));
 }
