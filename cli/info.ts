@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { inspect, type FileInfo } from "../pipelines/inspect.js";
+import { inspectLayers, type FileInfo } from "../pipelines/inspect.js";
 import { describeFault } from "../src/features/errors.js";
 import { addInputFlags, inputFromFlags } from "./flags.js";
 import { crsText, warningLine } from "./summary.js";
@@ -41,8 +41,10 @@ export function register(program: Command): void {
     .argument("<file>", 'a file, or "-" for standard input')
     .option("--json", "print JSON");
   addInputFlags(command).action(async (path: string, flags: { json?: boolean }) => {
-    const info = await inspect(inputFromFlags(path, flags));
-    process.stdout.write(flags.json ? JSON.stringify(info, null, 2) + "\n" : describe(info));
-    for (const warning of info.warnings) process.stderr.write(`${warningLine(warning)}\n`);
+    const layers = await inspectLayers(inputFromFlags(path, flags));
+    const [first] = layers;
+    const whole = layers.length > 1 ? { path: first.path, format: first.format, layers } : first;
+    process.stdout.write(flags.json ? JSON.stringify(whole, null, 2) + "\n" : layers.map(describe).join("\n"));
+    for (const warning of layers.flatMap((info) => info.warnings)) process.stderr.write(`${warningLine(warning)}\n`);
   });
 }

@@ -1,12 +1,13 @@
 // What `datumflow info` tells of a file.
 import { guessCrs } from "../src/crs/guess.js";
 import { propertiesOf } from "../src/features/batch.js";
-import type { Fault } from "../src/features/errors.js";
+import { UsageError, type Fault } from "../src/features/errors.js";
 import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
 import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
 import { FieldCensus } from "../src/formats/field-census.js";
 import type { FormatName } from "../src/formats/options.js";
+import { isStream } from "./files/paths.js";
 import { withInput, type InputConfig } from "./input.js";
 import { placeInFile, rejections } from "./position.js";
 import { addWarnings, crsReport, notesInto } from "./report/input-record.js";
@@ -36,6 +37,19 @@ export interface FileInfo {
   firstUnreadable?: Fault;
   notes: string[];
   warnings: Warning[];
+}
+
+/** One description, or of a file that has several layers and none chosen, one for each. */
+export async function inspectLayers(config: InputConfig): Promise<FileInfo[]> {
+  try {
+    return [await inspect(config)];
+  } catch (error) {
+    const layers = error instanceof UsageError && error.code === "several-layers" ? error.fault.choices : undefined;
+    if (!layers || isStream(config.path)) throw error;
+    const all: FileInfo[] = [];
+    for (const layer of layers) all.push(await inspect({ ...config, layer }));
+    return all;
+  }
 }
 
 export function inspect(config: InputConfig): Promise<FileInfo> {

@@ -19,7 +19,8 @@ function checkOneCrs([first, ...others]: readonly NamedLayer[]): void {
     code: "mixed-crs",
     file: odd.file,
     reason: `It is in ${label(odd)} and ${first.file} in ${label(first)}, so they cannot be merged.`,
-    remedy: "Reproject all inputs to one CRS (--to, or a `reproject` stage), or put {name} in the output's path.",
+    remedy:
+      "Reproject all inputs to one CRS (--to, or a `reproject` stage), or put {name} in the output's path or a GeoPackage's layer.",
   });
 }
 

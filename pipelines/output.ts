@@ -89,6 +89,11 @@ export class OpenOutput {
     }
   }
 
+  /** The next pieces are encoded by this plan, which in a format with several layers may begin another. */
+  async turnTo({ encoding }: PlannedOutput): Promise<void> {
+    await this.assembler.turnTo?.(encoding);
+  }
+
   /** Uses up the piece's bytes. */
   async add(piece: Parcel): Promise<void> {
     await onFile(this.output.path, () => this.assembler.add(piece));

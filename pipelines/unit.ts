@@ -1,15 +1,14 @@
 // Runs one unit of a job. A failure never escapes: it ends up in the reports of the inputs that it concerns.
 import { DatumflowError, faultOf } from "../src/features/errors.js";
-import { warnOfCollectionMembers } from "../src/formats/geojson/native.js";
 import { AbortError, throwIfAborted } from "./abort.js";
 import { shownPath } from "./files/paths.js";
-import { stemOf } from "./formats.js";
 import { inFile, inputLabel } from "./input.js";
 import { runItem, type Session } from "./item.js";
 import { checkNotThere } from "./job/check-paths.js";
 import { outputsOf, type Item, type Unit } from "./job/model.js";
-import { mergeLayers, type NamedLayer } from "./merge.js";
-import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
+import type { NamedLayer } from "./merge.js";
+import { planMerged } from "./merged-output.js";
+import { OpenOutput, type PlannedOutput } from "./output.js";
 import { withPlannedInput, type PlannedInput } from "./plan-input.js";
 import type { Sketch } from "./report/html/sketch.js";
 import { emptyReport, notesInto } from "./report/input-record.js";
@@ -22,6 +21,9 @@ export interface Outcome {
   /** For the map of an HTML report, by the index of `reports`. */
   readonly sketches?: readonly (Sketch | null)[];
 }
+
+/** The plans of a merged output by input, and unless the run is dry, the output itself. */
+type Merged = readonly [readonly PlannedOutput[], OpenOutput?];
 
 class UnitRun {
   readonly reports: InputReport[];
@@ -70,17 +72,14 @@ class UnitRun {
         if (this.statePath) ingredients.push(await ingredientsOf(planned));
       }),
     );
-    const merged: [PlannedOutput, OpenOutput?][] = [];
+    const merged: Merged[] = [];
     await this.attempt(this.reports, async () => {
       try {
         if (this.errors.length === 0) {
           if (await this.skips(ingredients)) return;
           for (const output of this.unit.merged) {
-            const layer = mergeLayers(stemOf(output.path), layers);
-            const notes = notesInto(this.reports[0]);
-            if (!layer.native) for (const one of layers) warnOfCollectionMembers(one.layer, notes.warn);
-            const plan = await planOutput(output, layer, files, notes, this.unit.merged);
-            merged.push([plan, this.session.settings.dryRun ? undefined : await OpenOutput.begin(plan)]);
+            const plans = await planMerged(output, layers, files, notesInto(this.reports[0]), this.unit.merged);
+            merged.push([plans, this.session.settings.dryRun ? undefined : await OpenOutput.begin(plans[0])]);
           }
         }
         await this.fillMerged(merged);
@@ -90,11 +89,13 @@ class UnitRun {
     });
   }
 
-  private async fillMerged(merged: readonly (readonly [PlannedOutput, OpenOutput?])[]): Promise<void> {
+  private async fillMerged(merged: readonly Merged[]): Promise<void> {
     await this.eachItem(async (item, report) => {
       // Once an input has failed, the others go on only for their own outputs.
-      const alive = this.errors.length ? [] : merged;
+      const index = this.reports.indexOf(report);
+      const alive = this.errors.length ? [] : merged.map(([plans, open]) => [plans[index], open] as const);
       if (alive.length + item.outputs.length === 0) return;
+      for (const [plan, open] of alive) await open?.turnTo(plan);
       await withPlannedInput(item.input, this.session, report, (planned) =>
         runItem({ item, planned, report, merged: alive }, this.session),
       );
@@ -105,7 +106,7 @@ class UnitRun {
     }
     for (const [, open] of merged) await open?.finish();
     throwIfAborted(this.session.signal);
-    for (const [{ output }, open] of merged) {
+    for (const [[{ output }], open] of merged) {
       const files = open?.publish().map(shownPath) ?? [];
       for (const { outputs } of this.reports)
         outputs.push({ path: shownPath(output.path), format: output.format, files });

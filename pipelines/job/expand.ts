@@ -7,7 +7,7 @@ import { CHUNK_BYTES } from "../input.js";
 import { isHtmlReport } from "../report/write.js";
 import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
-import type { Item, Job, Output } from "./model.js";
+import type { Item, Job, MergedOutput, Output } from "./model.js";
 
 const PLACEHOLDER = /\{(name|dir|layer)\}/g;
 
@@ -25,7 +25,9 @@ function filledIn(template: string, { input, dir }: FoundInput): string {
   return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
 }
 
-function resolveOutput(output: OutputConfig, found: FoundInput, baseDir: string): Output {
+function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string): Output {
+  const output =
+    config.layer && isPerInput(config.layer) ? { ...config, layer: filledIn(config.layer, found) } : config;
   const path = resolvePath(baseDir, filledIn(output.path, found));
   const format = output.format ?? formatOfPath(path);
   if (format) return { ...output, path, format };
@@ -40,6 +42,16 @@ function resolveOutput(output: OutputConfig, found: FoundInput, baseDir: string)
     path,
     format: source && ((isLikeInput && !isStream(path)) || isTextFormat(source)) ? source : "geojson",
   };
+}
+
+function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseDir: string): MergedOutput {
+  const output = resolveOutput(config, found[0], baseDir);
+  const { layer } = config;
+  if (!layer || !isPerInput(layer)) return output;
+  if (output.format === "geopackage") return { ...output, layerNames: found.map((one) => filledIn(layer, one)) };
+  const reason = `The layer "${layer}" stands for one per input, and only a GeoPackage holds several.`;
+  const remedy = "Write a .gpkg, or put the placeholder in the output's path.";
+  throw new UsageError({ code: "bad-output", file: config.path, reason, remedy });
 }
 
 /** Rejects are never dropped: without a name of their own, they go beside the first output. */
@@ -65,7 +77,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     ...(typeof output === "string" ? { path: output } : output),
   }));
   const own = outputs.filter(({ path }) => isPerInput(path) || found.length === 1);
-  const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveOutput(one, found[0], baseDir));
+  const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveMerged(one, found, baseDir));
   const items = found.map((one): Item => {
     const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
     return {

@@ -6,6 +6,9 @@ import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js"
 /** With an absolute path, or "-". */
 export type Output = OutputConfig & { readonly format: FormatName };
 
+/** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
+export type MergedOutput = Output & { readonly layerNames?: readonly string[] };
+
 export interface Item {
   readonly input: InputConfig;
   /** Those of this input alone. */
@@ -17,7 +20,7 @@ export interface Item {
 /** What runs, and is skipped, as one: an input, or all inputs where an output merges them. */
 export interface Unit {
   readonly items: readonly Item[];
-  readonly merged: readonly Output[];
+  readonly merged: readonly MergedOutput[];
 }
 
 export interface Settings {

@@ -44,7 +44,9 @@ export function writeOptionsSchema(zod: Zod) {
   return zod
     .strictObject({
       format: zod.enum(FORMAT_NAMES).describe("The format, where the extension does not tell."),
-      layer: zod.string().describe("The layer's name in a GeoPackage, FlatGeobuf or zip archive."),
+      layer: zod
+        .string()
+        .describe("The layer's name in a GeoPackage, FlatGeobuf or zip archive; {name} gives each input its own."),
       precision: zod.int().min(0).max(17).describe("Decimals of coordinates in text formats."),
       encoding: zod.string().describe("CSV and Shapefile: the text encoding."),
       delimiter: zod.string().min(1).describe('CSV: one character, "tab" or "space".'),

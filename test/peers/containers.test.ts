@@ -1,0 +1,94 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { inspectLayers } from "../../pipelines/inspect.js";
+import { sameCrs } from "../../src/crs/compare.js";
+import { parseCrs } from "../../src/crs/parse.js";
+import { collection, feature, FORMATS, GEOMETRIES, grid, point, read, written } from "../containers/support.js";
+import { folder, SHARED_DATA } from "../support/cli.js";
+import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
+import { convert } from "../support/run.js";
+
+const run = (command, ...args) => execFileSync(command, args, { encoding: "utf8", stdio: "pipe" });
+const validate = (path) => run("/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg", "--extra", path);
+const byNumber = (features) => features.toSorted((a, b) => a.properties.n - b.properties.n);
+
+const TYPED = {
+  "in.csv": `WKT,n,small,big,single,real,flag,text,at,json
+"LINESTRING ZM (1 2 3 4,5 6 7 8)",1,-7,9007199254740993,0.5,0.1,1,Grüße,2024-02-29T10:00:00.500Z,"{""a"":[1]}"
+"LINESTRING ZM (0 0 0 0,1 1 1 1)",2,,,,,,x,,\n`,
+  "in.csvt": "WKT,Integer,Integer(Int16),Integer64,Real(Float32),Real,Integer(Boolean),String(20),DateTime,String",
+};
+
+describe.each(FORMATS)(".%s", (extension) => {
+  it("is read by GDAL with every type of geometry", async () => {
+    const source = GEOMETRIES.map((geometry, n) => feature(geometry, { n, text: `ü${n}`, real: n / 3, flag: n > 2 }));
+    const { features, crs } = gdalRead((await written(source, extension)).path);
+    expectSameFeatures(byNumber(features), source);
+    expect(crs.code).toBe("EPSG:25832");
+  });
+
+  it.each(FORMATS)("keeps the types, heights and measures of GDAL's .%s", async (from) => {
+    const dir = folder(TYPED);
+    const [theirs, ours] = [join(dir, `theirs.${from}`), join(dir, `ours.${extension}`)];
+    ogr2ogr(theirs, join(dir, "in.csv"), ..."-a_srs EPSG:31467 -nlt LINESTRINGZM -oo KEEP_GEOM_COLUMNS=NO".split(" "));
+    await convert(theirs, ours);
+    const [found, expected] = gdalReadAll([ours, theirs]).map(({ name, geometryType, crs, fields, features }) => {
+      return { name, geometryType, crs: crs.code, fields, features: byNumber(features) };
+    });
+    expect(found).toEqual(expected);
+    if (extension === "gpkg") validate(ours);
+  });
+
+  it("states custom, compound and 3D systems so that GDAL reads them back", async () => {
+    const systems = ["+proj=tmerc +lon_0=8.1 +k=1.00004 +ellps=GRS80", "EPSG:25832+7837", "EPSG:4979", "ESRI:54030"];
+    const paths = [];
+    for (const crs of systems) paths.push((await written(grid(1), extension, { input: { crs } })).path);
+    const agree = gdalReadAll(paths).map(({ crs }, i) => sameCrs(parseCrs(crs.wkt), parseCrs(systems[i])));
+    expect(agree).toEqual(systems.map(() => true));
+    if (extension === "gpkg") paths.forEach(validate);
+  });
+
+  it.each([1, 52, 3000])("answers GDAL's spatial filter through its index of %i", async (count) => {
+    const source = grid(count);
+    const { path, dir } = await written(source, extension);
+    ogr2ogr(join(dir, "found.geojson"), path, "-spat", "0", "0", "30", "53");
+    const inside = source.filter(({ geometry: { coordinates } }) => coordinates[0] <= 30 && coordinates[1] <= 53);
+    expectSameFeatures(byNumber((await read(join(dir, "found.geojson"))).features), inside);
+  });
+
+  it("is opened by GDAL without features, and with null geometries", async () => {
+    const sources = [[], [feature(null, { n: 1 }), feature(point(1, 2), { n: 2 })]];
+    for (const source of sources)
+      expectSameFeatures(gdalRead((await written(source, extension)).path).features, source);
+  });
+});
+
+it.each(["countries.fgb", "poly00.fgb", "Oregon.gpkg"])("reads each layer of %s as GDAL does", async (name) => {
+  const path = join(SHARED_DATA, "formats/mapshaper", name);
+  for (const { layer, crs } of await inspectLayers({ path })) {
+    const [ours, theirs] = [await read(path, { layer }), gdalRead(path, { layer })];
+    expectSameFeatures(ours.features, theirs.features);
+    expect([crs?.id ?? null, ours.warnings]).toEqual([theirs.crs?.code ?? null, []]);
+  }
+});
+
+it("writes layers that the validator accepts, with an index that SQLite checks and GDAL keeps up", async () => {
+  const odd = [null, { type: "Point", coordinates: [] }, point(1, 2, 3), ...GEOMETRIES];
+  const dir = folder({
+    "in/many.geojson": collection(grid(3000).map((one) => feature(point(...one.geometry.coordinates.map(Math.sqrt))))),
+    "in/odd.geojson": collection(
+      odd.map((geometry, n) => feature(geometry, { list: [n] })),
+      "EPSG:4326",
+    ),
+    "in/void.geojson": collection([]),
+  });
+  const path = join(dir, "all.gpkg");
+  await convert(join(dir, "in/*"), { path, layer: "{name}" });
+  validate(path);
+  ogr2ogr(path, join(dir, "in/many.geojson"), "-append");
+  run("ogrinfo", path, "-sql", "DELETE FROM many WHERE fid % 3 = 0");
+  const checks = ["many", "odd", "void"].map((layer) => `SELECT rtreecheck('rtree_${layer}_geom');`).join("");
+  const answers = run("sqlite3", path, `PRAGMA integrity_check; ${checks} SELECT count(*) FROM rtree_many_geom`);
+  expect(answers).toBe("ok\nok\nok\nok\n4000\n");
+});
