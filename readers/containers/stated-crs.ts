@@ -23,5 +23,5 @@ export function statedCrs(code: string | undefined, wkt: string | undefined, war
     const both = `The file names ${crsLabel(coded)}, but its definition is that of ${crsLabel(defined)}.`;
     warn("crs-conflict", `${both} The code was taken; if that is wrong, give the CRS with --from.`);
   }
-  return code;
+  return defined?.epoch === undefined ? code : `${code}@${defined.epoch}`;
 }

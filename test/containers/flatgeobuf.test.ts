@@ -40,7 +40,7 @@ it.each([1, 16, 17, 3000])("lets a web map find a box among %i features by range
     return new Response(bytes.subarray(first, last + 1), { status: 206 });
   });
   onTestFinished(() => void vi.unstubAllGlobals());
-  const found = await all(geojson.deserialize("stub:out.fgb", { minX: 0, minY: 0, maxX: 40.5, maxY: 60.5 }));
+  const found = await all(geojson.deserialize("stub:out.fgb", { rect: { minX: 0, minY: 0, maxX: 40.5, maxY: 60.5 } }));
   const inside = source.filter(({ geometry: { coordinates } }) => coordinates[0] < 40.5 && coordinates[1] < 60.5);
   expect(numbers(found).sort((a, b) => a - b)).toEqual(numbers(inside));
 });

@@ -26,7 +26,7 @@ describe("several layers", () => {
 
   it("are written one per input, each with its own CRS and fields", async () => {
     const layers = await inspectLayers({ path: (await three()).path });
-    expect(layers.map((one) => [one.layer, one.crs.id, one.features, one.fields.map(({ name }) => name)])).toEqual([
+    expect(layers.map((one) => [one.layer, one.crs.code, one.features, one.fields.map(({ name }) => name)])).toEqual([
       ["roads", "EPSG:25832", 3, ["n"]],
       ["towns", "EPSG:4258", 1, ["name"]],
       ["void", "EPSG:25832", 0, []],

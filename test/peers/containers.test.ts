@@ -34,7 +34,9 @@ describe.each(FORMATS)(".%s", (extension) => {
     ogr2ogr(theirs, join(dir, "in.csv"), ..."-a_srs EPSG:31467 -nlt LINESTRINGZM -oo KEEP_GEOM_COLUMNS=NO".split(" "));
     await convert(theirs, ours);
     const [found, expected] = gdalReadAll([ours, theirs]).map(({ name, geometryType, crs, fields, features }) => {
-      return { name, geometryType, crs: crs.code, fields, features: byNumber(features) };
+      // GeoPackage has widths for text alone.
+      const types = fields.map((field) => (field.type === "String" ? field : { ...field, width: 0 }));
+      return { name, geometryType, crs: crs.code, types, features: byNumber(features) };
     });
     expect(found).toEqual(expected);
     if (extension === "gpkg") validate(ours);
@@ -69,12 +71,12 @@ it.each(["countries.fgb", "poly00.fgb", "Oregon.gpkg"])("reads each layer of %s 
   for (const { layer, crs } of await inspectLayers({ path })) {
     const [ours, theirs] = [await read(path, { layer }), gdalRead(path, { layer })];
     expectSameFeatures(ours.features, theirs.features);
-    expect([crs?.id ?? null, ours.warnings]).toEqual([theirs.crs?.code ?? null, []]);
+    expect([crs?.code ?? null, ours.warnings]).toEqual([theirs.crs?.code ?? null, []]);
   }
 });
 
 it("writes layers that the validator accepts, with an index that SQLite checks and GDAL keeps up", async () => {
-  const odd = [null, { type: "Point", coordinates: [] }, point(1, 2, 3), ...GEOMETRIES];
+  const odd = [null, point(1, 2, 3), ...GEOMETRIES];
   const dir = folder({
     "in/many.geojson": collection(grid(3000).map((one) => feature(point(...one.geometry.coordinates.map(Math.sqrt))))),
     "in/odd.geojson": collection(
@@ -91,4 +93,15 @@ it("writes layers that the validator accepts, with an index that SQLite checks a
   const checks = ["many", "odd", "void"].map((layer) => `SELECT rtreecheck('rtree_${layer}_geom');`).join("");
   const answers = run("sqlite3", path, `PRAGMA integrity_check; ${checks} SELECT count(*) FROM rtree_many_geom`);
   expect(answers).toBe("ok\nok\nok\nok\n4000\n");
+});
+
+// The validator of GDAL 3.6 looks for the empty flag in the wrong bit, and so refuses GDAL's own empty geometries too.
+it("writes empty geometries byte for byte as GDAL does", async () => {
+  const text = "WKT,n\nPOINT EMPTY,1\nPOLYGON EMPTY,2\nMULTILINESTRING EMPTY,3\nGEOMETRYCOLLECTION EMPTY,4\n";
+  const dir = folder({ "t.csv": text });
+  const [theirs, ours] = [join(dir, "theirs.gpkg"), join(dir, "ours.gpkg")];
+  ogr2ogr(theirs, join(dir, "t.csv"), "-a_srs", "EPSG:25832");
+  await convert(theirs, ours);
+  const blobs = (path) => run("sqlite3", path, "SELECT hex(geom) FROM t");
+  expect(blobs(ours)).toBe(blobs(theirs));
 });
