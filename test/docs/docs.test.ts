@@ -23,6 +23,7 @@ function workbench() {
   cpSync(join(ROOT, "examples"), join(cwd, "examples"), { recursive: true, filter: (path) => !path.endsWith("/out") });
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(ROOT, join(cwd, "node_modules/datumflow"));
+  symlinkSync(join(ROOT, "node_modules/leaflet"), join(cwd, "node_modules/leaflet"));
   return { cwd, env: { ...process.env, PATH: join(cwd, "bin") + delimiter + process.env.PATH }, encoding: "utf8" };
 }
 
