@@ -44,6 +44,7 @@ interface Conversion extends Required<ConversionOption> {
 interface Task {
   readonly crs: Crs;
   readonly heights: HeightPlan | null;
+  readonly areaCheck?: boolean;
   /** Each wanted quantity, with the name of its field. */
   readonly fields: readonly (readonly [QuantityName, string])[];
   readonly conversions: readonly Conversion[];
@@ -106,14 +107,14 @@ export const stage = defineStage<Options, Task>({
     requireDistinct(added.map(({ name }) => name));
     return {
       layer: await withAddedFields(layer, added, context),
-      task: { crs, heights, fields, conversions, decimalMark: layer.decimalMark },
+      task: { crs, heights, areaCheck: options.areaCheck, fields, conversions, decimalMark: layer.decimalMark },
       files: heightFiles(heights),
     };
   },
 
   async start(task): Promise<Apply> {
     const { crs, fields } = task;
-    const ground = await openGround(crs, task.heights);
+    const ground = await openGround(crs, task.heights, task.areaCheck);
     const { Measure } = await import("../src/ground/measure.js");
     const measure = new Measure(crs, crs.kind === "projected" ? await projectionOf(crs) : undefined);
     const findings: Findings = { measure, convergence: NaN, directions: undefined };
@@ -126,7 +127,7 @@ export const stage = defineStage<Options, Task>({
       ground.locate(batch);
       for (let feature = 0; feature < geometries.count; feature++) {
         const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
-        let problem = ground.misplaced(batch, feature) ?? ground.lift(batch, feature);
+        let problem = ground.misplaced(batch, feature, ledger) ?? ground.lift(batch, feature);
         if (!problem && !isEmpty) {
           measure.take(geometries, ground.vertices, feature);
           if (needsAngles) findAngles(findings, geometries, ground.vertices, feature);

@@ -36,6 +36,7 @@ interface Task {
   readonly source: Crs;
   readonly target: Crs;
   readonly heights: HeightPlan | null;
+  readonly areaCheck?: boolean;
   /** The factor method is plain arithmetic, so that anyone can repeat it from the report. */
   readonly scaling?: { readonly factor: number; readonly origin: Pair; readonly shiftTo: Pair };
 }
@@ -70,7 +71,7 @@ export const stage = defineStage<Options, Task>({
     const method = chooseMethod(options, source);
     const heights =
       options.factor === undefined || hasHeights(options, source) ? await planHeights(options, context) : null;
-    const site = await findSiteOrigin(options.origin, source, heights, context);
+    const site = await findSiteOrigin(options, source, heights, context);
     const { origin, point } = site;
     const computedFactor = source.kind === "projected" ? await siteFactor(source, point) : NaN;
     const factor = options.factor ?? computedFactor;
@@ -90,7 +91,7 @@ export const stage = defineStage<Options, Task>({
     const scaling = method === "factor" ? { factor, origin, shiftTo: shiftTo ?? origin } : undefined;
     return {
       layer: deriveLayer(layer, { xy: true }, { crs: target }),
-      task: { source, target, heights, scaling },
+      task: { source, target, heights, areaCheck: options.areaCheck, scaling },
       operations: [{ code: null, name: shiftTo ? `${how}, origin at (${shiftTo.join(", ")})` : how, accuracy: 0 }],
       files: heightFiles(heights),
       conclude: (ranges) => ({
@@ -108,8 +109,8 @@ export const stage = defineStage<Options, Task>({
     };
   },
 
-  async start({ source, target, heights, scaling }): Promise<Apply> {
-    const ground = await openGround(source, heights);
+  async start({ source, target, heights, areaCheck, scaling }): Promise<Apply> {
+    const ground = await openGround(source, heights, areaCheck);
     const [toTarget, projection] = [await toGeodetic(target), await projectionOf(target)];
     const { ellipsoid } = target.datum;
 
@@ -123,7 +124,8 @@ export const stage = defineStage<Options, Task>({
       for (let feature = 0; feature < geometries.count; feature++) {
         const start = firstVertex(geometries, feature);
         const end = firstVertex(geometries, feature + 1);
-        const problem = ground.misplaced(batch, feature) ?? (plane && !isProjected(plane, start, end) && TOO_FAR);
+        const problem =
+          ground.misplaced(batch, feature, ledger) ?? (plane && !isProjected(plane, start, end) && TOO_FAR);
         if (problem) {
           ledger.reject(rows[feature], problem);
         } else if (ground.lift(batch, feature)) {

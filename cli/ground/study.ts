@@ -48,6 +48,7 @@ export function addStudyFlags(command: Command): Command {
     .option("--target <ppm>", "the distortion that can be tolerated (default: 10)", targetFlag)
     .option("--label <field>", 'the field that names the points (default: "name")')
     .addOption(choiceOption("--on-error <action>", "what to do with an unusable feature", ["fail", "skip"]))
+    .option("--no-area-check", "accept points far outside the system's area of use")
     .option("--json", "print the result as JSON")
     .option("--report <file>", "write the result, with a distortion map, to FILE.html or FILE.json", reportFlag);
 }

@@ -61,7 +61,7 @@ export async function readSite(input: Input, options: SiteOptions, notes: Notes)
     [options.label, options.weight, options.limit].flatMap((field) => field ?? []),
     context,
   );
-  const ground = await openGround(crs, heights);
+  const ground = await openGround(crs, heights, options.areaCheck);
 
   let vertices: SitePoint[] = [];
   let [seen, stride, hasEdges] = [0, 1, false];

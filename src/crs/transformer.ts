@@ -9,10 +9,12 @@ import { reportOf } from "./operations/describe.js";
 import { Engine, type Listener } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
 import { planTransformation, type OperationOptions } from "./operations/plan.js";
+import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
 
 export interface TransformerOptions extends OperationOptions {
   readonly from: string | Crs;
+  /** Also "utm": the zone of the `sample`. */
   readonly to: string | Crs;
   /** Folders in which to look for grids first. */
   readonly gridDir?: string | readonly string[];
@@ -112,18 +114,19 @@ function direction(engine: Engine, epoch: number, warnings: Warning[]) {
 export async function createTransformer(options: TransformerOptions): Promise<Transformer> {
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
-  const [from, to] = [options.from, options.to].map((crs) =>
-    typeof crs === "object" ? crs : parseCrs(String(crs), { warn }),
-  );
+  const { sample = [], gridDir = [] } = options;
+  const vertices = Float64Array.from(sample.flatMap(([x, y, z = 0]) => [x, y, z, NaN]));
+  const systemOf = (crs: string | Crs): Crs => (typeof crs === "object" ? crs : parseCrs(String(crs), { warn }));
+  const from = systemOf(options.from);
+  const to = asksForUtm(options.to) ? await utmTarget(from, vertices) : systemOf(options.to);
   const epoch = options.epoch === undefined ? from.epoch : statedEpoch(options.epoch, "epoch");
   if ("toEpoch" in options || "velocity" in options || (to.epoch !== undefined && to.epoch !== epoch)) {
     throw misuse("A transformer does not move points in time.", "Use the reproject stage, with toEpoch and velocity.");
   }
-  const { sample = [], gridDir = [] } = options;
   const { transformation, legs, heightLegs } = await planTransformation(from, to, options, {
     gridDirs: [gridDir].flat().map((dir) => resolve(dir)),
     epoch,
-    vertices: async () => Float64Array.from(sample.flatMap(([x, y, z = 0]) => [x, y, z, NaN])),
+    vertices: async () => vertices,
     hasZ: async () => sample.some((point) => point.length > 2) || "unseen",
     warn,
     say: () => undefined,

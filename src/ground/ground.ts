@@ -4,11 +4,13 @@ import type { Crs } from "../crs/model.js";
 import { valueOf, type Batch } from "../features/batch.js";
 import { UsageError, type Problem } from "../features/errors.js";
 import { firstVertex } from "../features/geometries.js";
+import type { Ledger, Warning } from "../features/ledger.js";
 import { valueNumber, valueText } from "../features/values.js";
 import type { GroundPoint } from "../geodesy/ground/factors.js";
 import { STRIDE, type Operation } from "../geodesy/operation.js";
 import { openCoarseEgm96 } from "./egm96.js";
 import { GREATEST_GEOID_HEIGHT, isPlausibleHeight, type HeightPlan } from "./height-options.js";
+import { Placement } from "./placement.js";
 
 type Geoid = (longitude: number, latitude: number) => number;
 
@@ -17,7 +19,7 @@ export class Ground {
   vertices = new Float64Array(0);
 
   constructor(
-    private readonly crs: Crs,
+    readonly placement: Placement,
     private readonly geodetic: Operation,
     private readonly heights: HeightPlan | null,
     private readonly geoid: Geoid | undefined,
@@ -41,16 +43,17 @@ export class Ground {
     return { longitude: at[0], latitude: at[1], height };
   }
 
-  /** The problem of a feature that has a vertex without a position. */
-  misplaced({ geometries }: Batch, feature: number): Problem | undefined {
+  /** The problem of a feature that has a vertex without a position, or out of place. One that is only far is counted. */
+  misplaced({ geometries }: Batch, feature: number, ledger?: Ledger): Problem | undefined {
+    const { vertices, placement } = this;
+    const { xy } = geometries;
+    let far: Warning | undefined;
     for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
-      if (!Number.isNaN(this.vertices[STRIDE * v])) continue;
-      return {
-        code: "out-of-range",
-        reason: `(${geometries.xy[2 * v]}, ${geometries.xy[2 * v + 1]}) is no place on Earth in ${this.crs.name}.`,
-        remedy: "Check the input's CRS, and that easting or longitude comes first.",
-      };
+      const verdict = placement.verdict(xy[2 * v], xy[2 * v + 1], vertices[STRIDE * v], vertices[STRIDE * v + 1]);
+      if (verdict && "reason" in verdict) return verdict;
+      far ??= verdict;
     }
+    if (far) ledger?.warn(far.code, far.message);
     return undefined;
   }
 
@@ -87,8 +90,14 @@ export class Ground {
 }
 
 /** Without `heights`, every vertex stays on the ellipsoid. */
-export async function openGround(crs: Crs, heights: HeightPlan | null): Promise<Ground> {
-  return new Ground(crs, await toGeodetic(crs), heights, await openGeoid(heights?.geoid ?? null));
+export async function openGround(crs: Crs, heights: HeightPlan | null, areaCheck = true): Promise<Ground> {
+  const geodetic = await toGeodetic(crs);
+  return new Ground(
+    new Placement(crs, geodetic, areaCheck),
+    geodetic,
+    heights,
+    await openGeoid(heights?.geoid ?? null),
+  );
 }
 
 /** Undefined where the geoid height is not needed, or is each feature's own. */

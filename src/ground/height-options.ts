@@ -20,6 +20,8 @@ export interface HeightOptions {
   readonly orthometricHeight?: number | "z" | FieldReference;
   readonly geoid?: number | string | FieldReference;
   readonly heightUnit?: UnitName;
+  /** False accepts points far outside the system's area of use. */
+  readonly areaCheck?: boolean;
 }
 
 /** Plain data for `openGround`. */
@@ -54,6 +56,7 @@ export function heightOptionsShape(zod: Zod) {
       .optional()
       .describe("The geoid height for orthometric heights: metres, a grid file or { field: NAME }. Default: egm96."),
     heightUnit: zod.enum(UNIT_NAMES).optional().describe("The unit of the heights, where it is not the metre."),
+    areaCheck: zod.boolean().optional().describe("False accepts points far outside the system's area of use."),
   };
 }
 

@@ -110,7 +110,7 @@ test.each([
   [{ method: "factor", ...HIGH }, "EPSG:4326", "unsuitable-crs"],
   [{ method: "factor", ...HIGH, origin: [20_000, 20_000] }, "EPSG:3068", "unscalable-crs"],
   [{ ...HIGH, origin: SITE[0] }, "EPSG:4326", "bad-origin"],
-  [HIGH, "EPSG:4326", "no-geometry"],
+  [HIGH, "EPSG:4326", "metres-as-degrees"],
 ])("%j in %s is refused", async (options, crs, code) => {
   await expect(run(options, undefined, crs)).rejects.toMatchObject({ code });
 });

@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
+import { createTransformer } from "../../src/crs/transformer.js";
 import { stage as groundDistance } from "../../transforms/ground-distance.js";
+import { stage as ldpRescale } from "../../transforms/ldp-rescale.js";
 import { pointFeature, runStage } from "../support/stage.js";
 import { shift, withoutInstalledGrids } from "./support.js";
 
@@ -103,4 +105,46 @@ describe("a stage that adds fields to GeoJSON", () => {
   it("refuses a misspelt field before any feature is rejected for it", async () => {
     await expect(measure("H")).rejects.toThrow(/no field "H".*\n.*"h"/);
   });
+});
+
+describe.each([
+  ["ground-distance", groundDistance],
+  ["ldp-rescale", ldpRescale],
+])("%s", (_name, stage) => {
+  const GOOD = [3500000, 5500000];
+  const run = (points, options = {}) => shift("EPSG:31467", { ellipsoidalHeight: 100, ...options }, points, { stage });
+
+  it.each([
+    ["swapped-axes", [5500000, 3500000]],
+    ["wrong-zone", [4500000, 5500000]],
+    ["outside-area", [0, 0]],
+  ])("rejects a point for %s, and treats the others as if it were not there", async (code, bad) => {
+    const { rejected, features } = await run([GOOD, bad]);
+    expect(JSON.stringify(rejected)).toContain(code);
+    expect(features).toEqual((await run([GOOD])).features);
+  });
+
+  it("accepts such a point with areaCheck: false", async () => {
+    expect((await run([[4500000, 5500000]], { areaCheck: false })).features).toHaveLength(1);
+  });
+});
+
+it("ldp-rescale gives the diagnosis when all the data or the origin is swapped", async () => {
+  const run = (point, origin) =>
+    shift("EPSG:31467", { ellipsoidalHeight: 100, origin }, [point], { stage: ldpRescale });
+  await expect(run([5500000, 3500000], undefined)).rejects.toThrow("axes look swapped");
+  await expect(run([3500000, 5500000], [5500000, 3500000])).rejects.toThrow(/origin cannot be right.*swapped/);
+});
+
+it("says why an epoch has no effect between a global frame and a datum without a way in time", async () => {
+  const { warnings } = await shift("EPSG:9000", { to: "EPSG:6677" }, [[139.7, 35.7]], { epoch: 2021 });
+  expect(warnings).toMatchObject([
+    { code: "epoch-without-effect", message: expect.stringContaining("motion of the plate") },
+  ]);
+});
+
+it("a transformer picks the UTM zone by its sample, and refuses without one", async () => {
+  const bergen = await createTransformer({ from: WGS84, to: "utm", sample: [[5.3, 60.4]] });
+  expect(bergen.to.id).toBe("EPSG:32632");
+  await expect(createTransformer({ from: WGS84, to: "utm" })).rejects.toThrow("no coordinate to pick");
 });

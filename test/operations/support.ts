@@ -17,7 +17,7 @@ export async function shift(crs, options, points, { stage = reproject, ...contex
   return {
     ...result,
     points: result.features.map(({ geometry }) => geometry?.coordinates),
-    codes: result.plan.operations.map(({ code }) => code),
+    codes: result.plan.operations?.map(({ code }) => code),
     warned: result.warnings.map(({ code }) => code),
   };
 }

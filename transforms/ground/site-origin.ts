@@ -18,17 +18,18 @@ export interface SiteOrigin {
 }
 
 export async function findSiteOrigin(
-  given: Pair | undefined,
+  { origin: given, areaCheck }: { readonly origin?: Pair; readonly areaCheck?: boolean },
   crs: Crs,
   heights: HeightPlan | null,
   context: PlanContext,
 ): Promise<SiteOrigin> {
-  const ground = await openGround(crs, heights);
+  const ground = await openGround(crs, heights, areaCheck);
   const geoid = await openGeoid(heights?.geoid ?? null);
   const isLevel = !heights || (typeof heights.source === "number" && (heights.geoid === null || !!geoid));
   const data = given && isLevel ? undefined : await survey(ground, crs, context);
   const origin = given ?? data?.centre;
   if (!origin) {
+    if (data?.misplaced) throw new DatumflowError(data.misplaced);
     throw new DatumflowError({
       code: "no-geometry",
       reason: "The input has no usable coordinates, so it has no centre.",
@@ -36,10 +37,11 @@ export async function findSiteOrigin(
     });
   }
   const point = ground.pointAt(...origin, NaN);
-  if (Number.isNaN(point.longitude)) {
+  const verdict = ground.placement.verdict(...origin, point.longitude, point.latitude);
+  if (verdict && "reason" in verdict) {
     throw new UsageError({
       code: "bad-origin",
-      reason: `The origin (${origin.join(", ")}) is no place on Earth in ${crs.name}.`,
+      reason: `The origin cannot be right. ${verdict.reason}`,
       remedy: 'Give "origin" in the incoming CRS, easting or longitude first.',
     });
   }
@@ -65,11 +67,14 @@ async function survey(ground: Ground, crs: Crs, context: PlanContext) {
   let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
   let [firstX, heightSum, heightCount] = [NaN, 0, 0];
   let problem: Problem | undefined;
+  let misplaced: Problem | undefined;
   for await (const batch of context.scan()) {
     const { geometries } = batch;
     ground.locate(batch);
     for (let feature = 0; feature < geometries.count; feature++) {
-      if (ground.misplaced(batch, feature)) continue;
+      const stray = ground.misplaced(batch, feature);
+      misplaced ??= stray;
+      if (stray) continue;
       const heightless = ground.lift(batch, feature);
       problem ??= heightless;
       for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
@@ -88,5 +93,5 @@ async function survey(ground: Ground, crs: Crs, context: PlanContext) {
   }
   const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
   const centre: Pair = turn ? [rounded(nearest(x, 0, turn), 8), rounded(y, 8)] : [rounded(x, 3), rounded(y, 3)];
-  return { centre: Number.isNaN(firstX) ? undefined : centre, meanHeight: heightSum / heightCount, problem };
+  return { centre: Number.isNaN(firstX) ? undefined : centre, meanHeight: heightSum / heightCount, problem, misplaced };
 }

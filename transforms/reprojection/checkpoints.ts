@@ -69,7 +69,7 @@ export function runCheckpoints(
     const by = Number.isNaN(miss) ? "lacks an ordinate" : `is missed by ${miss.toFixed(4)} m`;
     throw new DatumflowError({
       code: "checkpoint-missed",
-      reason: `${label} ${by}, with a tolerance of ${checkpoint.tolerance} m: it comes out at (${found.join(", ")}), not (${checkpoint.target.join(", ")}).`,
+      reason: `${label} ${by}, with a tolerance of ${checkpoint.tolerance} m: it comes out at (${found.map((value) => Number(value.toPrecision(12))).join(", ")}), not (${checkpoint.target.join(", ")}).`,
       remedy: "Check the systems, the operation and the epoch, and the check point's own coordinates.",
     });
   });

@@ -1,10 +1,8 @@
 // The source and target of a stage, and the sample by which they and the operation are judged.
 import { crsLabel } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
-import { surveyOf } from "../../src/crs/operations/survey.js";
-import { utmFor } from "../../src/crs/operations/utm-target.js";
+import { asksForUtm, utmTarget } from "../../src/crs/operations/utm-target.js";
 import { parseCrs } from "../../src/crs/parse.js";
-import { compoundCrs } from "../../src/crs/registry.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { extentOf, HAS_Z, joinExtents, type Extent } from "../../src/features/geometries.js";
 import type { PlanContext } from "../../src/features/stage.js";
@@ -54,10 +52,8 @@ export async function targetOf(
   context: PlanContext,
   keepDatum = false,
 ): Promise<Crs> {
-  const text = String(to);
-  if (text.trim().toLowerCase() !== "utm") return parseCrs(text, context);
-  const survey = await surveyOf(source, source, await sampledVertices(context), true);
-  const zone = utmFor(source, survey, keepDatum);
+  if (!asksForUtm(to)) return parseCrs(String(to), context);
+  const zone = await utmTarget(source, await sampledVertices(context), keepDatum);
   context.say(`UTM zone picked from the data: ${crsLabel(zone)}.`);
-  return source.vertical ? compoundCrs(zone, source.vertical) : zone;
+  return zone;
 }

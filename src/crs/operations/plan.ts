@@ -2,8 +2,10 @@
 import { DatumflowError } from "../../features/errors.js";
 import type { OperationReport } from "../../features/stage.js";
 import { sameDatum } from "../compare.js";
+import { WGS84_DATUM } from "../datums.js";
 import type { Crs } from "../model.js";
 import { sizeOf, WORLD } from "./areas.js";
+import { isGlobalFrame } from "./catalogue.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
@@ -37,6 +39,14 @@ export interface TransformationPlan extends Choice {
   readonly operations: readonly OperationReport[];
 }
 
+function epochAdvice({ source, target }: Transformation, legs: readonly Leg[]): string {
+  const ends = [source.datum.id ?? "", target.datum.id ?? ""];
+  if (ends.includes(WGS84_DATUM))
+    return " For one that does, name the frames, such as ITRF2014 (EPSG:9000) in place of WGS 84.";
+  if (!ends.some(isGlobalFrame) || !hubsOf(legs).includes(WGS84_DATUM)) return "";
+  return " None that does is usable here, so the motion of the plate stays in the result; `datumflow explain` lists the routes.";
+}
+
 function checkEpoch(transformation: Transformation, legs: readonly Leg[], context: TransformationContext): void {
   const { steps, heightSteps = [], source } = transformation;
   const isTimed = needsEpoch([...steps, ...heightSteps]);
@@ -56,7 +66,7 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
   if (!isTimed && !isForOneEpoch && context.epoch !== undefined && !context.usesEpoch) {
     context.warn(
       "epoch-without-effect",
-      `The epoch has no effect: the operation (${reportOf(legs).name}) does not depend on time. For one that does, name the frames, such as ITRF2014 (EPSG:9000) in place of WGS 84.`,
+      `The epoch has no effect: the operation (${reportOf(legs).name}) does not depend on time.${epochAdvice(transformation, legs)}`,
     );
   }
 }

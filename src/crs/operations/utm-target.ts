@@ -3,10 +3,10 @@ import { DatumflowError } from "../../features/errors.js";
 import { utmDefinition, utmZone } from "../../geodesy/utm.js";
 import { datumOfId, WGS84_DATUM } from "../datums.js";
 import { METRE, type Crs, type GeodeticDatum } from "../model.js";
-import { identify } from "../registry.js";
+import { compoundCrs, identify } from "../registry.js";
 import { wrapLongitude } from "./areas.js";
 import { edgesAt } from "./catalogue.js";
-import type { Survey } from "./survey.js";
+import { surveyOf, type Survey } from "./survey.js";
 
 const ETRS89_DATUM = "EPSG:6258";
 
@@ -30,7 +30,7 @@ function middleOf(values: readonly number[]): number {
  * The zone of the middle of the data: on the source's datum if `keepDatum`, if it is unrecognised or if the registry
  * has the zone on it; else on ETRS89 for a European datum; else on WGS 84.
  */
-export function utmFor({ datum }: Crs, survey: Survey, keepDatum: boolean): Crs {
+function utmFor({ datum }: Crs, survey: Survey, keepDatum: boolean): Crs {
   const { positions, fromData } = survey;
   const [first] = positions[0];
   const longitude = wrapLongitude(first + middleOf(positions.map(([east]) => wrapLongitude(east - first))));
@@ -47,4 +47,14 @@ export function utmFor({ datum }: Crs, survey: Survey, keepDatum: boolean): Crs 
   if (keepDatum || datum.id === undefined || own.id?.startsWith("EPSG:")) return own;
   const european = edgesAt(datum.id).some(({ target }) => target === ETRS89_DATUM) && on(datumOfId(ETRS89_DATUM));
   return european && european.id ? european : on(datumOfId(WGS84_DATUM));
+}
+
+export function asksForUtm(to: string | number | Crs): boolean {
+  return typeof to === "string" && to.trim().toLowerCase() === "utm";
+}
+
+/** The zone of `vertices` (x, y, z and t in `source`), with the source's heights. */
+export async function utmTarget(source: Crs, vertices: Float64Array, keepDatum = false): Promise<Crs> {
+  const zone = utmFor(source, await surveyOf(source, source, vertices, true), keepDatum);
+  return source.vertical ? compoundCrs(zone, source.vertical) : zone;
 }
