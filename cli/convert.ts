@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import type { OutputConfig, PipelineConfig, StageConfig } from "../pipelines/config/types.js";
 import { execute } from "../pipelines/execute.js";
+import { formatOfPath } from "../pipelines/formats.js";
+import { hasUseFor } from "../pipelines/idle-options.js";
 import { UsageError } from "../src/features/errors.js";
 import { FORMAT_NAMES } from "../src/formats/options.js";
 import {
@@ -14,6 +16,9 @@ import {
 } from "./flags.js";
 import { addJobFlags, attend, jobFromFlags } from "./job.js";
 import { addOperationFlags, reprojectOptionsFromFlags } from "./operation-flags.js";
+
+const SHARED_KEYS = ["delimiter", "decimal", "encoding", "layer"] as const;
+type SharedKey = (typeof SHARED_KEYS)[number];
 
 const EXAMPLES = `
 Examples:
@@ -50,6 +55,22 @@ function outputFromFlags(path: string, flags: object): OutputConfig {
   return { path, ...pickFlags(flags, [...renamed, ...same]) };
 }
 
+/** `--delimiter`, `--decimal`, `--encoding` and `--layer` go to the output where only that has a use for them. */
+function sidesFromFlags(
+  inputPath: string,
+  outputPath: string,
+  flags: object,
+): Pick<PipelineConfig, "input" | "output"> {
+  const [input, output] = [inputFromFlags(inputPath, flags), outputFromFlags(outputPath, flags)];
+  const [from, to] = [input, output].map(({ format, path }) => format ?? formatOfPath(path));
+  if (!from || !to) return { input, output };
+  const hasLayers = from === "geopackage" || (from === "shapefile" && !/\.(shp|dbf)$/i.test(inputPath));
+  const isRead = (key: SharedKey): boolean => (key === "layer" ? hasLayers : hasUseFor("input", from, key));
+  const moved = SHARED_KEYS.filter((key) => !isRead(key) && hasUseFor("output", to, key));
+  const cleared = Object.fromEntries(moved.map((key) => [key, undefined]));
+  return { input: { ...input, ...cleared }, output: { ...pickFlags(input, moved), ...output } };
+}
+
 function stagesFromFlags(flags: Record<string, unknown>): StageConfig[] {
   const options = Object.entries({ ...reprojectOptionsFromFlags(flags), to: flags.to });
   const given = options.filter(([, value]) => value !== undefined);
@@ -72,9 +93,8 @@ async function convert(input: string, output: string, _options: unknown, command
   );
   const config: PipelineConfig = {
     ...jobFromFlags(flags),
-    input: inputFromFlags(input, flags),
+    ...sidesFromFlags(input, output, flags),
     stages: stagesFromFlags(flags),
-    output: outputFromFlags(output, flags),
   };
   await attend(config, (observers) => execute(config, process.cwd(), observers));
 }

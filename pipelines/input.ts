@@ -12,6 +12,7 @@ import { Scratch } from "./files/scratch.js";
 import { explained } from "./files/system-errors.js";
 import { unpack } from "./files/unpack.js";
 import { formatOfInput, stemOf, unknownFormat, withoutGz } from "./formats.js";
+import { warnOfIdleOptions } from "./idle-options.js";
 import { inputLayer } from "./input-layer.js";
 import { advance, placeInChunk, placeInFile, throwFirstRejection, type Offset } from "./position.js";
 import { survivors, type Notes, type Source } from "./stages.js";
@@ -70,6 +71,7 @@ export class Input implements Source {
       if (!format) throw unknownFormat(label, "input");
       const { reader } = await READERS[format]();
       const { warn, say } = notes;
+      warnOfIdleOptions("input", format, options, warn);
       const scratchPath = (): string => scratch.path();
       opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
       const name = given === STANDARD ? "stdin" : stemOf(given);

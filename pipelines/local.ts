@@ -34,7 +34,9 @@ export async function runUnits(
     const outcomes =
       units.length === 1 ? [await run(units[0])] : await (await import("p-limit")).default(concurrency).map(units, run);
     const items = units.flatMap((unit) => unit.items);
-    const gathered = items.flatMap((item) => sharedRejects.get(item) ?? []);
+    const reports = outcomes.flatMap((outcome) => outcome.reports);
+    // Where a merge has failed, the old output stands, and so do its rejects.
+    const gathered = items.flatMap((item, index) => (reports[index].outputs.length && sharedRejects.get(item)) || []);
     if (items[0].rejects && gathered.length) await Rejects.publish(items[0].rejects.path, gathered);
     return outcomes;
   } finally {

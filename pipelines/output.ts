@@ -10,6 +10,7 @@ import { PendingFiles } from "./files/destination.js";
 import { isStream, shownPath, STANDARD } from "./files/paths.js";
 import { onFile } from "./files/system-errors.js";
 import { isTextFormat, withoutGz } from "./formats.js";
+import { warnOfIdleOptions } from "./idle-options.js";
 import type { Output } from "./job/model.js";
 import { sharedSidecars, writePins, type Pin } from "./shared-sidecars.js";
 import type { Notes } from "./stages.js";
@@ -46,6 +47,7 @@ export async function planOutput(
 ): Promise<PlannedOutput> {
   checkMedium(output);
   const { path, overwrite, ...options } = output;
+  warnOfIdleOptions("output", output.format, options, warn);
   const { writer } = await WRITERS[output.format]();
   const siblings = together.map((one) => withoutGz(one.path));
   const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };

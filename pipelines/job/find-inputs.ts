@@ -1,14 +1,28 @@
 import { dirname, relative, sep } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
+import { stemOf } from "../../src/formats/sidecar.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
 import { isInside, resolvePath, statOf } from "../files/paths.js";
+import { withoutGz } from "../formats.js";
 
 const GLOB = /[*?[{]/;
+const SIDECAR = /\.(shx|dbf|prj|cpg|cst|csvt|qpj|qix|qmd|qml|sbn|sbx|shp\.xml)$/i;
 
 export interface FoundInput {
   readonly input: InputConfig;
   /** Its folder, from the last one that all inputs lie in whatever the globs match: what `{dir}` stands for. */
   readonly dir: string;
+}
+
+/** "gk/*" also matches the parts of each Shapefile, of which the .dbf would bring its features a second time. */
+function withoutSidecars(paths: readonly string[]): string[] {
+  const names = paths.filter((path) => !SIDECAR.test(path)).map((path) => withoutGz(path).toLowerCase());
+  const owners = new Set(names.flatMap((name) => [name, stemOf(name)]));
+  const isPart = (path: string): boolean => {
+    const stem = path.toLowerCase().replace(SIDECAR, "");
+    return SIDECAR.test(path) && owners.has(/\.dbf$/i.test(path) ? `${stem}.shp` : stem);
+  };
+  return paths.filter((path) => !isPart(path));
 }
 
 async function matches(pattern: string, baseDir: string): Promise<{ root: string; paths: string[] }> {
@@ -20,7 +34,7 @@ async function matches(pattern: string, baseDir: string): Promise<{ root: string
   const { glob } = await import("tinyglobby");
   // Extensions come in any case, and a file that a glob passed over would be a silent loss.
   const options = { cwd: root, absolute: true, expandDirectories: false, caseSensitiveMatch: false };
-  const paths = await glob(parts.slice(fixed).join("/"), options);
+  const paths = withoutSidecars(await glob(parts.slice(fixed).join("/"), options));
   if (paths.length) return { root, paths: paths.map((path) => resolvePath(root, path)).sort() };
   const remedy = `Check the pattern; it is looked for in ${root}.`;
   throw new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });

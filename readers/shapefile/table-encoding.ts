@@ -10,6 +10,7 @@ import {
   suitsDbase,
 } from "../../src/formats/shapefile/code-pages.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
+import { warnIfUtf8 } from "../../src/formats/text-file.js";
 import { readPart, type Parts } from "./parts.js";
 import type { TableFile } from "./table-header.js";
 
@@ -19,7 +20,11 @@ const BLOCK_BYTES = 1 << 20;
 /** From the option, then the .cpg or .cst, then the language byte, then the text itself. */
 export function chooseEncoding(table: TableFile, { cpg, cst }: Parts["paths"], context: ReadContext): string {
   const { options, warn } = context;
-  if (options.encoding !== undefined) return requireDbaseEncoding(options.encoding);
+  if (options.encoding !== undefined) {
+    const asked = requireDbaseEncoding(options.encoding);
+    warnIfUtf8(asked, () => nonAsciiText(table), warn);
+    return asked;
+  }
   const [path, label] = cpg ? [cpg, ".cpg"] : [cst, ".cst"];
   const stated = path ? decodeShortText(readPart(path, label, 64)).trim() : "";
   const named = resolveEncoding(stated);

@@ -1,4 +1,4 @@
-import { isAscii } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
 import { DatumflowError } from "../features/errors.js";
 import { guessEncoding, holdsUtf8Letters } from "./encoding-guess.js";
@@ -40,7 +40,8 @@ export async function asUtf8File(context: ReadContext): Promise<Utf8File> {
     if (mark && asked && asked.slice(0, 6) !== mark[0].slice(0, 6)) {
       context.warn("encoding-overruled", `The file's byte-order mark says ${mark[0]}, so ${asked} was not used.`);
     }
-    const encoding = mark?.[0] ?? asked ?? unmarkedUtf16(head) ?? guessFileEncoding(file, context);
+    if (asked && !mark) warnIfUtf8(asked, () => firstNonAscii(file), context.warn);
+    const encoding = mark?.[0] ?? asked ?? unmarkedUtf16(head) ?? reportedGuess(firstNonAscii(file), context);
     const facts = { encoding, bom: !!mark };
     if (encoding === "utf-8") return { path: context.path, start, size: fstatSync(file).size, ...facts };
     const path = context.scratchPath();
@@ -74,7 +75,8 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return zeros[1] > zeros[0] ? "utf-16le" : "utf-16be";
 }
 
-function guessFileEncoding(file: number, context: ReadContext): string {
+/** The first stretch with other bytes than ASCII; empty if there is none. */
+function firstNonAscii(file: number): Buffer {
   let position = 0;
   for (const block of blocksOf(file, 0)) {
     if (!isAscii(block)) {
@@ -82,11 +84,20 @@ function guessFileEncoding(file: number, context: ReadContext): string {
       const first = position + block.findIndex((byte) => byte >= 0x80);
       const stretch = readAt(file, Math.max(0, first - 8), Buffer.allocUnsafe(BLOCK));
       const whole = stretch.length < BLOCK ? stretch.length : stretch.findLastIndex((byte) => byte < 0x80);
-      return reportedGuess(whole > 8 ? stretch.subarray(0, whole) : stretch, context);
+      return whole > 8 ? stretch.subarray(0, whole) : stretch;
     }
     position += block.length;
   }
-  return "utf-8";
+  return Buffer.alloc(0);
+}
+
+/** Text in a code page is hardly ever valid UTF-8, so the user may have meant the output's encoding. */
+export function warnIfUtf8(asked: string, evidence: () => Buffer, warn: ReadContext["warn"]): void {
+  if (asked.startsWith("utf")) return;
+  const bytes = evidence();
+  if (isAscii(bytes) || !isUtf8(bytes)) return;
+  const message = `The text is valid UTF-8, and may look garbled as ${asked}. --encoding is the input's; the output's is --output-encoding.`;
+  warn("encoding-doubted", message);
 }
 
 function reportedGuess(bytes: Buffer, { warn }: ReadContext): string {

@@ -65,3 +65,31 @@ it("names the input that a warning is about", () => {
   const cwd = folder({ "a.geojson": parcels(1), "b.geojson": Buffer.from(parcels(1), "latin1") });
   expect(datumflow(["convert", "*.geojson", "out/{name}.geojson"], { cwd }).stderr).toContain("warning: b.geojson: ");
 });
+
+it("gives the output the flags that the input has no use for, and warns of those that neither has", () => {
+  const cwd = folder({ "a.geojson": parcels(1) });
+  const { stdout, stderr } = datumflow(
+    ["convert", "a.geojson", "-", "--output-format", "csv", "--delimiter", ";", "--x", "RW"],
+    { cwd },
+  );
+  expect(stdout).toMatch(/^WKT;id;name\n/);
+  expect(stderr).toContain("no use for `x`.");
+  datumflow(["convert", "a.geojson", "a.gpkg", "--layer", "lots"], { cwd });
+  expect(JSON.parse(datumflow(["info", "a.gpkg", "--json"], { cwd }).stdout).layer).toBe("lots");
+});
+
+it("warns where a code page is asked for and the text is UTF-8", async () => {
+  const baseDir = folder({ "a.geojson": parcels(1) });
+  await run({ input: "a.geojson", output: "a.shp" }, { baseDir });
+  for (const path of ["a.geojson", "a.shp"]) {
+    const { warnings } = await run({ input: { path, encoding: "cp1252" }, output: `${path}.csv` }, { baseDir });
+    expect(warnings).toMatchObject([{ code: "encoding-doubted" }]);
+  }
+});
+
+it("takes each Shapefile of a folder once", async () => {
+  const baseDir = folder({ "a.geojson": parcels(2) });
+  await run({ input: "a.geojson", output: ["gk/a.shp", "gk/b.csv"] }, { baseDir });
+  const { inputs } = await run({ input: "gk/*", output: "all.geojson" }, { baseDir });
+  expect(inputs.map(({ format }) => format)).toEqual(["shapefile", "csv"]);
+});

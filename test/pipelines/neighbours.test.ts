@@ -84,6 +84,17 @@ describe("reports and rejects", () => {
     },
   );
 
+  it("stay as they were when a merge fails", async () => {
+    const dir = folder({ "a.geojson": parcels(3, { bad: [2] }), "b.geojson": parcels(3) });
+    const merge = { input: "?.geojson", stages: REPROJECT, output: "all.geojson", onError: "skip", overwrite: true };
+    await job(dir, { ...merge, maxRejects: 1 });
+    const before = contents(dir)["all.rejects.ndjson"];
+    writeFileSync(join(dir, "a.geojson"), parcels(3));
+    writeFileSync(join(dir, "b.geojson"), parcels(9, { bad: [1, 2] }));
+    await expect(job(dir, { ...merge, maxRejects: 1 })).rejects.toThrow();
+    expect(contents(dir)["all.rejects.ndjson"]).toBe(before);
+  });
+
   it("of an unknown CRS do not come back as WGS 84", async () => {
     const dir = folder({ "points.csv": "id,x,y\n1,9,51\n2,9x,51\n" });
     await job(dir, { ...config, input: "points.csv" });
