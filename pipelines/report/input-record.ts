@@ -47,6 +47,7 @@ async function operationRecords({ stage, plan }: PlannedStage): Promise<Operatio
 export async function recordPlan(report: InputReport, input: Input, stages: readonly PlannedStage[]): Promise<void> {
   const target = stages.at(-1)?.plan.layer ?? input.layer;
   report.format = input.format;
+  report.layer = input.layer.name;
   report.crs = crsReport(input.layer.crs);
   report.targetCrs = crsReport(target.crs);
   report.epochs = { source: input.layer.epoch ?? null, target: target.epoch ?? null };

@@ -51,6 +51,7 @@ export interface InputReport {
   status: "done" | "done-with-rejects" | "skipped" | "planned" | "failed";
   counts: Counts;
   format?: FormatName;
+  layer?: string;
   crs?: CrsReport | null;
   targetCrs?: CrsReport | null;
   operations: OperationRecord[];
