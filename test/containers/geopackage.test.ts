@@ -96,13 +96,14 @@ describe("writing", () => {
 
   it("keeps the source's types while the values fit them", async () => {
     const { path, dir } = await plain(grid(1));
-    const types = ["TINYINT", "SMALLINT", "INTEGER", "FLOAT", "FLOAT", "BLOB", "TEXT(9)"];
+    const types = ["TINYINT", "SMALLINT", "INTEGER", "FLOAT", "FLOAT", "BLOB", "TEXT(1)", "TEXT(1)"];
     types.forEach((type, i) => sql(path, `ALTER TABLE t ADD c${i} ${type}`));
     sql(path, "UPDATE t SET c0 = 300, c1 = 300, c2 = 1, c3 = 0.1, c4 = 0.123456789012, c5 = x'7400', c6 = 'ü'");
+    sql(path, "UPDATE t SET c7 = 'long'");
     const copy = join(dir, "copy.gpkg");
     await convert(path, copy);
     const found = sql(copy, "SELECT type FROM pragma_table_info('t') WHERE name LIKE 'c_'").map(({ type }) => type);
-    expect(found).toEqual(["MEDIUMINT", "SMALLINT", "INTEGER", "FLOAT", "REAL", "BLOB", "TEXT(9)"]);
+    expect(found).toEqual(["MEDIUMINT", "SMALLINT", "INTEGER", "FLOAT", "REAL", "BLOB", "TEXT(1)", "TEXT"]);
     expect(sql(copy, "SELECT * FROM t")).toEqual(sql(path, "SELECT * FROM t"));
   });
 

@@ -1,9 +1,9 @@
 // The encoder of both formats. Their headers state types that only all the data can tell, so values travel as cells.
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { extentOf, firstVertex, type Geometries } from "../../src/features/geometries.js";
+import { extentOf, firstVertex, type Extent, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { NumberText, valueNumber, valueText, type Value } from "../../src/features/values.js";
+import { NumberText, valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
 import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { writeCell } from "../../src/formats/containers/cells.js";
 import { shortestFloat } from "../../src/formats/containers/native.js";
@@ -25,6 +25,10 @@ export type Key = number | bigint;
 
 export interface Summary {
   readonly tallies: readonly FieldTally[];
+  readonly count: number;
+  /** The rows that have vertices. */
+  boxCount: number;
+  readonly extent: Extent | null;
   /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
   readonly outgrown: Set<string>;
   readonly inexact: Set<string>;
@@ -52,26 +56,39 @@ export function keyOf(id: Value | undefined): Key | undefined {
     : undefined;
 }
 
+/** A double beyond 2^53 stands for the digits that it prints as, which is what its source had. */
+export function wholeNumber(value: Value): bigint {
+  return BigInt(typeof value === "number" && Number.isSafeInteger(value) ? value : valueText(value));
+}
+
+/** The census prints each number to count its digits, which no binary column needs; a short one prints faster. */
+function ofSameKind(number: number): number {
+  return number === (number | 0) ? 0 : Number.isInteger(number) ? number : 0.5;
+}
+
 function isInexact({ text }: NumberText): boolean {
   const number = Number(text);
   return !Number.isFinite(number) || (text.length > 15 && /^-?\d+$/.test(text) && BigInt(number) !== BigInt(text));
 }
 
-/** By column, for the fields that the source stored in less than the usual room: whether a number fits that. */
-function narrowTests({ fields, native }: Plan): (((number: number) => boolean) | undefined)[] {
-  return [ID_FIELD, ...fields].map(({ name, type }) => {
-    const bits = native?.bits.get(name) || 64;
-    if (type === "integer" && bits < 32) return (number) => number >= -(2 ** (bits - 1)) && number < 2 ** (bits - 1);
-    if (type !== "real" || bits !== 32) return undefined;
-    return (number) => Math.fround(number) === number || shortestFloat(Math.fround(number)) === number;
-  });
+/** For a field to which the source gave less than the usual room: whether a value fits that. */
+function narrowTest({ name, type, width }: Field, { native }: Plan): ((value: Value) => boolean) | undefined {
+  if (type === "string") return width ? (value) => valueText(value).length <= width : undefined;
+  const bits = native?.bits.get(name) || 64;
+  const half = 2 ** (bits - 1);
+  if (type === "integer" && bits < 32) return (value) => valueNumber(value) >= -half && valueNumber(value) < half;
+  return type === "real" && bits === 32 ? (value) => isFloat(valueNumber(value)) : undefined;
+}
+
+function isFloat(number: number): boolean {
+  return Math.fround(number) === number || shortestFloat(Math.fround(number)) === number;
 }
 
 class PieceEncoder {
   readonly out: ByteWriter;
   readonly summary: Summary;
   private readonly census: FieldCensus;
-  private readonly fits: ReturnType<typeof narrowTests>;
+  private readonly fits: ReturnType<typeof narrowTest>[];
 
   constructor(
     plan: Plan,
@@ -80,9 +97,10 @@ class PieceEncoder {
   ) {
     this.out = new ByteWriter(8 * batch.geometries.xy.length + 200 * batch.rows.length);
     this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
-    this.fits = narrowTests(plan);
+    this.fits = [ID_FIELD, ...plan.fields].map((field) => narrowTest(field, plan));
     const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
-    this.summary = { ...fields, keys: undefined, idsMatter: false, types: 0, dimensions: 0 };
+    const rows = { count: batch.rows.length, boxCount: 0, extent: extentOf(batch.geometries.xy) };
+    this.summary = { ...fields, ...rows, keys: undefined, idsMatter: false, types: 0, dimensions: 0 };
   }
 
   row(feature: number, writeGeometry: WriteGeometry): void {
@@ -92,6 +110,7 @@ class PieceEncoder {
     out.reserve(ROW_HEAD_BYTES);
     const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
     for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
+    if (box) summary.boxCount++;
     out.length += ROW_HEAD_BYTES;
     const dimensions = writeGeometry(out, geometries, feature, this.ledger);
     if (dimensions >= 0) {
@@ -121,8 +140,8 @@ class PieceEncoder {
   private cell(column: number, name: string, value: Value): void {
     if (column >= MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
     if (value === null) return;
-    this.census.count(column, value);
-    if (this.fits[column]?.(valueNumber(value)) === false) this.summary.outgrown.add(name);
+    this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
+    if (this.fits[column]?.(value) === false) this.summary.outgrown.add(name);
     if (value instanceof NumberText && isInexact(value)) this.summary.inexact.add(name);
     writeCell(this.out, column, value);
   }

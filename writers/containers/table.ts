@@ -62,12 +62,13 @@ export class Table {
     const columns = this.census.merge(meta.tallies);
     if (this.census.tallies.length > MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
     const isRenumbered = columns.some((column, own) => column !== own);
-    for (let start = 0; start < bytes.length; start = rowEnd(bytes, start), this.count++) {
-      if (isRenumbered) renumberCells(bytes, cellsStart(bytes, start), rowEnd(bytes, start), columns);
-      const box = boxOf(bytes, start);
-      if (box) this.boxCount++;
-      this.extent = joinExtents(this.extent, box);
+    for (let start = 0; isRenumbered && start < bytes.length; start = rowEnd(bytes, start)) {
+      renumberCells(bytes, cellsStart(bytes, start), rowEnd(bytes, start), columns);
     }
+    this.count += meta.count;
+    this.boxCount += meta.boxCount;
+    // Adding 0 turns -0 into 0: which of the two a piece found first must not show in the file.
+    this.extent = joinExtents(this.extent, meta.extent && (meta.extent.map((bound) => bound + 0) as Extent));
     for (const name of meta.outgrown) this.outgrown.add(name);
     for (const name of meta.inexact) this.inexact.add(name);
     if (meta.keys && meta.keys[0] > this.lastKey) this.lastKey = meta.keys[1];
@@ -111,7 +112,7 @@ export class Table {
   }
 
   private columnOf(field: CensusField, cell: number, warn: Warn, name = field.name): Column {
-    const { mixed, integerBits, textBytes } = field;
+    const { mixed, integerBits } = field;
     const type = field.type === "integer" && integerBits > 64 ? "real" : field.type;
     if (mixed || (type === "real" && this.inexact.has(field.name))) {
       const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
@@ -119,7 +120,7 @@ export class Table {
       return { name, type: "string", cell };
     }
     const declared = field.declared?.type === type ? field.declared : undefined;
-    const width = declared?.width && Math.max(declared.width, type === "string" ? textBytes : 0);
+    const width = type === "string" && this.outgrown.has(name) ? undefined : declared?.width;
     const stated = declared && !this.outgrown.has(name) ? this.plan.native?.bits.get(name) : undefined;
     if (type === "real")
       return { name, type, cell, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };

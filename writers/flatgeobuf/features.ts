@@ -7,7 +7,7 @@ import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.j
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { cellsStart } from "../containers/row-store.js";
-import { ROW_HEAD_BYTES } from "../containers/rows.js";
+import { ROW_HEAD_BYTES, wholeNumber } from "../containers/rows.js";
 import type { Column, Table } from "../containers/table.js";
 import { writeFeatureStart } from "./geometry.js";
 
@@ -18,7 +18,7 @@ function writeValue(out: ByteWriter, value: NonNullable<Value>, { type, bits }: 
   if (type === "real") {
     if (bits === 64) view.setFloat64(at, valueNumber(value), true);
     else view.setFloat32(at, valueNumber(value), true);
-  } else if (bits === 64) view.setBigInt64(at, BigInt(valueText(value)), true);
+  } else if (bits === 64) view.setBigInt64(at, wholeNumber(value), true);
   else bytes.writeIntLE(valueNumber(value), at, bits / 8);
   out.length += bits / 8;
 }

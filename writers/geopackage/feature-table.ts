@@ -4,7 +4,7 @@ import { valueNumber, valueText, type Value } from "../../src/features/values.js
 import { quoted } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, SRS_ID_AT } from "../../src/formats/geopackage/schema.js";
 import { cellsStart } from "../containers/row-store.js";
-import { keyOf, ROW_HEAD_BYTES } from "../containers/rows.js";
+import { keyOf, ROW_HEAD_BYTES, wholeNumber } from "../containers/rows.js";
 import { boxOf, type Column } from "../containers/table.js";
 import { geometryTypeName } from "./catalogue.js";
 import { Inserter } from "./inserter.js";
@@ -29,7 +29,7 @@ function sqlValue(value: Value, column: Column): JSValue {
   }
   if (typeof value === "boolean" || value instanceof Uint8Array) return value;
   const number = valueNumber(value);
-  return column.type === "integer" && !Number.isSafeInteger(number) ? BigInt(valueText(value)) : number;
+  return column.type === "integer" && !Number.isSafeInteger(number) ? wholeNumber(value) : number;
 }
 
 export async function writeTable(
