@@ -20,7 +20,7 @@ function describe(info: FileInfo): string {
       "likely CRS",
       guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : [],
     ],
-    ["features", [`${info.features}, with ${info.vertices} vertices`]],
+    ["features", [`${info.features}, with ${info.vertices} ${info.vertices === 1 ? "vertex" : "vertices"}`]],
     ["geometry", types.length ? [types.join(", ") + (ordinates && `; with ${ordinates}`)] : []],
     ["extent", extent ? [`x ${extent[0]} to ${extent[2]}`, `y ${extent[1]} to ${extent[3]}`] : []],
     ["fields", info.fields.map(({ name, type }) => `${name}: ${type}`)],

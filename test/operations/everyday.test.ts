@@ -2,6 +2,8 @@ import { describe, expect, it } from "vitest";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { stage as groundDistance } from "../../transforms/ground-distance.js";
 import { stage as ldpRescale } from "../../transforms/ldp-rescale.js";
+import { folder } from "../support/cli.js";
+import { convert } from "../support/run.js";
 import { pointFeature, runStage } from "../support/stage.js";
 import { shift, withoutInstalledGrids } from "./support.js";
 
@@ -147,4 +149,12 @@ it("a transformer picks the UTM zone by its sample, and refuses without one", as
   const bergen = await createTransformer({ from: WGS84, to: "utm", sample: [[5.3, 60.4]] });
   expect(bergen.to.id).toBe("EPSG:32632");
   await expect(createTransformer({ from: WGS84, to: "utm" })).rejects.toThrow("no coordinate to pick");
+});
+
+it("warns that a height in an unrecognised CSV column was not converted", async () => {
+  const dir = folder({ "in.csv": "lon,lat,antenna\n9,50,200\n" });
+  const { warnings } = await convert({ path: `${dir}/in.csv`, crs: "EPSG:4937" }, `${dir}/out.csv`, {
+    to: "EPSG:25832+7837",
+  });
+  expect(warnings).toMatchObject([{ code: "no-heights", message: expect.stringContaining("--z") }]);
 });

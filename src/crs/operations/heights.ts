@@ -36,6 +36,8 @@ export interface HeightPlan {
 
 const KEPT: HeightPlan = { changesZ: false, keepHeight: true, legs: [] };
 
+const NO_Z = "The input has no Z, so no height is converted. If a CSV column holds it, name that with --z (input.z).";
+
 function isEllipsoidal({ kind, ellipsoidalHeight }: Crs): boolean {
   return kind === "geocentric" || ellipsoidalHeight !== undefined;
 }
@@ -211,6 +213,7 @@ function ellipsoidalPlan({ source, target, legs, hasZ }: HeightRequest, context:
   if (hasZ === true && !to)
     context.say(`Z comes out as the ellipsoidal height on ${datumLabel(target.datum)}, in metres.`);
   if (hasZ === true) warnIfHorizontal(legs, context);
+  if (hasZ === false && source.ellipsoidalHeight && target.ellipsoidalHeight && legs.length > 0) context.say(NO_Z);
   return { changesZ: true, keepHeight: false, legs: [] };
 }
 
@@ -243,6 +246,7 @@ export async function planHeights(request: HeightRequest, context: ChoiceContext
     });
   }
   if (!from && !to) return ellipsoidalPlan(request, context);
+  if (hasZ === false && !isRelabelled) context.warn("no-heights", NO_Z);
   if (hasZ === false) return target.kind === "geocentric" ? ellipsoidalPlan(request, context) : KEPT;
   if (from && !to && hasZ === true && isRelabelled) context.say(`Z is kept as it is: ${from.name}.`);
   if (isRelabelled) return { ...KEPT, changesZ: to !== undefined && !sameVertical(from, to) };
