@@ -5,6 +5,7 @@ import { isStream, resolvePath, STANDARD, statOf } from "../files/paths.js";
 import { formatOfPath, isTextFormat, statedFormat, stemOf, unknownFormat } from "../formats.js";
 import { CHUNK_BYTES } from "../input.js";
 import { isHtmlReport } from "../report/write.js";
+import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
 import type { Item, Job, MergedOutput, Output } from "./model.js";
@@ -37,11 +38,7 @@ function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string)
   // Surveyors' point lists have every extension.
   const isLikeInput = source !== undefined && extname(path) === extname(input.path);
   if (!isStream(path) && !isLikeInput) throw unknownFormat(path, "output");
-  return {
-    ...output,
-    path,
-    format: source && ((isLikeInput && !isStream(path)) || isTextFormat(source)) ? source : "geojson",
-  };
+  return { ...output, path, format: source && (!isStream(path) || isTextFormat(source)) ? source : "geojson" };
 }
 
 function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseDir: string): MergedOutput {
@@ -71,11 +68,13 @@ function checkRejectOptions({ onError, rejects, maxRejects }: PipelineConfig): v
 
 export async function expandJob(config: PipelineConfig, baseDir: string): Promise<Job> {
   checkRejectOptions(config);
-  const found = await findInputs(config.input, baseDir);
   const outputs = listOf(config.output).map((output) => ({
     overwrite: config.overwrite,
     ...(typeof output === "string" ? { path: output } : output),
   }));
+  const files = await findInputs(config.input, baseDir);
+  const isByLayer = outputs.some(({ path, layer }: OutputConfig) => `${path} ${layer}`.includes("{layer}"));
+  const found = isByLayer ? await withAllLayers(files) : files;
   const own = outputs.filter(({ path }) => isPerInput(path) || found.length === 1);
   const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveMerged(one, found, baseDir));
   const items = found.map((one): Item => {

@@ -6,7 +6,7 @@ import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { ContainerNative } from "../../src/formats/containers/native.js";
 import { contentsOf, damaged, hasTable, select, type Content } from "../../src/formats/geopackage/database.js";
-import { COLUMN_TYPES, JSON_MIME_TYPE } from "../../src/formats/geopackage/schema.js";
+import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import type { OpenInput } from "../../src/formats/reader.js";
 import { statedCrs } from "../containers/stated-crs.js";
 
@@ -31,9 +31,6 @@ interface GeometryColumn {
   readonly m: number;
 }
 
-/** Where QGIS keeps the looks of the other layers. */
-const STYLES = "layer_styles";
-
 export function vectorLayers(database: Database): Content[] {
   return contentsOf(database).filter(({ kind }) => ["features", "attributes", "aspatial"].includes(kind));
 }
@@ -45,7 +42,7 @@ export function chooseLayer(layers: readonly Content[], wanted: string | undefin
   }
   const fold = (name: string): string => name.normalize().toLowerCase();
   const matching = layers.filter(({ name }) =>
-    wanted === undefined ? name !== STYLES || layers.length === 1 : fold(name) === fold(wanted),
+    wanted === undefined ? name !== STYLES_TABLE || layers.length === 1 : fold(name) === fold(wanted),
   );
   const found = matching.length === 1 ? matching[0] : matching.find(({ name }) => name === wanted);
   if (found) return found;
@@ -53,7 +50,7 @@ export function chooseLayer(layers: readonly Content[], wanted: string | undefin
   throw new UsageError({
     code: matching.length ? "several-layers" : "unknown-layer",
     reason: matching.length ? "The GeoPackage holds several layers." : `The GeoPackage has no layer "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}.`,
+    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}. For all, put {layer} in the output's path or in --output-layer.`,
     choices,
   });
 }

@@ -76,7 +76,8 @@ function chooseLayer(layers: readonly string[], wanted: string | undefined): str
   throw new UsageError({
     code: found.length ? "several-layers" : "unknown-layer",
     reason: found.length ? "The zip archive holds several Shapefiles." : `The zip archive has no layer "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${layers.join(", ")}.`,
+    remedy: `Choose one with --layer (config: layer): ${layers.join(", ")}. For all, put {layer} in the output's path.`,
+    choices: layers,
   });
 }
 

@@ -93,3 +93,14 @@ it("takes each Shapefile of a folder once", async () => {
   const { inputs } = await run({ input: "gk/*", output: "all.geojson" }, { baseDir });
   expect(inputs.map(({ format }) => format)).toEqual(["shapefile", "csv"]);
 });
+
+it("takes all layers of a GeoPackage where {layer} names the outputs", async () => {
+  const baseDir = folder({ "a.geojson": parcels(2), "b.geojson": parcels(3) });
+  await run({ input: "*.geojson", output: { path: "both.gpkg", layer: "{name}" } }, { baseDir });
+  await run({ input: "both.gpkg", output: { path: "copy.gpkg", layer: "{layer}" } }, { baseDir });
+  const { inputs } = await run({ input: "copy.gpkg", output: "{layer}.shp" }, { baseDir });
+  expect(inputs.map(({ counts, outputs }) => [counts.written, outputs[0].path.slice(-5)])).toEqual([
+    [2, "a.shp"],
+    [3, "b.shp"],
+  ]);
+});

@@ -29,3 +29,6 @@ export const EMPTY_FLAG = 16;
 export const EXTENDED_FLAG = 32;
 
 export const JSON_MIME_TYPE = "application/json";
+
+/** Where QGIS keeps the looks of the other layers. */
+export const STYLES_TABLE = "layer_styles";
