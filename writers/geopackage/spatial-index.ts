@@ -14,11 +14,14 @@ const NODE_CELLS = 51;
 const CELL_BYTES = 24;
 const NODE_BYTES = 4 + NODE_CELLS * CELL_BYTES;
 
-/** The nearest 32-bit float on the side of `direction`, so that a box never shrinks. */
+const float = new Float32Array(1);
+const floatBits = new Int32Array(float.buffer);
+
+/** The very next 32-bit float on the side of `direction`: a box never shrinks, and never outgrows its parent. */
 function outward(value: number, direction: 1 | -1): number {
-  const nearest = Math.fround(value);
-  if ((nearest - value) * direction >= 0) return nearest;
-  return Math.fround(value + direction * Math.max(Math.abs(value) * 2 ** -23, 2 ** -149));
+  float[0] = value;
+  if ((float[0] - value) * direction < 0) floatBits[0] += Math.sign(value) * direction;
+  return float[0];
 }
 
 export class SpatialIndex {
