@@ -76,13 +76,9 @@ it.each(["countries.fgb", "poly00.fgb", "Oregon.gpkg"])("reads each layer of %s 
 });
 
 it("writes layers that the validator accepts, with an index that SQLite checks and GDAL keeps up", async () => {
-  // The index has 32-bit floats, which lie half a metre apart here.
-  const betweenFloats = (value) => 5_900_000 + Math.sqrt(value);
   const odd = [null, point(1, 2, 3), ...GEOMETRIES];
   const dir = folder({
-    "in/many.geojson": collection(
-      grid(3000).map((one) => feature(point(...one.geometry.coordinates.map(betweenFloats)))),
-    ),
+    "in/many.geojson": collection(grid(3000).map((one) => feature(point(...one.geometry.coordinates.map(Math.sqrt))))),
     "in/odd.geojson": collection(
       odd.map((geometry, n) => feature(geometry, { list: [n] })),
       "EPSG:4326",

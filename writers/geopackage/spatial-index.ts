@@ -18,7 +18,7 @@ const float = new Float32Array(1);
 const floatBits = new Int32Array(float.buffer);
 
 /** The very next 32-bit float on the side of `direction`: a box never shrinks, and never outgrows its parent. */
-function outward(value: number, direction: 1 | -1): number {
+export function outward(value: number, direction: 1 | -1): number {
   float[0] = value;
   if ((float[0] - value) * direction < 0) floatBits[0] += Math.sign(value) * direction;
   return float[0];
