@@ -32,10 +32,10 @@ export function cutShape(shape: Shape, isPolygon: boolean): Shape[] {
   if (!isPolygon) return chainsOf(settled(shape[0], false), false).map((line) => [line]);
   const rings = shape.map((ring) => settled(closed(ring), true));
   const pole = nearerPole(rings[0]);
-  const ringChains = rings.map((ring, i) =>
-    chainsOf(enclosesOnLeft(ring, pole) === (i === 0) ? ring : ring.toReversed(), true),
-  );
-  return rejoin(ringChains, WORLD);
+  const areas = rings.map((ring) => areaOnLeft(ring, pole));
+  const ringChains = rings.map((ring, i) => chainsOf(areas[i] > 0 === (i === 0) ? ring : ring.toReversed(), true));
+  const area = areas.map(Math.abs).reduce((outer, hole) => outer - hole);
+  return rejoin(ringChains, WORLD, area, rings[0]);
 }
 
 const isOnSeam = (longitude: number): boolean => Math.abs(Math.abs(longitude) - 180) < SNAP;
@@ -75,11 +75,13 @@ function nearerPole(ring: Path): number {
   return moment * sweep < 0 ? -1 : 1;
 }
 
-function enclosesOnLeft(ring: Path, pole: number): boolean {
+/** In square degrees, negative if the ring encloses what is on its right. Going east, the north pole is on the left. */
+function areaOnLeft(ring: Path, pole: number): number {
   let shift = 0;
   const unwrapped = ring.map((vertex, i) => shifted(vertex, (shift += i > 0 ? jump(ring[i - 1], vertex) : 0)));
-  // Whoever goes east around the world has the north pole on the left.
-  return shift === 0 ? ringArea(unwrapped) > 0 : Math.sign(shift) === pole;
+  const [x] = ring[0];
+  if (shift !== 0) unwrapped.push([x + shift, 90 * pole, 0, 0], [x, 90 * pole, 0, 0], ring[0]);
+  return ringArea(unwrapped) / 2;
 }
 
 function shifted([x, y, z, m]: Vertex, shift: number): Vertex {

@@ -1,8 +1,7 @@
 import { POLYGON, type Extent, type Geometries } from "../features/geometries.js";
-import { Chains } from "./chains.js";
-import { crossesRay } from "./edge-index.js";
-import { cornersOf, isWhole, rejoin } from "./rejoin.js";
-import { closed, partExtent, ringArea, shapeOf, type Path, type Shape, type Vertex } from "./shapes.js";
+import { Chains, clipEdge } from "./chains.js";
+import { rejoin } from "./rejoin.js";
+import { closed, partExtent, ringArea, shapeOf, sweptArea, type Path, type Shape } from "./shapes.js";
 
 export function areApart(a: Extent, b: Extent): boolean {
   return a[0] > b[2] || a[1] > b[3] || a[2] < b[0] || a[3] < b[1];
@@ -24,27 +23,21 @@ function chainsOf(path: Path, box: Extent, isRing: boolean): Path[] {
   return chains.finish();
 }
 
+/** The signed area of the rings to the right of `x`, between the box's bottom and top. */
+function areaRightOf(rings: readonly Path[], x: number, box: Extent): number {
+  const strip: Extent = [x, box[1], Infinity, box[3]];
+  let area = 0;
+  for (const ring of rings) {
+    for (let i = 1; i < ring.length; i++) {
+      const edge = clipEdge(ring[i - 1], ring[i], strip);
+      if (edge) area += sweptArea(...edge, x);
+    }
+  }
+  return area;
+}
+
 export function clipPolygonToBox(polygon: Shape, box: Extent): Shape[] {
   const rings = polygon.map(closed).map((ring, i) => (ringArea(ring) > 0 === (i === 0) ? ring : ring.toReversed()));
   const ringChains = rings.map((ring) => chainsOf(ring, box, true));
-  if (ringChains[0].length === 0 && ringChains.every((chains) => chains.length === 0 || isWhole(chains))) {
-    // No ring crosses the border, so the polygon covers all of it or none.
-    const isAround = (ring: Path, i: number): boolean => ringChains[i].length === 0 && holdsCentre(ring, box);
-    if (rings.findLastIndex(isAround) !== 0) return [];
-    ringChains[0] = [closed(cornersOf(box).map(([x, y]) => withNearestOrdinates(x, y, rings[0])))];
-  }
-  return rejoin(ringChains, box);
-}
-
-function holdsCentre(ring: Path, box: Extent): boolean {
-  const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-  let isInside = false;
-  for (let i = 1; i < ring.length; i++) if (crossesRay(ring[i - 1], ring[i], x, y)) isInside = !isInside;
-  return isInside;
-}
-
-function withNearestOrdinates(x: number, y: number, ring: Path): Vertex {
-  const distance = (vertex: Vertex): number => (vertex[0] - x) ** 2 + (vertex[1] - y) ** 2;
-  const [, , z, m] = ring.reduce((best, vertex) => (distance(vertex) < distance(best) ? vertex : best));
-  return [x, y, z, m];
+  return rejoin(ringChains, box, areaRightOf(rings, box[0], box) - areaRightOf(rings, box[2], box), rings[0]);
 }

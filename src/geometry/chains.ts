@@ -3,7 +3,7 @@ import type { Extent } from "../features/geometries.js";
 import { between, samePlace, type Path, type Vertex } from "./shapes.js";
 
 /** The part of the edge within the box, with new vertices exactly on the border; null if that is a point or nothing. */
-function clipEdge(a: Vertex, b: Vertex, box: Extent): [Vertex, Vertex] | null {
+export function clipEdge(a: Vertex, b: Vertex, box: Extent): [Vertex, Vertex] | null {
   let [from, to] = [a, b];
   for (let bound = 0; bound < 4; bound++) {
     const axis = bound & 1;
@@ -22,7 +22,7 @@ function clipEdge(a: Vertex, b: Vertex, box: Extent): [Vertex, Vertex] | null {
   return [from, to];
 }
 
-export function isOnBorder([x, y]: Vertex, box: Extent): boolean {
+function isOnBorder([x, y]: Vertex, box: Extent): boolean {
   return x <= box[0] || y <= box[1] || x >= box[2] || y >= box[3];
 }
 

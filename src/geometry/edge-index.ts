@@ -19,7 +19,7 @@ export function side(a: Vertex, b: Vertex, x: number, y: number): number {
 }
 
 /** Whether a ray from x, y towards greater x crosses the edge. */
-export function crossesRay(a: Vertex, b: Vertex, x: number, y: number): boolean {
+function crossesRay(a: Vertex, b: Vertex, x: number, y: number): boolean {
   return a[1] > y !== b[1] > y && side(a, b, x, y) > 0 === b[1] > a[1];
 }
 

@@ -99,3 +99,8 @@ function addShape(builder: GeometryBuilder, shape: Shape, type: number): void {
   }
   builder.endPart(type);
 }
+
+/** The signed area between an edge and the vertical line at `x`; positive if it rises on the right of that line. */
+export function sweptArea(from: Vertex, to: Vertex, x: number): number {
+  return ((from[0] + to[0]) / 2 - x) * (to[1] - from[1]);
+}

@@ -114,6 +114,17 @@ test.each([
   expect(report.warnings).toContainEqual(expect.objectContaining({ code: "mercator-clipped", count: 1 }));
 });
 
+test("a ring that crosses itself stays where it is, at 180 degrees and at Web Mercator's limit", async () => {
+  const bowTie = cut(polygon(ring([170, 0], [-178, 12], [-178, 4], [170, 16])));
+  const cap = ring([-180, -84], [-150, -86], [-120, -70], [120, -70], [180, -84]);
+  const { geometry } = await reprojected(polygon(cap), "EPSG:4326", "EPSG:3857");
+  expect(partsOf(bowTie).map(([outer]) => extent(outer))).toEqual([
+    [170, 0, 180, 16],
+    [-180, 4, -178, 12],
+  ]);
+  for (const ordinate of geometry.coordinates.flat(3)) expect(Math.abs(ordinate)).toBeLessThan(HALF_WORLD + 0.01);
+});
+
 test("a feature beyond Web Mercator's limit is filtered, and counted", async () => {
   const { report } = await reprojected({ type: "Point", coordinates: [0, 89] }, "EPSG:4326", "EPSG:3857");
   expect([report.counts.filtered, report.warnings[0].code]).toEqual([1, "mercator-filtered"]);

@@ -127,3 +127,23 @@ test.each([
   ],
   [{ polygon: "missing.geojson" }, /cannot be read/],
 ])("%j is refused", (options, message) => expect(runStage(stage, options, [])).rejects.toThrow(message));
+
+test("a ring that crosses itself covers the same places in a box as before", async () => {
+  const winding = (positions, [x, y]) =>
+    positions.slice(1).reduce((sum, [bx, by], i) => {
+      const [ax, ay] = positions[i];
+      const isCrossed = ay > y !== by > y && ax + ((y - ay) / (by - ay)) * (bx - ax) > x;
+      return sum + (isCrossed ? Math.sign(by - ay) : 0);
+    }, 0);
+  const covers = (rings, place) => rings.reduce((sum, one) => sum + winding(one, place), 0) !== 0;
+  const places = Array.from({ length: 100 }, (_, i) => [(i % 10) + Math.SQRT1_2, Math.floor(i / 10) + Math.LOG10E]);
+  const ordinate = fc.integer({ min: -10, max: 20 });
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.tuple(ordinate, ordinate), { minLength: 4, maxLength: 9 }), async (corners) => {
+      const source = ring(...corners);
+      const [result] = await geometriesAfter(stage, { box: BOX }, [polygon(source)]);
+      const rings = partsOf(result).flat();
+      expect(places.map((place) => covers(rings, place))).toEqual(places.map((place) => covers([source], place)));
+    }),
+  );
+});
