@@ -77,6 +77,13 @@ export function ogrConversion({ input, output, to, theirs = [] }: Conversion): C
   return { folder, command: ["ogr2ogr", "-t_srs", to ?? "EPSG:25832", ...theirs, join(folder, output), input()] };
 }
 
+/** As text, ogr2ogr shortens 48.75000006 to 48.75, which is 7 mm; a Shapefile has its result in full. */
+function exactlyByOgr(conversion: Conversion): string {
+  const contender = ogrConversion({ ...conversion, output: "exact.shp", theirs: UTF8 });
+  race([contender], 1);
+  return join(contender.folder, "exact.shp");
+}
+
 export async function benchConversions(names: readonly string[]): Promise<void> {
   printHead("Job", "ogr2ogr", "datumflow", "Ratio", "Memory", "One worker", "Largest difference");
   for (const conversion of names.map((name) => CONVERSIONS[name])) {
@@ -87,7 +94,7 @@ export async function benchConversions(names: readonly string[]): Promise<void> 
     ];
     const [ogr, single, ours] = race(contenders, conversion.runs);
     const [theirFile, , ourFile] = contenders.map(({ folder }) => join(folder, conversion.output));
-    const difference = await largestDifference(ourFile, theirFile);
+    const difference = await largestDifference(ourFile, conversion.to ? exactlyByOgr(conversion) : theirFile);
     // Two roundings of nearly equal numbers may differ by one in the last decimal.
     if (difference > (conversion.to ? 1.01e-8 : 1.01e-3)) throw new Error(`${conversion.title}: off by ${difference}.`);
     printRow(
