@@ -7,7 +7,7 @@ import { releaseBytes, type Parcel } from "../src/formats/buffers.js";
 import type { Assembler, WriteContext, Writer } from "../src/formats/writer.js";
 import { WRITERS } from "../writers/index.js";
 import { PendingFiles } from "./files/destination.js";
-import { isStream, shownPath, STANDARD } from "./files/paths.js";
+import { isLink, isStream, realPath, shownPath, STANDARD } from "./files/paths.js";
 import { onFile } from "./files/system-errors.js";
 import { isTextFormat, withoutGz } from "./formats.js";
 import { warnOfIdleOptions } from "./idle-options.js";
@@ -31,10 +31,27 @@ function checkMedium({ path, format }: Output): void {
     const remedy = 'Leave out ".gz"; a Shapefile can be written as ".zip".';
     throw new UsageError({ code: "bad-output", file, reason: "Only text formats are written as gzip.", remedy });
   }
+  if (format === "shapefile" && /\.(geojson|json|csv|gpkg|fgb)\.zip$/i.test(path)) {
+    const reason = "A zip archive is written only of a Shapefile, and this name promises another format.";
+    throw new UsageError({
+      code: "bad-output",
+      file,
+      reason,
+      remedy: 'Leave out ".zip"; text formats can end in ".gz".',
+    });
+  }
   if (format === "shapefile" && isStream(path)) {
     const reason = "A Shapefile is several files, and cannot go into a pipe.";
     throw new UsageError({ code: "bad-output", file, reason, remedy: "Write it to a .shp or .zip file." });
   }
+}
+
+/** Readers look for the other files beside the link or beside its target, so one of the two would keep old ones. */
+function checkNoLink(path: string): void {
+  if (!isLink(path)) return;
+  const reason = "The output is a link, and the files that belong with it would not follow it.";
+  const remedy = `Write to ${shownPath(realPath(path))} itself, or remove the link. A link to a folder is fine.`;
+  throw new UsageError({ code: "output-is-link", file: shownPath(path), reason, remedy });
 }
 
 /** `inputFiles` are all files that were read for `layer`, none of which may be replaced. */
@@ -56,6 +73,7 @@ export async function planOutput(
   const name = basename(context.path);
   const all = isStream(path) ? [] : (writer.companions?.(name, options, context) ?? []);
   const companions = all.filter((companion) => companion !== name);
+  if (companions.length) checkNoLink(path);
   const beside = companions.map((companion) => join(dirname(path), companion));
   const { kept, pins } = sharedSidecars(path, beside, inputFiles, layer, warn);
   return { output, writer, encoding, context, companions, kept: kept.map((file) => basename(file)), pins };

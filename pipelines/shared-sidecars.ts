@@ -51,11 +51,13 @@ function sharedWithTables(output: string, inputFiles: readonly string[], layer: 
   const isMovedInput = (table: string): boolean =>
     layer.changed.xy && inputFiles.map(fileIdentity).includes(fileIdentity(table));
   const pins = tables.flatMap((table): Pin[] => {
-    if (!prj && !isMovedInput(table)) return [];
+    // The features have left the system that they were read in, so a .prj that suits them now is not the table's.
+    const isOwn = prj && !(kept.length && isMovedInput(table));
+    if (!isOwn && !isMovedInput(table)) return [];
     const path = `${withoutGz(table)}.prj`;
     const message = `${shownPath(table)} and ${shownPath(output)} share a name but not a CRS. ${shownPath(path)} keeps datumflow from reading the table in the Shapefile's, but GDAL ignores that file; another name is safer.`;
-    if (kept.length === 0) warn("shared-prj", message);
-    return [{ path, content: prj ? readFileSync(prj) : Buffer.alloc(0) }];
+    if (!isOwn || kept.length === 0) warn("shared-prj", message);
+    return [{ path, content: isOwn ? readFileSync(prj) : Buffer.alloc(0) }];
   });
   return { kept, pins };
 }
@@ -79,7 +81,7 @@ export function sharedSidecars(
     const remedy = "Write to another name or folder: an input is never replaced.";
     throw new UsageError({ code: "output-is-input", file: shownPath(output), reason, remedy });
   }
-  const { kept, pins } = sharedWithTables(output, inputFiles, layer, ofInputs.length ? () => undefined : warn);
+  const { kept, pins } = sharedWithTables(output, inputFiles, layer, warn);
   return { kept: [...ofInputs, ...kept], pins };
 }
 

@@ -1,4 +1,5 @@
 import { createReadStream, createWriteStream, readFileSync } from "node:fs";
+import { chmod } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
@@ -94,6 +95,7 @@ class StagedFiles extends PendingFiles {
     this.replaced = [...all].filter((name) => isOurs(name) && statOf(join(this.home, name))?.isFile());
     const lost = this.replaced.find((name) => !this.isRewrittenSidecar(name));
     if (lost && !overwrite) throw outputExists(join(this.home, lost));
+    for (const name of this.replaced) if (this.written.includes(name)) await this.keepMode(name);
   }
 
   publish(): string[] {
@@ -113,6 +115,12 @@ class StagedFiles extends PendingFiles {
 
   protected scratchPath(): string {
     return this.staging.scratchPath();
+  }
+
+  /** A private file stays private when it is replaced. Some shares have no modes, and refuse to set one. */
+  private async keepMode(name: string): Promise<void> {
+    const old = statOf(join(this.home, name));
+    if (old) await chmod(this.staging.pathFor(name), old.mode & 0o777).catch(() => undefined);
   }
 
   /** out.shp and out.csv share out.prj: writing it again as it is takes nothing from anyone. */

@@ -1,11 +1,14 @@
-import { realpathSync, statSync, type Stats } from "node:fs";
+import { lstatSync, realpathSync, statSync, type Stats } from "node:fs";
+import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 
 /** The path of standard input or output. */
 export const STANDARD = "-";
 
+/** No shell expands the "~" in a config or a quoted glob. */
 export function resolvePath(baseDir: string, path: string): string {
-  return path === STANDARD ? path : resolve(baseDir, path);
+  if (path === STANDARD) return path;
+  return /^~[\\/]/.test(path) ? resolve(homedir(), `.${path.slice(1)}`) : resolve(baseDir, path);
 }
 
 export function statOf(path: string): Stats | undefined {
@@ -14,6 +17,10 @@ export function statOf(path: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+export function isLink(path: string): boolean {
+  return statOf(path) !== undefined && lstatSync(path).isSymbolicLink();
 }
 
 /** Whether the path can only be passed through once, from start to end: a pipe or a device. */

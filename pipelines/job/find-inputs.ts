@@ -29,8 +29,10 @@ async function matches(pattern: string, baseDir: string): Promise<{ root: string
   const literal = resolvePath(baseDir, pattern);
   if (!GLOB.test(pattern) || statOf(literal)) return { root: dirname(literal), paths: [literal] };
   const parts = pattern.split(sep === "/" ? "/" : /[\\/]/);
-  const fixed = parts.findIndex((part) => GLOB.test(part));
-  const root = resolvePath(baseDir, [...parts.slice(0, fixed), "."].join("/"));
+  const folderOf = (count: number): string => resolvePath(baseDir, [...parts.slice(0, count), "."].join("/"));
+  // A folder may have brackets in its name.
+  const fixed = parts.findIndex((part, index) => GLOB.test(part) && !statOf(folderOf(index + 1)));
+  const root = folderOf(fixed);
   const { glob } = await import("tinyglobby");
   // Extensions come in any case, and a file that a glob passed over would be a silent loss.
   const options = { cwd: root, absolute: true, expandDirectories: false, caseSensitiveMatch: false };

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { run } from "../../index.js";
 import { datumflow, folder } from "../support/cli.js";
-import { contents, parcels, TO_UTM } from "../support/jobs.js";
+import { contents, parcels, readLines, TO_UTM, tree } from "../support/jobs.js";
 
 const POINTS = "id,x,y\n1,3534100.12,5686200.48\n";
 const FROM_GK = ["--from", "EPSG:31467"];
@@ -103,4 +103,16 @@ it("takes all layers of a GeoPackage where {layer} names the outputs", async () 
     [2, "a.shp"],
     [3, "b.shp"],
   ]);
+});
+
+it("finds paths below ~ and in folders with brackets", () => {
+  const HOME = folder({ "gk [old]/a.geojson": parcels(2) });
+  const cwd = folder();
+  datumflow(["convert", "~/gk [old]/*.geojson", "~/{name}.ndjson"], { cwd, env: { ...process.env, HOME } });
+  expect([tree(cwd), readLines(HOME, "a.ndjson").length]).toEqual([[], 2]);
+});
+
+it("writes no Shapefile under a name that promises another format", async () => {
+  const baseDir = folder({ "a.geojson": parcels(1) });
+  await expect(run({ input: "a.geojson", output: "b.csv.zip" }, { baseDir })).rejects.toThrow('".gz"');
 });

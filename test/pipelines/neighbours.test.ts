@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { chmodSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { fromFeatures, read, run, toFeatures, write } from "../../index.js";
@@ -23,6 +23,15 @@ describe("a Shapefile beside a table of its name", () => {
     await job(dir, { ...config, overwrite: true });
     expect(await readingOf(dir, "points.csv")).toEqual({ crs: undefined, warnings: [] });
     expect((await readingOf(dir, "points.shp")).crs).toBe("EPSG:25832");
+  });
+
+  it("does not leave the table a .prj that `crs` had to overrule", async () => {
+    const dir = folder({ "points.csv": POINTS });
+    await job(dir, { input: GK, stages: REPROJECT, output: "utm.shp" });
+    renameSync(join(dir, "utm.prj"), join(dir, "points.prj"));
+    const { warnings } = await job(dir, { input: GK, stages: REPROJECT, output: "points.shp" });
+    expect(warnings).toMatchObject([{ code: "crs-overridden" }, { code: "shared-prj" }]);
+    expect((await readingOf(dir, "points.csv")).crs).toBeUndefined();
   });
 
   it("needs no overwrite in the table's CRS, and leaves the table its own in another", async () => {
@@ -108,4 +117,25 @@ it("a stream of plain features does not replace the file that they come from", a
   const path = join(folder({ "in.geojson": parcels(2) }), "in.geojson");
   const written = pipeline(read(path), toFeatures(), fromFeatures(), write(path, { overwrite: true }));
   await expect(written).rejects.toMatchObject({ code: "output-is-input" });
+});
+
+describe("an output that is replaced", () => {
+  it.each(["shp", "csv", "gpkg"])("is not a link to a .%s, whose other files would stay old", async (extension) => {
+    const dir = folder({ "points.csv": POINTS });
+    await job(dir, { input: GK, output: `v1/a.${extension}` });
+    const before = contents(join(dir, "v1"));
+    symlinkSync(`v1/a.${extension}`, join(dir, `current.${extension}`));
+    const again = job(dir, { input: GK, stages: REPROJECT, output: `current.${extension}`, overwrite: true });
+    await expect(again).rejects.toMatchObject({ code: "output-is-link" });
+    expect(contents(join(dir, "v1"))).toEqual(before);
+  });
+
+  it("keeps its mode, and where it is one file, the link to it", async () => {
+    const dir = folder({ "points.csv": POINTS, "v1.geojson": "old" });
+    chmodSync(join(dir, "v1.geojson"), 0o600);
+    symlinkSync("v1.geojson", join(dir, "current.geojson"));
+    await job(dir, { input: GK, output: "current.geojson", overwrite: true });
+    expect(readJson(dir, "v1.geojson").features).toHaveLength(1);
+    expect(statSync(join(dir, "v1.geojson")).mode & 0o777).toBe(0o600);
+  });
 });
