@@ -6,7 +6,7 @@ export const DEGREE = 6;
 /** The terms u^i · v^j with i + j <= DEGREE, by rising power of v and then of u. */
 export const TERMS = ((DEGREE + 1) * (DEGREE + 2)) / 2;
 
-/** The memory starts with the points at work, as an `xyzt` array. */
+/** The memory starts with the points at work, as an `xyzt` array whose z the loop overwrites. */
 export const POINT_BYTES = 1 << 16;
 /** The tiles at hand follow, each in the slot that its key gives: the key, then for each term the factors of x and y. */
 export const SLOTS = 1 << 12;

@@ -3,7 +3,7 @@ import { LOOP_BYTES } from "./loop-bytes.js";
 
 /** See tools/make-tile-loop.ts. */
 type MapPoints = (
-  at: number,
+  start: number,
   end: number,
   left: number,
   bottom: number,
