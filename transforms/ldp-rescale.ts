@@ -20,7 +20,15 @@ import {
   type HeightPlan,
 } from "../src/ground/height-options.js";
 import { findSiteOrigin, type Pair } from "./ground/site-origin.js";
-import { TOLERATED_PPM, checkGivenFactor, projectedSystem, scaledSystem, siteFactor } from "./ground/site-systems.js";
+import {
+  TOLERATED_PPM,
+  checkGivenFactor,
+  projectedSystem,
+  scaleAbout,
+  scaledSystem,
+  siteFactor,
+  type Scaling,
+} from "./ground/site-systems.js";
 
 type Method = "projection" | "factor";
 
@@ -37,8 +45,7 @@ interface Task {
   readonly target: Crs;
   readonly heights: HeightPlan | null;
   readonly areaCheck?: boolean;
-  /** The factor method is plain arithmetic, so that anyone can repeat it from the report. */
-  readonly scaling?: { readonly factor: number; readonly origin: Pair; readonly shiftTo: Pair };
+  readonly scaling?: Scaling;
 }
 
 export const stage = defineStage<Options, Task>({
@@ -71,15 +78,21 @@ export const stage = defineStage<Options, Task>({
     const method = chooseMethod(options, source);
     const heights =
       options.factor === undefined || hasHeights(options, source) ? await planHeights(options, context) : null;
-    const site = await findSiteOrigin(options, source, heights, context);
-    const { origin, point } = site;
+    // Modified State Plane is often scaled about the grid's own zero, which may lie thousands of kilometres from the site.
+    const isAboutZero = method === "factor" && options.origin?.every((ordinate) => ordinate === 0);
+    const site = await findSiteOrigin(
+      isAboutZero ? { areaCheck: options.areaCheck } : options,
+      source,
+      heights,
+      context,
+    );
+    const { point } = site;
+    const origin = options.origin ?? site.origin;
     const computedFactor = source.kind === "projected" ? await siteFactor(source, point) : NaN;
     const factor = options.factor ?? computedFactor;
     const { shiftTo, name } = options;
-    const target =
-      method === "factor"
-        ? scaledSystem(source, site, factor, shiftTo, name)
-        : projectedSystem(source, site, shiftTo, name);
+    const scaling = method === "factor" ? { factor, origin, shiftTo: shiftTo ?? origin } : undefined;
+    const target = scaling ? scaledSystem(source, site, scaling, name) : projectedSystem(source, site, shiftTo, name);
     if (options.factor !== undefined) await checkGivenFactor(options.factor, source, point, warn);
 
     const { longitudeOfOrigin, scale } = target.projection ?? {};
@@ -88,7 +101,6 @@ export const stage = defineStage<Options, Task>({
         ? `Grid to ground by the combined factor ${factor} about (${origin.join(", ")})`
         : `Grid to ground by a local transverse Mercator, meridian ${longitudeOfOrigin}°, scale ${scale}`;
     if (heights) say(`The site is ${point.height.toFixed(2)} m above the ellipsoid (${describeHeights(heights)}).`);
-    const scaling = method === "factor" ? { factor, origin, shiftTo: shiftTo ?? origin } : undefined;
     return {
       layer: deriveLayer(layer, { xy: true }, { crs: target }),
       task: { source, target, heights, areaCheck: options.areaCheck, scaling },
@@ -190,12 +202,5 @@ function copyPlane(plane: Float64Array, xy: Float64Array): void {
   for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
     xy[i] = plane[at];
     xy[i + 1] = plane[at + 1];
-  }
-}
-
-function scaleAbout({ factor, origin, shiftTo }: NonNullable<Task["scaling"]>, xy: Float64Array): void {
-  for (let i = 0; i < xy.length; i += 2) {
-    xy[i] = shiftTo[0] + (xy[i] - origin[0]) / factor;
-    xy[i + 1] = shiftTo[1] + (xy[i + 1] - origin[1]) / factor;
   }
 }

@@ -61,6 +61,23 @@ test.each(PLACES.flatMap((place) => ["projection", "factor"].map((method) => [me
   },
 );
 
+test.each([
+  ["EPSG:2913", 7_640_000, 680_000],
+  ["EPSG:2277", 3_110_000, 10_070_000],
+  [UTM, 821_400, 5_433_400],
+])("%s scaled about its zero gets the factor of the site", async (crs, x, y) => {
+  const corners = rectangle(x, y, 500);
+  const options = { method: "factor", ...HIGH };
+  const { factor } = (await run(options, [line(corners)], crs)).details;
+  const { features, layer, details, warnings } = await run({ ...options, origin: [0, 0] }, [line(corners)], crs);
+  expect([details.factor, details.origin, warnings]).toEqual([factor, [0, 0], []]);
+  const [official, local] = await Promise.all([crs, toEsriWkt(layer.crs)].map((text) => MapGrid.open(parseCrs(text))));
+  features[0].geometry.coordinates.forEach(([east, north], i) => {
+    expect(distance([east * factor, north * factor], corners[i])).toBeLessThan(1e-6);
+    expect(distance(official.coordinatesOf(local.pointAt(east, north, 0)), corners[i])).toBeLessThan(1e-5);
+  });
+});
+
 test("the site's height is the mean of the vertices that have one, and Z is kept", async () => {
   const points = [[...SITE[0], 1100], [...SITE[1], 1200], SITE[2]].map((position) => pointFeature(position));
   const { features, details, warnings } = await run({ orthometricHeight: "z", geoid: 47 }, points);

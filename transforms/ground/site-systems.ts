@@ -31,14 +31,23 @@ export function projectedSystem(crs: Crs, { point }: SiteOrigin, shiftTo?: Pair,
   return localCrs(crs, name ?? "Local ground projection", projection, unit);
 }
 
-export function scaledSystem(
-  crs: Crs,
-  { origin, point }: SiteOrigin,
-  factor: number,
-  shiftTo?: Pair,
-  name?: string,
-): Crs {
+/** The factor method is plain arithmetic, so that anyone can repeat it from the report. */
+export interface Scaling {
+  readonly factor: number;
+  readonly origin: Pair;
+  readonly shiftTo: Pair;
+}
+
+export function scaleAbout({ factor, origin, shiftTo }: Scaling, xy: Float64Array): void {
+  for (let i = 0; i < xy.length; i += 2) {
+    xy[i] = shiftTo[0] + (xy[i] - origin[0]) / factor;
+    xy[i + 1] = shiftTo[1] + (xy[i + 1] - origin[1]) / factor;
+  }
+}
+
+export function scaledSystem(crs: Crs, site: SiteOrigin, scaling: Scaling, name?: string): Crs {
   const { ellipsoid } = crs.datum;
+  const { factor } = scaling;
   const scaled = crs.projection && crs.axes === "east-north" && scaledProjection(crs.projection, ellipsoid, 1 / factor);
   if (!scaled) {
     throw new UsageError({
@@ -47,7 +56,10 @@ export function scaledSystem(
       remedy: 'Use "method: projection", which works from any CRS.',
     });
   }
-  const projection = anchored(scaled, ellipsoid, fromPrimeMeridian(point, crs), inMetres(shiftTo ?? origin, crs.unit));
+  const anchor = Float64Array.from(site.origin);
+  scaleAbout(scaling, anchor);
+  const position = inMetres([anchor[0], anchor[1]], crs.unit);
+  const projection = anchored(scaled, ellipsoid, fromPrimeMeridian(site.point, crs), position);
   return localCrs(crs, name ?? "Grid scaled to ground", projection, crs.unit);
 }
 
