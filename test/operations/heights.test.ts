@@ -115,3 +115,8 @@ describe("the height stage", () => {
     await expect(shift("EPSG:25832", options, [POINT], { stage })).rejects.toThrow(message);
   });
 });
+
+it("asks for no geoid file that would not be enough", async () => {
+  const job = shift("EPSG:25832+5783", { to: "EPSG:25832+7837" }, [[500_000, 5_500_000, 100]]);
+  await expect(job).rejects.toMatchObject({ code: "no-height-operation" });
+});

@@ -72,7 +72,8 @@ function closeness(datum: string, own: readonly (string | undefined)[]): number 
 
 class HeightPlanner {
   private readonly geoidPath?: string;
-  private lacking?: CoordinateOperation;
+  /** The operations that would do if their grids were found. */
+  private readonly lacking: CoordinateOperation[] = [];
 
   constructor(
     private readonly request: HeightRequest,
@@ -95,7 +96,7 @@ class HeightPlanner {
       (one, other) => other.coverage - one.coverage || other.isOwn - one.isOwn || one.accuracy - other.accuracy,
     );
     const usable = rated.find(({ operation }) => missingGrids([{ operation, inverse: false }]).length === 0);
-    if (!usable) this.lacking = rated.at(0)?.operation ?? this.lacking;
+    if (!usable && rated.length > 0) this.lacking.push(rated[0].operation);
     return usable?.operation;
   }
 
@@ -170,9 +171,13 @@ class HeightPlanner {
   async byGeoids(): Promise<HeightPlan | undefined> {
     const { source, target } = this.request;
     const isLone = !source.vertical || !target.vertical;
+    const lackingBefore = this.lacking.length;
     const up = source.vertical && (await this.geoidOf(source.vertical, source, isLone));
     const down = target.vertical && (await this.geoidOf(target.vertical, target, true));
-    if ((source.vertical && !up) || (target.vertical && !down)) return undefined;
+    const unmet = Number(!!source.vertical && !up) + Number(!!target.vertical && !down);
+    // A file for one end is not worth fetching if the other end has no geoid at all.
+    if (this.lacking.length - lackingBefore < unmet) this.lacking.length = lackingBefore;
+    if (unmet > 0) return undefined;
     const datumOf = (geoid: CoordinateOperation | undefined, end: Crs): GeodeticDatum =>
       geoid?.source ? datumOfId(geoid.source) : end.datum;
     const [first, second] = [datumOf(up, source), datumOf(down, target)];
@@ -191,8 +196,9 @@ class HeightPlanner {
   refusal(): DatumflowError {
     const { source, target } = this.request;
     const otherwise = "or name a geoid file with --geoid (geoid)";
-    if (this.lacking) {
-      const legs = [{ operation: this.lacking, inverse: false }];
+    const operation = this.lacking.at(-1);
+    if (operation) {
+      const legs = [{ operation, inverse: false }];
       const reason = `${routeText(legs)} needs the grid ${fileNamesText(missingGrids(legs))}, which was not found.`;
       return new DatumflowError({ code: "missing-grid", reason, remedy: `Get the file, ${GET_GRID}; ${otherwise}.` });
     }
