@@ -1,6 +1,8 @@
 const DECIMAL_YEAR = /^\d{4}([.,]\d*)?$/;
 const ISO_DATE =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
+/** ISO's basic form, as in dBASE files and GNSS logs: 20210702 or 20210702T120000Z. */
+const BASIC_DATE = /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)?(?:Z|([+-])(\d\d)(\d\d)?)?)?$/i;
 const MINUTE = 60_000;
 
 /** Outside these years a number is far more likely a placeholder (0, 9999) or a day count than an epoch. */
@@ -17,7 +19,7 @@ export function parseEpoch(value: string | number): number {
 
 function parseText(text: string): number {
   if (DECIMAL_YEAR.test(text)) return Number(text.replace(",", "."));
-  const match = ISO_DATE.exec(text);
+  const match = ISO_DATE.exec(text) ?? BASIC_DATE.exec(text);
   if (!match) return NaN;
   const [year, month, day] = [+match[1], +match[2], +match[3]];
   const [hour, minute] = [+(match[4] ?? 0), +(match[5] ?? 0)];
