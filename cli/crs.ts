@@ -127,10 +127,20 @@ function list(query: string, { json, limit }: Flags): string {
   return columns(listings.map((one) => [one.id, one.name, one.kind, standing(one) || (one.place ?? "")]));
 }
 
+const EXAMPLES = `
+Examples:
+  datumflow crs 31467
+  datumflow crs parcels.prj
+  datumflow crs utm germany
+  datumflow crs -- -73.9,40.7
+  datumflow crs 25832 --format esri > parcels.prj`;
+
 export function register(program: Command): void {
   program
     .command("crs")
-    .description("show a coordinate system, or search for one by name or place")
+    .summary("show a coordinate system, or search for one by name or place")
+    .description("Show one coordinate system in detail, or search the registry by name, place or position.")
+    .addHelpText("after", EXAMPLES)
     .argument("<query...>", "a code, definition or .prj file to show; words or LONGITUDE,LATITUDE to search for")
     .option("--json", "print JSON")
     .addOption(

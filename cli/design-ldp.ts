@@ -17,10 +17,19 @@ function prjFlag(path: string): string {
   throw new InvalidArgumentError("Give a file that ends in .prj.");
 }
 
+const EXAMPLES = `
+Examples:
+  datumflow design-ldp county.shp --orthometric-height elev --height-unit us-foot -o county.prj
+  datumflow convert roads.shp roads-ldp.shp --to county.prj`;
+
 export function register(program: Command): void {
   const command = program
     .command("design-ldp")
-    .description("design a low-distortion projection for points with heights");
+    .summary("design a low-distortion projection for points with heights")
+    .description(
+      "Find the projection whose distances come closest to the ground's, and compare it with the official grid.",
+    )
+    .addHelpText("after", EXAMPLES);
   addStudyFlags(command)
     .optionsGroup("Design:")
     .addOption(choiceOption("--method <method>", "try only this projection", LDP_METHODS))

@@ -4,8 +4,17 @@ import { inputFromFlags, terminalNotes } from "./flags.js";
 import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
 import { heading, page, pointsTable, signed, statisticsTable, table } from "./ground/tables.js";
 
+const EXAMPLES = `
+Examples:
+  datumflow distortion site.shp --orthometric-height 450
+  datumflow distortion points.csv --from EPSG:4258 --ellipsoidal-height z --crs EPSG:25832`;
+
 export function register(program: Command): void {
-  const command = program.command("distortion").description("say how far grid distances differ from the ground's");
+  const command = program
+    .command("distortion")
+    .summary("say how far grid distances differ from the ground's")
+    .description("Compare grid and ground distances over a site, and say whether one scale factor will do.")
+    .addHelpText("after", EXAMPLES);
   addStudyFlags(command).action(async (input: string, flags: StudyFlags) => {
     const result = await studyDistortion(inputFromFlags(input, flags), studyOptions(input, flags), terminalNotes);
     await presentStudy(result, flags, asText, (pages) => pages.distortionPage(result));

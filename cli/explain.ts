@@ -5,6 +5,7 @@ import { explanationOf, type Alternative, type Explanation } from "../src/crs/op
 import { areaText } from "../src/crs/operations/areas.js";
 import { accuracyText, operationText } from "../src/crs/operations/describe.js";
 import { planTransformation } from "../src/crs/operations/plan.js";
+import { asksForUtm, utmTarget } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
 import { statedEpoch } from "../src/crs/transformer.js";
 import { numberFlag, terminalNotes } from "./flags.js";
@@ -67,12 +68,14 @@ async function explain(flags: Flags): Promise<void> {
   const warnings: { code: string; message: string }[] = [];
   const notes: string[] = [];
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
-  const [source, target] = [flags.from, flags.to].map((text) => parseCrs(text, { warn }));
+  const vertices = Float64Array.from(flags.at ? [flags.at[0], flags.at[1], flags.at.at(2) ?? NaN, NaN] : []);
+  const source = parseCrs(flags.from, { warn });
+  const target = asksForUtm(flags.to) ? await utmTarget(source, vertices) : parseCrs(flags.to, { warn });
   const plan = await planTransformation(source, target, reprojectOptionsFromFlags(flags), {
     gridDirs: (flags.gridDir ?? []).map((dir) => resolve(dir)),
     epoch: flags.epoch === undefined ? source.epoch : statedEpoch(flags.epoch, "--epoch"),
     describesOnly: true,
-    vertices: async () => Float64Array.from(flags.at ? [flags.at[0], flags.at[1], flags.at.at(2) ?? NaN, NaN] : []),
+    vertices: async () => vertices,
     hasZ: async () => true,
     warn,
     say: (line) => void notes.push(line),
@@ -86,6 +89,11 @@ async function explain(flags: Flags): Promise<void> {
   for (const { code, message } of warnings) terminalNotes.warn(code, message);
 }
 
+const EXAMPLES = `
+Examples:
+  datumflow explain --from EPSG:31467 --to EPSG:25832
+  datumflow explain --from EPSG:4230 --to EPSG:4258 --at=-3.7,40.4`;
+
 export function register(program: Command): void {
   const command = program
     .command("explain")
@@ -96,5 +104,6 @@ export function register(program: Command): void {
     .option("--at <x,y>", "choose for this point of the source system, not for the systems' areas", pointFlag)
     .option("--all", "list every alternative")
     .option("--json", "print JSON")
+    .addHelpText("after", EXAMPLES)
     .action(explain);
 }

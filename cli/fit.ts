@@ -41,11 +41,17 @@ function columnsFlag(text: string): string[] {
   return columns;
 }
 
+const EXAMPLES = `
+Examples:
+  datumflow fit site-control.csv --to EPSG:25832
+  datumflow fit common-points.csv --model helmert --from EPSG:31467 --to EPSG:25832`;
+
 export function register(program: Command): void {
   program
     .command("fit")
     .summary("find a transformation from points known in two systems")
     .description("Find a transformation by least squares from points known in two systems, and print a stage to paste.")
+    .addHelpText("after", EXAMPLES)
     .argument(
       "<control-points>",
       'CSV with a row for each point: name, source x, y [, z], target x, y [, z]; "-" is stdin',

@@ -39,7 +39,7 @@ export interface SystemFlags extends OperationFlags {
 export function addSystemFlags(command: Command): Command {
   return command
     .requiredOption("--from <crs>", "the source CRS: a code, WKT, PROJ string or .prj file")
-    .requiredOption("--to <crs>", "the target CRS")
+    .requiredOption("--to <crs>", 'the target CRS, in the same forms, or "utm"')
     .option("--epoch <time>", "the coordinates' epoch: a decimal year or an ISO date");
 }
 

@@ -32,6 +32,7 @@ const EXAMPLES = `
 Examples:
   datumflow point --from EPSG:31467 --to EPSG:25832 3500000 5500000
   datumflow point --from EPSG:4326 --to utm "9°30'E" "50°15'N"
+  datumflow point --from EPSG:4326 --to utm -- "-73°54'" "40°42'"
   datumflow point --from EPSG:7912 --to EPSG:4937 --epoch 2024.5 < points.txt`;
 
 async function* inputChunks(): AsyncIterable<string[][]> {

@@ -162,6 +162,10 @@ describe("explain", () => {
     expect(found.alternatives[0]).toMatchObject(saarland);
   });
 
+  it("picks a UTM zone as convert does", () => {
+    expect(JSON.parse(run("explain --from 4326 --to utm --at=-3.7,40.4 --json").stdout).to.code).toBe("EPSG:32630");
+  });
+
   it("needs no epoch to explain an operation that does", () => {
     const found = JSON.parse(run("explain --from 9000 --to 25832 --json").stdout);
     expect(found.operation).toMatchObject({ code: "EPSG:8405", accuracy: 0.1, needsEpoch: true });
