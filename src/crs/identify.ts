@@ -1,9 +1,14 @@
 // Finds the registry's system that has a definition's parameters. Codes and names only choose among equal systems.
 import { sameAngle, sameCrs, sameVertical } from "./compare.js";
+import { ellipsoidGap } from "./datums.js";
 import type { Crs, VerticalCrs } from "./model.js";
 import { nameKey } from "./names.js";
+import { sizeOf } from "./operations/areas.js";
 import { crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./systems.js";
 import { SYSTEMS } from "./tables.js";
+
+/** In metres; close enough to tell GRS 1980 from WGS 84. */
+const SAME_ELLIPSOID = 5e-5;
 
 function preferred(equals: SystemRow[], claim: { id?: string; name: string }): SystemRow | undefined {
   const key = nameKey(claim.name);
@@ -22,14 +27,15 @@ export function identifyVertical(vertical: VerticalCrs): VerticalCrs {
   return row ? verticalOfRow(row) : custom;
 }
 
+/** The central meridian comes first in a row's parameters and rules out nearly all rows cheaply. */
+function hasMeridian(row: SystemRow, { projection }: Crs): boolean {
+  return sameAngle(parseFloat(row.parameters) || 0, projection?.longitudeOfOrigin ?? 0);
+}
+
 function identifySimple(crs: Crs): Crs {
   const { id: _claim, ...custom } = crs;
   if (crs.datum.id === undefined) return custom;
-  const meridian = crs.projection?.longitudeOfOrigin ?? 0;
-  // The central meridian comes first in a row's parameters and rules out nearly all rows cheaply.
-  const candidates = rowsOn(crs.datum.id, crs.kind).filter((row) =>
-    sameAngle(parseFloat(row.parameters) || 0, meridian),
-  );
+  const candidates = rowsOn(crs.datum.id, crs.kind).filter((row) => hasMeridian(row, crs));
   const equals = candidates.filter((row) => sameCrs(simpleCrsOfRow(row), crs));
   const row = preferred(equals, crs);
   if (row) return simpleCrsOfRow(row);
@@ -38,6 +44,24 @@ function identifySimple(crs: Crs): Crs {
   // Hardly any projected system is registered in 3D; its 2D twin lends it all but the code.
   const { id: _twin, ...lent } = identifySimple(flat);
   return { ...lent, ellipsoidalHeight };
+}
+
+/** For a projection on an unrecognised datum: the systems that differ from it in the datum alone, the widest first. */
+export function lookalikesOf(crs: Crs): Crs[] {
+  const { projection, datum } = crs;
+  if (!projection) return [];
+  const isAlike = (other: Crs): boolean =>
+    other.datum.id !== undefined &&
+    ellipsoidGap(other.datum.ellipsoid, datum.ellipsoid) < SAME_ELLIPSOID &&
+    sameAngle(other.datum.primeMeridian.longitude, datum.primeMeridian.longitude) &&
+    sameCrs(other, { ...crs, datum: other.datum, vertical: undefined });
+  const alike = SYSTEMS.containing(`\t${projection.method}\t`)
+    .filter((row) => row.id.startsWith("EPSG") && !row.deprecated && hasMeridian(row, crs))
+    .map((row) => simpleCrsOfRow(row))
+    .filter(isAlike);
+  return alike
+    .filter((one, i) => alike.findIndex((other) => other.datum.id === one.datum.id) === i)
+    .sort((one, other) => sizeOf(other.area) - sizeOf(one.area));
 }
 
 /** Joins two identified halves. The result has the registry's own code for the pair if `claim` is that code. */

@@ -288,3 +288,17 @@ describe("the narrower stages", () => {
     expect(points).toEqual([near([31 - 17 - 2 / 3, 47])]);
   });
 });
+
+it.each([
+  ["+proj=utm +zone=32 +ellps=GRS80", [500_000, 5_500_000], "EPSG:25832"],
+  ["+proj=tmerc +lon_0=9 +x_0=3500000 +ellps=bessel", [3_500_000, 5_500_000], "EPSG:31467"],
+  [
+    "+proj=tmerc +lat_0=38 +lon_0=127.0028902777778 +x_0=200000 +y_0=500000 +ellps=bessel",
+    [200_000, 450_000],
+    "EPSG:5174",
+  ],
+])("refuses %s for want of a datum, and offers the systems that it may be", async (crs, point, code) => {
+  const error = await shift(crs, { to: "EPSG:4326" }, [point]).catch((thrown) => thrown);
+  expect(error.code).toBe("unknown-datum");
+  expect(error.fault.remedy).toContain(code);
+});

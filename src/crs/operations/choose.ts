@@ -2,7 +2,9 @@
 import { DatumflowError, type Problem } from "../../features/errors.js";
 import type { Warn } from "../../features/ledger.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
-import type { GeodeticDatum } from "../model.js";
+import { crsLabel } from "../format.js";
+import { lookalikesOf } from "../identify.js";
+import type { Crs, GeodeticDatum } from "../model.js";
 import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
 import { sameEllipsoid } from "./catalogue.js";
 import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
@@ -24,6 +26,8 @@ export interface ChoiceOptions extends Request {
 
 export interface ChoiceContext extends Omit<RankContext, "isForced">, Folders, Notes {
   readonly areaCheck: boolean;
+  /** The source and the target. */
+  readonly systems: readonly Crs[];
 }
 
 export interface Choice {
@@ -53,10 +57,12 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
     const addDatum = sameEllipsoid(unknown.datum.ellipsoid, WGS84)
       ? " (in a PROJ string, +datum=WGS84 or +towgs84=0,0,0 says that the datum is WGS 84, or as good as)"
       : "";
+    const alike = context.systems.filter(({ datum }) => datum === unknown.datum).flatMap(lookalikesOf);
+    const offer = alike.length > 0 ? `its parameters are those of ${alike.slice(0, 3).map(crsLabel).join(", ")}; ` : "";
     return {
       code: "unknown-datum",
       reason: `The datum "${unknown.datum.name}" is not recognised and has no TOWGS84, so no datum shift ${unknown === source ? "from" : "to"} it is known.`,
-      remedy: `Name the system by its code with ${flag} (\`datumflow crs\` searches), or give --grid or your own parameters${addDatum}; ${BALLPARK}.`,
+      remedy: `Name the system by its code with ${flag} (${offer}\`datumflow crs\` searches), or give --grid or your own parameters${addDatum}; ${BALLPARK}.`,
     };
   }
   const lacking = all.find(({ obstacle, coverage }) => obstacle === "missing-grid" && coverage > 0);
@@ -179,7 +185,9 @@ export async function chooseRoute(
   if (!chosen) {
     if (requested) throw new DatumflowError(missingGridProblem(all[0]));
     const mistake = context.areaCheck ? context.survey.diagnose() : undefined;
-    if (mistake || !options.allowBallpark) throw new DatumflowError(mistake ?? noOperationProblem(ends, all, context));
+    if (mistake || !options.allowBallpark) {
+      throw new DatumflowError(mistake ?? context.survey.suspicion ?? noOperationProblem(ends, all, context));
+    }
     const legs = ballpark(ends, context.warn);
     checkAccuracy(options.accuracy, legs, all);
     return { legs, alternatives: all };

@@ -12,6 +12,8 @@ import { degreesOutside, positionText, wrapLongitude, type Position } from "./ar
 export const FAR = 10;
 /** How far outside an area another reading of the numbers may land and still be believed. */
 const NEAR = 3;
+/** Degrees by which right data commonly reaches past an area. */
+const EDGE = 1;
 const ZONE_PREFIX = 1e6;
 /** In metres. No system has larger numbers than UTM zone 60 with its prefix. */
 const LARGEST_ORDINATE = 61e6;
@@ -56,10 +58,25 @@ function readAs(crs: Crs): string {
   return `--from ${crs.id} (input.crs in a pipeline), which is ${crs.name}`;
 }
 
+function areDegrees(x: number, y: number): boolean {
+  return Math.abs(x) <= 180 && Math.abs(y) <= 90;
+}
+
+/** The same projection in feet for one in metres, and the reverse, as State Plane zones are registered. */
+function twinsInOtherUnits({ datum, projection, unit, area }: Crs): Crs[] {
+  return (projection && datum.id !== undefined ? projectedCrsOn(datum.id) : []).filter(
+    (other) =>
+      Math.abs(other.unit.factor / unit.factor - 1) > 0.5 &&
+      String(other.area) === String(area) &&
+      other.projection?.longitudeOfOrigin === projection?.longitudeOfOrigin,
+  );
+}
+
 export class Diagnostician {
   private readonly point = new Float64Array(4);
   private readonly guesses = new Map<string, string[]>();
   private zones?: Zone[];
+  private twins?: Crs[];
 
   constructor(
     private readonly source: Crs,
@@ -76,6 +93,33 @@ export class Diagnostician {
     if (this.source.kind === "geographic") return this.swappedAxes(x, y) ?? this.metresAsDegrees(x, y);
     if (this.source.kind !== "projected") return undefined;
     return this.degreesAsMetres(x, y) ?? this.swappedAxes(x, y) ?? this.wrongZone(x, y);
+  }
+
+  /**
+   * A mistake that would explain a point which is not far enough off for `diagnose`, as in a small country. One such
+   * point proves nothing; a whole input of them is worth a warning.
+   */
+  suspect(x: number, y: number): Problem | undefined {
+    const { source, target } = this;
+    const isProjected = source.kind === "projected";
+    if (isProjected && source.area && areDegrees(x, y) && (x !== 0 || y !== 0)) {
+      if (degreesOutside(source.area, x, y) <= EDGE) return this.degreesProblem(x, y);
+    }
+    const outside = (position: Position): number =>
+      Math.max(degreesOutside(source.area, ...position), isProjected ? 0 : degreesOutside(target.area, ...position));
+    if (source.kind === "geocentric" || !(outside(this.locate(x, y)) > EDGE)) return undefined;
+    const mirrored = this.locate(y, x);
+    if (outside(mirrored) === 0) return this.swappedProblem(x, y, mirrored);
+    for (const twin of (this.twins ??= twinsInOtherUnits(source))) {
+      const ratio = twin.unit.factor / source.unit.factor;
+      if (outside(this.locate(x * ratio, y * ratio)) !== 0) continue;
+      return {
+        code: "wrong-unit",
+        reason: `${pointText(x, y)} is out of place in ${crsLabel(source)}, but would fit if its unit were the ${twin.unit.name}.`,
+        remedy: `Use ${readAs(twin)}. ${IF_RIGHT}`,
+      };
+    }
+    return undefined;
   }
 
   /** A guess costs milliseconds and a whole file may need one for each feature, so neighbours share theirs. */
@@ -108,7 +152,10 @@ export class Diagnostician {
 
   private swappedAxes(x: number, y: number): Problem | undefined {
     const position = this.locate(y, x);
-    if (!this.fits(position)) return undefined;
+    return this.fits(position) ? this.swappedProblem(x, y, position) : undefined;
+  }
+
+  private swappedProblem(x: number, y: number, position: Position): Problem {
     const order = this.source.kind === "geographic" ? "longitude before latitude" : "easting before northing";
     return {
       code: "swapped-axes",
@@ -128,7 +175,10 @@ export class Diagnostician {
   }
 
   private degreesAsMetres(x: number, y: number): Problem | undefined {
-    if (Math.abs(x) > 180 || Math.abs(y) > 90 || !this.fits([x, y])) return undefined;
+    return areDegrees(x, y) && this.fits([x, y]) ? this.degreesProblem(x, y) : undefined;
+  }
+
+  private degreesProblem(x: number, y: number): Problem {
     return {
       code: "degrees-as-metres",
       reason: `${pointText(x, y)} looks like longitude and latitude, but ${crsLabel(this.source)} is projected.`,

@@ -22,7 +22,7 @@ export interface OperationOptions extends ChoiceOptions {
   readonly geoid?: string;
 }
 
-export interface TransformationContext extends Omit<ChoiceContext, "survey" | "areaCheck"> {
+export interface TransformationContext extends Omit<ChoiceContext, "survey" | "areaCheck" | "systems"> {
   /** Sampled vertices as x, y, z, t in the source system; asked for only if something depends on them. */
   vertices(): Promise<Float64Array>;
   hasZ(): Promise<HeightRequest["hasZ"]>;
@@ -102,13 +102,16 @@ export async function planTransformation(
   const { areaCheck = true, accuracy } = options;
   const shifts = !sameDatum(source, target) || requestKeys(options).length > 0;
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
-  const mayLookSwapped = areaCheck && source.kind === "geographic" && [source, target].some(hasLimitedArea);
-  const vertices = shifts || hasHeights || mayLookSwapped ? await context.vertices() : new Float64Array(0);
-  const choosing = { ...context, areaCheck, survey: await surveyOf(source, target, vertices, areaCheck) };
+  const mayLookWrong = areaCheck && (source.kind === "projected" || [source, target].some(hasLimitedArea));
+  const vertices = shifts || hasHeights || mayLookWrong ? await context.vertices() : new Float64Array(0);
+  const survey = await surveyOf(source, target, vertices, areaCheck);
+  const choosing = { ...context, areaCheck, survey, systems: [source, target] };
   const choice = shifts
     ? await chooseRoute([source.datum, target.datum], options, choosing)
     : { legs: [], alternatives: [] };
   const { legs } = choice;
+  const { suspicion } = survey;
+  if (suspicion) context.warn(suspicion.code, `${suspicion.reason} ${suspicion.remedy}`);
   const hasZ = hasHeights && (await context.hasZ());
   const heights = await planHeights({ ...options, source, target, legs, hasZ }, choosing);
   if (heights.legs.length > 0) checkAccuracy(accuracy, heights.legs);
@@ -122,7 +125,7 @@ export async function planTransformation(
     bounds: boundsOf([...legs, ...heights.legs]),
     strictBounds: accuracy !== undefined,
     areaCheck,
-    isWidespread: choosing.survey.isWidespread,
+    isWidespread: survey.isWidespread,
   };
   checkEpoch(transformation, legs, context);
   if (legs.length > 1) {

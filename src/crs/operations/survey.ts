@@ -16,6 +16,8 @@ export interface Survey {
   readonly isWidespread: boolean;
   /** The mistake that would explain the data, asked for when no operation covers it. */
   diagnose(): Problem | undefined;
+  /** A mistake that would explain nearly all of the data, although it lies too near to be rejected. */
+  readonly suspicion?: Problem;
 }
 
 /** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
@@ -48,6 +50,18 @@ function isWidespread(far: readonly Position[], inPlace: number, mistaken: numbe
   return far.length >= WIDESPREAD.vertices && cells.size >= WIDESPREAD.cells && isInOrder;
 }
 
+/** `places` are indexes into `vertices`. One in ten may disagree, such as the zeros of rows without a position. */
+function suspicionOf(diagnostician: Diagnostician, vertices: Float64Array, places: readonly number[]) {
+  let first: Problem | undefined;
+  let against = 0;
+  for (const i of places) {
+    const problem = diagnostician.suspect(vertices[i], vertices[i + 1]);
+    first ??= problem;
+    if ((!problem || problem.code !== first?.code) && ++against > places.length / 10) return undefined;
+  }
+  return first;
+}
+
 function sharedArea(source: Crs, target: Crs): Position[] {
   const areas = [source, target].map((crs) => crs.area ?? geographicCrsOf(crs).area ?? WORLD);
   return latticeIn(overlapOf(areas) ?? areas[0]);
@@ -61,6 +75,7 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
   conversion.forward(geodetic);
   const margin = suspicionMargin(source);
   const [plausible, far]: Position[][] = [[], []];
+  const places: number[] = [];
   let mistaken = 0;
   for (let i = 0; i < geodetic.length; i += STRIDE) {
     const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
@@ -71,6 +86,7 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
     if (isSuspect && (isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
     else {
       plausible.push(position);
+      places.push(i);
       if (isSuspect) far.push(position);
     }
   }
@@ -79,6 +95,7 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
     positions: fromData ? withoutStrays(plausible) : sharedArea(source, target),
     fromData,
     isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
+    suspicion: areaCheck ? suspicionOf(diagnostician, vertices, places) : undefined,
     diagnose: () =>
       vertices.length > 0 && (!fromData || source.kind === "projected")
         ? diagnostician.diagnose(vertices[0], vertices[1])
