@@ -18,6 +18,7 @@ import {
   type HeightPlan,
 } from "../src/ground/height-options.js";
 import type { Measure } from "../src/ground/measure.js";
+import { warnIfMisread } from "./ground/misreading.js";
 import {
   DEFAULT_QUANTITIES,
   QUANTITIES,
@@ -88,6 +89,7 @@ export const stage = defineStage<Options, Task>({
     const needing = (need: "grid" | "height") => fields.filter(([name]) => QUANTITIES[name].needs.includes(need));
     const heights = needing("height").length + conversions.length > 0 ? await planHeights(options, context) : null;
     await openGround(crs, heights);
+    await warnIfMisread(crs, options, context);
     if (heights) context.say(`Ground lengths: ${describeHeights(heights)}.`);
     if (crs.kind === "geographic" && needing("grid").length > 0) {
       const names = needing("grid").map(([, name]) => name);

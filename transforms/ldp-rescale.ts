@@ -19,6 +19,7 @@ import {
   type HeightOptions,
   type HeightPlan,
 } from "../src/ground/height-options.js";
+import { warnIfMisread } from "./ground/misreading.js";
 import { findSiteOrigin, type Pair } from "./ground/site-origin.js";
 import {
   TOLERATED_PPM,
@@ -78,6 +79,7 @@ export const stage = defineStage<Options, Task>({
     const method = chooseMethod(options, source);
     const heights =
       options.factor === undefined || hasHeights(options, source) ? await planHeights(options, context) : null;
+    await warnIfMisread(source, options, context);
     // Modified State Plane is often scaled about the grid's own zero, which may lie thousands of kilometres from the site.
     const isAboutZero = method === "factor" && options.origin?.every((ordinate) => ordinate === 0);
     const site = await findSiteOrigin(

@@ -9,6 +9,7 @@ import type { GroundPoint } from "../../src/geodesy/ground/factors.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
 import { openGround, type Ground } from "../../src/ground/ground.js";
 import { describeHeights, groundCrs, planHeights, type HeightOptions } from "../../src/ground/height-options.js";
+import { warnIfMisread } from "../../transforms/ground/misreading.js";
 import type { Input } from "../input.js";
 import type { Notes } from "../stages.js";
 import { Infill } from "./infill.js";
@@ -61,6 +62,7 @@ export async function readSite(input: Input, options: SiteOptions, notes: Notes)
     [options.label, options.weight, options.limit].flatMap((field) => field ?? []),
     context,
   );
+  await warnIfMisread(crs, options, context);
   const ground = await openGround(crs, heights, options.areaCheck);
 
   let vertices: SitePoint[] = [];

@@ -1,5 +1,8 @@
 // Mistakes that leave the data within ten degrees of its place.
 import { expect, it } from "vitest";
+import { stage as groundDistance } from "../../transforms/ground-distance.js";
+import { stage as ldpRescale } from "../../transforms/ldp-rescale.js";
+import { datumflow, folder } from "../support/cli.js";
 import { shift, withoutInstalledGrids } from "./support.js";
 
 withoutInstalledGrids();
@@ -41,4 +44,15 @@ it.each([
   ],
 ])("has no suspicion of %s", async (_name, from, points) => {
   expect((await shift(from, { to: WGS84 }, points)).warned).toEqual([]);
+});
+
+it.each([groundDistance, ldpRescale])("is warned of by $name", async (stage) => {
+  const { warned } = await shift("EPSG:2263", { ellipsoidalHeight: 0 }, [[300_000, 60_000]], { stage });
+  expect(warned).toContain("wrong-unit");
+});
+
+it("is warned of by distortion", () => {
+  const cwd = folder({ "site.csv": "x,y\n463000,155000\n" });
+  const { stderr } = datumflow(["distortion", "site.csv", "--from", "28992", "--ellipsoidal-height", "0"], { cwd });
+  expect(stderr).toContain("warning: The axes look swapped");
 });

@@ -12,7 +12,7 @@ import { guessCrs } from "../../src/crs/guess.js";
 const SAMPLED_VERTICES = 1500;
 
 /** Vertices spread evenly over the sample, as x, y, z, t. */
-export async function sampledVertices(context: PlanContext): Promise<Float64Array> {
+export async function sampledVertices(context: Pick<PlanContext, "sample">): Promise<Float64Array> {
   const all = (await context.sample()).map(({ geometries }) => geometries);
   const stride = Math.ceil(all.reduce((sum, { xy }) => sum + xy.length / 2, 0) / SAMPLED_VERTICES);
   const vertices: number[] = [];
