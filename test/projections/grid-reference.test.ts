@@ -43,7 +43,14 @@ describe("the stage", () => {
     const { features, layer } = await run({}, [pointFeature([666666.5, 1234567.5], { name: "a" })], "EPSG:32632");
     expect(features[0].geometry.coordinates).toEqual([666666.5, 1234567.5]);
     expect(features[0].properties).toMatchObject({ name: "a", utm_zone: 32, utm_band: "P", mgrs: "32PPT6666634567" });
-    expect(layer.fields.map(({ name }) => name)).toEqual(["utm_zone", "utm_band", "mgrs", "scale", "convergence"]);
+    expect(layer.fields.map(({ name }) => name)).toEqual([
+      "name",
+      "utm_zone",
+      "utm_band",
+      "mgrs",
+      "scale",
+      "convergence",
+    ]);
     expect(layer.changed).toMatchObject({ xy: false, properties: true });
   });
 
