@@ -10,6 +10,8 @@ const units = new Map<string, Unit>([
   ["9102", DEGREE_UNIT],
 ]);
 
+const rowsByType: Partial<Record<UnitType, UnitRow[]>> = {};
+
 /** How far a written factor may be rounded, relatively. The feet of the world differ by as little as 3 in 10⁸. */
 const ROUNDING = { length: 5e-8, angle: 2e-4 };
 
@@ -26,7 +28,7 @@ export function unitById(id: string): Unit {
 /** The registry's unit that a factor stands for. */
 export function unitRowOf(type: UnitType, factor: number): UnitRow | undefined {
   const gap = (row: UnitRow): number => Math.abs(Number(row.factor) / factor - 1);
-  const close = UNITS.containing(`\t${type}\t`).filter((row) => gap(row) < ROUNDING[type]);
+  const close = (rowsByType[type] ??= UNITS.containing(`\t${type}\t`)).filter((row) => gap(row) < ROUNDING[type]);
   return close.sort((one, other) => gap(one) - gap(other)).at(0);
 }
 

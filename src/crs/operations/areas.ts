@@ -5,7 +5,8 @@ export const WORLD: Area = [-180, -90, 180, 90];
 
 /** Degrees eastward from one longitude to another, from 0 up to 360. */
 function eastward(from: number, to: number): number {
-  const gap = (to - from) % 360;
+  // The remainder of doubles is slow, and seldom needed.
+  const gap = Math.abs(to - from) < 360 ? to - from : (to - from) % 360;
   return gap < 0 ? gap + 360 : gap;
 }
 

@@ -63,7 +63,7 @@ function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
 
 function shareInside(area: Area | undefined, { positions }: Survey, test?: (i: number) => boolean): number {
   if (!area) return 0;
-  const inside = positions.filter(([east, north], i) => degreesOutside(area, east, north) === 0 && (test?.(i) ?? true));
+  const inside = positions.filter((at, i) => degreesOutside(area, at[0], at[1]) === 0 && (test?.(i) ?? true));
   return inside.length / positions.length;
 }
 
@@ -161,7 +161,7 @@ export async function rankRoutes(
   const [near, far]: Candidate[][] = [[], []];
   for (const candidate of (isForced ? paths : withoutHubsIfNull(paths)).map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
-    if (!isForced && !(reach && survey.positions.some(([east, north]) => degreesOutside(reach, east, north) === 0))) {
+    if (!isForced && !(reach && survey.positions.some((at) => degreesOutside(reach, at[0], at[1]) === 0))) {
       far.push(candidate);
       continue;
     }

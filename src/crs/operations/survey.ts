@@ -27,8 +27,10 @@ function quantile(values: readonly number[], share: number): number {
   return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
 }
 
-function withoutStrays(positions: readonly Position[]): Position[] {
-  if (positions.length === 0) return [];
+function withoutStrays(positions: readonly Position[]): readonly Position[] {
+  const isNearFirst = (position: Position): boolean =>
+    Math.max(Math.abs(position[0] - positions[0][0]), Math.abs(position[1] - positions[0][1])) <= STRAY_DISTANCE / 2;
+  if (positions.every(isNearFirst)) return positions;
   const easts = positions.map(([longitude]) => wrapLongitude(longitude - positions[0][0]));
   const norths = positions.map(([, latitude]) => latitude);
   const [east, north] = [quantile(easts, 0.5), quantile(norths, 0.5)];
