@@ -124,7 +124,7 @@ function readWith(text: Buffer, delimiter: number, options: ReadOptions): Readin
 }
 
 function isData(cells: readonly string[], { x, y }: ReadOptions): boolean {
-  const numbered = [x, y].filter((column) => /^\d+$/.test(`${column}`)).map(Number);
+  const numbered = [x, y].map(Number).filter((column) => Number.isInteger(column) && column > 0);
   if (numbered.length === 0 || cells.length < Math.max(...numbered)) return coordinatesIn(cells) >= 2;
   return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
 }

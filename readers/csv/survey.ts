@@ -12,6 +12,7 @@ import { SRID_PREFIX } from "./decoder.js";
 import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
 import { commonestWidth, type Head } from "./head.js";
 import { chunksOf, sampleOf, type Span } from "./splitter.js";
+import { checkWholeAngles } from "./split-angles.js";
 import { inferTypes, type DeclaredColumns } from "./types.js";
 
 const SAMPLE_ROWS = 400;
@@ -32,6 +33,7 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
+  checkWholeAngles(names, rows, roles, context);
 
   const cellsOf = (...columns: (number | undefined)[]): string[] =>
     columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(Boolean)));

@@ -1,6 +1,7 @@
 // The types of columns, which are text unless a .csvt or the options say otherwise.
 import { readFileSync } from "node:fs";
 import { castValue } from "../../src/features/cast.js";
+import { canonicalNumber } from "../../src/features/number-text.js";
 import { NumberText, type DecimalMark, type FieldType } from "../../src/features/values.js";
 import { asBuffer } from "../../src/formats/buffers.js";
 import type { Roles } from "../../src/formats/csv/layout.js";
@@ -54,6 +55,8 @@ export function inferTypes(chunks: Iterable<Chunk>, width: number, delimiter: nu
   const candidates = Array.from({ length: width }, (): typeof INFERRED | undefined => undefined);
   const rows = new Rows(delimiter);
   const fits = (text: string, type: FieldType): boolean => {
+    // A cast takes either mark, but beside decimal points "1,2" is a list and "10.100.200.250" an address.
+    if (type === "real" && canonicalNumber(text, mark) === undefined) return false;
     const value = castValue(text, type, mark);
     // No other program reads a whole number of more than 64 bits as one.
     return value !== undefined && !(value instanceof NumberText && /^-?\d{20}/.test(value.text));

@@ -230,6 +230,11 @@ describe("types", () => {
     expect(inferred.rows[0]).toEqual({ n: 12, r: 1.5, b: true, d: "2024-02-29", zip: "01067" });
   });
 
+  test("are not inferred from numbers in another notation than the file's", async () => {
+    const { rows } = await read('x,y,list,address\n1.5,2,"1,2",10.100.200.250\n', { inferTypes: true });
+    expect(rows).toEqual([{ list: "1,2", address: "10.100.200.250" }]);
+  });
+
   test("come from a .csvt, which also names the geometry, or from the options", async () => {
     const csvt = { "in.CSVT": '"CoordY","CoordX","Real (10.7)",Date' };
     const { points, rows } = await read("a,b,c,d\n1,2,3.5,31.12.2024\n", { types: { c: "string" } }, csvt);
@@ -289,5 +294,32 @@ describe("damage", () => {
 
   test("a header alone is a table without rows", async () => {
     expect(await read("id;x;y")).toMatchObject({ points: [], layer: { fields: [{ name: "id" }] } });
+  });
+});
+
+describe("columns beside the coordinates", () => {
+  test.each(["sd_east,sd_north", "v_east,v_north", "stddevX,stddevY", "east_uncertainty,north_uncertainty"])(
+    "%s are no second geometry",
+    async (names) => {
+      const { points, warnings } = await read(`lon,lat,${names}\n9.1,51.2,0.01,0.02\n`);
+      expect({ points, warnings }).toEqual({ points: [[9.1, 51.2]], warnings: [] });
+    },
+  );
+
+  test.each([
+    "LATITUDE,N/S,LONGITUDE,E/W\n40.7,N,74.0,W\n",
+    "lat,ns,lon,ew\n33.9,S,151.2,E\n",
+    "lat_deg,lat_min,lon_deg,lon_min\n51,30.5,9,20.5\n",
+  ])("that hold a part of the angle are not passed over: %j", async (text) => {
+    await expect(read(text)).rejects.toMatchObject({ code: "split-angle" });
+    expect((await read(text, { x: 3, y: 1 })).warnings).toEqual(expect.arrayContaining(["split-angle"]));
+  });
+
+  test("may repeat the hemisphere that the sign gives", async () => {
+    expect((await read("lat,N/S,lon,E/W\n40.7,N,-74.0,W\n")).points).toEqual([[-74, 40.7]]);
+  });
+
+  test("are counted from 1", async () => {
+    await expect(read("a,b\n1,2\n", { x: "0", y: 1 })).rejects.toMatchObject({ code: "unknown-column" });
   });
 });

@@ -29,7 +29,8 @@ const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|
 const SYSTEM =
   /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
 /** "sd_east" and "v_north" say something about a coordinate, but are none. */
-const QUALITY = /^(sd|std|stdev|sigma|rms|err|error|acc|accuracy|res|residual|v|vel|velocity|d|delta|offset)$/;
+const QUALITY =
+  /^(sd|std|std?dev|sig|sigma|rmse?|err|error|unc|uncertainty|acc|accuracy|res|residual|v|vel|velocity|d|diff|delta|offset|shift)$/;
 /** As spreadsheets show dBase fields: "hochwert,N,19,11". */
 const DBASE_SUFFIX = /,[CNFDL](,\d+){0,2}$/;
 
