@@ -54,7 +54,7 @@ async function check(document: ConfigDocument, { value, typed }: Substitution): 
     Reflect.set(valueAt(config, path.slice(0, -1)) as object, path.at(-1) ?? "", value);
   if (retyped.length) result = schema.safeParse(config);
   if (!result.success) {
-    mendTypes(config, plainIssues(result.error.issues));
+    mendTypes(config, plainIssues(result.error.issues), document);
     result = schema.safeParse(config);
   }
   if (!result.success) {

@@ -1,7 +1,9 @@
 // A config as it was written, and the way back from its values to their lines.
+import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { faultOf, UsageError, type Place } from "../../src/features/errors.js";
-import { decodeShortText } from "../../src/formats/short-text.js";
+import { guessEncoding, holdsUtf8Letters } from "../../src/formats/encoding-guess.js";
+import { decodeShortText, markedUtf16 } from "../../src/formats/short-text.js";
 import { shownPath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";
 
@@ -11,6 +13,8 @@ export interface ConfigDocument {
   readonly value: unknown;
   /** Where the key at `path` stands, or else the nearest key above it. */
   placeOf(path: KeyPath): Place;
+  /** The number at `path` as it was typed: 007 or 1.10. */
+  numberText?(path: KeyPath): string | undefined;
 }
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
@@ -31,16 +35,36 @@ function syntaxRemedy(line: string): string {
   return "Mend the YAML or JSON. A value that starts with * or holds {name} or ${VAR} needs quotes.";
 }
 
-/** JSON is a subset of YAML, so one parser reads both. */
-export async function readDocument(path: string): Promise<ConfigDocument> {
-  const { LineCounter, isMap, isNode, isScalar, isSeq, parseDocument } = await import("yaml");
-  const file = shownPath(path);
-  let text: string;
+/** A name or a filter's value in the wrong code page would match nothing, so only the Western one is taken on trust. */
+function readText(path: string, file: string): string {
+  let bytes: Buffer;
   try {
-    text = decodeShortText(readFileSync(path)).replace(/\r\n?/g, "\n");
+    bytes = readFileSync(path);
   } catch (error) {
     throw new UsageError(faultOf(explained(error, file)), { cause: error });
   }
+  const text = decodeShortText(bytes).replace(/\r\n?/g, "\n");
+  if (markedUtf16(bytes) || isUtf8(bytes)) return text;
+  if (guessEncoding(bytes) === "windows-1252" && !holdsUtf8Letters(bytes)) return text;
+  const line =
+    bytes
+      .toString("latin1")
+      .split(/\r\n?|\n/)
+      .findIndex((one) => !isUtf8(Buffer.from(one, "latin1"))) + 1;
+  throw new UsageError({
+    code: "bad-config",
+    file,
+    line,
+    reason: "The text is not UTF-8.",
+    remedy: "Save the config as UTF-8.",
+  });
+}
+
+/** JSON is a subset of YAML, so one parser reads both. */
+export async function readDocument(path: string): Promise<ConfigDocument> {
+  const { LineCounter, isMap, isNode, isScalar, isSeq, parseDocument, visit } = await import("yaml");
+  const file = shownPath(path);
+  const text = readText(path, file);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
   const syntaxError = (message: string, line?: number): UsageError => {
@@ -54,7 +78,22 @@ export async function readDocument(path: string): Promise<ConfigDocument> {
     });
   };
   const [error] = document.errors;
-  if (error) throw syntaxError(error.message, lineCounter.linePos(error.pos[0]).line);
+  if (error) {
+    const message = error.code === "MULTIPLE_DOCS" ? "a second document starts here" : error.message;
+    throw syntaxError(message, lineCounter.linePos(error.pos[0]).line);
+  }
+  // As numbers, a field named 007 would lose its zeros and a long id its last digits.
+  visit(document, {
+    Scalar(key, node) {
+      const { value, source = "" } = node;
+      const isRounded = /^-?\d+$/.test(source) && !Number.isSafeInteger(value);
+      if (typeof value === "number" && (key === "key" || isRounded)) node.value = source;
+    },
+  });
+  const numberText = (keys: KeyPath): string | undefined => {
+    const node = document.getIn(keys, true);
+    return isScalar(node) && typeof node.value === "number" ? node.source : undefined;
+  };
 
   const placeOf = (keys: KeyPath): Place => {
     let node: unknown = document.contents;
@@ -68,7 +107,7 @@ export async function readDocument(path: string): Promise<ConfigDocument> {
     return { file, line: offset === undefined ? undefined : lineCounter.linePos(offset).line };
   };
   try {
-    return { value: document.toJS(), placeOf };
+    return { value: document.toJS(), placeOf, numberText };
   } catch (unresolved) {
     throw syntaxError((unresolved as Error).message);
   }

@@ -1,6 +1,6 @@
 // YAML guesses a value's type from its looks: `crs: 25832` is a number, `overwrite: yes` text, and `report:` null.
 import type { z } from "zod";
-import { isMapping } from "./document.js";
+import { isMapping, type ConfigDocument } from "./document.js";
 import { expectations, valueAt } from "./issues.js";
 
 const TRUTH: Readonly<Record<string, boolean>> = {
@@ -12,9 +12,9 @@ const TRUTH: Readonly<Record<string, boolean>> = {
   false: false,
 };
 
-function meant(value: unknown, expected: readonly string[]): unknown {
-  // The text of a fraction is lost: 1.10 has become 1.1.
-  if (Number.isSafeInteger(value) && expected.includes("text")) return String(value);
+function meant(value: unknown, expected: readonly string[], typed: string | undefined): unknown {
+  // Without the file, the text of a fraction is lost: 1.10 has become 1.1.
+  if (expected.includes("text") && (typed || Number.isSafeInteger(value))) return typed ?? String(value);
   if (typeof value !== "string") return undefined;
   if (expected.includes("true or false") && Object.hasOwn(TRUTH, value.toLowerCase()))
     return TRUTH[value.toLowerCase()];
@@ -23,12 +23,12 @@ function meant(value: unknown, expected: readonly string[]): unknown {
 }
 
 /** Gives each value that `issues` find fault with the type that its key wants, where it can mean nothing else. */
-export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[]): void {
+export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[], document: ConfigDocument): void {
   for (const issue of issues) {
     const [holder, key] = [valueAt(config, issue.path.slice(0, -1)), issue.path.at(-1)];
     if (key === undefined) continue;
     const value = valueAt(holder, [key]);
-    const mended = meant(value, expectations(issue));
+    const mended = meant(value, expectations(issue), document.numberText?.(issue.path));
     if (mended !== undefined) Reflect.set(holder as object, key, mended);
     // A stage's option without a value is more likely a slip than a wish for the default.
     else if (value === null && isMapping(holder) && issue.path[0] !== "stages") Reflect.deleteProperty(holder, key);

@@ -61,6 +61,10 @@ export interface TextCodec {
 /** Bytes 0x80 to 0x9F. The five that Windows-1252 leaves open stand for themselves, as they do in Windows. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
+export function decodeWindows1252(bytes: Buffer): string {
+  return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
+}
+
 type Conversion = readonly [decode: (bytes: Buffer) => string, encode: (text: string) => Buffer];
 
 /** The commonest encodings need no library, which takes longer to load than a small job takes to run. */
@@ -68,7 +72,7 @@ const BUILT_IN: Readonly<Record<string, Conversion | undefined>> = {
   "utf-8": [(bytes) => bytes.toString(), (text) => Buffer.from(text)],
   "utf-16le": [(bytes) => bytes.toString("utf16le"), (text) => Buffer.from(text, "utf16le")],
   "windows-1252": [
-    (bytes) => bytes.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]),
+    decodeWindows1252,
     (text) => Buffer.from(text.replace(/[\x80-\x9f\u0100-\u{10ffff}]/gu, toWindows1252), "latin1"),
   ],
 };

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import iconv from "iconv-lite";
 import { describe, expect, it } from "vitest";
 import { run, UsageError } from "../../index.js";
 import { loadPipeline } from "../../pipelines/run.js";
@@ -35,6 +36,8 @@ describe("a wrong config is refused with its line", () => {
     ["another version", GOOD.replace("version: 1", "version: 2"), 1, /"version" must be 1/],
     ["a repeated key", GOOD + "output: other.geojson\n", 9, /not valid YAML/],
     ["a tab", GOOD.replace("  path: in", "\tpath: in"), 3, /not tabs/],
+    ["a second document", GOOD + "---\n" + GOOD, 9, /a second document starts/],
+    ["another code page", iconv.encode(GOOD.replace("in.", "Москва."), "cp1251"), 3, /Save the config as UTF-8/],
     ["a variable that is not set", GOOD.replace("in.geojson", "${NOT_SET_ANYWHERE}"), 3, /--var NOT_SET_ANYWHERE=/],
   ])("%s", async (_name, text, line, message) => {
     const error = await load(text);
@@ -54,6 +57,18 @@ describe("a wrong config is refused with its line", () => {
       error: { code: "unknown-key" },
     });
   });
+});
+
+it("keeps the digits of names and long ids, and the signs of Windows-1252", async () => {
+  const stages = `stages:
+  - filter: { where: { zip: { startsWith: 010 }, id: 12345678901234567891, month: 01 } }
+  - select: { rename: { 007: 1.10, price: Gebühr in € } }
+`;
+  const config = await load(iconv.encode(`input: a.csv\noutput: b.csv\n${stages}`, "cp1252"));
+  expect(config.stages).toMatchObject([
+    { filter: { where: { zip: { startsWith: "010" }, id: "12345678901234567891", month: 1 } } },
+    { select: { rename: { "007": "1.10", price: "Gebühr in €" } } },
+  ]);
 });
 
 describe("variables", () => {
