@@ -24,7 +24,8 @@ const EXAMPLES = `
 Examples:
   datumflow convert parcels.shp utm/parcels.shp --to EPSG:25832
   datumflow convert points.csv points.geojson --from EPSG:31467 --to EPSG:4326
-  datumflow convert "gk/*.shp" "utm/{name}.gpkg" --to EPSG:25832 --on-error skip`;
+  datumflow convert "gk/*.shp" "utm/{name}.gpkg" --to EPSG:25832 --on-error skip
+  datumflow convert delivery.gpkg "utm/{layer}.shp" --to EPSG:25832`;
 
 function addOutputFlags(command: Command): Command {
   return command
@@ -105,7 +106,10 @@ export function register(program: Command): void {
     .summary("reproject a file, change its format, or both")
     .description("Reproject a file, change its format, or both. Formats follow the extensions.")
     .argument("<input>", 'a file, a quoted glob, or "-" for standard input')
-    .argument("<output>", 'a file, with {name} and {dir} one per input, or "-" for standard output')
+    .argument(
+      "<output>",
+      'a file, or "-" for standard output; with {name}, {dir} or {layer} in it, one file per input or layer',
+    )
     .allowExcessArguments()
     .optionsGroup("Transforming:")
     .option("--to <crs>", 'the target CRS: a code, WKT, PROJ string, .prj file, or "utm"');

@@ -22,5 +22,6 @@ export function register(program: Command): void {
     .addArgument(new Argument("<preset>", "the kind of job").choices(PRESETS))
     .argument("[file]", 'where it goes; "-" is standard output', "pipeline.yaml")
     .option("--overwrite", "replace the file if it exists")
+    .showHelpAfterError(`(the presets are ${PRESETS.join(", ")})`)
     .action(init);
 }

@@ -33,7 +33,7 @@ export function addJobFlags(command: Command): Command {
     .optionsGroup("Running:")
     .option("--overwrite", "replace outputs that exist")
     .addOption(choiceOption("--on-error <action>", "what a bad feature does (default: fail)", ["fail", "skip"]))
-    .option("--rejects <file>", "where skipped features go, as NDJSON (default: beside the output)")
+    .option("--rejects <file>", "where --on-error skip puts bad features, as NDJSON (default: beside the output)")
     .option("--max-rejects <limit>", "fail an input with more rejects than this count or percentage", limitFlag)
     .option("--skip-unchanged", "skip inputs whose outputs are up to date")
     .option("--dry-run", "print the plan, and write nothing")

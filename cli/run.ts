@@ -34,9 +34,7 @@ export function register(program: Command): void {
   const command = program
     .command("run")
     .summary("run a pipeline from a YAML or JSON config")
-    .description(
-      "Run a pipeline. Flags go before the config's keys of the same name; `datumflow init` writes a config.",
-    )
+    .description("Run a pipeline. Flags override the config's keys of the same name; `datumflow init` writes a config.")
     .argument("<pipeline>", "a YAML or JSON config")
     .option("--var <name=value>", "the value of ${NAME} in the config; may be repeated", variableFlag)
     .option("--grid-dir <dir>", "a further folder in which grids are looked for", repeatedFlag)

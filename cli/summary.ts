@@ -1,4 +1,5 @@
 // The report of a run as a few lines for people.
+import { isDeepStrictEqual } from "node:util";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
 import { describeFault } from "../src/features/errors.js";
@@ -27,6 +28,17 @@ function operationLine({ grids, ...operation }: OperationRecord): string {
   return `operation: ${operationText({ ...operation, grids: grids.map(({ path }) => path) })}`;
 }
 
+/** Where several inputs are layers of one file, its path alone does not tell them apart. */
+function withLayerNames(inputs: readonly InputReport[]): InputReport[] {
+  const uses = new Map<string, number>();
+  for (const { path } of inputs) uses.set(path, (uses.get(path) ?? 0) + 1);
+  return inputs.map((input) => {
+    if (uses.get(input.path) === 1 || input.layer === undefined) return input;
+    const path = `${input.path}, layer ${input.layer}`;
+    return { ...input, path, ...(input.error?.file === input.path && { error: { ...input.error, file: path } }) };
+  });
+}
+
 export function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
   const shown = outputs.flatMap(({ path, files }) => (files.length === 0 || files.includes(path) ? path : files));
   const where = shown.map((output) => (output === "-" ? "standard output" : output)).join(", ");
@@ -53,7 +65,7 @@ function atMost(lines: readonly string[], most: number): string[] {
 
 /** What was done, and how. Inputs that went the same way share the lines that say so. */
 export function summaryLines({ inputs, counts, status }: Report): string[] {
-  const good = inputs.filter((input) => input.status !== "failed");
+  const good = withLayerNames(inputs).filter((input) => input.status !== "failed");
   const most = status === "planned" ? Infinity : MOST_LISTED;
   const methods = atMost([...new Set(good.flatMap(methodLines))], most).map((line) => `  ${line}`);
   const lines = [...atMost(good.map(outcomeText), most), ...methods];
@@ -80,7 +92,10 @@ function concerning({ message }: Warning, inputs: readonly InputReport[]): strin
 }
 
 /** What is printed even under --quiet: warnings, the first rejects, and errors. */
-export function troubleLines({ warnings, inputs, error }: Report): string[] {
+export function troubleLines(report: Report): string[] {
+  const { warnings } = report;
+  const inputs = withLayerNames(report.inputs);
+  const error = report.inputs.some((input) => isDeepStrictEqual(input.error, report.error)) ? undefined : report.error;
   const rejects = inputs.flatMap((input) => input.rejects?.first ?? []).slice(0, REJECTS_SHOWN);
   const faults = [error, ...inputs.map((input) => input.error)].flatMap((fault) =>
     !fault ? [] : describeFault(fault.code === "aborted" ? { ...fault, file: undefined } : fault),

@@ -72,6 +72,14 @@ export function formatOfInput(path: string, name: string | null, options: ReadOp
   const start = text.replace(/^(\xef\xbb\xbf)?\s*/, "");
   // Rejects are JSON under any name, and so is many a download that ends in .txt.
   if (named) return /^\{\s*"[^"]*"\s*:/.test(start) ? "geojson" : named;
+  // A .shx starts like a .shp.
+  if (name !== null && /\.(shx|prj|cpg)$/i.test(name)) {
+    throw new UsageError({
+      code: "unknown-format",
+      reason: "This file only accompanies the data.",
+      remedy: "Give the .shp, or the table, of the same name.",
+    });
+  }
   const isPipedText = name === null && /^[^<\0][^\0]*$/.test(start);
   const signed = SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
   return signed ?? statedFormat(options) ?? (isPipedText ? "csv" : undefined);

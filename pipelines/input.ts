@@ -7,7 +7,7 @@ import { releaseBytes } from "../src/formats/buffers.js";
 import type { FormatName } from "../src/formats/options.js";
 import type { Chunk, OpenInput, Reader } from "../src/formats/reader.js";
 import type { InputConfig } from "./config/types.js";
-import { isStream, shownPath, STANDARD } from "./files/paths.js";
+import { isStream, shownPath, STANDARD, statOf } from "./files/paths.js";
 import { Scratch } from "./files/scratch.js";
 import { explained } from "./files/system-errors.js";
 import { unpack } from "./files/unpack.js";
@@ -39,6 +39,10 @@ export function inFile(error: unknown, file: string): unknown {
   return placed(explained(error), (fault) => ({ file: shownPath(fault.file ?? file) }));
 }
 
+function emptyInput(): DatumflowError {
+  return new DatumflowError({ code: "empty-input", reason: "It is empty.", remedy: "Check the step that makes it." });
+}
+
 /** An opened input. Its batches are as the reader gives them, in the calling thread. */
 export class Input implements Source {
   readonly start: Offset;
@@ -68,7 +72,7 @@ export class Input implements Source {
         throw explained(error, given);
       });
       const format = formatOfInput(path, origin && given, options);
-      if (!format) throw unknownFormat(label, "input");
+      if (!format) throw statOf(path)?.size === 0 ? emptyInput() : unknownFormat(label, "input");
       const { reader } = await READERS[format]();
       const { warn, say } = notes;
       warnOfIdleOptions("input", format, options, warn);

@@ -7,6 +7,7 @@ import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
 import { FieldCensus } from "../src/formats/field-census.js";
 import type { FormatName } from "../src/formats/options.js";
+import { isBeyondDegrees } from "./beyond-degrees.js";
 import { isStream } from "./files/paths.js";
 import { withInput, type InputConfig } from "./input.js";
 import { placeInFile, rejections } from "./position.js";
@@ -80,8 +81,7 @@ export function inspect(config: InputConfig): Promise<FileInfo> {
     }
     if (layer.openFields) info.fields = census.fields().map(({ name, type }) => ({ name, type }));
     const { extent } = info;
-    const beyondDegrees = extent?.some((value, index) => Math.abs(value) > (index % 2 ? 90 : 360));
-    if (extent && (!layer.crs || (layer.crs.kind === "geographic" && beyondDegrees))) {
+    if (extent && (!layer.crs || isBeyondDegrees(layer.crs, extent))) {
       if (opened.crsIsDefault && config.crs === undefined) info.crs = null;
       info.likelyCrs = guessCrs(extent)
         .slice(0, MOST_GUESSES)

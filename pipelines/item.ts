@@ -1,5 +1,6 @@
 // Runs one planned input, and publishes its own outputs.
 import { throwIfAborted } from "./abort.js";
+import { isBeyondDegrees } from "./beyond-degrees.js";
 import { CustomStage } from "./config/types.js";
 import { shownPath, statOf } from "./files/paths.js";
 import type { Item } from "./job/model.js";
@@ -11,6 +12,12 @@ import { addWarnings, notesInto } from "./report/input-record.js";
 import type { InputReport } from "./report/model.js";
 import { chunkProcessor, type ChunkPlan } from "./threads/chunk.js";
 import type { Workers } from "./threads/workers.js";
+
+const NOT_DEGREES = {
+  code: "not-degrees",
+  message:
+    "The output states longitude and latitude, but some coordinates cannot be. If they are metres, name their CRS with --from (input.crs); else check their order.",
+};
 
 /** What all the units of a run share. */
 export interface Session extends Planning {
@@ -84,6 +91,8 @@ export async function runItem(run: ItemRun, session: Session): Promise<void> {
     if (item.rejects && rejects.first.length)
       report.rejects = { path: shownPath(item.rejects.path), first: rejects.first };
     addWarnings(report.warnings, warnings);
+    // A change of format alone passes the coordinates through no check.
+    if (isBeyondDegrees(planned.layer.crs, totals.targetExtent)) addWarnings(report.warnings, [NOT_DEGREES]);
   } finally {
     if (!session.sharedRejects.has(item)) rejects.discard();
     for (const output of own) await output.close();

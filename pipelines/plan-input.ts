@@ -1,6 +1,7 @@
 import { DatumflowError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
 import type { Apply, Stage } from "../src/features/stage.js";
+import { containerNative } from "../src/formats/containers/native.js";
 import { STAGES } from "../transforms/index.js";
 import { CustomStage, type InputConfig, type StageConfig } from "./config/types.js";
 import { Input } from "./input.js";
@@ -50,6 +51,11 @@ async function checkPoints(
   runCheckpoints(settings.checkpoints, applyAll, crs, notes.say);
 }
 
+/** A delivery has such tables beside its layers, and they must not fail the conversion of the whole. */
+function isAttributeTable({ format, layer }: Input): boolean {
+  return format === "geopackage" && containerNative(layer)?.geometryColumn === undefined;
+}
+
 /** Opens the input and plans its stages, for as long as `use` takes. What they have to say goes into `report`. */
 export async function withPlannedInput<T>(
   config: InputConfig,
@@ -59,6 +65,7 @@ export async function withPlannedInput<T>(
 ): Promise<T> {
   const notes = notesInto(report);
   const { baseDir, gridDirs } = settings;
+  if (config.layer !== undefined) report.layer = config.layer;
   const input = await Input.open(config, notes, baseDir, signal);
   try {
     for (const file of input.opened.sidecars) admit?.(file);
@@ -66,11 +73,19 @@ export async function withPlannedInput<T>(
     let source = input.lenient();
     for (const entry of settings.stages) {
       const [stage, options] = await loadStage(entry);
-      const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs });
+      const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs }).catch(
+        (error: unknown) => {
+          if (!(error instanceof DatumflowError && error.code === "missing-crs" && isAttributeTable(input)))
+            throw error;
+          notes.say(`The table "${input.layer.name}" has no geometry, so \`${stage.name}\` leaves it as it is.`);
+        },
+      );
+      if (!planned) continue;
       stages.push(planned);
       source = planned.source;
     }
-    if (settings.checkpoints.length) await checkPoints(settings, input.layer, stages, notes);
+    if (settings.checkpoints.length && !isAttributeTable(input))
+      await checkPoints(settings, input.layer, stages, notes);
     await recordPlan(report, input, stages);
     return await use({ input, stages, layer: source.layer });
   } finally {

@@ -4,6 +4,7 @@ import { DatumflowError, placed, UsageError } from "../../src/features/errors.js
 import { extentOf } from "../../src/features/geometries.js";
 import { UNCHANGED, type Layer } from "../../src/features/layer.js";
 import * as plain from "../../src/features/plain.js";
+import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { inputLayer } from "../input-layer.js";
 import { advance, type Offset } from "../position.js";
@@ -95,6 +96,11 @@ export function fromFeatures(options: FromFeaturesOptions = {}): Transform {
   return new Transform({
     objectMode: true,
     readableHighWaterMark: 1,
+    construct(done) {
+      // A misspelt `crs` must not pass for none.
+      const { onWarning, ...stated } = options;
+      checkConfig({ input: { ...stated, path: "-" }, output: "-" }).then(() => done(), done);
+    },
     transform(feature: plain.PlainFeature, _encoding, done) {
       if (feature.type !== "Feature") done(new TypeError("fromFeatures() takes GeoJSON features, one at a time."));
       else if (features.push(feature) < BATCH_FEATURES) done();

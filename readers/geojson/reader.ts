@@ -29,6 +29,7 @@ export const reader: Reader<Decoding, ChunkMeta> = {
     const file = await open(text.path);
     try {
       const input = await openSource(new Source(file, (await file.stat()).size), text.start, context);
+      if (text.size === text.start) context.warn("empty-input", "The file is empty, as a failed export leaves it.");
       return { ...input, details: { ...input.details, encoding: text.encoding }, close: () => file.close() };
     } catch (error) {
       await file.close();

@@ -116,3 +116,29 @@ it("writes no Shapefile under a name that promises another format", async () => 
   const baseDir = folder({ "a.geojson": parcels(1) });
   await expect(run({ input: "a.geojson", output: "b.csv.zip" }, { baseDir })).rejects.toThrow('".gz"');
 });
+
+it("carries attribute tables along when all layers are reprojected, and names the layer that fails", async () => {
+  const cwd = folder({ "a.geojson": parcels(2), "codes.csv": "code,text\n1,wood\n", "local.csv": POINTS });
+  await run({ input: "*.*", output: { path: "all.gpkg", layer: "{name}" } }, { baseDir: cwd });
+  const { stderr } = datumflow(["convert", "all.gpkg", "utm/{layer}.ndjson", ...TO_UTM], { cwd });
+  expect(tree(join(cwd, "utm"))).toEqual(["a.ndjson", "codes.ndjson"]);
+  expect(readLines(cwd, "utm/codes.ndjson")[0].properties).toEqual({ code: "1", text: "wood" });
+  expect(stderr.match(/^error: .*?:/gm)).toEqual(["error: all.gpkg, layer local (reproject):"]);
+});
+
+it.each([
+  [[3534100, 5686200], ["not-degrees"]],
+  [[-33.9, 151.2], ["not-degrees"]],
+  [[359, -90.00000001], []],
+])("a change of format says if GeoJSON's %j cannot be WGS 84", async (coordinates, codes) => {
+  const baseDir = folder({ "a.geojson": JSON.stringify({ type: "Point", coordinates }) });
+  const { warnings } = await run({ input: "a.geojson", output: "b.csv" }, { baseDir });
+  expect(warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+it("says that an input is empty, or only a companion of the data", async () => {
+  const cwd = folder({ "a.ndjson": "", "b.shx": "\0\0\x27\n" });
+  expect(datumflow(["convert", "a.ndjson", "-"], { cwd }).stderr).toContain("warning: The file is empty");
+  expect(datumflow(["convert", "-", "-"], { input: "" }).stderr).toContain("standard input: It is empty.");
+  expect(datumflow(["info", "b.shx"], { cwd }).stderr).toContain("Give the .shp");
+});

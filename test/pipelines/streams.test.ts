@@ -106,3 +106,8 @@ describe("defineStage", () => {
     expect(features).toEqual([{ ...parcel(4), properties: { ...parcel(4).properties, seen: true } }]);
   });
 });
+
+it("takes no misspelt `crs` of plain features for WGS 84", async () => {
+  const written = pipeline(Readable.from([]), fromFeatures({ from: "EPSG:4314" }), write(join(folder(), "a.csv")));
+  await expect(written).rejects.toMatchObject({ code: "unknown-key" });
+});
