@@ -1,4 +1,5 @@
 // The report of a run as a few lines for people.
+import { extname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
@@ -40,7 +41,9 @@ function withLayerNames(inputs: readonly InputReport[]): InputReport[] {
 }
 
 export function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
-  const shown = outputs.flatMap(({ path, files }) => (files.length === 0 || files.includes(path) ? path : files));
+  const shown = outputs.flatMap(({ path, files }) =>
+    files.length === 0 || files.includes(path) ? path : files.filter((file) => extname(file) === extname(path)),
+  );
   const where = shown.map((output) => (output === "-" ? "standard output" : output)).join(", ");
   const rest = rejects ? `; rejects are in ${rejects.path}` : "";
   if (status === "skipped") return `${path}: unchanged, skipped (${where})${rest}`;

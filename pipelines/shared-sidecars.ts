@@ -7,9 +7,9 @@ import type { Layer } from "../src/features/layer.js";
 import type { Warn } from "../src/features/ledger.js";
 import { TABLE_EXTENSIONS } from "../src/formats/csv/sidecars.js";
 import { crsTextOfPrj } from "../src/formats/prj.js";
-import { findSidecar } from "../src/formats/sidecar.js";
+import { findSidecar, stemOf } from "../src/formats/sidecar.js";
 import { fileIdentity, shownPath } from "./files/paths.js";
-import { withoutGz } from "./formats.js";
+import { formatOfPath, withoutGz } from "./formats.js";
 
 /** A table's own .prj, which keeps its meaning when a Shapefile of its name arrives. Empty where it had no CRS. */
 export interface Pin {
@@ -23,12 +23,11 @@ export interface SharedSidecars {
   readonly pins: readonly Pin[];
 }
 
-/** The tables beside a Shapefile that would take its .prj for theirs. */
+/** The tables beside a Shapefile that have its name. */
 function tablesBeside(shapefile: string): string[] {
   const plain = TABLE_EXTENSIONS.flatMap((extension) => findSidecar(shapefile, extension) ?? []);
   const packed = TABLE_EXTENSIONS.map((extension) => shapefile.replace(/\.shp$/i, `${extension}.gz`));
-  const tables = [...plain, ...packed.filter((path) => existsSync(path))];
-  return tables.filter((table) => !findSidecar(`${withoutGz(table)}.prj`, "prj"));
+  return [...plain, ...packed.filter((path) => existsSync(path))];
 }
 
 /** Whether a .prj states the layer's CRS in the older WKT, which is all that readers of Shapefiles know. */
@@ -42,24 +41,40 @@ function suitsShapefile(prj: string, { crs }: Layer): boolean {
   }
 }
 
-function sharedWithTables(output: string, inputFiles: readonly string[], layer: Layer, warn: Warn): SharedSidecars {
-  const tables = /\.shp$/i.test(output) ? tablesBeside(output) : [];
-  const prj = tables.length ? findSidecar(output, "prj") : undefined;
+/** The tables among the inputs, under any extension, that have moved and would take the output's .prj for theirs. */
+function movedTables(companions: readonly string[], inputFiles: readonly string[], layer: Layer): string[] {
+  if (!layer.changed.xy) return [];
+  const prjs = companions.filter((path) => /\.prj$/i.test(path)).map(stemOf);
+  const isTable = (file: string): boolean =>
+    formatOfPath(file) === "csv" || (layer.native?.format === "csv" && !/\.(prj|csvt)$/i.test(file));
+  return inputFiles.filter(
+    (file) => isTable(file) && prjs.map(fileIdentity).includes(fileIdentity(stemOf(withoutGz(file)))),
+  );
+}
+
+function sharedWithTables(output: string, moved: readonly string[], layer: Layer, warn: Warn): SharedSidecars {
+  const isMoved = (table: string): boolean => moved.map(fileIdentity).includes(fileIdentity(table));
+  const others = /\.shp$/i.test(output) ? tablesBeside(output).filter((table) => !isMoved(table)) : [];
+  const tables = [...moved, ...others].filter((table) => !findSidecar(`${withoutGz(table)}.prj`, "prj"));
+  const prj = tables.length ? findSidecar(withoutGz(output), "prj") : undefined;
   const kept = prj && suitsShapefile(prj, layer) ? [prj] : [];
   // A .prj that is shared already may never have been the table's, and reading the table warns of that.
   if (prj && existsSync(output)) return { kept, pins: [] };
-  const isMovedInput = (table: string): boolean =>
-    layer.changed.xy && inputFiles.map(fileIdentity).includes(fileIdentity(table));
   const pins = tables.flatMap((table): Pin[] => {
     // The features have left the system that they were read in, so a .prj that suits them now is not the table's.
-    const isOwn = prj && !(kept.length && isMovedInput(table));
-    if (!isOwn && !isMovedInput(table)) return [];
+    const isOwn = prj && !(kept.length && isMoved(table));
+    if (!isOwn && !isMoved(table)) return [];
     const path = `${withoutGz(table)}.prj`;
-    const message = `${shownPath(table)} and ${shownPath(output)} share a name but not a CRS. ${shownPath(path)} keeps datumflow from reading the table in the Shapefile's, but GDAL ignores that file; another name is safer.`;
+    const message = `${shownPath(table)} and ${shownPath(output)} share a name but not a CRS. ${shownPath(path)} keeps datumflow from reading the table in the output's, but GDAL ignores that file; another name is safer.`;
     if (!isOwn || kept.length === 0) warn("shared-prj", message);
     return [{ path, content: isOwn ? readFileSync(prj) : Buffer.alloc(0) }];
   });
   return { kept, pins };
+}
+
+function inputHarmed(output: string, reason: string): UsageError {
+  const remedy = "Write to another name or folder: an input is never replaced.";
+  return new UsageError({ code: "output-is-input", file: shownPath(output), reason, remedy });
 }
 
 /** What must be done for the files that share an output's `companions`. Fails where it needs an input's file. */
@@ -76,12 +91,12 @@ export function sharedSidecars(
   const stillTrue = (path: string): boolean =>
     /\.prj$/i.test(path) && (layer.crsText !== undefined || suitsShapefile(path, layer));
   const needed = ofInputs.find((path) => !stillTrue(path));
-  if (needed) {
-    const reason = `The output would replace ${shownPath(needed)}, which belongs to the input.`;
-    const remedy = "Write to another name or folder: an input is never replaced.";
-    throw new UsageError({ code: "output-is-input", file: shownPath(output), reason, remedy });
-  }
-  const { kept, pins } = sharedWithTables(output, inputFiles, layer, warn);
+  if (needed) throw inputHarmed(output, `The output would replace ${shownPath(needed)}, which belongs to the input.`);
+  const moved = movedTables(companions, inputFiles, layer);
+  // a.csv and a.csv.gz have no name for a .prj that only one of them reads.
+  const twin = moved.find((table) => fileIdentity(withoutGz(table)) === fileIdentity(withoutGz(output)));
+  if (twin) throw inputHarmed(output, `The output's .prj would also be taken for that of ${shownPath(twin)}.`);
+  const { kept, pins } = sharedWithTables(output, moved, layer, warn);
   return { kept: [...ofInputs, ...kept], pins };
 }
 

@@ -139,3 +139,18 @@ describe("an output that is replaced", () => {
     expect(statSync(join(dir, "v1.geojson")).mode & 0o777).toBe(0o600);
   });
 });
+
+describe("a reprojected table", () => {
+  it.each(["a.csv", "a.shp"])("under any extension does not take the CRS of %s", async (output) => {
+    const dir = folder({ "a.koo": POINTS });
+    const input = { path: "a.koo", x: "x", y: "y" };
+    await job(dir, { input: { ...input, crs: GK.crs }, stages: REPROJECT, output });
+    expect((await readingOf(dir, input)).crs).toBeUndefined();
+    expect((await readingOf(dir, output)).crs).toBe("EPSG:25832");
+  });
+
+  it("is not written as its own name with .gz, which has the same .prj", async () => {
+    const written = job(folder({ "points.csv": POINTS }), { input: GK, stages: REPROJECT, output: "points.csv.gz" });
+    await expect(written).rejects.toMatchObject({ code: "output-is-input" });
+  });
+});
