@@ -1,6 +1,7 @@
 // What an input's coordinates mean: the config's word, else the file's.
 import { sameCrs } from "../src/crs/compare.js";
 import { crsLabel } from "../src/crs/format.js";
+import { horizontalCrsOf } from "../src/crs/identify.js";
 import type { Crs } from "../src/crs/model.js";
 import { parseCrs, parseCrsText } from "../src/crs/parse.js";
 import { DatumflowError, UsageError } from "../src/features/errors.js";
@@ -30,7 +31,8 @@ function systemOf(input: Described, stated: Stated, baseDir: string, warn: Warn)
   if (stated.crs === undefined) return { crs: crsOfFile(crsText, warn), crsText };
   const crs = parseCrs(stated.crs, { baseDir, warn });
   const own = input.crsIsDefault ? undefined : crsOfFile(crsText, () => undefined);
-  if (own && !sameCrs(own, crs)) {
+  // Saying what Z means adds to a file's 2D system, and does not contradict it.
+  if (own && !sameCrs(own, crs) && !sameCrs(own, horizontalCrsOf(crs))) {
     warn("crs-overridden", `The file states ${crsLabel(own)}, but it is read as ${crsLabel(crs)}, as you asked.`);
   }
   return { crs, crsText: undefined };
