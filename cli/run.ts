@@ -38,6 +38,6 @@ export function register(program: Command): void {
     .argument("<pipeline>", "a YAML or JSON config")
     .option("--var <name=value>", "the value of ${NAME} in the config; may be repeated", variableFlag)
     .option("--grid-dir <dir>", "a further folder in which grids are looked for", repeatedFlag)
-    .option("--queue <redis-url>", "leave the work to `datumflow worker`s, one job per input");
+    .option("--queue <redis-url>", "leave the work to `datumflow worker`s, one job per input, and wait for them");
   addJobFlags(command).action(runPipeline);
 }

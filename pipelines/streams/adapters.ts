@@ -4,6 +4,7 @@ import { DatumflowError, placed, UsageError } from "../../src/features/errors.js
 import { extentOf } from "../../src/features/geometries.js";
 import { UNCHANGED, type Layer } from "../../src/features/layer.js";
 import * as plain from "../../src/features/plain.js";
+import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { inputLayer } from "../input-layer.js";
@@ -41,19 +42,23 @@ function layerOf(
   options: FromFeaturesOptions,
 ): Layer {
   const { warn } = new StreamLog(options);
+  // The lines of our own NDJSON state their CRS.
+  const member = (features.at(0) as { crs?: unknown } | undefined)?.crs;
+  const crsText = member === undefined ? "OGC:CRS84" : (crsTextOf(JSON.stringify(member)) ?? undefined);
   const stated = inputLayer(
-    { layer: { ...OPEN, crsText: "OGC:CRS84" }, crsIsDefault: true },
+    { layer: { ...OPEN, crsText }, crsIsDefault: member === undefined },
     "features",
     options,
     ".",
     warn,
   );
-  if (known && options.crs === undefined) {
+  if (options.crs !== undefined || member !== undefined) return stated;
+  if (known) {
     const changed = { ...UNCHANGED, xy: known.changed.xy, z: known.changed.z };
     return { ...OPEN, name: known.name, crs: known.crs, epoch: stated.epoch ?? known.epoch, changed };
   }
   const extent = extentOf(plain.fromFeatures(features).geometries.xy);
-  if (options.crs === undefined && extent?.some((value) => Math.abs(value) > 360)) {
+  if (extent?.some((value) => Math.abs(value) > 360)) {
     const reason = "The features' coordinates are not the WGS 84 degrees that GeoJSON implies.";
     throw new DatumflowError({
       code: "missing-crs",
@@ -77,7 +82,7 @@ function originOf(first: readonly plain.PlainFeature[], isAll: boolean, options:
   return { layer, files: known?.files ?? [], sample: async () => [plain.fromFeatures(first)], scan };
 }
 
-/** GeoJSON features in, batches out. Their CRS is `crs`, else the one `toFeatures` gave them in, else WGS 84. */
+/** GeoJSON features in, batches out. Their CRS is `crs`, the first one's own, the one `toFeatures` gave, or WGS 84. */
 export function fromFeatures(options: FromFeaturesOptions = {}): Transform {
   let features: plain.PlainFeature[] = [];
   let origin: Origin | undefined;

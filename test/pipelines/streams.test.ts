@@ -111,3 +111,11 @@ it("takes no misspelt `crs` of plain features for WGS 84", async () => {
   const written = pipeline(Readable.from([]), fromFeatures({ from: "EPSG:4314" }), write(join(folder(), "a.csv")));
   await expect(written).rejects.toMatchObject({ code: "unknown-key" });
 });
+
+it("takes the CRS that plain features state", async () => {
+  const crs = { type: "name", properties: { name: "urn:ogc:def:crs:EPSG::4314" } };
+  const feature = { type: "Feature", properties: {}, geometry: { type: "Point", coordinates: [9, 51] }, crs };
+  const dir = folder();
+  await pipeline(Readable.from([feature]), fromFeatures(), write(join(dir, "a.geojson")));
+  expect(readJson(dir, "a.geojson").crs).toEqual(crs);
+});
