@@ -1,7 +1,9 @@
 import type { Command } from "commander";
 import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input.js";
+import { addWarnings } from "../pipelines/report/input-record.js";
 import { applyStage, planStage, survivors, type Notes } from "../pipelines/stages.js";
 import { DatumflowError, UsageError, describeFault, type Fault } from "../src/features/errors.js";
+import type { Warning } from "../src/features/ledger.js";
 import { stage } from "../transforms/validate.js";
 import { addInputFlags, inputFromFlags, integerFlag, terminalNotes } from "./flags.js";
 import { warningLine } from "./summary.js";
@@ -21,7 +23,7 @@ interface Verdict {
   features: number;
   invalid: number;
   readonly problems: Fault[];
-  readonly warnings: { readonly code: string; readonly message: string; count?: number }[];
+  readonly warnings: Warning[];
 }
 
 async function checkFeatures(
@@ -43,11 +45,7 @@ async function checkFeatures(
     const first = [...ledger.rejected].sort(([a], [b]) => a - b).slice(0, maxProblems - verdict.problems.length);
     for (const [row, { code, reason, remedy }] of first)
       verdict.problems.push({ ...locate(row), code, reason, remedy });
-    for (const warning of ledger.warnings.values()) {
-      const known = verdict.warnings.find(({ message }) => message === warning.message);
-      if (known) known.count = (known.count ?? 0) + (warning.count ?? 0);
-      else verdict.warnings.push(warning);
-    }
+    addWarnings(verdict.warnings, [...ledger.warnings.values()]);
   }
 }
 
@@ -59,7 +57,7 @@ async function judge(config: InputConfig, flags: Flags): Promise<Verdict> {
     await withInput(config, notes, (input) => checkFeatures(input, flags, notes, verdict));
   } catch (error) {
     // A damaged file is a finding of this command, and belongs in its output.
-    if (!(error instanceof DatumflowError) || error instanceof UsageError) throw error;
+    if (!(error instanceof DatumflowError) || error instanceof UsageError || error.code === "not-found") throw error;
     verdict.problems.push(error.fault);
     verdict.complete = false;
   }

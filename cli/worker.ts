@@ -40,7 +40,7 @@ async function work(flags: Flags): Promise<void> {
   await serve(flags.queue, {
     ...flags,
     signal: abortOnSignals(),
-    onReady: () => log("info", "ready", { root }, `Waiting for jobs${root === undefined ? "" : ` below ${root}`}.`),
+    onReady: () => log("info", "ready", { root }, `Waiting for jobs${root === undefined ? "" : ` below "${root}"`}.`),
     onStart: (paths) => log("info", "start", { paths }, `${paths.join(", ")}: started`),
     onInput,
     onError: ({ message }) => log("error", "queue", { message }, message),

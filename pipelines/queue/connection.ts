@@ -50,8 +50,12 @@ export async function connect(url: string): Promise<Connection> {
   } catch (error) {
     redis.disconnect();
     // The host alone, since the URL may hold a password.
-    const reason = `Redis at ${new URL(url).host} cannot be reached: ${(cause ?? (error as Error)).message}.`;
-    throw new DatumflowError({ code: "queue-unreachable", reason, remedy: "Check the URL, and that the server runs." });
+    const { message } = cause ?? (error as Error);
+    const [why, remedy] = /^(NOAUTH|WRONGPASS)/.test(message)
+      ? ["the password is missing or wrong", "Give it in the URL: redis://USER:PASSWORD@HOST:PORT."]
+      : [message, "Check the URL, and that the server runs."];
+    const reason = `Redis at ${new URL(url).host} cannot be reached: ${why}.`;
+    throw new DatumflowError({ code: "queue-unreachable", reason, remedy });
   }
   return { bullmq, redis };
 }
