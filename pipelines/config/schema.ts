@@ -53,7 +53,11 @@ function runningKeys(zod: Zod): Record<string, z.ZodType> {
     gridDir: oneOrMany(zod, zod.string().min(1)).describe("Folders in which grids are looked for."),
     skipUnchanged: zod.boolean().describe("Skip inputs whose outputs are up to date."),
     dryRun: zod.boolean().describe("Plan, and write nothing."),
-    workers: zod.int().min(0).max(256).describe("Threads that transform, the main one included. By default one per core, at most 4."),
+    workers: zod
+      .int()
+      .min(0)
+      .max(256)
+      .describe("Threads that transform, the main one included. By default one per core, at most 4."),
     concurrency: zod.int().min(1).describe("Inputs that run side by side (default 4)."),
     chunkSize: zod.int().min(1).describe("Bytes of an input that a worker takes at once (default 1048576)."),
     queue: zod.string().min(1).describe("The URL of a Redis server, through which `datumflow worker`s do the work."),

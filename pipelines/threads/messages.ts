@@ -4,7 +4,8 @@ import type { Packed } from "./tray.js";
 
 /** A plan comes with the first of its chunks that a thread gets, and is kept until it has ended. */
 export type Request = { readonly planId: number } & (
-  { readonly taskId: number; readonly plan?: ChunkPlan; readonly chunk: Packed; readonly tray: SharedArrayBuffer } | { readonly ended: true }
+  | { readonly taskId: number; readonly plan?: ChunkPlan; readonly chunk: Packed; readonly tray: SharedArrayBuffer }
+  | { readonly ended: true }
 );
 
 /** An error loses its class between threads, so ours travel as data. */

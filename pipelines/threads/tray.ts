@@ -17,7 +17,10 @@ export function newTray(): SharedArrayBuffer {
 export function pack(parcels: readonly Parcel[], tray: SharedArrayBuffer): [Packed[], ArrayBuffer[]] {
   const all = parcels.flatMap(({ bytes }) => bytes);
   if (all.reduce((sum, { length }) => sum + length + 2 * WORD, 0) > tray.byteLength) {
-    return [parcels.map(({ bytes, meta }) => ({ bytes, meta })), [...new Set(all.map(({ buffer }) => buffer as ArrayBuffer))]];
+    return [
+      parcels.map(({ bytes, meta }) => ({ bytes, meta })),
+      [...new Set(all.map(({ buffer }) => buffer as ArrayBuffer))],
+    ];
   }
   let end = 0;
   const place = (bytes: Uint8Array): Uint8Array => {
