@@ -105,7 +105,7 @@ class StagedFiles extends PendingFiles {
 
   override async close(): Promise<void> {
     await super.close();
-    this.staging.end();
+    await this.staging.end();
   }
 
   protected open(name = this.name): Promise<ClosableFile> {

@@ -3,6 +3,7 @@
 //   .out.shp.datumflow/OWNER/old/    the files being replaced
 // So a run that finds an abandoned one can tell whether to finish the exchange or to undo it.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import { mkdir, rmdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DatumflowError } from "../../src/features/errors.js";
@@ -39,6 +40,8 @@ export class Staging {
   /** The outermost folder that had to be made for the target. */
   private made: string | undefined;
   private scratchCount = 0;
+  /** The folder that publishing has left empty. */
+  private emptied: string | undefined;
 
   private constructor(readonly target: string) {
     this.home = dirname(target);
@@ -49,7 +52,7 @@ export class Staging {
   static async begin(target: string): Promise<Staging> {
     const staging = new Staging(target);
     for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
-      if (staging.claim()) return staging;
+      if (await staging.claim()) return staging;
       // Two runs that start together both step back, and one of them comes first the next time.
       await sleep(10 + 40 * Math.random());
     }
@@ -77,38 +80,52 @@ export class Staging {
   publish(written: readonly string[], replaced: readonly string[]): void {
     const [fresh, ready, old] = ["new", "ready", "old"].map((name) => join(this.folder, name));
     if (written.length === 1 && replaced.every((name) => name === written[0])) {
-      return moveAll(fresh, this.home, written);
+      moveAll(fresh, this.home, written);
+      this.emptied = fresh;
+      return;
     }
     if (replaced.length) mkdirSync(old);
     moveAll(this.home, old, replaced);
     renameSync(fresh, ready);
     moveAll(ready, this.home, written.toReversed());
+    if (!replaced.length) this.emptied = ready;
   }
 
   /** Gives up the lock, and removes all that was not published. */
-  end(): void {
+  async end(): Promise<void> {
+    // Removing a folder can take longer than converting a small file, so the usual case is left to other threads.
+    try {
+      if (this.emptied) for (const folder of [this.emptied, this.folder, this.lock]) await rmdir(folder);
+    } catch {
+      // There are scratch files, or another run has come for the lock.
+    }
+    this.endNow();
+  }
+
+  private endNow(): void {
     release(this.folder);
     settle(this.folder, this.home);
     let folder = this.lock;
     while (removeIfEmpty(folder) && this.made && folder.length > this.made.length) folder = dirname(folder);
   }
 
-  private claim(): boolean {
+  private async claim(): Promise<boolean> {
     this.made ??= mkdirSync(this.home, { recursive: true });
+    hold(this.folder, () => this.endNow());
     try {
-      mkdirSync(join(this.folder, "new"), { recursive: true });
+      await mkdir(join(this.folder, "new"), { recursive: true });
     } catch (error) {
+      release(this.folder);
       // The last holder has just removed the lock folder.
       if (errorCode(error) === "ENOENT") return false;
       throw error;
     }
-    hold(this.folder, () => this.end());
     const others = readdirSync(this.lock)
       .map((name) => join(this.lock, name))
       .filter((folder) => folder !== this.folder);
     const free = others.every(isAbandoned);
     if (free) for (const folder of others) settle(folder, this.home);
-    else this.end();
+    else this.endNow();
     return free;
   }
 }

@@ -9,6 +9,7 @@ import { sameCrs } from "./compare.js";
 import { crsLabel } from "./label.js";
 import { horizontalCrsOf, identify } from "./identify.js";
 import type { Crs } from "./model.js";
+import { Recent } from "./recent.js";
 import { crsByCode, rowByCode } from "./registry.js";
 import { SYSTEMS } from "./tables.js";
 import { invalidCrs, quoted } from "./text/faults.js";
@@ -137,9 +138,16 @@ function fromText(whole: string, warn: Warn, baseDir?: string): Crs {
   return { ...crs, epoch };
 }
 
+const recentTexts = new Recent<{ readonly crs: Crs; readonly warnings: readonly Parameters<Warn>[] }>();
+
 /** A system that a data file states. Unlike `parseCrs`, it never takes the text for the path of another file. */
 export function parseCrsText(text: string, { warn = () => undefined }: Pick<ParseOptions, "warn"> = {}): Crs {
-  return fromText(text, warn);
+  const { crs, warnings } = recentTexts.get(text, () => {
+    const said: Parameters<Warn>[] = [];
+    return { crs: fromText(text, (...warning) => said.push(warning)), warnings: said };
+  });
+  for (const warning of warnings) warn(...warning);
+  return crs;
 }
 
 /**

@@ -1,3 +1,5 @@
+import type { Crs } from "../../src/crs/model.js";
+import { Recent } from "../../src/crs/recent.js";
 import { basename } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
@@ -55,11 +57,17 @@ function isCopyable({ columns, rowBytes }: Table): boolean {
   return columns.length > 0 && columns.every(isPlain) && rowBytesOf(columns) === rowBytes;
 }
 
+const recentPrjs = new Recent<Promise<string>>();
+
+function esriText(crs: Crs): Promise<string> {
+  return recentPrjs.get(JSON.stringify(crs), async () => (await import("../../src/crs/format.js")).toEsriWkt(crs));
+}
+
 /** A .prj that still holds is passed on as it was. */
 async function prjText(layer: Layer, warn: Warn): Promise<string | undefined> {
   const { crs, crsText = "" } = layer;
   if (shapefileNative(layer) && /^(PROJCS|GEOGCS)\[/.test(crsText)) return crsText;
-  if (crs) return (await import("../../src/crs/format.js")).toEsriWkt(crs);
+  if (crs) return esriText(crs);
   if (/^\w+\s*\[/.test(crsText)) return crsText;
   if (crsText) warn("crs-dropped", "The input's CRS is not understood, so there is no .prj. Name it with --from.");
   return undefined;

@@ -55,6 +55,22 @@ export function overlapOf(areas: readonly Area[]): Area | undefined {
 /** Longitude and latitude in degrees. */
 export type Position = readonly [longitude: number, latitude: number];
 
+/** A box that holds the positions; not the least one where they lie on both sides of the antimeridian. */
+export function boxAround(positions: readonly Position[]): Area {
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const position of positions) {
+    west = Math.min(west, position[0]);
+    south = Math.min(south, position[1]);
+    east = Math.max(east, position[0]);
+    north = Math.max(north, position[1]);
+  }
+  return west >= -180 && east <= 180 ? [west, south, east, north] : [-180, south, 180, north];
+}
+
+export function holds(area: Area, box: Area): boolean {
+  return eastward(area[0], box[0]) + widthOf(box) <= widthOf(area) && area[1] <= box[1] && box[3] <= area[3];
+}
+
 /** Points spread evenly inside an area. */
 export function latticeIn(area: Area, perSide = 15): Position[] {
   return Array.from({ length: perSide * perSide }, (_, i) => [

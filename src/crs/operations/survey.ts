@@ -1,9 +1,9 @@
 // Where the data lies, as far as the choice of an operation is concerned.
 import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
-import type { Crs } from "../model.js";
+import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry.js";
-import { degreesOutside, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
+import { boxAround, degreesOutside, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
 import { conversionOf } from "./conversions.js";
 import { Diagnostician, FAR } from "./diagnose.js";
 import { suspicionMargin } from "./judge.js";
@@ -11,6 +11,8 @@ import { suspicionMargin } from "./judge.js";
 export interface Survey {
   /** The vertices that vote; with no data, points spread over the area that the two systems share. */
   readonly positions: readonly Position[];
+  /** Holds the positions, and so settles most areas without a look at each. */
+  readonly box: Area;
   readonly fromData: boolean;
   /** Whether longitudes and latitudes in their right order lie in many places far from the areas of use. */
   readonly isWidespread: boolean;
@@ -93,8 +95,10 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
     }
   }
   const fromData = plausible.length > 0;
+  const positions = fromData ? withoutStrays(plausible) : sharedArea(source, target);
   return {
-    positions: fromData ? withoutStrays(plausible) : sharedArea(source, target),
+    positions,
+    box: boxAround(positions),
     fromData,
     isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
     suspicion: areaCheck ? suspicionOf(diagnostician, vertices, places) : undefined,
