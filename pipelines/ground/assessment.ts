@@ -81,7 +81,7 @@ export interface Study {
 }
 
 /** Heunecke's bound for one factor, and Dennis's for towns. */
-export const DEFAULT_TARGET_PPM = 10;
+const DEFAULT_TARGET_PPM = 10;
 const MOST_LISTED = 1000;
 
 export async function beginStudy(config: InputConfig, options: StudyOptions, { warn, say }: Notes): Promise<Study> {

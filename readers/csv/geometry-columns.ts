@@ -16,7 +16,7 @@ const FINE_ANGLE = /^-?\d{1,3}([.,]\d{4}|°)/;
 const WKT_NAME = /^(wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
 
 /** The column that an option means: by exact name, by number from 1, or by name in any spelling; else -1. */
-export function findColumn(names: readonly string[], wanted: string | number): number {
+function findColumn(names: readonly string[], wanted: string | number): number {
   const exact = typeof wanted === "string" ? names.indexOf(wanted) : -1;
   if (exact >= 0) return exact;
   if (/^\d+$/.test(String(wanted))) return Number(wanted) <= names.length ? Number(wanted) - 1 : -1;

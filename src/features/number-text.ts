@@ -31,7 +31,7 @@ export function isAmbiguousNumber(text: string): boolean {
   return /^[+−-]?[1-9]\d{0,2}[.,]\d{3}$/.test(text.trim());
 }
 
-export function otherMark(mark: DecimalMark): DecimalMark {
+function otherMark(mark: DecimalMark): DecimalMark {
   return mark === "." ? "," : ".";
 }
 

@@ -40,7 +40,7 @@ export interface HeightContext extends FieldSource, Pick<PlanContext, "baseDir" 
 }
 
 /** From deep mines to above Everest; beyond lie no-data values such as -9999, and other units. */
-export const HEIGHT_RANGE = [-5000, 9000] as const;
+const HEIGHT_RANGE = [-5000, 9000] as const;
 /** The geoid stays between -107 and 86 m. */
 export const GREATEST_GEOID_HEIGHT = 200;
 

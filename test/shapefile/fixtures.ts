@@ -33,7 +33,7 @@ export function shape(type, parts, patchKinds = []) {
 /** Clockwise, as an outer ring should be. */
 export const square = (x, y, side) => [[x, y], [x, y + side], [x + side, y + side], [x + side, y], [x, y]]; // prettier-ignore
 
-export function shpAndShx(type, shapes, padding = Buffer.alloc(0)) {
+function shpAndShx(type, shapes, padding = Buffer.alloc(0)) {
   const file = (body) =>
     Buffer.concat([bigEndian(9994, 0, 0, 0, 0, 0, 50 + body.length / 2), ints(1000, type), Buffer.alloc(64), body]);
   const records = shapes.map((content, i) => Buffer.concat([bigEndian(i + 1, content.length / 2), content, padding]));

@@ -12,7 +12,7 @@ import type { Pair, SiteOrigin } from "./site-origin.js";
 
 /** Heunecke 2017: one factor serves a site over which the scale varies by no more than this. */
 export const TOLERATED_PPM = 10;
-export const FACTOR_DECIMALS = 9;
+const FACTOR_DECIMALS = 9;
 /** The heights at which people build. */
 const LAND_HEIGHTS = [-450, 5500] as const;
 

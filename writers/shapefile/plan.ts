@@ -1,6 +1,6 @@
+import { basename } from "node:path";
 import type { Crs } from "../../src/crs/model.js";
 import { Recent } from "../../src/crs/recent.js";
-import { basename } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";

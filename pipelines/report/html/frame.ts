@@ -102,7 +102,7 @@ export async function frameOf(sketches: readonly Sketch[]): Promise<Frame> {
   };
 }
 
-export const NOWHERE: Point = [NaN, NaN];
+const NOWHERE: Point = [NaN, NaN];
 
 export function viewOf(extent: Extent, width: number, inDegrees: boolean): View {
   if (!inDegrees) return new View(extent, width, 100);

@@ -4,7 +4,7 @@ import { nameKey } from "../names.js";
 import { readDatum, type Shift } from "./wkt-parts.js";
 import { childOf, childrenOf, lastNumberOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";
 
-export const ARC_SECOND = Math.PI / 648000;
+const ARC_SECOND = Math.PI / 648000;
 
 /** EPSG's codes run from 8605 in this order. */
 export const HELMERT_PARAMETERS = [

@@ -19,7 +19,7 @@ import {
 
 const UNIT_KEYWORDS = { length: ["LENGTHUNIT", "UNIT"], angle: ["ANGLEUNIT", "UNIT"] };
 
-export function readUnit(node: WktNode, type: UnitType): Unit {
+function readUnit(node: WktNode, type: UnitType): Unit {
   const factor = lastNumberOf(node, 1);
   if (!(factor > 1e-12 && factor < 1e9)) throw invalidCrs(`The unit ${quoted(nameOf(node))} has a size of ${factor}.`);
   return knownUnit(type, { name: nameOf(node) || "unknown", factor });
