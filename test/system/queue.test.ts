@@ -78,11 +78,8 @@ it("the map of an HTML report comes back from the worker", async () => {
   await startWorker(url, "--root", cwd);
   await start(["run", "job.json", "--report", "queued.html", "--queue", url], { cwd }).ended;
   datumflow(["run", "job.json", "--report", "local.html"], { cwd });
-  const [queued, local] = ["queued.html", "local.html"].map((name) =>
-    contents(cwd)
-      [name].replaceAll(`${cwd}/`, "")
-      .match(/<figure>.*?<\/figure>/gs),
-  );
+  const figuresOf = (page) => page.replaceAll(`${cwd}/`, "").match(/<figure>.*?<\/figure>/gs);
+  const [queued, local] = ["queued.html", "local.html"].map((name) => figuresOf(contents(cwd)[name]));
   expect(local).toHaveLength(2);
   expect(queued).toEqual(local);
 });
