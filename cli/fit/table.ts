@@ -6,6 +6,7 @@ import type { Notes } from "../../pipelines/stages.js";
 import { rowFault } from "../../readers/csv/faults.js";
 import { readHead } from "../../readers/csv/head.js";
 import { DatumflowError } from "../../src/features/errors.js";
+import { canonicalNumber, isAmbiguousNumber } from "../../src/features/number-text.js";
 import { valueNumber, type DecimalMark } from "../../src/features/values.js";
 import { LF } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -39,7 +40,7 @@ export async function readTable(given: string, options: ReadOptions, notes: Note
       line: head.lineBreaks + scanned.lines[row],
       cells: scanned.texts(row),
     })).filter(({ cells }) => !/^(#(\s|$)|\/\/)/.test(cells[0]));
-    const hasCommas = rows.some(({ cells }) => cells.some((cell) => /^[+-]?[\d.]+,\d+$/.test(cell)));
+    const hasCommas = rows.some(({ cells }) => cells.some((cell) => /,\d+$/.test(cell) && canonicalNumber(cell, ",")));
     return {
       header: head.header?.map((cell) => cell.text) ?? null,
       rows,
@@ -51,13 +52,8 @@ export async function readTable(given: string, options: ReadOptions, notes: Note
   }
 }
 
-/** NaN if the cell is no number. Thousands may be grouped where the decimal mark is there to tell the two apart. */
+/** NaN if the cell is no number. Thousands may be grouped, unless the one mark could as well part decimals. */
 export function numberIn(cell: string | undefined, decimal: DecimalMark): number {
-  const isGrouped = cell !== undefined && /^[+-]?\d{1,3}([.,' \u00a0]\d{3})+[.,]\d+$/.test(cell);
-  const last = cell?.lastIndexOf(decimal) ?? -1;
-  if (!isGrouped || last < 0 || !/^\d+$/.test(cell.slice(last + 1))) return valueNumber(cell, decimal);
-  return valueNumber(
-    cell.slice(0, last).replace(decimal === "." ? /[,' \u00a0]/g : /[.' \u00a0]/g, "") + cell.slice(last),
-    decimal,
-  );
+  const canonical = cell && !isAmbiguousNumber(cell) ? canonicalNumber(cell, decimal) : undefined;
+  return canonical === undefined ? valueNumber(cell, decimal) : valueNumber(canonical);
 }

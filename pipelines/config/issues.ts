@@ -99,13 +99,9 @@ export function describeIssues(
     };
   }
   const found = valueAt(config, path);
-  if (path.length === 0 && !found) {
-    return {
-      code: "bad-config",
-      path,
-      reason: "The config is empty.",
-      remedy: "`datumflow init` writes one to start from.",
-    };
+  if (path.length === 0 && !isMapping(found)) {
+    const reason = found ? "The config is no mapping of keys. Comments start with #." : "The config is empty.";
+    return { code: "bad-config", path, reason, remedy: "`datumflow init` writes one to start from." };
   }
   const expected = expectations(issue).join(" or ");
   const meaning = schemas.find(({ description }) => description)?.description;

@@ -106,6 +106,10 @@ test.each([
   ],
   ["grouped thousands", lines(["xs;ys;xt;yt"], (row) => row.map((number) => number.toLocaleString("de-DE")).join(";"))],
   [
+    "blanks between thousands",
+    lines(["xs;ys;xt;yt"], (row) => row.map((number) => number.toLocaleString("fr-FR")).join(";")),
+  ],
+  [
     "QGIS's georeferencer",
     lines(["#CRS: ", "mapX,mapY,sourceX,sourceY,enable,dX,dY,residual", "5,5,5,5,0,0,0,0"], ([x, y, e, n]) =>
       [e, n, x, y, 1, 0, 0, 0].join(","),
