@@ -75,9 +75,11 @@ export class Input implements Source {
       if (!format) throw statOf(path)?.size === 0 ? emptyInput() : unknownFormat(label, "input");
       const { reader } = await READERS[format]();
       const { warn, say } = notes;
-      warnOfIdleOptions("input", format, options, warn);
       const scratchPath = (): string => scratch.path();
       opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
+      // To name the only layer of a file is no mistake.
+      const named = options.layer === opened.layer.name ? undefined : options.layer;
+      warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : stemOf(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
       return new Input(label, format, layer, [origin ? given : path, ...opened.sidecars], opened, reader, scratch);
