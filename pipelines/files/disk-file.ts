@@ -1,12 +1,14 @@
-import { writeSync } from "node:fs";
-import { open, type FileHandle } from "node:fs/promises";
+// Only flushing waits for the disk. The other calls end in the page cache, sooner than they could be handed to a thread.
+import { closeSync, fdatasync, openSync, writeSync } from "node:fs";
+import { promisify } from "node:util";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { onFile } from "./system-errors.js";
 
 /** Flushing along the way overlaps with the work, and leaves little for the last flush. */
 const FLUSH_EVERY_BYTES = 16 << 20;
-/** Below this, handing a write to another thread takes longer than the write. */
-const SMALL_WRITE_BYTES = 64 << 10;
+const CLOSED = -1;
+
+const datasync = promisify(fdatasync);
 
 export interface ClosableFile extends OutputFile {
   /** Completes the file. */
@@ -23,37 +25,27 @@ export class DiskFile implements ClosableFile {
 
   private constructor(
     readonly path: string,
-    private readonly handle: FileHandle,
+    private descriptor: number,
     private readonly label: string,
     private readonly durable: boolean,
   ) {}
 
   /** `label` names the file in errors. A file that is not `durable` is never flushed. */
-  static async create(path: string, label: string, durable: boolean): Promise<DiskFile> {
-    return new DiskFile(path, await onFile(label, () => open(path, "w+")), label, durable);
+  static create(path: string, label: string, durable: boolean): Promise<DiskFile> {
+    return onFile(label, async () => new DiskFile(path, openSync(path, "w+"), label, durable));
   }
 
   async append(bytes: Uint8Array): Promise<void> {
     const position = this.size;
     this.size += bytes.length;
     await this.writeAt(position, bytes);
-    if (this.durable && !this.flushing && this.size - this.flushedSize > FLUSH_EVERY_BYTES) {
-      this.flushedSize = this.size;
-      this.flushing = this.handle.datasync().then(
-        () => (this.flushing = undefined),
-        (error: Error) => void (this.flushError = error),
-      );
-    }
+    if (!this.flushing && this.size - this.flushedSize > FLUSH_EVERY_BYTES) void this.flush();
   }
 
   writeAt(position: number, bytes: Uint8Array): Promise<void> {
     return onFile(this.label, async () => {
       for (let done = 0; done < bytes.length;) {
-        const span = [done, bytes.length - done, position + done] as const;
-        const isSmall = bytes.length < SMALL_WRITE_BYTES;
-        done += isSmall
-          ? writeSync(this.handle.fd, bytes, ...span)
-          : (await this.handle.write(bytes, ...span)).bytesWritten;
+        done += writeSync(this.descriptor, bytes, done, bytes.length - done, position + done);
       }
     });
   }
@@ -61,14 +53,30 @@ export class DiskFile implements ClosableFile {
   finish(): Promise<void> {
     return onFile(this.label, async () => {
       await this.flushing;
-      // The system reports a failed write-back only once.
+      await this.flush();
       if (this.flushError) throw this.flushError;
-      if (this.durable) await this.handle.datasync();
-      await this.handle.close();
+      this.release();
     });
   }
 
   async close(): Promise<void> {
-    await this.handle.close().catch(() => undefined);
+    await this.flushing;
+    await onFile(this.label, async () => this.release()).catch(() => undefined);
+  }
+
+  /** The system reports a failed write-back only once, so the error is kept. */
+  private async flush(): Promise<void> {
+    if (!this.durable) return;
+    this.flushedSize = this.size;
+    this.flushing = datasync(this.descriptor).catch((error: Error) => void (this.flushError ??= error));
+    await this.flushing;
+    this.flushing = undefined;
+  }
+
+  /** The descriptor is forgotten first, since the system may give its number to another file. */
+  private release(): void {
+    const { descriptor } = this;
+    this.descriptor = CLOSED;
+    if (descriptor !== CLOSED) closeSync(descriptor);
   }
 }

@@ -95,7 +95,10 @@ export class Staging {
   async end(): Promise<void> {
     // Removing a folder can take longer than converting a small file, so the usual case is left to other threads.
     try {
-      if (this.emptied) for (const folder of [this.emptied, this.folder, this.lock]) await rmdir(folder);
+      if (this.emptied) {
+        for (const folder of [this.emptied, this.folder, this.lock]) await rmdir(folder);
+        return release(this.folder);
+      }
     } catch {
       // There are scratch files, or another run has come for the lock.
     }

@@ -3,7 +3,7 @@ import { DEGREE } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
 import { WGS84_DATUM } from "../datums.js";
 import type { Area } from "../model.js";
-import { degreesOutside, holds, overlapOf, sizeOf, widened, type Position } from "./areas.js";
+import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { openGridOf } from "./steps.js";
@@ -61,13 +61,8 @@ function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
   return direct.some(isNull) ? direct : paths;
 }
 
-function positionsIn(area: Area | undefined, { positions, box }: Survey): readonly Position[] {
-  if (!area || !overlapOf([area, box])) return [];
-  return holds(area, box) ? positions : positions.filter((at) => degreesOutside(area, at[0], at[1]) === 0);
-}
-
 function shareInside(area: Area | undefined, survey: Survey): number {
-  return positionsIn(area, survey).length / survey.positions.length;
+  return survey.positionsIn(area).length / survey.positions.length;
 }
 
 /** A grid's box also holds cells without data; with `margin`, its nodes beyond the box count too. */
@@ -82,7 +77,7 @@ export async function coverageOf(legs: readonly Leg[], survey: Survey, margin = 
   );
   const covered = grids.reduce(
     (positions, grid) => positions.filter((at) => grid.covers(at[0] * DEGREE, at[1] * DEGREE)),
-    positionsIn(area, survey),
+    survey.positionsIn(area),
   );
   return covered.length / survey.positions.length;
 }
@@ -165,7 +160,7 @@ export async function rankRoutes(
   const [near, far]: Candidate[][] = [[], []];
   for (const candidate of (isForced ? paths : withoutHubsIfNull(paths)).map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
-    if (!isForced && positionsIn(reach, survey).length === 0) {
+    if (!isForced && survey.positionsIn(reach).length === 0) {
       far.push(candidate);
       continue;
     }

@@ -3,7 +3,7 @@ import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
 import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry.js";
-import { boxAround, degreesOutside, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
+import { boxAround, degreesOutside, holds, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
 import { conversionOf } from "./conversions.js";
 import { Diagnostician, FAR } from "./diagnose.js";
 import { suspicionMargin } from "./judge.js";
@@ -11,8 +11,7 @@ import { suspicionMargin } from "./judge.js";
 export interface Survey {
   /** The vertices that vote; with no data, points spread over the area that the two systems share. */
   readonly positions: readonly Position[];
-  /** Holds the positions, and so settles most areas without a look at each. */
-  readonly box: Area;
+  positionsIn(area: Area | undefined): readonly Position[];
   readonly fromData: boolean;
   /** Whether longitudes and latitudes in their right order lie in many places far from the areas of use. */
   readonly isWidespread: boolean;
@@ -26,7 +25,7 @@ export interface Survey {
 const STRAY_DISTANCE = 2;
 
 function quantile(values: readonly number[], share: number): number {
-  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1))];
+  return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
 }
 
 function withoutStrays(positions: readonly Position[]): readonly Position[] {
@@ -66,6 +65,20 @@ function suspicionOf(diagnostician: Diagnostician, vertices: Float64Array, place
   return first;
 }
 
+/** Hundreds of routes share a few areas, and the data's box settles most of those without a look at each position. */
+function finderAmong(positions: readonly Position[]): Survey["positionsIn"] {
+  const box = boxAround(positions);
+  const known = new Map<string, readonly Position[]>();
+  return (area) => {
+    if (!area || !overlapOf([area, box])) return [];
+    if (holds(area, box)) return positions;
+    const key = area.join();
+    const inside = known.get(key) ?? positions.filter((at) => degreesOutside(area, at[0], at[1]) === 0);
+    known.set(key, inside);
+    return inside;
+  };
+}
+
 function sharedArea(source: Crs, target: Crs): Position[] {
   const areas = [source, target].map((crs) => crs.area ?? geographicCrsOf(crs).area ?? WORLD);
   return latticeIn(overlapOf(areas) ?? areas[0]);
@@ -98,7 +111,7 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
   const positions = fromData ? withoutStrays(plausible) : sharedArea(source, target);
   return {
     positions,
-    box: boxAround(positions),
+    positionsIn: finderAmong(positions),
     fromData,
     isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
     suspicion: areaCheck ? suspicionOf(diagnostician, vertices, places) : undefined,
