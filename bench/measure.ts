@@ -48,13 +48,15 @@ function once({ command, folder, pipeTo }: Contender): Measure {
   return { seconds, memory: timed === command ? NaN : Number(readFileSync(log, "utf8")) / 1024 };
 }
 
-/** The median time and the highest memory of each, whole process. They take turns, so that drift hits all alike. */
+/** The median time and the highest memory. */
+export function summary(runs: readonly Measure[]): Measure {
+  return { seconds: median(runs.map(({ seconds }) => seconds)), memory: Math.max(...runs.map(({ memory }) => memory)) };
+}
+
+/** Measures each as a whole process. They take turns, so that drift hits all alike. */
 export function race(contenders: readonly Contender[], runs = RUNS): Measure[] {
   const rounds = Array.from({ length: runs }, () => contenders.map(once));
-  return contenders.map((_, index) => ({
-    seconds: median(rounds.map((round) => round[index].seconds)),
-    memory: Math.max(...rounds.map((round) => round[index].memory)),
-  }));
+  return contenders.map((_, index) => summary(rounds.map((round) => round[index])));
 }
 
 export function timeText({ seconds }: Pick<Measure, "seconds">): string {

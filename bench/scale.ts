@@ -10,6 +10,8 @@ import {
   printRow,
   race,
   ratioText,
+  RUNS,
+  summary,
   timeText,
   type Contender,
 } from "./measure.js";
@@ -41,11 +43,17 @@ export function benchLarge(): void {
 }
 
 export function benchMany(): void {
-  const [sheets, folder] = [smallShapefiles(SHEETS), outputFolder("sheets")];
+  const sheets = smallShapefiles(SHEETS);
   const loop = 'for file in "$1"/*.shp; do ogr2ogr -t_srs EPSG:25832 "$2/${file##*/}" "$file" || exit; done';
-  const job = ["convert", join(sheets, "*.shp"), join(folder, "{name}.shp"), "--to", "EPSG:25832"];
-  const [ogr] = race([{ folder, command: ["bash", "-c", loop, "bash", sheets, folder] }], 1);
-  const [ours] = race([{ folder, command: [...DATUMFLOW, ...job] }]);
+  // A folder for each run: ext4 is slow to create files just after thousands were deleted.
+  const [theirs, ...folders] = Array.from({ length: 1 + RUNS }, (_, run) => outputFolder(`sheets-${run}`));
+  const convert = (folder: string): Contender => ({
+    folder,
+    command: [...DATUMFLOW, "convert", join(sheets, "*.shp"), join(folder, "{name}.shp"), "--to", "EPSG:25832"],
+  });
+  const looped = { folder: theirs, command: ["bash", "-c", loop, "bash", sheets, theirs] };
+  const [ogr, ...runs] = race([looped, ...folders.map(convert)], 1);
+  const ours = summary(runs);
   printHead("Job", "ogr2ogr in a loop", "datumflow", "Ratio", "Memory");
   const cells = [timeText(ogr), timeText(ours), ratioText(ogr.seconds, ours.seconds), memoryText(ours)];
   printRow(`${SHEETS} Shapefiles of 50 polygons`, ...cells);
