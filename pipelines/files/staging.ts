@@ -3,7 +3,7 @@
 //   .out.shp.datumflow/OWNER/old/    the files being replaced
 // So a run that finds an abandoned one can tell whether to finish the exchange or to undo it.
 import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
-import { mkdir, rmdir } from "node:fs/promises";
+import { rmdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DatumflowError } from "../../src/features/errors.js";
@@ -52,7 +52,7 @@ export class Staging {
   static async begin(target: string): Promise<Staging> {
     const staging = new Staging(target);
     for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
-      if (await staging.claim()) return staging;
+      if (staging.claim()) return staging;
       // Two runs that start together both step back, and one of them comes first the next time.
       await sleep(10 + 40 * Math.random());
     }
@@ -112,11 +112,11 @@ export class Staging {
     while (removeIfEmpty(folder) && this.made && folder.length > this.made.length) folder = dirname(folder);
   }
 
-  private async claim(): Promise<boolean> {
+  private claim(): boolean {
     this.made ??= mkdirSync(this.home, { recursive: true });
     hold(this.folder, () => this.endNow());
     try {
-      await mkdir(join(this.folder, "new"), { recursive: true });
+      mkdirSync(join(this.folder, "new"), { recursive: true });
     } catch (error) {
       release(this.folder);
       // The last holder has just removed the lock folder.

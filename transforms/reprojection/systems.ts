@@ -21,7 +21,7 @@ export async function sampledVertices(context: Pick<PlanContext, "sample">): Pro
       vertices.push(xy[2 * vertex], xy[2 * vertex + 1], z?.[vertex] ?? NaN, NaN);
     }
   }
-  return Float64Array.from(vertices);
+  return new Float64Array(vertices);
 }
 
 export async function sampleHasZ(context: PlanContext): Promise<boolean | "unseen"> {

@@ -49,7 +49,7 @@ function isDetour(path: Path, source: string): boolean {
   return modern.includes(true) && modern.slice(modern.indexOf(true), modern.lastIndexOf(true)).includes(false);
 }
 
-export function findPaths({ source, target, extra }: PathQuery): Leg[][] {
+function search({ source, target, extra }: PathQuery): Leg[][] {
   const isEnd = (datum: string): boolean => datum === source || datum === target;
   const links = [...linkEdges(), ...extra].filter(
     (edge) => edge.role === "link" || (edge.role === "member" && isEnd(edge.source)),
@@ -86,4 +86,14 @@ export function findPaths({ source, target, extra }: PathQuery): Leg[][] {
     .filter((path) => path.some(({ edge }) => extra.includes(edge)) || staysGlobal(path, source, target))
     .filter((path) => !isDetour(path, source))
     .map((path) => path.map(({ edge, inverse }) => ({ operation: edge.resolve(), inverse })));
+}
+
+/** The inputs of a job mostly ask the same. */
+let last: { readonly ends: string; readonly paths: Leg[][] } | undefined;
+
+export function findPaths(query: PathQuery): readonly Leg[][] {
+  if (query.extra.length > 0) return search(query);
+  const ends = `${query.source} ${query.target}`;
+  if (last?.ends !== ends) last = { ends, paths: search(query) };
+  return last.paths;
 }

@@ -113,7 +113,7 @@ function namedOperation(text: string): CoordinateOperation {
   );
 }
 
-function pathsWith(operations: readonly CoordinateOperation[], { source, target, links }: Ends): Leg[][] {
+function pathsWith(operations: readonly CoordinateOperation[], { source, target, links }: Ends): readonly Leg[][] {
   return findPaths({ source: source.id, target: target.id, extra: [...links, ...operations.map((op) => edgeOf(op))] });
 }
 
@@ -135,7 +135,7 @@ function headerDatum(name: string | undefined): string | undefined {
   return name === undefined ? undefined : (name.includes(":") ? crsByCode(name)?.datum : findDatum(name))?.id;
 }
 
-async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: Notes): Promise<Leg[][]> {
+async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: Notes): Promise<readonly Leg[][]> {
   const file = basename(path);
   const step: Step = { kind: "grid", names: [file], path };
   const grid = await openGridOf("horizontal", step);
@@ -177,7 +177,7 @@ export async function requestedPaths(
   ends: Ends,
   request: Request,
   context: Folders & Notes,
-): Promise<Leg[][] | undefined> {
+): Promise<readonly Leg[][] | undefined> {
   const { operation, grid, gridInverse = false } = request;
   if (operation !== undefined) return pathsByCode(String(operation), ends);
   if (grid !== undefined) return pathsByGrid(findGridFile(grid, context), gridInverse, ends, context);

@@ -3,7 +3,16 @@ import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
 import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry.js";
-import { boxAround, degreesOutside, holds, latticeIn, overlapOf, WORLD, wrapLongitude, type Position } from "./areas.js";
+import {
+  boxAround,
+  degreesOutside,
+  holds,
+  latticeIn,
+  overlapOf,
+  WORLD,
+  wrapLongitude,
+  type Position,
+} from "./areas.js";
 import { conversionOf } from "./conversions.js";
 import { Diagnostician, FAR } from "./diagnose.js";
 import { suspicionMargin } from "./judge.js";
@@ -23,6 +32,8 @@ export interface Survey {
 
 /** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
 const STRAY_DISTANCE = 2;
+/** Enough, evenly spread, to find that middle and that distance. */
+const MOST_SORTED = 200;
 
 function quantile(values: readonly number[], share: number): number {
   return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
@@ -32,15 +43,17 @@ function withoutStrays(positions: readonly Position[]): readonly Position[] {
   const isNearFirst = (position: Position): boolean =>
     Math.max(Math.abs(position[0] - positions[0][0]), Math.abs(position[1] - positions[0][1])) <= STRAY_DISTANCE / 2;
   if (positions.every(isNearFirst)) return positions;
-  const easts = positions.map(([longitude]) => wrapLongitude(longitude - positions[0][0]));
-  const norths = positions.map(([, latitude]) => latitude);
-  const [east, north] = [quantile(easts, 0.5), quantile(norths, 0.5)];
-  const distances = easts.map((_, i) =>
-    Math.max(Math.abs(wrapLongitude(easts[i] - east)), Math.abs(norths[i] - north)),
-  );
-  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(distances, 0.9));
   // Of two vertices, neither can be called the stray.
-  return positions.filter((_, i) => positions.length < 3 || distances[i] <= limit);
+  if (positions.length < 3) return positions;
+  const stride = Math.ceil(positions.length / MOST_SORTED);
+  const some = positions.filter((_, i) => i % stride === 0);
+  const easts = some.map((position) => wrapLongitude(position[0] - positions[0][0]));
+  const norths = some.map((position) => position[1]);
+  const [east, north] = [positions[0][0] + quantile(easts, 0.5), quantile(norths, 0.5)];
+  const distance = (position: Position): number =>
+    Math.max(Math.abs(wrapLongitude(position[0] - east)), Math.abs(position[1] - north));
+  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(some.map(distance), 0.9));
+  return positions.filter((position) => distance(position) <= limit);
 }
 
 /** So many far vertices that no mistake explains, in so many cells of FAR degrees, are more than strays. */
@@ -97,8 +110,8 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
   for (let i = 0; i < geodetic.length; i += STRIDE) {
     const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
     if (Number.isNaN(position[0] + position[1])) continue;
-    const outside = degreesOutside(source.area, ...position);
-    const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, ...position) > FAR);
+    const outside = degreesOutside(source.area, position[0], position[1]);
+    const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, position[0], position[1]) > FAR);
     const isStray = outside > 2 * FAR && source.kind === "projected";
     if (isSuspect && (isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
     else {
