@@ -5,7 +5,7 @@ import type { OutputFile } from "../../src/formats/writer.js";
 import { onFile } from "./system-errors.js";
 
 /** Flushing along the way overlaps with the work, and leaves little for the last flush. */
-const FLUSH_EVERY_BYTES = 16 << 20;
+const FLUSH_EVERY_BYTES = 6 << 20;
 const CLOSED = -1;
 
 const datasync = promisify(fdatasync);
