@@ -52,14 +52,25 @@ export function outcomeText({ path, status, counts, outputs, rejects }: InputRep
     : `${path}: ${countsText(counts)} to ${where}${rest}`;
 }
 
-function methodLines({ crs, targetCrs, operations, notes, stages, status }: InputReport): string[] {
+function routeLines({ crs, targetCrs, operations, stages, status }: InputReport): string[] {
   const [from, to] = [crsText(crs), crsText(targetCrs)];
   return [
     from === to ? `CRS: ${from}` : `from ${from} to ${to}`,
     ...(status === "planned" && stages.length ? [`stages: ${stages.map(({ name }) => name).join(", ")}`] : []),
     ...operations.map(operationLine),
-    ...notes,
   ];
+}
+
+/** Each route once and whole, so that no system stands above the operation of another. */
+function methodLines(inputs: readonly InputReport[]): string[] {
+  const byRoute = new Map<string, Set<string>>();
+  for (const input of inputs) {
+    const route = routeLines(input);
+    const lines = byRoute.get(route.join()) ?? new Set(route);
+    for (const note of input.notes) lines.add(note);
+    byRoute.set(route.join(), lines);
+  }
+  return [...byRoute.values()].flatMap((lines) => [...lines]);
 }
 
 function atMost(lines: readonly string[], most: number): string[] {
@@ -70,7 +81,7 @@ function atMost(lines: readonly string[], most: number): string[] {
 export function summaryLines({ inputs, counts, status }: Report): string[] {
   const good = withLayerNames(inputs).filter((input) => input.status !== "failed");
   const most = status === "planned" ? Infinity : MOST_LISTED;
-  const methods = atMost([...new Set(good.flatMap(methodLines))], most).map((line) => `  ${line}`);
+  const methods = atMost(methodLines(good), most).map((line) => `  ${line}`);
   const lines = [...atMost(good.map(outcomeText), most), ...methods];
   if (inputs.length < 2) return lines;
   const states = ["skipped", "failed"].flatMap((state) => {
