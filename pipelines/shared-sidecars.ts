@@ -25,11 +25,9 @@ export interface SharedSidecars {
 
 /** The tables beside a Shapefile that have its name. */
 function tablesBeside(shapefile: string): string[] {
-  const stem = stemOf(shapefile);
-  return TABLE_EXTENSIONS.flatMap((extension) => {
-    const plain = [extension, extension.toUpperCase()].find((spelling) => existsSync(stem + spelling));
-    return [...(plain ? [stem + plain] : []), ...[`${stem}${extension}.gz`].filter((path) => existsSync(path))];
-  });
+  const plain = TABLE_EXTENSIONS.flatMap((extension) => findSidecar(shapefile, extension) ?? []);
+  const packed = TABLE_EXTENSIONS.map((extension) => shapefile.replace(/\.shp$/i, `${extension}.gz`));
+  return [...plain, ...packed.filter((path) => existsSync(path))];
 }
 
 /** Whether a .prj states the layer's CRS in the older WKT, which is all that readers of Shapefiles know. */

@@ -66,6 +66,14 @@ describe("the choice of an operation", () => {
     expect(warnings).toMatchObject([{ code: "outside-operation-area", count: 1 }]);
   });
 
+  it("chooses alike whether two regions follow one another or take turns", async () => {
+    const region = (longitude) => Array.from({ length: 200 }, (_, i) => [longitude + i / 1000, 39]);
+    const [turkish, greek] = [region(29), region(22)];
+    const orders = [[...turkish, ...greek], turkish.flatMap((point, i) => [point, greek[i]])];
+    const [inRuns, inTurns] = await Promise.all(orders.map((points) => shift("EPSG:4230", { to: WGS84 }, points)));
+    expect(inTurns.codes).toEqual(inRuns.codes);
+  });
+
   it("rejects what lies outside the operation's area when an accuracy is demanded", async () => {
     const turkish = Array.from({ length: 30 }, (_, i) => [29 + i / 100, 39]);
     const { rejected } = await shift("EPSG:4230", { to: WGS84, accuracy: 2 }, [...turkish, [22, 39]]);

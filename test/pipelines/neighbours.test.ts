@@ -25,6 +25,13 @@ describe("a Shapefile beside a table of its name", () => {
     expect((await readingOf(dir, "points.shp")).crs).toBe("EPSG:25832");
   });
 
+  it("does not lend its CRS to a table whose extension is in mixed case", async () => {
+    const dir = folder({ "points.csv": POINTS });
+    await job(dir, { input: GK, output: "out.Csv" });
+    await job(dir, { input: GK, stages: REPROJECT, output: "out.shp", overwrite: true });
+    expect((await readingOf(dir, "out.Csv")).crs).toBe("EPSG:31467");
+  });
+
   it("does not leave the table a .prj that `crs` had to overrule", async () => {
     const dir = folder({ "points.csv": POINTS });
     await job(dir, { input: GK, stages: REPROJECT, output: "utm.shp" });

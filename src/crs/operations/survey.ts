@@ -32,8 +32,6 @@ export interface Survey {
 
 /** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
 const STRAY_DISTANCE = 2;
-/** Enough, evenly spread, to find that middle and that distance. */
-const MOST_SORTED = 200;
 
 function quantile(values: readonly number[], share: number): number {
   return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
@@ -45,14 +43,12 @@ function withoutStrays(positions: readonly Position[]): readonly Position[] {
   if (positions.every(isNearFirst)) return positions;
   // Of two vertices, neither can be called the stray.
   if (positions.length < 3) return positions;
-  const stride = Math.ceil(positions.length / MOST_SORTED);
-  const some = positions.filter((_, i) => i % stride === 0);
-  const easts = some.map((position) => wrapLongitude(position[0] - positions[0][0]));
-  const norths = some.map((position) => position[1]);
+  const easts = positions.map((position) => wrapLongitude(position[0] - positions[0][0]));
+  const norths = positions.map((position) => position[1]);
   const [east, north] = [positions[0][0] + quantile(easts, 0.5), quantile(norths, 0.5)];
   const distance = (position: Position): number =>
     Math.max(Math.abs(wrapLongitude(position[0] - east)), Math.abs(position[1] - north));
-  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(some.map(distance), 0.9));
+  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(positions.map(distance), 0.9));
   return positions.filter((position) => distance(position) <= limit);
 }
 
@@ -78,7 +74,7 @@ function suspicionOf(diagnostician: Diagnostician, vertices: Float64Array, place
   return first;
 }
 
-/** Hundreds of routes share a few areas, and the data's box settles most of those without a look at each position. */
+/** Many routes share a few areas, and the data's box settles most of those without a look at each position. */
 function finderAmong(positions: readonly Position[]): Survey["positionsIn"] {
   const box = boxAround(positions);
   const known = new Map<string, readonly Position[]>();
