@@ -32,7 +32,7 @@ export class DiskFile implements ClosableFile {
 
   /** `label` names the file in errors. A file that is not `durable` is never flushed. */
   static create(path: string, label: string, durable: boolean): Promise<DiskFile> {
-    return onFile(label, async () => new DiskFile(path, openSync(path, "w+"), label, durable));
+    return onFile(label, () => new DiskFile(path, openSync(path, "w+"), label, durable));
   }
 
   async append(bytes: Uint8Array): Promise<void> {
@@ -61,7 +61,11 @@ export class DiskFile implements ClosableFile {
 
   async close(): Promise<void> {
     await this.flushing;
-    await onFile(this.label, async () => this.release()).catch(() => undefined);
+    try {
+      this.release();
+    } catch {
+      // The file is being discarded.
+    }
   }
 
   /** The system reports a failed write-back only once, so the error is kept. */

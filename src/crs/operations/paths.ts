@@ -1,6 +1,7 @@
 // The ways from one datum to another: at most two operations, joined by any links that change no coordinate.
 import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { Recent } from "../recent.js";
 import { edgesAt, isGlobalFrame, linkEdges, sameEllipsoid, type Edge } from "./catalogue.js";
 import type { Leg } from "./model.js";
 
@@ -88,12 +89,10 @@ function search({ source, target, extra }: PathQuery): Leg[][] {
     .map((path) => path.map(({ edge, inverse }) => ({ operation: edge.resolve(), inverse })));
 }
 
-/** The inputs of a job mostly ask the same. */
-let last: { readonly ends: string; readonly paths: Leg[][] } | undefined;
+const recentPaths = new Recent<Leg[][]>();
 
 export function findPaths(query: PathQuery): readonly Leg[][] {
-  if (query.extra.length > 0) return search(query);
-  const ends = `${query.source} ${query.target}`;
-  if (last?.ends !== ends) last = { ends, paths: search(query) };
-  return last.paths;
+  return query.extra.length > 0
+    ? search(query)
+    : recentPaths.get(`${query.source} ${query.target}`, () => search(query));
 }
