@@ -10,7 +10,7 @@ import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/g
 import { convert } from "../support/run.js";
 
 const run = (command, ...args) => execFileSync(command, args, { encoding: "utf8", stdio: "pipe" });
-const validate = (path) => run("/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg", "--extra", path);
+const validate = (path) => run("python3", "-m", "osgeo_utils.samples.validate_gpkg", "--extra", path);
 const byNumber = (features) => features.toSorted((a, b) => a.properties.n - b.properties.n);
 
 const TYPED = {

@@ -17,7 +17,7 @@ function python(script, input) {
   const program = `import json, sys, warnings\nwarnings.simplefilter("ignore")\n${script}
 json.dump([answer(item) for item in json.load(sys.stdin)], sys.stdout)`;
   const options = { input: JSON.stringify(input), encoding: "utf8", maxBuffer: 1 << 29 } as const;
-  return JSON.parse(execFileSync("/usr/bin/python3", ["-c", program], options));
+  return JSON.parse(execFileSync("python3", ["-c", program], options));
 }
 
 function sample() {

@@ -55,9 +55,7 @@ test.each([
 function invalid(geometries) {
   const script =
     "import json, sys\nfrom osgeo import ogr\nprint(json.dumps([g for g in json.load(sys.stdin) if not ogr.CreateGeometryFromJson(json.dumps(g)).IsValid()]))";
-  return JSON.parse(
-    execFileSync("/usr/bin/python3", ["-c", script], { input: JSON.stringify(geometries), encoding: "utf8" }),
-  );
+  return JSON.parse(execFileSync("python3", ["-c", script], { input: JSON.stringify(geometries), encoding: "utf8" }));
 }
 
 test("GEOS finds clipped and simplified polygons valid", async () => {

@@ -51,7 +51,7 @@ def distortion(crs, name, lon, lat, h):
     return [1e6 * (Proj(crs).get_factors(lon, lat).parallel_scale * radius / (radius + h) - 1), *Proj(crs)(lon, lat)]
 print(json.dumps([[distortion(CRS(text), *town) for town in towns] for text in texts]))`;
     const request = JSON.stringify([[proj, wkt, prj], TOWNS]);
-    const found = JSON.parse(execFileSync("/usr/bin/python3", ["-c", script], { input: request, encoding: "utf8" }));
+    const found = JSON.parse(execFileSync("python3", ["-c", script], { input: request, encoding: "utf8" }));
     for (const towns of found) {
       towns.forEach(([ppm, x, y], i) => {
         expect(ppm).toBeCloseTo(points[i].distortionPpm, 2);

@@ -20,7 +20,7 @@ const TENTH_MM = 1e-4;
 function proj(request) {
   const input = JSON.stringify({ grids: GRIDS, ...request });
   const script = new URL("operations.py", import.meta.url).pathname;
-  return JSON.parse(execFileSync("/usr/bin/python3", [script], { input, encoding: "utf8", maxBuffer: 1 << 28 }));
+  return JSON.parse(execFileSync("python3", [script], { input, encoding: "utf8", maxBuffer: 1 << 28 }));
 }
 
 /** In metres, whatever the system. */

@@ -34,7 +34,7 @@ async function verdictOn(code, rows) {
 
 test("at least 99 % agree with PROJ to 1 mm both ways, and none is wrong", async () => {
   const script = join(ROOT, "test/peers/projection-sweep.py");
-  const systems = JSON.parse(execFileSync("/usr/bin/python3", [script], { encoding: "utf8", maxBuffer: 1 << 28 }));
+  const systems = JSON.parse(execFileSync("python3", [script], { encoding: "utf8", maxBuffer: 1 << 28 }));
   const current = Object.keys(systems).filter((code) => !rowByCode(code).deprecated);
   const byVerdict = {};
   for (const code of current) (byVerdict[await verdictOn(`EPSG:${code}`, systems[code])] ??= []).push(code);

@@ -23,7 +23,7 @@ test("polygons on a small grid, where rings often touch, are valid exactly when 
   const parts = fc.array(fc.array(ring, { minLength: 1, maxLength: 3 }), { minLength: 1, maxLength: 2 });
   const geometries = fc.sample(parts, 30_000).map((coordinates) => ({ type: "MultiPolygon", coordinates }));
   const input = JSON.stringify(geometries);
-  const verdicts = JSON.parse(execFileSync("/usr/bin/python3", ["-c", GEOS], { input, encoding: "utf8" }));
+  const verdicts = JSON.parse(execFileSync("python3", ["-c", GEOS], { input, encoding: "utf8" }));
   expect(verdicts.filter(Boolean).length).toBeGreaterThan(3000);
   const disputed = geometries.filter((geometry, i) => (findFlaw(geometry, true) === undefined) !== verdicts[i]);
   expect(disputed.slice(0, 3).map((geometry) => JSON.stringify(geometry))).toEqual([]);

@@ -74,7 +74,7 @@ json.dump([read(path, request["options"]) for path in request["paths"]], sys.std
 /** `gdalRead` for many files in one process, which saves GDAL's start for each. */
 export function gdalReadAll(paths, options = {}) {
   const input = JSON.stringify({ paths, options });
-  return JSON.parse(execFileSync("/usr/bin/python3", ["-c", READ], { input, encoding: "utf8", maxBuffer: 1 << 29 }));
+  return JSON.parse(execFileSync("python3", ["-c", READ], { input, encoding: "utf8", maxBuffer: 1 << 29 }));
 }
 
 /**
