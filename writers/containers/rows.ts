@@ -154,20 +154,3 @@ export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry): Encode<Sum
     return { bytes: [piece.out.finish()], meta: piece.summary };
   };
 }
-
-export function countMissingHeights(ledger: Pick<Ledger, "warn">): void {
-  ledger.warn("missing-z", "Vertices without a height, among others that have one, were written with a height of 0.");
-}
-
-/** A vertex's Z, which neither format can leave out. */
-export function heightOf({ z }: Geometries, vertex: number): number {
-  return z && !Number.isNaN(z[vertex]) ? z[vertex] : 0;
-}
-
-export function lacksHeights(geometries: Geometries, feature: number): boolean {
-  const end = firstVertex(geometries, feature + 1);
-  for (let vertex = firstVertex(geometries, feature); vertex < end; vertex++) {
-    if (!geometries.z || Number.isNaN(geometries.z[vertex])) return true;
-  }
-  return false;
-}

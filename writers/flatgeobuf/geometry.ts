@@ -10,10 +10,10 @@ import {
 } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import { countMissingHeights, heightOf, lacksHeights } from "../../src/formats/containers/heights.js";
 import { partsOf } from "../../src/formats/containers/shapes.js";
 import { FlatWriter } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { FEATURE, GEOMETRY } from "../../src/formats/flatgeobuf/schema.js";
-import { countMissingHeights, heightOf, lacksHeights } from "../containers/rows.js";
 
 const EMPTY = "FlatGeobuf has no empty geometries: they were written as null, or left out of their collection.";
 
