@@ -1,7 +1,8 @@
 import { POLYGON, type Extent, type Geometries } from "../features/geometries.js";
 import { Chains, clipEdge } from "./chains.js";
+import type { EdgeIndex } from "./edge-index.js";
 import { rejoin } from "./rejoin.js";
-import { closed, partExtent, ringArea, shapeOf, sweptArea, type Path, type Shape } from "./shapes.js";
+import { closed, partExtent, ringArea, shapeOf, sweptArea, type Path, type Shape, type Vertex } from "./shapes.js";
 
 export function areApart(a: Extent, b: Extent): boolean {
   return a[0] > b[2] || a[1] > b[3] || a[2] < b[0] || a[3] < b[1];
@@ -23,21 +24,52 @@ function chainsOf(path: Path, box: Extent, isRing: boolean): Path[] {
   return chains.finish();
 }
 
-/** The signed area of the rings to the right of `x`, between the box's bottom and top. */
-function areaRightOf(rings: readonly Path[], x: number, box: Extent): number {
-  const strip: Extent = [x, box[1], Infinity, box[3]];
-  let area = 0;
-  for (const ring of rings) {
-    for (let i = 1; i < ring.length; i++) {
-      const edge = clipEdge(ring[i - 1], ring[i], strip);
-      if (edge) area += sweptArea(...edge, x);
-    }
-  }
-  return area;
+/**
+ * An edge's share of its polygon's signed area in the box. The shares add up to that area over the edges that meet
+ * the strip from the box towards greater x.
+ */
+function areaShare(from: Vertex, to: Vertex, box: Extent): number {
+  const rightOf = (x: number): number => {
+    const edge = clipEdge(from, to, [x, box[1], Infinity, box[3]]);
+    return edge ? sweptArea(...edge, x) : 0;
+  };
+  return rightOf(box[0]) - rightOf(box[2]);
+}
+
+/** The same for the strip towards greater y: with x and y exchanged, which reverses the sign. */
+function areaShareAbove(from: Vertex, to: Vertex, box: Extent): number {
+  const mirrored = ([x, y]: Vertex): Vertex => [y, x, NaN, NaN];
+  return -areaShare(mirrored(from), mirrored(to), [box[1], box[0], box[3], box[2]]);
+}
+
+/** With closed rings that have the polygon on their left. */
+export function oriented(polygon: Shape): Shape {
+  return polygon.map(closed).map((ring, i) => (ringArea(ring) > 0 === (i === 0) ? ring : ring.toReversed()));
 }
 
 export function clipPolygonToBox(polygon: Shape, box: Extent): Shape[] {
-  const rings = polygon.map(closed).map((ring, i) => (ringArea(ring) > 0 === (i === 0) ? ring : ring.toReversed()));
+  const rings = oriented(polygon);
   const ringChains = rings.map((ring) => chainsOf(ring, box, true));
-  return rejoin(ringChains, box, areaRightOf(rings, box[0], box) - areaRightOf(rings, box[2], box), rings[0]);
+  let area = 0;
+  for (const ring of rings) for (let i = 1; i < ring.length; i++) area += areaShare(ring[i - 1], ring[i], box);
+  return rejoin(ringChains, box, area, rings[0]);
+}
+
+/** Clips the `oriented` polygons of an index, looking only at the edges of one strip. Z and M are not kept. */
+export function clipIndexToBox(index: EdgeIndex, box: Extent): Shape[] {
+  const { axis, edges } = index.strip(box);
+  const polygons = new Map<number, { area: number; rings: Map<number, Chains> }>();
+  for (const { from, to, owner, ring } of edges) {
+    // The outer ring comes first, even if none of it is near.
+    const polygon = polygons.get(owner) ?? { area: 0, rings: new Map([[0, new Chains(box, true)]]) };
+    const chains = polygon.rings.get(ring) ?? new Chains(box, true);
+    polygons.set(owner, polygon);
+    polygon.rings.set(ring, chains);
+    polygon.area += (axis === 0 ? areaShare : areaShareAbove)(from, to, box);
+    chains.add(from, to);
+  }
+  return [...polygons.values()].flatMap(({ area, rings }) => {
+    const ringChains = [...rings.values()].map((chains) => chains.finish());
+    return rejoin(ringChains, box, area, [[box[0], box[1], NaN, NaN]]);
+  });
 }

@@ -1,7 +1,7 @@
 import { intersect } from "@turf/intersect";
 import type { Feature, MultiPolygon, Position } from "geojson";
-import { joinExtents, LINE_STRING, POINT, type Extent, type Geometries } from "../features/geometries.js";
-import { areApart, clipPolygonToBox } from "./box-clip.js";
+import { LINE_STRING, POINT, type Extent, type Geometries } from "../features/geometries.js";
+import { clipIndexToBox, oriented } from "./box-clip.js";
 import { edgeExtent, EdgeIndex, shareAlong, side } from "./edge-index.js";
 import {
   between,
@@ -15,21 +15,12 @@ import {
   type Vertex,
 } from "./shapes.js";
 
-function extentOfPath(path: Path): Extent {
-  return path.reduce<Extent>(
-    (extent, vertex) => joinExtents(extent, edgeExtent(vertex, vertex)) ?? extent,
-    edgeExtent(path[0], path[0]),
-  );
-}
-
 /** Clips parts to the union of some polygons. Only a polygon that their border may touch costs an overlay. */
 export class PolygonMask {
   private readonly index: EdgeIndex;
-  private readonly extents: Extent[];
 
-  constructor(private readonly polygons: readonly Shape[]) {
-    this.index = new EdgeIndex(polygons);
-    this.extents = polygons.map(([outer]) => extentOfPath(outer));
+  constructor(polygons: readonly Shape[]) {
+    this.index = new EdgeIndex(polygons.map(oriented));
   }
 
   /** What is left of the part, the border included; undefined if that is all of it. */
@@ -88,9 +79,7 @@ export class PolygonMask {
     const box: Extent = [extent[0] - margin, extent[1] - margin, extent[2] + margin, extent[3] + margin];
     if (polygon[0].length < 4 || margin === 0) return this.holds(extent[0], extent[1]) ? undefined : [];
     // The overlay's time grows with its input, so it gets only the mask's surroundings.
-    const nearby = this.polygons.flatMap((mask, i) =>
-      areApart(this.extents[i], box) ? [] : clipPolygonToBox(mask, box),
-    );
+    const nearby = clipIndexToBox(this.index, box);
     if (nearby.length === 0) return [];
     const overlap = intersect({
       type: "FeatureCollection",

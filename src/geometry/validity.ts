@@ -4,6 +4,7 @@ import type { Geometry, Position } from "geojson";
 import validation from "geojson-validation";
 import type { Problem } from "../features/errors.js";
 import { extentOf } from "../features/geometries.js";
+import { EdgeIndex } from "./edge-index.js";
 import { boxSearch, contactsOf, samePlace, type Ring } from "./ring-contacts.js";
 
 const REPAIR = "Repair the geometry in a GIS (in QGIS, Fix Geometries), or with ogr2ogr -makevalid.";
@@ -94,9 +95,10 @@ function nestingFlaw(rings: readonly Ring[], shells: readonly number[]): Problem
   const near = boxSearch(rings.length, (ring) => boxes[ring]);
   const covers = (outer: readonly number[], inner: readonly number[]): boolean =>
     outer[0] <= inner[0] && outer[1] <= inner[1] && outer[2] >= inner[2] && outer[3] >= inner[3];
+  const locators = rings.map(locatorOf);
   for (const [ring, points] of rings.entries()) {
     const around = near(boxes[ring]).filter(
-      (other) => other !== ring && covers(boxes[other], boxes[ring]) && liesInside(points, rings[other]),
+      (other) => other !== ring && covers(boxes[other], boxes[ring]) && liesInside(points, locators[other]),
     );
     const own = around.filter((other) => shells[other] === shells[ring]);
     if (ring !== shells[ring]) {
@@ -113,15 +115,35 @@ function nestingFlaw(rings: readonly Ring[], shells: readonly number[]): Problem
   return undefined;
 }
 
-/** Judged by the first vertex, or else the first middle of an edge, that is not on `outer`. */
-function liesInside(inner: Ring, outer: Ring): boolean {
-  const polygon = { type: "Polygon" as const, coordinates: [outer as Position[]] };
+type Locator = (point: Position) => "inside" | "border" | "outside";
+
+/** Up to this many vertices, walking round a ring is quicker than indexing it. */
+const SHORT_RING = 64;
+
+/** A long ring is indexed when it is first asked, so that each of many holes does not cost a walk round it. */
+function locatorOf(ring: Ring): Locator {
+  if (ring.length <= SHORT_RING) {
+    const polygon = { type: "Polygon" as const, coordinates: [ring as Position[]] };
+    return (point) => {
+      if (booleanPointInPolygon(point, polygon, { ignoreBoundary: true })) return "inside";
+      return booleanPointInPolygon(point, polygon) ? "border" : "outside";
+    };
+  }
+  let index: EdgeIndex | undefined;
+  return (point) => {
+    index ??= new EdgeIndex([[ring.map(([x, y]) => [x, y, NaN, NaN])]]);
+    const { owner, isOnBorder } = index.locate(point[0], point[1]);
+    return isOnBorder ? "border" : owner < 0 ? "outside" : "inside";
+  };
+}
+
+/** Judged by the first vertex, or else the first middle of an edge, that is not on the outer ring. */
+function liesInside(inner: Ring, locateInOuter: Locator): boolean {
   const edges = inner.length - 1;
   for (let i = 0; i < 2 * edges; i++) {
     const [from, to] = [inner[i % edges], inner[(i % edges) + 1]];
-    const point = i < edges ? from : [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
-    if (booleanPointInPolygon(point, polygon, { ignoreBoundary: true })) return true;
-    if (!booleanPointInPolygon(point, polygon)) return false;
+    const place = locateInOuter(i < edges ? from : [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2]);
+    if (place !== "border") return place === "inside";
   }
   return false;
 }
