@@ -34,6 +34,20 @@ export default defineConfig(
       "@typescript-eslint/require-await": "off",
     },
   },
+  {
+    files: ["cli/**"],
+    ignores: ["cli/terminal.ts"],
+    rules: {
+      "no-console": "error",
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "MemberExpression[object.object.name=process][property.name=write]",
+          message: "Print through cli/terminal.ts, which escapes control characters.",
+        },
+      ],
+    },
+  },
   layer("src", ["readers", "transforms", "writers", "pipelines", "cli"]),
   layer("readers", ["transforms", "writers", "pipelines", "cli"]),
   layer("transforms", ["readers", "writers", "pipelines", "cli"]),

@@ -11,7 +11,7 @@ import { quoted } from "../src/crs/text/faults.js";
 import { inverseFlattening, rowOf } from "../src/crs/text/registered.js";
 import { printed } from "../src/crs/text/wkt-syntax.js";
 import { DatumflowError, UsageError } from "../src/features/errors.js";
-import { terminalNotes } from "./flags.js";
+import { printMessage, printResult, terminalNotes } from "./terminal.js";
 
 const FORMATS = { wkt2: toWkt2, wkt: toWkt2, wkt1: toWkt1, esri: toEsriWkt, prj: toEsriWkt, proj: toProjString };
 const UNIT_SIGNS = { angle: "°", length: " m", scale: "" };
@@ -121,7 +121,7 @@ function list(query: string, { json, limit }: Flags): string {
   }
   const listings = rows.slice(0, limit || undefined).map(listingOf);
   if (listings.length < rows.length) {
-    process.stderr.write(`The first ${limit} of ${rows.length} systems; add words, or --limit 0 for all.\n`);
+    printMessage(`The first ${limit} of ${rows.length} systems; add words, or --limit 0 for all.\n`);
   }
   if (json) return JSON.stringify(listings, null, 2);
   return columns(listings.map((one) => [one.id, one.name, one.kind, standing(one) || (one.place ?? "")]));
@@ -150,6 +150,6 @@ export function register(program: Command): void {
     .action((words: string[], flags: Flags) => {
       const query = words.join(" ");
       const crs = defined(query, flags);
-      process.stdout.write(`${crs ? show(crs, flags) : list(query, flags)}\n`);
+      printResult(`${crs ? show(crs, flags) : list(query, flags)}\n`);
     });
 }

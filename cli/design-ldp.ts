@@ -3,9 +3,10 @@ import { designProjection, type DesignOptions, type DesignResult } from "../pipe
 import { statementPath, writeDesign } from "../pipelines/ground/write-design.js";
 import { LDP_METHODS } from "../src/geodesy/ground/design.js";
 import { UNIT_NAMES } from "../src/ground/units.js";
-import { choiceOption, inputFromFlags, terminalNotes } from "./flags.js";
+import { choiceOption, inputFromFlags } from "./flags.js";
 import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
 import { heading, page, pointsTable, statisticsTable } from "./ground/tables.js";
+import { notesAbout, terminalNotes } from "./terminal.js";
 
 interface Flags extends StudyFlags, DesignOptions {
   readonly output?: string;
@@ -46,7 +47,7 @@ async function design(input: string, flags: Flags): Promise<void> {
   const { output, overwrite, json } = flags;
   const files = output ? [output, statementPath(output)] : [];
   const options = studyOptions(input, flags, files);
-  const result = await designProjection(inputFromFlags(input, flags), options, terminalNotes);
+  const result = await designProjection(inputFromFlags(input, flags), options, notesAbout(input));
   if (output) await writeDesign(result, output, overwrite);
   await presentStudy(result, flags, asText, (pages) => pages.designPage(result));
   if (output) terminalNotes.say(`Wrote ${files.join(" and ")}. Use the projection with: --to ${output}`);

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { studyDistortion, type DistortionResult } from "../pipelines/ground/distortion.js";
-import { inputFromFlags, terminalNotes } from "./flags.js";
+import { inputFromFlags } from "./flags.js";
 import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
 import { heading, page, pointsTable, signed, statisticsTable, table } from "./ground/tables.js";
+import { notesAbout } from "./terminal.js";
 
 const EXAMPLES = `
 Examples:
@@ -16,7 +17,7 @@ export function register(program: Command): void {
     .description("Compare grid and ground distances over a site, and say whether one scale factor will do.")
     .addHelpText("after", EXAMPLES);
   addStudyFlags(command).action(async (input: string, flags: StudyFlags) => {
-    const result = await studyDistortion(inputFromFlags(input, flags), studyOptions(input, flags), terminalNotes);
+    const result = await studyDistortion(inputFromFlags(input, flags), studyOptions(input, flags), notesAbout(input));
     await presentStudy(result, flags, asText, (pages) => pages.distortionPage(result));
   });
 }

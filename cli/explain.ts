@@ -8,8 +8,9 @@ import { planTransformation } from "../src/crs/operations/plan.js";
 import { asksForUtm, utmTarget } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
 import { statedEpoch } from "../src/crs/transformer.js";
-import { numberFlag, terminalNotes } from "./flags.js";
+import { numberFlag } from "./flags.js";
 import { addChoiceFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
+import { printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SystemFlags {
   readonly at?: number[];
@@ -81,7 +82,7 @@ async function explain(flags: Flags): Promise<void> {
     say: (line) => void notes.push(line),
   });
   const explanation = explanationOf(plan, notes);
-  process.stdout.write(
+  printResult(
     flags.json
       ? `${JSON.stringify({ ...explanation, warnings }, null, 2)}\n`
       : explanationText(explanation, [source, target].map(crsLabel), flags.all === true),

@@ -8,8 +8,9 @@ import { controlPointsOf } from "./fit/control-points.js";
 import { MODELS, type Model, type ModelName } from "./fit/models.js";
 import { solve, type FitResult, type SolveFlags } from "./fit/solve.js";
 import { readTable } from "./fit/table.js";
-import { choiceOption, decimalFlag, integerFlag, terminalNotes } from "./flags.js";
+import { choiceOption, decimalFlag, integerFlag } from "./flags.js";
 import { page, signed, table } from "./ground/tables.js";
+import { notesAbout, printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SolveFlags, ColumnFlags, ReadOptions {
   readonly exclude?: readonly string[];
@@ -89,12 +90,12 @@ async function fit(path: string, flags: Flags): Promise<void> {
     say: terminalNotes.say,
     warn(code, message) {
       warnings.push({ code, message });
-      terminalNotes.warn(code, message);
+      notesAbout(inputLabel(path)).warn(code, message);
     },
   };
   try {
     const result = await solve(controlPointsOf(await readTable(path, flags, notes), flags, notes), flags, notes);
-    process.stdout.write(flags.json ? `${JSON.stringify({ ...result, warnings }, null, 2)}\n` : asText(result));
+    printResult(flags.json ? `${JSON.stringify({ ...result, warnings }, null, 2)}\n` : asText(result));
   } catch (error) {
     throw inFile(error, inputLabel(path));
   }

@@ -2,7 +2,6 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { InputConfig } from "../pipelines/config/types.js";
 import { formatNamed } from "../pipelines/formats.js";
-import type { Notes } from "../pipelines/stages.js";
 import { FORMAT_NAMES, type FormatName } from "../src/formats/options.js";
 
 export function numberFlag(text: string): number {
@@ -91,8 +90,3 @@ export function inputFromFlags(path: string, flags: object): InputConfig {
   const renamed = [["from", "crs"] as const, ["inputFormat", "format"] as const];
   return { path, ...pickFlags(flags, [...renamed, "layer", "epoch", "epochField", ...columns, ...dialect]) };
 }
-
-export const terminalNotes: Notes = {
-  warn: (_code, message) => void process.stderr.write(`warning: ${message}\n`),
-  say: (line) => void process.stderr.write(`${line}\n`),
-};

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import { inspectLayers, type FileInfo } from "../pipelines/inspect.js";
-import { describeFault } from "../src/features/errors.js";
 import { addInputFlags, inputFromFlags } from "./flags.js";
 import { crsText, warningLine } from "./summary.js";
+import { printableLine } from "../src/features/printable.js";
+import { faultText, printMessage, printResult } from "./terminal.js";
 
 const LABEL_WIDTH = 12;
 
@@ -12,10 +13,13 @@ function describe(info: FileInfo): string {
   const ordinates = [hasZ && "Z", hasM && "M"].filter(Boolean).join(" and ");
   const guesses = info.likelyCrs.map(crsText);
   const rows: [label: string, lines: string[]][] = [
-    ["file", [info.path]],
+    ["file", [printableLine(info.path)]],
     ["format", [info.format]],
-    ...Object.entries(info.details).map(([label, value]): [string, string[]] => [label, [String(value)]]),
-    ["CRS", [crsText(info.crs)]],
+    ...Object.entries(info.details).map(([label, value]): [string, string[]] => [
+      label,
+      [printableLine(String(value))],
+    ]),
+    ["CRS", [printableLine(crsText(info.crs))]],
     [
       "likely CRS",
       guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : [],
@@ -23,8 +27,8 @@ function describe(info: FileInfo): string {
     ["features", [`${info.features}, with ${info.vertices} ${info.vertices === 1 ? "vertex" : "vertices"}`]],
     ["geometry", types.length ? [types.join(", ") + (ordinates && `; with ${ordinates}`)] : []],
     ["extent", extent ? [`x ${extent[0]} to ${extent[2]}`, `y ${extent[1]} to ${extent[3]}`] : []],
-    ["fields", info.fields.map(({ name, type }) => `${name}: ${type}`)],
-    ["unreadable", firstUnreadable ? [`${info.unreadable}, first ${describeFault(firstUnreadable)}`] : []],
+    ["fields", info.fields.map(({ name, type }) => `${printableLine(name)}: ${type}`)],
+    ["unreadable", firstUnreadable ? [`${info.unreadable}, first ${faultText(firstUnreadable)}`] : []],
     ["notes", info.notes],
   ];
   const lines = rows.flatMap(([label, texts]) =>
@@ -44,7 +48,10 @@ export function register(program: Command): void {
     const layers = await inspectLayers(inputFromFlags(path, flags));
     const [first] = layers;
     const whole = layers.length > 1 ? { path: first.path, format: first.format, layers } : first;
-    process.stdout.write(flags.json ? JSON.stringify(whole, null, 2) + "\n" : layers.map(describe).join("\n"));
-    for (const warning of layers.flatMap((info) => info.warnings)) process.stderr.write(`${warningLine(warning)}\n`);
+    printResult(flags.json ? JSON.stringify(whole, null, 2) + "\n" : layers.map(describe).join("\n"));
+    for (const info of layers) {
+      const file = layers.length > 1 ? `${info.path}, layer ${info.layer}` : info.path;
+      for (const warning of info.warnings) printMessage(`${warningLine(warning, file)}\n`);
+    }
   });
 }

@@ -4,6 +4,7 @@ import { Argument, type Command } from "commander";
 import { STANDARD } from "../pipelines/files/paths.js";
 import { writeWhole } from "../pipelines/publish.js";
 import { packagePath } from "../src/package-root.js";
+import { printMessage } from "./terminal.js";
 
 const PRESETS = ["dhdn-to-etrs89", "nightly", "web-map", "gnss-epoch", "site-to-ground"];
 
@@ -11,7 +12,7 @@ async function init(preset: string, file: string, { overwrite }: { overwrite?: b
   const schema = pathToFileURL(packagePath("dist/pipeline.schema.json")).href;
   const config = readFileSync(packagePath(`pipelines/presets/${preset}.yaml`), "utf8");
   await writeWhole(file, `# yaml-language-server: $schema=${schema}\n${config}`, { overwrite });
-  if (file !== STANDARD) process.stderr.write(`Wrote ${file}. Put in your paths, then: datumflow run ${file}\n`);
+  if (file !== STANDARD) printMessage(`Wrote ${file}. Put in your paths, then: datumflow run ${file}\n`);
 }
 
 export function register(program: Command): void {

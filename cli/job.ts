@@ -9,6 +9,7 @@ import { choiceOption, integerFlag, pickFlags, repeatedFlag } from "./flags.js";
 import { ProgressBar } from "./progress-bar.js";
 import { abortOnSignals } from "./signals.js";
 import { summaryLines, troubleLines } from "./summary.js";
+import { printMessage, printResult, printStackIfDebugging, terminalNotes } from "./terminal.js";
 
 export type JobFlags = Partial<PipelineConfig>;
 export type LogOptions = Pick<PipelineConfig, "quiet" | "logFormat">;
@@ -53,7 +54,12 @@ export function jobFromFlags(flags: object): JobFlags {
 }
 
 export function logJson(level: "info" | "warning" | "error", event: string, details: object): void {
-  process.stderr.write(JSON.stringify({ time: new Date().toISOString(), level, event, ...details }) + "\n");
+  printMessage(JSON.stringify({ time: new Date().toISOString(), level, event, ...details }) + "\n");
+}
+
+export function logNotice(message: string, { logFormat }: LogOptions): void {
+  if (logFormat === "json") logJson("warning", "queue", { message });
+  else terminalNotes.warn("queue", message);
 }
 
 function logInput(report: InputReport, { quiet }: LogOptions): void {
@@ -70,9 +76,9 @@ function logEnd(report: Report, { quiet, logFormat }: LogOptions): void {
   }
   const text = (lines: readonly string[]): string => lines.map((line) => `${line}\n`).join("");
   // A plan is what a dry run was asked for, so it is data.
-  if (report.status === "planned") process.stdout.write(text(summaryLines(report)));
-  else if (!quiet) process.stderr.write(text(summaryLines(report)));
-  process.stderr.write(text(troubleLines(report)));
+  if (report.status === "planned") printResult(text(summaryLines(report)));
+  else if (!quiet) printMessage(text(summaryLines(report)));
+  printMessage(text(troubleLines(report)));
 }
 
 function exitCodeOf({ report, error }: Execution): number {
@@ -88,10 +94,14 @@ export async function attend(log: LogOptions, job: (observers: Observers) => Pro
   const execution = await job({
     signal: abortOnSignals(),
     onProgress: bar?.update.bind(bar),
+    onNotice: (message) => {
+      bar?.clear();
+      logNotice(message, log);
+    },
     onInput: isJson ? (report) => logInput(report, log) : undefined,
   });
   bar?.clear();
   logEnd(execution.report, log);
-  if (process.env.DATUMFLOW_DEBUG && execution.error) console.error(execution.error);
+  if (execution.error) printStackIfDebugging(execution.error);
   process.exitCode = exitCodeOf(execution);
 }

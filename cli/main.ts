@@ -1,8 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { explained } from "../pipelines/files/system-errors.js";
-import { describeFault, faultOf, UsageError } from "../src/features/errors.js";
+import { faultOf, UsageError } from "../src/features/errors.js";
 import { VERSION } from "../src/version.js";
 import { COMMANDS } from "./commands.js";
+import { faultText, printMessage, printResult, printStackIfDebugging } from "./terminal.js";
 
 async function dispatch(args: readonly string[]): Promise<void> {
   const program = new Command("datumflow")
@@ -10,6 +11,7 @@ async function dispatch(args: readonly string[]): Promise<void> {
     .version(VERSION)
     .showHelpAfterError("(add --help for the usage)")
     .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
+    .configureOutput({ writeOut: printResult, writeErr: printMessage })
     .exitOverride();
   const loaders = Object.hasOwn(COMMANDS, args[0]) ? [COMMANDS[args[0]]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);
@@ -27,8 +29,8 @@ export async function main(args: readonly string[]): Promise<void> {
       process.exitCode = error.exitCode === 0 ? 0 : 2;
       return;
     }
-    process.stderr.write(`error: ${describeFault(faultOf(explained(error)))}\n`);
-    if (process.env.DATUMFLOW_DEBUG) console.error(error);
+    printMessage(`error: ${faultText(faultOf(explained(error)))}\n`);
+    printStackIfDebugging(error);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   }
 }

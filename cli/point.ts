@@ -14,10 +14,11 @@ import { fromFeatures, toGeometry } from "../src/features/plain.js";
 import type { Apply } from "../src/features/stage.js";
 import { parseEpoch } from "../src/geodesy/epoch.js";
 import { stage } from "../transforms/reproject.js";
-import { choiceOption, integerFlag, terminalNotes } from "./flags.js";
+import { choiceOption, integerFlag } from "./flags.js";
 import { inputLines } from "./input-lines.js";
 import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
 import { cellsOf, isInDegrees, parsePoint, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
+import { printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SystemFlags, PointStyle {
   readonly angles?: string;
@@ -128,7 +129,7 @@ async function transformPoints(coordinates: string[], given: Flags): Promise<voi
       const cells = geometry?.type === "Point" ? pointCells(geometry.coordinates, target, flags) : [];
       return `${[...cells, ...rest].join(" ")}\n`;
     });
-    if (!process.stdout.write(text.join(""))) await once(process.stdout, "drain");
+    if (!printResult(text.join(""))) await once(process.stdout, "drain");
     linesBefore += chunk.length;
   }
   for (const { code, message, count } of ledger.warnings.values()) {

@@ -3,11 +3,14 @@ import { extname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
-import { describeFault } from "../src/features/errors.js";
+import { alterationsOf } from "../pipelines/report/alterations.js";
 import type { Warning } from "../src/features/ledger.js";
+import { printableLine } from "../src/features/printable.js";
+import { aboutFile, faultText } from "./terminal.js";
 
 /** Inputs beyond this many are counted, not listed; the report has them all. */
 const MOST_LISTED = 20;
+const MOST_NAMED = 3;
 const REJECTS_SHOWN = 3;
 
 function counted(count: number, noun: string): string {
@@ -52,25 +55,52 @@ export function outcomeText({ path, status, counts, outputs, rejects }: InputRep
     : `${path}: ${countsText(counts)} to ${where}${rest}`;
 }
 
-function routeLines({ crs, targetCrs, operations, stages, status }: InputReport): string[] {
+function routeLines(input: InputReport): string[] {
+  const { crs, targetCrs, operations, stages, status } = input;
+  const alterations = alterationsOf(input);
+  const besides = operations.length ? ", which the accuracy does not include" : "";
   const [from, to] = [crsText(crs), crsText(targetCrs)];
   return [
     from === to ? `CRS: ${from}` : `from ${from} to ${to}`,
     ...(status === "planned" && stages.length ? [`stages: ${stages.map(({ name }) => name).join(", ")}`] : []),
     ...operations.map(operationLine),
+    ...(alterations.length ? [`coordinates ${alterations.join(" and ")}${besides}`] : []),
   ];
 }
 
-/** Each route once and whole, so that no system stands above the operation of another. */
-function methodLines(inputs: readonly InputReport[]): string[] {
-  const byRoute = new Map<string, Set<string>>();
+function pathsText(inputs: readonly InputReport[]): string {
+  const paths = inputs
+    .slice(0, MOST_NAMED)
+    .map(({ path }) => path)
+    .join(", ");
+  return inputs.length > MOST_NAMED ? `${paths} and ${inputs.length - MOST_NAMED} more` : paths;
+}
+
+function groupedBy(
+  inputs: readonly InputReport[],
+  keysOf: (input: InputReport) => readonly string[],
+): Map<string, InputReport[]> {
+  const groups = new Map<string, InputReport[]>();
   for (const input of inputs) {
-    const route = routeLines(input);
-    const lines = byRoute.get(route.join()) ?? new Set(route);
-    for (const note of input.notes) lines.add(note);
-    byRoute.set(route.join(), lines);
+    for (const key of keysOf(input)) {
+      const group = groups.get(key) ?? [];
+      groups.set(key, group);
+      group.push(input);
+    }
   }
-  return [...byRoute.values()].flatMap((lines) => [...lines]);
+  return groups;
+}
+
+/** Each route once and whole. Where routes or notes differ, each names its inputs. */
+function methodLines(inputs: readonly InputReport[]): string[] {
+  const routes = [...groupedBy(inputs, (input) => [routeLines(input).join()]).values()];
+  return routes.flatMap((group) => {
+    const notes = [...groupedBy(group, (input) => input.notes)].map(([note, some]) =>
+      some.length < group.length ? `${pathsText(some)}: ${note}` : note,
+    );
+    const lines = [...routeLines(group[0]), ...notes];
+    return routes.length > 1 ? [`for ${pathsText(group)}:`, ...lines.map((line) => `  ${line}`)] : lines;
+  });
 }
 
 function atMost(lines: readonly string[], most: number): string[] {
@@ -82,7 +112,7 @@ export function summaryLines({ inputs, counts, status }: Report): string[] {
   const good = withLayerNames(inputs).filter((input) => input.status !== "failed");
   const most = status === "planned" ? Infinity : MOST_LISTED;
   const methods = atMost(methodLines(good), most).map((line) => `  ${line}`);
-  const lines = [...atMost(good.map(outcomeText), most), ...methods];
+  const lines = [...atMost(good.map(outcomeText), most), ...methods].map(printableLine);
   if (inputs.length < 2) return lines;
   const states = ["skipped", "failed"].flatMap((state) => {
     const count = inputs.filter((input) => input.status === state).length;
@@ -92,17 +122,9 @@ export function summaryLines({ inputs, counts, status }: Report): string[] {
   return [...lines, status === "planned" ? total : `${total}: ${countsText(counts)}`];
 }
 
-export function warningLine({ message, count }: Warning): string {
-  return `warning: ${message}${count ? ` (${counted(count, "time")})` : ""}`;
-}
-
-/** Which inputs a warning is about, where it is not about all. */
-function concerning({ message }: Warning, inputs: readonly InputReport[]): string {
-  const paths = inputs
-    .filter(({ warnings }) => warnings.some((one) => one.message === message))
-    .map(({ path }) => path);
-  if (paths.length === 0 || paths.length === inputs.length) return "";
-  return `${paths[0]}${paths.length > 1 ? ` and ${paths.length - 1} more` : ""}: `;
+export function warningLine({ message, count }: Warning, file?: string): string {
+  const text = printableLine(file ? aboutFile(file, message) : message);
+  return `warning: ${text}${count ? ` (${counted(count, "time")})` : ""}`;
 }
 
 /** What is printed even under --quiet: warnings, the first rejects, and errors. */
@@ -112,15 +134,14 @@ export function troubleLines(report: Report): string[] {
   const error = report.inputs.some((input) => isDeepStrictEqual(input.error, report.error)) ? undefined : report.error;
   const rejects = inputs.flatMap((input) => input.rejects?.first ?? []).slice(0, REJECTS_SHOWN);
   const faults = [error, ...inputs.map((input) => input.error)].flatMap((fault) =>
-    !fault ? [] : describeFault(fault.code === "aborted" ? { ...fault, file: undefined } : fault),
+    !fault ? [] : faultText(fault.code === "aborted" ? { ...fault, file: undefined } : fault),
   );
-  const warned = warnings.map((warning, index) =>
-    warningLine({ ...warning, message: (index < MOST_LISTED ? concerning(warning, inputs) : "") + warning.message }),
-  );
+  const concerned = groupedBy(inputs, (input) => input.warnings.map(({ message }) => message));
+  const warned = warnings.map((warning) => warningLine(warning, pathsText(concerned.get(warning.message) ?? [])));
   const failed = [...new Set(faults)].map((text) => `error: ${text}`);
   return [
     ...atMost(warned, MOST_LISTED),
-    ...rejects.map((fault) => `rejected: ${describeFault(fault)}`),
+    ...rejects.map((fault) => `rejected: ${faultText(fault)}`),
     ...atMost(failed, MOST_LISTED),
   ];
 }

@@ -2,11 +2,12 @@ import type { Command } from "commander";
 import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input.js";
 import { addWarnings } from "../pipelines/report/input-record.js";
 import { applyStage, planStage, survivors, type Notes } from "../pipelines/stages.js";
-import { DatumflowError, UsageError, describeFault, type Fault } from "../src/features/errors.js";
+import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
 import { stage } from "../transforms/validate.js";
-import { addInputFlags, inputFromFlags, integerFlag, terminalNotes } from "./flags.js";
+import { addInputFlags, inputFromFlags, integerFlag } from "./flags.js";
 import { warningLine } from "./summary.js";
+import { faultText, printMessage, printResult, terminalNotes } from "./terminal.js";
 
 interface Flags {
   readonly json?: boolean;
@@ -74,7 +75,7 @@ function describe({ file, valid, complete, features, invalid, problems }: Verdic
       ? `${invalid} of ${counted} invalid`
       : "invalid, and could not be read to its end";
   const lines = [
-    ...problems.map(describeFault),
+    ...problems.map(faultText),
     ...(unlisted > 0 ? [`... and ${unlisted} more; --max-problems lists them`] : []),
   ];
   return [...lines, `${file}: ${summary}.\n`].join("\n");
@@ -94,8 +95,8 @@ export function register(program: Command): void {
     .option("--max-problems <count>", "how many problems are listed; all are counted", integerFlag(0), 100);
   addInputFlags(command).action(async (path: string, flags: Flags) => {
     const verdict = await judge(inputFromFlags(path, flags), flags);
-    process.stdout.write(flags.json ? JSON.stringify(verdict, null, 2) + "\n" : describe(verdict));
-    for (const warning of verdict.warnings) process.stderr.write(`${warningLine(warning)}\n`);
+    printResult(flags.json ? JSON.stringify(verdict, null, 2) + "\n" : describe(verdict));
+    for (const warning of verdict.warnings) printMessage(`${warningLine(warning, verdict.file)}\n`);
     if (!verdict.valid) process.exitCode = 1;
   });
 }

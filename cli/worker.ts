@@ -2,11 +2,13 @@ import type { Command } from "commander";
 import { statOf } from "../pipelines/files/paths.js";
 import { serve } from "../pipelines/queue/serve.js";
 import type { InputReport } from "../pipelines/report/model.js";
-import { describeFault, UsageError } from "../src/features/errors.js";
+import { UsageError } from "../src/features/errors.js";
 import { integerFlag } from "./flags.js";
-import { logFormatOption, logJson, workersOption, type LogOptions } from "./job.js";
+import { logFormatOption, logJson, logNotice, workersOption, type LogOptions } from "./job.js";
 import { abortOnSignals } from "./signals.js";
 import { outcomeText } from "./summary.js";
+import { printableLine } from "../src/features/printable.js";
+import { faultText, printMessage } from "./terminal.js";
 
 interface Flags extends LogOptions {
   readonly queue: string;
@@ -28,21 +30,22 @@ async function work(flags: Flags): Promise<void> {
   const log = (level: "info" | "error", event: string, details: object, text: string): void => {
     if (quiet && level === "info") return;
     if (logFormat === "json") logJson(level, event, details);
-    else process.stderr.write(`${level === "error" ? "error: " : ""}${text}\n`);
+    else printMessage(`${level === "error" ? "error: " : ""}${text}\n`);
   };
   const onInput = (report: InputReport): void =>
     log(
       report.error ? "error" : "info",
       "input",
       report,
-      report.error ? describeFault(report.error) : outcomeText(report),
+      report.error ? faultText(report.error) : printableLine(outcomeText(report)),
     );
   await serve(flags.queue, {
     ...flags,
     signal: abortOnSignals(),
     onReady: () => log("info", "ready", { root }, `Waiting for jobs${root === undefined ? "" : ` below "${root}"`}.`),
-    onStart: (paths) => log("info", "start", { paths }, `${paths.join(", ")}: started`),
+    onStart: (paths) => log("info", "start", { paths }, `${printableLine(paths.join(", "))}: started`),
     onInput,
+    onNotice: (message) => logNotice(message, flags),
     onError: ({ message }) => log("error", "queue", { message }, message),
   });
 }

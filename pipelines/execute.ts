@@ -9,6 +9,7 @@ import { expandJob } from "./job/expand.js";
 import type { Job, Unit } from "./job/model.js";
 import { runLocally, type Schedule } from "./local.js";
 import { ProgressMeter, type Progress } from "./progress.js";
+import { recordPrecision } from "./report/alterations.js";
 import { assembleReport } from "./report/assemble.js";
 import type { InputReport, Report } from "./report/model.js";
 import { holdsNothingButReport, writeReport } from "./report/write.js";
@@ -19,6 +20,8 @@ export interface Observers {
   readonly onProgress?: (progress: Progress) => void;
   /** Gets the report of each input as soon as it has ended. */
   readonly onInput?: (report: InputReport) => void;
+  /** Hears of trouble with the queue as it happens, such as a lost connection. */
+  readonly onNotice?: (message: string) => void;
 }
 
 export interface Execution {
@@ -65,7 +68,7 @@ export async function execute(config: PipelineConfig, baseDir: string, observers
     return failEarly(error, reportsOf(listOf(config.report).map((path) => resolvePath(baseDir, path))), started);
   }
 
-  const { signal, onProgress, onInput } = observers;
+  const { signal, onProgress, onInput, onNotice } = observers;
   if (signal) setMaxListeners(0, signal);
   const meter = new ProgressMeter(
     job.units.flatMap(({ items }) => items),
@@ -74,10 +77,11 @@ export async function execute(config: PipelineConfig, baseDir: string, observers
   const outcomes = new Map<Unit, Outcome>();
   const finished: Schedule["finished"] = (unit, outcome) => {
     outcomes.set(unit, outcome);
+    outcome.reports.forEach((report, index) => recordPrecision(report, [...unit.items[index].outputs, ...unit.merged]));
     for (const item of unit.items) meter.complete(item);
     for (const report of outcome.reports) onInput?.(report);
   };
-  const schedule = { workers: config.workers, concurrency: config.concurrency, signal, meter, finished };
+  const schedule = { workers: config.workers, concurrency: config.concurrency, signal, meter, finished, onNotice };
   let jobError: unknown;
   try {
     if (config.queue === undefined || config.dryRun) await runLocally(job, schedule);

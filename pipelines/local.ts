@@ -14,6 +14,7 @@ export interface Schedule {
   readonly concurrency?: number;
   readonly signal?: AbortSignal;
   readonly meter: ProgressMeter;
+  readonly onNotice?: (message: string) => void;
   /** Gets each unit's outcome as soon as it is known. */
   readonly finished: (unit: Unit, outcome: Outcome) => void;
 }

@@ -9,6 +9,7 @@ import { valueNumber } from "../../src/features/values.js";
 import type { HeightOptions } from "../../src/ground/height-options.js";
 import { UNIT_NAMES } from "../../src/ground/units.js";
 import { addInputFlags, choiceOption, numberFlag, repeatedFlag } from "../flags.js";
+import { printResult } from "../terminal.js";
 
 export interface StudyFlags extends StudyOptions {
   readonly geoidField?: string;
@@ -78,6 +79,6 @@ export async function presentStudy<Result extends StudyHeader & { readonly map: 
     await writeWhole(flags.report, text, { overwrite: true });
   }
   const { map, ...figures } = result;
-  process.stdout.write(flags.json ? `${JSON.stringify(figures, null, 2)}\n` : asText(result));
+  printResult(flags.json ? `${JSON.stringify(figures, null, 2)}\n` : asText(result));
   if (result.counts.rejected > 0) process.exitCode = 3;
 }

@@ -1,9 +1,10 @@
-import { createReadStream, createWriteStream, readFileSync } from "node:fs";
+import { createReadStream, createWriteStream } from "node:fs";
 import { chmod } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
+import { sha256OfFile } from "./checksum.js";
 import { DiskFile, type ClosableFile } from "./disk-file.js";
 import { isStream, realPath, STANDARD, statOf } from "./paths.js";
 import { Scratch } from "./scratch.js";
@@ -14,7 +15,8 @@ import { onFile } from "./system-errors.js";
 export interface Target {
   /** Absolute, or "-". */
   readonly path: string;
-  readonly overwrite?: boolean;
+  /** "identical" replaces only files that hold the very bytes that were written: those of an earlier try. */
+  readonly overwrite?: boolean | "identical";
   /** Whether the main file is written from start to end, and so can go straight into a pipe. */
   readonly sequential?: boolean;
   /** Names beside the target that belong to it: whatever is there under them goes. */
@@ -93,8 +95,9 @@ class StagedFiles extends PendingFiles {
     const all = new Set([this.name, ...this.written, ...companions]);
     this.written = [...all].filter((name) => this.written.includes(name) && isOurs(name));
     this.replaced = [...all].filter((name) => isOurs(name) && statOf(join(this.home, name))?.isFile());
-    const lost = this.replaced.find((name) => !this.isRewrittenSidecar(name));
-    if (lost && !overwrite) throw outputExists(join(this.home, lost));
+    for (const name of overwrite === true ? [] : this.replaced) {
+      if (!(await this.isRewritten(name))) throw outputExists(join(this.home, name));
+    }
     for (const name of this.replaced) if (this.written.includes(name)) await this.keepMode(name);
   }
 
@@ -124,9 +127,10 @@ class StagedFiles extends PendingFiles {
   }
 
   /** out.shp and out.csv share out.prj: writing it again as it is takes nothing from anyone. */
-  private isRewrittenSidecar(name: string): boolean {
-    if (!/\.prj$/i.test(name) || name === this.name || !this.written.includes(name)) return false;
-    return readFileSync(join(this.home, name)).equals(readFileSync(this.staging.pathFor(name)));
+  private async isRewritten(name: string): Promise<boolean> {
+    const isShared = /\.prj$/i.test(name) && name !== this.name;
+    if (!(isShared || this.target.overwrite === "identical") || !this.written.includes(name)) return false;
+    return (await sha256OfFile(join(this.home, name))) === (await sha256OfFile(this.staging.pathFor(name)));
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Writable } from "node:stream";
+import { printable } from "../../src/features/printable.js";
 import type { ClosableFile } from "./disk-file.js";
 import { onFile } from "./system-errors.js";
 
@@ -7,6 +8,7 @@ const ignore = (): void => undefined;
 /** Standard output, a named pipe or a device. */
 export class StreamFile implements ClosableFile {
   size = 0;
+  private readonly decoder = new TextDecoder();
 
   constructor(
     readonly path: string,
@@ -18,8 +20,11 @@ export class StreamFile implements ClosableFile {
 
   append(bytes: Uint8Array): Promise<void> {
     this.size += bytes.length;
+    // A pipe gets the data as it is; a terminal would obey its control characters.
+    const isTerminal = "isTTY" in this.stream && this.stream.isTTY === true;
+    const sent = isTerminal ? printable(this.decoder.decode(bytes, { stream: true })) : bytes;
     const write = (): Promise<void> =>
-      new Promise((resolve, reject) => this.stream.write(bytes, (error) => (error ? reject(error) : resolve())));
+      new Promise((resolve, reject) => this.stream.write(sent, (error) => (error ? reject(error) : resolve())));
     return onFile(this.path, write);
   }
 

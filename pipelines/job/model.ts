@@ -2,9 +2,10 @@
 import type { FormatName } from "../../src/formats/options.js";
 import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
 import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js";
+import type { Target } from "../files/destination.js";
 
 /** With an absolute path, or "-". */
-export type Output = OutputConfig & { readonly format: FormatName };
+export type Output = Omit<OutputConfig, "overwrite"> & Pick<Target, "overwrite"> & { readonly format: FormatName };
 
 /** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
 export type MergedOutput = Output & { readonly layerNames?: readonly string[] };

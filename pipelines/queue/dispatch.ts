@@ -1,24 +1,21 @@
-// Puts a job's units on the queue, and gathers what the workers report.
-import type { Job as QueueJob, QueueEvents } from "bullmq";
-import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { VERSION } from "../../src/version.js";
-import { abortable } from "../abort.js";
+// Puts a job's units on the queue, and waits for them for as long as Redis answers.
+import { setTimeout as sleep } from "node:timers/promises";
+import { UsageError } from "../../src/features/errors.js";
+import { abortable, AbortError } from "../abort.js";
 import { CustomStage } from "../config/types.js";
 import { isStream } from "../files/paths.js";
-import { outputsOf, type Job, type Unit } from "../job/model.js";
+import { outputsOf, type Job } from "../job/model.js";
 import type { Schedule } from "../local.js";
-import { failedOutcome, type Outcome } from "../unit.js";
-import { connect, QUEUE_NAME, type QueuedOutcome, type QueuedUnit } from "./connection.js";
+import { connect, QUEUE_NAME, reportOutages, unreachable, within } from "./connection.js";
+import type { Connection, QueuedOutcome, QueuedUnit } from "./connection.js";
+import { JobTracker } from "./tracker.js";
 
-const DAY_SECONDS = 86_400;
-const JOB_OPTIONS = {
-  // Together longer than the lock of a machine that has died stands.
-  attempts: 10,
-  backoff: { type: "fixed", delay: 10_000 },
-  // The run removes its own jobs; this is for those of a run that was killed.
-  removeOnComplete: { age: DAY_SECONDS },
-  removeOnFail: { age: DAY_SECONDS },
-};
+const POLL_MS = 100;
+/** A server that is silent this long is reported, although the connection stands. */
+const SILENCE_MS = 5_000;
+/** A server that is silent or away this long fails the run. */
+const PATIENCE_MS = 30_000;
+const WITHDRAWAL_MS = 5_000;
 
 function checkQueueable({ units, settings }: Job): void {
   const refuse = (reason: string, remedy: string): never => {
@@ -36,38 +33,35 @@ function checkQueueable({ units, settings }: Job): void {
   }
 }
 
-async function outcomeOf(job: QueueJob<QueuedUnit, QueuedOutcome>, events: QueueEvents): Promise<Outcome> {
-  try {
-    const { reports, sketches, usage } = await job.waitUntilFinished(events);
-    const Kind = usage ? UsageError : DatumflowError;
-    return { reports, sketches, errors: reports.flatMap(({ error }) => (error ? new Kind(error) : [])) };
-  } catch (error) {
-    const reason = `The workers gave this input up: ${(error as Error).message}`;
-    const remedy = "Look at the workers' logs, then run again.";
-    return failedOutcome(job.data.unit, new DatumflowError({ code: "queue-failed", reason, remedy }));
+async function follow(tracker: JobTracker, { redis, host }: Connection, { signal, onNotice }: Schedule): Promise<void> {
+  const ask = async (request: Promise<void>): Promise<void> => {
+    const silence = setTimeout(() => {
+      if (redis.status === "ready") onNotice?.(`Redis at ${host} does not answer. Waiting.`);
+    }, SILENCE_MS);
+    await abortable(within(PATIENCE_MS, request), signal).finally(() => clearTimeout(silence));
+  };
+  await ask(tracker.submit());
+  while (!tracker.isDone) {
+    await sleep(POLL_MS);
+    await ask(tracker.poll());
   }
 }
 
-export async function runOnQueue(job: Job, url: string, { signal, finished }: Schedule): Promise<void> {
+export async function runOnQueue(job: Job, url: string, schedule: Schedule): Promise<void> {
   checkQueueable(job);
-  const { bullmq, redis } = await connect(url);
+  const connection = await connect(url);
+  const { bullmq, redis, host } = connection;
+  reportOutages(connection, (message) => schedule.onNotice?.(message));
   const queue = new bullmq.Queue<QueuedUnit, QueuedOutcome>(QUEUE_NAME, { connection: redis });
-  const events = new bullmq.QueueEvents(QUEUE_NAME, { connection: redis });
-  for (const emitter of [queue, events]) emitter.setMaxListeners(0).addListener("error", () => undefined);
-  const gather = async (unit: Unit, queued: QueueJob<QueuedUnit, QueuedOutcome>): Promise<void> => {
-    const stopped = (error: unknown): Outcome => failedOutcome(unit, error);
-    finished(unit, await abortable(outcomeOf(queued, events), signal).catch(stopped));
-    // A job that a worker holds cannot be removed: it runs to its end.
-    await queued.remove().catch(() => undefined);
-  };
+  queue.on("error", () => undefined);
+  const tracker = new JobTracker(queue, job, schedule);
   try {
-    await events.waitUntilReady();
-    const { units, settings } = job;
-    const data = units.map((unit) => ({ name: "unit", data: { version: VERSION, unit, settings }, opts: JOB_OPTIONS }));
-    const queued = await queue.addBulk(data);
-    await Promise.all(units.map((unit, index) => gather(unit, queued[index])));
+    await follow(tracker, connection, schedule);
+  } catch (error) {
+    const withdrawal = tracker.withdraw(error instanceof AbortError ? error : unreachable(host, error as Error));
+    await within(redis.status === "ready" ? WITHDRAWAL_MS : 0, withdrawal).catch(() => undefined);
   } finally {
-    await Promise.all([queue.close(), events.close()]);
+    // The queue has no connection but this one.
     redis.disconnect();
   }
 }

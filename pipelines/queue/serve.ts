@@ -10,10 +10,11 @@ import type { InputReport } from "../report/model.js";
 import { Workers } from "../threads/workers.js";
 import { failedOutcome, type Outcome } from "../unit.js";
 import { admitter, pathsOf } from "./confine.js";
-import { connect, QUEUE_NAME, type QueuedOutcome, type QueuedUnit } from "./connection.js";
+import { connect, QUEUE_NAME, reportOutages, within, type QueuedOutcome, type QueuedUnit } from "./connection.js";
+import { LOCK_MS, startLockKeeper } from "./lock-keeper.js";
 
-/** A worker that has not renewed its hold on a job for this long is lost, and the job goes to another. */
-const HOLD_MS = 10_000;
+/** How long a worker that is told to stop waits for Redis to take its jobs back. */
+const CLOSING_MS = 10_000;
 const MOST_LOST_WORKERS = 3;
 /** Failures that another try, or another machine, may not have. */
 const PASSING = ["aborted", "output-busy", "worker-crashed"];
@@ -26,6 +27,7 @@ export interface ServeOptions {
   readonly onReady: () => void;
   readonly onStart: (paths: readonly string[]) => void;
   readonly onInput: (report: InputReport) => void;
+  readonly onNotice: (message: string) => void;
   readonly onError: (error: Error) => void;
 }
 
@@ -39,16 +41,17 @@ async function checkJob({ version, unit, settings }: QueuedUnit): Promise<void> 
   await checkConfig({ input: unit.items.map(({ input }) => input), output: outputsOf(unit), ...keys });
 }
 
-/** A worker may have been lost between publishing and saying so. That the outputs were free was checked at the start. */
-function overwriting({ items, merged }: Unit): Unit {
-  const free = (outputs: readonly Output[]): Output[] => outputs.map((output) => ({ ...output, overwrite: true }));
+/** A worker may have been lost between publishing and saying so. Its files are known by their bytes, which never vary. */
+function repeated({ items, merged }: Unit): Unit {
+  const free = (outputs: readonly Output[]): Output[] =>
+    outputs.map((output) => ({ ...output, overwrite: output.overwrite || "identical" }));
   return { items: items.map((item) => ({ ...item, outputs: free(item.outputs) })), merged: free(merged) };
 }
 
 async function runJob(data: QueuedUnit, isRepeat: boolean, workers: Workers, options: ServeOptions): Promise<Outcome> {
   const { settings } = data;
   const admit = options.root === undefined ? undefined : admitter(options.root);
-  const unit = isRepeat && !settings.skipUnchanged ? overwriting(data.unit) : data.unit;
+  const unit = isRepeat || data.resubmitted ? repeated(data.unit) : data.unit;
   try {
     await checkJob(data);
     if (admit) pathsOf(data).forEach(admit);
@@ -61,11 +64,19 @@ async function runJob(data: QueuedUnit, isRepeat: boolean, workers: Workers, opt
 }
 
 export async function serve(url: string, options: ServeOptions): Promise<void> {
-  const { bullmq, redis } = await connect(url);
+  const connection = await connect(url);
+  const { bullmq, redis } = connection;
+  reportOutages(connection, options.onNotice);
+  const keeper = await startLockKeeper(url).catch((error: unknown) => {
+    redis.disconnect();
+    throw error;
+  });
+  keeper.on("error", options.onError);
   const workers = new Workers(options.workers, CHUNK_BYTES);
   const worker = new bullmq.Worker<QueuedUnit, QueuedOutcome>(
     QUEUE_NAME,
-    async ({ data, attemptsStarted }) => {
+    async ({ id, data, attemptsStarted }, token) => {
+      keeper.postMessage({ id, token });
       const { reports, errors, sketches } = await runJob(data, attemptsStarted > 1, workers, options);
       reports.forEach(options.onInput);
       const passing = errors.find((error) => error instanceof DatumflowError && PASSING.includes(error.code));
@@ -75,16 +86,17 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
     {
       connection: redis,
       concurrency: options.concurrency ?? 1,
-      lockDuration: HOLD_MS,
-      stalledInterval: HOLD_MS / 2,
+      lockDuration: LOCK_MS,
+      stalledInterval: LOCK_MS / 2,
       maxStalledCount: MOST_LOST_WORKERS,
     },
   );
-  worker.on("error", options.onError);
+  // An outage is reported once, not at each try to connect.
+  worker.on("error", (error) => redis.status === "ready" && !("syscall" in error) && options.onError(error));
   await worker.waitUntilReady();
   options.onReady();
   if (!options.signal.aborted) await once(options.signal, "abort");
-  await worker.close();
-  await workers.close();
+  await within(CLOSING_MS, worker.close(redis.status !== "ready")).catch(() => undefined);
+  await Promise.all([workers.close(), keeper.terminate()]);
   redis.disconnect();
 }

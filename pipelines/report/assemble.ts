@@ -2,7 +2,6 @@ import { isDeepStrictEqual } from "node:util";
 import type { Fault } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { VERSION } from "../../src/version.js";
-import { addWarnings } from "./input-record.js";
 import { addCounts, noCounts, REPORT_VERSION, type InputReport, type Report } from "./model.js";
 
 export const GENERATOR = "datumflow";
@@ -18,7 +17,7 @@ function differingOperations(inputs: readonly InputReport[]): Warning[] {
   }
   if (routes.size < 2) return [];
   const examples = [...routes].map(([route, path]) => `${route} (${path})`).join(", ");
-  const message = `The inputs went by different operations, so they may not fit together: ${examples}. Set \`operation\` to use one for all.`;
+  const message = `The inputs went by different operations, so they may not fit together: ${examples}. Use one for all with --operation (in a config, the stage's \`operation\`), if they share a source system.`;
   return [{ code: "different-operations", message }];
 }
 
@@ -33,6 +32,20 @@ function differingTargets(inputs: readonly InputReport[]): Warning[] {
   return [{ code: "different-targets", message }];
 }
 
+/** Equal messages become one warning, with the sum of their counts and the inputs that gave them. */
+function warningsOf(inputs: readonly InputReport[]): Report["warnings"] {
+  const byMessage = new Map<string, Warning & { files: string[] }>();
+  for (const { path, warnings } of inputs) {
+    for (const { count, ...warning } of warnings) {
+      const sum: Warning & { files: string[] } = byMessage.get(warning.message) ?? { ...warning, files: [] };
+      if (count !== undefined) sum.count = (sum.count ?? 0) + count;
+      if (sum.files.at(-1) !== path) sum.files.push(path);
+      byMessage.set(warning.message, sum);
+    }
+  }
+  return [...byMessage.values()];
+}
+
 function statusOf(inputs: readonly InputReport[], error: Fault | undefined): Report["status"] {
   if (error) return "failed";
   if (inputs.some(({ status }) => status === "planned")) return "planned";
@@ -42,8 +55,7 @@ function statusOf(inputs: readonly InputReport[], error: Fault | undefined): Rep
 
 export function assembleReport(started: Date, inputs: InputReport[], jobError?: Fault): Report {
   const error = jobError ?? inputs.find((input) => input.error)?.error;
-  const warnings = [...differingOperations(inputs), ...differingTargets(inputs)];
-  for (const input of inputs) addWarnings(warnings, input.warnings);
+  const warnings = [...differingOperations(inputs), ...differingTargets(inputs), ...warningsOf(inputs)];
   return {
     version: REPORT_VERSION,
     generator: `${GENERATOR} ${VERSION}`,

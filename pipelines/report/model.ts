@@ -42,6 +42,8 @@ export interface OutputReport {
   format: FormatName;
   /** All the files that were published for it. */
   files: string[];
+  /** The decimals that its coordinates were rounded to, where the user asked for that. */
+  precision?: number;
 }
 
 export type EpochReport = number | { field: string } | null;
@@ -79,7 +81,10 @@ export interface Report {
   seconds: number;
   counts: Counts;
   /** Those of all inputs added up, and those about the job as a whole. */
-  warnings: Warning[];
+  warnings: (Warning & {
+    /** The inputs that it is about; absent if it is about the job. */
+    files?: string[];
+  })[];
   /** What made the run fail: of the job as a whole, else of its first failed input. */
   error?: Fault;
   inputs: InputReport[];

@@ -1,4 +1,4 @@
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { chunkProcessor, type ProcessChunk } from "./chunk.js";
 import type { Reply, Request } from "./messages.js";
@@ -6,6 +6,8 @@ import { pack, unpack } from "./tray.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
+  const { queue } = (workerData ?? {}) as { queue?: string };
+  if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
   const processors = new Map<number, Promise<ProcessChunk>>();
   const answer = async (request: Request): Promise<void> => {
     const { planId } = request;

@@ -1,11 +1,11 @@
 // The document and the building blocks that all reports share.
 import { createHash } from "node:crypto";
-import type { Warning } from "../../../src/features/ledger.js";
 import { VERSION } from "../../../src/version.js";
 import { GENERATOR } from "../assemble.js";
+import type { Report } from "../model.js";
 import { element, elementWith, Markup, type Content } from "./markup.js";
 import { STYLE } from "./style.js";
-import { amount } from "./text.js";
+import { amount, listed } from "./text.js";
 
 export type Tone = "good" | "doubtful" | "bad";
 
@@ -97,9 +97,13 @@ export function table<Row>(rows: readonly Row[], all: readonly Column<Row>[]): C
   });
 }
 
-export function warningsSection(warnings: readonly Warning[]): Content {
-  const callout = ({ message, count }: Warning): Markup =>
-    element("div.callout.doubtful", element("p", prose(message), !!count && ` (${amount(count, "time")})`));
+export function warningsSection(warnings: Readonly<Report["warnings"]>): Content {
+  const callout = ({ message, count, files }: Report["warnings"][number]): Markup =>
+    element(
+      "div.callout.doubtful",
+      element("p", prose(message), !!count && ` (${amount(count, "time")})`),
+      files && element("p.aside", listed(files)),
+    );
   return section(
     "Warnings",
     folded(warnings, (some) => some.map(callout)),

@@ -1,9 +1,10 @@
 // The HTML report of `convert` and `run`.
+import { isDeepStrictEqual } from "node:util";
 import type { Stage } from "../../../src/features/stage.js";
 import type { StageConfig } from "../../config/types.js";
 import { spread } from "../../ground/raster.js";
 import { loadStage } from "../../plan-input.js";
-import type { Counts, EpochReport, InputReport, Report } from "../model.js";
+import type { Counts, EpochReport, InputReport, OperationRecord, Report } from "../model.js";
 import { element, type Content } from "./markup.js";
 import {
   facts,
@@ -63,13 +64,22 @@ function rejectsSection({ inputs }: Report, { rejected }: Counts): Content {
 function operationsSection({ inputs }: Report): Content {
   const operations = distinct(inputs.flatMap((input) => input.operations));
   const grids = distinct(operations.flatMap((operation) => operation.grids));
+  const usersOf = (operation: OperationRecord): string =>
+    listed(
+      distinct(
+        inputs
+          .filter((input) => input.operations.some((one) => isDeepStrictEqual(one, operation)))
+          .map(({ path }) => path),
+      ),
+    );
   return section(
     inputs.every(({ status }) => status === "failed") ? "Planned operations" : "Operations",
     table(operations, [
       ["Stage", ({ stage }) => stage, "word"],
       ["Operation", namedWithCode],
       ["Grid", (operation) => operation.grids.map(({ name }) => name).join(", ")],
-      ["Accuracy", ({ accuracy }) => (accuracy === null ? "unknown" : accuracy ? `${accuracy} m` : "exact"), "figure"],
+      ["Accuracy", ({ accuracy }) => (accuracy === null ? "unknown" : `${accuracy} m`), "figure"],
+      ["Inputs", (operation) => inputs.length > 1 && usersOf(operation)],
     ]),
     grids.map(({ name, path, sha256 }) => [
       element("h3", `Grid ${name}`),

@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { reportOf } from "../../../src/crs/operations/describe.js";
 import type { Fault } from "../../../src/features/errors.js";
+import { alterationsOf } from "../alterations.js";
 import { addCounts, noCounts } from "../model.js";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../model.js";
 import { element, type Content } from "./markup.js";
@@ -90,12 +91,16 @@ function accuracyOf(inputs: readonly InputReport[]): number | null | undefined {
   return Number.isNaN(worst) ? null : Number(worst.toPrecision(6));
 }
 
+function isExact(inputs: readonly InputReport[]): boolean {
+  return !inputs.some((input) => movesInTime(input) || alterationsOf(input).length > 0);
+}
+
 function methodText(inputs: readonly InputReport[]): Content {
   const operations = inputs.flatMap((input) => input.operations);
   const names = distinct(operations.map(namedWithCode));
   if (names.length === 0) return "No coordinate operation was applied.";
   if (names.length === 1 && names[0] === reportOf([]).name)
-    return "The datum did not change, so the conversion is exact.";
+    return `The datum did not change${isExact(inputs) ? ", so the conversion is exact" : ""}.`;
   const grids = distinct(operations.flatMap((operation) => operation.grids.map(({ name }) => name)));
   const accuracy = accuracyOf(inputs);
   const isOne = names.length === 1;
@@ -105,7 +110,8 @@ function methodText(inputs: readonly InputReport[]): Content {
     grids.length > 0 && `, with the ${grids.length === 1 ? "grid" : "grids"} ${listed(grids)}`,
     ". ",
     accuracy === null && [element("b", "The accuracy is not known"), ": check the result against control points."],
-    accuracy === 0 && `${isOne ? "It is" : "They are"} exact by definition.`,
+    accuracy === 0 &&
+      `${isOne ? "It holds" : "They hold"} by definition${isExact(inputs) ? ", so the conversion is exact" : ""}.`,
     !!accuracy && [stated, element("b", `${accuracy}\u00a0m`), ", on top of any error in the input."],
   ];
 }
@@ -118,7 +124,11 @@ function besidesText(inputs: readonly InputReport[]): string {
     (name) => !operating.has(name),
   );
   const motion = ` Points were also moved to epoch ${listed(epochs)}, which adds the error of their velocities.`;
-  return `${epochs.length ? motion : ""}${others.length ? ` The data also went through ${listed(others, 8)}.` : ""}`;
+  const alterations = distinct(inputs.flatMap(alterationsOf));
+  const altered = alterations.length
+    ? ` The coordinates were ${listed(alterations)}, which no stated accuracy includes.`
+    : "";
+  return `${epochs.length ? motion : ""}${others.length ? ` The data also went through ${listed(others, 8)}.` : ""}${altered}`;
 }
 
 function placeText({ file, feature, line, stage }: Fault): string {
@@ -144,7 +154,11 @@ function failures({ error, inputs }: Report): Content {
 function countTiles(inputs: readonly InputReport[], { read, written, rejected, filtered }: Counts): Content {
   const accuracy = accuracyOf(inputs);
   const stated: Tile =
-    accuracy === null ? ["unknown", "accuracy", "doubtful"] : [accuracy ? `${accuracy} m` : "exact", "stated accuracy"];
+    accuracy === null
+      ? ["unknown", "accuracy", "doubtful"]
+      : isExact(inputs)
+        ? [accuracy ? `${accuracy} m` : "exact", "stated accuracy"]
+        : [`${accuracy} m`, "operation alone"];
   return tiles([
     [grouped(read), "read"],
     [grouped(written), "written"],

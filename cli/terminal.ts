@@ -1,0 +1,37 @@
+// All that a command prints goes through here, so that control characters from data never reach the terminal.
+import { inspect } from "node:util";
+import { describeFault, type Fault } from "../src/features/errors.js";
+import { printable, printableLine } from "../src/features/printable.js";
+import type { Notes } from "../pipelines/stages.js";
+
+/** Prints a command's result. False asks the caller to wait for "drain". */
+export function printResult(text: string): boolean {
+  return process.stdout.write(printable(text));
+}
+
+export function printMessage(text: string): void {
+  process.stderr.write(printable(text));
+}
+
+export function printStackIfDebugging(error: unknown): void {
+  if (process.env.DATUMFLOW_DEBUG) printMessage(`${inspect(error)}\n`);
+}
+
+/** Every line after the first is indented, so that none can pass for a message of its own. */
+export function faultText(fault: Fault): string {
+  return describeFault({ ...fault, file: fault.file && printableLine(fault.file) }).replace(/\n(?! )/g, "\n  ");
+}
+
+export const terminalNotes: Notes = {
+  warn: (_code, message) => printMessage(`warning: ${printableLine(message)}\n`),
+  say: (line) => printMessage(`${line}\n`),
+};
+
+/** For a command that reads one file: its warnings name it. */
+export function notesAbout(file: string): Notes {
+  return { ...terminalNotes, warn: (code, message) => terminalNotes.warn(code, aboutFile(file, message)) };
+}
+
+export function aboutFile(file: string, message: string): string {
+  return message.startsWith(`${file}:`) ? message : `${file}: ${message}`;
+}

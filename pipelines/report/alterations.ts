@@ -1,0 +1,24 @@
+// What a run does to coordinates that no operation's accuracy includes.
+import { STAGES } from "../../transforms/index.js";
+import { isTextFormat } from "../formats.js";
+import { shownPath } from "../files/paths.js";
+import type { Output } from "../job/model.js";
+import type { InputReport } from "./model.js";
+
+export function recordPrecision({ outputs }: InputReport, planned: readonly Output[]): void {
+  for (const { path, format, precision } of planned) {
+    if (precision === undefined || !isTextFormat(format)) continue;
+    for (const output of outputs) if (output.path === shownPath(path)) output.precision = precision;
+  }
+}
+
+/** Each completes "The coordinates were ...". */
+export function alterationsOf({ stages, outputs }: InputReport): string[] {
+  const byStages = stages.flatMap(({ name }) =>
+    name === "simplify" ? "simplified" : Object.hasOwn(STAGES, name) ? [] : `passed through your stage ${name}`,
+  );
+  const byOutputs = outputs.flatMap(({ precision }) =>
+    precision === undefined ? [] : `rounded to ${precision} decimal${precision === 1 ? "" : "s"}`,
+  );
+  return [...new Set([...byStages, ...byOutputs])];
+}
