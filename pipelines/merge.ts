@@ -37,7 +37,10 @@ function agreedFields(layers: readonly Layer[]): Field[] {
 
 /** What the layers that go into one output have in common. */
 export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
-  checkOneCrs(named);
+  // An empty input has no say in the CRS.
+  const filled = named.filter(({ layer }) => !layer.isEmpty);
+  const deciding = filled.length > 0 ? filled : named;
+  checkOneCrs(deciding);
   const layers = named.map(({ layer }) => layer);
   const agree = (key: keyof Layer): boolean => layers.every((layer) => isDeepStrictEqual(layer[key], layers[0][key]));
   const agreed = <Key extends keyof Layer>(key: Key): Layer[Key] | undefined =>
@@ -46,7 +49,7 @@ export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
   const sameShape = agree("fields") && agree("native");
   return {
     name,
-    crs: layers[0].crs,
+    crs: deciding[0].layer.crs,
     crsText: agreed("crsText"),
     epoch: agreed("epoch"),
     fields: agreed("fields") ?? agreedFields(layers),

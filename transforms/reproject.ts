@@ -1,3 +1,5 @@
+import { asksForUtm } from "../src/crs/operations/utm-target.js";
+import { parseCrs } from "../src/crs/parse.js";
 import { defineStage } from "../src/features/stage.js";
 import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
 import { shiftShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
@@ -15,6 +17,11 @@ export const stage = defineStage<ReprojectOptions, ReprojectTask>({
       ...shiftShape(zod),
     }),
   async plan(options, context) {
+    if (context.layer.isEmpty && !context.layer.crs && !asksForUtm(options.to)) {
+      // A server's empty answer states no CRS, and has nothing to transform.
+      const target = parseCrs(String(options.to), context);
+      return planReprojection(target, target, {}, context);
+    }
     const source = await sourceOf(context);
     return planReprojection(source, await targetOf(options.to, source, context), options, context);
   },

@@ -27,8 +27,10 @@ import type { Decode } from "../../src/formats/reader.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { FeatureParser } from "./feature.js";
+import type { JsonFgDefaults } from "./json-fg.js";
 import { endOfBrokenRecord } from "./lines.js";
 import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
+import { errorInRecord } from "./server-answers.js";
 import { skipSeparators } from "./splitter.js";
 
 export interface Decoding {
@@ -37,13 +39,25 @@ export interface Decoding {
   /** The input's CRS as `crsKey` spells it, and whether a feature that states none has it too. */
   readonly crs: string | null;
   readonly isCrsInherited: boolean;
+  /** Present if the file is JSON-FG. */
+  readonly jsonFg?: JsonFgDefaults;
 }
 
 export interface ChunkMeta {
   readonly endsFile: boolean;
 }
 
-export function createDecoder(decoding: Decoding): Decode<ChunkMeta> {
+export function createDecoder(decoding: Decoding): Decode<ChunkMeta> | Promise<Decode<ChunkMeta>> {
+  const decode = geoJsonDecoder(decoding);
+  const { jsonFg } = decoding;
+  if (!jsonFg) return decode;
+  return import("./json-fg.js").then(({ JsonFgRewriter }): Decode<ChunkMeta> => {
+    const rewriter = new JsonFgRewriter(jsonFg);
+    return ({ bytes, meta }, ledger) => decode({ bytes: [rewriter.rewrite(asBuffer(bytes[0]))], meta }, ledger);
+  });
+}
+
+function geoJsonDecoder(decoding: Decoding): Decode<ChunkMeta> {
   const builder = new GeometryBuilder();
   let table: Uint32Array = new Uint32Array(64 * COLUMNS);
   return ({ bytes, meta }, ledger) => {
@@ -175,6 +189,8 @@ class ChunkDecoder {
       return this.skipBrokenRecord(start, syntaxError);
     }
     const end = cursor.at;
+    const serverError = errorInRecord(this.bytes, start);
+    if (serverError) throw new DatumflowError({ ...serverError, line: this.line });
     this.salvageAttributes(start);
     cursor.at = end;
     this.reject((error instanceof BadFeature ? error : new BadFeature("bad-feature", error.message)).problem);

@@ -16,7 +16,7 @@ import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { CoordinateParser } from "./coordinates.js";
 import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
-import { BadFeature } from "./problems.js";
+import { BadFeature, unreadJsonFg } from "./problems.js";
 
 const FEATURE = 8;
 const UNSTATED = -1;
@@ -86,6 +86,7 @@ export class FeatureParser {
     let hasType = false;
     let hasGeometry = false;
     let hasProperties = false;
+    let hasPlace = false;
     let wasUnreadable = false;
     for (let more = cursor.enterObject(); more; more = cursor.nextMember()) {
       const key = cursor.key();
@@ -105,7 +106,12 @@ export class FeatureParser {
         this.id = cursor.at;
         cursor.skipValue(1);
       } else if (key === "rejected") wasUnreadable = this.rejection();
+      else if (key === "place") hasPlace = this.place();
       else this.otherMember(key, 1);
+    }
+    if (hasPlace && this.type === NULL_GEOMETRY && !attributesOnly) {
+      const { code, reason, remedy } = unreadJsonFg('a "place" in a file that starts as plain GeoJSON');
+      throw new BadFeature(code, reason, remedy);
     }
     if (!hasType && !hasGeometry)
       throw new BadFeature("bad-feature", 'This is not a Feature: it has no "type" or "geometry".');
@@ -167,6 +173,12 @@ export class FeatureParser {
     const isOurs = text.startsWith("{") && ["code", "reason", "remedy"].every((name) => text.includes(`"${name}"`));
     this.flags |= isOurs ? WAS_REJECTED | IRREGULAR : HAS_FOREIGN_MEMBERS;
     return isOurs && !/"stage"\s*:/.test(text);
+  }
+
+  /** Whether the member is a geometry of JSON-FG. In a file known as such, it has become the "geometry" by now. */
+  private place(): boolean {
+    this.flags |= HAS_FOREIGN_MEMBERS;
+    return /^\{[^]*"coordinates"/.test(this.cursor.valueText(1));
   }
 
   private otherMember(key: string, depth: number): void {

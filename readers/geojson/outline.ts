@@ -8,6 +8,7 @@ import type { CollectionMember } from "../../src/formats/geojson/native.js";
 import { OPEN_BRACE, OPEN_BRACKET, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
 import { Boundaries } from "./boundaries.js";
 import { NOT_UTF8, notGeoJson } from "./problems.js";
+import { errorInCollection, errorInMarkup } from "./server-answers.js";
 import type { Source } from "./source.js";
 
 export interface Head {
@@ -49,7 +50,10 @@ export function readHead(source: Source, start: number, isSequence: boolean): Pr
         reason: "The file is empty.",
         remedy: "Download, copy or export it again.",
       });
-    if (first !== OPEN_BRACE) throw new DatumflowError(notGeoJson('This is not GeoJSON: it does not start with "{".'));
+    if (first !== OPEN_BRACE) {
+      const error = errorInMarkup(bytes.toString("utf8", 0, WINDOW));
+      throw new DatumflowError(error ?? notGeoJson('This is not GeoJSON: it does not start with "{".'));
+    }
     const members = membersBeforeFeatures(cursor);
     return members ? { form: "collection", start: start + cursor.at + 1, members } : sequence;
   });
@@ -69,7 +73,9 @@ function membersBeforeFeatures(cursor: JsonCursor): CollectionMember[] | null {
     if (key === "type" && !isCollection(members)) return null;
   }
   if (typeOf(members) === undefined) return null;
-  throw new DatumflowError(notGeoJson('The FeatureCollection has no array of "features".'));
+  throw new DatumflowError(
+    errorInCollection(members) ?? notGeoJson('The FeatureCollection has no array of "features".'),
+  );
 }
 
 const typeOf = (members: readonly CollectionMember[]): string | undefined => memberValue(members, "type");

@@ -30,6 +30,14 @@ export function notGeoJson(reason: string): Problem {
   return { code: "not-geojson", reason, remedy };
 }
 
+export function unreadJsonFg(what: string): Problem {
+  return {
+    code: "json-fg",
+    reason: `This is JSON-FG with ${what}, which datumflow does not read.`,
+    remedy: "Ask the server for GeoJSON (f=json), or export the data as GeoPackage.",
+  };
+}
+
 /** Valid JSON that is not a valid feature. It costs only that feature. */
 export class BadFeature extends Error {
   readonly problem: Problem;

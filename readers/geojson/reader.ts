@@ -13,10 +13,12 @@ import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, crsTextOf, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { createDecoder, type ChunkMeta, type Decoding } from "./decoder.js";
 import { FeatureParser } from "./feature.js";
+import type { JsonFgDefaults } from "./json-fg.js";
 import { endOfBrokenRecord } from "./lines.js";
 import { endsWithFeature, isCollection, memberValue, readHead, readTail, type Head } from "./outline.js";
 import { BadFeature, jsonProblem } from "./problems.js";
 import { SAMPLE_BYTES, scatteredRuns } from "./sample.js";
+import { errorInCollection, foreignJson, partialAnswer } from "./server-answers.js";
 import { Source } from "./source.js";
 import { nextRun, runs, skipSeparators } from "./splitter.js";
 
@@ -42,26 +44,45 @@ export const reader: Reader<Decoding, ChunkMeta> = {
 async function openSource(
   source: Source,
   start: number,
-  { options }: ReadContext,
+  { options, warn }: ReadContext,
 ): Promise<Omit<OpenInput<Decoding, ChunkMeta>, "close">> {
   let head = await readHead(source, start, options.format === "geojsonseq" || options.format === "ndjson");
   let after = head.form === "collection" ? await findTail(source, head) : [];
   if (!isCollection([...head.members, ...after])) [head, after] = [{ form: "sequence", start, members: [] }, []];
 
   const members = [...head.members, ...after];
+  const first = await nextRun(source, head, head.start, FIRST_RUN_BYTES);
+  const isEmpty = first.isLast && skipSeparators(new JsonCursor(first.bytes)) === END;
+  const refusal = isEmpty ? errorInCollection(members) : head.form !== "collection" && foreignJson(first.bytes);
+  if (refusal) throw new DatumflowError(refusal);
+  const partial = await partialAnswer(members, () => countFeatures(source, head));
+  if (partial) warn("partial-answer", partial);
+
   const crsMember = memberValue(members, "crs");
-  const stated = crsMember === undefined ? await crsOfFirstFeature(source, head) : crsTextOf(crsMember);
+  const fg = crsMember === undefined ? await asJsonFg(members, first.bytes) : undefined;
+  const stated = crsMember === undefined ? crsOfFirstFeature(fg?.bytes ?? first.bytes, head) : crsTextOf(crsMember);
+  // What is written is GeoJSON, of which these members would no longer be true.
+  const kept = (all: readonly CollectionMember[]): readonly CollectionMember[] =>
+    fg ? all.filter(({ name }) => name !== "coordRefSys" && name !== "conformsTo") : all;
   const crsText = stated === undefined ? WGS84_TEXT : (stated ?? undefined);
   const name: unknown = JSON.parse(memberValue(members, "name") ?? "null");
-  const native: GeoJsonNative = { format: "geojson", before: head.members, after, crsText };
+  const native: GeoJsonNative = { format: "geojson", before: kept(head.members), after: kept(after), crsText };
   const crs = crsKey(crsText ?? null);
   return {
-    layer: { ...(typeof name === "string" && name && { name }), crsText, fields: [], openFields: true, native },
+    layer: {
+      ...(typeof name === "string" && name && { name }),
+      crsText,
+      fields: [],
+      openFields: true,
+      native,
+      ...(isEmpty && { isEmpty }),
+    },
     crsIsDefault: stated === undefined,
     decoding: {
       isSequence: head.form === "sequence",
       crs,
       isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT || crs === null,
+      jsonFg: fg?.defaults,
     },
     sidecars: [],
     leadingLineBreaks: await source.lineBreaksBefore(head.start),
@@ -102,9 +123,33 @@ async function checkSyntax(source: Source, head: Head): Promise<void> {
   }
 }
 
+async function countFeatures(source: Source, head: Head): Promise<number> {
+  let count = 0;
+  for await (const { bytes } of runs(source, head, SCAN_BYTES)) {
+    const cursor = new JsonCursor(bytes);
+    const boundaries = new Boundaries(bytes);
+    for (; cursor.at !== INCOMPLETE && skipSeparators(cursor) !== END; count++)
+      cursor.at = boundaries.endOfValue(cursor.at);
+    releaseBytes(bytes);
+  }
+  return count;
+}
+
+/** If the collection's members or its first records show JSON-FG: its defaults, and those records as GeoJSON. */
+async function asJsonFg(
+  members: readonly CollectionMember[],
+  first: Buffer,
+): Promise<{ defaults: JsonFgDefaults; bytes: Buffer } | undefined> {
+  const defaults = { coordRefSys: memberValue(members, "coordRefSys"), measures: memberValue(members, "measures") };
+  const isDeclared = defaults.coordRefSys !== undefined || memberValue(members, "conformsTo")?.includes("json-fg");
+  if (!isDeclared && !/"place"\s*:\s*\{|"coordRefSys"/.test(first.toString("latin1"))) return undefined;
+  const { JsonFgRewriter } = await import("./json-fg.js");
+  const bytes = new JsonFgRewriter(defaults).rewrite(first);
+  return isDeclared || bytes !== first ? { defaults, bytes } : undefined;
+}
+
 /** Sequences, and the output of some databases, state the CRS on each feature or geometry. */
-async function crsOfFirstFeature(source: Source, head: Head): Promise<string | null | undefined> {
-  const { bytes } = await nextRun(source, head, head.start, FIRST_RUN_BYTES);
+function crsOfFirstFeature(bytes: Buffer, head: Head): string | null | undefined {
   const cursor = new JsonCursor(bytes);
   const parser = new FeatureParser(cursor, new GeometryBuilder());
   while (skipSeparators(cursor) !== END) {

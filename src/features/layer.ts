@@ -13,6 +13,10 @@ export interface Layer {
   readonly fields: readonly Field[];
   /** Whether features may have other fields as well (GeoJSON), so that a table needs a census of all the data. */
   readonly openFields: boolean;
+  /** True where the input is known to have no features, so that it needs no CRS. */
+  readonly isEmpty?: boolean;
+  /** The names of a table's columns x and y, where nothing but these letters says which is the easting. */
+  readonly axisColumns?: { readonly x: string; readonly y: string; readonly isYFirst: boolean };
   /** How numbers are written inside text values. */
   readonly decimalMark?: DecimalMark;
   /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */

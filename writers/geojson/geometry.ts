@@ -149,7 +149,8 @@ export class GeometryWriter {
       if (!this.copyZ(vertex, z)) writeNumber(out, z, this.encoding.precision.z);
     }
     if (!Number.isFinite(m)) return;
-    if (hasZ && this.source) {
+    if (this.source) {
+      if (!hasZ) out.text(",null");
       out.byte(COMMA);
       writeNumber(out, m, null);
     } else this.droppedM = true;

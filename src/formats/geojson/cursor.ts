@@ -39,7 +39,7 @@ export class JsonError extends Error {
 
 const WORDS = [
   ...["type", "id", "properties", "geometry", "coordinates", "geometries", "features", "bbox", "crs", "rejected"],
-  ...["Feature", "FeatureCollection", ...GEOMETRY_NAMES.slice(1)],
+  ...["place", "Feature", "FeatureCollection", ...GEOMETRY_NAMES.slice(1)],
 ];
 const wordSlot = (first: number, length: number): number => ((first & 0x3f) << 5) | (length & 0x1f);
 const WORD_TABLE = new Array<string>(2048).fill("");
