@@ -1,44 +1,9 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { symlinkSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
-import { expect, it, onTestFinished } from "vitest";
+import { expect, it } from "vitest";
 import { datumflow, folder } from "../support/cli.js";
 import { contents, isWriting, parcels, readJson, REPROJECT, start, tree, until } from "../support/jobs.js";
-
-async function freePort() {
-  const server = createServer().listen(0, "127.0.0.1");
-  await once(server, "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return port;
-}
-
-async function startRedis() {
-  const port = await freePort();
-  const server = spawn("redis-server", [
-    "--bind",
-    "127.0.0.1",
-    "--port",
-    String(port),
-    "--save",
-    "",
-    "--dir",
-    folder(),
-  ]);
-  onTestFinished(() => void server.kill());
-  let log = "";
-  server.stdout.on("data", (text) => (log += text));
-  await until(() => log.includes("Ready to accept"));
-  return `redis://127.0.0.1:${port}`;
-}
-
-async function startWorker(url, ...flags) {
-  const worker = start(["worker", "--queue", url, ...flags]);
-  await until(() => worker.stderr.includes("Waiting"));
-  return worker;
-}
+import { freePort, startRedis, startWorker } from "./queue-support.js";
 
 it("two workers share a job, one is killed midway, and the outputs equal a local run's", async () => {
   const inputs = Object.fromEntries(
@@ -53,7 +18,7 @@ it("two workers share a job, one is killed midway, and the outputs equal a local
     report: "${OUT}.json",
   };
   const cwd = folder({ ...inputs, "job.json": JSON.stringify(config) });
-  const url = await startRedis();
+  const { url } = await startRedis();
   const [doomed, survivor] = await Promise.all([startWorker(url, "--root", cwd), startWorker(url, "--root", cwd)]);
   const running = start(["run", "job.json", "--var", "OUT=queued", "--queue", url], { cwd });
   await until(() => isWriting(cwd) && tree(cwd).some((name) => name.includes(`.${doomed.child.pid}.`)));
@@ -74,7 +39,7 @@ it("two workers share a job, one is killed midway, and the outputs equal a local
 it("the map of an HTML report comes back from the worker", async () => {
   const config = { input: "in.geojson", stages: REPROJECT, output: "out.geojson", onError: "skip", overwrite: true };
   const cwd = folder({ "in.geojson": parcels(20, { bad: [3] }), "job.json": JSON.stringify(config) });
-  const url = await startRedis();
+  const { url } = await startRedis();
   await startWorker(url, "--root", cwd);
   await start(["run", "job.json", "--report", "queued.html", "--queue", url], { cwd }).ended;
   datumflow(["run", "job.json", "--report", "local.html"], { cwd });
@@ -94,7 +59,7 @@ it("--root keeps a worker from files outside it", async () => {
   const cwd = join(dir, "root");
   symlinkSync("../outside", join(cwd, "link"));
   symlinkSync("../outside/a.prj", join(cwd, "in.prj"));
-  const url = await startRedis();
+  const { url } = await startRedis();
   await startWorker(url, "--root", cwd);
   const strays = [
     { input: "../outside/in.geojson" },
