@@ -9,6 +9,7 @@ import type { Chunk, OpenInput, Reader } from "../src/formats/reader.js";
 import type { InputConfig } from "./config/types.js";
 import { isStream, shownPath, STANDARD, statOf } from "./files/paths.js";
 import { Scratch } from "./files/scratch.js";
+import { checkUnchanged, stampOf, type Stamp } from "./files/stamps.js";
 import { explained } from "./files/system-errors.js";
 import { unpack } from "./files/unpack.js";
 import { formatOfInput, stemOf, unknownFormat, withoutGz } from "./formats.js";
@@ -54,6 +55,8 @@ export class Input implements Source {
     readonly layer: Layer,
     /** The input and its sidecars; for a pipe, its copy. */
     readonly files: readonly string[],
+    /** Of those files as they were when it was opened. */
+    readonly stamps: readonly Stamp[],
     readonly opened: OpenInput,
     private readonly reader: Reader,
     private readonly scratch: Scratch,
@@ -65,6 +68,7 @@ export class Input implements Source {
     const { path: given, crs, epoch, epochField, ...options } = config;
     const label = inputLabel(given);
     const scratch = new Scratch();
+    const stamps = isStream(given) ? [] : [stampOf(given)];
     let opened: OpenInput | undefined;
     try {
       const origin = isStream(given) ? null : withoutGz(given);
@@ -77,15 +81,26 @@ export class Input implements Source {
       const { warn, say } = notes;
       const scratchPath = (): string => scratch.path();
       opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
+      stamps.push(...opened.sidecars.map(stampOf));
       // To name the only layer of a file is no mistake.
       const named = options.layer === opened.layer.name ? undefined : options.layer;
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : stemOf(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
-      return new Input(label, format, layer, [origin ? given : path, ...opened.sidecars], opened, reader, scratch);
+      return new Input(
+        label,
+        format,
+        layer,
+        [origin ? given : path, ...opened.sidecars],
+        stamps,
+        opened,
+        reader,
+        scratch,
+      );
     } catch (error) {
       await opened?.close();
       scratch.remove();
+      checkUnchanged(stamps);
       throw inFile(error, label);
     }
   }
@@ -125,6 +140,7 @@ export class Input implements Source {
       if (lasting) decode = await this.reader.decoder(this.opened.decoding);
       else chunk.bytes.forEach(releaseBytes);
     }
+    checkUnchanged(this.stamps);
   }
 
   /** All features; a bad record is an error. */

@@ -2,7 +2,9 @@
 import { throwIfAborted } from "./abort.js";
 import { isBeyondDegrees } from "./beyond-degrees.js";
 import { CustomStage } from "./config/types.js";
+import { warnIfEmptied } from "./emptied-output.js";
 import { shownPath, statOf } from "./files/paths.js";
+import { checkUnchanged } from "./files/stamps.js";
 import type { Item } from "./job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "./output.js";
 import type { PlannedInput, Planning } from "./plan-input.js";
@@ -61,6 +63,7 @@ export async function runItem(run: ItemRun, session: Session): Promise<void> {
   const { item, planned, report, merged } = run;
   const { settings, signal } = session;
   const plans: PlannedOutput[] = [];
+  addWarnings(report.warnings, item.warnings ?? []);
   for (const output of item.outputs) {
     plans.push(await planOutput(output, planned.layer, planned.input.files, notesInto(report), item.outputs));
   }
@@ -78,7 +81,11 @@ export async function runItem(run: ItemRun, session: Session): Promise<void> {
     const chunkPlan = chunkPlanOf(run, [...plans, ...merged.map(([plan]) => plan)]);
     const course = { planned, outputs, rejects, settings, signal, advanced };
     const { warnings, ...totals } = await transfer(course, chunkPlan, session);
+    // Finishing may send a file into a pipe, and may take long, so the input is checked on both sides of it.
+    checkUnchanged(planned.input.stamps);
     for (const output of own) await output.finish();
+    if (totals.counts.written === 0) for (const output of own) await warnIfEmptied(output, notesInto(report).warn);
+    checkUnchanged(planned.input.stamps);
     throwIfAborted(signal);
     // The rejects come first: no output may stand without the features that it lacks.
     if (item.rejects?.shared) session.sharedRejects.set(item, rejects);

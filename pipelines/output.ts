@@ -126,6 +126,10 @@ export class OpenOutput {
     await this.files.finish();
   }
 
+  replacedPaths(): string[] {
+    return this.files.replacedPaths();
+  }
+
   publish(): string[] {
     writePins(this.pins);
     return this.files.publish();

@@ -4,6 +4,8 @@ import type { Apply, Stage } from "../src/features/stage.js";
 import { containerNative } from "../src/formats/containers/native.js";
 import { STAGES } from "../transforms/index.js";
 import { CustomStage, type InputConfig, type StageConfig } from "./config/types.js";
+import { statOf } from "./files/paths.js";
+import { checkUnchanged } from "./files/stamps.js";
 import { Input } from "./input.js";
 import type { Settings } from "./job/model.js";
 import { notesInto, recordPlan } from "./report/input-record.js";
@@ -56,6 +58,10 @@ function isAttributeTable({ format, layer }: Input): boolean {
   return format === "geopackage" && containerNative(layer)?.geometryColumn === undefined;
 }
 
+function noteMetadata({ format, files, label }: Input, { say }: Notes): void {
+  if (format === "shapefile" && statOf(`${files[0]}.xml`)) say(`The metadata in ${label}.xml is not carried over.`);
+}
+
 /** Opens the input and plans its stages, for as long as `use` takes. What they have to say goes into `report`. */
 export async function withPlannedInput<T>(
   config: InputConfig,
@@ -69,6 +75,7 @@ export async function withPlannedInput<T>(
   const input = await Input.open(config, notes, baseDir, signal);
   try {
     for (const file of input.opened.sidecars) admit?.(file);
+    noteMetadata(input, notes);
     const stages: PlannedStage[] = [];
     let source = input.lenient();
     for (const entry of settings.stages) {
@@ -88,6 +95,10 @@ export async function withPlannedInput<T>(
       await checkPoints(settings, input.layer, stages, notes);
     await recordPlan(report, input, stages);
     return await use({ input, stages, layer: source.layer });
+  } catch (error) {
+    // A file that is being rewritten looks damaged, but the remedy is another.
+    checkUnchanged(input.stamps);
+    throw error;
   } finally {
     await input.close();
   }

@@ -11,6 +11,9 @@ export interface Notes {
   readonly say: (line: string) => void;
 }
 
+/** For a look at a file that is no part of the run. */
+export const UNHEARD: Notes = { warn: () => undefined, say: () => undefined };
+
 /** The features at one point of a pipeline, as a stage may look at them while it is planned. */
 export interface Source {
   readonly layer: Layer;

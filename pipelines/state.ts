@@ -1,10 +1,10 @@
 // What `skipUnchanged` remembers, in a hidden file beside a unit's first output. Later releases must read version 1.
 import { readFileSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { VERSION } from "../src/version.js";
 import { CustomStage } from "./config/types.js";
 import { sha256OfFile, sha256OfGrid, sha256OfText } from "./files/checksum.js";
-import { isStream, statOf } from "./files/paths.js";
+import { hiddenBeside, isStream, statOf } from "./files/paths.js";
 import { outputsOf, type Settings, type Unit } from "./job/model.js";
 import type { PlannedInput } from "./plan-input.js";
 import { writeWhole } from "./publish.js";
@@ -23,7 +23,7 @@ interface State {
 /** Undefined where an output is a pipe, which is always written. */
 export function statePath(unit: Unit): string | undefined {
   const paths = outputsOf(unit).map(({ path }) => path);
-  return paths.some(isStream) ? undefined : join(dirname(paths[0]), `.${basename(paths[0])}.datumflow.json`);
+  return paths.some(isStream) ? undefined : hiddenBeside(paths[0], ".datumflow.json");
 }
 
 /** The checksums of all that an input's result is made from, and the systems that the config's names stood for. */

@@ -1,7 +1,9 @@
 // Runs one unit of a job. A failure never escapes: it ends up in the reports of the inputs that it concerns.
 import { DatumflowError, faultOf } from "../src/features/errors.js";
 import { AbortError, throwIfAborted } from "./abort.js";
+import { warnIfEmptied } from "./emptied-output.js";
 import { shownPath } from "./files/paths.js";
+import { checkUnchanged, type Stamp } from "./files/stamps.js";
 import { inFile, inputLabel } from "./input.js";
 import { runItem, type Session } from "./item.js";
 import { checkNotThere } from "./job/check-paths.js";
@@ -30,6 +32,8 @@ class UnitRun {
   readonly errors: unknown[] = [];
   readonly sketches: (Sketch | null)[] = [];
   private readonly statePath: string | undefined;
+  /** Of the inputs of a merge, as they were when it was planned. */
+  private readonly stamps: Stamp[] = [];
   private fingerprint: string | undefined;
 
   constructor(
@@ -69,6 +73,7 @@ class UnitRun {
         await this.sketch(planned, report);
         layers.push({ file: report.path, layer: planned.layer });
         files.push(...planned.input.files);
+        this.stamps.push(...planned.input.stamps);
         if (this.statePath) ingredients.push(await ingredientsOf(planned));
       }),
     );
@@ -104,7 +109,13 @@ class UnitRun {
       const reason = "The merged output was not written, because one of its inputs failed.";
       throw new DatumflowError({ code: "merge-failed", reason, remedy: "Mend that input, and run again." });
     }
-    for (const [, open] of merged) await open?.finish();
+    checkUnchanged(this.stamps);
+    const isEmpty = this.reports.every(({ counts }) => counts.written === 0);
+    for (const [, open] of merged) {
+      await open?.finish();
+      if (open && isEmpty) await warnIfEmptied(open, notesInto(this.reports[0]).warn);
+    }
+    checkUnchanged(this.stamps);
     throwIfAborted(this.session.signal);
     for (const [[{ output }], open] of merged) {
       const files = open?.publish().map(shownPath) ?? [];

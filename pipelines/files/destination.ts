@@ -6,11 +6,11 @@ import type { Warn } from "../../src/features/ledger.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import { sha256OfFile } from "./checksum.js";
 import { DiskFile, type ClosableFile } from "./disk-file.js";
-import { isStream, realPath, STANDARD, statOf } from "./paths.js";
+import { filesAmong, isStream, realPath, STANDARD, statOf } from "./paths.js";
 import { Scratch } from "./scratch.js";
 import { Staging } from "./staging.js";
 import { StreamFile } from "./stream-file.js";
-import { onFile } from "./system-errors.js";
+import { explained, onFile } from "./system-errors.js";
 
 export interface Target {
   /** Absolute, or "-". */
@@ -34,6 +34,7 @@ export function outputExists(file: string): UsageError {
 /** The files of one output on their way to their final names: `finish`, then `publish`, and in any case `close`. */
 export abstract class PendingFiles implements Destination {
   private readonly files: ClosableFile[] = [];
+  private readonly temporary = new Scratch();
 
   constructor(protected readonly target: Target) {}
 
@@ -52,6 +53,15 @@ export abstract class PendingFiles implements Destination {
     return this.track(await DiskFile.create(this.scratchPath(), this.target.path, false));
   }
 
+  temporaryPath(): string {
+    return this.temporary.path();
+  }
+
+  /** After `finish`: the paths of the files that publishing will replace or remove. */
+  replacedPaths(): string[] {
+    return [];
+  }
+
   /** Completes and flushes the files, and does all else that can fail before they appear. */
   async finish(): Promise<void> {
     await Promise.all(this.files.map((file) => file.finish()));
@@ -62,6 +72,7 @@ export abstract class PendingFiles implements Destination {
 
   async close(): Promise<void> {
     await Promise.all(this.files.map((file) => file.close()));
+    this.temporary.remove();
   }
 
   protected abstract open(name: string | undefined): Promise<ClosableFile>;
@@ -94,15 +105,23 @@ class StagedFiles extends PendingFiles {
     const isOurs = (name: string): boolean => !kept.some((one) => one.toLowerCase() === name.toLowerCase());
     const all = new Set([this.name, ...this.written, ...companions]);
     this.written = [...all].filter((name) => this.written.includes(name) && isOurs(name));
-    this.replaced = [...all].filter((name) => isOurs(name) && statOf(join(this.home, name))?.isFile());
+    this.replaced = filesAmong(this.home, [...all].filter(isOurs));
     for (const name of overwrite === true ? [] : this.replaced) {
       if (!(await this.isRewritten(name))) throw outputExists(join(this.home, name));
     }
     for (const name of this.replaced) if (this.written.includes(name)) await this.keepMode(name);
   }
 
+  override replacedPaths(): string[] {
+    return this.replaced.map((name) => join(this.home, name));
+  }
+
   publish(): string[] {
-    this.staging.publish(this.written, this.replaced);
+    try {
+      this.staging.publish(this.written, this.replaced);
+    } catch (error) {
+      throw explained(error, this.staging.target);
+    }
     return this.written.map((name) => join(this.home, name));
   }
 
@@ -135,7 +154,6 @@ class StagedFiles extends PendingFiles {
 }
 
 class PipedFiles extends PendingFiles {
-  private readonly temporary = new Scratch();
   /** A file that its writer goes back in, to be sent once it is complete. */
   private held: string | undefined;
 
@@ -151,11 +169,6 @@ class PipedFiles extends PendingFiles {
     return [this.target.path];
   }
 
-  override async close(): Promise<void> {
-    await super.close();
-    this.temporary.remove();
-  }
-
   protected async open(name: string | undefined): Promise<ClosableFile> {
     if (name === undefined && this.target.sequential) return this.pipe();
     const path = this.scratchPath();
@@ -164,7 +177,7 @@ class PipedFiles extends PendingFiles {
   }
 
   protected scratchPath(): string {
-    return this.temporary.path();
+    return this.temporaryPath();
   }
 
   private pipe(): StreamFile {

@@ -2,11 +2,15 @@
 import { closeSync, fdatasync, openSync, writeSync } from "node:fs";
 import { promisify } from "node:util";
 import type { OutputFile } from "../../src/formats/writer.js";
-import { onFile } from "./system-errors.js";
+import { errorCode, onFile } from "./system-errors.js";
 
 /** Flushing along the way overlaps with the work, and leaves little for the last flush. */
 const FLUSH_EVERY_BYTES = 6 << 20;
 const CLOSED = -1;
+/** A GeoPackage has a scratch file for each layer, and macOS allows a process 256 open files. */
+const MOST_OPEN_SCRATCH_FILES = 32;
+/** What a share or virtual disk answers that cannot flush at all. */
+const CANNOT_FLUSH = ["EINVAL", "ENOTSUP", "ENOSYS"];
 
 const datasync = promisify(fdatasync);
 
@@ -18,7 +22,11 @@ export interface ClosableFile extends OutputFile {
 }
 
 export class DiskFile implements ClosableFile {
+  /** The least recently written comes first. */
+  private static readonly openScratchFiles = new Set<DiskFile>();
   size = 0;
+  /** Closed to make room for another, until it is written again. */
+  private isSuspended = false;
   private flushedSize = 0;
   private flushing: Promise<void> | undefined;
   private flushError: Error | undefined;
@@ -32,7 +40,11 @@ export class DiskFile implements ClosableFile {
 
   /** `label` names the file in errors. A file that is not `durable` is never flushed. */
   static create(path: string, label: string, durable: boolean): Promise<DiskFile> {
-    return onFile(label, () => new DiskFile(path, openSync(path, "w+"), label, durable));
+    return onFile(label, () => {
+      const file = new DiskFile(path, openSync(path, "w+"), label, durable);
+      file.keepOpen();
+      return file;
+    });
   }
 
   async append(bytes: Uint8Array): Promise<void> {
@@ -44,6 +56,7 @@ export class DiskFile implements ClosableFile {
 
   writeAt(position: number, bytes: Uint8Array): Promise<void> {
     return onFile(this.label, async () => {
+      this.keepOpen();
       for (let done = 0; done < bytes.length;) {
         done += writeSync(this.descriptor, bytes, done, bytes.length - done, position + done);
       }
@@ -72,15 +85,32 @@ export class DiskFile implements ClosableFile {
   private async flush(): Promise<void> {
     if (!this.durable) return;
     this.flushedSize = this.size;
-    this.flushing = datasync(this.descriptor).catch((error: Error) => void (this.flushError ??= error));
+    this.flushing = datasync(this.descriptor).catch((error: Error) => {
+      if (!CANNOT_FLUSH.includes(errorCode(error) ?? "")) this.flushError ??= error;
+    });
     await this.flushing;
     this.flushing = undefined;
+  }
+
+  private keepOpen(): void {
+    if (this.isSuspended) this.descriptor = openSync(this.path, "r+");
+    this.isSuspended = false;
+    if (this.durable || this.descriptor === CLOSED) return;
+    const open = DiskFile.openScratchFiles;
+    open.delete(this);
+    open.add(this);
+    if (open.size <= MOST_OPEN_SCRATCH_FILES) return;
+    const [oldest] = open;
+    oldest.release();
+    oldest.isSuspended = true;
   }
 
   /** The descriptor is forgotten first, since the system may give its number to another file. */
   private release(): void {
     const { descriptor } = this;
     this.descriptor = CLOSED;
+    this.isSuspended = false;
+    DiskFile.openScratchFiles.delete(this);
     if (descriptor !== CLOSED) closeSync(descriptor);
   }
 }

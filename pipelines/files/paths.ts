@@ -4,6 +4,8 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "nod
 
 /** The path of standard input or output. */
 export const STANDARD = "-";
+/** The longest name of a file on ext4 and APFS; NTFS allows as many characters. */
+const MOST_NAME_BYTES = 255;
 
 /** No shell expands the "~" in a config or a quoted glob. */
 export function resolvePath(baseDir: string, path: string): string {
@@ -39,7 +41,30 @@ export function realPath(path: string): string {
 
 /** Equal for two paths of one file, whether or not it exists yet. */
 export function fileIdentity(path: string): string {
-  return process.platform === "linux" ? realPath(path) : realPath(path).toLowerCase();
+  const real = realPath(path);
+  if (process.platform !== "linux") return real.normalize().toLowerCase();
+  // Linux tells cases apart, except on a mounted Windows disk or share.
+  const stats = statOf(real);
+  return stats ? `${stats.dev} ${stats.ino} ${real.toLowerCase()}` : real;
+}
+
+/** Those of `names` that are files in `folder`. Where the disk ignores case, a file is listed by its first spelling. */
+export function filesAmong(folder: string, names: readonly string[]): string[] {
+  const files = new Map<string, string>();
+  for (const name of names) {
+    const stats = statOf(join(folder, name));
+    const key = `${stats?.ino} ${name.toLowerCase()}`;
+    if (stats?.isFile() && !files.has(key)) files.set(key, name);
+  }
+  return [...files.values()];
+}
+
+/** The path ".NAME" + `suffix` beside `path`. A name that would be too long is cut, and ends in a hash of the whole. */
+export function hiddenBeside(path: string, suffix: string): string {
+  const name = basename(path);
+  if (Buffer.byteLength(`.${name}${suffix}`) <= MOST_NAME_BYTES) return join(dirname(path), `.${name}${suffix}`);
+  const hash = Buffer.from(name).reduce((sum, byte) => (Math.imul(sum, 31) + byte) >>> 0, 0);
+  return join(dirname(path), `.${Array.from(name).slice(0, 40).join("")}-${hash.toString(36)}${suffix}`);
 }
 
 export function isInside(folder: string, path: string): boolean {

@@ -36,7 +36,11 @@ export class Scratch {
 
   remove(): void {
     if (!this.folder) return;
-    rmSync(this.folder, { recursive: true, force: true });
+    try {
+      rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    } catch {
+      // On Windows a virus scanner may have one of its files open. A later run sweeps it away.
+    }
     release(this.folder);
     this.folder = undefined;
   }

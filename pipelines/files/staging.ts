@@ -2,26 +2,34 @@
 //   .out.shp.datumflow/OWNER/new/    the files being written; renamed to ready/ once the old ones are out of the way
 //   .out.shp.datumflow/OWNER/old/    the files being replaced
 // So a run that finds an abandoned one can tell whether to finish the exchange or to undo it.
-import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { rmdir } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DatumflowError } from "../../src/features/errors.js";
 import { hold, isAbandoned, ownerName, release, SILENCE_MS } from "./owner.js";
+import { hiddenBeside } from "./paths.js";
+import { flushFolder, renameIfPresent, renameWhenFree } from "./rename.js";
 import { errorCode } from "./system-errors.js";
 
 const LOCK_ATTEMPTS = 4;
-const REMOVE = { recursive: true, force: true };
+const REMOVE = { recursive: true, force: true, maxRetries: 3 };
 
 function moveAll(from: string, to: string, names: readonly string[]): void {
-  for (const name of names) renameSync(join(from, name), join(to, name));
+  for (const name of names) renameWhenFree(join(from, name), join(to, name));
 }
 
 /** Leaves a whole set of files in `home`, the old or the new, and removes `folder`. */
 function settle(folder: string, home: string): void {
   const rest = ["ready", "old"].map((name) => join(folder, name)).find((path) => existsSync(path));
   if (rest) moveAll(rest, home, readdirSync(rest));
-  rmSync(folder, REMOVE);
+  try {
+    // Without ready/ beside it, what is left of old/ would be brought back.
+    rmSync(join(folder, "old"), REMOVE);
+    rmSync(folder, REMOVE);
+  } catch {
+    // A program still has one of the files open. The output is whole, and the next run clears the folder.
+  }
 }
 
 function removeIfEmpty(folder: string): boolean {
@@ -40,12 +48,13 @@ export class Staging {
   /** The outermost folder that had to be made for the target. */
   private made: string | undefined;
   private scratchCount = 0;
+  private isPublished = false;
   /** The folder that publishing has left empty. */
   private emptied: string | undefined;
 
   private constructor(readonly target: string) {
     this.home = dirname(target);
-    this.lock = join(this.home, `.${basename(target)}.datumflow`);
+    this.lock = hiddenBeside(target, ".datumflow");
     this.folder = join(this.lock, ownerName());
   }
 
@@ -82,17 +91,20 @@ export class Staging {
     if (written.length === 1 && replaced.every((name) => name === written[0])) {
       moveAll(fresh, this.home, written);
       this.emptied = fresh;
+      this.isPublished = true;
       return;
     }
     if (replaced.length) mkdirSync(old);
-    moveAll(this.home, old, replaced);
-    renameSync(fresh, ready);
+    for (const name of replaced) renameIfPresent(join(this.home, name), join(old, name));
+    renameWhenFree(fresh, ready);
     moveAll(ready, this.home, written.toReversed());
     if (!replaced.length) this.emptied = ready;
+    this.isPublished = true;
   }
 
   /** Gives up the lock, and removes all that was not published. */
   async end(): Promise<void> {
+    if (this.isPublished) await flushFolder(this.home);
     // Removing a folder can take longer than converting a small file, so the usual case is left to other threads.
     try {
       if (this.emptied) {

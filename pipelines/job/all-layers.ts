@@ -1,28 +1,37 @@
 // Where an output is named by {layer}, a file that has several layers and none chosen gives an input for each.
 import { UsageError } from "../../src/features/errors.js";
 import { STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
-import type { InputConfig } from "../config/types.js";
 import { isStream } from "../files/paths.js";
+import { formatOfPath, withoutGz } from "../formats.js";
 import { withInput } from "../input.js";
+import { UNHEARD } from "../stages.js";
 import type { FoundInput } from "./find-inputs.js";
+import { fileNamesOf } from "./placeholders.js";
 
-const UNHEARD = { warn: () => undefined, say: () => undefined };
+function namesItsLayers({ input: { path, format = formatOfPath(path) } }: FoundInput): boolean {
+  return format === "geopackage" || format === "flatgeobuf" || /\.(zip|shz)$/i.test(withoutGz(path));
+}
 
-/** None where the file has only one, or cannot be opened: its own run tells why. */
-async function layersOf({ path, format, layer }: InputConfig): Promise<readonly string[]> {
-  const isContainer = format === "geopackage" || /\.(gpkg|zip|shz)$/i.test(path);
-  if (layer !== undefined || !isContainer || isStream(path)) return [];
-  return withInput({ path, format }, UNHEARD, async () => []).catch((error: unknown) => {
+/** A file that cannot be opened stays as it is: its own run tells why. */
+async function layersOf(found: FoundInput): Promise<FoundInput[]> {
+  const { path, format, layer } = found.input;
+  if (layer !== undefined || !namesItsLayers(found) || isStream(path)) return [found];
+  try {
+    return await withInput({ path, format }, UNHEARD, async (input) => [{ ...found, onlyLayer: input.layer.name }]);
+  } catch (error) {
     const choices = error instanceof UsageError && error.code === "several-layers" ? error.fault.choices : undefined;
-    return choices?.filter((name) => name !== STYLES_TABLE) ?? [];
-  });
+    const names = choices?.filter((name) => name !== STYLES_TABLE) ?? [];
+    if (names.length === 0) return [found];
+    return fileNamesOf(names).map((layerFile, i) => ({
+      ...found,
+      layerFile,
+      input: { ...found.input, layer: names[i] },
+    }));
+  }
 }
 
 export async function withAllLayers(found: readonly FoundInput[]): Promise<FoundInput[]> {
   const all: FoundInput[] = [];
-  for (const one of found) {
-    const layers = await layersOf(one.input);
-    all.push(...(layers.length ? layers.map((layer) => ({ ...one, input: { ...one.input, layer } })) : [one]));
-  }
+  for (const one of found) all.push(...(await layersOf(one)));
   return all;
 }

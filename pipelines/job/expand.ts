@@ -1,7 +1,7 @@
 import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
-import { isStream, resolvePath, STANDARD, statOf } from "../files/paths.js";
+import { isStream, resolvePath, statOf } from "../files/paths.js";
 import { formatOfPath, isTextFormat, statedFormat, stemOf, unknownFormat } from "../formats.js";
 import { CHUNK_BYTES } from "../input.js";
 import { isHtmlReport } from "../report/write.js";
@@ -9,27 +9,19 @@ import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
 import type { Item, Job, MergedOutput, Output } from "./model.js";
+import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 
-const PLACEHOLDER = /\{(name|dir|layer)\}/g;
-
-function isPerInput(template: string): boolean {
-  const unknown = /\{\w+\}/.exec(template.replace(PLACEHOLDER, ""));
-  if (!unknown) return template.search(PLACEHOLDER) >= 0;
-  const reason = `"${template}" holds ${unknown[0]}, which stands for nothing.`;
-  const remedy = "Use {name}, {dir} or {layer} for the input's, or ${NAME} for a variable.";
-  throw new UsageError({ code: "unknown-placeholder", reason, remedy });
-}
-
-function filledIn(template: string, { input, dir }: FoundInput): string {
-  const name = input.path === STANDARD ? "stdin" : stemOf(input.path);
-  const values: Record<string, string> = { name, dir, layer: input.layer?.replace(/[\\/]/g, "_") ?? name };
-  return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
+/** A pattern merges whatever it matches, so its layer is named after the output even when there is one match. */
+function namedAsMerged(output: Output, template: string, { isMatch }: FoundInput): Output {
+  const hasLayerName = output.format === "geopackage" || output.format === "flatgeobuf";
+  if (!isMatch || !hasLayerName || isPerInput(template)) return output;
+  return { ...output, layer: output.layer ?? stemOf(output.path) };
 }
 
 function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string): Output {
   const output =
-    config.layer && isPerInput(config.layer) ? { ...config, layer: filledIn(config.layer, found) } : config;
-  const path = resolvePath(baseDir, filledIn(output.path, found));
+    config.layer && isPerInput(config.layer) ? { ...config, layer: filledLayerName(config.layer, found) } : config;
+  const path = resolvePath(baseDir, filledPath(output.path, found));
   const format = output.format ?? formatOfPath(path);
   if (format) return { ...output, path, format };
   if (/[\\/]$/.test(output.path) || statOf(path)?.isDirectory()) throw isFolder(path, "the output");
@@ -45,7 +37,7 @@ function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseD
   const output = resolveOutput(config, found[0], baseDir);
   const { layer } = config;
   if (!layer || !isPerInput(layer)) return output;
-  if (output.format === "geopackage") return { ...output, layerNames: found.map((one) => filledIn(layer, one)) };
+  if (output.format === "geopackage") return { ...output, layerNames: found.map((one) => filledLayerName(layer, one)) };
   const reason = `The layer "${layer}" stands for one per input, and only a GeoPackage holds several.`;
   const remedy = "Write a .gpkg, or put the placeholder in the output's path.";
   throw new UsageError({ code: "bad-output", file: config.path, reason, remedy });
@@ -55,7 +47,7 @@ function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseD
 function rejectsOf(config: PipelineConfig, first: OutputConfig, found: FoundInput, baseDir: string): Item["rejects"] {
   const besideOutput = isStream(first.path) ? "" : join(dirname(first.path), `${stemOf(first.path)}.`);
   const template = config.rejects ?? `${besideOutput}rejects.ndjson`;
-  return { path: resolvePath(baseDir, filledIn(template, found)), shared: !isPerInput(template) };
+  return { path: resolvePath(baseDir, filledPath(template, found)), shared: !isPerInput(template) };
 }
 
 function checkRejectOptions({ onError, rejects, maxRejects }: PipelineConfig): void {
@@ -81,7 +73,11 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
     return {
       input: one.input,
-      outputs: own.map((output) => resolveOutput(output, one, baseDir)),
+      outputs: own.map((output) => namedAsMerged(resolveOutput(output, one, baseDir), output.path, one)),
+      warnings: renamingWarnings(
+        own.map(({ path }) => path),
+        one,
+      ),
       rejects: rejects && { path: rejects.path, shared: rejects.shared && found.length > 1 },
     };
   });

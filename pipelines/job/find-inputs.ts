@@ -6,12 +6,18 @@ import { isInside, resolvePath, statOf } from "../files/paths.js";
 import { withoutGz } from "../formats.js";
 
 const GLOB = /[*?[{]/;
-const SIDECAR = /\.(shx|dbf|prj|cpg|cst|csvt|qpj|qix|qmd|qml|sbn|sbx|shp\.xml)$/i;
+const SIDECAR = /\.(shx|dbf|prj|cpg|cst|csvt|qpj|qix|qmd|qml|sbn|sbx|ain|aih|fbn|fbx|ixs|mxs|[^./\\]+\.atx|shp\.xml)$/i;
 
 export interface FoundInput {
   readonly input: InputConfig;
   /** Its folder, from the last one that all inputs lie in whatever the globs match: what `{dir}` stands for. */
   readonly dir: string;
+  /** Whether a pattern found it, which on another day may find more. */
+  readonly isMatch?: boolean;
+  /** The name of the file's only layer, where `{layer}` asks for it. */
+  readonly onlyLayer?: string;
+  /** What `{layer}` stands for in a path, where the file has several layers. */
+  readonly layerFile?: string;
 }
 
 /** "gk/*" also matches the parts of each Shapefile, of which the .dbf would bring its features a second time. */
@@ -25,7 +31,10 @@ function withoutSidecars(paths: readonly string[]): string[] {
   return paths.filter((path) => !isPart(path));
 }
 
-async function matches(pattern: string, baseDir: string): Promise<{ root: string; paths: string[] }> {
+async function matches(
+  pattern: string,
+  baseDir: string,
+): Promise<{ root: string; paths: string[]; isMatch?: boolean }> {
   const literal = resolvePath(baseDir, pattern);
   if (!GLOB.test(pattern) || statOf(literal)) return { root: dirname(literal), paths: [literal] };
   const parts = pattern.split(sep === "/" ? "/" : /[\\/]/);
@@ -33,11 +42,9 @@ async function matches(pattern: string, baseDir: string): Promise<{ root: string
   // A folder may have brackets in its name.
   const fixed = parts.findIndex((part, index) => GLOB.test(part) && !statOf(folderOf(index + 1)));
   const root = folderOf(fixed);
-  const { glob } = await import("tinyglobby");
-  // Extensions come in any case, and a file that a glob passed over would be a silent loss.
-  const options = { cwd: root, absolute: true, expandDirectories: false, caseSensitiveMatch: false };
-  const paths = withoutSidecars(await glob(parts.slice(fixed).join("/"), options));
-  if (paths.length) return { root, paths: paths.map((path) => resolvePath(root, path)).sort() };
+  const { globStrictly } = await import("./glob.js");
+  const paths = withoutSidecars(await globStrictly(parts.slice(fixed).join("/"), root));
+  if (paths.length) return { root, paths: paths.sort(), isMatch: true };
   const remedy = `Check the pattern; it is looked for in ${root}.`;
   throw new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });
 }
@@ -48,16 +55,16 @@ function commonFolder(a: string, b: string): string {
 
 /** In the order of the config, and within a glob by name. A file that two patterns match is taken once. */
 export async function findInputs(config: PipelineConfig["input"], baseDir: string): Promise<FoundInput[]> {
-  const inputs = new Map<string, InputConfig>();
+  const inputs = new Map<string, Omit<FoundInput, "dir">>();
   const roots: string[] = [];
   for (const entry of listOf(config)) {
     const { path: patterns, ...options } = typeof entry === "string" ? { path: entry } : entry;
     for (const pattern of listOf(patterns)) {
-      const { root, paths } = await matches(pattern, baseDir);
+      const { root, paths, isMatch } = await matches(pattern, baseDir);
       roots.push(root);
-      for (const path of paths) inputs.set(JSON.stringify([path, options]), { ...options, path });
+      for (const path of paths) inputs.set(JSON.stringify([path, options]), { input: { ...options, path }, isMatch });
     }
   }
   const root = roots.reduce(commonFolder);
-  return [...inputs.values()].map((input) => ({ input, dir: relative(root, dirname(input.path)) || "." }));
+  return [...inputs.values()].map((one) => ({ ...one, dir: relative(root, dirname(one.input.path)) || "." }));
 }

@@ -1,4 +1,5 @@
 // A config with its globs expanded and its names filled in: plain data, so that a unit can run on another machine.
+import type { Warning } from "../../src/features/ledger.js";
 import type { FormatName } from "../../src/formats/options.js";
 import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
 import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js";
@@ -16,6 +17,8 @@ export interface Item {
   readonly outputs: readonly Output[];
   /** Where its rejects go, under `onError: skip`. A shared file takes those of all inputs. */
   readonly rejects?: { readonly path: string; readonly shared: boolean };
+  /** From filling in its names. */
+  readonly warnings?: readonly Warning[];
 }
 
 /** What runs, and is skipped, as one: an input, or all inputs where an output merges them. */

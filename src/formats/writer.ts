@@ -34,6 +34,8 @@ export interface Destination {
   create(name?: string): Promise<OutputFile>;
   /** Creates a temporary file that is never published. */
   scratch(): Promise<OutputFile>;
+  /** An unused path in the system's temporary folder, for a library that cannot open long paths. Removed at the end. */
+  temporaryPath(): string;
 }
 
 /**

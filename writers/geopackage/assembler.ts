@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { createReadStream, existsSync } from "node:fs";
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Parcel } from "../../src/formats/buffers.js";
@@ -21,6 +21,8 @@ import { SpatialIndex } from "./spatial-index.js";
 /** Each page is a call to the system, so a large file has large pages; each table takes one, so a small file has not. */
 const LARGE_FILE_BYTES = 8 << 20;
 const PAGE_BYTES = { small: 4096, large: 32_768 };
+/** On Windows the library opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
+const MOST_PATH_BYTES = 240;
 
 export class PackageAssembler implements Assembler<Summary> {
   private readonly tables = new Map<string, Table>();
@@ -44,9 +46,10 @@ export class PackageAssembler implements Assembler<Summary> {
     const layouts = layOut([...this.tables.values()], this.context.warn);
     await this.warnOfLostLayers(layouts);
     const file = await this.destination.create();
+    const path = Buffer.byteLength(file.path) > MOST_PATH_BYTES ? this.destination.temporaryPath() : file.path;
     let database: Database | undefined;
     try {
-      database = await openDatabase(file.path, false);
+      database = await openDatabase(path, false);
       await fill(database, layouts);
     } catch (cause) {
       if (!isSqliteError(cause)) throw cause;
@@ -56,6 +59,7 @@ export class PackageAssembler implements Assembler<Summary> {
     } finally {
       database?.close();
     }
+    if (path !== file.path) for await (const bytes of createReadStream(path)) await file.append(bytes as Buffer);
   }
 
   private async warnOfLostLayers(layouts: readonly Layout[]): Promise<void> {
@@ -64,7 +68,7 @@ export class PackageAssembler implements Assembler<Summary> {
     const written = new Set(layouts.map(({ name }) => name.toLowerCase()));
     let old: OpenPackage | undefined;
     try {
-      old = await openPackage(path, `${(await this.destination.scratch()).path}-old`);
+      old = await openPackage(path, this.destination.temporaryPath());
       const lost = contentsOf(old.database).filter(({ name }) => !written.has(name.toLowerCase()));
       const names = lost.map(({ name }) => `"${name}"`).join(", ");
       if (names) warn("layers-replaced", `The GeoPackage was replaced as a whole, and no longer holds ${names}.`);

@@ -17,6 +17,7 @@ export function zippedAssembler(plan: Plan, destination: Destination, context: W
   const parts = new Map<string, OutputFile>();
   const inner: Destination = {
     scratch: () => destination.scratch(),
+    temporaryPath: () => destination.temporaryPath(),
     async create(name = main) {
       const file = await destination.scratch();
       parts.set(name, file);

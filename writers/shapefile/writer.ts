@@ -1,9 +1,10 @@
-import { basename, extname } from "node:path";
+import { basename, dirname, extname } from "node:path";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Writer } from "../../src/formats/writer.js";
 import { SPLIT_SUFFIXES, ShapefileAssembler } from "./assembler.js";
 import { createEncoder, type PieceMeta } from "./encoder.js";
 import { planShapefile, type Plan } from "./plan.js";
+import { staleParts } from "./stale-parts.js";
 
 /** What we write, then the indexes and second opinions on CRS and encoding that would be stale beside new data. */
 const EXTENSIONS = "shx dbf prj cpg cst qpj qix fix sbn sbx fbn fbx ain aih ixs mxs idm ind".split(" ");
@@ -17,10 +18,11 @@ export const writer: Writer<Plan, PieceMeta> = {
     if (isZip(context.path)) return (await import("./archive.js")).zippedAssembler(plan, destination, context);
     return new ShapefileAssembler(basename(context.path), plan, destination, context);
   },
-  companions(name, { splitByGeometry }) {
+  companions(name, { splitByGeometry }, { path, warn }) {
     if (isZip(name)) return [];
     const stems = ["", ...(splitByGeometry ? SPLIT_SUFFIXES : [])].map((suffix) => stemOf(name) + suffix);
     const parts = (stem: string) => EXTENSIONS.flatMap((part) => [`${stem}.${part}`, `${stem}.${part.toUpperCase()}`]);
-    return [...(splitByGeometry ? stems.map((stem) => stem + extname(name)) : []), ...stems.flatMap(parts)];
+    const stale = stems.flatMap((stem) => staleParts(dirname(path), stem, warn));
+    return [...(splitByGeometry ? stems.map((stem) => stem + extname(name)) : []), ...stems.flatMap(parts), ...stale];
   },
 };

@@ -1,0 +1,73 @@
+// Fills in {name}, {dir} and {layer}. A layer's name is data: in a path it is always one name that every system takes.
+import { UsageError } from "../../src/features/errors.js";
+import type { Warning } from "../../src/features/ledger.js";
+import { STANDARD } from "../files/paths.js";
+import { stemOf } from "../formats.js";
+import type { FoundInput } from "./find-inputs.js";
+
+const PLACEHOLDER = /\{(name|dir|layer)\}/g;
+/** Microsoft, "Naming Files, Paths, and Namespaces": forbidden characters, and devices, with any extension. */
+const FORBIDDEN = /[\\/:*?"<>|\p{Cc}\p{Surrogate}]/gu;
+const DEVICE = /^(?=(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$))/i;
+/** As a whole part of a path these lead elsewhere: upwards, to the root, the home folder or standard output. */
+const NO_NAME = /^([. ]*|~|-)$/;
+
+export function isPerInput(template: string): boolean {
+  const unknown = /\{\w+\}/.exec(template.replace(PLACEHOLDER, ""));
+  if (!unknown) return template.search(PLACEHOLDER) >= 0;
+  const reason = `"${template}" holds ${unknown[0]}, which stands for nothing.`;
+  const remedy = "Use {name}, {dir} or {layer} for the input's, or ${NAME} for a variable.";
+  throw new UsageError({ code: "unknown-placeholder", reason, remedy });
+}
+
+function underscores(text: string): string {
+  return "_".repeat(text.length || 1);
+}
+
+function fileNameOf(layer: string): string {
+  return layer.replace(FORBIDDEN, "_").replace(DEVICE, "_").replace(NO_NAME, underscores);
+}
+
+/** A name for each layer of one file. One that had to change is numbered where it would be another's. */
+export function fileNamesOf(layers: readonly string[]): string[] {
+  const taken = new Set(layers.map((layer) => layer.toLowerCase()));
+  return layers.map((layer) => {
+    const base = fileNameOf(layer);
+    if (base === layer) return layer;
+    let name = base;
+    for (let number = 2; taken.has(name.toLowerCase()); number++) name = `${base}_${number}`;
+    taken.add(name.toLowerCase());
+    return name;
+  });
+}
+
+function layerOf({ input, onlyLayer, layerFile }: FoundInput): { name: string; file: string } | undefined {
+  const name = input.layer ?? onlyLayer;
+  return name === undefined ? undefined : { name, file: layerFile ?? fileNameOf(name) };
+}
+
+function filledIn(template: string, { input, dir }: FoundInput, layer: string | undefined): string {
+  const name = input.path === STANDARD ? "stdin" : stemOf(input.path);
+  const values: Record<string, string> = { name, dir, layer: layer ?? name };
+  return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
+}
+
+export function filledLayerName(template: string, found: FoundInput): string {
+  return filledIn(template, found, layerOf(found)?.name);
+}
+
+export function filledPath(template: string, found: FoundInput): string {
+  return template.replace(/[^\\/]+/g, (part) => {
+    const filled = filledIn(part, found, layerOf(found)?.file);
+    // The file "...csv" has the name "..".
+    return /\{(name|layer)\}/.test(part) ? filled.replace(NO_NAME, underscores) : filled;
+  });
+}
+
+/** A warning, if one of the `paths` cannot hold the layer's name as it is. */
+export function renamingWarnings(paths: readonly string[], found: FoundInput): Warning[] | undefined {
+  const layer = layerOf(found);
+  if (!layer || layer.name === layer.file || !paths.some((path) => path.includes("{layer}"))) return undefined;
+  const message = `The layer name "${layer.name}" cannot be a file's name on every system; "${layer.file}" is used.`;
+  return [{ code: "layer-renamed", message }];
+}
