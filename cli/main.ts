@@ -3,7 +3,7 @@ import { explained } from "../pipelines/files/system-errors.js";
 import { faultOf, UsageError } from "../src/features/errors.js";
 import { VERSION } from "../src/version.js";
 import { COMMANDS } from "./commands.js";
-import { faultText, printMessage, printResult, printStackIfDebugging } from "./terminal.js";
+import { faultText, printMessage, printResult, printStackIfDebugging, setRunningCommand } from "./terminal.js";
 
 async function dispatch(args: readonly string[]): Promise<void> {
   const program = new Command("datumflow")
@@ -12,6 +12,7 @@ async function dispatch(args: readonly string[]): Promise<void> {
     .showHelpAfterError("(add --help for the usage)")
     .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
     .configureOutput({ writeOut: printResult, writeErr: printMessage })
+    .hook("preAction", (_program, command) => setRunningCommand(command))
     .exitOverride();
   const loaders = Object.hasOwn(COMMANDS, args[0]) ? [COMMANDS[args[0]]] : Object.values(COMMANDS);
   for (const load of loaders) (await load()).register(program);

@@ -6,7 +6,7 @@ import { operationText } from "../src/crs/operations/describe.js";
 import { alterationsOf } from "../pipelines/report/alterations.js";
 import type { Warning } from "../src/features/ledger.js";
 import { printableLine } from "../src/features/printable.js";
-import { aboutFile, faultText } from "./terminal.js";
+import { aboutFile, faultText, followable } from "./terminal.js";
 
 /** Inputs beyond this many are counted, not listed; the report has them all. */
 const MOST_LISTED = 20;
@@ -123,7 +123,7 @@ export function summaryLines({ inputs, counts, status }: Report): string[] {
 }
 
 export function warningLine({ message, count }: Warning, file?: string): string {
-  const text = printableLine(file ? aboutFile(file, message) : message);
+  const text = printableLine(followable(file ? aboutFile(file, message) : message));
   return `warning: ${text}${count ? ` (${counted(count, "time")})` : ""}`;
 }
 

@@ -1,8 +1,22 @@
 // All that a command prints goes through here, so that control characters from data never reach the terminal.
 import { inspect } from "node:util";
+import type { Command } from "commander";
 import { describeFault, type Fault } from "../src/features/errors.js";
 import { printable, printableLine } from "../src/features/printable.js";
 import type { Notes } from "../pipelines/stages.js";
+import { foreignFlagsHint } from "./foreign-flags.js";
+
+let running: Command | undefined;
+
+export function setRunningCommand(command: Command): void {
+  running = command;
+}
+
+/** `advice`, completed so that it can be followed under the command that runs. */
+export function followable(advice: string): string {
+  const hint = running && foreignFlagsHint(advice, running);
+  return hint ? `${advice} ${hint}` : advice;
+}
 
 /** Prints a command's result. False asks the caller to wait for "drain". */
 export function printResult(text: string): boolean {
@@ -19,11 +33,12 @@ export function printStackIfDebugging(error: unknown): void {
 
 /** Every line after the first is indented, so that none can pass for a message of its own. */
 export function faultText(fault: Fault): string {
-  return describeFault({ ...fault, file: fault.file && printableLine(fault.file) }).replace(/\n(?! )/g, "\n  ");
+  const file = fault.file && printableLine(fault.file);
+  return describeFault({ ...fault, file, remedy: followable(fault.remedy) }).replace(/\n(?! )/g, "\n  ");
 }
 
 export const terminalNotes: Notes = {
-  warn: (_code, message) => printMessage(`warning: ${printableLine(message)}\n`),
+  warn: (_code, message) => printMessage(`warning: ${printableLine(followable(message))}\n`),
   say: (line) => printMessage(`${line}\n`),
 };
 

@@ -17,7 +17,7 @@ function differingOperations(inputs: readonly InputReport[]): Warning[] {
   }
   if (routes.size < 2) return [];
   const examples = [...routes].map(([route, path]) => `${route} (${path})`).join(", ");
-  const message = `The inputs went by different operations, so they may not fit together: ${examples}. Use one for all with --operation (in a config, the stage's \`operation\`), if they share a source system.`;
+  const message = `The inputs went by different operations, so they may not fit together: ${examples}. If they share a source system, choose one for all with --operation.`;
   return [{ code: "different-operations", message }];
 }
 
