@@ -2,7 +2,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field, FieldType } from "../../src/features/values.js";
-import { claimName, type ContainerNative } from "../../src/formats/containers/native.js";
+import { claimName, type ColumnDetails, type ContainerNative } from "../../src/formats/containers/native.js";
 import { treeLevels } from "../../src/formats/containers/tree-levels.js";
 import { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import {
@@ -76,9 +76,8 @@ function parseHeader(flat: FlatReader, root: number, warn: Warn): Header {
   const nodeSize = count && flat.number(root, HEADER.nodeSize, 2, DEFAULT_NODE_SIZE);
   if (nodeSize === 1) throw new RangeError("A node has room for one entry.");
   const entries = nodeSize && treeLevels(count, nodeSize).reduce((sum, level) => sum + level);
-  const { fields, types } = readColumns(flat, flat.tables(root, HEADER.columns), warn);
-  // An unsigned number needs the next larger signed one.
-  const bits = types.map(({ size = 0, unsigned }) => Math.min(64, (unsigned ? 16 : 8) * size));
+  const columns = flat.tables(root, HEADER.columns);
+  const { fields, types } = readColumns(flat, columns, warn);
   return {
     name: flat.text(root, HEADER.name),
     schema: { geometryType: flat.number(root, HEADER.geometryType, 1), fields, types },
@@ -86,7 +85,8 @@ function parseHeader(flat: FlatReader, root: number, warn: Warn): Header {
     crsText: readCrs(flat, flat.table(root, HEADER.crs), warn),
     native: {
       format: "flatgeobuf",
-      bits: new Map(fields.map(({ name }, i) => [name, bits[i]])),
+      columns: new Map(fields.map(({ name }, i) => [name, readDetails(flat, columns[i])])),
+      metadata: flat.text(root, HEADER.metadata),
       title: flat.text(root, HEADER.title),
       description: flat.text(root, HEADER.description),
     },
@@ -111,10 +111,26 @@ function readColumns(flat: FlatReader, tables: readonly number[], warn: Warn): O
     const metadata = flat.text(table, COLUMN.metadata);
     const isMeant = (type: FieldType): boolean => STORED_AS[type] === types[i].type && typeMetadata(type) === metadata;
     const type = (Object.keys(STORED_AS) as FieldType[]).find(isMeant) ?? types[i].type;
-    const [width, decimals] = [COLUMN.width, COLUMN.scale].map((field) => flat.number(table, field, 4) | 0);
-    return { name, type, ...(width > 0 && { width }), ...(type === "real" && decimals > 0 && { decimals }) };
+    const [title, description] = [COLUMN.title, COLUMN.description].map((field) => flat.text(table, field));
+    const required = flat.number(table, COLUMN.nullable, 1, 1) === 0;
+    const notes = { ...(title && { title }), ...(description && { description }), ...(required && { required }) };
+    return { name, type, ...readSizes(flat, table, types[i]), ...notes };
   });
   return { fields, types };
+}
+
+function readSizes(flat: FlatReader, table: number, { type, size, unsigned }: ColumnType): Partial<Field> {
+  const stated = (field: number): number => Math.max(0, flat.number(table, field, 4) | 0);
+  const width = (type === "real" && stated(COLUMN.precision)) || stated(COLUMN.width);
+  const decimals = type === "real" ? stated(COLUMN.scale) : 0;
+  // An unsigned number needs the next larger signed one.
+  const bits = size && type !== "boolean" ? Math.min(64, (unsigned ? 16 : 8) * size) : 0;
+  return { ...(width > 0 && { width }), ...(decimals > 0 && { decimals }), ...(bits > 0 && { bits }) };
+}
+
+function readDetails(flat: FlatReader, table: number): ColumnDetails {
+  const [unique, primaryKey] = [COLUMN.unique, COLUMN.primaryKey].map((field) => flat.number(table, field, 1) !== 0);
+  return { unique, primaryKey, metadata: flat.text(table, COLUMN.metadata) };
 }
 
 function readCrs(flat: FlatReader, table: number, warn: Warn): string | undefined {

@@ -5,7 +5,7 @@ import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { ContainerNative } from "../../src/formats/containers/native.js";
-import { contentsOf, damaged, hasTable, select, type Content } from "../../src/formats/geopackage/database.js";
+import { contentsOf, damaged, hasTable, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import type { OpenInput } from "../../src/formats/reader.js";
 import { statedCrs } from "../containers/stated-crs.js";
@@ -66,16 +66,17 @@ export function describeTable(database: Database, { name, kind, title, descripti
   const candidates = keys.length ? keys : columns.slice(0, 1).filter((column) => /^(ogc_)?fid$/i.test(column.name));
   const id = candidates.length === 1 && /^INTEGER$/i.test(candidates[0].type) ? candidates[0] : undefined;
   const json = jsonColumns(database, name);
-  const typed = columns.filter((one) => one !== id && one !== geometry).map((one) => fieldOf(one, json));
+  const fields = columns
+    .filter((one) => one !== id && one !== geometry)
+    .map((one) => fieldOf(one.name, one.type || computedType(database, name, one.name), json));
   return {
     name,
-    fields: typed.map(([field]) => field),
+    fields,
     openFields: false,
     ...(stated && { ...declaredGeometry(stated), crsText: crsTextOf(database, stated.srs, warn) }),
     isKeyed: Boolean(id?.pk),
     native: {
       format: "geopackage",
-      bits: new Map(typed.map(([field, bits]) => [field.name, bits])),
       title: title && title !== name ? title : undefined,
       description: description || undefined,
       idColumn: id?.name,
@@ -105,15 +106,23 @@ function jsonColumns(database: Database, table: string): Set<string> {
   return new Set(select<{ name: string }>(database, sql, table, JSON_MIME_TYPE).map(({ name }) => name));
 }
 
+/** A view's expression declares no type, so that of its first value stands for it. */
+function computedType(database: Database, table: string, name: string): string {
+  const sql = `SELECT typeof(t.${quoted(name)}) type FROM ${quoted(table)} AS t WHERE t.${quoted(name)} NOT NULL LIMIT 1`;
+  return select<{ type: string }>(database, sql).at(0)?.type ?? "TEXT";
+}
+
 /** Types that the standard lacks are taken as SQLite takes them (sqlite.org/datatype3.html, section 3.1). */
-function fieldOf({ name, type: declared }: Column, json: ReadonlySet<string>): [field: Field, bits: number] {
+function fieldOf(name: string, declared: string, json: ReadonlySet<string>): Field {
   const sql = declared.replace(/\s*\(.*/s, "").toUpperCase();
   const nearest = sql.includes("INT") ? "INTEGER" : /REAL|FLOA|DOUB|NUM|DEC/.test(sql) ? "REAL" : "TEXT";
   const known = (wanted: string) => COLUMN_TYPES.find(([one]) => one === wanted);
-  const [, type, bits = 0] = known(sql) ?? known(nearest) ?? COLUMN_TYPES[0];
-  if (type !== "string") return [{ name, type }, bits];
-  const width = Number(/\(\s*(\d{1,9})\s*\)/.exec(declared)?.[1]);
-  return [{ name, type: json.has(name) ? "json" : type, ...(width > 0 && { width }) }, bits];
+  const [, type, bits] = known(sql) ?? known(nearest) ?? COLUMN_TYPES[0];
+  const [, size = 0, scale = 0] = /\(\s*(\d{1,9})\s*(?:,\s*(\d{1,2})\s*)?\)/.exec(declared) ?? [];
+  const [width, decimals] = [Number(size), Number(scale)];
+  if (type === "string") return { name, type: json.has(name) ? "json" : type, ...(width > 0 && { width }) };
+  // SQL's NUMERIC(10,2) counts digits only, and a width also the sign and the point.
+  return { name, type, ...(bits && { bits }), ...(type === "real" && decimals > 0 && { width: width + 2, decimals }) };
 }
 
 function crsTextOf(database: Database, srs: number, warn: Warn): string | undefined {

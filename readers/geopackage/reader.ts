@@ -3,17 +3,20 @@ import type { Reader } from "../../src/formats/reader.js";
 import { chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
 import { createDecoder, type Decoding } from "./decoder.js";
 import { Splitter, type ChunkMeta } from "./splitter.js";
+import { prepareStoredSql } from "./stored-sql.js";
 
 export const reader: Reader<Decoding, ChunkMeta> = {
   async open(context) {
     const file = await openPackage(context.path, context.scratchPath());
     try {
       const layers = vectorLayers(file.database);
-      const table = describeTable(file.database, chooseLayer(layers, context.options.layer), context.warn);
+      const content = chooseLayer(layers, context.options.layer);
+      prepareStoredSql(file.database, content.name);
+      const table = describeTable(file.database, content, context.warn);
       const splitter = new Splitter(file.database, table);
       const { isKeyed, ...layer } = table;
       return {
-        layer,
+        layer: { ...layer, keys: splitter.keys },
         decoding: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers },
         sidecars: file.sidecars,
         details: { layer: table.name, layers: layers.map(({ name }) => name).join(", ") },

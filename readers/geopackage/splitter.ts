@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { Database, JSValue, SQLiteValue, Statement } from "node-sqlite3-wasm";
+import type { Layer } from "../../src/features/layer.js";
 import { asBuffer } from "../../src/formats/buffers.js";
 import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { writeCell, writeCounted } from "../../src/formats/containers/cells.js";
@@ -35,6 +36,7 @@ function exactly(column: string): string {
 export class Splitter {
   readonly count: number;
   readonly idsAreRowNumbers: boolean;
+  readonly keys: Layer["keys"];
   /** The least and the greatest key. */
   private readonly range: readonly number[];
   private readonly key: string | undefined;
@@ -58,6 +60,10 @@ export class Splitter {
     this.count = aggregate("count(*)");
     this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
     this.idsAreRowNumbers = this.range[0] === 1 && this.range[1] === this.count;
+    if (idColumn === undefined) return;
+    const differing = `SELECT 1 ${from} WHERE ${column("id")} IS NOT ${column(idColumn)} LIMIT 1`;
+    const isRepeated = fields.some((field) => field.name === "id") && select(database, differing).length === 0;
+    if (!isRepeated) this.keys = this.idsAreRowNumbers ? "row-numbers" : "needed";
   }
 
   async *chunks(size: number): AsyncGenerator<Chunk<ChunkMeta>> {

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { createWriteStream } from "node:fs";
+import { closeSync, createWriteStream, openSync, readSync } from "node:fs";
 import { posix } from "node:path";
 import { pipeline } from "node:stream/promises";
 import zlib from "node:zlib";
@@ -13,6 +13,19 @@ import { PART_EXTENSIONS, type Parts } from "./parts.js";
 /** What macOS adds to an archive: a folder of resource forks, named like the real files. */
 const LITTER = /(^|\/)(__MACOSX\/|\._)/;
 const UTF8_NAMES = 0x800;
+const DEFLATE64 = 9;
+const READ_METHODS = [0, 8, DEFLATE64];
+/** PKWARE's APPNOTE, section 4.4.5. */
+const OTHER_METHODS: Readonly<Record<number, string | undefined>> = {
+  1: "Shrink",
+  6: "Implode",
+  12: "BZip2",
+  14: "LZMA",
+  93: "Zstandard",
+  95: "XZ",
+  98: "PPMd",
+};
+const READ_BYTES = 1 << 16;
 
 /** Unpacks the parts of one Shapefile to scratch files. The names in the archive are never used as paths. */
 export async function unpackLayer(context: ReadContext): Promise<Parts> {
@@ -24,7 +37,7 @@ export async function unpackLayer(context: ReadContext): Promise<Parts> {
     // A full disk is no fault of the archive.
     if (cause instanceof DatumflowError || (cause as NodeJS.ErrnoException).syscall === "write") throw cause;
     const reason = `The zip archive cannot be read: ${(cause as Error).message.replace(/\.$/, "")}.`;
-    const remedy = "Download or pack it again, without a password; or unpack it and give the .shp.";
+    const remedy = "Download or pack it again; or unpack it and give the .shp.";
     throw new DatumflowError({ code: "bad-zip", reason, remedy }, { cause });
   } finally {
     zip?.close();
@@ -45,13 +58,17 @@ async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
     const entry = entries.get(`${layer.toLowerCase()}.${extension}`);
     return entry ? [{ extension, entry }] : [];
   });
-  // yauzl fails as soon as an entry gives more bytes than it declares, so the declared sizes are a true bound.
+  for (const { entry } of parts) checkReadable(entry);
+  // Unpacking fails as soon as an entry gives more bytes than it declares, so the declared sizes are a true bound.
   checkExpansion(
     parts.reduce((sum, { entry }) => sum + entry.uncompressedSize, 0),
     zip.fileSize,
   );
   const paths: Parts["paths"] = {};
-  for (const { extension, entry } of parts) await unpack(zip, entry, (paths[extension] = context.scratchPath()));
+  for (const { extension, entry } of parts) {
+    const bytes = entry.compressionMethod === DEFLATE64 ? readDeflate64(zip, entry, context.path) : await zip.openReadStreamPromise(entry);
+    await unpack(bytes, entry, (paths[extension] = context.scratchPath()));
+  }
   return { paths, sidecars: [], name: posix.basename(layer), layers };
 }
 
@@ -90,10 +107,41 @@ function checkExpansion(unpacked: number, packed: number): void {
   });
 }
 
-async function unpack(zip: ZipFile, entry: Entry, path: string): Promise<void> {
+function checkReadable(entry: Entry): void {
+  const { compressionMethod: method } = entry;
+  if (!entry.isEncrypted() && READ_METHODS.includes(method)) return;
+  const cause = entry.isEncrypted() ? "has a password" : `is packed with ${OTHER_METHODS[method] ?? `method ${method}`}`;
+  const reason = `The zip archive cannot be read: ${nameOf(entry)} ${cause}.`;
+  throw new DatumflowError({ code: "bad-zip", reason, remedy: "Unpack it, for example with 7-Zip, and give the .shp." });
+}
+
+async function* readDeflate64(zip: ZipFile, entry: Entry, path: string): AsyncGenerator<Uint8Array> {
+  const { inflate64 } = await import("./deflate64.js");
+  let { fileDataStart: position } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+  const end = position + entry.compressedSize;
+  const packed = Buffer.alloc(READ_BYTES);
+  const descriptor = openSync(path, "r");
+  const next = (): Uint8Array => {
+    const count = readSync(descriptor, packed, 0, Math.min(READ_BYTES, end - position), position);
+    position += count;
+    return packed.subarray(0, count);
+  };
+  try {
+    let size = 0;
+    for (const bytes of inflate64(next)) {
+      if ((size += bytes.length) > entry.uncompressedSize) break;
+      yield bytes;
+    }
+    if (size !== entry.uncompressedSize) throw new Error(`${nameOf(entry)} does not have its stated size`);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+async function unpack(unpacked: AsyncIterable<Uint8Array>, entry: Entry, path: string): Promise<void> {
   // yauzl leaves checksums to its caller, and Node has had the function since 20.15.
   const { crc32 } = zlib as Partial<typeof zlib>;
-  async function* checked(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  async function* checked(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
     let sum = 0;
     for await (const bytes of source) {
       sum = crc32?.(bytes, sum) ?? 0;
@@ -101,5 +149,5 @@ async function unpack(zip: ZipFile, entry: Entry, path: string): Promise<void> {
     }
     if (crc32 && sum !== entry.crc32) throw new Error(`the checksum of ${nameOf(entry)} is wrong`);
   }
-  await pipeline(await zip.openReadStreamPromise(entry), checked, createWriteStream(path));
+  await pipeline(unpacked, checked, createWriteStream(path));
 }

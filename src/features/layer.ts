@@ -17,6 +17,11 @@ export interface Layer {
   readonly isEmpty?: boolean;
   /** The names of a table's columns x and y, where nothing but these letters says which is the easting. */
   readonly axisColumns?: { readonly x: string; readonly y: string; readonly isYFirst: boolean };
+  /**
+   * Set where the features' ids are a table's keys. Keys that count 1, 2, 3 need no column of their own, as long as
+   * every row keeps its position: see `withRowsMoved`.
+   */
+  readonly keys?: "row-numbers" | "needed";
   /** How numbers are written inside text values. */
   readonly decimalMark?: DecimalMark;
   /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */
@@ -44,6 +49,11 @@ export function deriveLayer(layer: Layer, changed: Partial<Layer["changed"]>, up
       properties: properties || !!changed.properties,
     },
   };
+}
+
+/** `layer` where rows may be left out, reordered or joined by others, so that a position no longer tells the key. */
+export function withRowsMoved(layer: Layer): Layer {
+  return layer.keys ? { ...layer, keys: "needed" } : layer;
 }
 
 /** `layer` after a stage that sets `fields` on every feature: a field of the same name keeps its position. */

@@ -22,6 +22,13 @@ export interface Field {
   /** As the source declared them, in characters. */
   readonly width?: number;
   readonly decimals?: number;
+  /** The size of a number as the source stores it: 8, 16, 32 or 64. */
+  readonly bits?: number;
+  /** The name to show to people. */
+  readonly title?: string;
+  readonly description?: string;
+  /** Whether the source forbids nulls. */
+  readonly required?: boolean;
 }
 
 export type DecimalMark = "." | ",";

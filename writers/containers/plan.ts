@@ -2,6 +2,7 @@ import { toWkt1, toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Field } from "../../src/features/values.js";
 import { containerNative, type ContainerNative } from "../../src/formats/containers/native.js";
+import { declaredFields } from "../../src/formats/declared-fields.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 
 export interface CrsStatement {
@@ -16,6 +17,10 @@ export interface Plan {
   readonly name: string;
   readonly fields: readonly Field[];
   readonly native: ContainerNative | undefined;
+  /** The source's, while the values are those of which it said so. */
+  readonly columnDetails: ContainerNative["columns"];
+  /** Whether the ids are keys that must be stored, even if they are the rows' numbers. */
+  readonly needsKeys: boolean;
   readonly crs: CrsStatement | undefined;
   /** As the source declares them, for a layer in which no geometry tells. */
   readonly geometryType: number | undefined;
@@ -42,8 +47,10 @@ export function planLayer(context: WriteContext): Plan {
   const { layer, options } = context;
   return {
     name: options.layer ?? layer.name,
-    fields: layer.fields,
+    fields: declaredFields(layer),
     native: containerNative(layer),
+    columnDetails: layer.changed.properties ? undefined : containerNative(layer)?.columns,
+    needsKeys: layer.keys === "needed",
     crs: layer.crs ? stateCrs(layer.crs) : passOnCrs(context),
     geometryType: layer.geometryType,
     dimensions: layer.dimensions ?? 0,

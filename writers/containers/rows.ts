@@ -32,6 +32,8 @@ export interface Summary {
   /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
   readonly outgrown: Set<string>;
   readonly inexact: Set<string>;
+  /** The fields that forbid nulls and have one. */
+  readonly withNulls: Set<string>;
   /** The first and last id, if every feature has a whole number for one and they ascend. */
   keys: readonly [Key, Key] | undefined;
   /** Whether some id says more than the row's number or its property "id". */
@@ -72,9 +74,8 @@ function isInexact({ text }: NumberText): boolean {
 }
 
 /** For a field to which the source gave less than the usual room: whether a value fits that. */
-function narrowTest({ name, type, width }: Field, { native }: Plan): ((value: Value) => boolean) | undefined {
+function narrowTest({ type, width, bits = 64 }: Field): ((value: Value) => boolean) | undefined {
   if (type === "string") return width ? (value) => valueText(value).length <= width : undefined;
-  const bits = native?.bits.get(name) || 64;
   const half = 2 ** (bits - 1);
   if (type === "integer" && bits < 32) return (value) => valueNumber(value) >= -half && valueNumber(value) < half;
   return type === "real" && bits === 32 ? (value) => isFloat(valueNumber(value)) : undefined;
@@ -89,6 +90,7 @@ class PieceEncoder {
   readonly summary: Summary;
   private readonly census: FieldCensus;
   private readonly fits: ReturnType<typeof narrowTest>[];
+  private readonly required: readonly Field[];
 
   constructor(
     plan: Plan,
@@ -97,10 +99,11 @@ class PieceEncoder {
   ) {
     this.out = new ByteWriter(8 * batch.geometries.xy.length + 200 * batch.rows.length);
     this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
-    this.fits = [ID_FIELD, ...plan.fields].map((field) => narrowTest(field, plan));
+    this.fits = [ID_FIELD, ...plan.fields].map(narrowTest);
+    this.required = plan.fields.filter(({ required }) => required);
     const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
     const rows = { count: batch.rows.length, boxCount: 0, extent: extentOf(batch.geometries.xy) };
-    this.summary = { ...fields, ...rows, keys: undefined, idsMatter: false, types: 0, dimensions: 0 };
+    this.summary = { ...fields, ...rows, keys: undefined, withNulls: new Set(), idsMatter: false, types: 0, dimensions: 0 };
   }
 
   row(feature: number, writeGeometry: WriteGeometry): void {
@@ -122,6 +125,7 @@ class PieceEncoder {
     const properties = propertiesOf(batch, feature);
     this.id(feature, properties.get("id"));
     for (const [name, value] of properties) this.cell(this.census.column(name), name, value);
+    for (const { name } of this.required) if ((properties.get(name) ?? null) === null) summary.withNulls.add(name);
     out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
   }
 

@@ -1,28 +1,20 @@
 import { joinExtents, type Extent } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
-import type { FieldType, Value } from "../../src/features/values.js";
+import type { Field, Value } from "../../src/features/values.js";
 import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
 import { readCells, renumberCells } from "../../src/formats/containers/cells.js";
 import { FieldCensus, type CensusField } from "../../src/formats/field-census.js";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
+import { idName } from "../../src/formats/table-row.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import type { Plan } from "./plan.js";
 import { cellsStart, rowEnd, RowStore } from "./row-store.js";
 import { ID_FIELD, tooManyFields, type Key, type Summary } from "./rows.js";
 
-export interface Column {
-  readonly name: string;
-  readonly type: FieldType;
+export interface Column extends Field {
   /** Its place among a row's `values`. */
   readonly cell: number;
-  /** Of a number. */
-  readonly bits?: number;
-  readonly width?: number;
-  readonly decimals?: number;
 }
-
-/** Whole numbers of more digits than this may not fit 32 bits. */
-const INT32_DIGITS = 9;
 
 /** The box of the row at `start`; null if it has no vertices. */
 export function boxOf(bytes: Buffer, start: number): Extent | null {
@@ -47,13 +39,14 @@ export class Table {
   private readonly census: FieldCensus;
   private readonly outgrown = new Set<string>();
   private readonly inexact = new Set<string>();
+  private readonly withNulls = new Set<string>();
 
   constructor(
     readonly plan: Plan,
     scratch: OutputFile,
   ) {
     this.rows = new RowStore(scratch);
-    this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
+    this.census = new FieldCensus([plan.needsKeys ? { ...ID_FIELD, bits: 64 } : ID_FIELD, ...plan.fields]);
   }
 
   async add({ bytes: [piece], meta }: Parcel<Summary>): Promise<void> {
@@ -71,6 +64,7 @@ export class Table {
     this.extent = joinExtents(this.extent, meta.extent && (meta.extent.map((bound) => bound + 0) as Extent));
     for (const name of meta.outgrown) this.outgrown.add(name);
     for (const name of meta.inexact) this.inexact.add(name);
+    for (const name of meta.withNulls) this.withNulls.add(name);
     if (meta.keys && meta.keys[0] > this.lastKey) this.lastKey = meta.keys[1];
     else this.hasKeys = false;
     this.idsMatter ||= meta.idsMatter;
@@ -105,27 +99,31 @@ export class Table {
   columns(ids: { readonly stored: boolean }, warn: Warn): Column[] {
     const [id, ...fields] = this.census.fields();
     const columns = fields.map((field, i) => this.columnOf(field, i + 1, warn));
-    if (ids.stored || !this.idsMatter) return columns;
-    let name = "id";
-    while (fields.some((field) => field.name === name)) name = `feature_${name}`;
+    if (ids.stored || !(this.idsMatter || this.plan.needsKeys)) return columns;
+    const name = idName((wanted) => fields.some((field) => field.name === wanted));
     return [this.columnOf(id, 0, warn, name), ...columns];
   }
 
   private columnOf(field: CensusField, cell: number, warn: Warn, name = field.name): Column {
+    const { title, description, required } = field.declared ?? {};
+    const notes = { title, description, required: required && !this.withNulls.has(name) };
+    return { ...this.typeOf(field, warn, name), ...notes, cell };
+  }
+
+  private typeOf(field: CensusField, warn: Warn, name: string): Field {
     const { mixed, integerBits } = field;
     const type = field.type === "integer" && integerBits > 64 ? "real" : field.type;
     if (mixed || (type === "real" && this.inexact.has(field.name))) {
       const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
       warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
-      return { name, type: "string", cell };
+      return { name, type: "string" };
     }
     const declared = field.declared?.type === type ? field.declared : undefined;
     const width = type === "string" && this.outgrown.has(name) ? undefined : declared?.width;
-    const stated = declared && !this.outgrown.has(name) ? this.plan.native?.bits.get(name) : undefined;
+    const stated = this.outgrown.has(name) ? undefined : declared?.bits;
     if (type === "real")
-      return { name, type, cell, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };
-    if (type !== "integer") return { name, type, cell, width };
-    const bits = integerBits > 32 ? 64 : stated || (width && width > INT32_DIGITS ? 64 : 32);
-    return { name, type, cell, bits, width };
+      return { name, type, bits: stated === 32 ? 32 : 64, width, decimals: declared?.decimals };
+    if (type !== "integer") return { name, type, width };
+    return { name, type, bits: integerBits > 32 ? 64 : (stated ?? 32), width };
   }
 }

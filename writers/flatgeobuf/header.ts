@@ -10,7 +10,7 @@ import {
   STORED_AS,
   typeMetadata,
 } from "../../src/formats/flatgeobuf/schema.js";
-import type { CrsStatement } from "../containers/plan.js";
+import type { CrsStatement, Plan } from "../containers/plan.js";
 import type { Column, Table } from "../containers/table.js";
 
 /** A whole number, a text, a function that writes what `slot` points to, or nothing. */
@@ -35,13 +35,24 @@ function writeTable<Key extends string>(
   }
 }
 
-function writeColumns(flat: FlatWriter, slot: number, columns: readonly Column[]): void {
+function writeColumns(flat: FlatWriter, slot: number, columns: readonly Column[], { columnDetails }: Plan): void {
   const slots = flat.vector(slot, columns.length, 4);
-  columns.forEach(({ name, type, bits, width, decimals }, i) => {
+  columns.forEach(({ name, type, bits, width, decimals, title, description, required }, i) => {
     const stored = STORED_AS[type] ?? type;
     const number = COLUMN_TYPES.findIndex((one) => one.type === stored && (!bits || one.size === bits / 8));
-    const metadata = stored === type ? undefined : typeMetadata(type);
-    writeTable(flat, slots + 4 * i, COLUMN, { name, type: number, width, scale: decimals, metadata });
+    const details = columnDetails?.get(name);
+    writeTable(flat, slots + 4 * i, COLUMN, {
+      name,
+      type: number,
+      title,
+      description,
+      ...(type === "real" ? { precision: width } : { width }),
+      scale: decimals,
+      nullable: required ? 0 : undefined,
+      unique: details?.unique ? 1 : undefined,
+      primaryKey: details?.primaryKey ? 1 : undefined,
+      metadata: stored === type ? details?.metadata : typeMetadata(type),
+    });
   });
 }
 
@@ -67,12 +78,13 @@ export function encodeHeader(table: Table, columns: readonly Column[], nodeSize:
     geometryType: table.geometryType,
     hasZ: dimensions.some & HAS_Z ? 1 : undefined,
     hasM: dimensions.some & HAS_M ? 1 : undefined,
-    columns: columns.length ? (slot) => writeColumns(flat, slot, columns) : undefined,
+    columns: columns.length ? (slot) => writeColumns(flat, slot, columns, plan) : undefined,
     count: table.count,
     nodeSize,
     crs: crs && ((slot) => writeCrs(flat, slot, crs)),
     title: native?.title,
     description: native?.description,
+    metadata: native?.metadata,
   });
   endBuffer(out, MAGIC.length);
   return out.finish();

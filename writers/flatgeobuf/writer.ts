@@ -1,4 +1,5 @@
 import { DatumflowError } from "../../src/features/errors.js";
+import { withRowsMoved } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { DEFAULT_NODE_SIZE } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
@@ -12,7 +13,7 @@ import { encodeHeader } from "./header.js";
 const NO_INDEX = "--no-index (config: index: false)";
 
 export const writer: Writer<Plan, Summary> = {
-  plan: planLayer,
+  plan: (context) => planLayer(context.options.index === false ? context : { ...context, layer: withRowsMoved(context.layer) }),
   encoder: (plan) => rowEncoder(plan, writeFeatureStart),
   async assembler(plan, destination, context) {
     const table = new Table(plan, await destination.scratch());

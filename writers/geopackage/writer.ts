@@ -1,10 +1,14 @@
+import { warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import type { Writer } from "../../src/formats/writer.js";
 import { planLayer, type Plan } from "../containers/plan.js";
 import { rowEncoder, type Summary } from "../containers/rows.js";
 import { blobWriter } from "./geometry.js";
 
 export const writer: Writer<Plan, Summary> = {
-  plan: planLayer,
+  plan(context) {
+ warnOfFieldNotes(context.layer, context.warn);
+ return planLayer(context);
+},
   encoder: (plan) => rowEncoder(plan, blobWriter(plan.dimensions)),
   async assembler(plan, destination, context) {
     const assembler = new (await import("./assembler.js")).PackageAssembler(destination, context);

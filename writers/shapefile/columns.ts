@@ -1,5 +1,7 @@
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
+import type { Field } from "../../src/features/values.js";
+import { INT32_DIGITS } from "../../src/formats/declared-fields.js";
 import type { TextCodec } from "../../src/formats/encodings.js";
 import type { CensusField } from "../../src/formats/field-census.js";
 import type { Column } from "../../src/formats/shapefile/dbase.js";
@@ -10,6 +12,9 @@ const MAX_NAME_BYTES = 10;
 const MAX_COLUMNS = 2046;
 /** GDAL reads wider whole numbers as doubles. */
 const MAX_INTEGER_WIDTH = 18;
+/** What GDAL gives a field that declares a type but no width. */
+const USUAL_TEXT_WIDTH = 80;
+const USUAL_REAL = { width: 24, decimals: 15 };
 
 export function checkFieldCount(count: number): void {
   if (count > MAX_COLUMNS) throw tableTooWide(`There are more than ${MAX_COLUMNS} fields, the most that a .dbf holds.`);
@@ -32,13 +37,27 @@ export function cutText(text: string, bytes: number, codec: TextCodec): string {
   return characters.slice(0, fitting).join("");
 }
 
-/** The column that holds every value of the field, the longest of which takes `cellBytes` as text. */
-export function columnFor(field: CensusField, cellBytes: number): Column {
+function usualWidth({ type, bits }: Field): number {
+  if (type === "integer") return bits === 64 ? MAX_INTEGER_WIDTH : INT32_DIGITS;
+  return type === "real" ? USUAL_REAL.width : USUAL_TEXT_WIDTH;
+}
+
+/**
+ * The column that holds every value of the field, the longest of which takes `cellBytes` as text. It is at least as
+ * wide as declared; with `isRoomy`, a declared type without a width gets the usual one.
+ */
+export function columnFor(field: CensusField, cellBytes: number, isRoomy: boolean): Column {
   const { name, type, declared } = field;
   const isAsDeclared = declared?.type === type;
-  const least = Math.max(1, cellBytes, Math.min(MAX_CELL_BYTES, (isAsDeclared && declared.width) || 0));
+  const isUsual = isRoomy && isAsDeclared && !declared.width;
+  const stated = isUsual ? usualWidth(declared) : (isAsDeclared && declared.width) || 0;
+  const least = Math.max(1, cellBytes, Math.min(MAX_CELL_BYTES, stated));
   if (type === "boolean") return { name, kind: "L", width: 1, decimals: 0 };
   if (type === "date") return { name, kind: "D", width: 8, decimals: 0 };
+  if (type === "real" && isUsual && field.textBytes <= MAX_CELL_BYTES) {
+    // Any double fits: its point stands where its digits need it.
+    return { name, kind: "N", width: least, decimals: Math.min(declared.decimals ?? USUAL_REAL.decimals, least - 2) };
+  }
   if (type === "integer" || type === "real") {
     const decimals = type === "real" ? Math.max(1, field.decimals, (isAsDeclared && declared.decimals) || 0) : 0;
     const width = Math.max(least, decimals && Math.max(1, field.integerDigits) + 1 + decimals);

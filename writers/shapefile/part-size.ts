@@ -1,7 +1,7 @@
 import { DatumflowError } from "../../src/features/errors.js";
 
 /** Many programs hold file offsets in a signed 32-bit integer. */
-const MAX_PART_BYTES = 2 ** 31 - 1;
+export const MAX_PART_BYTES = 2 ** 31 - 1;
 
 export function checkPartSize(extension: string, bytes: number): void {
   if (bytes <= MAX_PART_BYTES) return;

@@ -3,9 +3,10 @@ import type { Crs } from "../../src/crs/model.js";
 import { Recent } from "../../src/crs/recent.js";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
-import type { Layer } from "../../src/features/layer.js";
+import { withRowsMoved, type Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
+import { tableFields, warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { requireDbaseEncoding } from "../../src/formats/shapefile/code-pages.js";
 import { rowBytesOf, shapefileNative, type Column, type Table } from "../../src/formats/shapefile/dbase.js";
 import { MULTI_PATCH, NULL_SHAPE } from "../../src/formats/shapefile/shape-types.js";
@@ -15,6 +16,7 @@ import { SHAPE_OF_PART } from "./shape-encoder.js";
 export interface Plan {
   readonly encoding: string;
   readonly fields: readonly Field[];
+  readonly needsKeys: boolean;
   /** The source's columns, where its rows can be copied as they are. */
   readonly copiedColumns: readonly Column[] | undefined;
   /** The type of a file in which no feature has a geometry. */
@@ -39,9 +41,12 @@ export async function planShapefile({ layer, options, path, warn }: WriteContext
   const source = layer.changed.properties ? undefined : native?.table;
   const copied =
     source && isCopyable(source) && source.encoding === (requested ?? source.encoding) ? source : undefined;
+  const written = options.splitByGeometry ? withRowsMoved(layer) : layer;
+  warnOfFieldNotes(layer, warn);
   return {
     encoding: copied?.encoding ?? requested ?? "utf-8",
-    fields: layer.fields,
+    fields: tableFields(written),
+    needsKeys: written.keys === "needed",
     copiedColumns: copied?.columns,
     emptyShapeType: native?.shapeType ?? declaredShapeType(layer),
     asPatches: native?.shapeType === MULTI_PATCH,

@@ -83,7 +83,7 @@ export class CellEncoder implements RowEncoder {
 
   encode(feature: number): void {
     const { out, census, widths } = this;
-    for (const [name, value] of tableRow(this.batch, feature, this.ledger)) {
+    for (const [name, value] of tableRow(this.batch, feature, this.ledger, this.plan.needsKeys)) {
       const column = census.column(name);
       if (column >= widths.length) checkFieldCount(column + 1);
       while (column >= widths.length) widths.push(0);

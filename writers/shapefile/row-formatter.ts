@@ -32,7 +32,7 @@ export class RowFormatter {
   }
 }
 
-/** Flush right, with zeros up to the column's decimals. A number with an exponent is written as it is. */
+/** Flush right, with zeros up to the column's decimals as far as there is room. A number with an exponent is written as it is. */
 function writeNumber(
   cells: Uint8Array,
   start: number,
@@ -46,9 +46,12 @@ function writeNumber(
     if (cells[i] === POINT) padding = column.decimals + 1 - (end - i);
     if ((cells[i] | LOWER_CASE_BIT) === LOWER_E) padding = 0;
   }
+  const room = column.width - (end - start);
+  const lacksPoint = padding > column.decimals;
+  padding = lacksPoint && room < 2 ? 0 : Math.min(padding, room);
   const last = at + column.width;
   let to = last - Math.max(0, padding) - (end - start);
   for (let i = start; i < end; i++) rows[to++] = cells[i];
-  if (padding > column.decimals) rows[to++] = POINT;
+  if (lacksPoint && padding > 0) rows[to++] = POINT;
   while (to < last) rows[to++] = ZERO;
 }

@@ -15,7 +15,7 @@ import { Spool } from "../../src/formats/spool.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import { checkFieldCount, columnFor, fitNames, reportColumn, tableTooWide } from "./columns.js";
 import type { Group } from "./encoder.js";
-import { checkPartSize } from "./part-size.js";
+import { checkPartSize, MAX_PART_BYTES } from "./part-size.js";
 import type { Plan } from "./plan.js";
 import { RowFormatter } from "./row-formatter.js";
 
@@ -132,14 +132,20 @@ export class FittedTable implements TableFile {
     await file.append(Uint8Array.of(END_OF_TABLE));
   }
 
-  /** The columns that fit the values so far, if a .dbf can hold them. */
+  /** The columns that fit the values so far, if a .dbf can hold them. Spare width is given up before it cannot. */
   private columns(): Column[] {
     checkFieldCount(this.census.tallies.length);
-    const columns = this.census.fields().map((field, i) => columnFor(field, this.widths[i] ?? 0));
+    const fields = this.census.fields();
+    const layOut = (isRoomy: boolean) => fields.map((field, i) => columnFor(field, this.widths[i] ?? 0, isRoomy));
+    const roomy = layOut(true);
+    const columns = rowBytesOf(roomy) <= MAX_ROW_BYTES && this.fileBytes(roomy) <= MAX_PART_BYTES ? roomy : layOut(false);
     if (columns.length === 0) columns.push({ name: "FID", kind: "N", width: 9, decimals: 0 });
-    const rowBytes = rowBytesOf(columns);
-    if (rowBytes > MAX_ROW_BYTES) throw tableTooWide(`A row would take more than dBase's ${MAX_ROW_BYTES} bytes.`);
-    checkPartSize(".dbf", DESCRIPTOR_BYTES * (columns.length + 1) + 2 + this.count * rowBytes);
+    if (rowBytesOf(columns) > MAX_ROW_BYTES) throw tableTooWide(`A row would take more than dBase's ${MAX_ROW_BYTES} bytes.`);
+    checkPartSize(".dbf", this.fileBytes(columns));
     return columns;
+  }
+
+  private fileBytes(columns: readonly Column[]): number {
+    return DESCRIPTOR_BYTES * (columns.length + 1) + 2 + this.count * rowBytesOf(columns);
   }
 }

@@ -1,13 +1,21 @@
 import type { Layer } from "../../features/layer.js";
 import { NumberText } from "../../features/values.js";
 
+export interface ColumnDetails {
+  readonly unique: boolean;
+  readonly primaryKey: boolean;
+  readonly metadata: string | undefined;
+}
+
 /** What a GeoPackage or FlatGeobuf says of a layer beyond its fields; either format keeps what it has room for. */
 export interface ContainerNative {
   readonly format: "geopackage" | "flatgeobuf";
-  /** The size of each numeric field. */
-  readonly bits: ReadonlyMap<string, number>;
   readonly title?: string;
   readonly description?: string;
+  /** FlatGeobuf's free text on the layer, which is usually JSON. */
+  readonly metadata?: string;
+  /** By field, what only FlatGeobuf's columns state. */
+  readonly columns?: ReadonlyMap<string, ColumnDetails>;
   readonly idColumn?: string;
   readonly geometryColumn?: string;
 }

@@ -24,9 +24,21 @@ export function damaged(reason: string, code = "bad-geopackage"): DatumflowError
   return new DatumflowError({ code, reason, remedy: "Copy or export the GeoPackage again." });
 }
 
+/** For a view or generated column that needs more than our SQLite has. The file itself is sound. */
+export function unavailableSql(what: string): DatumflowError {
+  return new DatumflowError({
+    code: "unavailable-sql",
+    reason: `The layer is computed by SQL that datumflow cannot run (${what}).`,
+    remedy: "Save it as a table, in QGIS with Export > Save Features As; or choose another layer with --layer.",
+  });
+}
+
 /** SQLite's errors in our terms; others pass unchanged. */
 export function unreadable(error: unknown): unknown {
-  return isSqliteError(error) ? damaged(`The GeoPackage cannot be read: ${error.message}.`) : error;
+  if (!isSqliteError(error)) return error;
+  const isMissing = /^(no such (function|module|collation)|unknown function|unsafe use of|wrong number of arguments)/;
+  if (isMissing.test(error.message)) return unavailableSql(error.message);
+  return damaged(`The GeoPackage cannot be read: ${error.message}.`);
 }
 
 export function select<Row>(database: Database, sql: string, ...values: JSValue[]): Row[] {
