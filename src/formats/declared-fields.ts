@@ -2,6 +2,7 @@
 import type { Layer } from "../features/layer.js";
 import type { Warn } from "../features/ledger.js";
 import type { Field } from "../features/values.js";
+import type { CensusField } from "./field-census.js";
 import { keyField } from "./table-row.js";
 
 /** Whole numbers of more digits than this may not fit 32 bits. */
@@ -21,10 +22,24 @@ export function tableFields(layer: Layer): Field[] {
   return [...declaredFields(layer), ...(key ? [key] : [])];
 }
 
+/** The field with its declared sizes, each enlarged where a value needs it. */
+export function sizedField(field: CensusField): Field {
+  const { name, type, declared } = field;
+  if (declared?.type !== type) return { name, type };
+  const bits = field.integerBits > 32 && type === "integer" ? 64 : declared.bits;
+  if (!declared.width) return { name, type, bits };
+  const decimals = type === "real" ? Math.max(declared.decimals ?? 0, field.decimals) : 0;
+  const width = Math.max(declared.width, field.textLength, decimals && field.integerDigits + 1 + decimals);
+  return { name, type, bits, width, decimals };
+}
+
 /** For a writer that does not keep the titles and descriptions of fields. */
 export function warnOfFieldNotes({ fields }: Layer, warn: Warn): void {
   const names = fields.filter(({ title, description }) => title ?? description).map(({ name }) => `"${name}"`);
   if (names.length === 0) return;
   const listed = names.slice(0, 10).join(", ") + (names.length > 10 ? ` and ${names.length - 10} more` : "");
-  warn("field-notes-dropped", `The titles and descriptions of the fields ${listed} were dropped. FlatGeobuf keeps them.`);
+  warn(
+    "field-notes-dropped",
+    `The titles and descriptions of the fields ${listed} were dropped. FlatGeobuf keeps them.`,
+  );
 }

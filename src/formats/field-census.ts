@@ -7,6 +7,8 @@ export interface FieldTally {
   kinds: number;
   /** The longest `valueText`, in UTF-8 bytes. */
   textBytes: number;
+  /** The same in characters. */
+  textLength: number;
   /** Of numbers written without an exponent: the most characters before the point, with the sign, and after it. */
   integerDigits: number;
   decimals: number;
@@ -55,7 +57,16 @@ export class FieldCensus {
   column(name: string): number {
     let column = this.columns.get(name);
     if (column === undefined) {
-      column = this.tallies.push({ name, kinds: 0, textBytes: 0, integerDigits: 0, decimals: 0, integerBits: 32 }) - 1;
+      column =
+        this.tallies.push({
+          name,
+          kinds: 0,
+          textBytes: 0,
+          textLength: 0,
+          integerDigits: 0,
+          decimals: 0,
+          integerBits: 32,
+        }) - 1;
       this.columns.set(name, column);
     }
     return column;
@@ -69,6 +80,7 @@ export class FieldCensus {
     if (typeof value === "number" || value instanceof NumberText) countNumber(tally, text);
     else tally.kinds |= kindOf(value);
     if (3 * text.length > tally.textBytes) tally.textBytes = Math.max(tally.textBytes, Buffer.byteLength(text));
+    if (text.length > tally.textLength) tally.textLength = text.length;
     return text;
   }
 
@@ -82,7 +94,7 @@ export class FieldCensus {
       const column = this.column(other.name);
       const tally = this.tallies[column];
       tally.kinds |= other.kinds;
-      for (const key of ["textBytes", "integerDigits", "decimals", "integerBits"] as const) {
+      for (const key of ["textBytes", "textLength", "integerDigits", "decimals", "integerBits"] as const) {
         tally[key] = Math.max(tally[key], other[key]);
       }
       return column;
