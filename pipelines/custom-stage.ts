@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { propertiesOf, type Batch } from "../src/features/batch.js";
 import { DatumflowError } from "../src/features/errors.js";
 import { GeometryBuilder } from "../src/features/geometry-builder.js";
-import { deriveLayer } from "../src/features/layer.js";
+import { deriveLayer, withRowsMoved } from "../src/features/layer.js";
 import type { Ledger } from "../src/features/ledger.js";
 import { fromPlainValue, toPlainValue } from "../src/features/plain-values.js";
 import { addGeometry, toFeature, type PlainFeature } from "../src/features/plain.js";
@@ -70,7 +70,7 @@ export function defineStage(definition: StageDefinition): CustomStage {
     options: (zod) => zod.unknown(),
     plan: (_options, { layer }) => {
       const anything = { fields: [], openFields: true, geometryType: undefined, dimensions: undefined };
-      return { layer: deriveLayer(layer, { shape: true, properties: true }, anything), task: null };
+      return { layer: deriveLayer(withRowsMoved(layer), { shape: true, properties: true }, anything), task: null };
     },
     start: () => (batch, ledger) => applyToBatch(definition, batch, ledger),
   };

@@ -4,6 +4,7 @@ import { crsLabel } from "../src/crs/format.js";
 import { DatumflowError } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
 import type { Field } from "../src/features/values.js";
+import { declaredFields } from "../src/formats/declared-fields.js";
 
 export interface NamedLayer {
   readonly file: string;
@@ -24,13 +25,30 @@ function checkOneCrs([first, ...others]: readonly NamedLayer[]): void {
   });
 }
 
-/** The fields that have one type wherever they occur, without their widths: the data decides the rest. */
-function agreedFields(layers: readonly Layer[]): Field[] {
+/** The field that holds the values of both. Where their types differ, the data decides its size. */
+function commonField(a: Field, b: Field): Field {
+  const { name, type } = a;
+  if (type !== b.type) {
+    return { name, type: [type, b.type].every((one) => one === "integer" || one === "real") ? "real" : "string" };
+  }
+  const bits = a.bits && b.bits && Math.max(a.bits, b.bits);
+  const decimals = Math.max(a.decimals ?? 0, b.decimals ?? 0);
+  const width = a.width && b.width && decimals + Math.max(a.width - (a.decimals ?? 0), b.width - (b.decimals ?? 0));
+  const notes = { title: a.title ?? b.title, description: a.description ?? b.description };
+  return {
+    name,
+    type,
+    ...notes,
+    ...(bits && { bits }),
+    ...(width && { width }),
+    ...(width && decimals && { decimals }),
+  };
+}
+
+function commonFields(layers: readonly Layer[]): Field[] {
   const fields = new Map<string, Field>();
-  for (const { name, type } of layers.flatMap((layer) => layer.fields)) {
-    const known = fields.get(name)?.type ?? type;
-    const areNumbers = [known, type].every((one) => one === "integer" || one === "real");
-    fields.set(name, { name, type: known === type ? type : areNumbers ? "real" : "string" });
+  for (const field of layers.flatMap(declaredFields)) {
+    fields.set(field.name, commonField(fields.get(field.name) ?? field, field));
   }
   return [...fields.values()];
 }
@@ -52,8 +70,10 @@ export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
     crs: deciding[0].layer.crs,
     crsText: agreed("crsText"),
     epoch: agreed("epoch"),
-    fields: agreed("fields") ?? agreedFields(layers),
+    fields: agreed("fields") ?? commonFields(layers),
     openFields: !agree("fields") || layers.some(({ openFields }) => openFields),
+    keys: layers.length > 1 && layers.some(({ keys }) => keys) ? "needed" : layers[0].keys,
+    isMerged: layers.length > 1,
     decimalMark: agreed("decimalMark"),
     geometryType: agreed("geometryType"),
     dimensions: agreed("dimensions"),

@@ -1,5 +1,5 @@
 import type { Geometries } from "../src/features/geometries.js";
-import { deriveLayer } from "../src/features/layer.js";
+import { deriveLayer, withRowsMoved } from "../src/features/layer.js";
 import { defineStage } from "../src/features/stage.js";
 import { clipPartToBox } from "../src/geometry/box-clip.js";
 import { clipBatch } from "../src/geometry/clip-batch.js";
@@ -34,7 +34,7 @@ export const stage = defineStage<ClipOptions, Task>({
     const { mask, files } = await planMask(options, context);
     const { layer } = context;
     return {
-      layer: deriveLayer(layer, { shape: true }),
+      layer: deriveLayer(withRowsMoved(layer), { shape: true }),
       task: { mask, mayCross: mayCrossAntimeridian(layer) },
       files,
       conclude(ranges) {

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { UsageError } from "../src/features/errors.js";
 import { GEOMETRY_NAMES, type Extent } from "../src/features/geometries.js";
-import type { Layer } from "../src/features/layer.js";
+import { withRowsMoved, type Layer } from "../src/features/layer.js";
 import { defineStage, type Zod } from "../src/features/stage.js";
 import type { DecimalMark } from "../src/features/values.js";
 import { meetsBox } from "../src/geometry/meets-box.js";
@@ -44,7 +44,7 @@ export const stage = defineStage<Options, Task>({
     }
     await requireFields(fields, context);
     return {
-      layer,
+      layer: withRowsMoved(layer),
       task: { ...rest, boxes: bbox && boxesOf(bbox, layer), decimalMark: layer.decimalMark ?? "." },
       conclude(ranges) {
         if (ranges.get("kept")?.max !== 0) return undefined;

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Problem } from "../src/features/errors.js";
 import { HAS_M, POINT, extentOf, firstVertex, type Geometries } from "../src/features/geometries.js";
 import { toGeometry } from "../src/features/plain.js";
+import { withRowsMoved } from "../src/features/layer.js";
 import { defineStage, type Zod } from "../src/features/stage.js";
 
 function options(zod: Zod) {
@@ -36,7 +37,10 @@ export const stage = defineStage<Options, Task>({
 
   plan({ onInvalid = "reject", topology = true, requireGeometry = false }, { layer }) {
     const rightAngle = layer.crs?.kind === "geographic" ? Math.PI / 2 / layer.crs.unit.factor : undefined;
-    return { layer, task: { onInvalid, topology, requireGeometry, rightAngle } };
+    return {
+      layer: onInvalid === "drop" ? withRowsMoved(layer) : layer,
+      task: { onInvalid, topology, requireGeometry, rightAngle },
+    };
   },
 
   async start({ onInvalid, topology, requireGeometry, rightAngle }) {

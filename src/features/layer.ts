@@ -22,6 +22,8 @@ export interface Layer {
    * every row keeps its position: see `withRowsMoved`.
    */
   readonly keys?: "row-numbers" | "needed";
+  /** Whether the features come from several inputs, so that what was unique in each may now repeat. */
+  readonly isMerged?: boolean;
   /** How numbers are written inside text values. */
   readonly decimalMark?: DecimalMark;
   /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */

@@ -49,7 +49,7 @@ export function planLayer(context: WriteContext): Plan {
     name: options.layer ?? layer.name,
     fields: declaredFields(layer),
     native: containerNative(layer),
-    columnDetails: layer.changed.properties ? undefined : containerNative(layer)?.columns,
+    columnDetails: layer.changed.properties || layer.isMerged ? undefined : containerNative(layer)?.columns,
     needsKeys: layer.keys === "needed",
     crs: layer.crs ? stateCrs(layer.crs) : passOnCrs(context),
     geometryType: layer.geometryType,
