@@ -1,21 +1,23 @@
 // Finds the registry's system that has a definition's parameters. Codes and names only choose among equal systems.
 import { sameAngle, sameCrs, sameVertical } from "./compare.js";
-import { ellipsoidGap } from "./datums.js";
 import type { Crs, VerticalCrs } from "./model.js";
 import { nameKey } from "./names.js";
 import { sizeOf } from "./operations/areas.js";
-import { crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./systems.js";
+import { areaOfRow, crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./systems.js";
 import { SYSTEMS } from "./tables.js";
 
-/** In metres; close enough to tell GRS 1980 from WGS 84. */
-const SAME_ELLIPSOID = 5e-5;
+function isCurrentEpsg(row: SystemRow): boolean {
+  return row.id.startsWith("EPSG") && !row.deprecated;
+}
 
 function preferred(equals: SystemRow[], claim: { id?: string; name: string }): SystemRow | undefined {
   const key = nameKey(claim.name);
   const isNamed = (row: SystemRow): boolean => [row.name, row.esriName].some((name) => key && nameKey(name) === key);
-  return (
-    equals.find((row) => row.id === claim.id) ?? equals.find((row) => !row.deprecated && isNamed(row)) ?? equals.at(0)
-  );
+  const named = equals.find((row) => !row.deprecated && isNamed(row));
+  // ESRI's name gives way to an EPSG code, unless that would narrow the area of use which the data is checked against.
+  const replaces = (row: SystemRow): boolean =>
+    !!named?.id.startsWith("ESRI") && isCurrentEpsg(row) && sizeOf(areaOfRow(row)) >= sizeOf(areaOfRow(named));
+  return equals.find((row) => row.id === claim.id) ?? equals.find(replaces) ?? named ?? equals.at(0);
 }
 
 /** The registry's vertical system of that datum, unit and direction, or else the given one without a code. */
@@ -28,16 +30,19 @@ export function identifyVertical(vertical: VerticalCrs): VerticalCrs {
 }
 
 /** The central meridian comes first in a row's parameters and rules out nearly all rows cheaply. */
-function hasMeridian(row: SystemRow, { projection }: Crs): boolean {
+export function hasMeridian(row: SystemRow, { projection }: Crs): boolean {
   return sameAngle(parseFloat(row.parameters) || 0, projection?.longitudeOfOrigin ?? 0);
+}
+
+function equalRows(crs: Crs): SystemRow[] {
+  const candidates = crs.datum.id === undefined ? [] : rowsOn(crs.datum.id, crs.kind);
+  return candidates.filter((row) => hasMeridian(row, crs) && sameCrs(simpleCrsOfRow(row), crs));
 }
 
 function identifySimple(crs: Crs): Crs {
   const { id: _claim, ...custom } = crs;
   if (crs.datum.id === undefined) return custom;
-  const candidates = rowsOn(crs.datum.id, crs.kind).filter((row) => hasMeridian(row, crs));
-  const equals = candidates.filter((row) => sameCrs(simpleCrsOfRow(row), crs));
-  const row = preferred(equals, crs);
+  const row = preferred(equalRows(crs), crs);
   if (row) return simpleCrsOfRow(row);
   const { ellipsoidalHeight, ...flat } = crs;
   if (!ellipsoidalHeight) return custom;
@@ -46,22 +51,14 @@ function identifySimple(crs: Crs): Crs {
   return { ...lent, ellipsoidalHeight };
 }
 
-/** For a projection on an unrecognised datum: the systems that differ from it in the datum alone, the widest first. */
-export function lookalikesOf(crs: Crs): Crs[] {
-  const { projection, datum } = crs;
-  if (!projection) return [];
-  const isAlike = (other: Crs): boolean =>
-    other.datum.id !== undefined &&
-    ellipsoidGap(other.datum.ellipsoid, datum.ellipsoid) < SAME_ELLIPSOID &&
-    sameAngle(other.datum.primeMeridian.longitude, datum.primeMeridian.longitude) &&
-    sameCrs(other, { ...crs, datum: other.datum, vertical: undefined });
-  const alike = SYSTEMS.containing(`\t${projection.method}\t`)
-    .filter((row) => row.id.startsWith("EPSG") && !row.deprecated && hasMeridian(row, crs))
-    .map((row) => simpleCrsOfRow(row))
-    .filter(isAlike);
-  return alike
-    .filter((one, i) => alike.findIndex((other) => other.datum.id === one.datum.id) === i)
-    .sort((one, other) => sizeOf(other.area) - sizeOf(one.area));
+/** The same system under EPSG's code if it has one, since older programs do not know all of ESRI's. */
+export function withEpsgCode(crs: Crs): Crs {
+  if (!crs.id?.includes("ESRI")) return crs;
+  const flat = horizontalCrsOf(crs);
+  const row = equalRows(flat).find(isCurrentEpsg);
+  if (!row) return crs;
+  const equal = crs.vertical ? compoundCrs(simpleCrsOfRow(row), crs.vertical) : simpleCrsOfRow(row);
+  return sameCrs(equal, crs) ? { ...equal, epoch: crs.epoch } : crs;
 }
 
 /** Joins two identified halves. The result has the registry's own code for the pair if `claim` is that code. */

@@ -7,7 +7,8 @@ import { decodeShortText } from "../formats/short-text.js";
 import { parseEpoch } from "../geodesy/epoch.js";
 import { sameCrs } from "./compare.js";
 import { crsLabel } from "./label.js";
-import { horizontalCrsOf, identify } from "./identify.js";
+import { horizontalCrsOf, identify, withEpsgCode } from "./identify.js";
+import { claimedSystem } from "./likely.js";
 import type { Crs } from "./model.js";
 import { Recent } from "./recent.js";
 import { crsByCode, rowByCode } from "./registry.js";
@@ -15,9 +16,10 @@ import { SYSTEMS } from "./tables.js";
 import { invalidCrs, quoted } from "./text/faults.js";
 import { namedSystem } from "./text/named-systems.js";
 import { projJsonAsWkt } from "./text/projjson.js";
+import { isArcInfo, readArcInfo } from "./text/read-arc-info.js";
 import { readProjString } from "./text/read-proj-string.js";
 import { readWkt } from "./text/read-wkt.js";
-import { parseWkt } from "./text/wkt-syntax.js";
+import { parseWkt, type WktNode } from "./text/wkt-syntax.js";
 
 export interface ParseOptions {
   /** The folder that the path of a .prj is relative to. */
@@ -53,14 +55,41 @@ function checkLabels(stated: Crs, found: Crs, warn: Warn): void {
   }
 }
 
-function fromDefinition(text: string, warn: Warn): Crs | undefined {
-  const isWkt = /^[A-Z_]+\s*(\[|\(\s*")/i.test(text);
-  const nodes = text.startsWith("{") ? projJsonAsWkt(text) : isWkt ? parseWkt(text) : undefined;
-  if (!nodes) return /(^|\s)\+?(proj|init)\s*=/.test(text) ? identify(readProjString(text, warn)) : undefined;
+/**
+ * arcpy's exportToString() appends the coordinates' domains and tolerances, which say nothing of the system, and puts
+ * names in single quotes.
+ */
+function fromArcpySpelling(written: string): string {
+  const text = written.includes('"') ? written : written.replaceAll("'", '"');
+  const end = text.lastIndexOf("]") + 1;
+  const tail = text.slice(end).trim();
+  const isTail = tail.startsWith(";") && /^[-+\d\s.,;e#]*$/i.test(tail.replace(/Is(High|Low)Precision|NaN/gi, ""));
+  return isTail ? text.slice(0, end) : text;
+}
+
+function fromNodes(nodes: readonly WktNode[], warn: Warn): Crs {
   const stated = readWkt(nodes, warn);
   const found = identify(stated);
   checkLabels(stated, found, warn);
   return found;
+}
+
+function fromWkt(text: string, warn: Warn): Crs {
+  try {
+    return fromNodes(parseWkt(text), warn);
+  } catch (error) {
+    const claimed = error instanceof UsageError ? claimedSystem(text) : undefined;
+    if (!(error instanceof UsageError) || !claimed) throw error;
+    const reason = `${error.fault.reason} By its name or code, it may be ${crsLabel(withEpsgCode(claimed))}.`;
+    throw new UsageError({ ...error.fault, reason });
+  }
+}
+
+function fromDefinition(text: string, warn: Warn): Crs | undefined {
+  if (text.startsWith("{")) return fromNodes(projJsonAsWkt(text), warn);
+  if (/^[A-Z_]+\s*(\[|\(\s*")/i.test(text)) return fromWkt(fromArcpySpelling(text), warn);
+  if (isArcInfo(text)) return identify(readArcInfo(text, warn));
+  return /(^|\s)\+?(proj|init)\s*=/.test(text) ? identify(readProjString(text, warn)) : undefined;
 }
 
 /** "EPSG:25832" from a URN or an OGC address, with a plus between the parts of a compound. */

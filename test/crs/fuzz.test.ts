@@ -13,6 +13,10 @@ const SEEDS = [
   ...[toEsriWkt, toWkt1, toWkt2].flatMap((write) => systems.map((crs) => write(crs))),
   ...[projcs(), UTM32_WKT2, GK3_PROJJSON, boundCrs("Ours", "Coordinate Frame rotation")],
   "+proj=omerc +lat_0=4 +lonc=102d15'E +alpha=323 +gamma=323.1 +k=0.99984 +ellps=GRS80 +towgs84=1,2,3 +units=ft",
+  "Projection LAMBERT\nDatum NAD83\nUnits FEET\nParameters\n40 0 0\n42 0 0 /* 2nd\n-96 30 0\n39 0 0\n6000\n0",
+  "Projection UTM\nZone 32\nSpheroid BESSEL\nUnits METERS\nYshift 100\nParameters 6377397 6356079",
+  "Projection STATEPLANE\nZone 3326\nDatum NAD27\nUnits FEET",
+  `${projcs({ datum: "DHDN/2 (EPSG:6314)" })};-400 -400 1000;0.001;IsHighPrecision`,
   "+proj=lcc +lat_1=49 +lat_2=46 +lat_0=47.5 +a=6377397.155 +rf=299.15 +pm=ferro +axis=wsu +to_meter=2",
 ];
 const PIECES = ["", ...'[ ] ( ) , " { } + = @ 0 -1 90 1e308 1e-320 NaN null __proto__ constructor \t \n é'.split(" ")];
@@ -51,7 +55,18 @@ test("a damaged definition is refused with our own error, or read as a system th
 });
 
 test("long and deep texts end in a refusal", () => {
-  const starts = ["", "A[", 'A["', "+proj=", "+proj=tmerc +ellps=intl +lat_0=", "urn:ogc:def:crs:", "EPSG", '{"a":'];
+  const starts = [
+    "",
+    "Projection UTM\n",
+    "A[];",
+    "A[",
+    'A["',
+    "+proj=",
+    "+proj=tmerc +ellps=intl +lat_0=",
+    "urn:ogc:def:crs:",
+    "EPSG",
+    '{"a":',
+  ];
   const fillers = [" ", "1", '""', "@1", "A[", "[", "1.", "+a ", ",", '{"type":"BoundCRS","source_crs":'];
   for (const start of starts) {
     for (const filler of fillers)

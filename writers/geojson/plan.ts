@@ -1,4 +1,5 @@
 import { isWgs84Geographic } from "../../src/crs/compare.js";
+import { withEpsgCode } from "../../src/crs/identify.js";
 import type { Layer } from "../../src/features/layer.js";
 import { nativeOf, type CollectionMember } from "../../src/formats/geojson/native.js";
 import { textPrecision } from "../../src/formats/precision.js";
@@ -37,7 +38,7 @@ async function crsMember(layer: Layer): Promise<string> {
   const name = crs
     ? crs.id === undefined
       ? (await import("../../src/crs/format.js")).toWkt2(crs)
-      : urnOf(crs.id)
+      : urnOf(withEpsgCode(crs).id ?? crs.id)
     : crsText;
   return name === undefined ? "" : `"crs":${JSON.stringify({ type: "name", properties: { name } })}`;
 }

@@ -3,7 +3,7 @@ import { DatumflowError, type Problem } from "../../features/errors.js";
 import type { Warn } from "../../features/ledger.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { crsLabel } from "../format.js";
-import { lookalikesOf } from "../identify.js";
+import { lookalikesOf } from "../likely.js";
 import type { Crs, GeodeticDatum } from "../model.js";
 import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
 import { sameEllipsoid } from "./catalogue.js";
@@ -57,7 +57,9 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
     const addDatum = sameEllipsoid(unknown.datum.ellipsoid, WGS84)
       ? " (in a PROJ string, +datum=WGS84 or +towgs84=0,0,0 says that the datum is WGS 84, or as good as)"
       : "";
-    const alike = context.systems.filter(({ datum }) => datum === unknown.datum).flatMap(lookalikesOf);
+    const alike = context.systems
+      .filter(({ datum }) => datum === unknown.datum)
+      .flatMap((crs) => lookalikesOf(crs, context.survey.positions.at(0)));
     const offer = alike.length > 0 ? `its parameters are those of ${alike.slice(0, 3).map(crsLabel).join(", ")}; ` : "";
     return {
       code: "unknown-datum",

@@ -14,7 +14,9 @@ import {
 import type { GeodeticDatum, VerticalCrs } from "../model.js";
 import { bareDatumName, datumKey, folded, nameKey, unnamedDatum } from "../names.js";
 import { DATUMS, ELLIPSOIDS } from "../tables.js";
+import { decoratedDatumId } from "./decorated-datum.js";
 import { invalidCrs, quoted } from "./faults.js";
+import { withRegisteredSigns } from "./rotation-signs.js";
 
 type Meridian = GeodeticDatum["primeMeridian"];
 
@@ -82,6 +84,16 @@ function byMisspeltName(name: string, accepts: (row: DatumRow) => boolean, warn:
   return near[0];
 }
 
+/** A shift that the text carries says more than a decorated name, which often stands for that very shift. */
+function byDecoratedName(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
+  if (stated.toWgs84 ?? stated.gridToWgs84) return undefined;
+  const row = DATUMS.get(decoratedDatumId(stated.name) ?? "");
+  if (!row || !agrees(row, stated)) return undefined;
+  const meant = byName({ ...stated, id: undefined, name: datumOfRow(row).name }) ?? row;
+  warn("datum-decorated", `The datum ${quoted(stated.name)} is read as ${datumOfRow(meant).name} (${meant.id}).`);
+  return meant;
+}
+
 function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
   const claim = stated.id === undefined ? undefined : DATUMS.get(stated.id);
   const claimed = claim && agrees(claim, stated) ? claim : undefined;
@@ -95,11 +107,11 @@ function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
     );
   }
   if (named ?? claimed) return named ?? claimed;
-  if (NO_NAME.test(datumKey(stated.name))) return undefined;
+  if (NO_NAME.test(datumKey(stated.name)) && !/EPSG/i.test(stated.name)) return undefined;
   const namesakes = datumsNamed(stated.name).flatMap((group) => group.filter((row) => row.ellipsoid));
   if (namesakes.length === 0) {
     const meant = byMisspeltName(stated.name, (row) => agrees(row, stated), warn);
-    return meant && (byName({ ...stated, name: datumOfRow(meant).name }) ?? meant);
+    return meant ? (byName({ ...stated, name: datumOfRow(meant).name }) ?? meant) : byDecoratedName(stated, warn);
   }
   const fault = namesakes.some((row) => agrees(row, stated)) ? "could be one of several" : "has the wrong ellipsoid";
   warn("datum-unrecognised", `The datum ${quoted(stated.name)} ${fault}, so it is not recognised.`);
@@ -109,9 +121,12 @@ function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
 /** The registry's ellipsoid if it is the same to a hundredth of a millimetre, which tells GRS 80 from WGS 84. */
 function knownEllipsoid(stated: NamedEllipsoid): NamedEllipsoid {
   const equals = ELLIPSOIDS.all()
+    // EPSG's codes from 7001 are the originals; lower ones, such as CGCS2000 for GRS 1980, are later twins.
+    .sort((one, other) => Number(one.id < "EPSG:7") - Number(other.id < "EPSG:7"))
     .map(ellipsoidOfRow)
     .filter((known) => ellipsoidGap(known, stated) < 1e-5);
-  return equals.find(({ name }) => nameKey(name) === nameKey(stated.name)) ?? equals.at(0) ?? stated;
+  const named = equals.find(({ name }) => nameKey(name) === nameKey(stated.name));
+  return named ?? equals.at(0) ?? stated;
 }
 
 /** The registry's datum, or else the stated one without a code. `stated.id` is only the text's claim. */
@@ -129,7 +144,8 @@ export function statedDatum(stated: GeodeticDatum, warn: Warn): GeodeticDatum {
   const ellipsoid = known?.ellipsoid ?? knownEllipsoid(stated.ellipsoid);
   const key = datumKey(stated.name);
   const isUnnamed = known !== undefined || NO_NAME.test(key);
-  return { ...custom, ellipsoid, name: isUnnamed ? unnamedDatum(ellipsoid.name) : stated.name };
+  const shift = stated.toWgs84 && { toWgs84: withRegisteredSigns(stated.toWgs84, warn) };
+  return { ...custom, ...shift, ellipsoid, name: isUnnamed ? unnamedDatum(ellipsoid.name) : stated.name };
 }
 
 export function statedVerticalDatum(name: string, claim: string | undefined, warn: Warn): VerticalCrs["datum"] {
