@@ -1,6 +1,12 @@
 import type { Crs } from "../src/crs/model.js";
 import type { Extent } from "../src/features/geometries.js";
 
+export const NOT_DEGREES = {
+  code: "not-degrees",
+  message:
+    "The output states longitude and latitude, but some coordinates cannot be. If they are metres, name their CRS with --from (input.crs); else check their order.",
+};
+
 /** Files of the whole world overshoot the poles by a rounding error. */
 const SLACK = 1.0001;
 

@@ -1,6 +1,6 @@
 // Runs one planned input, and publishes its own outputs.
 import { throwIfAborted } from "./abort.js";
-import { isBeyondDegrees } from "./beyond-degrees.js";
+import { isBeyondDegrees, NOT_DEGREES } from "./beyond-degrees.js";
 import { CustomStage } from "./config/types.js";
 import { warnIfEmptied } from "./emptied-output.js";
 import { shownPath, statOf } from "./files/paths.js";
@@ -14,12 +14,6 @@ import { addWarnings, notesInto } from "./report/input-record.js";
 import type { InputReport } from "./report/model.js";
 import { chunkProcessor, type ChunkPlan } from "./threads/chunk.js";
 import type { Workers } from "./threads/workers.js";
-
-const NOT_DEGREES = {
-  code: "not-degrees",
-  message:
-    "The output states longitude and latitude, but some coordinates cannot be. If they are metres, name their CRS with --from (input.crs); else check their order.",
-};
 
 /** What all the units of a run share. */
 export interface Session extends Planning {
@@ -98,8 +92,10 @@ export async function runItem(run: ItemRun, session: Session): Promise<void> {
     if (item.rejects && rejects.first.length)
       report.rejects = { path: shownPath(item.rejects.path), first: rejects.first };
     addWarnings(report.warnings, warnings);
-    // A change of format alone passes the coordinates through no check.
-    if (isBeyondDegrees(planned.layer.crs, totals.targetExtent)) addWarnings(report.warnings, [NOT_DEGREES]);
+    // A change of format alone checks only a sample of the coordinates.
+    const isKnown = report.warnings.some(({ code }) => code === NOT_DEGREES.code);
+    if (!isKnown && isBeyondDegrees(planned.layer.crs, totals.targetExtent))
+      addWarnings(report.warnings, [NOT_DEGREES]);
   } finally {
     if (!session.sharedRejects.has(item)) rejects.discard();
     for (const output of own) await output.close();

@@ -3,6 +3,7 @@ import type { Layer } from "../src/features/layer.js";
 import type { Apply, Stage } from "../src/features/stage.js";
 import { containerNative } from "../src/formats/containers/native.js";
 import { STAGES } from "../transforms/index.js";
+import { checkPositions } from "./check-positions.js";
 import { CustomStage, type InputConfig, type StageConfig } from "./config/types.js";
 import { statOf } from "./files/paths.js";
 import { checkUnchanged } from "./files/stamps.js";
@@ -78,8 +79,9 @@ export async function withPlannedInput<T>(
     noteMetadata(input, notes);
     const stages: PlannedStage[] = [];
     let source = input.lenient();
-    for (const entry of settings.stages) {
-      const [stage, options] = await loadStage(entry);
+    const loaded = await Promise.all(settings.stages.map(loadStage));
+    await checkPositions(source, settings.stages, loaded, notes.warn);
+    for (const [stage, options] of loaded) {
       const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs }).catch(
         (error: unknown) => {
           if (!(error instanceof DatumflowError && error.code === "missing-crs" && isAttributeTable(input)))

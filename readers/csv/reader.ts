@@ -7,6 +7,7 @@ import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
+import { axisColumnsOf } from "./axis-columns.js";
 import { CsvDecoder } from "./decoder.js";
 import { readHead } from "./head.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
@@ -59,6 +60,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
         geometryType: roles.x === undefined ? NULL_GEOMETRY : POINT,
         dimensions: (roles.z === undefined ? 0 : HAS_Z) | (roles.m === undefined ? 0 : HAS_M),
       }),
+      axisColumns: axisColumnsOf(layout, context.options),
       native: layout,
     },
     decoding: layout,

@@ -64,7 +64,7 @@ function systemOf(json: string): System {
   if (keys.length === 1 && /CRS84h$/i.test(keys[0])) return { crsText: `EPSG:4979${epoch}`, isNorthFirst: false };
   const row = keys.length <= 2 && keys.every((key) => /^EPSG:\d+$/.test(key)) ? rowByCode(keys[0] ?? "") : undefined;
   if (!row) throw new DatumflowError(unreadJsonFg(`the "coordRefSys" ${json.replace(/\s+/g, " ").slice(0, 100)}`));
-  const horizontal = row.parts ? rowByCode(row.parts.split(/[+ ]/)[0]) : row;
+  const horizontal = row.kind === "compound" ? rowByCode(row.parts.split("+")[0]) : row;
   return {
     crsText: keys.join("+").replace("+EPSG:", "+") + epoch,
     isNorthFirst: !json.includes("CRS84") && !!horizontal?.northFirst,

@@ -158,3 +158,12 @@ test("the collection's own members are warned of where they cannot be kept", asy
   const { warnings } = await convert(`${dir}/*.json`, `${dir}/merged.geojson`);
   expect(warnings.map(({ code }) => code)).toContain("collection-members-dropped");
 });
+
+test.each([
+  ["LineString", "[[9,50,null,12],[9,50,3,13]]", 25832, "[[500000,5538630.7027,null,12],[500000,5538630.7027,3,13]]"],
+  ["Point", "[9,50,null,0.5]", undefined, "[9,50,null,0.5]"],
+])("M stays beside a null Z in a %s", async (type, coordinates, to, expected) => {
+  const { text, warnings } = await through(`{"type":"${type}","coordinates":${coordinates}}`, { to });
+  expect(text).toContain(expected);
+  expect(warnings).toEqual([]);
+});

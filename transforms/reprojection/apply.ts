@@ -10,6 +10,7 @@ import { halfCircuit, markWide } from "../../src/geometry/wide-edges.js";
 import { epochsOf } from "./epochs.js";
 import type { KinematicsTask } from "./kinematics.js";
 import { listenerFor } from "./listener.js";
+import { wrapLongitudes } from "./longitudes.js";
 import type { RunBatch } from "./sides.js";
 
 export interface ReprojectTask {
@@ -19,6 +20,8 @@ export interface ReprojectTask {
   readonly kinematics?: KinematicsTask;
   /** Whether features are cut to the square of Web Mercator. */
   readonly clips?: boolean;
+  /** Whether longitudes beyond 180 degrees are taken to count from 0 to 360. */
+  readonly wraps?: boolean;
 }
 
 /** Geocentric coordinates have a Z even where the source had none. */
@@ -50,6 +53,7 @@ export async function startReprojection(task: ReprojectTask): Promise<Apply> {
   return (batch, ledger) => {
     if (target.kind === "geocentric") makeRoomForZ(batch, ledger);
     if (target.kind === "geographic" && !batch.wideRows) markWide(batch, halfCircuit(source));
+    if (task.wraps) wrapLongitudes(batch, ledger);
     const epochs = typeof epoch === "number" ? epoch : epochsOf(batch, epoch.field, ledger);
     const { geometries } = batch;
     const listener = { ...listenerFor(batch, ledger), adjust: adjusting?.(batch, epochs, ledger) };

@@ -15,6 +15,7 @@ import { planUncertainty } from "../datum/uncertainty.js";
 import { startReprojection, type ReprojectTask } from "./apply.js";
 import { runCheckpoints } from "./checkpoints.js";
 import type { KinematicsTask } from "./kinematics.js";
+import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
 import type { ReprojectOptions } from "./options.js";
 import { sampledVertices, sampleHasZ } from "./systems.js";
 
@@ -94,12 +95,15 @@ export async function planReprojection(
   const epoch = layer.epoch ?? source.epoch;
   const toEpoch = targetEpoch(options, target, epoch);
   const usesEpoch = toEpoch !== undefined || options.uncertainty?.parameterSigmas?.rates !== undefined;
+  const sampled = isInDegrees(source) ? await sampledVertices(context) : undefined;
+  const evidence = sampled ? evidenceOf360(sampled, options.areaCheck === false ? [] : [source, target]) : "refuted";
   const planned = await planTransformation(source, target, options, {
     ...context,
     epoch: toEpoch ?? (typeof epoch === "object" ? "varies" : epoch),
     // An earlier stage that changed coordinates may have used it.
     usesEpoch: usesEpoch || layer.changed.xy || target.epoch !== undefined,
-    vertices: () => sampledVertices(context),
+    vertices: async () =>
+      evidence === "seen" && sampled ? wrappedVertices(sampled) : (sampled ?? sampledVertices(context)),
     hasZ: () => sampleHasZ(context),
   });
   const moves = toEpoch !== undefined;
@@ -107,11 +111,14 @@ export async function planReprojection(
   const transformation = { ...planned.transformation, changesZ, moves };
   const isTimed = usesEpoch || needsEpoch([...transformation.steps, ...(transformation.heightSteps ?? [])]);
   const kinematics = await planKinematics(options, toEpoch, context);
-  const task = { transformation, epoch: isTimed ? epoch : undefined, kinematics: kinematics.task };
+  // Where no other coordinate changes, the source's text is copied unless the sample shows the need to rewrite it.
+  const wraps = evidence === "seen" || (evidence === "unseen" && !keepsXy(transformation));
+  const after = deriveLayer(layerAfter(layer, transformation, kinematics), { xy: wraps });
+  const task = { wraps, transformation, epoch: isTimed ? epoch : undefined, kinematics: kinematics.task };
   if (options.checkpoints?.length)
     runCheckpoints(options.checkpoints, await startReprojection(task), target, context.say);
   return {
-    layer: await withAddedFields(layerAfter(layer, transformation, kinematics), kinematics.fields, context),
+    layer: await withAddedFields(after, kinematics.fields, context),
     task: { ...task, clips: clips(transformation) },
     operations: planned.operations,
     files: kinematics.files,

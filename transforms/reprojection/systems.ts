@@ -7,6 +7,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { extentOf, HAS_Z, joinExtents, type Extent } from "../../src/features/geometries.js";
 import type { PlanContext } from "../../src/features/stage.js";
 import { guessCrs } from "../../src/crs/guess.js";
+import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
 
 /** About how many vertices vote. */
 const SAMPLED_VERTICES = 1500;
@@ -53,7 +54,9 @@ export async function targetOf(
   keepDatum = false,
 ): Promise<Crs> {
   if (!asksForUtm(to)) return parseCrs(String(to), context);
-  const zone = await utmTarget(source, await sampledVertices(context), keepDatum);
+  const vertices = await sampledVertices(context);
+  const wraps = isInDegrees(source) && evidenceOf360(vertices, [source]) === "seen";
+  const zone = await utmTarget(source, wraps ? wrappedVertices(vertices) : vertices, keepDatum);
   context.say(`UTM zone picked from the data: ${crsLabel(zone)}.`);
   return zone;
 }

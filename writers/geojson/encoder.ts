@@ -41,8 +41,19 @@ function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceM
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
   }
+  if (encoding.isWgs84 && !encoding.cuts) warnOfLongitudes(geometries.xy, ledger);
   const bounds = encoding.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
   return { bytes: [out.finish()], meta: bounds };
+}
+
+/** Files of the whole world overshoot 180 by a rounding error; numbers beyond 360 are no longitudes at all. */
+function warnOfLongitudes(xy: Float64Array, ledger: Ledger): void {
+  let count = 0;
+  for (let i = 0; i < xy.length; i += 2) if (xy[i] > 180.001 && xy[i] <= 360) count++;
+  if (count === 0) return;
+  const message =
+    "Positions have longitudes beyond 180, which GeoJSON does not allow. If they count from 0 to 360, --to EPSG:4326 converts them.";
+  ledger.warn("longitudes-0-360", message, count);
 }
 
 /** Writes the feature but for its closing brace. */

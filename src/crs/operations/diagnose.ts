@@ -13,13 +13,13 @@ export const FAR = 10;
 /** How far outside an area another reading of the numbers may land and still be believed. */
 const NEAR = 3;
 /** Degrees by which right data commonly reaches past an area. */
-const EDGE = 1;
+export const EDGE = 1;
 const ZONE_PREFIX = 1e6;
 /** In metres. No system has larger numbers than UTM zone 60 with its prefix. */
 const LARGEST_ORDINATE = 61e6;
 const GUESS_CELL = 20_000;
 const MOST_GUESSES = 10_000;
-const IF_RIGHT = "If the coordinates are right as they are, give --no-area-check (areaCheck: false).";
+export const IF_RIGHT = "If the coordinates are right as they are, give --no-area-check (areaCheck: false).";
 
 interface Zone {
   readonly crs: Crs;

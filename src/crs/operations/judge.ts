@@ -109,7 +109,9 @@ export class Judge {
     }
     const range = source.kind === "geographic" ? " (longitude -180 to 180, latitude -90 to 90 degrees)" : "";
     const reason = `${pointText(x, y)} is out of range for ${crsLabel(source)}${range}.`;
-    return { code: "out-of-range", reason, remedy: `${CHECK_SOURCE}.` };
+    const mayCountTo360 = source.kind === "geographic" && x > 180 && x <= 360 && Math.abs(y) <= 90;
+    const hint = mayCountTo360 ? " If longitudes count from 0 to 360, subtract 360 from those beyond 180." : "";
+    return { code: "out-of-range", reason, remedy: `${CHECK_SOURCE}.${hint}` };
   }
 
   /** Takes the geodetic point through the steps one by one. */

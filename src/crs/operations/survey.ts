@@ -1,6 +1,7 @@
 // Where the data lies, as far as the choice of an operation is concerned.
 import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
+import { crsLabel } from "../format.js";
 import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry.js";
 import {
@@ -9,12 +10,13 @@ import {
   holds,
   latticeIn,
   overlapOf,
+  positionText,
   WORLD,
   wrapLongitude,
   type Position,
 } from "./areas.js";
 import { conversionOf } from "./conversions.js";
-import { Diagnostician, FAR } from "./diagnose.js";
+import { Diagnostician, FAR, IF_RIGHT, pointText } from "./diagnose.js";
 import { suspicionMargin } from "./judge.js";
 
 export interface Survey {
@@ -129,4 +131,43 @@ export async function surveyOf(source: Crs, target: Crs, vertices: Float64Array,
         ? diagnostician.diagnose(vertices[0], vertices[1])
         : undefined,
   };
+}
+
+export interface Misplacement extends Problem {
+  /** Whether the numbers are no position at all in the system. */
+  readonly isOutOfRange: boolean;
+}
+
+/** What is wrong with sampled vertices that are not transformed, and so have only their own system to be judged by. */
+export async function misplacement(crs: Crs, vertices: Float64Array): Promise<Misplacement | undefined> {
+  if (crs.kind === "geocentric") return undefined;
+  const conversion = await conversionOf(crs);
+  const survey = await surveyOf(crs, crs, vertices, true);
+  const diagnostician = new Diagnostician(crs, crs, conversion, survey.isWidespread);
+  const geodetic = vertices.slice();
+  conversion.forward(geodetic);
+  // There is no area check to turn off.
+  const found = (problem: Problem, isOutOfRange = false): Misplacement => ({
+    ...problem,
+    remedy: problem.remedy.replace(` ${IF_RIGHT}`, ""),
+    isOutOfRange,
+  });
+  const margin = suspicionMargin(crs);
+  let unexplained: Problem | undefined;
+  for (let i = 0; i < geodetic.length; i += STRIDE) {
+    const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
+    const isOutOfRange = Number.isNaN(position[0] + position[1]);
+    const outside = isOutOfRange ? Infinity : degreesOutside(crs.area, ...position);
+    if (outside <= margin) continue;
+    const mistake = diagnostician.diagnose(vertices[i], vertices[i + 1]);
+    if (mistake) return found(mistake, isOutOfRange);
+    if (crs.kind !== "projected" || outside <= FAR) continue;
+    unexplained ??= {
+      code: "outside-area",
+      reason: `${pointText(vertices[i], vertices[i + 1])} lies ${isOutOfRange ? "" : `at ${positionText(...position)}, `}far outside the area of use of ${crsLabel(crs)}.`,
+      remedy: "Check the source CRS (--from) and the order of the axes.",
+    };
+  }
+  const problem = survey.suspicion ?? unexplained;
+  return problem && found(problem);
 }
