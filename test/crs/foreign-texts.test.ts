@@ -40,6 +40,7 @@ describe("Arc/Info's keywords", () => {
     [2263, "Projection STATEPLANE; Fipszone 3104; Datum NAD83; Spheroid GRS80; Units FEET; Parameters"],
     [26943, "Projection STATEPLANE; Zone 3326; Datum NAR_C; Units METERS; Parameters"],
     [2222, "Projection STATEPLANE; Fipszone 201; Datum NAD83; Units 3.280839895013123; Parameters"],
+    [6201, "Projection STATEPLANE; Fipszone 2112; Datum NAD27; Units FEET; Parameters"],
     [27700, "Projection GREATBRITAIN_GRID; Spheroid AIRY; Units METERS; Parameters"],
     [31467, "Projection TRANSVERSE; Datum DHDN; Units METERS; Parameters; 1.0; 9 0 0; 0 0 0; 3500000; 0"],
     [3031, "Projection POLAR; Datum WGS84; Units METERS; Parameters; 0 0 0; -71 0 0; 0; 0"],
@@ -184,6 +185,12 @@ describe("an equal EPSG code is preferred to ESRI's", () => {
       "urn:ogc:def:crs:EPSG::31467",
       [35e5, 55e5],
     ]);
+  });
+
+  test("in a GeoPackage", async () => {
+    const dir = folder({ "in.csv": "x,y\n3500000,5500000\n" });
+    await convert({ path: join(dir, "in.csv"), crs: "ESRI:103974" }, join(dir, "out.gpkg"));
+    expect(readFileSync(join(dir, "out.gpkg"), "latin1")).toContain('AUTHORITY["EPSG","31467"]');
   });
 
   test("with heights and an epoch, and only where there is one", () => {

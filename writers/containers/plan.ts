@@ -1,4 +1,5 @@
 import { toWkt1, toWkt2 } from "../../src/crs/format.js";
+import { withEpsgCode } from "../../src/crs/identify.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Field } from "../../src/features/values.js";
 import { containerNative, type ContainerNative } from "../../src/formats/containers/native.js";
@@ -51,7 +52,7 @@ export function planLayer(context: WriteContext): Plan {
     native: containerNative(layer),
     columnDetails: layer.changed.properties || layer.isMerged ? undefined : containerNative(layer)?.columns,
     needsKeys: layer.keys === "needed",
-    crs: layer.crs ? stateCrs(layer.crs) : passOnCrs(context),
+    crs: layer.crs ? stateCrs(withEpsgCode(layer.crs)) : passOnCrs(context),
     geometryType: layer.geometryType,
     dimensions: layer.dimensions ?? 0,
     index: options.index,

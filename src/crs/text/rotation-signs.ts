@@ -1,6 +1,7 @@
 // TOWGS84 takes position-vector rotations, but CAD programs and websites copy sets of the coordinate-frame convention
 // into it unchanged. The two differ in the signs of the rotations (IOGP Guidance Note 7-2, section 4.3.3).
 import type { Warn } from "../../features/ledger.js";
+import { WGS84_DATUM } from "../datums.js";
 import { OPERATIONS, type StoredStep } from "../operations/catalogue.js";
 
 /** Texts round to a decimetre, a hundredth of an arcsecond and a tenth of a ppm at the coarsest. */
@@ -15,7 +16,10 @@ interface RegisteredSet {
 }
 
 function registeredSets(): RegisteredSet[] {
-  return OPERATIONS.containing('"rotation"').flatMap(({ code, name, steps }) => {
+  const rows = OPERATIONS.containing('"rotation"');
+  // A set is often registered twice, and the message should name the one to WGS 84.
+  rows.sort((one, other) => Number(other.target === WGS84_DATUM) - Number(one.target === WGS84_DATUM));
+  return rows.flatMap(({ code, name, steps }) => {
     const [step, ...others] = JSON.parse(steps) as StoredStep[];
     if (step.kind !== "helmert" || others.length > 0) return [];
     const { translation = [0, 0, 0], rotation = [0, 0, 0], scale = 0, convention } = step.parameters;

@@ -1,5 +1,6 @@
 // The zones of the US State Plane systems, by the numbers that Arc/Info gives them.
 import type { Crs } from "../model.js";
+import { crsByCode } from "../registry.js";
 import { rowsOn, simpleCrsOfRow } from "../systems.js";
 
 /** The FIPS number of Arc/Info's zones 3101, 3126, 3151 and so on, as GDAL 3.12 reads them; 0 where there is none. */
@@ -13,6 +14,14 @@ const FIPS_ZONES = [
   5201, 5200, 5001, 5002, 5003, 5004, 5005, 5006, 5007, 5008, 5009, 5010, 2111, 2112, 2113,
 ];
 
+const NAD27 = "EPSG:6267";
+/** These lie on a scaled ellipsoid, which ESRI's systems of the same name leave out. */
+const MICHIGAN_1927 = new Map([
+  [2111, "EPSG:6200"],
+  [2112, "EPSG:6201"],
+  [2113, "EPSG:6202"],
+]);
+
 export function fipsZoneOf(arcInfoZone: number): number | undefined {
   const index = (arcInfoZone - 3101) / 25;
   return FIPS_ZONES.find((zone, i) => i === index && zone > 0);
@@ -20,9 +29,13 @@ export function fipsZoneOf(arcInfoZone: number): number | undefined {
 
 /** A system of the zone on the datum, in that unit if there is one: the false origins in feet and metres can differ. */
 export function statePlane(fipsZone: number, datumId: string, { factor }: Crs["unit"]): Crs | undefined {
+  const michigan = datumId === NAD27 ? MICHIGAN_1927.get(fipsZone) : undefined;
+  if (michigan) return crsByCode(michigan);
   const pattern = new RegExp(`StatePlane.*_FIPS_${String(fipsZone).padStart(4, "0")}(_|$)`);
   const systems = rowsOn(datumId, "projected")
     .filter((row) => !row.deprecated && pattern.test(row.esriName || row.name))
+    // ESRI also lists Puerto Rico's zones of 1927 under NAD27, but the islands had a datum of their own.
+    .filter((row) => datumId !== NAD27 || row.id.startsWith("EPSG"))
     .map((row) => simpleCrsOfRow(row));
   return systems.find(({ unit }) => unit.factor === factor) ?? systems.at(0);
 }
