@@ -1,5 +1,5 @@
 import { DatumflowError } from "../src/features/errors.js";
-import type { Layer } from "../src/features/layer.js";
+import { withRowsMoved, type Layer } from "../src/features/layer.js";
 import type { Apply, Stage } from "../src/features/stage.js";
 import { containerNative } from "../src/formats/containers/native.js";
 import { STAGES } from "../transforms/index.js";
@@ -96,7 +96,7 @@ export async function withPlannedInput<T>(
     if (settings.checkpoints.length && !isAttributeTable(input))
       await checkPoints(settings, input.layer, stages, notes);
     await recordPlan(report, input, stages);
-    return await use({ input, stages, layer: source.layer });
+    return await use({ input, stages, layer: settings.skipsRejects ? withRowsMoved(source.layer) : source.layer });
   } catch (error) {
     // A file that is being rewritten looks damaged, but the remedy is another.
     checkUnchanged(input.stamps);

@@ -89,6 +89,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
       gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
       stages: config.stages ?? [],
       checkpoints: config.checkpoints ?? [],
+      skipsRejects: config.onError === "skip",
       maxRejects: config.maxRejects,
       skipUnchanged: config.skipUnchanged ?? false,
       chunkSize: config.chunkSize ?? CHUNK_BYTES,

@@ -32,6 +32,7 @@ export interface Settings {
   readonly gridDirs: readonly string[];
   readonly stages: readonly StageConfig[];
   readonly checkpoints: readonly Checkpoint[];
+  readonly skipsRejects?: boolean;
   readonly maxRejects?: number | string;
   readonly skipUnchanged: boolean;
   readonly chunkSize: number;

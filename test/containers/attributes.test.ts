@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { deserialize } from "flatgeobuf/lib/mjs/geojson.js";
+import { geojson } from "flatgeobuf";
 import sqlite from "node-sqlite3-wasm";
 import { describe, expect, it } from "vitest";
 import { folder } from "../support/cli.js";
@@ -47,6 +47,12 @@ describe("keys that count from 1", () => {
     const { path, beside } = await trees();
     await convert(path, { path: beside(`a.${extension}`), index: false }, { stages });
     expect((await column(beside(`a.${extension}`), "id")).map(Number)).toEqual([2, 4]);
+  });
+
+  it("survive a rejected row", async () => {
+    const { path, beside } = await trees("UPDATE t SET geom = x'00' WHERE fid = 2");
+    await convert(path, beside("a.shp"), { onError: "skip" });
+    expect(await column(beside("a.shp"), "id")).toEqual([1, 3, 4]);
   });
 
   it("survive a merge", async () => {
@@ -136,7 +142,9 @@ describe("FlatGeobuf's column details", () => {
   /** As the format's own library reads it. */
   async function headerOf(path) {
     let header;
-    const features = deserialize(new Uint8Array(readFileSync(path)), { headerMetaFn: (meta) => (header = meta) });
+    const features = geojson.deserialize(new Uint8Array(readFileSync(path)), {
+      headerMetaFn: (meta) => (header = meta),
+    });
     for await (const one of features) expect(one.type).toBe("Feature");
     return header;
   }
@@ -147,7 +155,7 @@ describe("FlatGeobuf's column details", () => {
     const { columns, metadata } = await headerOf(path);
     const expected = { precision: 12, scale: 3, nullable: false, title: "Fläche", description: "m2" };
     expect(columns.find(({ name }) => name === "r")).toMatchObject(expected);
-    expect(metadata).toContain("dl-de/by-2-0");
+    expect(JSON.parse(metadata)).toEqual({ LICENSE: "dl-de/by-2-0" });
   });
 
   it("give a Shapefile its width, and a warning of the rest", async () => {

@@ -19,7 +19,10 @@ it.each([
 });
 
 it("is not misled by a character that was cut at the field's width", async () => {
-  expect(await readCell(utf8("Köln Süd"), { cpg: "1252", width: 8 })).toEqual(["Köln S", ["encoding-doubted"]]);
+  expect(await readCell(utf8("Köln Süd"), { cpg: "1252", width: 8 })).toEqual([
+    "Köln S",
+    ["encoding-doubted", "cut-character"],
+  ]);
 });
 
 it("keeps a code page that is right, also where its text is UTF-8 by chance", async () => {
