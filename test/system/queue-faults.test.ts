@@ -18,7 +18,7 @@ async function submit(redis, cwd) {
   const waiting = () => Number(redis.ask("LLEN", "bull:datumflow:wait"));
   const before = waiting();
   const run = start(["run", "job.json", "--queue", redis.url], { cwd });
-  await until(() => waiting() > before);
+  await expect.poll(waiting, { interval: 100, timeout: 60_000 }).toBeGreaterThan(before);
   return run;
 }
 
