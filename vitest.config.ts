@@ -1,7 +1,19 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
+// The tests keep their bytecode out of the home folder.
+const env = { DATUMFLOW_CACHE: resolve("node_modules/.cache/datumflow") };
+
 const project = (name, include, exclude = []) => ({
-  test: { name, include, exclude, testTimeout: 180_000, hookTimeout: 180_000, setupFiles: ["test/support/seed.ts"] },
+  test: {
+    name,
+    include,
+    exclude,
+    env,
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    setupFiles: ["test/support/seed.ts"],
+  },
 });
 
 export default defineConfig({

@@ -1,8 +1,11 @@
 import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, it } from "vitest";
+import { afterAll, expect, it } from "vitest";
 import { folder, ROOT } from "../support/cli.js";
+import { expectSameFeatures } from "../support/gdal.js";
 import { parcels, readJson, TO_UTM } from "../support/jobs.js";
 
 const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
@@ -23,10 +26,19 @@ function clone() {
   return dir;
 }
 
+const packFolder = mkdtempSync(join(tmpdir(), "datumflow-test-"));
+afterAll(() => rmSync(packFolder, { recursive: true }));
+
+/** The tarball, which the Node of this test builds once. */
 function packed() {
+  if (readdirSync(packFolder).length === 0) pack();
+  return join(packFolder, readdirSync(packFolder)[0]);
+}
+
+function pack() {
   const dir = clone();
   sh(dir, "npm", "ci", "--ignore-scripts", "--prefer-offline");
-  return join(dir, sh(dir, "npm", "pack", "--silent").trim().split("\n").at(-1));
+  sh(dir, "npm", "pack", "--silent", "--pack-destination", packFolder);
 }
 
 it.each([
@@ -80,3 +92,32 @@ it.each([
     ]);
   },
 );
+
+const JOB = `{ input: "gk*.geojson", stages: [{ reproject: { to: "EPSG:25832" } }], workers: 2, chunkSize: 20000,
+  output: ["out/{name}.geojson", "out/{name}.shp", "out/{name}.gpkg", "out/{name}.fgb"], overwrite: true }`;
+
+it("the tarball runs the main job alike on an older Node 20, on 22 and on 24", { timeout: 600_000 }, () => {
+  const nodes = process.env.DATUMFLOW_NODES;
+  expect(nodes, "DATUMFLOW_NODES, the folder of the Nodes that .ci/run installs").toBeDefined();
+  const cwd = folder({ "package.json": "{}", "gk.geojson": parcels(500), "gk2.geojson": parcels(2), "job.yaml": JOB });
+  sh(cwd, "npm", "install", "--prefer-offline", packed());
+  const env = { ...process.env, DATUMFLOW_CACHE: join(cwd, "cache") };
+  const migrateWith = (node) => {
+    rmSync(join(cwd, "out"), { recursive: true, force: true });
+    execFileSync(node, ["node_modules/datumflow/dist/cli.cjs", "run", "job.yaml"], { cwd, env, stdio: "pipe" });
+    return ["geojson", "shp", "fgb"].map((format) => readFileSync(join(cwd, `out/gk.${format}`), "latin1"));
+  };
+  migrateWith(process.execPath);
+  const expected = readJson(cwd, "out/gk.geojson").features;
+  expect(expected).toHaveLength(500);
+  for (const version of ["20.12", "22", "24"]) {
+    const node = join(nodes, `node-${version}/bin/node`);
+    expect(sh(cwd, node, "--version")).toContain(`v${version}.`);
+    // The second run starts from the bytecode that the first has kept.
+    expect(migrateWith(node)).toEqual(migrateWith(node));
+    expectSameFeatures(readJson(cwd, "out/gk.geojson").features, expected, { tolerance: 1e-4 });
+    const library =
+      'import("datumflow").then(({ run }) => run("job.yaml")).then(({ counts }) => console.log(counts.written))';
+    expect(sh(cwd, node, "-e", library)).toBe("502\n");
+  }
+});
