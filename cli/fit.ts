@@ -90,7 +90,7 @@ async function fit(path: string, flags: Flags): Promise<void> {
     say: terminalNotes.say,
     warn(code, message) {
       warnings.push({ code, message });
-      notesAbout(inputLabel(path)).warn(code, message);
+      notesAbout(path).warn(code, message);
     },
   };
   try {

@@ -95,7 +95,7 @@ function groupedBy(
 function methodLines(inputs: readonly InputReport[]): string[] {
   const routes = [...groupedBy(inputs, (input) => [routeLines(input).join()]).values()];
   return routes.flatMap((group) => {
-    const notes = [...groupedBy(group, (input) => input.notes)].map(([note, some]) =>
+    const notes = [...groupedBy(group, (input) => input.notes.map(followable))].map(([note, some]) =>
       some.length < group.length ? `${pathsText(some)}: ${note}` : note,
     );
     const lines = [...routeLines(group[0]), ...notes];

@@ -3,6 +3,7 @@ import { inspect } from "node:util";
 import type { Command } from "commander";
 import { describeFault, type Fault } from "../src/features/errors.js";
 import { printable, printableLine } from "../src/features/printable.js";
+import { STANDARD } from "../pipelines/files/paths.js";
 import type { Notes } from "../pipelines/stages.js";
 import { foreignFlagsHint } from "./foreign-flags.js";
 
@@ -43,7 +44,8 @@ export const terminalNotes: Notes = {
 };
 
 /** For a command that reads one file: its warnings name it. */
-export function notesAbout(file: string): Notes {
+export function notesAbout(path: string): Notes {
+  const file = path === STANDARD ? "standard input" : path;
   return { ...terminalNotes, warn: (code, message) => terminalNotes.warn(code, aboutFile(file, message)) };
 }
 

@@ -153,7 +153,7 @@ test("a blunder is named, and can be dropped or excluded", async () => {
   const content = csvOf({ source, target: source.map(([x, y], k) => [32500000 + y + noise[k], 5700000 + x]) });
   const flagged = await fit(content);
   expect(flagged.out).toMatch(/^P4 .* outlier$/m);
-  expect(flagged.said).toMatch(/warning: Outliers: P4\.[^]*mirror images/);
+  expect(flagged.said).toMatch(/warning: \S+: Outliers: P4\.[^]*mirror images/);
   for (const flags of [["--drop-outliers"], ["--exclude", "P4"]]) {
     const result = await fit(content, "--json", ...flags);
     expect(result).toMatchObject({ points: 5, parameters: { mirror: true }, warnings: [] });

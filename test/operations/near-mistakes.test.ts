@@ -54,5 +54,5 @@ it.each([groundDistance, ldpRescale])("is warned of by $name", async (stage) => 
 it("is warned of by distortion", () => {
   const cwd = folder({ "site.csv": "x,y\n463000,155000\n" });
   const { stderr } = datumflow(["distortion", "site.csv", "--from", "28992", "--ellipsoidal-height", "0"], { cwd });
-  expect(stderr).toContain("warning: The axes look swapped");
+  expect(stderr).toContain("warning: site.csv: The axes look swapped");
 });

@@ -138,7 +138,7 @@ it.each([
 
 it("says that an input is empty, or only a companion of the data", async () => {
   const cwd = folder({ "a.ndjson": "", "b.shx": "\0\0\x27\n" });
-  expect(datumflow(["convert", "a.ndjson", "-"], { cwd }).stderr).toContain("warning: The file is empty");
+  expect(datumflow(["convert", "a.ndjson", "-"], { cwd }).stderr).toContain("warning: a.ndjson: The file is empty");
   expect(datumflow(["convert", "-", "-"], { input: "" }).stderr).toContain("standard input: It is empty.");
   expect(datumflow(["info", "b.shx"], { cwd }).stderr).toContain("Give the .shp");
 });

@@ -23,7 +23,7 @@ describe("control characters", () => {
     [["convert", "in.geojson", "out.shp"]],
     [["convert", "in.geojson", "out.shp", "--log-format", "json"]],
     [["validate", `${NAME}.geojson`]],
-  ])("are spelled out by %j", (args) => {
+  ])("are spelled out by command %#", (args) => {
     const { stdout, stderr } = datumflow(args, { cwd: folder({ "in.geojson": point({ [NAME]: 1 }) }) });
     expect(stdout + stderr).toContain("\\u001b]0;title\\u0007\\u009b");
     expect(stdout + stderr).not.toMatch(/[^\P{Cc}\n]|\u202e|^error: forged/mu);
