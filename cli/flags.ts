@@ -65,7 +65,9 @@ export function addInputFlags(command: Command): Command {
     .option("--y <column>", "northing or latitude", columnFlag)
     .option("--z <column>", "height", columnFlag)
     .option("--m <column>", "measure", columnFlag)
-    .option("--wkt <column>", "geometry as well-known text", columnFlag)
+    .option("--wkt <column>", "geometry as well-known text, hex WKB or GeoJSON", columnFlag)
+    .option("--lat-lon <column>", 'points as pairs such as "54.79, 9.43"', columnFlag)
+    .option("--lon-lat <column>", "the same with longitude or easting first", columnFlag)
     .option("--delimiter <character>", 'one character, "tab" or "space"')
     .option("--decimal <mark>", 'the decimal mark, "." or ","', decimalFlag)
     .option("--header", "the first row names the columns")
@@ -85,7 +87,7 @@ export function pickFlags(flags: object, keys: readonly (string | readonly [stri
 }
 
 export function inputFromFlags(path: string, flags: object): InputConfig {
-  const columns = ["x", "y", "z", "m", "wkt"];
+  const columns = ["x", "y", "z", "m", "wkt", "latLon", "lonLat"];
   const dialect = ["encoding", "delimiter", "decimal", "header", "skipLines", "types", "inferTypes"];
   const renamed = [["from", "crs"] as const, ["inputFormat", "format"] as const];
   return { path, ...pickFlags(flags, [...renamed, "layer", "epoch", "epochField", ...columns, ...dialect]) };

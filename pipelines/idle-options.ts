@@ -16,6 +16,8 @@ const USERS: { readonly input: Users<ReadOptions>; readonly output: Users<WriteO
     z: CSV,
     m: CSV,
     wkt: CSV,
+    latLon: CSV,
+    lonLat: CSV,
     delimiter: CSV,
     decimal: CSV,
     header: CSV,

@@ -87,6 +87,7 @@ export class Input implements Source {
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : stemOf(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
+      if (layer.crs && opened.decodingIn) opened = { ...opened, decoding: opened.decodingIn(layer.crs) };
       return new Input(
         label,
         format,

@@ -9,13 +9,15 @@ import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
 import { QUOTE, hasGeometry, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
+import { isFilled } from "../../src/formats/csv/spelling.js";
 import { parseNumber } from "../../src/formats/numbers.js";
 import { readWkt } from "../../src/formats/wkt-geometry.js";
 import { readOrdinate } from "./coordinates.js";
 import { NOT_UTF8, badCoordinate, quoted, rowFault, truncated, wrongLength } from "./faults.js";
+import { SRID_PREFIX, addSpelled, isCutWkb, mixedCrs } from "./geometry-cells.js";
+import { applyHemisphere } from "./hemispheres.js";
 import type { ChunkMeta } from "./splitter.js";
-
-export const SRID_PREFIX = /^SRID=\d+;/i;
+import { checkZones } from "./stated-zones.js";
 
 export class CsvDecoder {
   private readonly rows: Rows;
@@ -23,6 +25,7 @@ export class CsvDecoder {
   private readonly builder = new GeometryBuilder();
   private readonly decimalMark: number;
   private readonly typedColumns: number[];
+  private readonly hasStatements: boolean;
 
   constructor(private readonly layout: Layout) {
     const { delimiter, decimal } = layout.dialect;
@@ -32,6 +35,7 @@ export class CsvDecoder {
     const decimalMark = this.decimalMark === delimiter ? -1 : this.decimalMark;
     this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark });
     this.records = new CsvRecords(this.rows, layout);
+    this.hasStatements = !!(layout.hemispheres ?? layout.zoneChecks);
     this.typedColumns = [...this.records.attributes.values()].filter(
       (column) => layout.columns[column].type !== "string",
     );
@@ -55,7 +59,7 @@ export class CsvDecoder {
     for (let row = 0; row < count; row++) {
       let problem = needsChecks || rows.width(row) !== width ? this.checkRow(row, isText) : undefined;
       if (!problem && x !== undefined) problem = this.addPoint(row, x, y, ledger);
-      else if (!problem && wkt !== undefined) problem = this.addWkt(row, wkt);
+      else if (!problem && wkt !== undefined) problem = this.addWhole(row, wkt, ledger);
       if (problem) ledger.reject(row, problem);
       if (builder.featureCount === row) builder.endFeature(NULL_GEOMETRY);
     }
@@ -68,8 +72,9 @@ export class CsvDecoder {
     const width = rows.width(row);
     if (width < layout.leastCells || rows.bytes[rows.end(row) - 1] >= 0xc2) return true;
     const last = rows.text(row, width - 1);
-    if (layout.roles.wkt === width - 1) return last.includes("(") && !last.endsWith(")");
-    return false;
+    if (layout.roles.wkt !== width - 1) return false;
+    if (!layout.spelling) return last.includes("(") && !last.endsWith(")");
+    return layout.spelling.kind === "wkb" && isCutWkb(last);
   }
 
   private checkRow(row: number, isText: boolean): Problem | undefined {
@@ -102,6 +107,8 @@ export class CsvDecoder {
     if (Number.isNaN(points[at + 1])) points[at + 1] = this.ordinate(row, yColumn, "y");
     if (!Number.isFinite(points[at])) return this.missingPoint(row, "x", ledger);
     if (!Number.isFinite(points[at + 1])) return this.missingPoint(row, "y", ledger);
+    const contradiction = this.hasStatements ? this.applyStatements(row, ledger) : undefined;
+    if (contradiction) return contradiction;
     builder.vertex(points[at], points[at + 1]);
     const { z, m } = this.layout.roles;
     if (z !== undefined || m !== undefined) {
@@ -114,6 +121,16 @@ export class CsvDecoder {
     builder.endPoint();
     builder.endFeature(POINT);
     return undefined;
+  }
+
+  /** Heeds the hemispheres and the zone that are stated beside a point. */
+  private applyStatements(row: number, ledger: Ledger): Problem | undefined {
+    const { rows, layout } = this;
+    return (
+      applyHemisphere(rows, row, "x", layout, ledger) ??
+      applyHemisphere(rows, row, "y", layout, ledger) ??
+      checkZones(rows, row, layout, rows.points[2 * row + 1], ledger)
+    );
   }
 
   private addFurtherOrdinate(row: number, role: "z" | "m"): Problem | undefined {
@@ -150,12 +167,20 @@ export class CsvDecoder {
 
   private isEmpty(row: number, role: Role): boolean {
     const column = this.layout.roles[role];
-    return column === undefined || this.rows.text(row, column).trim() === "";
+    return column === undefined || !isFilled(this.rows.text(row, column).trim());
   }
 
   private badCoordinate(row: number, role: Role): Problem {
     const column = this.layout.roles[role] ?? 0;
-    return badCoordinate(this.rows.text(row, column), role, this.layout.columns[column].name);
+    return badCoordinate(this.isEmpty(row, role) ? "" : this.rows.text(row, column), role, this.layout.columns[column].name);
+  }
+
+  private addWhole(row: number, column: number, ledger: Ledger): Problem | undefined {
+    const contradiction = this.hasStatements && checkZones(this.rows, row, this.layout, NaN, ledger);
+    if (contradiction) return contradiction;
+    if (!this.layout.spelling) return this.addWkt(row, column);
+    const text = this.rows.text(row, column).trim();
+    return isFilled(text) ? addSpelled(text, this.layout, this.builder, ledger) : undefined;
   }
 
   private addWkt(row: number, column: number): Problem | undefined {
@@ -167,10 +192,7 @@ export class CsvDecoder {
     if (bytes[start] === QUOTE && bytes[end - 1] === QUOTE) [start, end] = [start + 1, end - 1];
     if (start >= end) return undefined;
     const srid = (bytes[start] | 0x20) === 0x73 && SRID_PREFIX.exec(bytes.toString("latin1", start, start + 20))?.[0];
-    if (srid && srid.toUpperCase() !== layout.srid) {
-      const reason = `The geometry starts with ${quoted(srid)}, unlike those of the first rows.`;
-      return { code: "mixed-crs", reason, remedy: "Put the rows of each CRS into a file of their own." };
-    }
+    if (srid && srid.toUpperCase() !== layout.srid) return mixedCrs(srid);
     const reason = readWkt(bytes, srid ? start + srid.length : start, end, this.builder);
     if (reason === undefined || this.isEmpty(row, "wkt")) return undefined;
     return {

@@ -1,10 +1,13 @@
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { parseCoordinateName, plainName, type CoordinateName } from "../../src/formats/csv/coordinate-names.js";
+import { hemisphereInName, parseCoordinateName, plainName, type CoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import { ROLES, hasGeometry, type Role, type Roles } from "../../src/formats/csv/layout.js";
+import { isFilled } from "../../src/formats/csv/spelling.js";
 import type { ReadOptions } from "../../src/formats/options.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { WKT_START } from "../../src/formats/wkt-geometry.js";
 import { looksLikeCoordinate } from "./coordinates.js";
+import { isWkbOrGeoJson } from "./geometry-cells.js";
+import { isPosition } from "./pairs.js";
 
 /** The texts of some rows' cells. */
 export type Table = readonly (readonly string[])[];
@@ -13,7 +16,9 @@ type Named = CoordinateName & { readonly column: number };
 type Pair = readonly [x: Named, y: Named];
 
 const FINE_ANGLE = /^-?\d{1,3}([.,]\d{4}|°)/;
-const WKT_NAME = /^(wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
+const PARTNER_WORDS =
+  /^(x y|e n|(lon|lng|long) lat|longitude latitude|east north|eastings? northings?|rechts hoch|rechtswert hochwert|rw hw|ost nord|ostwert nordwert)$/;
+const WKT_NAME = /^(e?wkb|wkb geometry|geo ?json|geo shape|geo point 2 d|wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
 
 /** The column that an option means: by exact name, by number from 1, or by name in any spelling; else -1. */
 function findColumn(names: readonly string[], wanted: string | number): number {
@@ -41,16 +46,22 @@ export function listed(names: readonly string[]): string {
 
 /** Whether a row could be the header that names the geometry. */
 export function namesGeometry(cells: readonly string[], options: ReadOptions): boolean {
-  const asked = [options.x, options.y, options.wkt].filter((name) => name !== undefined && !/^\d+$/.test(`${name}`));
+  const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat].filter((name) => name !== undefined && !/^\d+$/.test(`${name}`));
   if (asked.length > 0) return asked.every((name) => findColumn(cells, `${name}`) >= 0);
-  return cells.some((cell) => WKT_NAME.test(plainName(cell))) || pairsIn(coordinateNames(cells)).length > 0;
+  // The letters in 54°30'N and 9°30'E name no axes.
+  const labels = cells.filter((cell) => !/\d[°º˚]/.test(cell));
+  return labels.some((cell) => WKT_NAME.test(plainName(cell))) || pairsIn(coordinateNames(labels)).length > 0;
 }
 
 function coordinateNames(names: readonly string[]): Named[] {
-  return names.flatMap((name, column) => {
+  const named = names.flatMap((name, column) => {
     const parsed = parseCoordinateName(name);
     return parsed ? [{ ...parsed, column }] : [];
   });
+  const angles = named.filter(({ kind }) => kind === "geographic").slice(0, 100);
+  const angleNames = angles.map(({ column }) => names[column]);
+  const sided = new Set(angles.filter(({ subject }, i) => subject && hemisphereInName(angleNames, i)));
+  return named.map((name) => (sided.has(name) ? { ...name, subject: "" } : name));
 }
 
 function pairsIn(named: readonly Named[]): Pair[] {
@@ -59,12 +70,29 @@ function pairsIn(named: readonly Named[]): Pair[] {
     ys.filter((y) => x.kind === y.kind && x.subject === y.subject).map((y): Pair => [x, y]),
   );
   const alike = pairs.filter(([x, y]) => x.systemWords.join() === y.systemWords.join());
-  return alike.length > 0 ? alike : pairs;
+  return unmixed(alike.length > 0 ? alike : pairs);
+}
+
+/** Leaves out pairs such as X with POINT_Y, where each column has a partner that is named more like it. */
+function unmixed(pairs: readonly Pair[]): Pair[] {
+  const likeness = ([x, y]: Pair): number =>
+    2 * Number(x.fillers === y.fillers) + Number(PARTNER_WORDS.test(`${x.axisWord} ${y.axisWord}`));
+  const distance = ([x, y]: Pair): number => Math.abs(x.column - y.column);
+  const partnered = new Set<Named>();
+  const chosen = new Set<Pair>();
+  for (const pair of pairs.toSorted((a, b) => likeness(b) - likeness(a) || distance(a) - distance(b))) {
+    if (pair.some((name) => partnered.has(name))) continue;
+    chosen.add(pair);
+    for (const name of pair) partnered.add(name);
+  }
+  // In "lon, long, lat" the column left over is as likely as the one that was chosen.
+  const isRival = (pair: Pair): boolean => likeness(pair) >= 2 && pair.some((name) => !partnered.has(name));
+  return pairs.filter((pair) => chosen.has(pair) || isRival(pair));
 }
 
 /** The share of a column's filled cells that pass `test`; NaN if none is filled. */
 function share(rows: Table, column: number, test: (cell: string) => boolean): number {
-  const filled = rows.slice(0, 200).filter((row) => row[column]);
+  const filled = rows.slice(0, 200).filter((row) => isFilled(row[column]));
   return filled.filter((row) => test(row[column])).length / filled.length;
 }
 
@@ -78,6 +106,12 @@ export function findRoles(names: readonly string[], rows: Table, declared: Roles
   for (const role of ROLES) {
     const wanted = context.options[role];
     if (wanted !== undefined) asked[role] = requireColumn(names, wanted, `--${role}`);
+  }
+  for (const [option, flag] of [["latLon", "--lat-lon"], ["lonLat", "--lon-lat"]] as const) {
+    const wanted = context.options[option];
+    if (wanted === undefined) continue;
+    if (asked.wkt !== undefined) throw badColumns();
+    asked.wkt = requireColumn(names, wanted, flag);
   }
   const isOpen = !hasGeometry(asked) && asked.y === undefined;
   const found = !isOpen ? {} : hasGeometry(declared) ? declared : detectRoles(names, rows, asked, context);
@@ -93,10 +127,14 @@ function checked(roles: Roles): Roles {
   const columns = Object.values(roles);
   const isWhole = roles.wkt === undefined ? roles.x !== undefined && roles.y !== undefined : columns.length === 1;
   if (columns.length === 0 || (isWhole && new Set(columns).size === columns.length)) return roles;
-  throw new UsageError({
+  throw badColumns();
+}
+
+function badColumns(): UsageError {
+  return new UsageError({
     code: "bad-coordinate-columns",
     reason: "The columns given do not make a geometry.",
-    remedy: "Give different columns for --x and --y (and --z and --m, if wanted), or --wkt alone.",
+    remedy: "Give different columns for --x and --y (and --z and --m, if wanted), or one of --wkt, --lat-lon and --lon-lat alone.",
   });
 }
 
@@ -119,14 +157,21 @@ function detectRoles(names: readonly string[], rows: Table, asked: Roles, { warn
       return pair.every(({ column }) => share(rows, column, (cell) => FINE_ANGLE.test(cell)) > 0.5);
     return pair[0].subject === "" || pair.every(({ column }) => share(rows, column, looksLikeCoordinate) !== 0);
   });
-  const wkts = asked.z === undefined && asked.m === undefined ? wktColumns(names, rows) : [];
-  // In order of trust: what GDAL and we write, well-known text, plain names, and names with a subject.
+  const mayBeOneColumn = asked.z === undefined && asked.m === undefined;
+  const wkts = mayBeOneColumn ? wktColumns(names, rows) : [];
+  const columnsOf = (test: (cell: string, name: string) => boolean): Roles[] =>
+    [...names.keys()]
+      .filter((wkt) => mayBeOneColumn && share(rows, wkt, (cell) => test(cell, names[wkt])) > 0.5)
+      .map((wkt) => ({ wkt }));
+  // In order of trust: what GDAL and we write, well-known text, plain names, names with a subject, and the rest.
   const ranks: Roles[][] = [
     names[0] === "X" && names[1] === "Y" ? [{ x: 0, y: 1 }] : [],
     wkts.filter((column) => /^wkt$/i.test(names[column])).map((wkt) => ({ wkt })),
     wkts.map((wkt) => ({ wkt })),
     pairs.filter(([x]) => x.subject === "").map(([x, y]) => ({ x: x.column, y: y.column })),
     pairs.map(([x, y]) => ({ x: x.column, y: y.column })),
+    columnsOf(isWkbOrGeoJson),
+    columnsOf((cell, name) => isPosition(name, cell)),
   ];
   const best = ranks.find((rank) => rank.length > 0) ?? [{}];
   const flags = (roles: Roles): string =>

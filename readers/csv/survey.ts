@@ -5,10 +5,11 @@ import { asBuffer } from "../../src/formats/buffers.js";
 import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import { SPACE, claimName, hasGeometry, type Layout, type Roles } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
+import { isFilled } from "../../src/formats/csv/spelling.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import type { Utf8File } from "../../src/formats/text-file.js";
 import { detectDecimalMark, isDms, showsThousands } from "./coordinates.js";
-import { SRID_PREFIX } from "./decoder.js";
+import { surveySpelling } from "./geometry-cells.js";
 import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
 import { commonestWidth, type Head } from "./head.js";
 import { chunksOf, sampleOf, type Span } from "./splitter.js";
@@ -33,10 +34,10 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
-  checkWholeAngles(names, rows, roles, context);
+  const hemispheres = checkWholeAngles(names, rows, roles, context);
 
   const cellsOf = (...columns: (number | undefined)[]): string[] =>
-    columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(Boolean)));
+    columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(isFilled)));
   const coordinates = cellsOf(roles.x, roles.y);
   const areAngles = roles.x !== undefined && parseCoordinateName(names[roles.x])?.kind === "geographic";
   const decimal =
@@ -53,16 +54,17 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
     header,
     columns: names.map((name, column) => ({ name, type: types[column] ?? "string" })),
     roles,
+    hemispheres,
     leastCells: isPointList(head) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
     mostCells,
     groupsThousands: options.decimal !== undefined || showsThousands(coordinates, decimal),
     dms: 2 * coordinates.filter(isDms).length > coordinates.length,
-    srid: SRID_PREFIX.exec(cellsOf(roles.wkt)[0] ?? "")?.[0].toUpperCase(),
+    ...(roles.wkt !== undefined && surveySpelling(names[roles.wkt], cellsOf(roles.wkt), context)),
     hasTypesFile: declared !== undefined,
   };
 }
 
-function sampleTable(body: Span, delimiter: number): Table {
+export function sampleTable(body: Span, delimiter: number): Table {
   const chunks = sampleOf(body, delimiter);
   const rows = new Rows(delimiter);
   return chunks.flatMap(({ bytes }) => {

@@ -28,6 +28,8 @@ export function readOptionsSchema(zod: Zod) {
       z: column("the height"),
       m: column("the measure"),
       wkt: column("well-known text"),
+      latLon: column('pairs such as "54.79, 9.43", latitude or northing first'),
+      lonLat: column('pairs such as "9.43, 54.79", longitude or easting first'),
       delimiter: zod.string().min(1).describe('CSV: one character, "tab" or "space".'),
       decimal: zod.enum([".", ","]).describe("CSV: the decimal mark."),
       header: zod.boolean().describe("CSV: whether a row names the columns."),

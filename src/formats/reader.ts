@@ -1,3 +1,4 @@
+import type { Crs } from "../crs/model.js";
 import type { Batch } from "../features/batch.js";
 import type { Layer } from "../features/layer.js";
 import type { Ledger, Warn } from "../features/ledger.js";
@@ -30,6 +31,8 @@ export interface OpenInput<Decoding = unknown, Meta = unknown> {
   readonly crsIsDefault?: boolean;
   /** All that the decoder needs, as plain data. */
   readonly decoding: Decoding;
+  /** Replaces `decoding` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
+  decodingIn?(crs: Crs): Decoding;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Text formats: the line breaks before the first chunk. */

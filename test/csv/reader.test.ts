@@ -307,8 +307,7 @@ describe("columns beside the coordinates", () => {
   );
 
   test.each([
-    "LATITUDE,N/S,LONGITUDE,E/W\n40.7,N,74.0,W\n",
-    "lat,ns,lon,ew\n33.9,S,151.2,E\n",
+    "lat,side,lon\n33.9,S,151.2\n",
     "lat_deg,lat_min,lon_deg,lon_min\n51,30.5,9,20.5\n",
   ])("that hold a part of the angle are not passed over: %j", async (text) => {
     await expect(read(text)).rejects.toMatchObject({ code: "split-angle" });

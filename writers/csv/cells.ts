@@ -5,9 +5,11 @@ import type { Ledger } from "../../src/features/ledger.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
 import type { ByteWriter } from "../../src/formats/byte-writer.js";
 import { QUOTE, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
+import type { Spelling } from "../../src/formats/csv/spelling.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";
 import { formatDms } from "../../src/geodesy/dms.js";
+import { SpelledWriter } from "./spelled-writer.js";
 import { WktWriter } from "./wkt-writer.js";
 
 export interface CellStyle {
@@ -16,6 +18,10 @@ export interface CellStyle {
   readonly dms: boolean;
   /** What stands before each well-known text. */
   readonly srid: string;
+  /** How a whole geometry is written, unless as well-known text. */
+  readonly spelling?: Spelling;
+  /** Whether the user gave the precision. */
+  readonly isRounded: boolean;
   readonly escapeFormulas: boolean;
 }
 
@@ -47,6 +53,7 @@ export function escaped(text: string, { escapeFormulas }: CellStyle, ledger: Pic
 /** Writes the geometry cells of one batch. */
 export class GeometryCells {
   private readonly wkt: WktWriter;
+  private readonly spelled: SpelledWriter;
   private readonly decimalMark: number;
 
   constructor(
@@ -54,8 +61,10 @@ export class GeometryCells {
     private readonly geometries: Geometries,
     private readonly rows: Uint32Array,
     private readonly style: CellStyle,
+    private readonly ledger: Pick<Ledger, "warn">,
   ) {
     this.wkt = new WktWriter(out, geometries, style.precision);
+    this.spelled = new SpelledWriter(geometries, style.precision, Number(style.srid.replace(/\D/g, "")) || undefined);
     this.decimalMark = style.dialect.decimal.charCodeAt(0);
   }
 
@@ -70,6 +79,8 @@ export class GeometryCells {
     const { out, style, geometries } = this;
     const isNull = geometries.types[feature] === NULL_GEOMETRY;
     if (role === "wkt" && !isNull) {
+      if (style.spelling)
+        return out.text(cellText(this.spell(feature, style.spelling), style.dialect.delimiter, forceQuotes));
       out.text(`"${style.srid}`);
       this.wkt.write(feature);
       return out.byte(QUOTE);
@@ -84,6 +95,15 @@ export class GeometryCells {
     if (isQuoted) out.byte(QUOTE);
     writeNumber(out, value, isPlanar ? style.precision.xy : role === "z" ? style.precision.z : null, this.decimalMark);
     if (isQuoted) out.byte(QUOTE);
+  }
+
+  private spell(feature: number, spelling: Spelling): string {
+    const { spelled, geometries } = this;
+    if (spelling.kind === "wkb") return spelled.wkb(feature, spelling, this.style.isRounded, this.ledger);
+    if (spelling.kind !== "pair") return spelled.geoJson(feature);
+    if (!this.isPoint(feature) || geometries.dimensions[feature] !== 0)
+      throw this.fault(feature, "not-a-point", "The geometry is not a point of two numbers.");
+    return spelled.pair(feature, spelling);
   }
 
   private ordinate(vertex: number, role: Role): number {

@@ -1,8 +1,9 @@
 // The output's columns: their order and their names.
 import type { Crs } from "../../src/crs/model.js";
 import type { Layer } from "../../src/features/layer.js";
-import { parseCoordinateName, plainName } from "../../src/formats/csv/coordinate-names.js";
+import { pairOrderInName, parseCoordinateName, plainName } from "../../src/formats/csv/coordinate-names.js";
 import { claimName, roleOf, type Column, type Layout, type Role } from "../../src/formats/csv/layout.js";
+import { gridInName, isZoneName, zoneOfCrs } from "../../src/formats/csv/zones.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 
 export interface OutputColumn extends Column {
@@ -41,11 +42,13 @@ function isFalse(name: string, crs: Crs | undefined): boolean {
 /** New names for the source's x and y where theirs would be false. */
 function trueNames(source: Layout, taken: Set<string>, { layer, say }: WriteContext): Partial<Record<Role, string>> {
   const { x, y } = source.roles;
-  if (x === undefined || y === undefined || !layer.changed.xy || !source.header) return {};
+  if (x === undefined || y === undefined || !source.header) return {};
   const old = [source.columns[x].name, source.columns[y].name];
-  if (!old.some((name) => isFalse(name, layer.crs))) return {};
+  // "Longitude (W)" counts westwards, but what is written has a sign.
+  const namesHemisphere = Object.values(source.hemispheres ?? {}).some((hemisphere) => !("column" in hemisphere));
+  if (!namesHemisphere && !(layer.changed.xy && old.some((name) => isFalse(name, layer.crs)))) return {};
   const choices =
-    layer.crs?.kind === "geographic"
+    (layer.crs ? layer.crs.kind === "geographic" : namesHemisphere)
       ? [
           ["lon", "lat"],
           ["longitude", "latitude"],
@@ -58,8 +61,37 @@ function trueNames(source: Layout, taken: Set<string>, { layer, say }: WriteCont
   const pair = choices.find((names) => !names.some((name) => lowered.has(name))) ?? choices[0];
   const isUpper = old.every((name) => name === name.toUpperCase());
   const names = pair.map((name) => claimName(isUpper ? name.toUpperCase() : name, taken));
-  say(`The columns "${old[0]}" and "${old[1]}" are now "${names[0]}" and "${names[1]}", to fit the new CRS.`);
+  say(`The columns "${old[0]}" and "${old[1]}" are now "${names[0]}" and "${names[1]}", to fit the new ${layer.changed.xy ? "CRS" : "signs"}.`);
   return { x: names[0], y: names[1] };
+}
+
+/** A new name for a column of pairs whose name would be false, or would leave the order of projected ones open. */
+function truePairName(
+  { spelling, roles, columns, header }: Layout,
+  taken: Set<string>,
+  { layer, options, say }: WriteContext,
+): Partial<Record<Role, string>> {
+  if (spelling?.kind !== "pair" || roles.wkt === undefined || !header) return {};
+  const old = columns[roles.wkt].name;
+  if (options.geometry) return pairOrderInName(old) ? { wkt: claimName("WKT", taken) } : {};
+  const kind = layer.crs?.kind === "geographic" ? "geographic" : "projected";
+  const claim = pairOrderInName(old) ?? { kind: "geographic", isYFirst: spelling.isYFirst };
+  if (!layer.changed.xy || (claim.isYFirst === spelling.isYFirst && [kind, "any"].includes(claim.kind))) return {};
+  const words = kind === "geographic" ? ["lon", "lat"] : ["easting", "northing"];
+  const name = claimName((spelling.isYFirst ? words.reverse() : words).join("_"), taken);
+  say(`The column "${old}" is now "${name}", to fit the new CRS.`);
+  return { wkt: name };
+}
+
+/** Zones and hemispheres in columns of their own are attributes, which a transformation leaves as they are. */
+export function warnOfStaleColumns({ columns, hemispheres }: Layout, { layer, warn }: WriteContext): void {
+  const stale =
+    layer.crs?.kind === "geographic"
+      ? Object.values(hemispheres ?? {}).flatMap((hemisphere) => ("column" in hemisphere ? columns[hemisphere.column].name : []))
+      : columns.map(({ name }) => name).filter((name) => isZoneName(name) && (gridInName(name) || (layer.crs && zoneOfCrs(layer.crs))));
+  for (const name of stale.filter((name) => layer.fields.some((field) => field.name === name))) {
+    warn("stale-column", `The column "${name}" is copied as it is. If it describes the old coordinates, it may not fit the new ones.`);
+  }
 }
 
 /** `fields` with the geometry columns where a CSV source had them, or else first. */
@@ -71,7 +103,7 @@ export function arrangeColumns(
   const source = layoutOf(context.layer);
   const sourceColumns = new Map(source?.columns.map(({ name }, column) => [name, column]));
   const taken = new Set(fields.map(({ name }) => name));
-  const renamed = source && roles.includes("x") ? trueNames(source, taken, context) : {};
+  const renamed = source ? (roles.includes("x") ? trueNames : truePairName)(source, taken, context) : {};
   const geometry = roles.map((role): OutputColumn => {
     const column = source?.roles[role];
     const isKept = column !== undefined && !renamed[role] && !!source?.header;

@@ -39,13 +39,14 @@ export async function writeSidecars(
     (await destination.create(sidecarName(context, kind))).append(Buffer.from(`${line}\n`));
   const crsText = columns.some(({ role }) => role) ? await prjText(context) : undefined;
   if (crsText) await write("prj", crsText);
-  // GDAL would read only the degrees of an angle that has minutes.
-  const entries = columns.map((column) => (style.dms && column.role ? TEXT : csvtEntry(column)));
+  // GDAL would read only the degrees of an angle that has minutes, and reads no pairs.
+  const isText = style.dms || style.spelling?.kind === "pair";
+  const entries = columns.map((column) => (isText && column.role ? TEXT : csvtEntry(column)));
   const source = layoutOf(context.layer);
   const isTyped = source?.hasTypesFile || columns.some(({ role }, column) => !role && entries[column] !== TEXT);
   // Without a .csvt GDAL finds no geometry but a column "WKT", and so no CRS. Titles it cannot skip in any case.
   const isPlainTable = !source || (context.layer.changed.xy && source.header && !source.preamble);
-  const helpsGdal = crsText && isPlainTable && !style.dms && !columns.some(({ role, name }) => role && name === "WKT");
+  const helpsGdal = crsText && isPlainTable && !isText && !columns.some(({ role, name }) => role && name === "WKT");
   if (isTyped || helpsGdal) await write("csvt", entries.join(","));
 }
 

@@ -30,7 +30,7 @@ export type GeometryForm = "xy" | "wkt";
 export function encodeLoose(batch: Batch, ledger: Ledger, style: CellStyle, form?: GeometryForm): Parcel<LooseMeta> {
   const { geometries, records } = batch;
   const out = new ByteWriter(1 << 20);
-  const cells = new GeometryCells(out, geometries, batch.rows, style);
+  const cells = new GeometryCells(out, geometries, batch.rows, style, ledger);
   const census = new FieldCensus();
   const meta = { tallies: census.tallies, hasPoints: false, hasOtherGeometries: false, dimensions: 0 };
   const source = records instanceof CsvRecords ? records : undefined;

@@ -14,7 +14,7 @@ import { requireEncoding } from "../../src/formats/encodings.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 import type { CellStyle } from "./cells.js";
-import { layoutOf } from "./columns.js";
+import { layoutOf, warnOfStaleColumns } from "./columns.js";
 import type { GeometryForm } from "./loose-rows.js";
 
 export interface CsvPlan {
@@ -31,24 +31,27 @@ export function planOutput(context: WriteContext): CsvPlan {
   const { layer, options, warn } = context;
   const source = layoutOf(layer);
   const form = formOf(context, source);
+  if (source && layer.changed.xy) warnOfStaleColumns(source, context);
   const code = /^EPSG:(\d+)/.exec(layer.crs?.id ?? "")?.[1];
   const style: CellStyle = {
     dialect: dialectOf(context, source?.dialect),
     precision: textPrecision(layer, options.precision, warn),
     dms: writesDms(context, source, form),
     srid: source?.srid && code ? `SRID=${code};` : "",
+    spelling: options.geometry ? undefined : source?.spelling,
+    isRounded: options.precision !== undefined,
     escapeFormulas: options.escapeFormulas ?? true,
   };
   if (!source || !canSplice(context, source, style, form)) return { style, form };
   const restyled = options.precision !== undefined || style.dialect.decimal !== source.dialect.decimal;
   const { xy, z, shape } = layer.changed;
-  const planar = restyled || xy || shape || style.dms !== source.dms;
+  const planar = restyled || !!source.hemispheres || xy || shape || style.dms !== source.dms;
   const isStale = {
     x: planar,
     y: planar,
     z: restyled || z,
     m: restyled,
-    wkt: planar || z || style.srid !== (source.srid ?? ""),
+    wkt: planar || z || style.spelling !== source.spelling || style.srid !== (source.srid ?? ""),
   };
   return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]) } };
 }

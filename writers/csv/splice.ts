@@ -1,12 +1,13 @@
 // CSV to CSV: rows are copied as bytes, with new geometry cells spliced in.
 import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { QUOTE, roleOf, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
+import { isNullWord } from "../../src/formats/csv/spelling.js";
 import { NOT_PUT, PUT_NUMBER_ROOM, parseNumber, putNumber, writeNumber } from "../../src/formats/numbers.js";
 import { ESCAPED, GeometryCells, cellText, isFormula, type CellStyle } from "./cells.js";
 
@@ -60,7 +61,7 @@ export class Splicer {
     const { bytes, bounds, firstCells } = rows;
     const { count, types, xy, featureParts, partRings, ringVertices } = batch.geometries;
     const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const cells = new GeometryCells(out, batch.geometries, batch.rows, style);
+    const cells = new GeometryCells(out, batch.geometries, batch.rows, style, ledger);
     const decimalMark = style.dialect.decimal.charCodeAt(0);
     const decimals = style.precision.xy;
     // The bytes from here on are yet to be copied. They may run over a line break that is already the right one.
@@ -114,7 +115,12 @@ export class Splicer {
     cells: GeometryCells,
   ): number {
     const role = this.roles[column];
-    if (!role || (batch.geometries.types[feature] === NULL_GEOMETRY && (role === "z" || role === "m"))) return copied;
+    const { types, dimensions } = batch.geometries;
+    const isNull = types[feature] === NULL_GEOMETRY;
+    const dimension = role === "z" ? HAS_Z : role === "m" ? HAS_M : 0;
+    if (!role || (isNull && dimension)) return copied;
+    const hasNoValue = isNull || (dimension & ~dimensions[feature]) !== 0;
+    if (hasNoValue && isNullWord(rows.text(batch.rows[feature], column))) return copied;
     const cell = rows.firstCells[batch.rows[feature]] + column;
     const start = rows.trimmedStart(cell);
     const isQuoted = rows.bytes[start] === QUOTE;

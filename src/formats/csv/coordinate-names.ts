@@ -7,6 +7,9 @@ export interface CoordinateName {
   readonly systemWords: readonly string[];
   /** The other words, which a pair of columns shares: "start" in "start_x". */
   readonly subject: string;
+  /** The word for the axis, and the words that say nothing: "x" and "point" in "POINT_X". */
+  readonly axisWord: string;
+  readonly fillers: string;
   /** Whether only the values can tell: Länge and Breite are as likely a length and a width. */
   readonly isDoubtful: boolean;
 }
@@ -68,7 +71,43 @@ export function parseCoordinateName(name: string): CoordinateName | undefined {
     const rest = words.filter((word, i) => i !== at && !FILLER.test(word) && !/^[xyen]$/.test(word));
     const subject = rest.filter((word) => !SYSTEM.test(word)).join(" ");
     const isDoubtful = /^(laenge|breite)$/.test(words[at]);
-    return { axis, kind, subject, isDoubtful, systemWords: rest.filter((word) => SYSTEM.test(word)) };
+    const fillers = words.filter((word) => FILLER.test(word)).join(" ");
+    const systemWords = rest.filter((word) => SYSTEM.test(word));
+    return { axis, kind, subject, isDoubtful, systemWords, axisWord: words[at], fillers };
   }
   return undefined;
+}
+
+/** The order and kind that the name of a column of pairs states, as "lat_lon", "LatLng" and "xy" do. */
+export function pairOrderInName(name: string): { isYFirst: boolean; kind: CoordinateName["kind"] } | undefined {
+  const words = plainName(name)
+    .replace(/\b(lat)(lo?ng?)\b|\b(lo?ng?)(lat)\b|\b(x)(y)\b|\b(y)(x)\b/, "$1$3$5$7 $2$4$6$8")
+    .split(" ");
+  const axes = words.flatMap((word) => AXIS_WORDS.filter(([, , pattern]) => pattern.test(word)));
+  if (axes.length !== 2 || words.some((word) => QUALITY.test(word) || /^(laenge|breite)$/.test(word))) return undefined;
+  const [[first, kind], [second, otherKind]] = axes;
+  return kind === otherKind && /xy|yx/.test(first + second) ? { isYFirst: first === "y", kind } : undefined;
+}
+
+const SIDES = {
+  x: [/^(positive )?(east|ost|este?)( positive)?$/, /^(positive )?(w|west|oeste|ouest|ovest)( positive)?$/],
+  y: [/^(positive )?(north|nord|norte)( positive)?$/, /^(positive )?(s|south|sued|sud|sur|sul)( positive)?$/],
+} as const;
+
+/** 1 or -1 where an angle's name states its hemisphere, as "Longitude (W)" does and the "west_lon" of a box does not. */
+export function hemisphereInName(names: readonly string[], column: number): 1 | -1 | undefined {
+  const own = parseCoordinateName(names[column]);
+  if (own?.kind !== "geographic" || own.axis === "z") return undefined;
+  const sides = SIDES[own.axis];
+  const side = sides.findIndex((pattern) => pattern.test(own.subject));
+  // "Longitude (E/W)" names both.
+  if (side < 0 || (side === 1 && /\b[en]\b/.test(plainName(names[column])))) return undefined;
+  const isOneOfSeveral = names.some((name, other) => {
+    const claim = other === column ? undefined : parseCoordinateName(name);
+    if (claim?.kind !== "geographic") return false;
+    // The "s" of "lon_s, lat_s" means something else, such as start.
+    if (claim.axis !== own.axis) return claim.subject === own.subject;
+    return sides[1 - side].test(claim.subject) || (side === 1 && /\b[en]\b/.test(plainName(name)));
+  });
+  return isOneOfSeveral ? undefined : side === 0 ? 1 : -1;
 }

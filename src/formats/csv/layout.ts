@@ -1,5 +1,7 @@
 import { UsageError } from "../../features/errors.js";
 import type { DecimalMark, FieldType } from "../../features/values.js";
+import type { Spelling } from "./spelling.js";
+import type { Zone } from "./zones.js";
 
 export const TAB = 0x09;
 export const LF = 0x0a;
@@ -28,6 +30,20 @@ export interface Column {
   readonly type: FieldType;
 }
 
+/** Where an angle's hemisphere is stated: in a column, or as west or south in the name, which the signs may repeat. */
+export type Hemisphere = { readonly column: number; readonly signOfO?: number } | { readonly isSigned: boolean };
+export type Hemispheres = Partial<Record<"x" | "y", Hemisphere>>;
+
+/** A column that states something of the CRS, and what it must agree with. */
+export interface ZoneCheck {
+  readonly column: number;
+  readonly kind: "zone" | "band" | "hemisphere" | "code";
+  /** Whether a row that disagrees is rejected, or only counted in a warning. */
+  readonly rejects: boolean;
+  readonly zone: Zone | undefined;
+  readonly crs: string;
+}
+
 /** How one CSV file is laid out: the decoder's instructions, and the layer's `native`. */
 export interface Layout {
   readonly format: "csv";
@@ -45,7 +61,11 @@ export interface Layout {
   readonly groupsThousands: boolean;
   /** Whether the coordinates are degrees, minutes and seconds. */
   readonly dms: boolean;
-  /** What stands before each well-known text, such as "SRID=4326;". */
+  readonly hemispheres?: Hemispheres;
+  readonly zoneChecks?: readonly ZoneCheck[];
+  /** How the column with the role "wkt" holds its geometries, unless as well-known text. */
+  readonly spelling?: Spelling;
+  /** The CRS that each geometry states, as it stands before well-known text: "SRID=4326;". */
   readonly srid?: string;
   readonly hasTypesFile: boolean;
 }

@@ -1,0 +1,101 @@
+// A zone or EPSG code that the table states, in its header or in a column, must be that of the CRS it is read in.
+import type { Crs } from "../../src/crs/model.js";
+import { DatumflowError, type Problem } from "../../src/features/errors.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { plainName } from "../../src/formats/csv/coordinate-names.js";
+import { hasGeometry, type Layout, type ZoneCheck } from "../../src/formats/csv/layout.js";
+import type { Rows } from "../../src/formats/csv/rows.js";
+import { isFilled } from "../../src/formats/csv/spelling.js";
+import { gridInName, isInZone, isZoneName, parseZone, zoneInName, zoneOfCrs, type Zone } from "../../src/formats/csv/zones.js";
+import type { ReadContext } from "../../src/formats/reader.js";
+import { quoted } from "./faults.js";
+import type { Table } from "./geometry-columns.js";
+import { holdsHemispheres, signOf } from "./hemispheres.js";
+
+const CODE = "zone-mismatch";
+const CODE_NAME = /^(epsg|srid|crs|srs)( code| id)?$/;
+const BAND_NAME = /^(utm |zone |lat |latitude )?(hemi|hemisphere|hemisferio|band|letter)$|^n ?s$/;
+/** A column "zone" whose numbers lie further than this from the CRS's may be about parking or climate. */
+const NEAR_ZONES = 3;
+
+function checkHeader({ columns, roles }: Layout, crs: Crs, label: string, { options, warn }: ReadContext): void {
+  const zone = zoneOfCrs(crs);
+  for (const column of [roles.x, roles.y, roles.wkt]) {
+    const name = column === undefined ? "" : columns[column].name;
+    const stated = zoneInName(name);
+    const code = /\b(?:epsg|srid) (\d{4,5})\b|\b(258\d\d|32[67]\d\d|3146\d)\b/.exec(plainName(name))?.slice(1).join("");
+    // "UTM1" and "UTM2" may count columns, and "GK25" may name a meridian.
+    const isZone = stated && (gridInName(name) === "gk" ? stated.number < 10 : stated.number > 2);
+    const isOtherZone = isZone && !(zone && isInZone(stated, zone));
+    const isOtherCode = code && crs.id && !crs.id.split(/[:+]/).includes(code);
+    if (!isOtherZone && !isOtherCode) continue;
+    const reason = `The name of the column ${quoted(name)} states ${isOtherZone ? `zone ${stated.number}` : `EPSG:${code}`}, but it is read as ${label}.`;
+    const remedy = "Give the right CRS with --from. If the name is wrong, choose the columns with --x and --y.";
+    if (isOtherZone && zone && options.x === undefined && roles.x !== undefined) throw new DatumflowError({ code: CODE, reason, remedy });
+    return warn(CODE, `${reason} Check --from.`);
+  }
+}
+
+function checkOf(name: string, column: number, sample: () => Table, zone: Zone | undefined): Pick<ZoneCheck, "kind" | "rejects"> | undefined {
+  const plain = plainName(name);
+  // Another code may be the same system, or the one that the data came from.
+  if (CODE_NAME.test(plain)) return { kind: "code", rejects: false };
+  if (zone?.grid === "utm" && BAND_NAME.test(plain)) {
+    const isHemisphere = /hemi/.test(plain) || (/^n ?s$/.test(plain) && holdsHemispheres(sample(), column, "y"));
+    return isHemisphere ? { kind: "hemisphere", rejects: true } : plain === "band" || plain === "letter" ? undefined : { kind: "band", rejects: true };
+  }
+  if (!isZoneName(name)) return undefined;
+  const grid = gridInName(name);
+  if (!zone || (grid && grid !== zone.grid)) return grid && { kind: "zone", rejects: false };
+  const cells = sample().map((row) => row[column]).filter(isFilled);
+  const stated = cells.flatMap((cell) => parseZone(cell) ?? []);
+  if (2 * stated.length < cells.length) return undefined;
+  const isNear = stated.every(({ number }) => Math.abs(number - zone.number) <= NEAR_ZONES);
+  return { kind: "zone", rejects: !!grid || (zone.grid === "utm" && isNear) };
+}
+
+/** `layout` with the checks that its rows must pass to be in `crs`. */
+export function withZoneChecks(layout: Layout, sample: () => Table, crs: Crs, context: ReadContext): Layout {
+  if (!hasGeometry(layout.roles)) return layout;
+  const label = crs.id ?? crs.name;
+  const zone = zoneOfCrs(crs);
+  checkHeader(layout, crs, label, context);
+  const checks = layout.columns.flatMap(({ name }, column): ZoneCheck[] => {
+    const check = checkOf(name, column, sample, zone);
+    if (!check || (check.kind === "code" ? !crs.id : crs.kind !== "projected")) return [];
+    // A geometry with its own SRID, or columns that the user chose, overrule the table.
+    const rejects = check.rejects && !layout.srid && layout.roles.x !== undefined && context.options.x === undefined;
+    return [{ kind: check.kind, rejects, column, zone, crs: label }];
+  });
+  return checks.length > 0 ? { ...layout, zoneChecks: checks } : layout;
+}
+
+function agrees(text: string, { kind, zone, crs }: ZoneCheck, northing: number): boolean {
+  if (kind === "code") {
+    const code = /^(?:epsg:)?(\d{4,6})$/i.exec(text)?.[1];
+    return !code || crs.split(/[:+]/).includes(code);
+  }
+  if (kind === "hemisphere") return signOf(text, "y") !== (zone?.isSouth ? 1 : -1);
+  const stated = parseZone(kind === "band" ? `${zone?.number}${text}` : text);
+  return !stated || (!!zone && isInZone(stated, zone, northing));
+}
+
+/** The problem of a row that states another zone than the CRS has. */
+export function checkZones(rows: Rows, row: number, layout: Layout, northing: number, ledger: Ledger): Problem | undefined {
+  for (const check of layout.zoneChecks ?? []) {
+    const text = rows.text(row, check.column);
+    if (agrees(text, check, northing)) continue;
+    const name = quoted(layout.columns[check.column].name);
+    const split = "Convert the rows of each zone or CRS from a file of their own, with the right --from.";
+    if (!check.rejects) {
+      ledger.warn(CODE, `Rows whose column ${name} does not fit ${check.crs} were read in that CRS. If the column is right: ${split}`);
+      continue;
+    }
+    return {
+      code: CODE,
+      reason: `${quoted(text)} in column ${name} contradicts ${check.crs}, in which the row would be read.`,
+      remedy: `${split} If the column means something else, choose the coordinates with --x and --y.`,
+    };
+  }
+  return undefined;
+}
