@@ -12,7 +12,7 @@ import { CsvDecoder } from "./decoder.js";
 import { readHead } from "./head.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
 import { withZoneChecks } from "./stated-zones.js";
-import { sampleTable, surveyLayout } from "./survey.js";
+import { surveyLayout } from "./survey.js";
 import { readTypesFile } from "./types.js";
 
 const DOS_END_OF_FILE = 0x1a;
@@ -65,7 +65,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
       native: layout,
     },
     decoding: layout,
-    decodingIn: (crs) => withZoneChecks(layout, () => sampleTable(body, dialect.delimiter), crs, context),
+    decodingIn: (crs) => withZoneChecks(layout, body, crs, context),
     sidecars: [prjPath, typesPath].filter((path) => path !== undefined),
     leadingLineBreaks: head.lineBreaks,
     details: detailsOf(layout),

@@ -2,15 +2,17 @@
 import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import type { Ledger } from "../../src/features/ledger.js";
+import { asBuffer } from "../../src/formats/buffers.js";
 import { plainName } from "../../src/formats/csv/coordinate-names.js";
 import { hasGeometry, type Layout, type ZoneCheck } from "../../src/formats/csv/layout.js";
-import type { Rows } from "../../src/formats/csv/rows.js";
+import { Rows } from "../../src/formats/csv/rows.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
 import { gridInName, isInZone, isZoneName, parseZone, zoneInName, zoneOfCrs, type Zone } from "../../src/formats/csv/zones.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { quoted } from "./faults.js";
 import type { Table } from "./geometry-columns.js";
 import { holdsHemispheres, signOf } from "./hemispheres.js";
+import { sampleOf, type Span } from "./splitter.js";
 
 const CODE = "zone-mismatch";
 const CODE_NAME = /^(epsg|srid|crs|srs)( code| id)?$/;
@@ -54,12 +56,21 @@ function checkOf(name: string, column: number, sample: () => Table, zone: Zone |
   return { kind: "zone", rejects: !!grid || (zone.grid === "utm" && isNear) };
 }
 
+function someRows(body: Span, { dialect }: Layout): Table {
+  const rows = new Rows(dialect.delimiter);
+  return sampleOf(body, dialect.delimiter).flatMap(({ bytes }) =>
+    Array.from({ length: rows.scan(asBuffer(bytes[0]), 200).count }, (_, row) => rows.texts(row)),
+  );
+}
+
 /** `layout` with the checks that its rows must pass to be in `crs`. */
-export function withZoneChecks(layout: Layout, sample: () => Table, crs: Crs, context: ReadContext): Layout {
+export function withZoneChecks(layout: Layout, body: Span, crs: Crs, context: ReadContext): Layout {
   if (!hasGeometry(layout.roles)) return layout;
   const label = crs.id ?? crs.name;
   const zone = zoneOfCrs(crs);
   checkHeader(layout, crs, label, context);
+  let table: Table | undefined;
+  const sample = (): Table => (table ??= someRows(body, layout));
   const checks = layout.columns.flatMap(({ name }, column): ZoneCheck[] => {
     const check = checkOf(name, column, sample, zone);
     if (!check || (check.kind === "code" ? !crs.id : crs.kind !== "projected")) return [];

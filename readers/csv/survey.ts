@@ -64,7 +64,7 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   };
 }
 
-export function sampleTable(body: Span, delimiter: number): Table {
+function sampleTable(body: Span, delimiter: number): Table {
   const chunks = sampleOf(body, delimiter);
   const rows = new Rows(delimiter);
   return chunks.flatMap(({ bytes }) => {
