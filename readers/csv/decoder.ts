@@ -13,11 +13,12 @@ import { isFilled } from "../../src/formats/csv/spelling.js";
 import { parseNumber } from "../../src/formats/numbers.js";
 import { readWkt } from "../../src/formats/wkt-geometry.js";
 import { readOrdinate } from "./coordinates.js";
-import { NOT_UTF8, badCoordinate, quoted, rowFault, truncated, wrongLength } from "./faults.js";
+import { MISALIGNED, NOT_UTF8, badCoordinate, quoted, rowFault, truncated, wrongLength } from "./faults.js";
 import { SRID_PREFIX, addSpelled, isCutWkb, mixedCrs } from "./geometry-cells.js";
 import { applyHemisphere } from "./hemispheres.js";
 import type { ChunkMeta } from "./splitter.js";
 import { checkZones } from "./stated-zones.js";
+import { rejectSwallowedRows } from "./stray-quotes.js";
 
 export class CsvDecoder {
   private readonly rows: Rows;
@@ -33,7 +34,7 @@ export class CsvDecoder {
     this.decimalMark = decimal.charCodeAt(0);
     // Outside of quotes, a comma that is the delimiter marks no decimals.
     const decimalMark = this.decimalMark === delimiter ? -1 : this.decimalMark;
-    this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark });
+    this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark }).alignTo(layout.aligned, !layout.header);
     this.records = new CsvRecords(this.rows, layout);
     this.hasStatements = !!(layout.hemispheres ?? layout.zoneChecks);
     this.typedColumns = [...this.records.attributes.values()].filter(
@@ -52,6 +53,8 @@ export class CsvDecoder {
       throw truncated(rows.lines[last]);
     }
     if (emptyRows > 0) ledger.warn("empty-rows", "Rows with nothing but delimiters were left out.", emptyRows);
+    rejectSwallowedRows(rows, layout, ledger);
+    for (const row of rows.misaligned) ledger.reject(row, MISALIGNED);
     builder.reset();
     const needsChecks = !isText || this.typedColumns.length > 0;
     const { x, y = 0, wkt } = layout.roles;
@@ -70,7 +73,7 @@ export class CsvDecoder {
   private isCutShort(row: number): boolean {
     const { rows, layout } = this;
     const width = rows.width(row);
-    if (width < layout.leastCells || rows.bytes[rows.end(row) - 1] >= 0xc2) return true;
+    if (width < (layout.header ? layout.columns.length : layout.leastCells) || rows.bytes[rows.end(row) - 1] >= 0xc2) return true;
     const last = rows.text(row, width - 1);
     if (layout.roles.wkt !== width - 1) return false;
     if (!layout.spelling) return last.includes("(") && !last.endsWith(")");

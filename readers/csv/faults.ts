@@ -4,8 +4,8 @@ import { delimiterName, type Layout, type Role } from "../../src/formats/csv/lay
 import type { RowFault } from "../../src/formats/csv/rows.js";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
+export function quoted(text: string, most = 60): string {
+  return JSON.stringify(text.length > most ? `${text.slice(0, most)}...` : text);
 }
 
 export function rowFault({ kind, line }: RowFault): DatumflowError {
@@ -41,6 +41,12 @@ export function wrongLength(cells: number, { columns, header, dialect }: Layout)
     remedy: `${cells > columns.length ? surplus : "Add the missing cells or remove the line"}. If all rows are like this, set --delimiter or --skip-lines.`,
   };
 }
+
+export const MISALIGNED: Problem = {
+  code: "row-length",
+  reason: "The row lacks a cell and does not line up with the other rows, so it is not clear which cell is missing.",
+  remedy: 'Line its cells up with those of the other rows, or write "" for the missing cell.',
+};
 
 export function badCoordinate(text: string, role: Role, column: string): Problem {
   const code = "bad-coordinate";

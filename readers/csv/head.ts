@@ -1,15 +1,18 @@
 // What the first lines of a file tell: the delimiter, the header, and where the rows start.
 import { DatumflowError } from "../../src/features/errors.js";
-import { CR, LF, SPACE, TAB, parseDelimiter } from "../../src/formats/csv/layout.js";
+import { CR, LF, SPACE, TAB, parseDelimiter, type SubheaderRow, type WrittenCell } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
 import type { ReadOptions } from "../../src/formats/options.js";
 import { readAt } from "../../src/formats/text-file.js";
-import { WKT_START } from "../../src/formats/wkt-geometry.js";
 import { looksLikeCoordinate } from "./coordinates.js";
 import { rowFault } from "./faults.js";
 import { namesGeometry, type Table } from "./geometry-columns.js";
+import { coordinatesIn, isNumberedLike, isRowWithoutLocation } from "./row-likeness.js";
+import { refuseServerAnswer } from "./server-answer.js";
 import { countLineBreaks, type Span } from "./splitter.js";
+import { plainCells, strayQuote } from "./stray-quotes.js";
+import { isUnitsRow, subheaderRows } from "./subheader.js";
 
 export interface Head {
   readonly delimiter: number;
@@ -17,7 +20,10 @@ export interface Head {
   readonly preamble: string;
   /** The lines with text that were found above the table. */
   readonly titles: number;
-  readonly header: { raw: string; text: string }[] | null;
+  /** The line of the first title that could be a row of data. */
+  readonly doubtfulTitle: number | undefined;
+  readonly header: WrittenCell[] | null;
+  readonly subheader: readonly SubheaderRow[];
   /** The bytes and the line breaks before the first row of data. */
   readonly length: number;
   readonly lineBreaks: number;
@@ -42,28 +48,50 @@ export function readHead(span: Span, options: ReadOptions): Head {
   const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(bytes.toString("latin1", start, start + 200));
   if (stated) start = pastLines(bytes, start, 1);
   const text = bytes.subarray(start);
+  refuseServerAnswer(text.toString("utf8", 0, 16 << 10));
   const given = options.delimiter ?? stated?.[1];
   const { rows, table, first, hasHeader } =
     given === undefined ? bestReading(text, options) : readWith(text, parseDelimiter(given), options);
+  const skipped = countLineBreaks(bytes.subarray(0, start));
   if (rows.count === 0) {
-    const skipped = countLineBreaks(bytes.subarray(0, start));
     throw rows.fault ? rowFault({ ...rows.fault, line: rows.fault.line + skipped }) : emptyFile();
   }
   const end = start + rows.end(first);
-  const length = hasHeader ? pastLines(bytes, end, 1) : start + rows.start(first);
+  const below = table.slice(first + 1);
+  const width = commonestWidth(below);
+  const subheader = Array.from({ length: hasHeader ? subheaderRows(below) : 0 }, (_, row) => ({
+    cells: writtenCells(rows, first + 1 + row),
+    isUnits: isUnitsRow(below[row], []),
+  }));
+  const last = first + subheader.length;
+  const length = hasHeader ? pastLines(bytes, start + rows.end(last), 1) : start + rows.start(first);
+  const isRow = (cells: readonly string[]): boolean => cells.length >= width && isData(cells, options);
+  for (let row = 0; row < first + Number(hasHeader); row++) {
+    const lines = text.toString("utf8", rows.start(row), rows.end(row)).split(/\r\n|\r|\n/);
+    if (lines.slice(1).some((line) => isRow(plainCells(line, rows.delimiter)))) {
+      throw new DatumflowError({ ...strayQuote(lines.length), line: skipped + rows.lines[row] });
+    }
+  }
+  const doubtful = table.slice(0, first).findIndex((cells) => !/^(#|\/\/)/.test(cells[0]) && isRow(cells));
   return {
     delimiter: rows.delimiter,
     lineEnd: bytes.toString("latin1", end, pastLines(bytes, end, 1)),
     preamble: bytes.toString("utf8", 0, start + rows.start(first)),
     titles: first,
-    header: hasHeader ? headerCells(rows, first, commonestWidth(table.slice(first + 1))) : null,
+    doubtfulTitle: doubtful < 0 ? undefined : skipped + rows.lines[doubtful],
+    header: hasHeader ? headerCells(rows, first, width) : null,
+    subheader,
     length: Math.min(length, span.end - span.start),
     lineBreaks: countLineBreaks(bytes.subarray(0, length)),
   };
 }
 
+function writtenCells(rows: Rows, row: number): WrittenCell[] {
+  return rows.texts(row).map((text, column) => ({ raw: rows.raw(row, column), text }));
+}
+
 function headerCells(rows: Rows, row: number, width: number): Head["header"] {
-  const cells = rows.texts(row).map((text, column) => ({ raw: rows.raw(row, column), text }));
+  const cells = writtenCells(rows, row);
   // In "# x y z" the first sign marks a comment, and names no column.
   if (rows.delimiter !== SPACE || cells[0].text !== "#" || cells.length !== width + 1 || width === 0) return cells;
   return [{ raw: `${cells[0].raw} ${cells[1].raw}`, text: cells[1].text }, ...cells.slice(2)];
@@ -106,13 +134,6 @@ export function commonestWidth(table: Table): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
-/** How many coordinates a row could hold, up to three. */
-function coordinatesIn(cells: readonly string[]): number {
-  return cells.some((cell) => WKT_START.test(cell) && /\)$|EMPTY$/i.test(cell))
-    ? 3
-    : Math.min(3, cells.slice(0, 200).filter(looksLikeCoordinate).length);
-}
-
 function readWith(text: Buffer, delimiter: number, options: ReadOptions): Reading {
   const rows = new Rows(delimiter).scan(text, MOST_ROWS);
   const table = Array.from({ length: rows.count }, (_, row) => rows.texts(row));
@@ -120,11 +141,16 @@ function readWith(text: Buffer, delimiter: number, options: ReadOptions): Readin
   const width = commonestWidth(table);
   const named = options.header === false ? undefined : namingRow(top, width, options);
   if (named !== undefined) return { rows, table, first: named, hasHeader: true, isGeometryNamed: true };
-  return { rows, table, ...unnamedStart(top, width, delimiter, options), isGeometryNamed: false };
+  return { rows, table, ...unnamedStart(top, table, delimiter, options), isGeometryNamed: false };
+}
+
+/** Those of the options that give a column by its number from 1. */
+function columnNumbers(...columns: (string | number | undefined)[]): number[] {
+  return columns.map(Number).filter((column) => Number.isInteger(column) && column > 0);
 }
 
 function isData(cells: readonly string[], { x, y }: ReadOptions): boolean {
-  const numbered = [x, y].map(Number).filter((column) => Number.isInteger(column) && column > 0);
+  const numbered = columnNumbers(x, y);
   if (numbered.length === 0 || cells.length < Math.max(...numbered)) return coordinatesIn(cells) >= 2;
   return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
 }
@@ -149,15 +175,16 @@ function namingRow(top: Table, width: number, options: ReadOptions): number | un
 
 function unnamedStart(
   top: Table,
-  width: number,
+  table: Table,
   delimiter: number,
   options: ReadOptions,
 ): Pick<Reading, "first" | "hasHeader"> {
+  const width = commonestWidth(table);
   const isComment = (cells: readonly string[]): boolean =>
     /^(#|\/\/)/.test(cells[0]) && (delimiter === SPACE || cells.length < width);
   const isTitle = (cells: readonly string[]): boolean => {
     if (isComment(cells)) return true;
-    if (isData(cells, options)) return false;
+    if (isData(cells, options) || isNumberedLike(cells, table.slice(-20).filter((row) => row !== cells))) return false;
     const filled = cells.filter(Boolean).length;
     const isNarrow = delimiter === SPACE ? filled !== width : cells.length < width - 1;
     return options.header === false || filled < Math.min(2, width) || isNarrow;
@@ -166,7 +193,10 @@ function unnamedStart(
     0,
     top.findIndex((cells) => !isTitle(cells)),
   );
-  const hasHeader = options.header ?? (top.length > 0 && !isData(top[first], options));
+  const asked = columnNumbers(options.x, options.y, options.wkt).map((column) => column - 1);
+  const isRow = (cells: readonly string[]): boolean =>
+    isData(cells, options) || isRowWithoutLocation(cells, table.slice(first + 1), asked);
+  const hasHeader = options.header ?? (top.length > 0 && !isRow(top[first]));
   // With no header below it, a line as wide as the table may be a row without coordinates, and must not be lost.
   while (!hasHeader && delimiter !== SPACE && top[first - 1]?.length === width) first--;
   return { first, hasHeader };
@@ -182,7 +212,7 @@ function bestReading(text: Buffer, options: ReadOptions): Reading {
     // Where it does not occur, the semicolon stands for a file of one column.
     if (sign === "," || (sign !== ";" && !text.includes(sign))) continue;
     const reading = readWith(text, sign.charCodeAt(0), options);
-    const isSplit = reading.table[reading.first]?.length > 1;
+    const isSplit = (reading.hasHeader ? reading.table[reading.first]?.length : commonestWidth(reading.table)) > 1;
     if (!isSplit && !reading.isGeometryNamed) continue;
     const score = fitOf(reading) + (isSplit ? merit : 0);
     if (score > bestScore) [best, bestScore] = [reading, score];

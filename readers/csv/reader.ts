@@ -9,9 +9,12 @@ import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
 import { axisColumnsOf } from "./axis-columns.js";
 import { CsvDecoder } from "./decoder.js";
-import { readHead } from "./head.js";
+import { quoted } from "./faults.js";
+import { findFooter, type Footer } from "./footer.js";
+import { readHead, type Head } from "./head.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
 import { withZoneChecks } from "./stated-zones.js";
+import { warnOfUnusualUnits } from "./subheader.js";
 import { surveyLayout } from "./survey.js";
 import { readTypesFile } from "./types.js";
 
@@ -39,15 +42,14 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
   const endsAsInDos = text.size > 0 && readAt(file, text.size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE;
   const end = text.size - Number(endsAsInDos);
   const head = readHead({ file, start: text.start, end }, context.options);
-  if (head.titles > 0)
-    context.say(`Read ${head.titles} ${head.titles === 1 ? "line" : "lines"} above the table as its title.`);
-  const body = { file, start: text.start + head.length, end };
+  const footer = findFooter({ file, start: text.start + head.length, end }, head);
+  reportPassedOver(head, footer, context);
+  const body = { file, start: text.start + head.length, end: end - (footer?.bytes ?? 0) };
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
   const prjPath = findPrj(context);
-  const layout = surveyLayout(
-    { text, head, body, declared: typesPath ? readTypesFile(typesPath) : undefined },
-    context,
-  );
+  const declared = typesPath ? readTypesFile(typesPath) : undefined;
+  const layout = { ...surveyLayout({ text, head, body, declared }, context), footer: footer?.text };
+  warnOfUnusualUnits(layout, context.warn);
   const { roles, columns, dialect } = layout;
   const srid = Number(layout.srid?.replace(/\D/g, ""));
   const statedCrs = prjPath && crsTextOfPrj(readFileSync(prjPath));
@@ -75,6 +77,17 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
     sample: async () => sampleOf(body, dialect.delimiter),
     close: async () => closeSync(file),
   };
+}
+
+function reportPassedOver(head: Head, footer: Footer | undefined, { say, warn }: ReadContext): void {
+  const lines = (count: number): string => `${count} ${count === 1 ? "line" : "lines"}`;
+  if (head.titles > 0) say(`Read ${lines(head.titles)} above the table as its title.`);
+  if (head.doubtfulTitle !== undefined) {
+    const remedy = "If it is one, move it below the header.";
+    warn("row-above-header", `Line ${head.doubtfulTitle} was read as a title, but looks like a row of data. ${remedy}`);
+  }
+  if (head.subheader.some(({ isUnits }) => isUnits)) say("Read the line below the header as units, not as a row.");
+  if (footer) say(`Read ${lines(footer.notes.length)} below the table as its footer: ${quoted(footer.notes[0])}.`);
 }
 
 function findPrj({ origin, warn }: ReadContext): string | undefined {

@@ -6,14 +6,17 @@ import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import { SPACE, claimName, hasGeometry, type Layout, type Roles } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
-import type { ReadContext } from "../../src/formats/reader.js";
+import type { Chunk, ReadContext } from "../../src/formats/reader.js";
 import type { Utf8File } from "../../src/formats/text-file.js";
+import { findAlignedColumns } from "./aligned-columns.js";
 import { detectDecimalMark, isDms, showsThousands } from "./coordinates.js";
 import { surveySpelling } from "./geometry-cells.js";
 import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
 import { commonestWidth, type Head } from "./head.js";
-import { chunksOf, sampleOf, type Span } from "./splitter.js";
+import { refuseLongRows } from "./long-rows.js";
+import { chunksOf, sampleOf, type ChunkMeta, type Span } from "./splitter.js";
 import { checkWholeAngles } from "./split-angles.js";
+import { hasLongTexts } from "./stray-quotes.js";
 import { inferTypes, type DeclaredColumns } from "./types.js";
 
 const SAMPLE_ROWS = 400;
@@ -28,13 +31,20 @@ export interface Findings {
 export function surveyLayout({ text, head, body, declared: typesFile }: Findings, context: ReadContext): Layout {
   const { delimiter, lineEnd, header, preamble } = head;
   const { options } = context;
-  const table = sampleTable(body, delimiter);
+  const sample = sampleOf(body, delimiter);
+  const scanner = new Rows(delimiter);
+  const lineOf = (row: number): string => scanner.bytes.toString("utf8", scanner.start(row), scanner.end(row));
+  const aligned = delimiter === SPACE ? findAlignedColumns(sampleRows(sample, scanner, lineOf), head) : undefined;
+  const table = sampleRows(sample, scanner.alignTo(aligned), (row) => scanner.texts(row));
   const { names, mostCells } = nameColumns(head, table, context);
+  refuseLongRows(head, table, mostCells);
   const declared = fitting(typesFile, names, context);
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
   const hemispheres = checkWholeAngles(names, rows, roles, context);
+
+  if (isPointList(head)) warnOfCodesAsHeights(rows, roles, context);
 
   const cellsOf = (...columns: (number | undefined)[]): string[] =>
     columns.flatMap((column) => (column === undefined ? [] : rows.map((cells) => cells[column]).filter(isFilled)));
@@ -43,7 +53,7 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   const decimal =
     options.decimal ?? detectDecimalMark({ coordinates, otherCells: () => rows.flat(), delimiter, areAngles });
   const inferred = options.inferTypes
-    ? inferTypes(chunksOf(body, delimiter, 1 << 20), names.length, delimiter, decimal)
+    ? inferTypes(chunksOf(body, delimiter, 1 << 20), names.length, scanner, decimal)
     : [];
   const types: FieldType[] = [...(declared?.types ?? inferred)];
   for (const [name, type] of Object.entries(options.types ?? {})) types[requireColumn(names, name, "types")] = type;
@@ -52,10 +62,13 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
     dialect: { delimiter, decimal, lineEnd, encoding: text.encoding, bom: text.bom },
     preamble,
     header,
+    subheader: head.subheader,
+    aligned,
+    hasLongTexts: hasLongTexts(table),
     columns: names.map((name, column) => ({ name, type: types[column] ?? "string" })),
     roles,
     hemispheres,
-    leastCells: isPointList(head) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
+    leastCells: (aligned || isPointList(head)) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
     mostCells,
     groupsThousands: options.decimal !== undefined || showsThousands(coordinates, decimal),
     dms: 2 * coordinates.filter(isDms).length > coordinates.length,
@@ -64,19 +77,27 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
   };
 }
 
-function sampleTable(body: Span, delimiter: number): Table {
-  const chunks = sampleOf(body, delimiter);
-  const rows = new Rows(delimiter);
+/** What `take` makes of some rows from all over `chunks`, each while `rows` has it scanned. */
+function sampleRows<T>(chunks: readonly Chunk<ChunkMeta>[], rows: Rows, take: (row: number) => T): T[] {
   return chunks.flatMap(({ bytes }) => {
     const { count } = rows.scan(asBuffer(bytes[0]), chunks.length > 1 ? SAMPLE_ROWS / chunks.length : Infinity);
     const taken = Math.min(count, Math.ceil(SAMPLE_ROWS / chunks.length));
-    return Array.from({ length: taken }, (_, i) => rows.texts(Math.floor((i * count) / taken)));
+    return Array.from({ length: taken }, (_, i) => take(Math.floor((i * count) / taken)));
   });
 }
 
 /** Between blanks a cell cannot be empty, so the rows of a surveyor's list just end where a height or code is missing. */
 function isPointList({ delimiter, header }: Head): boolean {
   return delimiter === SPACE && !header;
+}
+
+/** A whole number that ends a short row, where full rows have a height with decimals, may be the code. */
+function warnOfCodesAsHeights(rows: Table, { z }: Roles, { warn }: ReadContext): void {
+  if (z === undefined) return;
+  const full = rows.filter((cells) => cells.length > z + 1);
+  const doubtful = rows.find((cells) => cells.length === z + 1 && /^\d+$/.test(cells[z]));
+  if (!doubtful || full.length === 0 || full.some((cells) => /^-?\d+$/.test(cells[z]))) return;
+  warn("doubtful-height", `The last value of the short row ${listed(doubtful)} was read as its height. If it is a code, write "" before it.`);
 }
 
 function lastNeededColumn({ x = 0, y = 0, wkt = 0 }: Roles): number {

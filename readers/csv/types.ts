@@ -4,8 +4,8 @@ import { castValue } from "../../src/features/cast.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
 import { NumberText, type DecimalMark, type FieldType } from "../../src/features/values.js";
 import { asBuffer } from "../../src/formats/buffers.js";
-import type { Roles } from "../../src/formats/csv/layout.js";
-import { Rows } from "../../src/formats/csv/rows.js";
+import { SPACE, type Roles } from "../../src/formats/csv/layout.js";
+import type { Rows } from "../../src/formats/csv/rows.js";
 import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
 import type { Chunk } from "../../src/formats/reader.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
@@ -51,9 +51,8 @@ const INFERRED: readonly (readonly [FieldType, RegExp])[] = [
 ];
 
 /** The first type that every filled cell of a column has, over all rows. */
-export function inferTypes(chunks: Iterable<Chunk>, width: number, delimiter: number, mark: DecimalMark): FieldType[] {
+export function inferTypes(chunks: Iterable<Chunk>, width: number, rows: Rows, mark: DecimalMark): FieldType[] {
   const candidates = Array.from({ length: width }, (): typeof INFERRED | undefined => undefined);
-  const rows = new Rows(delimiter);
   const fits = (text: string, type: FieldType): boolean => {
     // A cast takes either mark, but beside decimal points "1,2" is a list and "10.100.200.250" an address.
     if (type === "real" && canonicalNumber(text, mark) === undefined) return false;
@@ -64,7 +63,7 @@ export function inferTypes(chunks: Iterable<Chunk>, width: number, delimiter: nu
   for (const { bytes } of chunks) {
     rows.scan(asBuffer(bytes[0]));
     for (let row = 0; row < rows.count; row++) {
-      if (rows.width(row) < width) continue;
+      if (rows.width(row) < width && rows.delimiter !== SPACE) continue;
       for (let column = 0; column < width; column++) {
         const left = candidates[column] ?? INFERRED;
         const text = left.length > 0 ? rows.text(row, column) : "";

@@ -8,7 +8,7 @@ import { parseEpoch } from "../../src/geodesy/epoch.js";
 
 function epochProblem(field: string, text: string): Problem {
   const remedy =
-    "Give a decimal year such as 2021.5 or an ISO date such as 2021-07-02, or one epoch for all with --epoch.";
+    "Give a decimal year such as 2021.5 or a date such as 2021-07-02 or 02.07.2021, or one epoch for all with --epoch.";
   if (text.trim() === "")
     return { code: "missing-epoch", reason: `The epoch is missing: "${field}" is empty.`, remedy };
   return { code: "bad-epoch", reason: `"${text.slice(0, 60)}" in "${field}" is not an epoch.`, remedy };

@@ -1,4 +1,6 @@
-// What stands above the rows, and the files beside them.
+// What stands above and below the rows, and the files beside them.
+import type { Layer } from "../../src/features/layer.js";
+import { SPACE, type Role } from "../../src/formats/csv/layout.js";
 import { CSVT_ROLES, CSVT_TYPES, sidecarName } from "../../src/formats/csv/sidecars.js";
 import type { Destination, WriteContext } from "../../src/formats/writer.js";
 import { cellText } from "./cells.js";
@@ -10,9 +12,10 @@ const [[TEXT]] = CSVT_TYPES;
 
 export function headText(
   columns: readonly OutputColumn[],
-  { style, splice }: CsvPlan,
+  plan: CsvPlan,
   { layer, warn }: WriteContext,
 ): string {
+  const { style, splice } = plan;
   const source = layoutOf(layer);
   const { delimiter, lineEnd, bom } = style.dialect;
   const sign = String.fromCharCode(delimiter);
@@ -24,8 +27,48 @@ export function headText(
   });
   if (splice) cells.push(...written.slice(cells.length).map(({ raw }) => raw));
   const preamble = source?.preamble.replace(/^("?sep=)./im, (_, key: string) => key + sign) ?? "";
-  const text = preamble + (splice && !splice.source.header ? "" : cells.join(sign) + lineEnd);
+  const lines = [cells, ...subheaderLines(columns, plan, layer)].map((line) => line.join(sign) + lineEnd);
+  const text = preamble + (splice && !splice.source.header ? "" : lines.join(""));
   return (bom ? "\ufeff" : "") + (style.escapeFormulas && text ? escapeLines(text, delimiter, { warn }) : text);
+}
+
+/** The source's row of units, with the units that the coordinates have now. A rule stays where the columns do. */
+function subheaderLines(columns: readonly OutputColumn[], { style, splice }: CsvPlan, layer: Layer): string[][] {
+  const source = layoutOf(layer);
+  const { delimiter } = style.dialect;
+  return (source?.subheader ?? []).flatMap(({ cells, isUnits }) => {
+    if (!isUnits) return splice ? [cells.map(({ raw }) => raw)] : [];
+    // Without units above coordinates, the line would be read back as a row of data.
+    if (!columns.some(({ role }) => role === "x")) return [];
+    const units = columns.map(({ source: column, role }) => {
+      const cell = cells[(role ? source?.roles[role] : column) ?? -1] as (typeof cells)[number] | undefined;
+      const unit = newUnit(role, layer, cell?.text ?? "");
+      if (splice && cell && unit === undefined) return cell.raw;
+      return cellText(unit ?? cell?.text ?? "", delimiter, false) || (delimiter === SPACE ? '""' : "");
+    });
+    return [units];
+  });
+}
+
+function newUnit(role: Role | undefined, { crs, changed }: Layer, former: string): string | undefined {
+  if (!crs) return undefined;
+  if (role === "z" && changed.z) return lengthUnit(crs.vertical?.unit.factor ?? 1);
+  if ((role !== "x" && role !== "y") || !changed.xy) return undefined;
+  if (crs.kind !== "geographic") return lengthUnit(crs.unit.factor);
+  if (!/^deg/i.test(crs.unit.name)) return crs.unit.name === "grad" ? "gon" : crs.unit.name;
+  return /deg|grad|°/i.test(former) ? undefined : role === "x" ? "degrees_east" : "degrees_north";
+}
+
+function lengthUnit(metres: number): string {
+  if (Math.abs(metres - 0.3048) < 1e-4) return "ft";
+  return metres === 1 ? "m" : metres === 1000 ? "km" : `${metres} m`;
+}
+
+/** The notes that stood below the source's rows. */
+export function footText({ style }: CsvPlan, { layer, warn }: WriteContext): string {
+  const { delimiter, lineEnd } = style.dialect;
+  const text = layoutOf(layer)?.footer?.replace(/\r\n|\r|\n|(?<![\r\n])$/g, lineEnd) ?? "";
+  return style.escapeFormulas && text ? escapeLines(text, delimiter, { warn }) : text;
 }
 
 export async function writeSidecars(

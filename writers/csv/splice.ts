@@ -9,7 +9,7 @@ import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isNullWord } from "../../src/formats/csv/spelling.js";
 import { NOT_PUT, PUT_NUMBER_ROOM, parseNumber, putNumber, writeNumber } from "../../src/formats/numbers.js";
-import { ESCAPED, GeometryCells, cellText, isFormula, type CellStyle } from "./cells.js";
+import { ESCAPED, GeometryCells, cellText, escaped, isFormula, type CellStyle } from "./cells.js";
 
 const APOSTROPHE = 0x27;
 
@@ -17,8 +17,10 @@ const APOSTROPHE = 0x27;
 const COPY = 0;
 const CHECK_FORMULA = 1;
 const REWRITE = 2;
-const PLAIN_X = 3;
-const PLAIN_Y = 4;
+/** In an aligned list: new coordinates shift the columns, so a blank cell or one of several words needs quotes. */
+const DELIMIT = 3;
+const PLAIN_X = 4;
+const PLAIN_Y = 5;
 
 /** The first bytes after which a cell needs a closer look: signs, padding and quotes. */
 const SUSPECT = new Uint8Array(256);
@@ -57,7 +59,9 @@ export class Splicer {
 
   /** Gives how far the last row has been copied. Any code after the loop would make V8 drop its optimized form. */
   private spliceRows(batch: Batch, rows: Rows, out: ByteWriter, ledger: Ledger): number {
-    const { actions, lineEnd, style } = this;
+    const { lineEnd, style } = this;
+    const needsQuotes = rows.realigned > 0 || (rows.hasShortRows && this.source.header !== null);
+    const actions = needsQuotes ? this.actions.map(() => DELIMIT) : this.actions;
     const { bytes, bounds, firstCells } = rows;
     const { count, types, xy, featureParts, partRings, ringVertices } = batch.geometries;
     const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -92,9 +96,15 @@ export class Splicer {
           if (end === NOT_PUT) writeNumber(out, xy[index], decimals, decimalMark);
           else out.length = end;
           copied = bounds[cell + 1] - 1;
-        } else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
+        } else if (action === DELIMIT) copied = this.delimitCell(batch, rows, feature, cell - first, copied, out, cells, ledger);
+        else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
       }
       rowEnd = bounds[last] - 1;
+      if (needsQuotes && this.source.header) {
+        out.copy(bytes, copied, rowEnd);
+        out.text(' ""'.repeat(Math.max(0, this.source.columns.length - (last - first))));
+        copied = rowEnd;
+      }
     }
     return copied;
   }
@@ -102,6 +112,21 @@ export class Splicer {
   private endRow(out: ByteWriter, bytes: Buffer, copied: number, rowEnd: number): void {
     out.copy(bytes, copied, rowEnd);
     out.copy(this.lineEnd);
+  }
+
+  private delimitCell(batch: Batch, rows: Rows, feature: number, column: number, copied: number, out: ByteWriter, cells: GeometryCells, ledger: Ledger): number {
+    const row = batch.rows[feature];
+    const action = this.actions[column];
+    const text = rows.text(row, column);
+    if (text !== "" && action >= REWRITE) return this.rewriteCell(batch, rows, feature, column, copied, out, cells);
+    if (rows.isQuoted(row, column) || /^[^ ]+$/.test(text)) {
+      return action === CHECK_FORMULA ? escapeCell(rows, row, column, copied, out, ledger) : copied;
+    }
+    const cell = rows.firstCells[row] + column;
+    const start = rows.trimmedStart(cell);
+    out.copy(rows.bytes, copied, start);
+    out.text(cellText(escaped(text, this.style, ledger), rows.delimiter, true));
+    return rows.trimmedEnd(cell, start);
   }
 
   /** Keeps the cell's padding and quotes, and gives how far the row has been copied. */

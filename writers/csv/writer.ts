@@ -12,7 +12,7 @@ import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/formats/spool.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
-import { headText, writeSidecars } from "./file-head.js";
+import { footText, headText, writeSidecars } from "./file-head.js";
 import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.js";
 import { planOutput, type CsvPlan } from "./plan.js";
 import { Splicer } from "./splice.js";
@@ -42,7 +42,12 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
       await writeSidecars(columns, plan, destination, context);
       return file;
     };
-    if (!plan.splice) return looseAssembler(plan, destination, context, codec, begin);
+    const end = async (file: OutputFile): Promise<void> => {
+      const foot = footText(plan, context);
+      if (!codec.encoding.startsWith("utf") && !codec.canEncode(foot)) throw lacksCharacter("The footer", codec);
+      if (foot) await file.append(codec.encode(foot));
+    };
+    if (!plan.splice) return looseAssembler(plan, destination, context, codec, { begin, end });
     const { roles } = plan.splice.source;
     const file = await begin(
       arrangeColumns(
@@ -51,7 +56,7 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
         context,
       ),
     );
-    return { add: ({ bytes }) => file.append(bytes[0]), finish: async () => undefined };
+    return { add: ({ bytes }) => file.append(bytes[0]), finish: () => end(file) };
   },
 
   companions: (name, _options, context) => [
@@ -59,12 +64,18 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
   ],
 };
 
+/** Writes what stands above and below the rows. */
+interface Frame {
+  readonly begin: (columns: readonly OutputColumn[]) => Promise<OutputFile>;
+  readonly end: (file: OutputFile) => Promise<void>;
+}
+
 function looseAssembler(
   plan: CsvPlan,
   destination: Destination,
   context: WriteContext,
   codec: TextCodec,
-  begin: (columns: readonly OutputColumn[]) => Promise<OutputFile>,
+  { begin, end }: Frame,
 ): Assembler<LooseMeta> {
   const spool = new Spool<number[]>(destination);
   const census = new FieldCensus(context.layer.fields);
@@ -91,6 +102,7 @@ function looseAssembler(
           releaseBytes(encoded);
         }
       }
+      await end(file);
     },
   };
 }

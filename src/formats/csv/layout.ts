@@ -44,6 +44,26 @@ export interface ZoneCheck {
   readonly crs: string;
 }
 
+/** A cell as written and as it reads. */
+export interface WrittenCell {
+  readonly raw: string;
+  readonly text: string;
+}
+
+/** A line between the header and the rows: units, or else a rule of dashes. */
+export interface SubheaderRow {
+  readonly cells: readonly WrittenCell[];
+  readonly isUnits: boolean;
+}
+
+/** The characters that a column of an aligned list takes up, counted from the start of the line. */
+export interface AlignedColumn {
+  readonly start: number;
+  readonly end: number;
+  /** Whether a cell may hold several words. */
+  readonly isText: boolean;
+}
+
 /** How one CSV file is laid out: the decoder's instructions, and the layer's `native`. */
 export interface Layout {
   readonly format: "csv";
@@ -51,7 +71,14 @@ export interface Layout {
   /** The lines above the header, as written. */
   readonly preamble: string;
   /** The header's cells as written and as they read; null if there is no header. */
-  readonly header: readonly { readonly raw: string; readonly text: string }[] | null;
+  readonly header: readonly WrittenCell[] | null;
+  readonly subheader?: readonly SubheaderRow[];
+  /** The notes below the rows, as written. */
+  readonly footer?: string;
+  /** Present where blanks part the cells and line them up. */
+  readonly aligned?: readonly AlignedColumn[];
+  /** Whether most rows have a text of several lines, so that such a cell is no sign of a stray quote. */
+  readonly hasLongTexts?: boolean;
   readonly columns: readonly Column[];
   readonly roles: Roles;
   /** The cells that a row may have. Those past the last column must be empty. */

@@ -1,7 +1,8 @@
 import { grown } from "../../features/geometry-builder.js";
 import { MAX_FIELDS } from "../limits.js";
 import { EXACT_DIGITS, POWERS_OF_TEN } from "../numbers.js";
-import { CR, LF, QUOTE, SPACE, TAB, isPadding } from "./layout.js";
+import { extentsOf, hasWideGap, placeWords } from "./alignment.js";
+import { CR, LF, QUOTE, SPACE, TAB, isPadding, type AlignedColumn } from "./layout.js";
 
 const PLAIN = 0;
 const OPENING = 1;
@@ -43,6 +44,14 @@ export class Rows {
   lines = new Uint32Array(257);
   /** Per row: x and y where they are plain decimal numbers, else NaN. */
   points = new Float64Array(2 * 257);
+  /** How many rows of an aligned list have a blank cell, or one of several words. */
+  realigned = 0;
+  /** Whether a row of an aligned list has fewer words than the list has columns. */
+  hasShortRows = false;
+  /** The rows of an aligned list that lack a cell, and whose places do not tell which. */
+  readonly misaligned: number[] = [];
+  private aligned: readonly AlignedColumn[] | undefined;
+  private mayEndEarly = true;
   private readonly kinds = new Uint8Array(256);
 
   constructor(
@@ -57,15 +66,24 @@ export class Rows {
     kinds[CR] = kinds[LF] = LINE_END;
   }
 
+  /** From now on, a word belongs to the column in which it stands. Rows that `mayEndEarly` need not be in line to do so. */
+  alignTo(columns: readonly AlignedColumn[] | undefined, mayEndEarly = true): this {
+    this.mayEndEarly = mayEndEarly;
+    this.aligned = columns;
+    return this;
+  }
+
   /** `bytes` end with a line break, which spares the inner loops a test for the end. */
   scan(bytes: Buffer, mostRows = Infinity): this {
     this.bytes = bytes;
-    this.count = this.lineBreaks = this.emptyRows = 0;
+    this.count = this.lineBreaks = this.emptyRows = this.realigned = this.misaligned.length = 0;
     this.fault = undefined;
+    this.hasShortRows = false;
     for (let at = 0; at < bytes.length && this.count < mostRows; this.lineBreaks++) {
       const skipped = this.kinds[bytes[at]] === PLAIN ? -1 : this.endOfEmptyRow(at);
       at = skipped >= 0 ? skipped : this.scanRow(at);
       if (at < 0) break;
+      if (this.aligned !== undefined && skipped < 0) this.alignLastRow(this.aligned);
       at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
     }
     return this;
@@ -172,6 +190,36 @@ export class Rows {
     this.lines[count] = line;
     this.firstCells[++this.count] = slot;
     return at;
+  }
+
+  /** Moves the bounds of the row just scanned, so that each cell is one of `columns`. */
+  private alignLastRow(columns: readonly AlignedColumn[]): void {
+    const row = this.count - 1;
+    const first = this.firstCells[row];
+    const width = this.width(row);
+    if (width < columns.length) this.hasShortRows = true;
+    let inPlace = 0;
+    for (const most = Math.min(width, columns.length); inPlace < most; inPlace++) {
+      const end = this.bounds[first + inPlace + 1] - 1 - this.bounds[first];
+      if (end <= columns[inPlace].start || end > columns[inPlace].end) break;
+    }
+    if (inPlace === width) return;
+    const words = extentsOf(this.bytes, this.bounds, first, width);
+    const places = words && placeWords(words, columns);
+    const isDoubtful = !places && width < columns.length;
+    if (isDoubtful && (!this.mayEndEarly || (words && hasWideGap(words, columns)))) this.misaligned.push(row);
+    if (!places || places.every((place, word) => place === word)) return;
+    const old = this.bounds.slice(first, first + width + 1);
+    const cells = places[width - 1] + 1;
+    while (first + cells + 2 > this.bounds.length) this.bounds = grown(this.bounds, 0);
+    for (let word = 0, column = 0; word < width; word++) {
+      // A blank cell takes one byte of the gap, as its delimiter.
+      for (let at = old[word]; column <= places[word]; column++) this.bounds[first + column] = at++;
+    }
+    this.bounds[first + cells] = old[width];
+    this.firstCells[this.count] = first + cells + 1;
+    this.points.fill(NaN, 2 * row, 2 * row + 2);
+    this.realigned++;
   }
 
   /** Notes the number at `start` in `points`, and gives where its sign, digits and mark end. */
