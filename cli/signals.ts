@@ -1,18 +1,41 @@
 import { constants } from "node:os";
+import { guardBlockingWork } from "../pipelines/abort.js";
+import { cleanUpAll } from "../pipelines/files/owner.js";
 
-/** How long an orderly stop may take. The process then exits, which also removes its temporary files. */
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** How long an orderly stop may take. */
 const GRACE_MS = 5_000;
 
-/** Aborts on the first signal and exits on the second, with 128 plus the signal's number as shells do. */
+/** Aborts on the first signal and ends the process on the second, with 128 plus the signal's number as shells do. */
 export function abortOnSignals(): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-    process.on(name, () => {
-      const code = 128 + constants.signals[name];
-      if (controller.signal.aborted) process.exit(code);
-      setTimeout(() => process.exit(code), GRACE_MS).unref();
-      controller.abort(code);
-    });
+  const listen = (): void => SIGNALS.forEach((name) => process.on(name, onSignal));
+  // Without a listener the system ends the process, whatever it is doing.
+  const stopListening = (): void => SIGNALS.forEach((name) => process.off(name, onSignal));
+
+  function end(name: NodeJS.Signals): void {
+    cleanUpAll();
+    stopListening();
+    // An exit waits for Node's threads, and one may be stuck on a pipe or a lost share. Windows cannot send signals.
+    if (process.platform !== "win32") process.kill(process.pid, name);
+    process.exit(128 + constants.signals[name]);
   }
+
+  function onSignal(name: NodeJS.Signals): void {
+    if (controller.signal.aborted) end(name);
+    setTimeout(end, GRACE_MS, name).unref();
+    controller.abort(128 + constants.signals[name]);
+  }
+
+  listen();
+  process.once("exit", stopListening);
+  guardBlockingWork((work) => {
+    stopListening();
+    try {
+      return work();
+    } finally {
+      listen();
+    }
+  });
   return controller.signal;
 }

@@ -25,3 +25,15 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
     void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
   });
 }
+
+type Guard = <T>(work: () => T) => T;
+let guard: Guard = (work) => work();
+
+/** Runs synchronous work that may take long. No handler of a signal can run meanwhile, so the command stands aside. */
+export function blocking<T>(work: () => T): T {
+  return guard(work);
+}
+
+export function guardBlockingWork(next: Guard): void {
+  guard = next;
+}

@@ -47,10 +47,7 @@ class Receiver {
     });
     if (result.failure) throw new DatumflowError({ ...result.failure, ...placeInFile(offset, result.failure) });
     this.tally(result);
-    const placedRejects = result.rejects.map(
-      (one) => [one, { ...one.fault, ...placeInFile(offset, one.fault) }] as const,
-    );
-    rejects.add(placedRejects, planned.input.layer);
+    rejects.add(result.rejects, offset, planned.input.layer);
     rejects.check(settings.maxRejects, this.counts, false);
     for (const [index, output] of outputs.entries()) await output.add(result.pieces[index]);
     this.course.advanced(share, result.read);
@@ -71,7 +68,7 @@ class Receiver {
 
   private tally(result: ChunkResult): void {
     this.offset = advance(this.offset, result.read, result.lineBreaks);
-    this.counts = addCounts(this.counts, { ...result, rejected: result.rejects.length });
+    this.counts = addCounts(this.counts, { ...result, rejected: result.rejects.count });
     this.extent = joinExtents(this.extent, result.sourceExtent);
     this.targetExtent = joinExtents(this.targetExtent, result.extent);
     addWarnings(this.warnings, result.warnings);

@@ -58,11 +58,3 @@ export function describeReject(batch: Batch, row: number, fault: Fault): Reject 
   const unreadable = fault.stage === undefined;
   return { fault, position, open: rebuilt(batch, row), statesCrs: false, text: unreadable ? text : undefined };
 }
-
-/** `crsName` is undefined for WGS 84, and null for an unknown system. */
-export function rejectLine({ open, statesCrs, text }: Reject, fault: Fault, crsName?: string | null): string {
-  const { file, feature, line, stage, code, reason, remedy } = fault;
-  const crs = statesCrs ? undefined : crsName && { type: "name", properties: { name: crsName } };
-  const members = JSON.stringify({ crs, rejected: { file, feature, line, stage, code, reason, remedy, text } });
-  return `${open},${members.slice(1)}\n`;
-}

@@ -1,16 +1,16 @@
 import { appendFileSync, createReadStream, rmSync } from "node:fs";
 import { isWgs84Geographic } from "../src/crs/compare.js";
 import { toWkt2 } from "../src/crs/format.js";
-import { DatumflowError, describeFault, type Fault } from "../src/features/errors.js";
+import { DatumflowError, describeFault } from "../src/features/errors.js";
 import type { Layer } from "../src/features/layer.js";
 import { firstBytes, formatOfPath } from "./formats.js";
 import { statOf } from "./files/paths.js";
 import { Scratch } from "./files/scratch.js";
+import { MOST_IN_REPORT, rejectLines, type PackedRejects } from "./packed-rejects.js";
+import { placeInFile, type Offset } from "./position.js";
 import { writeWhole } from "./publish.js";
-import { rejectLine, type Reject } from "./reject-record.js";
 import type { Counts, InputReport } from "./report/model.js";
 
-const MOST_IN_REPORT = 100;
 const GLANCE_BYTES = 1 << 16;
 
 /** A record's `rejected` member follows its geometry and precedes its unreadable text, and either may be long. */
@@ -40,14 +40,13 @@ export class Rejects {
   private readonly scratch = new Scratch();
   private path: string | undefined;
 
-  /** Each of `rejects` with its fault placed in the file. */
-  add(rejects: readonly (readonly [Reject, Fault])[], { crs, crsText }: Layer): void {
-    if (rejects.length === 0) return;
+  /** Takes those of the chunk that starts at `offset`. */
+  add(rejects: PackedRejects, offset: Offset, { crs, crsText }: Layer): void {
+    if (rejects.count === 0) return;
     const crsName = !crs ? (crsText ?? null) : isWgs84Geographic(crs) ? undefined : (crs.id ?? crsText ?? toWkt2(crs));
-    const lines = rejects.map(([reject, fault]) => rejectLine(reject, fault, crsName));
-    appendFileSync((this.path ??= this.scratch.path()), lines.join(""));
-    for (const [{ position }, fault] of rejects.slice(0, MOST_IN_REPORT - this.first.length)) {
-      this.first.push({ ...fault, position });
+    for (const lines of rejectLines(rejects, offset, crsName)) appendFileSync((this.path ??= this.scratch.path()), lines);
+    for (const { position, fault } of rejects.first.slice(0, MOST_IN_REPORT - this.first.length)) {
+      this.first.push({ ...fault, ...placeInFile(offset, fault), position });
     }
   }
 

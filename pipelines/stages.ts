@@ -5,6 +5,10 @@ import { NULL_GEOMETRY } from "../src/features/geometries.js";
 import type { Layer } from "../src/features/layer.js";
 import { Ledger, type Warn } from "../src/features/ledger.js";
 import type { Apply, Stage, StagePlan } from "../src/features/stage.js";
+import { blocking } from "./abort.js";
+
+/** More than a chunk of ordinary features holds. */
+const HUGE_BATCH_VERTICES = 150_000;
 
 export interface Notes {
   readonly warn: Warn;
@@ -80,7 +84,10 @@ export async function planStage(
   // What goes wrong with a feature here is reported when it comes by again in the run.
   const start = async (): Promise<(batch: Batch) => Batch> => {
     const apply = await stage.start(plan.task);
-    return (batch) => applyStage(stage.name, apply, batch, new Ledger());
+    return (batch) => {
+      const work = (): Batch => applyStage(stage.name, apply, batch, new Ledger());
+      return batch.geometries.xy.length / 2 > HUGE_BATCH_VERTICES ? blocking(work) : work();
+    };
   };
   const next: Source = {
     layer: plan.layer,

@@ -8,8 +8,8 @@ import { asBuffer, releaseBytes, type Parcel } from "../../src/formats/buffers.j
 import type { FormatName } from "../../src/formats/options.js";
 import { STAGES } from "../../transforms/index.js";
 import { WRITERS } from "../../writers/index.js";
+import { NO_REJECTS, packRejects, type PackedRejects } from "../packed-rejects.js";
 import { rejections } from "../position.js";
-import { describeReject, type Reject } from "../reject-record.js";
 import { applyStage, survivors } from "../stages.js";
 
 /** All that the work on an input's chunks needs, as plain data. */
@@ -26,7 +26,7 @@ export interface ChunkResult {
   readonly read: number;
   readonly written: number;
   readonly filtered: number;
-  readonly rejects: readonly Reject[];
+  readonly rejects: PackedRejects;
   /** The first rejection, where none is allowed. There are no pieces then. */
   readonly failure?: Fault;
   readonly lineBreaks: number;
@@ -37,6 +37,11 @@ export interface ChunkResult {
   readonly extent: Extent | null;
   /** By output. */
   readonly pieces: readonly Parcel[];
+}
+
+/** For a second reading, whose rejections are known already. */
+class DeafLedger extends Ledger {
+  override reject(): void {}
 }
 
 /** Uses up the chunk's bytes. */
@@ -67,8 +72,7 @@ export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[])
     });
     ledger.stage = undefined;
 
-    const faults = rejections(ledger, decoded.records);
-    const failure = plan.skipRejects ? undefined : faults.at(0);
+    const failure = plan.skipRejects ? undefined : rejections(ledger, decoded.records).at(0);
     const result = {
       read: decoded.rows.length,
       written: batch.rows.length,
@@ -85,8 +89,7 @@ export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[])
       throw new Error("The features read do not equal those written, rejected and filtered.");
     }
     // The stages have changed the coordinates in place, so the rejects are read once more.
-    const original = faults.length && !failure ? decode(chunk, new Ledger()) : undefined;
-    const rejects = original ? faults.map((fault) => describeReject(original, fault.feature - 1, fault)) : [];
+    const rejects = ledger.rejected.size && !failure ? packRejects(decode(chunk, new DeafLedger()), ledger) : NO_REJECTS;
     bytes.forEach(releaseBytes);
     return { ...result, rejects };
   };

@@ -71,7 +71,7 @@ export class Thread {
   private stop(cause: Error): void {
     this.stopped = true;
     const reason = `A worker thread stopped: ${cause.message}.`;
-    const remedy = "Run again. If it happens again, try --workers 1, and report it with the input if you can.";
+    const remedy = "Run again. If it happens again, try --workers 0, and report it with the input if you can.";
     for (const task of this.tasks.values())
       task.reject(new DatumflowError({ code: "worker-crashed", reason, remedy }, { cause }));
     this.tasks.clear();

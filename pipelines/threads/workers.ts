@@ -1,6 +1,7 @@
 // The threads that all inputs of a run share. The calling thread is one of them: it takes a chunk whenever the others
 // have their hands full, which saves starting, and warming up, one more. A general pool has no place for that.
 import { availableParallelism } from "node:os";
+import type { Parcel } from "../../src/formats/buffers.js";
 import type { ChunkPlan, ProcessChunk } from "./chunk.js";
 import type { Thread } from "./thread.js";
 
@@ -12,6 +13,8 @@ const CHUNKS_WORTH_THREADS = 8;
 const SHARE_WORTH_SENDING = 1 / 8;
 /** Enough that a worker does not idle while the calling thread is busy with a chunk of its own. */
 const CHUNKS_PER_THREAD = 3;
+/** A chunk that exceeds its size by this much holds one huge feature, during which its thread cannot hear a signal. */
+const HUGE_FEATURE_BYTES = 1 << 20;
 
 export class Workers {
   private readonly count: number;
@@ -43,9 +46,11 @@ export class Workers {
     use: (process: ProcessChunk, window: number) => Promise<T>,
   ): Promise<T> {
     await this.expect(bytes);
-    if (!this.isWanted || bytes <= SHARE_WORTH_SENDING * this.chunkSize) return use(here, 1);
+    const isShared = this.isWanted && bytes > SHARE_WORTH_SENDING * this.chunkSize;
     const planId = this.planCount++;
     const process: ProcessChunk = (chunk) => {
+      if (this.isHuge(chunk)) return this.leastBusy().then((thread) => thread.process(planId, plan, chunk));
+      if (!isShared) return here(chunk);
       const free = this.threads.filter(({ stopped, load }) => !stopped && load < CHUNKS_PER_THREAD);
       return (
         free
@@ -55,7 +60,7 @@ export class Workers {
       );
     };
     try {
-      return await use(process, this.count * (CHUNKS_PER_THREAD + 1));
+      return await use(process, isShared ? this.count * (CHUNKS_PER_THREAD + 1) : 1);
     } finally {
       for (const thread of this.threads) thread.forget(planId);
     }
@@ -63,5 +68,17 @@ export class Workers {
 
   async close(): Promise<void> {
     await Promise.all(this.threads.map((thread) => thread.close()));
+  }
+
+  private isHuge({ bytes }: Parcel): boolean {
+    const size = bytes.reduce((sum, { length }) => sum + length, 0);
+    return this.count > 0 && size > 2 * this.chunkSize + HUGE_FEATURE_BYTES;
+  }
+
+  private async leastBusy(): Promise<Thread> {
+    const { Thread } = await import("./thread.js");
+    this.threads = this.threads.filter(({ stopped }) => !stopped);
+    if (this.threads.length === 0) this.threads.push(new Thread());
+    return this.threads.reduce((a, b) => (a.load <= b.load ? a : b));
   }
 }
