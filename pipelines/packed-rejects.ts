@@ -1,5 +1,6 @@
 // The rejects of one chunk as bytes. As objects, those of the chunks under way would take hundreds of megabytes.
 import type { Batch } from "../src/features/batch.js";
+import type { Fault } from "../src/features/errors.js";
 import type { Ledger } from "../src/features/ledger.js";
 import { placeInChunk, placeInFile, type Offset } from "./position.js";
 import { describeReject, type Reject } from "./reject-record.js";
@@ -30,15 +31,21 @@ export function packRejects(batch: Batch, { rejected }: Ledger): PackedRejects {
   const blocks: Uint8Array[] = [];
   const encoder = new TextEncoder();
   let block = "";
+  let last: Fault | undefined;
+  let problem = 0;
   for (const row of Uint32Array.from(rejected.keys()).sort()) {
-    const fault = { ...(rejected.get(row) as Reject["fault"]), ...placeInChunk(batch.records, row) };
+    const fault = rejected.get(row) as Fault;
+    const place = placeInChunk(batch.records, row);
     const { open, statesCrs, text, position } = describeReject(batch, row, fault);
-    if (first.length < MOST_IN_REPORT) first.push({ fault, position });
-    const { feature, line = "", stage, code, reason, remedy } = fault;
-    const problem = membersOf({ stage, code, reason, remedy });
-    if (!problems.has(problem)) problems.set(problem, problems.size);
+    if (first.length < MOST_IN_REPORT) first.push({ fault: { ...fault, ...place }, position });
+    if (fault !== last) {
+      const { stage, code, reason, remedy } = (last = fault);
+      const members = membersOf({ stage, code, reason, remedy });
+      problem = problems.get(members) ?? problems.size;
+      problems.set(members, problem);
+    }
     const quoted = text === undefined ? "" : JSON.stringify(text);
-    block += `${feature}\t${line}\t${problems.get(problem)}\t${statesCrs || ""}\t${quoted}\t${open}\n`;
+    block += `${place.feature}\t${place.line ?? ""}\t${problem}\t${statesCrs || ""}\t${quoted}\t${open}\n`;
     if (block.length < BLOCK_CHARACTERS) continue;
     blocks.push(encoder.encode(block));
     block = "";
@@ -48,8 +55,13 @@ export function packRejects(batch: Batch, { rejected }: Ledger): PackedRejects {
 }
 
 /** NDJSON, some lines at a time. `crsName` is undefined for WGS 84, and null for an unknown system. */
-export function* rejectLines({ problems, blocks }: PackedRejects, offset: Offset, crsName?: string | null): Generator<string> {
-  const crs = crsName === undefined ? "" : `${membersOf({ crs: crsName && { type: "name", properties: { name: crsName } } })},`;
+export function* rejectLines(
+  { problems, blocks }: PackedRejects,
+  offset: Offset,
+  crsName?: string | null,
+): Generator<string> {
+  const crs =
+    crsName === undefined ? "" : `${membersOf({ crs: crsName && { type: "name", properties: { name: crsName } } })},`;
   const decoder = new TextDecoder();
   const lineOf = (packed: string): string => {
     // Only the feature's own JSON can hold further tabs.

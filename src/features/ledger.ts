@@ -13,6 +13,11 @@ export interface Range {
   max: number;
 }
 
+function isSameProblem(a: Fault, b: Fault): boolean {
+  const isSamePlace = a.file === b.file && a.feature === b.feature && a.line === b.line;
+  return isSamePlace && a.code === b.code && a.reason === b.reason && a.remedy === b.remedy && a.choices === b.choices;
+}
+
 export type Warn = (code: string, message: string) => void;
 
 /**
@@ -26,10 +31,16 @@ export class Ledger {
   readonly ranges = new Map<string, Range>();
   /** The stage at work, set by the runner. */
   stage: string | undefined;
+  private lastFault: Fault | undefined;
 
   /** `row` is `batch.rows[feature]`. The first problem of a row stands. */
   reject(row: number, problem: Problem): void {
-    if (!this.rejected.has(row) && !this.filtered.has(row)) this.rejected.set(row, { ...problem, stage: this.stage });
+    if (this.rejected.has(row) || this.filtered.has(row)) return;
+    // Rows with the same problem share one object, since a chunk may have tens of thousands of them.
+    const last = this.lastFault;
+    const isSame = last && last.stage === this.stage && isSameProblem(last, problem);
+    this.lastFault = isSame ? last : { ...problem, stage: this.stage };
+    this.rejected.set(row, this.lastFault);
   }
 
   filter(row: number): void {

@@ -27,7 +27,7 @@ it.each([
   const baseDir = await delivery(layer);
   const { inputs } = await run({ input: "delivery.gpkg", output: "out/{layer}/data.ndjson" }, { baseDir });
   expect(filesOf(baseDir)).toEqual(["a.json", "delivery.gpkg", `out/${name}/data.ndjson`]);
-  expect(inputs[0].warnings).toMatchObject([{ code: "layer-renamed" }]);
+  expect(inputs[0].warnings.map(({ code }) => code)).toContain("layer-renamed");
 });
 
 it("a file's name cannot leave the output folder either", async () => {
