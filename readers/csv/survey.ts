@@ -65,7 +65,11 @@ export function surveyLayout({ text, head, body, declared: typesFile }: Findings
     subheader: head.subheader,
     aligned,
     hasLongTexts: hasLongTexts(table),
-    columns: names.map((name, column) => ({ name, type: types[column] ?? "string" })),
+    columns: names.map((name, column) => ({
+      name,
+      type: types[column] ?? "string",
+      ...(declared?.types[column] === types[column] && declared?.sizes[column]),
+    })),
     roles,
     hemispheres,
     leastCells: (aligned || isPointList(head)) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
@@ -97,7 +101,10 @@ function warnOfCodesAsHeights(rows: Table, { z }: Roles, { warn }: ReadContext):
   const full = rows.filter((cells) => cells.length > z + 1);
   const doubtful = rows.find((cells) => cells.length === z + 1 && /^\d+$/.test(cells[z]));
   if (!doubtful || full.length === 0 || full.some((cells) => /^-?\d+$/.test(cells[z]))) return;
-  warn("doubtful-height", `The last value of the short row ${listed(doubtful)} was read as its height. If it is a code, write "" before it.`);
+  warn(
+    "doubtful-height",
+    `The last value of the short row ${listed(doubtful)} was read as its height. If it is a code, write "" before it.`,
+  );
 }
 
 function lastNeededColumn({ x = 0, y = 0, wkt = 0 }: Roles): number {

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { castValue } from "../../src/features/cast.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
-import { NumberText, type DecimalMark, type FieldType } from "../../src/features/values.js";
+import { NumberText, type DecimalMark, type Field, type FieldType } from "../../src/features/values.js";
 import { asBuffer } from "../../src/formats/buffers.js";
 import { SPACE, type Roles } from "../../src/formats/csv/layout.js";
 import type { Rows } from "../../src/formats/csv/rows.js";
@@ -10,8 +10,11 @@ import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
 import type { Chunk } from "../../src/formats/reader.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
 
+type Sizes = Pick<Field, "bits" | "width" | "decimals">;
+
 export interface DeclaredColumns {
   readonly types: readonly FieldType[];
+  readonly sizes: readonly Sizes[];
   readonly roles: Roles;
 }
 
@@ -22,7 +25,7 @@ export function readTypesFile(path: string): DeclaredColumns {
     .trim()
     .toLowerCase();
   const cells = entries.split(/[,;\t](?!\d)/);
-  const lookUp = <T>(table: readonly (readonly [string, T])[], cell: string): T | undefined =>
+  const lookUp = <T>(table: readonly (readonly [string, T, number?])[], cell: string): T | undefined =>
     table.find(([name]) => cell.startsWith(name.toLowerCase()))?.[1];
   const roles: Roles = {};
   for (const [column, cell] of cells.entries()) {
@@ -31,6 +34,7 @@ export function readTypesFile(path: string): DeclaredColumns {
   }
   return {
     types: cells.map((cell) => lookUp(CSVT_TYPES, cell) ?? "string"),
+    sizes: cells.map(sizesOf),
     roles:
       roles.x !== undefined && roles.y !== undefined
         ? { x: roles.x, y: roles.y }
@@ -38,6 +42,12 @@ export function readTypesFile(path: string): DeclaredColumns {
           ? {}
           : { wkt: roles.wkt },
   };
+}
+
+function sizesOf(entry: string): Sizes {
+  const [, type, bits] = CSVT_TYPES.find(([name]) => entry.startsWith(name.toLowerCase())) ?? [];
+  const [, width = 0, decimals = 0] = /\((\d{1,9})(?:[.,](\d{1,2}))?\)/.exec(entry)?.map(Number) ?? [];
+  return { ...(bits && { bits }), ...(width > 0 && { width }), ...(type === "real" && decimals > 0 && { decimals }) };
 }
 
 /** Stricter than a cast: a postcode's leading zero, a phone number's plus or a "y" do not make a type. */

@@ -43,7 +43,7 @@ describe("keys that count from 1", () => {
     expect(pairs.sort()).toEqual(["1a", "2b", "3c", "4d"]);
   });
 
-  it.each(["shp", "fgb"])("survive a filter, into %s", async (extension) => {
+  it.each(["shp", "fgb", "csv"])("survive a filter, into %s", async (extension) => {
     const { path, beside } = await trees();
     await convert(path, { path: beside(`a.${extension}`), index: false }, { stages });
     expect((await column(beside(`a.${extension}`), "id")).map(Number)).toEqual([2, 4]);
@@ -133,6 +133,33 @@ describe("declared types", () => {
     await convert([path, other.path], beside("a.fgb"), { stages: [{ select: { rename: { name: "label" } } }] });
     await convert(beside("a.fgb"), beside("a.shp"));
     expect(dbaseFields(beside("a.shp"))).toEqual(["id N(18,0)", "label C(80,0)", ...WIDTHS]);
+  });
+});
+
+describe("a .csvt", () => {
+  const entries = "CoordX,CoordY,Integer,Integer(Int16),Integer64,Real(10.3),Real(Float32),String(20),Integer(Boolean)";
+  const table = (row) => folder({ "in.csv": `x,y,a,b,c,d,e,f,g\n${row}\n`, "in.csvt": entries });
+
+  async function csvtAfterFlatGeobuf(row) {
+    const dir = table(row);
+    await convert(join(dir, "in.csv"), join(dir, "a.fgb"));
+    await convert(join(dir, "a.fgb"), join(dir, "b.csv"));
+    return readFileSync(join(dir, "b.csvt"), "utf8").trim();
+  }
+
+  it("keeps its sizes through FlatGeobuf, unless a value outgrows them", async () => {
+    expect(await csvtAfterFlatGeobuf("1,2,3,4,5,6.5,7.5,ä,1")).toBe(entries);
+    expect(await csvtAfterFlatGeobuf("1,2,3000000000,4,5,6.12345,7.5,ä,1")).toBe(
+      entries.replace("Integer,", "Integer64,").replace("10.3", "10.5"),
+    );
+  });
+
+  it("gives a Shapefile its widths", async () => {
+    const dir = table("1,2,3,4,5,6.5,7.5,ä,1");
+    await convert(join(dir, "in.csv"), join(dir, "a.shp"));
+    expect(dbaseFields(join(dir, "a.shp")).join()).toBe(
+      "a N(9,0),b N(9,0),c N(18,0),d N(10,3),e N(24,15),f C(20,0),g L(1,0)",
+    );
   });
 });
 

@@ -47,21 +47,22 @@ function trueNames(source: Layout, taken: Set<string>, { layer, say }: WriteCont
   // "Longitude (W)" counts westwards, but what is written has a sign.
   const namesHemisphere = Object.values(source.hemispheres ?? {}).some((hemisphere) => !("column" in hemisphere));
   if (!namesHemisphere && !(layer.changed.xy && old.some((name) => isFalse(name, layer.crs)))) return {};
-  const choices =
-    (layer.crs ? layer.crs.kind === "geographic" : namesHemisphere)
-      ? [
-          ["lon", "lat"],
-          ["longitude", "latitude"],
-        ]
-      : [
-          ["x", "y"],
-          ["easting", "northing"],
-        ];
+  const choices = (layer.crs ? layer.crs.kind === "geographic" : namesHemisphere)
+    ? [
+        ["lon", "lat"],
+        ["longitude", "latitude"],
+      ]
+    : [
+        ["x", "y"],
+        ["easting", "northing"],
+      ];
   const lowered = new Set([...taken].map((name) => name.toLowerCase()));
   const pair = choices.find((names) => !names.some((name) => lowered.has(name))) ?? choices[0];
   const isUpper = old.every((name) => name === name.toUpperCase());
   const names = pair.map((name) => claimName(isUpper ? name.toUpperCase() : name, taken));
-  say(`The columns "${old[0]}" and "${old[1]}" are now "${names[0]}" and "${names[1]}", to fit the new ${layer.changed.xy ? "CRS" : "signs"}.`);
+  say(
+    `The columns "${old[0]}" and "${old[1]}" are now "${names[0]}" and "${names[1]}", to fit the new ${layer.changed.xy ? "CRS" : "signs"}.`,
+  );
   return { x: names[0], y: names[1] };
 }
 
@@ -87,10 +88,17 @@ function truePairName(
 export function warnOfStaleColumns({ columns, hemispheres }: Layout, { layer, warn }: WriteContext): void {
   const stale =
     layer.crs?.kind === "geographic"
-      ? Object.values(hemispheres ?? {}).flatMap((hemisphere) => ("column" in hemisphere ? columns[hemisphere.column].name : []))
-      : columns.map(({ name }) => name).filter((name) => isZoneName(name) && (gridInName(name) || (layer.crs && zoneOfCrs(layer.crs))));
+      ? Object.values(hemispheres ?? {}).flatMap((hemisphere) =>
+          "column" in hemisphere ? columns[hemisphere.column].name : [],
+        )
+      : columns
+          .map(({ name }) => name)
+          .filter((name) => isZoneName(name) && (gridInName(name) || (layer.crs && zoneOfCrs(layer.crs))));
   for (const name of stale.filter((name) => layer.fields.some((field) => field.name === name))) {
-    warn("stale-column", `The column "${name}" is copied as it is. If it describes the old coordinates, it may not fit the new ones.`);
+    warn(
+      "stale-column",
+      `The column "${name}" is copied as it is. If it describes the old coordinates, it may not fit the new ones.`,
+    );
   }
 }
 
@@ -111,12 +119,13 @@ export function arrangeColumns(
     return { name, type: role === "wkt" ? "string" : "real", role, source: isKept ? column : undefined };
   });
   const geometryNames = new Set(geometry.map(({ name }) => name));
-  const columns = fields.map(({ name, type }, field): OutputColumn => {
-    if (!geometryNames.has(name)) return { name, type, field, source: sourceColumns.get(name) };
+  const columns = fields.map((column, field): OutputColumn => {
+    const { name } = column;
+    if (!geometryNames.has(name)) return { ...column, field, source: sourceColumns.get(name) };
     // The geometry keeps the plain name, or the next reader would take the old coordinates for it.
     const other = claimName(name, taken);
     context.warn("field-renamed", `The field "${name}" is written as "${other}", since the geometry has that name.`);
-    return { name: other, type, field };
+    return { ...column, name: other, field };
   });
   if (!source) return [...geometry, ...columns];
   const { x, y, wkt, z } = source.roles;

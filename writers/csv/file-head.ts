@@ -10,11 +10,7 @@ import { escapeLines } from "./splice.js";
 
 const [[TEXT]] = CSVT_TYPES;
 
-export function headText(
-  columns: readonly OutputColumn[],
-  plan: CsvPlan,
-  { layer, warn }: WriteContext,
-): string {
+export function headText(columns: readonly OutputColumn[], plan: CsvPlan, { layer, warn }: WriteContext): string {
   const { style, splice } = plan;
   const source = layoutOf(layer);
   const { delimiter, lineEnd, bom } = style.dialect;
@@ -101,7 +97,10 @@ async function prjText({ layer: { crs, crsText } }: WriteContext): Promise<strin
   return crs.ellipsoidalHeight || crs.epoch !== undefined ? toWkt2(crs) : toWkt1(crs);
 }
 
-function csvtEntry({ role, type }: OutputColumn): string {
-  const entry = CSVT_ROLES.find(([, known]) => known === role) ?? CSVT_TYPES.find(([, known]) => known === type);
-  return entry?.[0] ?? TEXT;
+function csvtEntry({ role, type, bits = 64, width, decimals }: OutputColumn): string {
+  const [entry] = CSVT_ROLES.find(([, known]) => known === role) ??
+    CSVT_TYPES.find(([, known, size = bits]) => known === type && size === Math.max(16, bits)) ?? [TEXT];
+  // The brackets hold either a subtype or a width.
+  if (!width || !/^(String|Integer(64)?|Real)$/.test(entry)) return entry;
+  return `${entry}(${width}${decimals ? `.${decimals}` : ""})`;
 }

@@ -27,7 +27,13 @@ export interface LooseMeta {
 export type GeometryForm = "xy" | "wkt";
 
 /** While `form` is open, a point is stored in both. */
-export function encodeLoose(batch: Batch, ledger: Ledger, style: CellStyle, form?: GeometryForm): Parcel<LooseMeta> {
+export function encodeLoose(
+  batch: Batch,
+  ledger: Ledger,
+  style: CellStyle,
+  form?: GeometryForm,
+  needsKeys = false,
+): Parcel<LooseMeta> {
   const { geometries, records } = batch;
   const out = new ByteWriter(1 << 20);
   const cells = new GeometryCells(out, geometries, batch.rows, style, ledger);
@@ -50,7 +56,7 @@ export function encodeLoose(batch: Batch, ledger: Ledger, style: CellStyle, form
       if (form !== "xy") addGeometry(feature, "wkt");
       if (form === "xy" || (isPoint && !form)) for (const role of ORDINATES[dimensions]) addGeometry(feature, role);
     }
-    for (const [name, value] of tableRow(batch, feature, ledger)) {
+    for (const [name, value] of tableRow(batch, feature, ledger, needsKeys)) {
       const column = census.column(name);
       const text = withMark(value, census.count(column, value), style.dialect);
       if (value === null) continue;

@@ -10,6 +10,7 @@ import {
   type Layout,
   type Role,
 } from "../../src/formats/csv/layout.js";
+import { warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { requireEncoding } from "../../src/formats/encodings.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
@@ -21,6 +22,7 @@ export interface CsvPlan {
   readonly style: CellStyle;
   /** Undefined while it depends on the data: coordinate columns if every geometry is a point. */
   readonly form: GeometryForm | undefined;
+  readonly needsKeys?: boolean;
   /** Present when rows can be copied from a CSV source, with the cells of these roles written anew. */
   readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[] };
 }
@@ -29,6 +31,7 @@ const DELIMITER_BY_EXTENSION: Readonly<Record<string, string | undefined>> = { "
 
 export function planOutput(context: WriteContext): CsvPlan {
   const { layer, options, warn } = context;
+  warnOfFieldNotes(layer, warn);
   const source = layoutOf(layer);
   const form = formOf(context, source);
   if (source && layer.changed.xy) warnOfStaleColumns(source, context);
@@ -42,7 +45,7 @@ export function planOutput(context: WriteContext): CsvPlan {
     isRounded: options.precision !== undefined,
     escapeFormulas: options.escapeFormulas ?? true,
   };
-  if (!source || !canSplice(context, source, style, form)) return { style, form };
+  if (!source || !canSplice(context, source, style, form)) return { style, form, needsKeys: layer.keys === "needed" };
   const restyled = options.precision !== undefined || style.dialect.decimal !== source.dialect.decimal;
   const { xy, z, shape } = layer.changed;
   const planar = restyled || !!source.hemispheres || xy || shape || style.dms !== source.dms;

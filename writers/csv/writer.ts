@@ -7,6 +7,7 @@ import { releaseBytes, type Parcel } from "../../src/formats/buffers.js";
 import { ByteWriter } from "../../src/formats/byte-writer.js";
 import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
 import { sidecarName } from "../../src/formats/csv/sidecars.js";
+import { sizedField, tableFields } from "../../src/formats/declared-fields.js";
 import { textCodec, type TextCodec } from "../../src/formats/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/formats/spool.js";
@@ -21,13 +22,13 @@ import { Splicer } from "./splice.js";
 export const writer: Writer<CsvPlan, LooseMeta | null> = {
   plan: planOutput,
 
-  async encoder({ style, form, splice }) {
+  async encoder({ style, form, splice, needsKeys }) {
     const codec = await textCodec(style.dialect.encoding);
     const splicer = splice && new Splicer(splice.source, splice.rewritten, style);
     const mayLackCharacters = !codec.encoding.startsWith("utf") && codec.encoding !== splice?.source.dialect.encoding;
     return (batch, ledger) => {
       if (mayLackCharacters) checkCharacters(batch, codec);
-      if (!splicer) return encodeLoose(batch, ledger, style, form);
+      if (!splicer) return encodeLoose(batch, ledger, style, form, needsKeys);
       return { bytes: [inEncoding(splicer.encode(batch, ledger), codec)], meta: null };
     };
   },
@@ -78,7 +79,7 @@ function looseAssembler(
   { begin, end }: Frame,
 ): Assembler<LooseMeta> {
   const spool = new Spool<number[]>(destination);
-  const census = new FieldCensus(context.layer.fields);
+  const census = new FieldCensus(tableFields(context.layer));
   const seen = { hasPoints: false, hasOtherGeometries: false, dimensions: context.layer.dimensions ?? 0 };
   return {
     async add({ bytes, meta }: Parcel<LooseMeta>) {
@@ -88,7 +89,7 @@ function looseAssembler(
       await spool.add({ bytes, meta: census.merge(meta.tallies) });
     },
     async finish() {
-      const fields = census.fields();
+      const fields = census.fields().map(sizedField);
       const columns = arrangeColumns(fields, geometryRoles(plan, seen, fields.length, context), context);
       const file = await begin(columns);
       const rolePlaces = ROLES.map((role) => columns.findIndex((column) => column.role === role));

@@ -1,5 +1,5 @@
 import { UsageError } from "../../features/errors.js";
-import type { DecimalMark, FieldType } from "../../features/values.js";
+import type { DecimalMark, Field } from "../../features/values.js";
 import type { Spelling } from "./spelling.js";
 import type { Zone } from "./zones.js";
 
@@ -24,11 +24,8 @@ export interface Dialect {
   readonly bom: boolean;
 }
 
-export interface Column {
-  /** Unique and never empty, unlike the header's cell. */
-  readonly name: string;
-  readonly type: FieldType;
-}
+/** Its name is unique and never empty, unlike the header's cell. */
+export type Column = Field;
 
 /** Where an angle's hemisphere is stated: in a column, or as west or south in the name, which the signs may repeat. */
 export type Hemisphere = { readonly column: number; readonly signOfO?: number } | { readonly isSigned: boolean };

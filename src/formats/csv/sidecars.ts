@@ -5,13 +5,15 @@ import { findSidecar, stemOf } from "../sidecar.js";
 import type { WriteContext } from "../writer.js";
 import type { Role } from "./layout.js";
 
-/** The first of each type is the one that is written. */
-export const CSVT_TYPES: readonly (readonly [string, FieldType])[] = [
+/** Each with its size in bits. The first that fits is the one that is read or written. */
+export const CSVT_TYPES: readonly (readonly [entry: string, type: FieldType, bits?: number])[] = [
   ["String", "string"],
-  ["Integer64", "integer"],
+  ["Integer64", "integer", 64],
   ["Integer(Boolean)", "boolean"],
-  ["Integer", "integer"],
-  ["Real", "real"],
+  ["Integer(Int16)", "integer", 16],
+  ["Integer", "integer", 32],
+  ["Real(Float32)", "real", 32],
+  ["Real", "real", 64],
   ["DateTime", "datetime"],
   ["Date", "date"],
   ["Time", "time"],
