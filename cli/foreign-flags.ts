@@ -16,7 +16,7 @@ function keysOf(owner: string, flags: string): [flag: string, key: string][] {
 /** For each flag of `convert` that `run` lacks, its key in a pipeline. */
 export const CONFIG_KEYS: ReadonlyMap<string, string> = new Map([
   ["--from", "input.crs"],
-  ...keysOf("input", "input-format layer encoding epoch epoch-field x y z m wkt"),
+  ...keysOf("input", "input-format layer encoding epoch epoch-field x y z m wkt lat-lon lon-lat"),
   ...keysOf("input", "delimiter decimal header no-header skip-lines types infer-types"),
   ...keysOf("output", "output-format output-layer output-encoding output-delimiter output-decimal precision"),
   ...keysOf("output", "geometry angles no-escape-formulas truncate-text split-by-geometry no-index"),

@@ -65,7 +65,7 @@ export function badCoordinate(text: string, role: Role, column: string): Problem
   return {
     code,
     reason: `${place} is not a number.`,
-    remedy: `Mend the cell, or name the right column with --${role}.`,
+    remedy: `Mend the cell, or name the right columns with --x and --y${role === "x" || role === "y" ? "" : `, and --${role}`}.`,
   };
 }
 
