@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import type { Batch } from "../../src/features/batch.js";
 import { fromFeatures } from "../../src/features/plain.js";
+import { checkColumns } from "../check-positions.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
@@ -25,6 +26,8 @@ async function* batchesOf(config: InputConfig, log: StreamLog): AsyncGenerator<F
   const input = await Input.open(config, log);
   try {
     await input.sample();
+    // A later stream may exchange the axes, so doubt is only a warning here.
+    await checkColumns(input, false, log.warn);
     const { layer, files } = input;
     const origin: Origin = { layer, files, sample: () => input.sample(), scan: () => scanAnew(config, log) };
     let isEmpty = true;

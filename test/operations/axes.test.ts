@@ -1,4 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { read } from "../../pipelines/streams/read.js";
+import { folder } from "../support/cli.js";
 import { faultOf, featuresThrough, featureText, through } from "../geojson/support.js";
 
 const table = (crs, more = {}, input = {}) => ({ from: "in.txt", input: { crs: `${crs}`, ...input }, ...more });
@@ -8,6 +10,13 @@ describe("columns X and Y in a projected system", () => {
   it.each([[4326], [undefined]])("are warned of if Y comes first and both readings fit (to %s)", async (to) => {
     const { report } = await through(LAMBERT, table(31287, { to }));
     expect(report.warnings).toMatchObject([{ code: "axis-order", message: expect.stringContaining("--x Y --y X") }]);
+  });
+
+  it("are warned of in a stream", async () => {
+    const codes = [];
+    const path = `${folder({ "in.txt": LAMBERT })}/in.txt`;
+    await read(path, { crs: "EPSG:31287", onWarning: ({ code }) => codes.push(code) }).toArray();
+    expect(codes).toEqual(["axis-order"]);
   });
 
   it("are read as the remedy says", async () => {
