@@ -1,6 +1,14 @@
 // What the first lines of a file tell: the delimiter, the header, and where the rows start.
 import { DatumflowError } from "../../src/features/errors.js";
-import { CR, LF, SPACE, TAB, parseDelimiter, type SubheaderRow, type WrittenCell } from "../../src/formats/csv/layout.js";
+import {
+  CR,
+  LF,
+  SPACE,
+  TAB,
+  parseDelimiter,
+  type SubheaderRow,
+  type WrittenCell,
+} from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
 import type { ReadOptions } from "../../src/formats/options.js";
@@ -155,6 +163,12 @@ function isData(cells: readonly string[], { x, y }: ReadOptions): boolean {
   return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
 }
 
+/** In `54.5 N 9.5 E` the letters are no names of columns. */
+function withoutHemispheres(cells: readonly string[]): string[] {
+  const followsAngle = (column: number): boolean => /\d([.,]\d+|[°'"])$/.test(cells[column - 1] ?? "");
+  return cells.map((cell, column) => (/^[NE]\W*$/.test(cell) && followsAngle(column) ? "" : cell));
+}
+
 /** The row that names the geometry. A title may have such words too, but seldom the table's width. */
 function namingRow(top: Table, width: number, options: ReadOptions): number | undefined {
   let other: number | undefined;
@@ -164,7 +178,7 @@ function namingRow(top: Table, width: number, options: ReadOptions): number | un
     // Below what could be the header itself, a cell "shape" or "E" may be a value.
     const isPlausible = (): boolean =>
       !isData(cells, options) && top.slice(row + 1).some((next) => isData(next, options));
-    if (namesGeometry(cells, options) && (!isBelowRow || isPlausible())) {
+    if (namesGeometry(withoutHemispheres(cells), options) && (!isBelowRow || isPlausible())) {
       if (isFull) return row;
       other = row;
     } else if (isFull && (other !== undefined || row >= FEW_TITLES) && isData(cells, options)) break;
@@ -184,7 +198,14 @@ function unnamedStart(
     /^(#|\/\/)/.test(cells[0]) && (delimiter === SPACE || cells.length < width);
   const isTitle = (cells: readonly string[]): boolean => {
     if (isComment(cells)) return true;
-    if (isData(cells, options) || isNumberedLike(cells, table.slice(-20).filter((row) => row !== cells))) return false;
+    if (
+      isData(cells, options) ||
+      isNumberedLike(
+        cells,
+        table.slice(-20).filter((row) => row !== cells),
+      )
+    )
+      return false;
     const filled = cells.filter(Boolean).length;
     const isNarrow = delimiter === SPACE ? filled !== width : cells.length < width - 1;
     return options.header === false || filled < Math.min(2, width) || isNarrow;

@@ -1,14 +1,14 @@
 // Tells rows of data from the lines around them: titles, headers and footers.
 import { WKT_START } from "../../src/formats/wkt-geometry.js";
 import { looksLikeCoordinate } from "./coordinates.js";
+import { isWkbOrGeoJson } from "./geometry-cells.js";
 import type { Table } from "./geometry-columns.js";
 
-/** Hex WKB, GeoJSON, or a pair such as "54.79, 9.43". */
-const OTHER_GEOMETRY = /^(\\x|0x)?0[01][\da-f]{16,}$|^\{\s*"|^\(?-?\d+\.\d+[,; ] ?-?\d+\.\d+\)?$/i;
+const PAIR = /^\(?-?\d+\.\d+[,; ] ?-?\d+\.\d+\)?$/;
 const PLACEHOLDER = /^(\P{L}*|null|nil|none|nan|#?n[/.]?[av]\.?|\\N|k\. ?a\.?|<null>|\(null\))$/iu;
 
 export function isGeometryCell(cell: string): boolean {
-  return (WKT_START.test(cell) && /\)$|EMPTY$/i.test(cell)) || OTHER_GEOMETRY.test(cell);
+  return (WKT_START.test(cell) && /\)$|EMPTY$/i.test(cell)) || isWkbOrGeoJson(cell) || PAIR.test(cell);
 }
 
 /** Whether a cell is empty, or says that its value is missing. */

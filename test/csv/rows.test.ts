@@ -17,13 +17,17 @@ describe("a first row without a location is no header", () => {
     expect(rows[0]).toEqual({ field_1: "P1", field_4: "zerstoert" });
   });
 
-  test.each(["Turm;;;weg", "Turm;NULL;NULL;weg", "Turm;\\N;\\N;weg", "Turm;fehlt;fehlt;weg", "P1;siehe;Akte;weg", "P1"])(
-    "%s is read or rejected",
-    async (first) => {
-      const { rows, rejected } = await read(`${first}\n${REST}`, BY_NUMBER);
-      expect(rows.length + rejected.length).toBe(3);
-    },
-  );
+  test.each([
+    "Turm;;;weg",
+    "Turm;NULL;NULL;weg",
+    "Turm;\\N;\\N;weg",
+    "Turm;fehlt;fehlt;weg",
+    "P1;siehe;Akte;weg",
+    "P1",
+  ])("%s is read or rejected", async (first) => {
+    const { rows, rejected } = await read(`${first}\n${REST}`, BY_NUMBER);
+    expect(rows.length + rejected.length).toBe(3);
+  });
 
   test.each([{ wkt: 2 }, {}])("beside well-known text, with %j", async (options) => {
     expect((await read("1;;a\n2;POINT (1 2);b\n", options)).points).toEqual([null, [1, 2]]);
@@ -32,6 +36,14 @@ describe("a first row without a location is no header", () => {
   test("nor a title, in a list parted by blanks", async () => {
     const { points, rejected } = await read("1001 zerstoert\n1002 1.5 2.5 MH\n1003 3.5 4.5 MH\n", BY_NUMBER);
     expect({ count: points.length, rejected }).toMatchObject({ count: 2, rejected: [{ line: 1 }] });
+  });
+
+  test("nor is one with hemisphere letters", async () => {
+    const { points } = await read("P1,54.5,N,9.5,E\nP2,54.6,N,9.6,E\n", { x: 4, y: 2 });
+    expect(points).toEqual([
+      [9.5, 54.5],
+      [9.6, 54.6],
+    ]);
   });
 
   test("but names above the numbers are one", async () => {
@@ -69,7 +81,9 @@ describe("rows that are all longer than the header", () => {
     ['"x","y"\n"1",3534100.12,5686200.48\n"2",3.5,5.5\n'],
   ])("are refused with flags that work: %j", async (text) => {
     await expect(read(text)).rejects.toThrow(/Every row has one cell more[^]*--skip-lines 1 --no-header --x 2 --y 3/);
-    expect((await read(text, { skipLines: 1, header: false, ...BY_NUMBER })).points[0]).toEqual([3534100.12, 5686200.48]);
+    expect((await read(text, { skipLines: 1, header: false, ...BY_NUMBER })).points[0]).toEqual([
+      3534100.12, 5686200.48,
+    ]);
   });
 
   test("get no column numbers where decimal commas split the numbers", async () => {
@@ -116,7 +130,10 @@ describe("aligned lists", () => {
   });
 
   test("a short row that is out of line is rejected", async () => {
-    const { rejected } = await read(`${LIST}${LIST}10040000000 3534251.660 5686205.310        12\n`, { ...BY_NUMBER, z: 4 });
+    const { rejected } = await read(`${LIST}${LIST}10040000000 3534251.660 5686205.310        12\n`, {
+      ...BY_NUMBER,
+      z: 4,
+    });
     expect(rejected).toMatchObject([{ code: "row-length", line: 7 }]);
   });
 
@@ -147,7 +164,8 @@ describe("aligned lists", () => {
 });
 
 describe("a row of units", () => {
-  const ERDDAP = "time,latitude,longitude,temp\nUTC,degrees_north,degrees_east,degree_C\n2020-01-01,54.791166,9.429465,3.2\n";
+  const ERDDAP =
+    "time,latitude,longitude,temp\nUTC,degrees_north,degrees_east,degree_C\n2020-01-01,54.791166,9.429465,3.2\n";
 
   test.each([ERDDAP, "Nr;x;y\n;[m];[m]\nP1;9,429465;54,791166\n"])("is passed over with a note: %j", async (text) => {
     const { points, said, rejected } = await read(text);
@@ -172,15 +190,18 @@ describe("a row of units", () => {
 describe("a footer", () => {
   const TABLE = "id,name,lon,lat,n\n1,a,9.429465,54.791166,3\n2,b,9.416302,54.803465,4\n";
 
-  test.each(["\nQuelle: Stadt Flensburg", "(2 rows)\n", "Total,,18.845767,109.594631,7\n", ",,,,\nStand: 1.1.2024,,,,\n", "\nAlle Angaben, ohne Gewähr\n© 2024\n"])(
-    "%j is noted, and kept in CSV",
-    async (footer) => {
-      const { points, rejected, said } = await read(TABLE + footer);
-      expect({ count: points.length, rejected }).toEqual({ count: 2, rejected: [] });
-      expect(said.join()).toContain("footer");
-      expect((await write({ "in.csv": TABLE + footer })).text).toBe(`${TABLE}${footer.trimEnd()}\n`);
-    },
-  );
+  test.each([
+    "\nQuelle: Stadt Flensburg",
+    "(2 rows)\n",
+    "Total,,18.845767,109.594631,7\n",
+    ",,,,\nStand: 1.1.2024,,,,\n",
+    "\nAlle Angaben, ohne Gewähr\n© 2024\n",
+  ])("%j is noted, and kept in CSV", async (footer) => {
+    const { points, rejected, said } = await read(TABLE + footer);
+    expect({ count: points.length, rejected }).toEqual({ count: 2, rejected: [] });
+    expect(said.join()).toContain("footer");
+    expect((await write({ "in.csv": TABLE + footer })).text).toBe(`${TABLE}${footer.trimEnd()}\n`);
+  });
 
   test.each(["3,Eich", "\n3,Eich", "\nEiche,c,9.41", "Eiche"])("is not the cut row %j", async (rest) => {
     await expect(read(TABLE + rest)).rejects.toMatchObject({ code: "truncated" });
@@ -208,7 +229,10 @@ test.each([
 
 test.each(["14.03.2020", "2020/03/14"])("%s is an epoch", async (date) => {
   const input = { crs: "EPSG:7912", epochField: "observed" };
-  const { text } = await write({ "in.csv": `lon,lat,z,observed\n9.429465,54.791166,45.12,${date}\n` }, { input, to: "EPSG:4937" });
+  const { text } = await write(
+    { "in.csv": `lon,lat,z,observed\n9.429465,54.791166,45.12,${date}\n` },
+    { input, to: "EPSG:4937" },
+  );
   // From PROJ, at 2020.1995.
   expect(text).toContain("9.429456856,54.791160983,45.0995");
 });
