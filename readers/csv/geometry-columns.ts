@@ -1,5 +1,10 @@
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { hemisphereInName, parseCoordinateName, plainName, type CoordinateName } from "../../src/formats/csv/coordinate-names.js";
+import {
+  hemisphereInName,
+  parseCoordinateName,
+  plainName,
+  type CoordinateName,
+} from "../../src/formats/csv/coordinate-names.js";
 import { ROLES, hasGeometry, type Role, type Roles } from "../../src/formats/csv/layout.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
 import type { ReadOptions } from "../../src/formats/options.js";
@@ -18,7 +23,8 @@ type Pair = readonly [x: Named, y: Named];
 const FINE_ANGLE = /^-?\d{1,3}([.,]\d{4}|°)/;
 const PARTNER_WORDS =
   /^(x y|e n|(lon|lng|long) lat|longitude latitude|east north|eastings? northings?|rechts hoch|rechtswert hochwert|rw hw|ost nord|ostwert nordwert)$/;
-const WKT_NAME = /^(e?wkb|wkb geometry|geo ?json|geo shape|geo point 2 d|wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
+const WKT_NAME =
+  /^(e?wkb|wkb geometry|geo ?json|geo shape|geo point 2 d|wkt|wkt geom|wkt geometry|geom wkt|geometry wkt|the geom|geom|geometry|geometrie|shape)$/;
 
 /** The column that an option means: by exact name, by number from 1, or by name in any spelling; else -1. */
 function findColumn(names: readonly string[], wanted: string | number): number {
@@ -46,10 +52,13 @@ export function listed(names: readonly string[]): string {
 
 /** Whether a row could be the header that names the geometry. */
 export function namesGeometry(cells: readonly string[], options: ReadOptions): boolean {
-  const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat].filter((name) => name !== undefined && !/^\d+$/.test(`${name}`));
+  const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat].filter(
+    (name) => name !== undefined && !/^\d+$/.test(`${name}`),
+  );
   if (asked.length > 0) return asked.every((name) => findColumn(cells, `${name}`) >= 0);
-  // The letters in 54°30'N and 9°30'E name no axes.
-  const labels = cells.filter((cell) => !/\d[°º˚]/.test(cell));
+  // The letters in 54°30'N and 9.5° E name no axes.
+  const hasAngle = cells.some((cell) => /\d[°º˚]/.test(cell));
+  const labels = hasAngle ? cells.filter((cell) => !/^[\d ]*[en][\d ]*$/.test(plainName(cell))) : cells;
   return labels.some((cell) => WKT_NAME.test(plainName(cell))) || pairsIn(coordinateNames(labels)).length > 0;
 }
 
@@ -107,7 +116,10 @@ export function findRoles(names: readonly string[], rows: Table, declared: Roles
     const wanted = context.options[role];
     if (wanted !== undefined) asked[role] = requireColumn(names, wanted, `--${role}`);
   }
-  for (const [option, flag] of [["latLon", "--lat-lon"], ["lonLat", "--lon-lat"]] as const) {
+  for (const [option, flag] of [
+    ["latLon", "--lat-lon"],
+    ["lonLat", "--lon-lat"],
+  ] as const) {
     const wanted = context.options[option];
     if (wanted === undefined) continue;
     if (asked.wkt !== undefined) throw badColumns();
@@ -134,7 +146,8 @@ function badColumns(): UsageError {
   return new UsageError({
     code: "bad-coordinate-columns",
     reason: "The columns given do not make a geometry.",
-    remedy: "Give different columns for --x and --y (and --z and --m, if wanted), or one of --wkt, --lat-lon and --lon-lat alone.",
+    remedy:
+      "Give different columns for --x and --y (and --z and --m, if wanted), or one of --wkt, --lat-lon and --lon-lat alone.",
   });
 }
 

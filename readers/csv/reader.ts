@@ -13,7 +13,7 @@ import { quoted } from "./faults.js";
 import { findFooter, type Footer } from "./footer.js";
 import { readHead, type Head } from "./head.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
-import { withZoneChecks } from "./stated-zones.js";
+import { warnOfOverruledSrid, withZoneChecks } from "./stated-zones.js";
 import { warnOfUnusualUnits } from "./subheader.js";
 import { surveyLayout } from "./survey.js";
 import { readTypesFile } from "./types.js";
@@ -67,7 +67,10 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
       native: layout,
     },
     decoding: layout,
-    decodingIn: (crs) => withZoneChecks(layout, body, crs, context),
+    decodingIn(crs) {
+      if (statedCrs) warnOfOverruledSrid(layout, crs, context);
+      return withZoneChecks(layout, body, crs, context);
+    },
     sidecars: [prjPath, typesPath].filter((path) => path !== undefined),
     leadingLineBreaks: head.lineBreaks,
     details: detailsOf(layout),

@@ -7,7 +7,15 @@ import { plainName } from "../../src/formats/csv/coordinate-names.js";
 import { hasGeometry, type Layout, type ZoneCheck } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
-import { gridInName, isInZone, isZoneName, parseZone, zoneInName, zoneOfCrs, type Zone } from "../../src/formats/csv/zones.js";
+import {
+  gridInName,
+  isInZone,
+  isZoneName,
+  parseZone,
+  zoneInName,
+  zoneOfCrs,
+  type Zone,
+} from "../../src/formats/csv/zones.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { quoted } from "./faults.js";
 import type { Table } from "./geometry-columns.js";
@@ -33,31 +41,51 @@ function checkHeader({ columns, roles }: Layout, crs: Crs, label: string, { opti
     if (!isOtherZone && !isOtherCode) continue;
     const reason = `The name of the column ${quoted(name)} states ${isOtherZone ? `zone ${stated.number}` : `EPSG:${code}`}, but it is read as ${label}.`;
     const remedy = "Give the right CRS with --from. If the name is wrong, choose the columns with --x and --y.";
-    if (isOtherZone && zone && options.x === undefined && roles.x !== undefined) throw new DatumflowError({ code: CODE, reason, remedy });
+    if (isOtherZone && zone && options.x === undefined && roles.x !== undefined)
+      throw new DatumflowError({ code: CODE, reason, remedy });
     return warn(CODE, `${reason} Check --from.`);
   }
 }
 
-function checkOf(name: string, column: number, sample: () => Table, zone: Zone | undefined): Pick<ZoneCheck, "kind" | "rejects"> | undefined {
+/** A .prj comes before the geometries' own SRID, so one that is left from an earlier export must be noticed. */
+export function warnOfOverruledSrid({ srid }: Layout, crs: Crs, { warn }: ReadContext): void {
+  const code = srid?.replace(/\D/g, "");
+  if (!Number(code) || !code || crs.id?.split(/[:+]/).includes(code)) return;
+  const remedy = `If they are right, remove the .prj or give --from EPSG:${code}.`;
+  warn("crs-overridden", `The geometries state SRID ${code}, but are read as ${crs.id ?? crs.name}. ${remedy}`);
+}
+
+function checkOf(
+  name: string,
+  column: number,
+  sample: () => Table,
+  zone: Zone | undefined,
+): Pick<ZoneCheck, "kind" | "rejects"> | undefined {
   const plain = plainName(name);
   // Another code may be the same system, or the one that the data came from.
   if (CODE_NAME.test(plain)) return { kind: "code", rejects: false };
   if (zone?.grid === "utm" && BAND_NAME.test(plain)) {
     const isHemisphere = /hemi/.test(plain) || (/^n ?s$/.test(plain) && holdsHemispheres(sample(), column, "y"));
-    return isHemisphere ? { kind: "hemisphere", rejects: true } : plain === "band" || plain === "letter" ? undefined : { kind: "band", rejects: true };
+    return isHemisphere
+      ? { kind: "hemisphere", rejects: true }
+      : plain === "band" || plain === "letter"
+        ? undefined
+        : { kind: "band", rejects: true };
   }
   if (!isZoneName(name)) return undefined;
   const grid = gridInName(name);
   if (!zone || (grid && grid !== zone.grid)) return grid && { kind: "zone", rejects: false };
-  const cells = sample().map((row) => row[column]).filter(isFilled);
+  const cells = sample()
+    .map((row) => row[column])
+    .filter(isFilled);
   const stated = cells.flatMap((cell) => parseZone(cell) ?? []);
   if (2 * stated.length < cells.length) return undefined;
   const isNear = stated.every(({ number }) => Math.abs(number - zone.number) <= NEAR_ZONES);
   return { kind: "zone", rejects: !!grid || (zone.grid === "utm" && isNear) };
 }
 
-function someRows(body: Span, { dialect }: Layout): Table {
-  const rows = new Rows(dialect.delimiter);
+function someRows(body: Span, { dialect, aligned }: Layout): Table {
+  const rows = new Rows(dialect.delimiter).alignTo(aligned);
   return sampleOf(body, dialect.delimiter).flatMap(({ bytes }) =>
     Array.from({ length: rows.scan(asBuffer(bytes[0]), 200).count }, (_, row) => rows.texts(row)),
   );
@@ -92,14 +120,23 @@ function agrees(text: string, { kind, zone, crs }: ZoneCheck, northing: number):
 }
 
 /** The problem of a row that states another zone than the CRS has. */
-export function checkZones(rows: Rows, row: number, layout: Layout, northing: number, ledger: Ledger): Problem | undefined {
+export function checkZones(
+  rows: Rows,
+  row: number,
+  layout: Layout,
+  northing: number,
+  ledger: Ledger,
+): Problem | undefined {
   for (const check of layout.zoneChecks ?? []) {
     const text = rows.text(row, check.column);
     if (agrees(text, check, northing)) continue;
     const name = quoted(layout.columns[check.column].name);
     const split = "Convert the rows of each zone or CRS from a file of their own, with the right --from.";
     if (!check.rejects) {
-      ledger.warn(CODE, `Rows whose column ${name} does not fit ${check.crs} were read in that CRS. If the column is right: ${split}`);
+      ledger.warn(
+        CODE,
+        `Rows whose column ${name} does not fit ${check.crs} were read in that CRS. If the column is right: ${split}`,
+      );
       continue;
     }
     return {

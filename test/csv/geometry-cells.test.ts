@@ -27,17 +27,29 @@ describe("hex WKB", () => {
     expect(points).toEqual([near(499924.8316, 5498239.5389), null]);
   });
 
-  test.each([POINT_Z, ISO_POINT_Z, BIG_ENDIAN, `\\x${POINT_Z.toLowerCase()}`, `0x${ISO_POINT_Z}`])("reads %s", async (hex) => {
-    expect((await read(`id,g\n1,${hex}\n`)).points).toEqual([[1, 2, 3]]);
-  });
+  test.each([POINT_Z, ISO_POINT_Z, BIG_ENDIAN, `\\x${POINT_Z.toLowerCase()}`, `0x${ISO_POINT_Z}`])(
+    "reads %s",
+    async (hex) => {
+      expect((await read(`id,g\n1,${hex}\n`)).points).toEqual([[1, 2, 3]]);
+    },
+  );
 
-  test.each([POINT_Z, ISO_POINT_Z, COLLECTION, `\\x${POINT_Z.toLowerCase()}`])("is spelled anew as it was: %s", async (hex) => {
-    const text = `id,g\n1,${hex}\n`;
-    expect((await write({ "in.csv": text }, { output: { precision: 3 } })).text).toBe(text);
-  });
+  test.each([POINT_Z, ISO_POINT_Z, COLLECTION, `\\x${POINT_Z.toLowerCase()}`])(
+    "is spelled anew as it was: %s",
+    async (hex) => {
+      const text = `id,g\n1,${hex}\n`;
+      expect((await write({ "in.csv": text }, { output: { precision: 3 } })).text).toBe(text);
+    },
+  );
 
   test("loses no row where there is no header", async () => {
     expect((await read(`1,${POINT_Z}\n2,${POINT_Z}\n`)).points).toHaveLength(2);
+  });
+
+  test("warns if a .prj overrules its SRID", async () => {
+    const text = `a,g\n1,${GAUSS_KRUEGER}\n`;
+    expect((await read(text, {}, { "in.prj": "EPSG:25832" })).warnings).toEqual(["crs-overridden"]);
+    expect((await read(text, {}, { "in.prj": "EPSG:31467" })).warnings).toEqual([]);
   });
 
   test("becomes well-known text on request", async () => {
@@ -46,9 +58,13 @@ describe("hex WKB", () => {
   });
 
   test("rejects another SRID and a damaged cell, and fails on a cut file", async () => {
-    const { rejected } = await read(`a,g\n${`1,${POINT_Z}\n`.repeat(3)}2,${GAUSS_KRUEGER}\n3,${POINT_Z.slice(0, -2)}\n`);
+    const { rejected } = await read(
+      `a,g\n${`1,${POINT_Z}\n`.repeat(3)}2,${GAUSS_KRUEGER}\n3,${POINT_Z.slice(0, -2)}\n`,
+    );
     expect(rejected.map(({ code }) => code)).toEqual(["mixed-crs", "bad-geometry"]);
-    await expect(read(`a,g\n1,${POINT_Z}\n1,${POINT_Z}\n2,${POINT_Z.slice(0, -5)}`)).rejects.toMatchObject({ code: "truncated" });
+    await expect(read(`a,g\n1,${POINT_Z}\n1,${POINT_Z}\n2,${POINT_Z.slice(0, -5)}`)).rejects.toMatchObject({
+      code: "truncated",
+    });
   });
 
   test("is not seen in a parcel number, and yields to coordinate columns", async () => {
@@ -66,7 +82,9 @@ describe("GeoJSON cells", () => {
 
   test("state their CRS as PostGIS writes it", async () => {
     const crs = { type: "name", properties: { name: "EPSG:31467" } };
-    const { layer, points } = await toUtm(`id,g\n1,${cell({ type: "MultiPoint", crs, coordinates: [[3500000, 5500000]] })}\n`);
+    const { layer, points } = await toUtm(
+      `id,g\n1,${cell({ type: "MultiPoint", crs, coordinates: [[3500000, 5500000]] })}\n`,
+    );
     expect(layer.crs.id).toBe("EPSG:25832");
     expect(points).toEqual([[near(499924.8316, 5498239.5389)]]);
   });
@@ -80,13 +98,19 @@ describe("GeoJSON cells", () => {
     const good = cell({ type: "Point", coordinates: [1, 2] });
     const { rejected, points } = await read(`id,g\n1,${good}\n2,${cell(bad)}\n3,${good}\n`);
     expect(rejected).toMatchObject([{ code: "bad-geometry", line: 3 }]);
-    expect(points).toEqual([[1, 2], [1, 2]]);
+    expect(points).toEqual([
+      [1, 2],
+      [1, 2],
+    ]);
   });
 });
 
 describe("pairs in one cell", () => {
   test("are reprojected in their order, under a name that states it", async () => {
-    const { text, points, report, dir, path } = await toUtm('id,name,coordinates\n1,a,"54.791166, 9.429465"\n', "EPSG:4326");
+    const { text, points, report, dir, path } = await toUtm(
+      'id,name,coordinates\n1,a,"54.791166, 9.429465"\n',
+      "EPSG:4326",
+    );
     expect(text).toBe('id,name,northing_easting\n1,a,"6071637.5448, 527614.661"\n');
     expect(points).toEqual([[527614.661, 6071637.5448]]);
     expect(JSON.stringify(report)).toContain("pair-order");
@@ -108,12 +132,18 @@ describe("pairs in one cell", () => {
   });
 
   test("show their order by a longitude beyond 90", async () => {
-    expect(await read('id,position\n1,"151.2093, -33.8688"\n')).toMatchObject({ points: [[151.2093, -33.8688]], warnings: [] });
+    expect(await read('id,position\n1,"151.2093, -33.8688"\n')).toMatchObject({
+      points: [[151.2093, -33.8688]],
+      warnings: [],
+    });
   });
 
-  test.each(['id,size\n1,"1.5001, 2.5001"\n', "id;position\n1;54,791\n", 'id,position\n1,"3, 4"\n'])("are not seen in %j", async (text) => {
-    expect((await read(text)).points).toEqual([null]);
-  });
+  test.each(['id,size\n1,"1.5001, 2.5001"\n', "id;position\n1;54,791\n", 'id,position\n1,"3, 4"\n'])(
+    "are not seen in %j",
+    async (text) => {
+      expect((await read(text)).points).toEqual([null]);
+    },
+  );
 
   test("keep their punctuation", async () => {
     const { text } = await write({ "in.csv": 'id,latlon\n1,"(54.126,9.5)"\n' }, { output: { precision: 2 } });
@@ -122,11 +152,17 @@ describe("pairs in one cell", () => {
 });
 
 describe("a word for no value", () => {
-  test.each(["NA", "NULL", "<Null>", "\\N", "#N/A", "nan", "None"])("%s is no location, and is copied", async (word) => {
-    const { text, points } = await toUtm(`name,lon,lat,z\na,9.1,50.1,${word}\nb,${word},${word},${word}\n`, "EPSG:4326");
-    expect(text).toBe(`name,x,y,z\na,507151.8305,5549754.0443,${word}\nb,${word},${word},${word}\n`);
-    expect(points).toEqual([[507151.8305, 5549754.0443], null]);
-  });
+  test.each(["NA", "NULL", "<Null>", "\\N", "#N/A", "nan", "None"])(
+    "%s is no location, and is copied",
+    async (word) => {
+      const { text, points } = await toUtm(
+        `name,lon,lat,z\na,9.1,50.1,${word}\nb,${word},${word},${word}\n`,
+        "EPSG:4326",
+      );
+      expect(text).toBe(`name,x,y,z\na,507151.8305,5549754.0443,${word}\nb,${word},${word},${word}\n`);
+      expect(points).toEqual([[507151.8305, 5549754.0443], null]);
+    },
+  );
 
   test("stands for well-known text too, but not for half a point", async () => {
     const { points, layer } = await read("a,g\n1,NULL\n2,NULL\n3,SRID=4326;POINT (1 2)\n");
