@@ -63,7 +63,7 @@ describe.each(FORMATS)(".%s", (extension) => {
   it("writes as text, with a warning, what no type holds", async () => {
     const source = collection([
       feature(point(500000, 5500000), { a: 1, b: "BIG" }),
-      feature(point(1, 2), { a: "x", b: 1 }),
+      feature(point(500000, 5500000), { a: "x", b: 1 }),
     ]);
     const { path, warnings } = await written(source.replace('"BIG"', "123456789012345678901"), extension);
     expect(warnings).toEqual(["field-as-text", "field-as-text"]);
