@@ -30,9 +30,13 @@ describe("replacing an output", () => {
     await convert(join(dir, "in.geojson"), join(dir, name), { to: "EPSG:25832" });
     const before = tree(dir);
     const stored = (path) => {
-      const found = dirname(path) === dir && fs.readdirSync(dir).find((one) => one.toLowerCase() === basename(path).toLowerCase());
+      const found =
+        dirname(path) === dir && fs.readdirSync(dir).find((one) => one.toLowerCase() === basename(path).toLowerCase());
       return found ? join(dir, found) : path;
     };
+    const { native } = fs.realpathSync;
+    const spy = vi.spyOn(fs.realpathSync, "native").mockImplementation((path) => native(stored(String(path))));
+    onTestFinished(() => spy.mockRestore());
     for (const call of ["statSync", "lstatSync", "existsSync", "renameSync"]) {
       mock(call, (real, path, ...rest) => real(stored(String(path)), ...rest));
     }
@@ -61,7 +65,13 @@ describe("replacing an output", () => {
 
   it("removes a Shapefile's stale indexes and metadata, and nothing of its neighbours", async () => {
     const stale = { "out.s.atx": "", "out.NAME.ATX": "", "out.shp.xml": "", "out.qmd": "<!DOCTYPE qgis>" };
-    const others = { "out.v2.s.atx": "", "outer.s.atx": "", "OUT.s2.atx": "", "in.qmd": "# Text", "a.json": parcels(1) };
+    const others = {
+      "out.v2.s.atx": "",
+      "outer.s.atx": "",
+      "OUT.s2.atx": "",
+      "in.qmd": "# Text",
+      "a.json": parcels(1),
+    };
     const dir = folder(others);
     await convert(join(dir, "a.json"), join(dir, "in.shp"));
     const kept = [...tree(dir), "in.shp.xml"];
@@ -73,28 +83,37 @@ describe("replacing an output", () => {
     expect(report.inputs[0].notes.join()).toMatch(/in\.shp\.xml is not carried over/);
   });
 
-  it.each(["a.geojson", "a.csv.gz", "a.shp", "a.gpkg", "a.fgb"])("%s by one without features is a warning", async (name) => {
-    const dir = folder({ "full.json": parcels(2), "none.json": parcels(0), "none2.json": parcels(0) });
-    const warns = async (input) =>
-      codes(await convert(join(dir, input), join(dir, name), { overwrite: true })).includes("output-emptied");
-    const warned = [];
-    for (const input of ["none.json", "none.json", "full.json", "none.json", "full.json", "none*.json"]) warned.push(await warns(input));
-    expect(warned).toEqual([false, false, false, true, false, true]);
-  });
+  it.each(["a.geojson", "a.csv.gz", "a.shp", "a.gpkg", "a.fgb"])(
+    "%s by one without features is a warning",
+    async (name) => {
+      const dir = folder({ "full.json": parcels(2), "none.json": parcels(0), "none2.json": parcels(0) });
+      const warns = async (input) =>
+        codes(await convert(join(dir, input), join(dir, name), { overwrite: true })).includes("output-emptied");
+      const warned = [];
+      for (const input of ["none.json", "none.json", "full.json", "none.json", "full.json", "none*.json"])
+        warned.push(await warns(input));
+      expect(warned).toEqual([false, false, false, true, false, true]);
+    },
+  );
 });
 
 describe("long paths", () => {
-  it.each(["d".repeat(130), "ü".repeat(100)])("a GeoPackage is written where SQLite's paths end at 260 bytes", (deep) => {
-    const windows = `const { prototype } = require("node:module"), { _compile } = prototype;
+  it.each(["d".repeat(130), "ü".repeat(100)])(
+    "a GeoPackage is written where SQLite's paths end at 260 bytes",
+    (deep) => {
+      const windows = `const { prototype } = require("node:module"), { _compile } = prototype;
       prototype._compile = function (code, file, ...rest) {
         return _compile.call(this, /sqlite3-wasm/.test(file) ? code.replace('process.platform=="win32"', "true") : code, file, ...rest);
       };`;
-    const cwd = folder({ "in.geojson": parcels(4), "windows.cjs": windows });
-    const env = { ...process.env, NODE_OPTIONS: `--require ${join(cwd, "windows.cjs")}` };
-    const path = `${deep}/Flurstuecke_Gemarkung_ETRS89_UTM32.gpkg`;
-    expect(datumflow(["convert", "in.geojson", path], { cwd, env }).status).toBe(0);
-    expect(datumflow(["convert", path, "-", "--output-format", "ndjson"], { cwd, env }).stdout.match(/"Feature"/g)).toHaveLength(4);
-  });
+      const cwd = folder({ "in.geojson": parcels(4), "windows.cjs": windows });
+      const env = { ...process.env, NODE_OPTIONS: `--require ${join(cwd, "windows.cjs")}` };
+      const path = `${deep}/Flurstuecke_Gemarkung_ETRS89_UTM32.gpkg`;
+      expect(datumflow(["convert", "in.geojson", path], { cwd, env }).status).toBe(0);
+      expect(
+        datumflow(["convert", path, "-", "--output-format", "ndjson"], { cwd, env }).stdout.match(/"Feature"/g),
+      ).toHaveLength(4);
+    },
+  );
 
   it("an output may have the longest name that the disk takes", async () => {
     const dir = folder({ "in.geojson": parcels(1) });
@@ -119,7 +138,9 @@ describe("the owner of a lock", () => {
   });
 
   it.runIf(process.platform === "linux")("is gone if another process has got its number", () => {
-    expect(isAbandoned(lockOf(([host, , , mark]) => [host, process.ppid, 0, mark.replace(/-\d+-/, "-1-")], 0))).toBe(true);
+    expect(isAbandoned(lockOf(([host, , , mark]) => [host, process.ppid, 0, mark.replace(/-\d+-/, "-1-")], 0))).toBe(
+      true,
+    );
   });
 
   it("is judged by its heartbeat in another container of the same host name", () => {
@@ -152,7 +173,10 @@ describe("a glob", () => {
   ])("with the broken link %s and the pattern %s fails: %s", async (link, pattern, fails) => {
     const dir = folder(FILES);
     symlinkSync(join(dir, "gone"), join(dir, link));
-    const outcome = await merge(dir, pattern).then(() => "done", ({ fault }) => fault.file);
+    const outcome = await merge(dir, pattern).then(
+      () => "done",
+      ({ fault }) => fault.file,
+    );
     expect(outcome).toBe(fails ? join(dir, link) : "done");
   });
 });
@@ -160,9 +184,13 @@ describe("a glob", () => {
 describe("bounded resources", () => {
   it("more layers than files may be open go into one GeoPackage, in any order", async () => {
     const names = Array.from({ length: 90 }, (_, i) => `f${i}`);
-    const cwd = folder(Object.fromEntries(["a", "b"].flatMap((dir) => names.map((name) => [`${dir}/${name}.csv`, POINT]))));
+    const cwd = folder(
+      Object.fromEntries(["a", "b"].flatMap((dir) => names.map((name) => [`${dir}/${name}.csv`, POINT]))),
+    );
     const args = ["convert", "*/*.csv", "all.gpkg", "--from", "EPSG:4326", "--output-layer", "{name}", "-q"];
-    const { status } = spawnSync("sh", ["-c", 'ulimit -n 80; exec "$@"', "sh", process.execPath, CLI, ...args], { cwd });
+    const { status } = spawnSync("sh", ["-c", 'ulimit -n 80; exec "$@"', "sh", process.execPath, CLI, ...args], {
+      cwd,
+    });
     expect(status).toBe(0);
     for (const layer of ["f0", "f89"]) {
       expect((await convert({ path: join(cwd, "all.gpkg"), layer }, join(cwd, `${layer}.csv`))).counts.written).toBe(2);
