@@ -15,7 +15,7 @@ const layer = (name, forbidden) =>
   );
 
 export default defineConfig(
-  { ignores: ["dist", "**/out", "bench/data"] },
+  { ignores: ["dist", "**/out", "bench/data", "test/contract/fixtures"] },
   js.configs.recommended,
   tseslint.configs.strict,
   {
