@@ -1,9 +1,9 @@
 // The library. Every name here keeps working in later releases; the mathematics is in "datumflow/geodesy".
 export { run, type RunError, type RunOptions } from "./pipelines/run.js";
 export type { InputConfig, OutputConfig, PipelineConfig } from "./pipelines/config/types.js";
-export type { Progress } from "./pipelines/progress.js";
+export type { Progress } from "./pipelines/runner/progress.js";
 export type { InputReport, Report } from "./pipelines/report/model.js";
-export { defineStage, type StageDefinition } from "./pipelines/custom-stage.js";
+export { defineStage, type StageDefinition } from "./pipelines/config/custom-stage.js";
 export { read } from "./pipelines/streams/read.js";
 export { reproject, stage } from "./pipelines/streams/stage.js";
 export { write } from "./pipelines/streams/write.js";

@@ -1,4 +1,4 @@
-import { withInput } from "../pipelines/input.js";
+import { withInput } from "../pipelines/input/input.js";
 import { valueOf } from "../src/features/batch.js";
 import { firstVertex } from "../src/features/geometries.js";
 import { valueNumber } from "../src/features/values.js";

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { OutputConfig, PipelineConfig, StageConfig } from "../pipelines/config/types.js";
-import { execute } from "../pipelines/execute.js";
-import { formatOfPath } from "../pipelines/formats.js";
-import { hasUseFor } from "../pipelines/idle-options.js";
+import { runJob } from "../pipelines/runner/run-job.js";
+import { formatOfPath } from "../pipelines/job/format-choice.js";
+import { hasUseFor } from "../pipelines/job/idle-options.js";
 import { UsageError } from "../src/features/errors.js";
 import { FORMAT_NAMES } from "../src/formats/options.js";
 import {
@@ -97,7 +97,7 @@ async function convert(input: string, output: string, _options: unknown, command
     ...sidesFromFlags(input, output, flags),
     stages: stagesFromFlags(flags),
   };
-  await attend(config, (observers) => execute(config, process.cwd(), observers));
+  await attend(config, (observers) => runJob(config, process.cwd(), observers));
 }
 
 export function register(program: Command): void {

@@ -1,11 +1,11 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { designProjection, type DesignOptions, type DesignResult } from "../pipelines/ground/design.js";
-import { statementPath, writeDesign } from "../pipelines/ground/write-design.js";
+import { designProjection, type DesignOptions, type DesignResult } from "../analysis/distortion/design.js";
+import { statementPath, writeDesign } from "../analysis/distortion/write-design.js";
 import { LDP_METHODS } from "../src/geodesy/ground/design.js";
 import { UNIT_NAMES } from "../src/ground/units.js";
 import { choiceOption, inputFromFlags } from "./flags.js";
-import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
-import { heading, page, pointsTable, statisticsTable } from "./ground/tables.js";
+import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./distortion/study.js";
+import { heading, page, pointsTable, statisticsTable } from "./distortion/tables.js";
 import { notesAbout, terminalNotes } from "./terminal.js";
 
 interface Flags extends StudyFlags, DesignOptions {

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import { studyDistortion, type DistortionResult } from "../pipelines/ground/distortion.js";
+import { studyDistortion, type DistortionResult } from "../analysis/distortion/distortion.js";
 import { inputFromFlags } from "./flags.js";
-import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./ground/study.js";
-import { heading, page, pointsTable, signed, statisticsTable, table } from "./ground/tables.js";
+import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./distortion/study.js";
+import { heading, page, pointsTable, signed, statisticsTable, table } from "./distortion/tables.js";
 import { notesAbout } from "./terminal.js";
 
 const EXAMPLES = `

@@ -1,15 +1,15 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { Document, isSeq, visit } from "yaml";
-import { inFile, inputLabel } from "../pipelines/input.js";
-import type { Notes } from "../pipelines/stages.js";
+import { inFile, inputLabel } from "../pipelines/input/input.js";
+import type { Notes } from "../pipelines/runner/stages.js";
 import type { ReadOptions } from "../src/formats/options.js";
-import type { ColumnFlags } from "./fit/columns.js";
-import { controlPointsOf } from "./fit/control-points.js";
-import { MODELS, type Model, type ModelName } from "./fit/models.js";
-import { solve, type FitResult, type SolveFlags } from "./fit/solve.js";
-import { readTable } from "./fit/table.js";
+import type { ColumnFlags } from "../analysis/fit/columns.js";
+import { controlPointsOf } from "../analysis/fit/control-points.js";
+import { MODELS, type Model, type ModelName } from "../analysis/fit/models.js";
+import { solve, type FitResult, type SolveFlags } from "../analysis/fit/solve.js";
+import { readTable } from "../analysis/fit/table.js";
 import { choiceOption, decimalFlag, integerFlag } from "./flags.js";
-import { page, signed, table } from "./ground/tables.js";
+import { page, signed, table } from "./distortion/tables.js";
 import { notesAbout, printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SolveFlags, ColumnFlags, ReadOptions {

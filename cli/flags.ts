@@ -1,7 +1,7 @@
 // Flags that several commands share.
 import { InvalidArgumentError, Option, type Command } from "commander";
 import type { InputConfig } from "../pipelines/config/types.js";
-import { formatNamed } from "../pipelines/formats.js";
+import { formatNamed } from "../pipelines/job/format-choice.js";
 import { FORMAT_NAMES, type FormatName } from "../src/formats/options.js";
 
 export function numberFlag(text: string): number {

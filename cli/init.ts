@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { Argument, type Command } from "commander";
 import { STANDARD } from "../pipelines/files/paths.js";
-import { writeWhole } from "../pipelines/publish.js";
+import { writeWhole } from "../pipelines/files/write-whole.js";
 import { packagePath } from "../src/package-root.js";
 import { printMessage } from "./terminal.js";
 

@@ -1,8 +1,8 @@
 // What `convert` and `run` share: their flags, their log and their exit code.
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { AbortError } from "../pipelines/abort.js";
+import { AbortError } from "../pipelines/runner/abort.js";
 import type { PipelineConfig } from "../pipelines/config/types.js";
-import type { Execution, Observers } from "../pipelines/execute.js";
+import type { JobResult, Observers } from "../pipelines/runner/run-job.js";
 import type { InputReport, Report } from "../pipelines/report/model.js";
 import { UsageError } from "../src/features/errors.js";
 import { choiceOption, integerFlag, pickFlags, repeatedFlag } from "./flags.js";
@@ -81,14 +81,14 @@ function logEnd(report: Report, { quiet, logFormat }: LogOptions): void {
   printMessage(text(troubleLines(report)));
 }
 
-function exitCodeOf({ report, error }: Execution): number {
+function exitCodeOf({ report, error }: JobResult): number {
   if (error instanceof AbortError) return Number(error.cause);
   if (report.status === "failed") return error instanceof UsageError ? 2 : 1;
   return report.status === "done-with-rejects" ? 3 : 0;
 }
 
 /** Runs `job` under the eyes of the user: signals stop it, the log tells of it, and it sets the exit code. */
-export async function attend(log: LogOptions, job: (observers: Observers) => Promise<Execution>): Promise<void> {
+export async function attend(log: LogOptions, job: (observers: Observers) => Promise<JobResult>): Promise<void> {
   const isJson = log.logFormat === "json";
   const bar = process.stderr.isTTY && !log.quiet && !isJson ? new ProgressBar(process.stderr) : undefined;
   const execution = await job({

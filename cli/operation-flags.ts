@@ -1,7 +1,7 @@
 // The flags that choose an operation, for convert, point and explain.
 import { InvalidArgumentError, type Command } from "commander";
 import { UsageError } from "../src/features/errors.js";
-import type { VelocityOption } from "../transforms/datum/motion.js";
+import type { VelocityOption } from "../transforms/reproject/motion.js";
 import type { ReprojectOptions } from "../transforms/reproject.js";
 import { numberFlag, pickFlags, repeatedFlag } from "./flags.js";
 

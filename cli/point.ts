@@ -73,7 +73,7 @@ async function planFor(
   const isWhole = isTyped || (lines.length < LINES_AT_ONCE && !process.stdin.isTTY);
   const dimensions = isWhole ? (lines.some(({ point }) => point.length > 2) ? HAS_Z : 0) : undefined;
   const epoch = epochOf(lines, flags);
-  const { task, operations = [] } = await stage.plan(
+  const { params, operations = [] } = await stage.plan(
     { ...reprojectOptionsFromFlags(flags), to: flags.to },
     {
       layer: { name: "points", crs, epoch, dimensions, fields: [], openFields: true, changed: UNCHANGED },
@@ -87,13 +87,13 @@ async function planFor(
       say,
     },
   );
-  const { target } = task.transformation;
+  const { target } = params.transformation;
   if (flags.dms && (!isInDegrees(target) || (flags.precision ?? 0) > 9)) {
     const reason = "Degrees, minutes and seconds need a target in degrees, and have at most 9 decimals.";
     throw new UsageError({ code: "conflicting-options", reason, remedy: "Leave out --dms, or give another --to." });
   }
   for (const operation of operations) say(`operation: ${operationText(operation)}`);
-  return { apply: await stage.start({ ...task, clips: false }), target };
+  return { apply: await stage.start({ ...params, clips: false }), target };
 }
 
 async function transformPoints(coordinates: string[], given: Flags): Promise<void> {

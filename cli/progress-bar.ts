@@ -1,4 +1,4 @@
-import type { Progress } from "../pipelines/progress.js";
+import type { Progress } from "../pipelines/runner/progress.js";
 
 const REDRAW_MS = 100;
 /** A run that ends sooner shows no bar. */

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { listOf } from "../pipelines/config/types.js";
-import { execute } from "../pipelines/execute.js";
+import { runJob } from "../pipelines/runner/run-job.js";
 import { resolvePath } from "../pipelines/files/paths.js";
 import { loadPipeline } from "../pipelines/run.js";
 import { repeatedFlag } from "./flags.js";
@@ -27,7 +27,7 @@ async function runPipeline(path: string, flags: { var?: Record<string, string> }
   const overrides = fromHere(jobFromFlags(flags));
   const loaded = await loadPipeline(path, { vars: flags.var }, overrides);
   if ("failed" in loaded) await attend(overrides, async () => loaded.failed);
-  else await attend(loaded.config, (observers) => execute(loaded.config, loaded.baseDir, observers));
+  else await attend(loaded.config, (observers) => runJob(loaded.config, loaded.baseDir, observers));
 }
 
 export function register(program: Command): void {

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input.js";
+import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input/input.js";
 import { addWarnings } from "../pipelines/report/input-record.js";
-import { applyStage, planStage, survivors, type Notes } from "../pipelines/stages.js";
+import { applyStage, planStage, survivors, type Notes } from "../pipelines/runner/stages.js";
 import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
 import { stage } from "../transforms/validate.js";
@@ -38,7 +38,7 @@ async function checkFeatures(
     baseDir: ".",
     gridDirs: [],
   });
-  const apply = await stage.start(plan.task as Parameters<typeof stage.start>[0]);
+  const apply = await stage.start(plan.params as Parameters<typeof stage.start>[0]);
   for await (const { batch, ledger, locate } of input.decoded()) {
     applyStage(stage.name, apply, survivors(batch, ledger), ledger);
     verdict.features += batch.rows.length;
@@ -50,7 +50,7 @@ async function checkFeatures(
   }
 }
 
-async function judge(config: InputConfig, flags: Flags): Promise<Verdict> {
+async function pointCheck(config: InputConfig, flags: Flags): Promise<Verdict> {
   const file = inputLabel(config.path);
   const verdict: Verdict = { file, valid: false, complete: true, features: 0, invalid: 0, problems: [], warnings: [] };
   const notes: Notes = { warn: (code, message) => verdict.warnings.push({ code, message }), say: terminalNotes.say };
@@ -94,7 +94,7 @@ export function register(program: Command): void {
     .option("--require-geometry", "count a feature without geometry as invalid")
     .option("--max-problems <count>", "how many problems are listed; all are counted", integerFlag(0), 100);
   addInputFlags(command).action(async (path: string, flags: Flags) => {
-    const verdict = await judge(inputFromFlags(path, flags), flags);
+    const verdict = await pointCheck(inputFromFlags(path, flags), flags);
     printResult(flags.json ? JSON.stringify(verdict, null, 2) + "\n" : describe(verdict));
     for (const warning of verdict.warnings) printMessage(`${warningLine(warning, verdict.file)}\n`);
     if (!verdict.valid) process.exitCode = 1;

@@ -4,7 +4,7 @@ import { checkDocument } from "./config/check.js";
 import { isMapping, objectDocument, readDocument, type ConfigDocument } from "./config/document.js";
 import { listOf, type PipelineConfig } from "./config/types.js";
 import { substitute, type Variables } from "./config/variables.js";
-import { execute, failEarly, type Execution, type Observers } from "./execute.js";
+import { runJob, failEarly, type JobResult, type Observers } from "./runner/run-job.js";
 import { resolvePath } from "./files/paths.js";
 import type { Report } from "./report/model.js";
 
@@ -15,7 +15,7 @@ export interface RunOptions extends Observers {
   readonly vars?: Readonly<Record<string, string>>;
 }
 
-export type Loaded = { readonly config: PipelineConfig; readonly baseDir: string } | { readonly failed: Execution };
+export type Loaded = { readonly config: PipelineConfig; readonly baseDir: string } | { readonly failed: JobResult };
 
 /** Where a config that is wrong elsewhere wants its report. */
 function reportsOf(document: ConfigDocument | undefined, variables: Variables, baseDir: string): string[] {
@@ -56,7 +56,7 @@ export type RunError = DatumflowError & { readonly report: Report };
 /** Runs a pipeline: a config, or the path of a YAML or JSON file. It throws if any input fails. */
 export async function run(config: PipelineConfig | string, options: RunOptions = {}): Promise<Report> {
   const loaded = await loadPipeline(config, options);
-  const { report, error } = "failed" in loaded ? loaded.failed : await execute(loaded.config, loaded.baseDir, options);
+  const { report, error } = "failed" in loaded ? loaded.failed : await runJob(loaded.config, loaded.baseDir, options);
   if (!report.error) return report;
   const failure = error instanceof DatumflowError ? error : new DatumflowError(report.error, { cause: error });
   throw Object.defineProperty(failure, "report", { value: report });

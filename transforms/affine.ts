@@ -5,7 +5,7 @@ import { parseCrs } from "../src/crs/parse.js";
 import { UsageError } from "../src/features/errors.js";
 import { firstVertex, HAS_Z } from "../src/features/geometries.js";
 import { deriveLayer } from "../src/features/layer.js";
-import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
+import { builtInStage, type Apply, type PlanContext } from "../src/features/stage.js";
 import { affine, similarityMatrix, type AffineParameters } from "../src/geodesy/datums/affine.js";
 import { invert3, tabulate, type Matrix, type Vector3 } from "../src/geodesy/datums/matrix.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
@@ -26,7 +26,7 @@ export interface AffineOptions {
   unit?: UnitName;
 }
 
-interface Task {
+interface Params {
   readonly parameters: AffineParameters;
   readonly inverse: boolean;
   /** Whether x and y depend on Z, and whether Z changes. */
@@ -34,7 +34,7 @@ interface Task {
   readonly changesZ: boolean;
 }
 
-export const stage = defineStage<AffineOptions, Task>({
+export const stage = builtInStage<AffineOptions, Params>({
   name: "affine",
   summary: "Shift, turn, scale or mirror coordinates, between site, CAD or BIM systems and official ones.",
   options(zod) {
@@ -68,7 +68,7 @@ export const stage = defineStage<AffineOptions, Task>({
     const name = `${options.matrix ? "Affine" : "Similarity"} transformation${inverse ? ", inverted," : ""} to ${crsLabel(crs)}`;
     return {
       layer: deriveLayer(context.layer, { xy: true, z: changesZ }, { crs }),
-      task: { parameters: { matrix, translation, origin, conformal }, inverse, needsZ, changesZ },
+      params: { parameters: { matrix, translation, origin, conformal }, inverse, needsZ, changesZ },
       operations: [{ code: null, name, accuracy: null }],
     };
   },
@@ -122,7 +122,7 @@ const NO_RESULT = {
   remedy: "Check that the point lies near those from which the parameters were found.",
 };
 
-function start({ parameters, inverse, needsZ, changesZ }: Task): Apply {
+function start({ parameters, inverse, needsZ, changesZ }: Params): Apply {
   const operation = affine(parameters);
   let buffer = new Float64Array(0);
   return ({ geometries, rows }, ledger) => {

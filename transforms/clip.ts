@@ -1,18 +1,18 @@
 import type { Geometries } from "../src/features/geometries.js";
 import { deriveLayer, withRowsMoved } from "../src/features/layer.js";
-import { defineStage } from "../src/features/stage.js";
+import { builtInStage } from "../src/features/stage.js";
 import { clipPartToBox } from "../src/geometry/box-clip.js";
 import { clipBatch } from "../src/geometry/clip-batch.js";
 import { mayCrossAntimeridian, planar } from "../src/geometry/planar-stage.js";
 import type { Shape } from "../src/geometry/shapes.js";
 import { planMask, type ClipOptions, type Mask } from "./clip/mask.js";
 
-interface Task {
+interface Params {
   readonly mask: Mask;
   readonly mayCross: boolean;
 }
 
-export const stage = defineStage<ClipOptions, Task>({
+export const stage = builtInStage<ClipOptions, Params>({
   name: "clip",
   summary: "Keep what lies in a box or polygon, and cut the features that cross its border.",
   options(zod) {
@@ -35,7 +35,7 @@ export const stage = defineStage<ClipOptions, Task>({
     const { layer } = context;
     return {
       layer: deriveLayer(withRowsMoved(layer), { shape: true }),
-      task: { mask, mayCross: mayCrossAntimeridian(layer) },
+      params: { mask, mayCross: mayCrossAntimeridian(layer) },
       files,
       conclude(ranges) {
         if (ranges.get("kept")?.max === 0) {

@@ -1,11 +1,11 @@
 import type { Crs, GeodeticDatum } from "../src/crs/model.js";
-import { findDatum, geographicCrsOf, identify } from "../src/crs/registry.js";
+import { findDatum, geographicCrsOf, identify } from "../src/crs/registry/registry.js";
 import { UsageError } from "../src/features/errors.js";
-import { defineStage, type PlanContext } from "../src/features/stage.js";
-import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
-import { shiftShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
-import { planReprojection } from "./reprojection/plan.js";
-import { sourceOf, targetOf } from "./reprojection/systems.js";
+import { builtInStage, type PlanContext } from "../src/features/stage.js";
+import { startReprojection, type ReprojectParams } from "./reproject/apply.js";
+import { shiftShape, textOrNumber, type ReprojectOptions } from "./reproject/options.js";
+import { planReprojection } from "./reproject/plan.js";
+import { sourceOf, targetOf } from "./reproject/systems.js";
 
 export type DatumShiftOptions = Partial<ReprojectOptions>;
 
@@ -31,7 +31,7 @@ async function shiftedTarget({ to, toEpoch }: DatumShiftOptions, source: Crs, co
   return datum ? systemOn(datum, source) : targetOf(to, source, context);
 }
 
-export const stage = defineStage<DatumShiftOptions, ReprojectTask>({
+export const stage = builtInStage<DatumShiftOptions, ReprojectParams>({
   name: "datum-shift",
   summary: "Change the datum or frame, and move points in time.",
   options: (zod) =>

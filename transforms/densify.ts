@@ -1,6 +1,6 @@
 import type { Crs } from "../src/crs/model.js";
 import { deriveLayer } from "../src/features/layer.js";
-import { defineStage } from "../src/features/stage.js";
+import { builtInStage } from "../src/features/stage.js";
 import { densify } from "../src/geometry/densify.js";
 import { measurableCrs, metricOf } from "../src/geometry/metric.js";
 import { mayCrossAntimeridian, planar } from "../src/geometry/planar-stage.js";
@@ -9,7 +9,7 @@ interface Options {
   readonly maxLength: number;
 }
 
-export const stage = defineStage<Options, Options & { crs: Crs; mayCross: boolean }>({
+export const stage = builtInStage<Options, Options & { crs: Crs; mayCross: boolean }>({
   name: "densify",
   summary: "Add vertices along long edges, so that they keep their course when they are reprojected.",
   options: (zod) =>
@@ -18,7 +18,7 @@ export const stage = defineStage<Options, Options & { crs: Crs; mayCross: boolea
     }),
   plan: ({ maxLength }, { layer }) => ({
     layer: deriveLayer(layer, { shape: true }),
-    task: { maxLength, crs: measurableCrs(layer.crs), mayCross: mayCrossAntimeridian(layer) },
+    params: { maxLength, crs: measurableCrs(layer.crs), mayCross: mayCrossAntimeridian(layer) },
   }),
   async start({ maxLength, crs, mayCross }) {
     const metricAt = await metricOf(crs);

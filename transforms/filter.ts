@@ -2,10 +2,10 @@ import type { z } from "zod";
 import { UsageError } from "../src/features/errors.js";
 import { GEOMETRY_NAMES, type Extent } from "../src/features/geometries.js";
 import { withRowsMoved, type Layer } from "../src/features/layer.js";
-import { defineStage, type Zod } from "../src/features/stage.js";
+import { builtInStage, type Zod } from "../src/features/stage.js";
 import type { DecimalMark } from "../src/features/values.js";
 import { meetsBox } from "../src/geometry/meets-box.js";
-import { compileConditions, conditionsSchema, type FeatureTest } from "./attributes/conditions.js";
+import { compileConditions, conditionsSchema, type FeatureTest } from "./filter/conditions.js";
 import { requireFields } from "../src/formats/known-fields.js";
 
 function options(zod: Zod) {
@@ -25,9 +25,9 @@ function options(zod: Zod) {
 }
 
 type Options = z.infer<ReturnType<typeof options>>;
-type Task = Omit<Options, "bbox"> & { readonly boxes?: Extent[]; readonly decimalMark: DecimalMark };
+type Params = Omit<Options, "bbox"> & { readonly boxes?: Extent[]; readonly decimalMark: DecimalMark };
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "filter",
   summary: "Keep the features that meet conditions on attributes, a bounding box or geometry types.",
   options,
@@ -45,7 +45,7 @@ export const stage = defineStage<Options, Task>({
     await requireFields(fields, context);
     return {
       layer: withRowsMoved(layer),
-      task: { ...rest, boxes: bbox && boxesOf(bbox, layer), decimalMark: layer.decimalMark ?? "." },
+      params: { ...rest, boxes: bbox && boxesOf(bbox, layer), decimalMark: layer.decimalMark ?? "." },
       conclude(ranges) {
         if (ranges.get("kept")?.max !== 0) return undefined;
         const hint = bbox
@@ -57,8 +57,8 @@ export const stage = defineStage<Options, Task>({
     };
   },
 
-  start(task) {
-    const tests = testsOf(task);
+  start(params) {
+    const tests = testsOf(params);
     return (batch, ledger) => {
       let kept = 0;
       for (let feature = 0; feature < batch.rows.length; feature++) {
@@ -87,7 +87,7 @@ function boxesOf([west, south, east, north]: readonly number[], { crs }: Layer):
   });
 }
 
-function testsOf({ where, any, not, boxes, geometry, decimalMark }: Task): FeatureTest[] {
+function testsOf({ where, any, not, boxes, geometry, decimalMark }: Params): FeatureTest[] {
   const alternatives = any?.map((conditions) => compileConditions(conditions, decimalMark));
   const excluded = not && Object.keys(not).length > 0 ? compileConditions(not, decimalMark) : undefined;
   const tests: (FeatureTest | undefined)[] = [

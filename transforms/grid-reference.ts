@@ -3,13 +3,13 @@ import type { Crs } from "../src/crs/model.js";
 import { editProperties, type Batch } from "../src/features/batch.js";
 import { DatumflowError } from "../src/features/errors.js";
 import type { Ledger } from "../src/features/ledger.js";
-import { defineStage, type PlanContext } from "../src/features/stage.js";
+import { builtInStage, type PlanContext } from "../src/features/stage.js";
 import { withAddedFields } from "../src/formats/known-fields.js";
 import { universalGridFactors } from "../src/geodesy/grid-references.js";
 import type { PointFactors } from "../src/geodesy/projections/definition.js";
-import { REFERENCES, REFERENCE_NAMES, columnsOf } from "./references/fields.js";
-import type { Basis, Column, Reference, Selection, Style } from "./references/fields.js";
-import { placesOf } from "./references/places.js";
+import { REFERENCES, REFERENCE_NAMES, columnsOf } from "./grid-reference/fields.js";
+import type { Basis, Column, Reference, Selection, Style } from "./grid-reference/fields.js";
+import { placesOf } from "./grid-reference/places.js";
 import { stage as reproject } from "./reproject.js";
 
 interface Options extends Partial<Style> {
@@ -21,7 +21,7 @@ interface Options extends Partial<Style> {
 
 type Route = Parameters<typeof reproject.start>[0];
 
-interface Task extends Style {
+interface Params extends Style {
   readonly crs: Crs;
   readonly columns: readonly Column[];
   readonly routes: ReadonlyMap<Basis, Route>;
@@ -115,7 +115,7 @@ function addColumn(
   });
 }
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "grid-reference",
   summary: "Add UTM zone and band, MGRS and National Grid references, scale, convergence and DMS as fields.",
   options: (z) =>
@@ -139,28 +139,28 @@ export const stage = defineStage<Options, Task>({
       if (basis === "factors") context.say(await describeFactors(crs));
       else plans.set(basis, await reproject.plan({ ...routing, to: TARGETS[basis] }, context));
     }
-    const routes = new Map([...plans].map(([basis, { task }]) => [basis, task]));
+    const routes = new Map([...plans].map(([basis, { params }]) => [basis, params]));
     return {
       layer: await withAddedFields(
         context.layer,
         columns.map(([reference, name]) => ({ name, type: REFERENCES[reference].type })),
         context,
       ),
-      task: { crs, columns, routes, digits, secondDecimals },
+      params: { crs, columns, routes, digits, secondDecimals },
       operations: [...plans.values()].flatMap((plan) => plan.operations ?? []),
     };
   },
 
-  async start(task) {
+  async start(params) {
     const sources = new Map<Basis, Pairs>();
-    for (const [basis, route] of task.routes) sources.set(basis, await alongRoute(route));
-    if (task.columns.some(([name]) => REFERENCES[name].basis === "factors"))
-      sources.set("factors", await factorsOf(task.crs));
+    for (const [basis, route] of params.routes) sources.set(basis, await alongRoute(route));
+    if (params.columns.some(([name]) => REFERENCES[name].basis === "factors"))
+      sources.set("factors", await factorsOf(params.crs));
     return (batch, ledger) => {
-      const places = placesOf(batch, task.crs);
+      const places = placesOf(batch, params.crs);
       const pairs = Object.fromEntries([...sources].map(([basis, source]) => [basis, source(places, ledger)]));
-      for (const column of task.columns)
-        addColumn(batch, places, pairs[REFERENCES[column[0]].basis], column, task, ledger);
+      for (const column of params.columns)
+        addColumn(batch, places, pairs[REFERENCES[column[0]].basis], column, params, ledger);
       return undefined;
     };
   },

@@ -3,7 +3,7 @@ import type { Crs } from "../src/crs/model.js";
 import { editProperties } from "../src/features/batch.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { LINE_STRING, firstVertex, type Geometries } from "../src/features/geometries.js";
-import { defineStage, type Apply } from "../src/features/stage.js";
+import { builtInStage, type Apply } from "../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
 import { requireFields, withAddedFields } from "../src/formats/known-fields.js";
 import { roundedOrNull } from "../src/geodesy/ground/factors.js";
@@ -13,19 +13,19 @@ import {
   groundCrs,
   heightFiles,
   heightOptionsShape,
-  planHeights,
+  planGroundHeights,
   type HeightOptions,
-  type HeightPlan,
+  type GroundHeightPlan,
 } from "../src/ground/height-options.js";
 import type { Measure } from "../src/ground/measure.js";
-import { warnIfMisread } from "./ground/misreading.js";
+import { warnIfMisread } from "./ground-distance/misreading.js";
 import {
   DEFAULT_QUANTITIES,
   QUANTITIES,
   QUANTITY_NAMES,
   type Findings,
   type QuantityName,
-} from "./ground/quantities.js";
+} from "./ground-distance/quantities.js";
 
 interface ConversionOption {
   readonly field: string;
@@ -42,9 +42,9 @@ interface Conversion extends Required<ConversionOption> {
   readonly to: "grid" | "ground";
 }
 
-interface Task {
+interface Params {
   readonly crs: Crs;
-  readonly heights: HeightPlan | null;
+  readonly heights: GroundHeightPlan | null;
   readonly areaCheck?: boolean;
   /** Each wanted quantity, with the name of its field. */
   readonly fields: readonly (readonly [QuantityName, string])[];
@@ -54,7 +54,7 @@ interface Task {
 
 const CONVERTED_DECIMALS = 4;
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "ground-distance",
   summary: "Add lengths and areas in the grid, on the ellipsoid and on the ground, and the factors between them.",
 
@@ -87,7 +87,8 @@ export const stage = defineStage<Options, Task>({
       context,
     );
     const needing = (need: "grid" | "height") => fields.filter(([name]) => QUANTITIES[name].needs.includes(need));
-    const heights = needing("height").length + conversions.length > 0 ? await planHeights(options, context) : null;
+    const heights =
+      needing("height").length + conversions.length > 0 ? await planGroundHeights(options, context) : null;
     await openGround(crs, heights);
     await warnIfMisread(crs, options, context);
     if (heights) context.say(`Ground lengths: ${describeHeights(heights)}.`);
@@ -109,14 +110,14 @@ export const stage = defineStage<Options, Task>({
     requireDistinct(added.map(({ name }) => name));
     return {
       layer: await withAddedFields(layer, added, context),
-      task: { crs, heights, areaCheck: options.areaCheck, fields, conversions, decimalMark: layer.decimalMark },
+      params: { crs, heights, areaCheck: options.areaCheck, fields, conversions, decimalMark: layer.decimalMark },
       files: heightFiles(heights),
     };
   },
 
-  async start(task): Promise<Apply> {
-    const { crs, fields } = task;
-    const ground = await openGround(crs, task.heights, task.areaCheck);
+  async start(params): Promise<Apply> {
+    const { crs, fields } = params;
+    const ground = await openGround(crs, params.heights, params.areaCheck);
     const { Measure } = await import("../src/ground/measure.js");
     const measure = new Measure(crs, crs.kind === "projected" ? await projectionOf(crs) : undefined);
     const findings: Findings = { measure, convergence: NaN, directions: undefined };
@@ -134,7 +135,7 @@ export const stage = defineStage<Options, Task>({
           measure.take(geometries, ground.vertices, feature);
           if (needsAngles) findAngles(findings, geometries, ground.vertices, feature);
         }
-        problem ??= convertDistances(task, properties[feature], isEmpty ? undefined : measure);
+        problem ??= convertDistances(params, properties[feature], isEmpty ? undefined : measure);
         if (problem) {
           ledger.reject(batch.rows[feature], problem);
           continue;
@@ -151,7 +152,7 @@ export const stage = defineStage<Options, Task>({
   },
 });
 
-function wantedFields(fields: NonNullable<Options["fields"]>): Task["fields"] {
+function wantedFields(fields: NonNullable<Options["fields"]>): Params["fields"] {
   if (!Array.isArray(fields)) return Object.entries(fields) as [QuantityName, string][];
   return (fields as readonly QuantityName[]).map((name) => [name, name]);
 }
@@ -191,11 +192,11 @@ function findAngles(findings: Findings, geometries: Geometries, vertices: Float6
   findings.directions = isLine ? measure.directions(xy, vertices, first, last) : undefined;
 }
 
-function convertDistances(task: Task, properties: Properties, measure: Measure | undefined): Problem | undefined {
+function convertDistances(params: Params, properties: Properties, measure: Measure | undefined): Problem | undefined {
   const factor = measure ? measure.gridScale * measure.heightFactor : NaN;
-  for (const { field, as, to } of task.conversions) {
+  for (const { field, as, to } of params.conversions) {
     const value = properties.get(field);
-    const distance = valueNumber(value, task.decimalMark);
+    const distance = valueNumber(value, params.decimalMark);
     if (value === undefined || (Number.isNaN(distance) && valueText(value).trim() !== "")) {
       return {
         code: "bad-distance",

@@ -2,13 +2,13 @@ import { basename } from "node:path";
 import { sameCrs } from "../src/crs/compare.js";
 import { METRE, type Crs } from "../src/crs/model.js";
 import { parseCrs } from "../src/crs/parse.js";
-import { compoundCrs, horizontalCrsOf, identify, verticalCrsByCode } from "../src/crs/registry.js";
+import { compoundCrs, horizontalCrsOf, identify, verticalCrsByCode } from "../src/crs/registry/registry.js";
 import { UsageError } from "../src/features/errors.js";
-import { defineStage, type PlanContext } from "../src/features/stage.js";
-import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
-import { checkShape, limitShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
-import { planReprojection } from "./reprojection/plan.js";
-import { sourceOf } from "./reprojection/systems.js";
+import { builtInStage, type PlanContext } from "../src/features/stage.js";
+import { startReprojection, type ReprojectParams } from "./reproject/apply.js";
+import { checkShape, limitShape, textOrNumber, type ReprojectOptions } from "./reproject/options.js";
+import { planReprojection } from "./reproject/plan.js";
+import { sourceOf } from "./reproject/systems.js";
 
 export interface HeightOptions extends Pick<
   ReprojectOptions,
@@ -48,7 +48,7 @@ function withHeights(crs: Crs, text: string, geoid: string | undefined, context:
   );
 }
 
-export const stage = defineStage<HeightOptions, ReprojectTask>({
+export const stage = builtInStage<HeightOptions, ReprojectParams>({
   name: "height",
   summary: "Convert Z between ellipsoidal and gravity-related heights, through a geoid grid.",
   options: (zod) =>

@@ -5,7 +5,7 @@ import { UsageError } from "../src/features/errors.js";
 import { firstVertex } from "../src/features/geometries.js";
 import { deriveLayer } from "../src/features/layer.js";
 import type { Range } from "../src/features/ledger.js";
-import { defineStage, type Apply, type PlanContext } from "../src/features/stage.js";
+import { builtInStage, type Apply, type PlanContext } from "../src/features/stage.js";
 import { distortionPpm, heightFactor, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
 import { openGround } from "../src/ground/ground.js";
@@ -15,12 +15,12 @@ import {
   hasHeights,
   heightFiles,
   heightOptionsShape,
-  planHeights,
+  planGroundHeights,
   type HeightOptions,
-  type HeightPlan,
+  type GroundHeightPlan,
 } from "../src/ground/height-options.js";
-import { warnIfMisread } from "./ground/misreading.js";
-import { findSiteOrigin, type Pair } from "./ground/site-origin.js";
+import { warnIfMisread } from "./ground-distance/misreading.js";
+import { findSiteOrigin, type Pair } from "./ldp-rescale/site-origin.js";
 import {
   TOLERATED_PPM,
   checkGivenFactor,
@@ -29,7 +29,7 @@ import {
   scaledSystem,
   siteFactor,
   type Scaling,
-} from "./ground/site-systems.js";
+} from "./ldp-rescale/site-systems.js";
 
 type Method = "projection" | "factor";
 
@@ -41,15 +41,15 @@ interface Options extends HeightOptions {
   readonly name?: string;
 }
 
-interface Task {
+interface Params {
   readonly source: Crs;
   readonly target: Crs;
-  readonly heights: HeightPlan | null;
+  readonly heights: GroundHeightPlan | null;
   readonly areaCheck?: boolean;
   readonly scaling?: Scaling;
 }
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "ldp-rescale",
   summary: "Change to a projected CRS whose distances are those on the ground at the site.",
 
@@ -78,7 +78,7 @@ export const stage = defineStage<Options, Task>({
     const source = groundCrs(layer);
     const method = chooseMethod(options, source);
     const heights =
-      options.factor === undefined || hasHeights(options, source) ? await planHeights(options, context) : null;
+      options.factor === undefined || hasHeights(options, source) ? await planGroundHeights(options, context) : null;
     await warnIfMisread(source, options, context);
     // Modified State Plane is often scaled about the grid's own zero, which may lie thousands of kilometres from the site.
     const isAboutZero = method === "factor" && options.origin?.every((ordinate) => ordinate === 0);
@@ -105,7 +105,7 @@ export const stage = defineStage<Options, Task>({
     if (heights) say(`The site is ${point.height.toFixed(2)} m above the ellipsoid (${describeHeights(heights)}).`);
     return {
       layer: deriveLayer(layer, { xy: true }, { crs: target }),
-      task: { source, target, heights, areaCheck: options.areaCheck, scaling },
+      params: { source, target, heights, areaCheck: options.areaCheck, scaling },
       operations: [{ code: null, name: shiftTo ? `${how}, origin at (${shiftTo.join(", ")})` : how, accuracy: 0 }],
       files: heightFiles(heights),
       conclude: (ranges) => ({

@@ -3,11 +3,11 @@ import type { Crs } from "../src/crs/model.js";
 import { linkEdges } from "../src/crs/operations/catalogue.js";
 import { datumLabel } from "../src/crs/operations/describe.js";
 import { UsageError } from "../src/features/errors.js";
-import { defineStage } from "../src/features/stage.js";
-import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
-import { checkShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
-import { planReprojection } from "./reprojection/plan.js";
-import { sourceOf, targetOf } from "./reprojection/systems.js";
+import { builtInStage } from "../src/features/stage.js";
+import { startReprojection, type ReprojectParams } from "./reproject/apply.js";
+import { checkShape, textOrNumber, type ReprojectOptions } from "./reproject/options.js";
+import { planReprojection } from "./reproject/plan.js";
+import { sourceOf, targetOf } from "./reproject/systems.js";
 
 export type ProjectOptions = Pick<ReprojectOptions, "to" | "areaCheck" | "checkpoints">;
 
@@ -20,7 +20,7 @@ function differOnlyInMeridian({ datum: one }: Crs, { datum: other }: Crs): boole
   );
 }
 
-export const stage = defineStage<ProjectOptions, ReprojectTask>({
+export const stage = builtInStage<ProjectOptions, ReprojectParams>({
   name: "project",
   summary: "Change the projection, and refuse to change the datum.",
   options: (zod) =>

@@ -1,14 +1,14 @@
 import { asksForUtm } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
-import { defineStage } from "../src/features/stage.js";
-import { startReprojection, type ReprojectTask } from "./reprojection/apply.js";
-import { shiftShape, textOrNumber, type ReprojectOptions } from "./reprojection/options.js";
-import { planReprojection } from "./reprojection/plan.js";
-import { sourceOf, targetOf } from "./reprojection/systems.js";
+import { builtInStage } from "../src/features/stage.js";
+import { startReprojection, type ReprojectParams } from "./reproject/apply.js";
+import { shiftShape, textOrNumber, type ReprojectOptions } from "./reproject/options.js";
+import { planReprojection } from "./reproject/plan.js";
+import { sourceOf, targetOf } from "./reproject/systems.js";
 
 export type { ReprojectOptions };
 
-export const stage = defineStage<ReprojectOptions, ReprojectTask>({
+export const stage = builtInStage<ReprojectOptions, ReprojectParams>({
   name: "reproject",
   summary: "Transform coordinates to any other system, by the best operation.",
   options: (zod) =>

@@ -3,7 +3,7 @@ import { propertiesOf } from "../src/features/batch.js";
 import { CAST_TYPES, TYPE_EXAMPLES, castValue } from "../src/features/cast.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { deriveLayer, type Layer } from "../src/features/layer.js";
-import { defineStage, type Zod } from "../src/features/stage.js";
+import { builtInStage, type Zod } from "../src/features/stage.js";
 import {
   valueJson,
   type DecimalMark,
@@ -28,7 +28,7 @@ function options(zod: Zod) {
 type Options = z.infer<ReturnType<typeof options>>;
 
 /** All by the names that the fields have on their way in. */
-interface Task {
+interface Params {
   readonly keep: readonly string[] | undefined;
   readonly drop: ReadonlySet<string>;
   readonly rename: ReadonlyMap<string, string>;
@@ -36,32 +36,32 @@ interface Task {
   readonly decimalMark: DecimalMark;
 }
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "select",
   summary: "Keep, drop, rename and cast fields.",
   options,
 
   async plan(given, context) {
     const { layer } = context;
-    const task = taskOf(given, layer);
-    const changed = [...task.rename.keys(), ...task.cast.keys()];
-    await requireFields([...(task.keep ?? []), ...task.drop, ...changed], context);
-    const unused = changed.find((name) => !isKept(name, task));
+    const params = paramsOf(given, layer);
+    const changed = [...params.rename.keys(), ...params.cast.keys()];
+    await requireFields([...(params.keep ?? []), ...params.drop, ...changed], context);
+    const unused = changed.find((name) => !isKept(name, params));
     if (unused !== undefined)
       throw badSelection(
         `"${unused}" is renamed or cast, but not kept.`,
         "Add it to `keep`, or take it out of `drop`.",
       );
     // Declared fields come first in a table, so beside a cast field the others are declared too.
-    const incoming = task.cast.size > 0 ? await sampledFields(context) : layer.fields;
-    const fields = selectFields(incoming, task);
-    const epoch = typeof layer.epoch === "object" ? selectEpoch(layer.epoch.field, task) : layer.epoch;
-    return { layer: deriveLayer(layer, { properties: true }, { fields, epoch }), task };
+    const incoming = params.cast.size > 0 ? await sampledFields(context) : layer.fields;
+    const fields = selectFields(incoming, params);
+    const epoch = typeof layer.epoch === "object" ? selectEpoch(layer.epoch.field, params) : layer.epoch;
+    return { layer: deriveLayer(layer, { properties: true }, { fields, epoch }), params };
   },
 
-  start: (task) => (batch, ledger) => {
+  start: (params) => (batch, ledger) => {
     batch.properties = Array.from(batch.rows, (row, feature) => {
-      const selected = selectValues(propertiesOf(batch, feature), task);
+      const selected = selectValues(propertiesOf(batch, feature), params);
       if (selected instanceof Map) return selected;
       ledger.reject(row, selected);
       return new Map();
@@ -70,7 +70,7 @@ export const stage = defineStage<Options, Task>({
   },
 });
 
-function taskOf({ keep, drop, rename = {}, cast = {} }: Options, { decimalMark = "." }: Layer): Task {
+function paramsOf({ keep, drop, rename = {}, cast = {} }: Options, { decimalMark = "." }: Layer): Params {
   const renames = Object.entries(rename);
   if (!keep && !drop && renames.length + Object.keys(cast).length === 0) {
     throw badSelection("There is nothing to do.", "Give `keep`, `drop`, `rename` or `cast`.");
@@ -86,15 +86,15 @@ function taskOf({ keep, drop, rename = {}, cast = {} }: Options, { decimalMark =
   };
 }
 
-function isKept(name: string, { keep, drop }: Task): boolean {
+function isKept(name: string, { keep, drop }: Params): boolean {
   return !drop.has(name) && (!keep || keep.includes(name));
 }
 
-function selectEpoch(field: string, task: Task): Layer["epoch"] {
-  return isKept(field, task) ? { field: task.rename.get(field) ?? field } : undefined;
+function selectEpoch(field: string, params: Params): Layer["epoch"] {
+  return isKept(field, params) ? { field: params.rename.get(field) ?? field } : undefined;
 }
 
-function selectFields(incoming: readonly Field[], { keep, drop, rename, cast }: Task): Field[] {
+function selectFields(incoming: readonly Field[], { keep, drop, rename, cast }: Params): Field[] {
   const byName = new Map(incoming.map((field) => [field.name, field]));
   const selected = new Map<string, Field>();
   for (const old of keep ?? byName.keys()) {
@@ -108,15 +108,15 @@ function selectFields(incoming: readonly Field[], { keep, drop, rename, cast }: 
   return [...selected.values()];
 }
 
-function selectValues(incoming: ReadonlyMap<string, Value>, task: Task): Properties | Problem {
+function selectValues(incoming: ReadonlyMap<string, Value>, params: Params): Properties | Problem {
   const selected: Properties = new Map();
-  for (const old of task.keep ?? incoming.keys()) {
+  for (const old of params.keep ?? incoming.keys()) {
     const value = incoming.get(old);
-    if (value === undefined || task.drop.has(old)) continue;
-    const name = task.rename.get(old) ?? old;
+    if (value === undefined || params.drop.has(old)) continue;
+    const name = params.rename.get(old) ?? old;
     if (selected.has(name)) return nameClash(name);
-    const type = task.cast.get(old);
-    const result = type ? castValue(value, type, task.decimalMark) : value;
+    const type = params.cast.get(old);
+    const result = type ? castValue(value, type, params.decimalMark) : value;
     if (result === undefined) {
       const reason = `${valueJson(value).slice(0, 60)} in the field "${old}" is not ${TYPE_EXAMPLES[type ?? "string"]}.`;
       return { code: "bad-value", reason, remedy: "Mend the value, or cast the field to another type." };

@@ -1,6 +1,6 @@
 import type { Crs } from "../src/crs/model.js";
 import { deriveLayer } from "../src/features/layer.js";
-import { defineStage } from "../src/features/stage.js";
+import { builtInStage } from "../src/features/stage.js";
 import { measurableCrs, metricOf } from "../src/geometry/metric.js";
 import { mayCrossAntimeridian, planar } from "../src/geometry/planar-stage.js";
 import { simplify } from "../src/geometry/simplify.js";
@@ -9,7 +9,7 @@ interface Options {
   readonly tolerance: number;
 }
 
-export const stage = defineStage<Options, Options & { crs: Crs; mayCross: boolean }>({
+export const stage = builtInStage<Options, Options & { crs: Crs; mayCross: boolean }>({
   name: "simplify",
   summary: "Drop the vertices that change a line or ring by less than a tolerance; polygons stay valid.",
   options: (zod) =>
@@ -18,7 +18,7 @@ export const stage = defineStage<Options, Options & { crs: Crs; mayCross: boolea
     }),
   plan: ({ tolerance }, { layer }) => ({
     layer: deriveLayer(layer, { shape: true }),
-    task: { tolerance, crs: measurableCrs(layer.crs), mayCross: mayCrossAntimeridian(layer) },
+    params: { tolerance, crs: measurableCrs(layer.crs), mayCross: mayCrossAntimeridian(layer) },
   }),
   async start({ tolerance, crs, mayCross }) {
     const metricAt = await metricOf(crs);

@@ -3,7 +3,7 @@ import type { Problem } from "../src/features/errors.js";
 import { HAS_M, POINT, extentOf, firstVertex, type Geometries } from "../src/features/geometries.js";
 import { toGeometry } from "../src/features/plain.js";
 import { withRowsMoved } from "../src/features/layer.js";
-import { defineStage, type Zod } from "../src/features/stage.js";
+import { builtInStage, type Zod } from "../src/features/stage.js";
 
 function options(zod: Zod) {
   return zod
@@ -19,7 +19,7 @@ function options(zod: Zod) {
 
 type Options = z.infer<ReturnType<typeof options>>;
 
-interface Task extends Required<Options> {
+interface Params extends Required<Options> {
   /** A right angle in the layer's unit, if that is an angle. */
   readonly rightAngle: number | undefined;
 }
@@ -30,7 +30,7 @@ const NO_GEOMETRY: Problem = {
   remedy: "Give it one, or leave such features out with the filter stage.",
 };
 
-export const stage = defineStage<Options, Task>({
+export const stage = builtInStage<Options, Params>({
   name: "validate",
   summary: "Check that geometries are well formed and that polygons are valid.",
   options,
@@ -39,7 +39,7 @@ export const stage = defineStage<Options, Task>({
     const rightAngle = layer.crs?.kind === "geographic" ? Math.PI / 2 / layer.crs.unit.factor : undefined;
     return {
       layer: onInvalid === "drop" ? withRowsMoved(layer) : layer,
-      task: { onInvalid, topology, requireGeometry, rightAngle },
+      params: { onInvalid, topology, requireGeometry, rightAngle },
     };
   },
 

@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { faultOf, UsageError, type Place } from "../../src/features/errors.js";
-import { guessEncoding, holdsUtf8Letters } from "../../src/formats/encoding-guess.js";
+import { guessEncoding, holdsUtf8Letters } from "../../src/io/encoding-guess.js";
 import { decodeShortText, markedUtf16 } from "../../src/formats/short-text.js";
 import { shownPath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";

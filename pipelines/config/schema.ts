@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Stage, Zod } from "../../src/features/stage.js";
 import { readOptionsSchema, writeOptionsSchema } from "../../src/formats/options.js";
 import { STAGES } from "../../transforms/index.js";
-import { checkpointsOption } from "../../transforms/reprojection/checkpoints.js";
+import { checkpointsOption } from "../../transforms/reproject/checkpoints.js";
 
 type Declaration = Pick<Stage, "name" | "summary" | "options">;
 

@@ -1,6 +1,6 @@
 import type { Stage } from "../../src/features/stage.js";
 import type { ReadOptions, WriteOptions } from "../../src/formats/options.js";
-import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
+import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
 
 export interface InputConfig extends ReadOptions {
   /** A file, or "-" for standard input. */

@@ -20,7 +20,7 @@ export interface Target {
   /** Whether the main file is written from start to end, and so can go straight into a pipe. */
   readonly sequential?: boolean;
   /** Names beside the target that belong to it: whatever is there under them goes. */
-  readonly companions?: readonly string[];
+  readonly sidecars?: readonly string[];
   /** Names beside the target that stay as they are, whatever the writer makes. */
   readonly kept?: readonly string[];
   readonly warn?: Warn;
@@ -101,9 +101,9 @@ class StagedFiles extends PendingFiles {
 
   override async finish(): Promise<void> {
     await super.finish();
-    const { companions = [], kept = [], overwrite } = this.target;
+    const { sidecars = [], kept = [], overwrite } = this.target;
     const isOurs = (name: string): boolean => !kept.some((one) => one.toLowerCase() === name.toLowerCase());
-    const all = new Set([this.name, ...this.written, ...companions]);
+    const all = new Set([this.name, ...this.written, ...sidecars]);
     this.written = [...all].filter((name) => this.written.includes(name) && isOurs(name));
     this.replaced = filesAmong(this.home, [...all].filter(isOurs));
     for (const name of overwrite === true ? [] : this.replaced) {

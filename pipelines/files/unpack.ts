@@ -1,7 +1,7 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { DatumflowError } from "../../src/features/errors.js";
-import { firstBytes } from "../formats.js";
+import { firstBytes } from "../job/format-choice.js";
 import { isStream, STANDARD } from "./paths.js";
 import type { Scratch } from "./scratch.js";
 import { errorCode } from "./system-errors.js";
@@ -12,7 +12,7 @@ const BLOCK_BYTES = 1 << 20;
  * The path of a regular, uncompressed file with the input's content. Planning samples all of an input before any of
  * it is transformed, so a pipe or gzip file is copied to a temporary file first.
  */
-export async function unpack(path: string, scratch: Scratch, signal?: AbortSignal): Promise<string> {
+export async function asRegularFile(path: string, scratch: Scratch, signal?: AbortSignal): Promise<string> {
   let file = path;
   if (isStream(path)) {
     file = scratch.path();

@@ -2,9 +2,9 @@
 import { UsageError } from "../../src/features/errors.js";
 import { STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import { isStream } from "../files/paths.js";
-import { formatOfPath, withoutGz } from "../formats.js";
-import { withInput } from "../input.js";
-import { UNHEARD } from "../stages.js";
+import { formatOfPath, withoutGz } from "./format-choice.js";
+import { withInput } from "../input/input.js";
+import { UNHEARD } from "../runner/stages.js";
 import type { FoundInput } from "./find-inputs.js";
 import { fileNamesOf } from "./placeholders.js";
 

@@ -2,8 +2,8 @@
 import { UsageError } from "../../src/features/errors.js";
 import { outputExists } from "../files/destination.js";
 import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
-import { inputLabel } from "../input.js";
-import { holdsRejects } from "../rejects.js";
+import { inputLabel } from "../input/input.js";
+import { holdsRejects } from "../output/rejects.js";
 import { holdsNothingButReport } from "../report/write.js";
 import { outputsOf, type Job, type Output } from "./model.js";
 
@@ -15,15 +15,15 @@ interface Claim {
   readonly role: string;
 }
 
-function claimsOf({ units, reports }: Job): Claim[] {
-  const items = units.flatMap((unit) => unit.items);
-  const sharedRejects = items[0].rejects?.shared ? [items[0].rejects.path] : [];
+function claimsOf({ groups, reports }: Job): Claim[] {
+  const specs = groups.flatMap((group) => group.specs);
+  const sharedRejects = specs[0].rejects?.shared ? [specs[0].rejects.path] : [];
   return [
-    ...items.flatMap(({ input, outputs, rejects }) => [
+    ...specs.flatMap(({ input, outputs, rejects }) => [
       ...outputs.map(({ path }) => ({ path, role: `the output of ${inputLabel(input.path)}` })),
       ...(rejects?.shared === false ? [{ path: rejects.path, role: `the rejects of ${inputLabel(input.path)}` }] : []),
     ]),
-    ...units.flatMap(({ merged }) => merged.map(({ path }) => ({ path, role: "the merged output" }))),
+    ...groups.flatMap(({ merged }) => merged.map(({ path }) => ({ path, role: "the merged output" }))),
     ...sharedRejects.map((path) => ({ path, role: "the rejects" })),
     ...reports.map((path) => ({ path, role: "the report" })),
   ];
@@ -48,7 +48,7 @@ export function checkNotInput(path: string, inputs: readonly string[]): void {
 }
 
 export function checkCollisions(job: Job): void {
-  const paths = job.units.flatMap(({ items }) => items.map(({ input }) => input.path));
+  const paths = job.groups.flatMap(({ specs }) => specs.map(({ input }) => input.path));
   const inputs = new Set(paths.filter((path) => !isStream(path)).map(fileIdentity));
   const claimed = new Map<string, Claim>();
   for (const claim of claimsOf(job)) {
@@ -72,8 +72,8 @@ export function checkNotThere(outputs: readonly Output[]): void {
 }
 
 /** Reports and rejects replace those of an earlier run unasked, but never a file that is something else. */
-export function checkRecordPaths({ units, reports }: Job): void {
-  const mayOverwrite = units.flatMap(outputsOf).some(({ overwrite }) => overwrite);
+export function checkRecordPaths({ groups, reports }: Job): void {
+  const mayOverwrite = groups.flatMap(outputsOf).some(({ overwrite }) => overwrite);
   const check = (path: string, role: string, isEarlier: (path: string) => boolean): void => {
     if (NO_RECORD.test(path)) {
       const remedy = "Give it a name of its own: a report ends in .json or .html, and rejects in .ndjson or .geojson.";
@@ -83,11 +83,11 @@ export function checkRecordPaths({ units, reports }: Job): void {
     if (stats?.size && !isEarlier(path)) throw outputExists(shownPath(path));
   };
   for (const path of reports) check(path, "the report", holdsNothingButReport);
-  const rejects = units.flatMap(({ items }) => items.flatMap((item) => item.rejects?.path ?? []));
+  const rejects = groups.flatMap(({ specs }) => specs.flatMap((spec) => spec.rejects?.path ?? []));
   for (const path of new Set(rejects)) check(path, "the rejects", holdsRejects);
 }
 
 /** Where outputs may be skipped, their units look for themselves. */
-export function checkOutputsAbsent({ units, settings }: Job): void {
-  if (!settings.skipUnchanged) checkNotThere(units.flatMap(outputsOf));
+export function checkOutputsAbsent({ groups, settings }: Job): void {
+  if (!settings.skipUnchanged) checkNotThere(groups.flatMap(outputsOf));
 }

@@ -2,20 +2,20 @@ import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
 import { isStream, resolvePath, statOf } from "../files/paths.js";
-import { formatOfPath, isTextFormat, statedFormat, stemOf, unknownFormat } from "../formats.js";
-import { CHUNK_BYTES } from "../input.js";
+import { formatOfPath, isTextFormat, statedFormat, datasetName, unknownFormat } from "./format-choice.js";
+import { CHUNK_BYTES } from "../input/input.js";
 import { isHtmlReport } from "../report/write.js";
 import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
-import type { Item, Job, MergedOutput, Output } from "./model.js";
+import type { InputSpec, Job, MergedOutput, Output } from "./model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 
 /** A pattern merges whatever it matches, so its layer is named after the output even when there is one match. */
 function namedAsMerged(output: Output, template: string, { isMatch }: FoundInput): Output {
   const hasLayerName = output.format === "geopackage" || output.format === "flatgeobuf";
   if (!isMatch || !hasLayerName || isPerInput(template)) return output;
-  return { ...output, layer: output.layer ?? stemOf(output.path) };
+  return { ...output, layer: output.layer ?? datasetName(output.path) };
 }
 
 function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string): Output {
@@ -44,8 +44,13 @@ function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseD
 }
 
 /** Rejects are never dropped: without a name of their own, they go beside the first output. */
-function rejectsOf(config: PipelineConfig, first: OutputConfig, found: FoundInput, baseDir: string): Item["rejects"] {
-  const besideOutput = isStream(first.path) ? "" : join(dirname(first.path), `${stemOf(first.path)}.`);
+function rejectsOf(
+  config: PipelineConfig,
+  first: OutputConfig,
+  found: FoundInput,
+  baseDir: string,
+): InputSpec["rejects"] {
+  const besideOutput = isStream(first.path) ? "" : join(dirname(first.path), `${datasetName(first.path)}.`);
   const template = config.rejects ?? `${besideOutput}rejects.ndjson`;
   return { path: resolvePath(baseDir, filledPath(template, found)), shared: !isPerInput(template) };
 }
@@ -69,7 +74,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
   const found = isByLayer ? await withAllLayers(files) : files;
   const own = outputs.filter(({ path }) => isPerInput(path) || found.length === 1);
   const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveMerged(one, found, baseDir));
-  const items = found.map((one): Item => {
+  const specs = found.map((one): InputSpec => {
     const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
     return {
       input: one.input,
@@ -82,7 +87,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     };
   });
   return {
-    units: merged.length ? [{ items, merged }] : items.map((item) => ({ items: [item], merged })),
+    groups: merged.length ? [{ specs, merged }] : specs.map((spec) => ({ specs: [spec], merged })),
     reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
     settings: {
       baseDir,
@@ -94,7 +99,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
       skipUnchanged: config.skipUnchanged ?? false,
       chunkSize: config.chunkSize ?? CHUNK_BYTES,
       dryRun: config.dryRun ?? false,
-      sketchedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? items.length : undefined,
+      previewedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? specs.length : undefined,
     },
   };
 }

@@ -3,7 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
 import { isInside, resolvePath, statOf } from "../files/paths.js";
-import { withoutGz } from "../formats.js";
+import { withoutGz } from "./format-choice.js";
 
 const GLOB = /[*?[{]/;
 const SIDECAR = /\.(shx|dbf|prj|cpg|cst|csvt|qpj|qix|qmd|qml|sbn|sbx|ain|aih|fbn|fbx|ixs|mxs|[^./\\]+\.atx|shp\.xml)$/i;

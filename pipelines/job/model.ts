@@ -1,7 +1,7 @@
 // A config with its globs expanded and its names filled in: plain data, so that a unit can run on another machine.
 import type { Warning } from "../../src/features/ledger.js";
 import type { FormatName } from "../../src/formats/options.js";
-import type { Checkpoint } from "../../transforms/reprojection/checkpoints.js";
+import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
 import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js";
 import type { Target } from "../files/destination.js";
 
@@ -11,7 +11,7 @@ export type Output = Omit<OutputConfig, "overwrite"> & Pick<Target, "overwrite">
 /** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
 export type MergedOutput = Output & { readonly layerNames?: readonly string[] };
 
-export interface Item {
+export interface InputSpec {
   readonly input: InputConfig;
   /** Those of this input alone. */
   readonly outputs: readonly Output[];
@@ -22,8 +22,8 @@ export interface Item {
 }
 
 /** What runs, and is skipped, as one: an input, or all inputs where an output merges them. */
-export interface Unit {
-  readonly items: readonly Item[];
+export interface InputGroup {
+  readonly specs: readonly InputSpec[];
   readonly merged: readonly MergedOutput[];
 }
 
@@ -38,15 +38,15 @@ export interface Settings {
   readonly chunkSize: number;
   readonly dryRun: boolean;
   /** How many inputs share the map of an HTML report; absent without one. */
-  readonly sketchedInputs?: number;
+  readonly previewedInputs?: number;
 }
 
 export interface Job {
   readonly settings: Settings;
-  readonly units: readonly Unit[];
+  readonly groups: readonly InputGroup[];
   readonly reports: readonly string[];
 }
 
-export function outputsOf({ items, merged }: Unit): Output[] {
-  return [...items.flatMap(({ outputs }) => outputs), ...merged];
+export function outputsOf({ specs, merged }: InputGroup): Output[] {
+  return [...specs.flatMap(({ outputs }) => outputs), ...merged];
 }

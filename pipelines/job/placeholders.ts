@@ -2,7 +2,7 @@
 import { UsageError } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { STANDARD } from "../files/paths.js";
-import { stemOf } from "../formats.js";
+import { datasetName } from "./format-choice.js";
 import type { FoundInput } from "./find-inputs.js";
 
 const PLACEHOLDER = /\{(name|dir|layer)\}/g;
@@ -47,7 +47,7 @@ function layerOf({ input, onlyLayer, layerFile }: FoundInput): { name: string; f
 }
 
 function filledIn(template: string, { input, dir }: FoundInput, layer: string | undefined): string {
-  const name = input.path === STANDARD ? "stdin" : stemOf(input.path);
+  const name = input.path === STANDARD ? "stdin" : datasetName(input.path);
   const values: Record<string, string> = { name, dir, layer: layer ?? name };
   return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
 }

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
 import { isInside, isStream, realPath, statOf } from "../files/paths.js";
 import { outputsOf } from "../job/model.js";
-import type { QueuedUnit } from "./connection.js";
+import type { QueuedGroup } from "./connection.js";
 
 export function admitter(root: string): (path: string) => void {
   const real = realPath(resolve(root));
@@ -22,9 +22,9 @@ function textsIn(value: unknown): string[] {
 }
 
 /** Every path that the job names. Any text in the options that leads to a file counts, whichever key it stands under. */
-export function pathsOf({ unit, settings }: QueuedUnit): string[] {
+export function pathsOf({ group, settings }: QueuedGroup): string[] {
   const { baseDir, gridDirs, stages } = settings;
-  const texts = textsIn([stages, unit.items.map(({ input }) => input.crs)]);
+  const texts = textsIn([stages, group.specs.map(({ input }) => input.crs)]);
   // A CRS may carry an epoch after "@", and a PROJ string names grids among its parameters.
   const words = texts.flatMap((text) => [
     text,
@@ -34,8 +34,8 @@ export function pathsOf({ unit, settings }: QueuedUnit): string[] {
   ]);
   const options = [baseDir, ...gridDirs].flatMap((folder) => words.map((word) => resolve(folder, word)));
   return [
-    ...unit.items.flatMap(({ input, rejects }) => [input.path, ...(rejects ? [rejects.path] : [])]),
-    ...outputsOf(unit).map(({ path }) => path),
+    ...group.specs.flatMap(({ input, rejects }) => [input.path, ...(rejects ? [rejects.path] : [])]),
+    ...outputsOf(group).map(({ path }) => path),
     ...gridDirs,
     ...options.filter((path) => statOf(path)?.isDirectory() === false),
   ];

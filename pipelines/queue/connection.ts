@@ -3,16 +3,16 @@ import { isIP } from "node:net";
 import type { Redis, RedisOptions } from "ioredis";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { errorCode } from "../files/system-errors.js";
-import type { Settings, Unit } from "../job/model.js";
-import type { Outcome } from "../unit.js";
+import type { Settings, InputGroup } from "../job/model.js";
+import type { Outcome } from "../runner/run-group.js";
 
 export const QUEUE_NAME = "datumflow";
 const GREETING_MS = 10_000;
 
-export interface QueuedUnit {
+export interface QueuedGroup {
   /** Another release could give other bytes, so a worker takes only the jobs of its own. */
   readonly version: string;
-  readonly unit: Unit;
+  readonly group: InputGroup;
   readonly settings: Settings;
   /** Whether Redis lost an earlier job for this unit, which a worker may have done. */
   readonly resubmitted?: boolean;

@@ -1,13 +1,13 @@
 // Puts a job's units on the queue, and waits for them for as long as Redis answers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../src/features/errors.js";
-import { abortable, AbortError } from "../abort.js";
+import { abortable, AbortError } from "../runner/abort.js";
 import { CustomStage } from "../config/types.js";
 import { isStream } from "../files/paths.js";
 import { outputsOf, type Job } from "../job/model.js";
-import type { Schedule } from "../local.js";
+import type { Schedule } from "../runner/run-locally.js";
 import { connect, QUEUE_NAME, reportOutages, unreachable, within } from "./connection.js";
-import type { Connection, QueuedOutcome, QueuedUnit } from "./connection.js";
+import type { Connection, QueuedOutcome, QueuedGroup } from "./connection.js";
 import { JobTracker } from "./tracker.js";
 
 const POLL_MS = 100;
@@ -17,18 +17,18 @@ const SILENCE_MS = 5_000;
 const PATIENCE_MS = 30_000;
 const WITHDRAWAL_MS = 5_000;
 
-function checkQueueable({ units, settings }: Job): void {
+function checkQueueable({ groups, settings }: Job): void {
   const refuse = (reason: string, remedy: string): never => {
     throw new UsageError({ code: "bad-queue", reason, remedy });
   };
-  const items = units.flatMap((unit) => unit.items);
-  if ([...items.map(({ input }) => input), ...units.flatMap(outputsOf)].some(({ path }) => isStream(path))) {
+  const specs = groups.flatMap((group) => group.specs);
+  if ([...specs.map(({ input }) => input), ...groups.flatMap(outputsOf)].some(({ path }) => isStream(path))) {
     refuse("Workers cannot reach this process's standard input or output.", "Use files on storage that all share.");
   }
   if (settings.stages.some((stage) => stage instanceof CustomStage)) {
     refuse("A stage from defineStage cannot be sent to a worker.", "Run this pipeline without a queue.");
   }
-  if (units.length > 1 && items[0].rejects?.shared) {
+  if (groups.length > 1 && specs[0].rejects?.shared) {
     refuse("Several workers cannot write one file of rejects.", "Put {name} in the path of `rejects`.");
   }
 }
@@ -52,7 +52,7 @@ export async function runOnQueue(job: Job, url: string, schedule: Schedule): Pro
   const connection = await connect(url);
   const { bullmq, redis, host } = connection;
   reportOutages(connection, (message) => schedule.onNotice?.(message));
-  const queue = new bullmq.Queue<QueuedUnit, QueuedOutcome>(QUEUE_NAME, { connection: redis });
+  const queue = new bullmq.Queue<QueuedGroup, QueuedOutcome>(QUEUE_NAME, { connection: redis });
   queue.on("error", () => undefined);
   const tracker = new JobTracker(queue, job, schedule);
   try {

@@ -3,14 +3,14 @@ import { once } from "node:events";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { VERSION } from "../../src/version.js";
 import { checkConfig } from "../config/check.js";
-import { CHUNK_BYTES } from "../input.js";
-import { outputsOf, type Output, type Unit } from "../job/model.js";
-import { runUnits } from "../local.js";
+import { CHUNK_BYTES } from "../input/input.js";
+import { outputsOf, type Output, type InputGroup } from "../job/model.js";
+import { runGroups } from "../runner/run-locally.js";
 import type { InputReport } from "../report/model.js";
 import { Workers } from "../threads/workers.js";
-import { failedOutcome, type Outcome } from "../unit.js";
+import { failedOutcome, type Outcome } from "../runner/run-group.js";
 import { admitter, pathsOf } from "./confine.js";
-import { connect, QUEUE_NAME, reportOutages, within, type QueuedOutcome, type QueuedUnit } from "./connection.js";
+import { connect, QUEUE_NAME, reportOutages, within, type QueuedOutcome, type QueuedGroup } from "./connection.js";
 import { LOCK_MS, startLockKeeper } from "./lock-keeper.js";
 
 /** How long a worker that is told to stop waits for Redis to take its jobs back. */
@@ -31,35 +31,35 @@ export interface ServeOptions {
   readonly onError: (error: Error) => void;
 }
 
-async function checkJob({ version, unit, settings }: QueuedUnit): Promise<void> {
+async function checkJob({ version, group, settings }: QueuedGroup): Promise<void> {
   if (version !== VERSION) {
     const reason = `The job comes from datumflow ${version}, and the worker is ${VERSION}.`;
     throw new DatumflowError({ code: "version-mismatch", reason, remedy: "Install one version on all machines." });
   }
   const { stages, checkpoints, maxRejects, chunkSize, gridDirs } = settings;
   const keys = { stages, checkpoints, maxRejects, chunkSize, gridDir: gridDirs.length ? gridDirs : undefined };
-  await checkConfig({ input: unit.items.map(({ input }) => input), output: outputsOf(unit), ...keys });
+  await checkConfig({ input: group.specs.map(({ input }) => input), output: outputsOf(group), ...keys });
 }
 
 /** A worker may have been lost between publishing and saying so. Its files are known by their bytes, which never vary. */
-function repeated({ items, merged }: Unit): Unit {
+function repeated({ specs, merged }: InputGroup): InputGroup {
   const free = (outputs: readonly Output[]): Output[] =>
     outputs.map((output) => ({ ...output, overwrite: output.overwrite || "identical" }));
-  return { items: items.map((item) => ({ ...item, outputs: free(item.outputs) })), merged: free(merged) };
+  return { specs: specs.map((spec) => ({ ...spec, outputs: free(spec.outputs) })), merged: free(merged) };
 }
 
-async function runJob(data: QueuedUnit, isRepeat: boolean, workers: Workers, options: ServeOptions): Promise<Outcome> {
+async function runJob(data: QueuedGroup, isRepeat: boolean, workers: Workers, options: ServeOptions): Promise<Outcome> {
   const { settings } = data;
   const admit = options.root === undefined ? undefined : admitter(options.root);
-  const unit = isRepeat || data.resubmitted ? repeated(data.unit) : data.unit;
+  const group = isRepeat || data.resubmitted ? repeated(data.group) : data.group;
   try {
     await checkJob(data);
     if (admit) pathsOf(data).forEach(admit);
-    options.onStart(unit.items.map(({ input }) => input.path));
+    options.onStart(group.specs.map(({ input }) => input.path));
     const session = { settings, workers, admit, signal: options.signal, advanced: () => undefined };
-    return (await runUnits([unit], session))[0];
+    return (await runGroups([group], session))[0];
   } catch (error) {
-    return failedOutcome(unit, error);
+    return failedOutcome(group, error);
   }
 }
 
@@ -73,15 +73,15 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
   });
   keeper.on("error", options.onError);
   const workers = new Workers(options.workers, CHUNK_BYTES);
-  const worker = new bullmq.Worker<QueuedUnit, QueuedOutcome>(
+  const worker = new bullmq.Worker<QueuedGroup, QueuedOutcome>(
     QUEUE_NAME,
     async ({ id, data, attemptsStarted }, token) => {
       keeper.postMessage({ id, token });
-      const { reports, errors, sketches } = await runJob(data, attemptsStarted > 1, workers, options);
+      const { reports, errors, previews } = await runJob(data, attemptsStarted > 1, workers, options);
       reports.forEach(options.onInput);
       const passing = errors.find((error) => error instanceof DatumflowError && PASSING.includes(error.code));
       if (passing instanceof Error) throw passing;
-      return { reports, sketches, usage: errors.every((error) => error instanceof UsageError) };
+      return { reports, previews, usage: errors.every((error) => error instanceof UsageError) };
     },
     {
       connection: redis,

@@ -3,10 +3,10 @@ import { randomUUID } from "node:crypto";
 import type { Queue } from "bullmq";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { VERSION } from "../../src/version.js";
-import type { Job, Unit } from "../job/model.js";
-import type { Schedule } from "../local.js";
-import { failedOutcome, type Outcome } from "../unit.js";
-import type { QueuedOutcome, QueuedUnit } from "./connection.js";
+import type { Job, InputGroup } from "../job/model.js";
+import type { Schedule } from "../runner/run-locally.js";
+import { failedOutcome, type Outcome } from "../runner/run-group.js";
+import type { QueuedOutcome, QueuedGroup } from "./connection.js";
 
 const DAY_SECONDS = 86_400;
 const JOB_OPTIONS = {
@@ -23,17 +23,17 @@ const CENSUS_MS = 20_000;
 const RESUBMITTED = { code: "queue-resubmitted", message: "Redis lost the job, which was submitted again." };
 
 interface Entry {
-  readonly unit: Unit;
+  readonly group: InputGroup;
   submissions: number;
 }
 
-function outcomeOf({ reports, sketches, usage }: QueuedOutcome): Outcome {
+function outcomeOf({ reports, previews, usage }: QueuedOutcome): Outcome {
   const Kind = usage ? UsageError : DatumflowError;
-  return { reports, sketches, errors: reports.flatMap(({ error }) => (error ? new Kind(error) : [])) };
+  return { reports, previews, errors: reports.flatMap(({ error }) => (error ? new Kind(error) : [])) };
 }
 
-function queueFailure(unit: Unit, reason: string, remedy: string): Outcome {
-  return failedOutcome(unit, new DatumflowError({ code: "queue-failed", reason, remedy }));
+function queueFailure(group: InputGroup, reason: string, remedy: string): Outcome {
+  return failedOutcome(group, new DatumflowError({ code: "queue-failed", reason, remedy }));
 }
 
 export class JobTracker {
@@ -42,11 +42,11 @@ export class JobTracker {
   private lastCensus = Date.now();
 
   constructor(
-    private readonly queue: Queue<QueuedUnit, QueuedOutcome>,
+    private readonly queue: Queue<QueuedGroup, QueuedOutcome>,
     private readonly job: Job,
     private readonly schedule: Schedule,
   ) {
-    for (const unit of job.units) this.pending.set(randomUUID(), { unit, submissions: 0 });
+    for (const group of job.groups) this.pending.set(randomUUID(), { group, submissions: 0 });
   }
 
   get isDone(): boolean {
@@ -56,7 +56,7 @@ export class JobTracker {
   async submit(entries: readonly (readonly [string, Entry])[] = [...this.pending]): Promise<void> {
     const jobs = entries.map(([jobId, entry]) => ({
       name: "unit",
-      data: { version: VERSION, unit: entry.unit, settings: this.job.settings, resubmitted: entry.submissions++ > 0 },
+      data: { version: VERSION, group: entry.group, settings: this.job.settings, resubmitted: entry.submissions++ > 0 },
       opts: { ...JOB_OPTIONS, jobId },
     }));
     await this.queue.addBulk(jobs);
@@ -73,7 +73,7 @@ export class JobTracker {
   /** Fails the inputs that are still waited for, and takes back their jobs. One that a worker holds runs to its end. */
   async withdraw(error: unknown): Promise<void> {
     const entries = [...this.pending];
-    for (const [id, { unit }] of entries) this.finish(id, failedOutcome(unit, error));
+    for (const [id, { group }] of entries) this.finish(id, failedOutcome(group, error));
     await Promise.all(entries.map(([id]) => this.queue.remove(id)));
   }
 
@@ -87,7 +87,7 @@ export class JobTracker {
     const { returnvalue, failedReason, data } = queued;
     const reason = `The workers gave this input up: ${failedReason}`;
     const remedy = "Look at the workers' logs, then run again.";
-    this.finish(id, returnvalue ? outcomeOf(returnvalue) : queueFailure(data.unit, reason, remedy));
+    this.finish(id, returnvalue ? outcomeOf(returnvalue) : queueFailure(data.group, reason, remedy));
     await this.queue.remove(id);
   }
 
@@ -95,10 +95,10 @@ export class JobTracker {
     const entries = [...this.pending];
     const areLost = await Promise.all(entries.map(([id]) => this.isLost(id)));
     this.lastCensus = Date.now();
-    for (const [index, [id, { unit, submissions }]] of entries.entries()) {
+    for (const [index, [id, { group, submissions }]] of entries.entries()) {
       if (!areLost[index] || submissions < MOST_SUBMISSIONS) continue;
       const remedy = "See that nothing empties Redis, and that its maxmemory-policy is noeviction. Then run again.";
-      this.finish(id, queueFailure(unit, `Redis lost this input's job ${submissions} times.`, remedy));
+      this.finish(id, queueFailure(group, `Redis lost this input's job ${submissions} times.`, remedy));
     }
     const lost = entries.filter(([id], index) => areLost[index] && this.pending.has(id));
     if (lost.length === 0) return;
@@ -111,6 +111,6 @@ export class JobTracker {
     if (!entry) return;
     this.pending.delete(id);
     if (entry.submissions > 1) for (const { warnings } of outcome.reports) warnings.push({ ...RESUBMITTED });
-    this.schedule.finished(entry.unit, outcome);
+    this.schedule.finished(entry.group, outcome);
   }
 }

@@ -1,6 +1,6 @@
 // What a run does to coordinates that no operation's accuracy includes.
 import { STAGES } from "../../transforms/index.js";
-import { isTextFormat } from "../formats.js";
+import { isTextFormat } from "../job/format-choice.js";
 import { shownPath } from "../files/paths.js";
 import type { Output } from "../job/model.js";
 import type { InputReport } from "./model.js";

@@ -4,8 +4,8 @@ import { toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { sha256OfGrid } from "../files/checksum.js";
-import type { Input } from "../input.js";
-import type { Notes, PlannedStage } from "../stages.js";
+import type { Input } from "../input/input.js";
+import type { Notes, PlannedStage } from "../runner/stages.js";
 import { noCounts, type CrsReport, type InputReport, type OperationRecord } from "./model.js";
 
 export function emptyReport(path: string): InputReport {

@@ -1,6 +1,6 @@
-import { firstBytes } from "../formats.js";
+import { firstBytes } from "../job/format-choice.js";
 import { isStream, statOf } from "../files/paths.js";
-import { writeWhole } from "../publish.js";
+import { writeWhole } from "../files/write-whole.js";
 import { GENERATOR } from "./assemble.js";
 import type { Illustrations } from "./html/run-page.js";
 import type { Report } from "./model.js";

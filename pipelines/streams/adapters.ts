@@ -7,8 +7,8 @@ import * as plain from "../../src/features/plain.js";
 import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
-import { inputLayer } from "../input-layer.js";
-import { advance, type Offset } from "../position.js";
+import { inputLayer } from "../input/input-layer.js";
+import { advance, type Offset } from "../input/position.js";
 import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 const BATCH_FEATURES = 2000;

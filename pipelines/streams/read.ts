@@ -1,12 +1,12 @@
 import { Readable } from "node:stream";
 import type { Batch } from "../../src/features/batch.js";
 import { fromFeatures } from "../../src/features/plain.js";
-import { checkColumns } from "../check-positions.js";
+import { checkColumns } from "../input/check-positions.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
-import { inFile, Input } from "../input.js";
-import { survivors } from "../stages.js";
+import { inFile, Input } from "../input/input.js";
+import { survivors } from "../runner/stages.js";
 import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 export type ReadStreamOptions = Omit<InputConfig, "path"> & StreamOptions;

@@ -6,9 +6,9 @@ import type { Apply, OperationReport } from "../../src/features/stage.js";
 import type { ReprojectOptions } from "../../transforms/reproject.js";
 import { checkConfig } from "../config/check.js";
 import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
-import { loadStage } from "../plan-input.js";
-import { placeInFile } from "../position.js";
-import { applyStage, planStage } from "../stages.js";
+import { loadStage } from "../runner/plan-input.js";
+import { placeInFile } from "../input/position.js";
+import { applyStage, planStage } from "../runner/stages.js";
 import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 interface StreamSettings extends StreamOptions {
@@ -72,7 +72,7 @@ export class StageStream extends Transform {
     this.operations.push(...(plan.operations ?? []));
     const started = {
       name: stage.name,
-      apply: await stage.start(plan.task),
+      apply: await stage.start(plan.params),
       origin: { ...source, files: origin.files },
     };
     this.started.set(origin, started);

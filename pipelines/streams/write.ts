@@ -5,11 +5,11 @@ import type { Encode } from "../../src/formats/writer.js";
 import { checkConfig } from "../config/check.js";
 import type { OutputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
-import { formatOfPath, unknownFormat } from "../formats.js";
-import { inFile } from "../input.js";
+import { formatOfPath, unknownFormat } from "../job/format-choice.js";
+import { inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
-import { OpenOutput, planOutput } from "../output.js";
-import { placeInFile } from "../position.js";
+import { OpenOutput, planOutput } from "../output/output.js";
+import { placeInFile } from "../input/position.js";
 import { asFeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 export type WriteStreamOptions = Omit<OutputConfig, "path"> & Pick<StreamOptions, "onWarning">;
@@ -54,7 +54,7 @@ class OutputStream extends Writable {
     checkNotInput(output.path, origin.files);
     checkNotThere([output]);
     const plan = await planOutput(output, origin.layer, origin.files, this.log);
-    return { origin, encode: await plan.writer.encoder(plan.encoding), output: await OpenOutput.begin(plan) };
+    return { origin, encode: await plan.writer.encoder(plan.encoderParams), output: await OpenOutput.begin(plan) };
   }
 
   private async add(item: unknown): Promise<void> {

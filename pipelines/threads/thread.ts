@@ -1,16 +1,16 @@
 import { Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import type { Parcel } from "../../src/formats/buffers.js";
+import type { Chunk } from "../../src/io/buffers.js";
 import { packagePath } from "../../src/package-root.js";
-import type { ChunkPlan, ChunkResult } from "./chunk.js";
+import type { ChunkPlan, ChunkResult } from "../runner/run-chunk.js";
 import type { Reply, Request } from "./messages.js";
-import { newTray, pack, unpack } from "./tray.js";
+import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
 const YOUNG_GENERATION_MB = 8;
 
 interface Task {
-  readonly tray: SharedArrayBuffer;
+  readonly sharedBuffer: SharedArrayBuffer;
   resolve(result: ChunkResult): void;
   reject(error: Error): void;
 }
@@ -25,7 +25,7 @@ export class Thread {
     execArgv: [],
   });
   private readonly tasks = new Map<number, Task>();
-  private readonly trays: SharedArrayBuffer[] = [];
+  private readonly sharedBuffers: SharedArrayBuffer[] = [];
   private readonly plans = new Set<number>();
   private taskCount = 0;
 
@@ -41,14 +41,14 @@ export class Thread {
     return this.tasks.size;
   }
 
-  process(planId: number, plan: ChunkPlan, parcel: Parcel): Promise<ChunkResult> {
+  process(planId: number, plan: ChunkPlan, parcel: Chunk): Promise<ChunkResult> {
     const taskId = this.taskCount++;
-    const tray = this.trays.pop() ?? newTray();
-    const [[chunk], transfer] = pack([parcel], tray);
-    const request: Request = { planId, taskId, plan: this.plans.has(planId) ? undefined : plan, chunk, tray };
+    const sharedBuffer = this.sharedBuffers.pop() ?? newSharedBuffer();
+    const [[chunk], transfer] = toShared([parcel], sharedBuffer);
+    const request: Request = { planId, taskId, plan: this.plans.has(planId) ? undefined : plan, chunk, sharedBuffer };
     this.worker.postMessage(request, transfer);
     this.plans.add(planId);
-    return new Promise((resolve, reject) => this.tasks.set(taskId, { tray, resolve, reject }));
+    return new Promise((resolve, reject) => this.tasks.set(taskId, { sharedBuffer, resolve, reject }));
   }
 
   forget(planId: number): void {
@@ -63,9 +63,9 @@ export class Thread {
     const task = this.tasks.get(reply.taskId);
     if (!task) return;
     if ("fault" in reply) task.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
-    else task.resolve({ ...reply.result, pieces: reply.result.pieces.map(unpack) });
+    else task.resolve({ ...reply.result, encodedChunks: reply.result.encodedChunks.map(fromShared) });
     this.tasks.delete(reply.taskId);
-    this.trays.push(task.tray);
+    this.sharedBuffers.push(task.sharedBuffer);
   }
 
   private stop(cause: Error): void {

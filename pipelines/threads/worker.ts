@@ -1,8 +1,8 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { chunkProcessor, type ProcessChunk } from "./chunk.js";
+import { chunkProcessor, type ProcessChunk } from "../runner/run-chunk.js";
 import type { Reply, Request } from "./messages.js";
-import { pack, unpack } from "./tray.js";
+import { toShared, fromShared } from "./shared-buffer.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
@@ -12,12 +12,12 @@ export function work(): void {
   const answer = async (request: Request): Promise<void> => {
     const { planId } = request;
     if ("ended" in request) return void processors.delete(planId);
-    const { taskId, plan, chunk, tray } = request;
+    const { taskId, plan, chunk, sharedBuffer } = request;
     if (plan) processors.set(planId, chunkProcessor(plan));
     try {
-      const result = await (await (processors.get(planId) as Promise<ProcessChunk>))(unpack(chunk));
-      const [pieces, transfer] = pack(result.pieces, tray);
-      parentPort?.postMessage({ taskId, result: { ...result, pieces } } satisfies Reply, transfer);
+      const result = await (await (processors.get(planId) as Promise<ProcessChunk>))(fromShared(chunk));
+      const [encodedChunks, transfer] = toShared(result.encodedChunks, sharedBuffer);
+      parentPort?.postMessage({ taskId, result: { ...result, encodedChunks } } satisfies Reply, transfer);
     } catch (error) {
       if (!(error instanceof DatumflowError)) throw error;
       parentPort?.postMessage({ taskId, fault: error.fault, usage: error instanceof UsageError } satisfies Reply);

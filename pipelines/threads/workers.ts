@@ -1,8 +1,8 @@
 // The threads that all inputs of a run share. The calling thread is one of them: it takes a chunk whenever the others
 // have their hands full, which saves starting, and warming up, one more. A general pool has no place for that.
 import { availableParallelism } from "node:os";
-import type { Parcel } from "../../src/formats/buffers.js";
-import type { ChunkPlan, ProcessChunk } from "./chunk.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import type { ChunkPlan, ProcessChunk } from "../runner/run-chunk.js";
 import type { Thread } from "./thread.js";
 
 /** Beyond this the main thread, which reads and writes for all, is the limit, and more threads only cost memory. */
@@ -70,7 +70,7 @@ export class Workers {
     await Promise.all(this.threads.map((thread) => thread.close()));
   }
 
-  private isHuge({ bytes }: Parcel): boolean {
+  private isHuge({ bytes }: Chunk): boolean {
     const size = bytes.reduce((sum, { length }) => sum + length, 0);
     return this.count > 0 && size > 2 * this.chunkSize + HUGE_FEATURE_BYTES;
   }

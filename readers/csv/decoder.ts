@@ -5,7 +5,7 @@ import type { Problem } from "../../src/features/errors.js";
 import { NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
+import { asBuffer, type Chunk } from "../../src/io/buffers.js";
 import { QUOTE, hasGeometry, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -34,7 +34,10 @@ export class CsvDecoder {
     this.decimalMark = decimal.charCodeAt(0);
     // Outside of quotes, a comma that is the delimiter marks no decimals.
     const decimalMark = this.decimalMark === delimiter ? -1 : this.decimalMark;
-    this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark }).alignTo(layout.aligned, !layout.header);
+    this.rows = new Rows(delimiter, !hasGeometry(layout.roles), { x, y, decimalMark }).alignTo(
+      layout.aligned,
+      !layout.header,
+    );
     this.records = new CsvRecords(this.rows, layout);
     this.hasStatements = !!(layout.hemispheres ?? layout.zoneChecks);
     this.typedColumns = [...this.records.attributes.values()].filter(
@@ -42,7 +45,7 @@ export class CsvDecoder {
     );
   }
 
-  decode({ bytes: [chunk], meta }: Parcel<ChunkMeta>, ledger: Ledger): Batch {
+  decode({ bytes: [chunk], meta }: Chunk<ChunkMeta>, ledger: Ledger): Batch {
     const { rows, builder, layout } = this;
     const bytes = asBuffer(chunk);
     const { count, fault, emptyRows } = rows.scan(bytes);
@@ -73,7 +76,8 @@ export class CsvDecoder {
   private isCutShort(row: number): boolean {
     const { rows, layout } = this;
     const width = rows.width(row);
-    if (width < (layout.header ? layout.columns.length : layout.leastCells) || rows.bytes[rows.end(row) - 1] >= 0xc2) return true;
+    if (width < (layout.header ? layout.columns.length : layout.leastCells) || rows.bytes[rows.end(row) - 1] >= 0xc2)
+      return true;
     const last = rows.text(row, width - 1);
     if (layout.roles.wkt !== width - 1) return false;
     if (!layout.spelling) return last.includes("(") && !last.endsWith(")");
@@ -175,7 +179,11 @@ export class CsvDecoder {
 
   private badCoordinate(row: number, role: Role): Problem {
     const column = this.layout.roles[role] ?? 0;
-    return badCoordinate(this.isEmpty(row, role) ? "" : this.rows.text(row, column), role, this.layout.columns[column].name);
+    return badCoordinate(
+      this.isEmpty(row, role) ? "" : this.rows.text(row, column),
+      role,
+      this.layout.columns[column].name,
+    );
   }
 
   private addWhole(row: number, column: number, ledger: Ledger): Problem | undefined {

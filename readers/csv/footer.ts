@@ -1,7 +1,7 @@
 // The notes below a table: its source, its date, the count of its rows.
 import { SPACE } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
-import { readAt } from "../../src/formats/text-file.js";
+import { readAt } from "../../src/io/text-file.js";
 import { commonestWidth, type Head } from "./head.js";
 import { coordinatesIn, isNumberedLike } from "./row-likeness.js";
 import { refuseBrokenAnswer } from "./server-answer.js";

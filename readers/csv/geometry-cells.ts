@@ -5,7 +5,7 @@ import { POINT } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { addGeometry } from "../../src/features/plain.js";
-import { badRecord } from "../../src/formats/containers/shapes.js";
+import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import type { Layout } from "../../src/formats/csv/layout.js";
 import type { Spelling } from "../../src/formats/csv/spelling.js";
 import { MAX_NESTING } from "../../src/formats/limits.js";
@@ -98,7 +98,9 @@ function isWkb(cell: string): boolean {
 }
 
 export function isCutWkb(cell: string): boolean {
-  return /^(\\{1,2}x|0x)?0[\da-f]*$/i.test(cell) && /cut short|hex digits/.test(trial(addWkb, cell).fault?.message ?? "");
+  return (
+    /^(\\{1,2}x|0x)?0[\da-f]*$/i.test(cell) && /cut short|hex digits/.test(trial(addWkb, cell).fault?.message ?? "")
+  );
 }
 
 function isGeoJson(cell: string): boolean {
@@ -150,7 +152,12 @@ export function mixedCrs(srid: string): Problem {
 }
 
 /** Adds the geometry in a filled cell. With a problem, the row is to be rejected. */
-export function addSpelled(text: string, layout: Layout, builder: GeometryBuilder, ledger: Ledger): Problem | undefined {
+export function addSpelled(
+  text: string,
+  layout: Layout,
+  builder: GeometryBuilder,
+  ledger: Ledger,
+): Problem | undefined {
   const { spelling, columns, roles } = layout;
   const column = (): string => quoted(columns[roles.wkt ?? 0].name);
   if (spelling?.kind === "pair") {

@@ -12,7 +12,7 @@ import {
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
 import type { ReadOptions } from "../../src/formats/options.js";
-import { readAt } from "../../src/formats/text-file.js";
+import { readAt } from "../../src/io/text-file.js";
 import { looksLikeCoordinate } from "./coordinates.js";
 import { rowFault } from "./faults.js";
 import { namesGeometry, type Table } from "./geometry-columns.js";

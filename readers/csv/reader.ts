@@ -6,7 +6,7 @@ import { findTableSidecar } from "../../src/formats/csv/sidecars.js";
 import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
-import { asUtf8File, readAt, type Utf8File } from "../../src/formats/text-file.js";
+import { asUtf8File, readAt, type Utf8File } from "../../src/io/text-file.js";
 import { axisColumnsOf } from "./axis-columns.js";
 import { CsvDecoder } from "./decoder.js";
 import { quoted } from "./faults.js";
@@ -15,7 +15,7 @@ import { readHead, type Head } from "./head.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
 import { warnOfOverruledSrid, withZoneChecks } from "./stated-zones.js";
 import { warnOfUnusualUnits } from "./subheader.js";
-import { surveyLayout } from "./survey.js";
+import { scanColumns } from "./column-scan.js";
 import { readTypesFile } from "./types.js";
 
 const DOS_END_OF_FILE = 0x1a;
@@ -48,7 +48,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
   const prjPath = findPrj(context);
   const declared = typesPath ? readTypesFile(typesPath) : undefined;
-  const layout = { ...surveyLayout({ text, head, body, declared }, context), footer: footer?.text };
+  const layout = { ...scanColumns({ text, head, body, declared }, context), footer: footer?.text };
   warnOfUnusualUnits(layout, context.warn);
   const { roles, columns, dialect } = layout;
   const srid = Number(layout.srid?.replace(/\D/g, ""));
@@ -66,7 +66,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext): OpenInpu
       axisColumns: axisColumnsOf(layout, context.options),
       native: layout,
     },
-    decoding: layout,
+    decoderParams: layout,
     decodingIn(crs) {
       if (statedCrs) warnOfOverruledSrid(layout, crs, context);
       return withZoneChecks(layout, body, crs, context);

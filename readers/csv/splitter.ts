@@ -1,10 +1,10 @@
 import { DatumflowError } from "../../src/features/errors.js";
-import { releaseBytes, takeBytes } from "../../src/formats/buffers.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { CR, LF, QUOTE, SPACE, isPadding } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import type { Chunk } from "../../src/formats/reader.js";
-import { readAt } from "../../src/formats/text-file.js";
+import type { InputChunk } from "../../src/formats/reader.js";
+import { readAt } from "../../src/io/text-file.js";
 
 /** A stretch of an open UTF-8 file that starts with a row. */
 export interface Span {
@@ -90,7 +90,7 @@ function readRows(span: Span, delimiter: number, position: number, size: number,
 }
 
 /** All rows in order. Each chunk ends with a line break. */
-export function* chunksOf(span: Span, delimiter: number, size: number): Generator<Chunk<ChunkMeta>> {
+export function* chunksOf(span: Span, delimiter: number, size: number): Generator<InputChunk<ChunkMeta>> {
   for (let position = span.start; position < span.end;) {
     const rows = readRows(span, delimiter, position, size, MAX_RECORD_BYTES);
     if (!rows) throw rowTooLong(span.file, position);
@@ -100,7 +100,7 @@ export function* chunksOf(span: Span, delimiter: number, size: number): Generato
 }
 
 /** The first rows and some from all over the span, or all of a small one. */
-export function sampleOf(span: Span, delimiter: number): Chunk<ChunkMeta>[] {
+export function sampleOf(span: Span, delimiter: number): InputChunk<ChunkMeta>[] {
   const length = span.end - span.start;
   if (length <= SAMPLE_BYTES) return [...chunksOf(span, delimiter, SAMPLE_BYTES)];
   const size = SAMPLE_BYTES / SAMPLE_WINDOWS;

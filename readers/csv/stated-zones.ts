@@ -2,7 +2,7 @@
 import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { asBuffer } from "../../src/formats/buffers.js";
+import { asBuffer } from "../../src/io/buffers.js";
 import { plainName } from "../../src/formats/csv/coordinate-names.js";
 import { hasGeometry, type Layout, type ZoneCheck } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";

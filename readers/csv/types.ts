@@ -3,11 +3,11 @@ import { readFileSync } from "node:fs";
 import { castValue } from "../../src/features/cast.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
 import { NumberText, type DecimalMark, type Field, type FieldType } from "../../src/features/values.js";
-import { asBuffer } from "../../src/formats/buffers.js";
+import { asBuffer } from "../../src/io/buffers.js";
 import { SPACE, type Roles } from "../../src/formats/csv/layout.js";
 import type { Rows } from "../../src/formats/csv/rows.js";
 import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
-import type { Chunk } from "../../src/formats/reader.js";
+import type { InputChunk } from "../../src/formats/reader.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
 
 type Sizes = Pick<Field, "bits" | "width" | "decimals">;
@@ -61,7 +61,7 @@ const INFERRED: readonly (readonly [FieldType, RegExp])[] = [
 ];
 
 /** The first type that every filled cell of a column has, over all rows. */
-export function inferTypes(chunks: Iterable<Chunk>, width: number, rows: Rows, mark: DecimalMark): FieldType[] {
+export function inferTypes(chunks: Iterable<InputChunk>, width: number, rows: Rows, mark: DecimalMark): FieldType[] {
   const candidates = Array.from({ length: width }, (): typeof INFERRED | undefined => undefined);
   const fits = (text: string, type: FieldType): boolean => {
     // A cast takes either mark, but beside decimal points "1,2" is a list and "10.100.200.250" an address.

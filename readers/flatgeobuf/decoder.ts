@@ -3,14 +3,14 @@ import { createBatch } from "../../src/features/batch.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { Field, Value } from "../../src/features/values.js";
-import { asBuffer } from "../../src/formats/buffers.js";
-import { integerValue, shortestFloat } from "../../src/formats/containers/native.js";
-import { badRecord } from "../../src/formats/containers/shapes.js";
+import { asBuffer } from "../../src/io/buffers.js";
+import { integerValue, shortestFloat } from "../../src/formats/typed-table/native.js";
+import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
 import { FEATURE, type ColumnType } from "../../src/formats/flatgeobuf/schema.js";
 import type { Decode } from "../../src/formats/reader.js";
-import { badText, rejectRow, TableRecords, typedValue } from "../containers/records.js";
+import { badText, rejectRow, TableRecords, typedValue } from "../typed-table/records.js";
 import type { Schema } from "./header.js";
 
 export function createDecoder(schema: Schema): Decode<number> {

@@ -2,8 +2,8 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field, FieldType } from "../../src/features/values.js";
-import { claimName, type ColumnDetails, type ContainerNative } from "../../src/formats/containers/native.js";
-import { treeLevels } from "../../src/formats/containers/tree-levels.js";
+import { claimName, type ColumnDetails, type ContainerNative } from "../../src/formats/typed-table/native.js";
+import { treeLevels } from "../../src/formats/typed-table/tree-levels.js";
 import { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import {
   COLUMN,
@@ -18,7 +18,7 @@ import {
   type ColumnType,
 } from "../../src/formats/flatgeobuf/schema.js";
 import { MAX_FIELDS, MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import { statedCrs } from "../containers/stated-crs.js";
+import { statedCrs } from "../typed-table/stated-crs.js";
 import { damaged, type Source } from "./source.js";
 
 export interface Schema {

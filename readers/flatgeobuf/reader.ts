@@ -15,7 +15,7 @@ export const reader: Reader<Schema, number> = {
       const geometryType = (schema.geometryType <= GEOMETRY_COLLECTION && schema.geometryType) || undefined;
       return {
         layer: { name, crsText, fields: schema.fields, openFields: false, geometryType, dimensions, native },
-        decoding: schema,
+        decoderParams: schema,
         sidecars: [],
         details: { ...(name !== undefined && { layer: name }), index: header.isIndexed ? "yes" : "no" },
         chunks: (size) => splitter.chunks(size),

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
 import { DatumflowError } from "../../src/features/errors.js";
-import { takeBytes } from "../../src/formats/buffers.js";
-import { readFully } from "../../src/formats/containers/read-fully.js";
+import { takeBytes } from "../../src/io/buffers.js";
+import { readFully } from "../../src/formats/typed-table/read-fully.js";
 
 export function damaged(code: "truncated" | "bad-flatgeobuf", reason: string, feature?: number): DatumflowError {
   const remedy = "The file was cut short or is damaged: copy or export it again.";

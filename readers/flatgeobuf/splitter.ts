@@ -1,14 +1,14 @@
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
-import { releaseBytes } from "../../src/formats/buffers.js";
+import { releaseBytes } from "../../src/io/buffers.js";
 import { ENTRY_BYTES } from "../../src/formats/flatgeobuf/schema.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import type { Chunk } from "../../src/formats/reader.js";
+import type { InputChunk } from "../../src/formats/reader.js";
 import type { Header } from "./header.js";
 import { damaged, type Source } from "./source.js";
 
 /** The number of features, each with its size prefix. */
-export type FeatureChunk = Chunk<number>;
+export type FeatureChunk = InputChunk<number>;
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 << 10;

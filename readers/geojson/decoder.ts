@@ -4,7 +4,7 @@ import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder, grown } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { asBuffer } from "../../src/formats/buffers.js";
+import { asBuffer } from "../../src/io/buffers.js";
 import { END, JsonCursor, JsonError, SEEN_LINE_BREAK, SEEN_NON_FINITE } from "../../src/formats/geojson/cursor.js";
 import {
   COLUMNS,
@@ -33,7 +33,7 @@ import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
 import { errorInRecord } from "./server-answers.js";
 import { skipSeparators } from "./splitter.js";
 
-export interface Decoding {
+export interface DecoderParams {
   /** In a sequence a record that is not JSON costs only its line; in a collection it puts the rest in doubt. */
   readonly isSequence: boolean;
   /** The input's CRS as `crsKey` spells it, and whether a feature that states none has it too. */
@@ -47,9 +47,9 @@ export interface ChunkMeta {
   readonly endsFile: boolean;
 }
 
-export function createDecoder(decoding: Decoding): Decode<ChunkMeta> | Promise<Decode<ChunkMeta>> {
-  const decode = geoJsonDecoder(decoding);
-  const { jsonFg } = decoding;
+export function createDecoder(decoderParams: DecoderParams): Decode<ChunkMeta> | Promise<Decode<ChunkMeta>> {
+  const decode = geoJsonDecoder(decoderParams);
+  const { jsonFg } = decoderParams;
   if (!jsonFg) return decode;
   return import("./json-fg.js").then(({ JsonFgRewriter }): Decode<ChunkMeta> => {
     const rewriter = new JsonFgRewriter(jsonFg);
@@ -57,12 +57,12 @@ export function createDecoder(decoding: Decoding): Decode<ChunkMeta> | Promise<D
   });
 }
 
-function geoJsonDecoder(decoding: Decoding): Decode<ChunkMeta> {
+function geoJsonDecoder(decoderParams: DecoderParams): Decode<ChunkMeta> {
   const builder = new GeometryBuilder();
   let table: Uint32Array = new Uint32Array(64 * COLUMNS);
   return ({ bytes, meta }, ledger) => {
     builder.reset();
-    const decoder = new ChunkDecoder(asBuffer(bytes[0]), meta, decoding, builder, table, ledger);
+    const decoder = new ChunkDecoder(asBuffer(bytes[0]), meta, decoderParams, builder, table, ledger);
     const batch = decoder.decode();
     ({ table } = decoder);
     return batch;
@@ -78,7 +78,7 @@ class ChunkDecoder {
   constructor(
     private readonly bytes: Buffer,
     private readonly meta: ChunkMeta,
-    private readonly decoding: Decoding,
+    private readonly decoderParams: DecoderParams,
     private readonly builder: GeometryBuilder,
     public table: Uint32Array,
     private readonly ledger: Ledger,
@@ -111,7 +111,7 @@ class ChunkDecoder {
     cursor.seen = 0;
     try {
       parser.read();
-      if (parser.statesCrs() || !this.decoding.isCrsInherited) this.checkCrs();
+      if (parser.statesCrs() || !this.decoderParams.isCrsInherited) this.checkCrs();
       if (!isAllUtf8 && !isUtf8(bytes.subarray(start, cursor.at))) this.reject(NOT_UTF8);
       else this.countLosses();
     } catch (error) {
@@ -147,7 +147,7 @@ class ChunkDecoder {
     const own = crsTexts.length > 0 ? crsTexts : innerCrsTexts.length > 0 ? innerCrsTexts : [WGS84_TEXT];
     const odd = own.find((text) => this.isOtherCrs(text));
     if (odd !== undefined) {
-      const [its, others] = [crsKey(odd), this.decoding.crs].map((key) => key?.slice(0, 60) ?? "an unknown CRS");
+      const [its, others] = [crsKey(odd), this.decoderParams.crs].map((key) => key?.slice(0, 60) ?? "an unknown CRS");
       const reason = `The feature is in ${its}, but the file is read as ${others}.`;
       throw new BadFeature("mixed-crs", reason, "Put the features of each CRS into a file of their own.");
     }
@@ -157,7 +157,7 @@ class ChunkDecoder {
   }
 
   private isOtherCrs(text: string): boolean {
-    if (text !== this.matchingCrsText && crsKey(text) !== this.decoding.crs) return true;
+    if (text !== this.matchingCrsText && crsKey(text) !== this.decoderParams.crs) return true;
     this.matchingCrsText = text;
     return false;
   }
@@ -209,7 +209,7 @@ class ChunkDecoder {
   private skipBrokenRecord(start: number, error: JsonError): void {
     const { bytes, cursor } = this;
     const feature = this.builder.featureCount + 1;
-    if (!this.decoding.isSequence) {
+    if (!this.decoderParams.isSequence) {
       throw new DatumflowError({
         ...jsonProblem(error),
         feature,

@@ -1,6 +1,6 @@
 // JSON-FG (OGC 21-045) keeps a feature's real geometry in "place", in the system and axis order of the nearest
 // "coordRefSys"; "geometry" is null or a copy in WGS 84. Such features are rewritten as GeoJSON before they are parsed.
-import { rowByCode } from "../../src/crs/registry.js";
+import { rowByCode } from "../../src/crs/registry/registry.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { GEOMETRY_NAMES } from "../../src/features/geometries.js";
 import { crsKey, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";

@@ -1,7 +1,7 @@
 // What a file holds besides its features: whether it is a collection or a sequence, and the collection's members.
 import { isUtf8 } from "node:buffer";
 import { DatumflowError } from "../../src/features/errors.js";
-import { releaseBytes } from "../../src/formats/buffers.js";
+import { releaseBytes } from "../../src/io/buffers.js";
 import { compactText } from "../../src/formats/geojson/compact.js";
 import { END, JsonCursor } from "../../src/formats/geojson/cursor.js";
 import type { CollectionMember } from "../../src/formats/geojson/native.js";

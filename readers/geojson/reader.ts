@@ -3,15 +3,15 @@ import { open } from "node:fs/promises";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
-import { releaseBytes } from "../../src/formats/buffers.js";
+import { releaseBytes } from "../../src/io/buffers.js";
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import type { CollectionMember, GeoJsonNative } from "../../src/formats/geojson/native.js";
 import { WAS_REJECTED } from "../../src/formats/geojson/records.js";
-import type { Chunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
-import { asUtf8File } from "../../src/formats/text-file.js";
+import type { InputChunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
+import { asUtf8File } from "../../src/io/text-file.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, crsTextOf, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
-import { createDecoder, type ChunkMeta, type Decoding } from "./decoder.js";
+import { createDecoder, type ChunkMeta, type DecoderParams } from "./decoder.js";
 import { FeatureParser } from "./feature.js";
 import type { JsonFgDefaults } from "./json-fg.js";
 import { endOfBrokenRecord } from "./lines.js";
@@ -25,7 +25,7 @@ import { nextRun, runs, skipSeparators } from "./splitter.js";
 const FIRST_RUN_BYTES = 16 << 10;
 const SCAN_BYTES = 1 << 20;
 
-export const reader: Reader<Decoding, ChunkMeta> = {
+export const reader: Reader<DecoderParams, ChunkMeta> = {
   async open(context) {
     const text = await asUtf8File(context);
     const file = await open(text.path);
@@ -45,7 +45,7 @@ async function openSource(
   source: Source,
   start: number,
   { options, warn }: ReadContext,
-): Promise<Omit<OpenInput<Decoding, ChunkMeta>, "close">> {
+): Promise<Omit<OpenInput<DecoderParams, ChunkMeta>, "close">> {
   let head = await readHead(source, start, options.format === "geojsonseq" || options.format === "ndjson");
   let after = head.form === "collection" ? await findTail(source, head) : [];
   if (!isCollection([...head.members, ...after])) [head, after] = [{ form: "sequence", start, members: [] }, []];
@@ -78,7 +78,7 @@ async function openSource(
       ...(isEmpty && { isEmpty }),
     },
     crsIsDefault: stated === undefined,
-    decoding: {
+    decoderParams: {
       isSequence: head.form === "sequence",
       crs,
       isCrsInherited: crsMember !== undefined || crs === WGS84_TEXT || crs === null,
@@ -173,7 +173,7 @@ async function* chunks(
   head: Head,
   after: readonly CollectionMember[],
   size: number,
-): AsyncGenerator<Chunk<ChunkMeta>> {
+): AsyncGenerator<InputChunk<ChunkMeta>> {
   for await (const { bytes, next, isLast } of runs(source, head, size)) {
     if (bytes.length > 0)
       yield { bytes: [bytes], meta: { endsFile: isLast }, progress: isLast ? 1 : next / source.size };
@@ -187,7 +187,7 @@ async function* chunks(
   }
 }
 
-async function sample(source: Source, head: Head): Promise<Chunk<ChunkMeta>[]> {
+async function sample(source: Source, head: Head): Promise<InputChunk<ChunkMeta>[]> {
   const first = await nextRun(source, head, head.start, source.size <= SAMPLE_BYTES ? SAMPLE_BYTES : FIRST_RUN_BYTES);
   const others = first.isLast ? [] : await scatteredRuns(source, head, first.next);
   return [first.bytes, ...others].map((bytes) => ({ bytes: [bytes], meta: { endsFile: false }, progress: 0 }));

@@ -1,6 +1,6 @@
 import type { FileHandle } from "node:fs/promises";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
-import { releaseBytes, takeBytes } from "../../src/formats/buffers.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";

@@ -4,11 +4,11 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
-import type { ContainerNative } from "../../src/formats/containers/native.js";
+import type { ContainerNative } from "../../src/formats/typed-table/native.js";
 import { contentsOf, damaged, hasTable, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import type { OpenInput } from "../../src/formats/reader.js";
-import { statedCrs } from "../containers/stated-crs.js";
+import { statedCrs } from "../typed-table/stated-crs.js";
 
 export type Table = OpenInput["layer"] & {
   readonly name: string;

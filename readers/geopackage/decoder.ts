@@ -1,19 +1,19 @@
 import { createBatch } from "../../src/features/batch.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Field } from "../../src/features/values.js";
-import { asBuffer } from "../../src/formats/buffers.js";
-import { readCells } from "../../src/formats/containers/cells.js";
+import { asBuffer } from "../../src/io/buffers.js";
+import { readCells } from "../../src/formats/typed-table/cells.js";
 import type { Decode } from "../../src/formats/reader.js";
-import { badText, rejectRow, TableRecords, typedValue } from "../containers/records.js";
+import { badText, rejectRow, TableRecords, typedValue } from "../typed-table/records.js";
 import { BlobReader } from "./geometry.js";
 import type { ChunkMeta } from "./splitter.js";
 
-export interface Decoding {
+export interface DecoderParams {
   readonly fields: readonly Field[];
   readonly idsAreRowNumbers: boolean;
 }
 
-export function createDecoder({ fields, idsAreRowNumbers }: Decoding): Decode<ChunkMeta> {
+export function createDecoder({ fields, idsAreRowNumbers }: DecoderParams): Decode<ChunkMeta> {
   const builder = new GeometryBuilder();
   return ({ bytes: [chunk], meta }, ledger) => {
     const bytes = asBuffer(chunk);

@@ -1,7 +1,7 @@
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { badRecord } from "../../src/formats/containers/shapes.js";
+import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import { BLOB_HEAD_BYTES, BLOB_MAGIC, EXTENDED_FLAG, FLAGS_AT } from "../../src/formats/geopackage/schema.js";
 import { WkbReader } from "../../src/formats/wkb/reader.js";
 

@@ -1,11 +1,11 @@
 import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import type { Reader } from "../../src/formats/reader.js";
 import { chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
-import { createDecoder, type Decoding } from "./decoder.js";
+import { createDecoder, type DecoderParams } from "./decoder.js";
 import { Splitter, type ChunkMeta } from "./splitter.js";
 import { prepareStoredSql } from "./stored-sql.js";
 
-export const reader: Reader<Decoding, ChunkMeta> = {
+export const reader: Reader<DecoderParams, ChunkMeta> = {
   async open(context) {
     const file = await openPackage(context.path, context.scratchPath());
     try {
@@ -17,7 +17,7 @@ export const reader: Reader<Decoding, ChunkMeta> = {
       const { isKeyed, ...layer } = table;
       return {
         layer: { ...layer, keys: splitter.keys },
-        decoding: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers },
+        decoderParams: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers },
         sidecars: file.sidecars,
         details: { layer: table.name, layers: layers.map(({ name }) => name).join(", ") },
         chunks: (size) => splitter.chunks(size),

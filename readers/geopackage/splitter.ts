@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import type { Database, JSValue, SQLiteValue, Statement } from "node-sqlite3-wasm";
 import type { Layer } from "../../src/features/layer.js";
-import { asBuffer } from "../../src/formats/buffers.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
-import { writeCell, writeCounted } from "../../src/formats/containers/cells.js";
-import { integerValue } from "../../src/formats/containers/native.js";
+import { asBuffer } from "../../src/io/buffers.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeCell, writeCounted } from "../../src/formats/typed-table/cells.js";
+import { integerValue } from "../../src/formats/typed-table/native.js";
 import { quoted, select, unreadable } from "../../src/formats/geopackage/database.js";
-import type { Chunk } from "../../src/formats/reader.js";
+import type { InputChunk } from "../../src/formats/reader.js";
 import type { Table } from "./catalogue.js";
 
 /** Each row is its geometry and then its cells, both counted; the id is the cell after the fields. */
@@ -66,11 +66,11 @@ export class Splitter {
     if (!isRepeated) this.keys = this.idsAreRowNumbers ? "row-numbers" : "needed";
   }
 
-  async *chunks(size: number): AsyncGenerator<Chunk<ChunkMeta>> {
+  async *chunks(size: number): AsyncGenerator<InputChunk<ChunkMeta>> {
     yield* this.cut(this.key ? `ORDER BY ${this.key}` : "", [], size);
   }
 
-  sample(): Chunk<ChunkMeta>[] {
+  sample(): InputChunk<ChunkMeta>[] {
     const { key, count, range } = this;
     const rows = Math.min(SAMPLE_ROWS, Math.ceil(count / SAMPLES));
     // Keys may be spread unevenly, so a small table is sampled by position.
@@ -89,7 +89,7 @@ export class Splitter {
     for (const statement of this.statements) this.release(statement);
   }
 
-  private *cut(clause: string, values: JSValue[], size: number): Generator<Chunk<ChunkMeta>> {
+  private *cut(clause: string, values: JSValue[], size: number): Generator<InputChunk<ChunkMeta>> {
     let statement: Statement | undefined;
     try {
       this.statements.add((statement = this.database.prepare(`${this.query} ${clause}`)));

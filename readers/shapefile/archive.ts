@@ -66,8 +66,11 @@ async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
   );
   const paths: Parts["paths"] = {};
   for (const { extension, entry } of parts) {
-    const bytes = entry.compressionMethod === DEFLATE64 ? readDeflate64(zip, entry, context.path) : await zip.openReadStreamPromise(entry);
-    await unpack(bytes, entry, (paths[extension] = context.scratchPath()));
+    const bytes =
+      entry.compressionMethod === DEFLATE64
+        ? readDeflate64(zip, entry, context.path)
+        : await zip.openReadStreamPromise(entry);
+    await extractEntry(bytes, entry, (paths[extension] = context.scratchPath()));
   }
   return { paths, sidecars: [], name: posix.basename(layer), layers };
 }
@@ -110,9 +113,15 @@ function checkExpansion(unpacked: number, packed: number): void {
 function checkReadable(entry: Entry): void {
   const { compressionMethod: method } = entry;
   if (!entry.isEncrypted() && READ_METHODS.includes(method)) return;
-  const cause = entry.isEncrypted() ? "has a password" : `is packed with ${OTHER_METHODS[method] ?? `method ${method}`}`;
+  const cause = entry.isEncrypted()
+    ? "has a password"
+    : `is packed with ${OTHER_METHODS[method] ?? `method ${method}`}`;
   const reason = `The zip archive cannot be read: ${nameOf(entry)} ${cause}.`;
-  throw new DatumflowError({ code: "bad-zip", reason, remedy: "Unpack it, for example with 7-Zip, and give the .shp." });
+  throw new DatumflowError({
+    code: "bad-zip",
+    reason,
+    remedy: "Unpack it, for example with 7-Zip, and give the .shp.",
+  });
 }
 
 async function* readDeflate64(zip: ZipFile, entry: Entry, path: string): AsyncGenerator<Uint8Array> {
@@ -138,7 +147,7 @@ async function* readDeflate64(zip: ZipFile, entry: Entry, path: string): AsyncGe
   }
 }
 
-async function unpack(unpacked: AsyncIterable<Uint8Array>, entry: Entry, path: string): Promise<void> {
+async function extractEntry(unpacked: AsyncIterable<Uint8Array>, entry: Entry, path: string): Promise<void> {
   // yauzl leaves checksums to its caller, and Node has had the function since 20.15.
   const { crc32 } = zlib as Partial<typeof zlib>;
   async function* checked(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {

@@ -1,7 +1,7 @@
 import { HAS_M, MULTI_POINT, POINT } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Field } from "../../src/features/values.js";
-import { textCodec } from "../../src/formats/encodings.js";
+import { textCodec } from "../../src/io/encodings.js";
 import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { columnKind } from "../../src/formats/shapefile/cells.js";
@@ -61,7 +61,7 @@ async function openParts(
       openFields: false,
       native,
     },
-    decoding: native,
+    decoderParams: native,
     sidecars,
     details: {
       shapeType: shapeTypeName(native.shapeType),

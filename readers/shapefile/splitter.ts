@@ -1,7 +1,7 @@
 import { DatumflowError } from "../../src/features/errors.js";
-import { takeBytes } from "../../src/formats/buffers.js";
+import { takeBytes } from "../../src/io/buffers.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import type { Chunk } from "../../src/formats/reader.js";
+import type { InputChunk } from "../../src/formats/reader.js";
 import { FILE_HEADER_BYTES, RECORD_HEADER_BYTES } from "../../src/formats/shapefile/shape-types.js";
 import { truncated } from "./part-file.js";
 import type { ShapeFile } from "./shape-index.js";
@@ -28,7 +28,7 @@ export class Splitter {
     this.rowBytes = table?.rowBytes ?? 0;
   }
 
-  async *chunks(size: number): AsyncGenerator<Chunk<ChunkMeta>> {
+  async *chunks(size: number): AsyncGenerator<InputChunk<ChunkMeta>> {
     let shapeBytes = 0;
     for (let first = 0; first < this.count;) {
       const chunk = this.read(first, this.count, size);
@@ -40,7 +40,7 @@ export class Splitter {
     }
   }
 
-  sample(): Chunk<ChunkMeta>[] {
+  sample(): InputChunk<ChunkMeta>[] {
     const total = (this.shapes?.file.size ?? 0) + this.count * this.rowBytes;
     const places = Math.min(this.count, total <= SAMPLE_BYTES ? 1 : SAMPLE_PLACES);
     const start = (place: number) => Math.floor((place * this.count) / places);
@@ -48,7 +48,7 @@ export class Splitter {
   }
 
   /** The records from `first` that fill `size` bytes: at least one, and none from `end` on. */
-  private read(first: number, end: number, size: number): Chunk<ChunkMeta> {
+  private read(first: number, end: number, size: number): InputChunk<ChunkMeta> {
     const { shapes, table, rowBytes } = this;
     let count = Math.min(end - first, Math.ceil(size / (rowBytes + (shapes ? RECORD_HEADER_BYTES : 0))) || 1);
     let length = count * rowBytes;

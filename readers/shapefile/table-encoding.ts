@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { releaseBytes, takeBytes } from "../../src/formats/buffers.js";
-import { holdsUtf8Letters } from "../../src/formats/encoding-guess.js";
-import { guessEncoding, resolveEncoding } from "../../src/formats/encodings.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
+import { holdsUtf8Letters } from "../../src/io/encoding-guess.js";
+import { guessEncoding, resolveEncoding } from "../../src/io/encodings.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { textEnd, wholeCharactersEnd } from "../../src/formats/shapefile/cells.js";
 import {
@@ -11,7 +11,7 @@ import {
   suitsDbase,
 } from "../../src/formats/shapefile/code-pages.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
-import { warnIfUtf8 } from "../../src/formats/text-file.js";
+import { warnIfUtf8 } from "../../src/io/text-file.js";
 import { readPart, type Parts } from "./parts.js";
 import type { TableFile } from "./table-header.js";
 
@@ -60,7 +60,10 @@ function checkStated(stated: string, source: string, table: TableFile, warn: Rea
   if (isAscii(evidence)) return stated;
   if (!isUtf8(evidence)) {
     if (WESTERN_CODE_PAGE.test(stated) && holdsUtf8Letters(evidence)) {
-      warn("mixed-encodings", `${source} says ${stated}, but some of the text seems to be UTF-8 and will look garbled.`);
+      warn(
+        "mixed-encodings",
+        `${source} says ${stated}, but some of the text seems to be UTF-8 and will look garbled.`,
+      );
     }
     return stated;
   }
@@ -80,7 +83,11 @@ function nonAsciiText({ file, count, firstRow, rowBytes, columns }: TableFile, {
   const isNotAscii = /[\x80-\xff]/;
   let text = "";
   const add = (bytes: Buffer, start: number, end: number, width: number): void => {
-    const cell = bytes.toString("latin1", start, wholeUtf8 && end - start >= width ? wholeCharactersEnd(bytes, start, end) : end);
+    const cell = bytes.toString(
+      "latin1",
+      start,
+      wholeUtf8 && end - start >= width ? wholeCharactersEnd(bytes, start, end) : end,
+    );
     if (isNotAscii.test(cell)) text += `${cell}\n`;
   };
   for (const { name } of columns) add(Buffer.from(name, "latin1"), 0, name.length, NAME_BYTES);

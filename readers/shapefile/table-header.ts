@@ -1,6 +1,6 @@
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
-import type { TextCodec } from "../../src/formats/encodings.js";
+import type { TextCodec } from "../../src/io/encodings.js";
 import { textEnd, wholeCharactersEnd } from "../../src/formats/shapefile/cells.js";
 import { DESCRIPTOR_BYTES, END_OF_HEADER, rowBytesOf, type Column } from "../../src/formats/shapefile/dbase.js";
 import { truncated, type PartFile } from "./part-file.js";

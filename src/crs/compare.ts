@@ -1,12 +1,12 @@
 // When two descriptions are one system. Names, codes, areas and epochs do not count.
 import type { Ellipsoid } from "../geodesy/ellipsoid.js";
 import type { ProjectionDefinition } from "../geodesy/projections/definition.js";
-import { ellipsoidGap, WGS84_DATUM } from "./datums.js";
+import { ellipsoidGap, WGS84_DATUM } from "./registry/datums.js";
 import { canonicalProjection } from "./equivalence.js";
 import { quantityOf, valueOf } from "./methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type VerticalCrs } from "./model.js";
 import { datumKey, nameKey } from "./names.js";
-import { PARAMETER_ORDER } from "./tables.js";
+import { PARAMETER_ORDER } from "./registry/tables.js";
 import { sameUnit } from "./units.js";
 
 // Each is about a millimetre on the ground, which is how far real texts are rounded.

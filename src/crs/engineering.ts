@@ -1,5 +1,5 @@
 import { WGS84 } from "../geodesy/ellipsoid.js";
-import { GREENWICH } from "./datums.js";
+import { GREENWICH } from "./registry/datums.js";
 import { type Crs, METRE, type Unit } from "./model.js";
 
 /** A site or CAD system. It is tied to no place, and its datum only fills the slot. */

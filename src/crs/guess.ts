@@ -2,7 +2,7 @@
 import type { ProjectionMethod } from "../geodesy/projections/definition.js";
 import { createProjection, isOwnMethod } from "../geodesy/projections/methods.js";
 import { type Area, type Crs, DEGREE_UNIT } from "./model.js";
-import { crsByCode } from "./registry.js";
+import { crsByCode } from "./registry/registry.js";
 
 /** Least x, least y, greatest x, greatest y. */
 type Extent = readonly [number, number, number, number];

@@ -3,8 +3,8 @@ import { sameAngle, sameCrs, sameVertical } from "./compare.js";
 import type { Crs, VerticalCrs } from "./model.js";
 import { nameKey } from "./names.js";
 import { sizeOf } from "./operations/areas.js";
-import { areaOfRow, crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./systems.js";
-import { SYSTEMS } from "./tables.js";
+import { areaOfRow, crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./registry/systems.js";
+import { SYSTEMS } from "./registry/tables.js";
 
 function isCurrentEpsg(row: SystemRow): boolean {
   return row.id.startsWith("EPSG") && !row.deprecated;

@@ -1,14 +1,14 @@
 // The registered systems that a refusal offers. They are never applied.
 import { sameAngle, sameCrs } from "./compare.js";
-import { ellipsoidGap, WGS84_DATUM } from "./datums.js";
+import { ellipsoidGap, WGS84_DATUM } from "./registry/datums.js";
 import { hasMeridian } from "./identify.js";
 import type { Crs } from "./model.js";
 import { nameKey } from "./names.js";
 import { degreesOutside, sizeOf } from "./operations/areas.js";
 import { isGlobalFrame } from "./operations/catalogue.js";
-import { rowByCode } from "./registry.js";
-import { crsOfRow, simpleCrsOfRow } from "./systems.js";
-import { DATUMS, SYSTEMS } from "./tables.js";
+import { rowByCode } from "./registry/registry.js";
+import { crsOfRow, simpleCrsOfRow } from "./registry/systems.js";
+import { DATUMS, SYSTEMS } from "./registry/tables.js";
 
 /** In metres; close enough to tell GRS 1980 from WGS 84. */
 const SAME_ELLIPSOID = 5e-5;

@@ -6,7 +6,7 @@ import type { OperationReport } from "../features/stage.js";
 import { parseEpoch } from "../geodesy/epoch.js";
 import type { Crs } from "./model.js";
 import { reportOf } from "./operations/describe.js";
-import { Engine, type Listener } from "./operations/engine.js";
+import { Engine, type PointProblems } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
 import { planTransformation, type OperationOptions } from "./operations/plan.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
@@ -78,15 +78,15 @@ function direction(engine: Engine, epoch: number, warnings: Warning[]) {
   const inPlace = (xy: Float64Array, options: InPlaceOptions = {}): void => {
     checkArrays(engine, xy, options);
     const { z = null, epochs = epoch, onError } = options;
-    const report: Listener["report"] = (index, verdict) => {
-      if ("message" in verdict) {
-        const known = warnings.find(({ message }) => message === verdict.message);
+    const report: PointProblems["report"] = (index, pointStatus) => {
+      if ("message" in pointStatus) {
+        const known = warnings.find(({ message }) => message === pointStatus.message);
         if (known) known.count = (known.count ?? 0) + 1;
-        else warnings.push({ ...verdict, count: 1 });
+        else warnings.push({ ...pointStatus, count: 1 });
         return;
       }
       const error = new DatumflowError(
-        xy.length > 2 ? { ...verdict, reason: `Point ${index}: ${verdict.reason}` } : verdict,
+        xy.length > 2 ? { ...pointStatus, reason: `Point ${index}: ${pointStatus.reason}` } : pointStatus,
       );
       if (!onError) throw error;
       xy.fill(NaN, 2 * index, 2 * index + 2);

@@ -1,6 +1,6 @@
 import { DEGREE_UNIT, METRE, type Unit } from "./model.js";
-import type { RowOf } from "./table.js";
-import { UNITS } from "./tables.js";
+import type { RowOf } from "./registry/table.js";
+import { UNITS } from "./registry/tables.js";
 
 export type UnitRow = RowOf<typeof UNITS>;
 export type UnitType = "length" | "angle";

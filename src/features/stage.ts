@@ -34,11 +34,11 @@ export interface OperationReport {
   readonly grids?: readonly string[];
 }
 
-export interface StagePlan<Task> {
+export interface StagePlan<Params> {
   /** The features as they leave this stage. */
   readonly layer: Layer;
   /** All that `start` needs, as plain data: it is copied to each worker thread. */
-  readonly task: Task;
+  readonly params: Params;
   readonly operations?: readonly OperationReport[];
   /** Other files on which the result depends, for `skipUnchanged`. */
   readonly files?: readonly string[];
@@ -52,16 +52,16 @@ export interface StagePlan<Task> {
  */
 export type Apply = (batch: Batch, ledger: Ledger) => Batch | undefined;
 
-export interface Stage<Options = unknown, Task = unknown> {
+export interface Stage<Options = unknown, Params = unknown> {
   readonly name: string;
   readonly summary: string;
   options(zod: Zod): z.ZodType<Options>;
   /** Everything that can fail without reading all features fails here. */
-  plan(options: Options, context: PlanContext): StagePlan<Task> | Promise<StagePlan<Task>>;
+  plan(options: Options, context: PlanContext): StagePlan<Params> | Promise<StagePlan<Params>>;
   /** Runs once per input in each thread. */
-  start(task: Task): Apply | Promise<Apply>;
+  start(params: Params): Apply | Promise<Apply>;
 }
 
-export function defineStage<Options, Task>(stage: Stage<Options, Task>): Stage<Options, Task> {
+export function builtInStage<Options, Params>(stage: Stage<Options, Params>): Stage<Options, Params> {
   return stage;
 }

@@ -1,6 +1,6 @@
 // Decimal numbers from and to bytes, with the results of Number(), toFixed() and String() but without their strings.
-import { asBuffer } from "./buffers.js";
-import type { ByteWriter } from "./byte-writer.js";
+import { asBuffer } from "../io/buffers.js";
+import type { ByteWriter } from "../io/byte-writer.js";
 
 const PLUS = 0x2b;
 const MINUS = 0x2d;

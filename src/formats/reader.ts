@@ -2,7 +2,7 @@ import type { Crs } from "../crs/model.js";
 import type { Batch } from "../features/batch.js";
 import type { Layer } from "../features/layer.js";
 import type { Ledger, Warn } from "../features/ledger.js";
-import type { Parcel } from "./buffers.js";
+import type { Chunk } from "../io/buffers.js";
 import type { ReadOptions } from "./options.js";
 
 export interface ReadContext {
@@ -19,20 +19,20 @@ export interface ReadContext {
 }
 
 /** Whole records, cut from the input by the splitter. */
-export interface Chunk<Meta = unknown> extends Parcel<Meta> {
+export interface InputChunk<Meta = unknown> extends Chunk<Meta> {
   /** The share of the input read so far, 0 to 1. */
   readonly progress: number;
 }
 
-export interface OpenInput<Decoding = unknown, Meta = unknown> {
+export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   /** With `crsText` where the input states its CRS; the runner adds `crs` and `epoch`. */
   readonly layer: Omit<Layer, "name" | "crs" | "changed"> & { readonly name?: string };
   /** Whether `crsText` is only the format's default, which `--from` overrides without a warning. */
   readonly crsIsDefault?: boolean;
   /** All that the decoder needs, as plain data. */
-  readonly decoding: Decoding;
+  readonly decoderParams: DecoderParams;
   /** Replaces `decoding` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
-  decodingIn?(crs: Crs): Decoding;
+  decodingIn?(crs: Crs): DecoderParams;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Text formats: the line breaks before the first chunk. */
@@ -43,9 +43,9 @@ export interface OpenInput<Decoding = unknown, Meta = unknown> {
    * The splitter: all records in order, in chunks of about `size` bytes and at least one record. It may be called
    * again. It throws on a damaged or truncated file; `feature` and `line` in its errors count from the file's start.
    */
-  chunks(size: number): AsyncIterable<Chunk<Meta>>;
+  chunks(size: number): AsyncIterable<InputChunk<Meta>>;
   /** A few small chunks from all over the input (all of a small one), some 256 KB in all, the same in every run. */
-  sample(): Promise<Chunk<Meta>[]>;
+  sample(): Promise<InputChunk<Meta>[]>;
   close(): Promise<void>;
 }
 
@@ -57,12 +57,12 @@ export type Decode<Meta = unknown> = Decoder<Meta>["decode"];
 
 /** As a method, it lets a reader of one format stand in a table of all: the runner gives it only its own chunks. */
 interface Decoder<Meta> {
-  decode(chunk: Parcel<Meta>, ledger: Ledger): Batch;
+  decode(chunk: Chunk<Meta>, ledger: Ledger): Batch;
 }
 
-export interface Reader<Decoding = unknown, Meta = unknown> {
+export interface Reader<DecoderParams = unknown, Meta = unknown> {
   /** Reads headers, in the main thread. */
-  open(context: ReadContext): Promise<OpenInput<Decoding, Meta>>;
+  open(context: ReadContext): Promise<OpenInput<DecoderParams, Meta>>;
   /** Cheap, since whoever keeps a batch makes a new decoder for the next. Runs in any thread. */
-  decoder(decoding: Decoding): Decode<Meta> | Promise<Decode<Meta>>;
+  decoder(decoderParams: DecoderParams): Decode<Meta> | Promise<Decode<Meta>>;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { decodeWindows1252 } from "./encodings.js";
+import { decodeWindows1252 } from "../io/encodings.js";
 
 /** The UTF-16 that `start`, a file's first bytes, has a byte-order mark of. */
 export function markedUtf16(start: Buffer): "utf-16le" | "utf-16be" | undefined {

@@ -1,7 +1,7 @@
 import type { Batch } from "../features/batch.js";
 import type { Layer } from "../features/layer.js";
 import type { Ledger, Warn } from "../features/ledger.js";
-import type { Parcel } from "./buffers.js";
+import type { Chunk } from "../io/buffers.js";
 import type { FormatName, WriteOptions } from "./options.js";
 
 export interface WriteContext {
@@ -42,25 +42,25 @@ export interface Destination {
  * Turns a batch into a piece for the assembler, copying what it takes from the batch. What the format cannot hold is
  * counted as a warning in the ledger, or thrown with `feature: batch.rows[i] + 1`.
  */
-export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Parcel<Meta>;
+export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Chunk<Meta>;
 
 /** Takes the pieces in order, in the main thread. The bytes written never depend on where the pieces were cut. */
 export interface Assembler<Meta = unknown> {
   /** The piece's bytes are reused once the promise resolves. */
-  add(piece: Parcel<Meta>): Promise<void>;
+  add(encoded: Chunk<Meta>): Promise<void>;
   /** Formats with several layers: the next pieces are of the layer that was planned as `encoding`. */
-  turnTo?(encoding: unknown): Promise<void>;
+  turnTo?(encoderParams: unknown): Promise<void>;
   finish(): Promise<void>;
   /** Releases what the assembler opened itself, when the output is given up. */
   abort?(): void;
 }
 
-export interface Writer<Encoding = unknown, Meta = unknown> {
+export interface Writer<EncoderParams = unknown, Meta = unknown> {
   /** Checks the options against the layer and gives all that the encoder needs, as plain data. Writes nothing. */
-  plan(context: WriteContext): Encoding | Promise<Encoding>;
+  plan(context: WriteContext): EncoderParams | Promise<EncoderParams>;
   /** Runs in any thread. */
-  encoder(encoding: Encoding): Encode<Meta> | Promise<Encode<Meta>>;
-  assembler(encoding: Encoding, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
+  encoder(encoderParams: EncoderParams): Encode<Meta> | Promise<Encode<Meta>>;
+  assembler(encoderParams: EncoderParams, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
-  companions?(name: string, options: WriteOptions, context: WriteContext): string[];
+  sidecars?(name: string, options: WriteOptions, context: WriteContext): string[];
 }

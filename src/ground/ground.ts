@@ -9,7 +9,7 @@ import { valueNumber, valueText } from "../features/values.js";
 import type { GroundPoint } from "../geodesy/ground/factors.js";
 import { STRIDE, type Operation } from "../geodesy/operation.js";
 import { openCoarseEgm96 } from "./egm96.js";
-import { GREATEST_GEOID_HEIGHT, isPlausibleHeight, type HeightPlan } from "./height-options.js";
+import { GREATEST_GEOID_HEIGHT, isPlausibleHeight, type GroundHeightPlan } from "./height-options.js";
 import { Placement } from "./placement.js";
 
 type Geoid = (longitude: number, latitude: number) => number;
@@ -21,7 +21,7 @@ export class Ground {
   constructor(
     readonly placement: Placement,
     private readonly geodetic: Operation,
-    private readonly heights: HeightPlan | null,
+    private readonly heights: GroundHeightPlan | null,
     private readonly geoid: Geoid | undefined,
   ) {}
 
@@ -49,9 +49,14 @@ export class Ground {
     const { xy } = geometries;
     let far: Warning | undefined;
     for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
-      const verdict = placement.verdict(xy[2 * v], xy[2 * v + 1], vertices[STRIDE * v], vertices[STRIDE * v + 1]);
-      if (verdict && "reason" in verdict) return verdict;
-      far ??= verdict;
+      const pointStatus = placement.pointStatus(
+        xy[2 * v],
+        xy[2 * v + 1],
+        vertices[STRIDE * v],
+        vertices[STRIDE * v + 1],
+      );
+      if (pointStatus && "reason" in pointStatus) return pointStatus;
+      far ??= pointStatus;
     }
     if (far) ledger?.warn(far.code, far.message);
     return undefined;
@@ -90,7 +95,7 @@ export class Ground {
 }
 
 /** Without `heights`, every vertex stays on the ellipsoid. */
-export async function openGround(crs: Crs, heights: HeightPlan | null, areaCheck = true): Promise<Ground> {
+export async function openGround(crs: Crs, heights: GroundHeightPlan | null, areaCheck = true): Promise<Ground> {
   const geodetic = await toGeodetic(crs);
   return new Ground(
     new Placement(crs, geodetic, areaCheck),
@@ -101,7 +106,7 @@ export async function openGround(crs: Crs, heights: HeightPlan | null, areaCheck
 }
 
 /** Undefined where the geoid height is not needed, or is each feature's own. */
-export async function openGeoid(geoid: HeightPlan["geoid"]): Promise<Geoid | undefined> {
+export async function openGeoid(geoid: GroundHeightPlan["geoid"]): Promise<Geoid | undefined> {
   if (geoid === "egm96") return openCoarseEgm96();
   if (typeof geoid === "number") return () => geoid;
   if (geoid === null || "field" in geoid) return undefined;

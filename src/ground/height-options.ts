@@ -25,7 +25,7 @@ export interface HeightOptions {
 }
 
 /** Plain data for `openGround`. */
-export interface HeightPlan {
+export interface GroundHeightPlan {
   readonly source: number | "z" | FieldReference;
   /** Negative for depths. */
   readonly metresPerUnit: number;
@@ -77,7 +77,7 @@ export function hasHeights(options: HeightOptions, crs: Crs): boolean {
   );
 }
 
-export async function planHeights(options: HeightOptions, context: HeightContext): Promise<HeightPlan> {
+export async function planGroundHeights(options: HeightOptions, context: HeightContext): Promise<GroundHeightPlan> {
   const { layer, spell = (key) => `"${key}"` } = context;
   const crs = groundCrs(layer);
   const [ellipsoidal, orthometric] = [spell("ellipsoidalHeight"), spell("orthometricHeight")];
@@ -123,12 +123,12 @@ export function isPlausibleHeight(metres: number): boolean {
 }
 
 /** The grid files on which the heights depend. */
-export function heightFiles(plan: HeightPlan | null): string[] {
+export function heightFiles(plan: GroundHeightPlan | null): string[] {
   const geoid = plan?.geoid;
   return geoid && typeof geoid === "object" && "grid" in geoid ? [geoid.grid] : [];
 }
 
-export function describeHeights({ source, metresPerUnit, geoid }: HeightPlan): string {
+export function describeHeights({ source, metresPerUnit, geoid }: GroundHeightPlan): string {
   const from = (value: number | "z" | FieldReference, unit: number) => {
     if (typeof value === "number") return `of ${Number((value * unit).toFixed(4))} m`;
     return `from ${value === "z" ? "Z" : `field "${value.field}"`}${Math.abs(unit) === 1 ? "" : " in feet"}`;
@@ -145,7 +145,7 @@ function badHeight(reason: string, remedy: string): UsageError {
 }
 
 function heightUnit(
-  source: HeightPlan["source"],
+  source: GroundHeightPlan["source"],
   stated: UnitName | undefined,
   crs: Crs,
   { warn, spell }: Required<HeightContext>,
@@ -160,7 +160,11 @@ function heightUnit(
   return source === "z" ? crs.unit.factor : 1;
 }
 
-function planGeoid(geoid: HeightOptions["geoid"], crs: Crs, context: Required<HeightContext>): HeightPlan["geoid"] {
+function planGeoid(
+  geoid: HeightOptions["geoid"],
+  crs: Crs,
+  context: Required<HeightContext>,
+): GroundHeightPlan["geoid"] {
   const { baseDir, gridDirs, warn, spell } = context;
   if (typeof geoid === "number") {
     if (Math.abs(geoid) <= GREATEST_GEOID_HEIGHT) return geoid;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import sqlite from "node-sqlite3-wasm";
-import { withInput } from "../../pipelines/input.js";
+import { withInput } from "../../pipelines/input/input.js";
 import { toFeatures } from "../../src/features/plain.js";
 import { folder } from "../support/cli.js";
 import { convert } from "../support/run.js";

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { sameCrs } from "../../src/crs/compare.js";
 import { crsLabel, toEsriWkt, toProjString, toWkt1, toWkt2 } from "../../src/crs/format.js";
 import { parseCrs } from "../../src/crs/parse.js";
-import { crsByCode } from "../../src/crs/registry.js";
-import { SYSTEMS } from "../../src/crs/tables.js";
+import { crsByCode } from "../../src/crs/registry/registry.js";
+import { SYSTEMS } from "../../src/crs/registry/tables.js";
 import { projcs, read } from "./texts.js";
 
 const WKT_WRITERS = [toEsriWkt, toWkt1, toWkt2];

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { sameCrs } from "../../src/crs/compare.js";
 import { toEsriWkt, toWkt1, toWkt2 } from "../../src/crs/format.js";
 import { parseCrsText } from "../../src/crs/parse.js";
-import { crsByCode } from "../../src/crs/registry.js";
+import { crsByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
 import { boundCrs, GK3_PROJJSON, projcs, UTM32_WKT2 } from "./texts.js";
 

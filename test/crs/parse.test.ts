@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { sameCrs, sameDatum } from "../../src/crs/compare.js";
 import { parseCrs, parseCrsText } from "../../src/crs/parse.js";
-import { crsByCode } from "../../src/crs/registry.js";
+import { crsByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
 import { folder } from "../support/cli.js";
 import { BESSEL, boundCrs, geogcs, GK3, GK3_PROJJSON, GRS80, projcs, read, UTM32_WKT2, WGS84 } from "./texts.js";

@@ -1,8 +1,14 @@
 import { expect, test } from "vitest";
 import { isWgs84Geographic, sameCrs } from "../../src/crs/compare.js";
 import { guessCrs } from "../../src/crs/guess.js";
-import { crsByCode, findDatum, geographicCrsOf, horizontalCrsOf, projectedCrsOn } from "../../src/crs/registry.js";
-import { searchSystems } from "../../src/crs/search.js";
+import {
+  crsByCode,
+  findDatum,
+  geographicCrsOf,
+  horizontalCrsOf,
+  projectedCrsOn,
+} from "../../src/crs/registry/registry.js";
+import { searchSystems } from "../../src/crs/registry/search.js";
 import { datumflow } from "../support/cli.js";
 
 test("a code gives its parameters in degrees and metres", () => {

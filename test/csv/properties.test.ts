@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { withInput } from "../../pipelines/input.js";
+import { withInput } from "../../pipelines/input/input.js";
 import { lastRowEnd } from "../../readers/csv/splitter.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { folder } from "../support/cli.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { MAX_NESTING } from "../../src/formats/limits.js";
 import { readWkt } from "../../src/formats/wkt-geometry.js";
 import { WktWriter } from "../../writers/csv/wkt-writer.js";

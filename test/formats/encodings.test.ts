@@ -1,6 +1,6 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { guessEncoding, resolveEncoding, textCodec } from "../../src/formats/encodings.js";
+import { guessEncoding, resolveEncoding, textCodec } from "../../src/io/encodings.js";
 
 test.each([
   ["UTF-8\r\n", "utf-8"],

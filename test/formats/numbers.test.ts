@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { parseNumber, writeNumber } from "../../src/formats/numbers.js";
 
 const runs = { numRuns: Number(process.env.FUZZ_RUNS ?? 5000) };

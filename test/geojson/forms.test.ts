@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { withInput } from "../../pipelines/input.js";
+import { withInput } from "../../pipelines/input/input.js";
 import { JsonText, NumberText } from "../../src/features/values.js";
 import { folder } from "../support/cli.js";
 import { collectionText, crsMember, featuresThrough, featureText, POINT, through } from "./support.js";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { withInput } from "../../pipelines/input.js";
+import { withInput } from "../../pipelines/input/input.js";
 import { UNCHANGED } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
 import { fromFeatures, toFeatures } from "../../src/features/plain.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { designProjection } from "../../pipelines/ground/design.js";
-import { MapGrid } from "../../pipelines/ground/grid.js";
+import { designProjection } from "../../analysis/distortion/design.js";
+import { MapGrid } from "../../analysis/distortion/grid.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { bestScale, worstDistortion } from "../../src/geodesy/ground/minimax.js";
 import { DEGREE } from "../../src/geodesy/index.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { studyDistortion } from "../../pipelines/ground/distortion.js";
+import { studyDistortion } from "../../analysis/distortion/distortion.js";
 import { WGS84, DEGREE, meridianRadius } from "../../src/geodesy/index.js";
 import { pointFeature } from "../support/stage.js";
 import { codes, inputOf, polygon, quiet, rectangle } from "./support.js";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { MapGrid } from "../../pipelines/ground/grid.js";
+import { MapGrid } from "../../analysis/distortion/grid.js";
 import { toEsriWkt } from "../../src/crs/format.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { stage } from "../../transforms/ldp-rescale.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { studyDistortion } from "../../pipelines/ground/distortion.js";
-import { MapGrid } from "../../pipelines/ground/grid.js";
+import { studyDistortion } from "../../analysis/distortion/distortion.js";
+import { MapGrid } from "../../analysis/distortion/grid.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { eccentricitySquared } from "../../src/geodesy/ellipsoid.js";
 import { toMgrs } from "../../src/geodesy/grid-references.js";

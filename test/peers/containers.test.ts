@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { inspectLayers } from "../../pipelines/inspect.js";
+import { inspectLayers } from "../../pipelines/input/inspect.js";
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { collection, feature, FORMATS, GEOMETRIES, grid, point, read, written } from "../containers/support.js";

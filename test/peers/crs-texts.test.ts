@@ -6,8 +6,8 @@ import { sameCrs } from "../../src/crs/compare.js";
 import { toGeodetic } from "../../src/crs/conversion.js";
 import { toEsriWkt, toProjString, toWkt1, toWkt2 } from "../../src/crs/format.js";
 import { parseCrs } from "../../src/crs/parse.js";
-import { crsByCode } from "../../src/crs/registry.js";
-import { SYSTEMS } from "../../src/crs/tables.js";
+import { crsByCode } from "../../src/crs/registry/registry.js";
+import { SYSTEMS } from "../../src/crs/registry/tables.js";
 import { SHARED_DATA } from "../support/cli.js";
 
 /** Every n-th current system is tried, and the first of each method, unit and kind of axes. CRS_STEP=1 tries all. */

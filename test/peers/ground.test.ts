@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { designProjection } from "../../pipelines/ground/design.js";
+import { designProjection } from "../../analysis/distortion/design.js";
 import { DEGREE } from "../../src/geodesy/index.js";
 import { openCoarseEgm96 } from "../../src/ground/egm96.js";
 import { PLACES, TOWNS, inputOf, line, measured, polygon, quiet, rectangle } from "../ground/support.js";

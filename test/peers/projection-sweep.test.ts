@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { crsByCode, rowByCode } from "../../src/crs/registry.js";
+import { crsByCode, rowByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
 import { conversion, groundGap, planeGap } from "../projections/support.js";
 import { ROOT } from "../support/cli.js";

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { projectionOf, toGeodetic } from "../../src/crs/conversion.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
-import { tiled } from "../../src/geodesy/tiles/tiled.js";
+import { patched } from "../../src/geodesy/patches/patched.js";
 import { conversion, groundGap, inDegrees, lattice, planeGap, through } from "./support.js";
 
 const flat = (points, factor = 1) => Float64Array.from(points.flatMap(([x, y]) => [x * factor, y * factor, 7, 2020]));
@@ -14,7 +14,7 @@ function counted(formula) {
   const exact = (xyzt) => {
     for (let i = 0; i < xyzt.length; i += 4, counter.points++) xyzt.set(formula(xyzt[i], xyzt[i + 1]), i);
   };
-  return { counter, step: tiled(exact, { centre: [0, 0], size: 1 / 16, tolerance: 1e-10 }) };
+  return { counter, step: patched(exact, { centre: [0, 0], size: 1 / 16, tolerance: 1e-10 }) };
 }
 
 test.each([

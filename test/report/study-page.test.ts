@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { designProjection } from "../../pipelines/ground/design.js";
-import { studyDistortion } from "../../pipelines/ground/distortion.js";
-import { designPage, distortionPage } from "../../pipelines/report/html/study-page.js";
+import { designProjection } from "../../analysis/distortion/design.js";
+import { studyDistortion } from "../../analysis/distortion/distortion.js";
+import { designPage, distortionPage } from "../../analysis/distortion/study-page.js";
 import { datumflow, folder, ROOT } from "../support/cli.js";
 import { collection, point, SCRIPT, textOf } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { execute } from "../../pipelines/execute.js";
+import { runJob } from "../../pipelines/runner/run-job.js";
 import { folder } from "../support/cli.js";
 
 export const SCRIPT = `<script>alert("x")</script><img src=x onerror=alert(1)>`;
@@ -17,7 +17,7 @@ export function point(coordinates, properties = {}) {
 /** Runs a pipeline in `dir`, by default from in.geojson to out.geojson, and gives its page although it may fail. */
 export async function runIn(dir, config) {
   const defaults = { input: "in.geojson", output: "out.geojson", report: "report.html", workers: 0 };
-  const { report } = await execute({ ...defaults, ...config }, dir, {});
+  const { report } = await runJob({ ...defaults, ...config }, dir, {});
   const path = join(dir, "report.html");
   const html = readFileSync(path, "utf8");
   return { dir, path, report, html, text: textOf(html) };

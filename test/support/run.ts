@@ -1,4 +1,4 @@
-import { execute } from "../../pipelines/execute.js";
+import { runJob } from "../../pipelines/runner/run-job.js";
 
 /**
  * Converts in this process, and gives the report or throws. `input` and `output` are paths or their config objects;
@@ -6,7 +6,7 @@ import { execute } from "../../pipelines/execute.js";
  */
 export async function convert(input, output, { to, ...extra } = {}) {
   const config = { input, output, stages: to ? [{ reproject: { to } }] : [], workers: 0, ...extra };
-  const { report, error } = await execute(config, process.cwd(), {});
+  const { report, error } = await runJob(config, process.cwd(), {});
   if (error) throw error;
   return report;
 }

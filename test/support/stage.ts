@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { applyStage, planStage } from "../../pipelines/stages.js";
+import { applyStage, planStage } from "../../pipelines/runner/stages.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { UNCHANGED } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
@@ -23,7 +23,7 @@ export async function runStage(stage, options, features, context = {}) {
   const [warnings, said, ledger] = [[], [], new Ledger()];
   const notes = { warn: (code, message) => warnings.push({ code, message }), say: (line) => said.push(line) };
   const { plan } = await planStage(stage, stage.options(z).parse(options), source, { ...notes, baseDir, gridDirs });
-  const apply = await stage.start(structuredClone(plan.task));
+  const apply = await stage.start(structuredClone(plan.params));
   const batch = applyStage(stage.name, apply, fromFeatures(features), ledger);
   const details = plan.conclude?.(ledger.ranges);
   return {

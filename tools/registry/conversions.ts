@@ -1,9 +1,9 @@
 // The cells that define a projected system. They pass through the product's own reader, so that a code and a text that
 // mean the same give the same.
-import { datumOfId } from "../../src/crs/datums.js";
+import { datumOfId } from "../../src/crs/registry/datums.js";
 import { type Crs, DEGREE_UNIT, METRE } from "../../src/crs/model.js";
 import { quantityByName } from "../../src/crs/methods.js";
-import { PARAMETER_ORDER, type SYSTEMS } from "../../src/crs/tables.js";
+import { PARAMETER_ORDER, type SYSTEMS } from "../../src/crs/registry/tables.js";
 import { readWkt } from "../../src/crs/text/read-wkt.js";
 import { withWebMercator } from "../../src/crs/text/stated-projection.js";
 import { readProjection } from "../../src/crs/text/wkt-projection.js";

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import sqlite from "node-sqlite3-wasm";
-import type { Table } from "../../src/crs/table.js";
+import type { Table } from "../../src/crs/registry/table.js";
 import { packagePath } from "../../src/package-root.js";
 
 export interface ProjDatabase {

@@ -1,6 +1,6 @@
 // Writes the datums and what they and the systems refer to: ellipsoids, units and the sources' versions.
 import { datumKey } from "../../src/crs/names.js";
-import { DATUMS, ELLIPSOIDS, SOURCES, UNITS } from "../../src/crs/tables.js";
+import { DATUMS, ELLIPSOIDS, SOURCES, UNITS } from "../../src/crs/registry/tables.js";
 import { type Aliases, idOf, readAliases } from "./aliases.js";
 import { type Cells, type ProjDatabase, writeTable } from "./database.js";
 

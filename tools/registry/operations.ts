@@ -1,5 +1,5 @@
 // Writes the coordinate operations, between datums rather than systems, in the units of src/crs/operations/model.ts.
-import { WGS84_DATUM } from "../../src/crs/datums.js";
+import { WGS84_DATUM } from "../../src/crs/registry/datums.js";
 import { OPERATIONS, type Role, type StoredStep } from "../../src/crs/operations/catalogue.js";
 import { idOf } from "./aliases.js";
 import { type ProjDatabase, writeTable } from "./database.js";

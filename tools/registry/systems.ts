@@ -1,5 +1,5 @@
 // Writes the systems and the places where they are used.
-import { DATUMS, PLACES, SYSTEMS } from "../../src/crs/tables.js";
+import { DATUMS, PLACES, SYSTEMS } from "../../src/crs/registry/tables.js";
 import { idOf, readAliases } from "./aliases.js";
 import { type Cells, readConversions } from "./conversions.js";
 import { type ProjDatabase, writeTable } from "./database.js";

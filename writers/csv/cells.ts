@@ -3,7 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY, POINT, firstVertex, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { QUOTE, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
 import type { Spelling } from "../../src/formats/csv/spelling.js";
 import { writeNumber } from "../../src/formats/numbers.js";

@@ -4,8 +4,8 @@ import type { Batch } from "../../src/features/batch.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { NumberText, type Value } from "../../src/features/values.js";
-import { asBuffer, type Parcel } from "../../src/formats/buffers.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { asBuffer, type Chunk } from "../../src/io/buffers.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
@@ -33,7 +33,7 @@ export function encodeLoose(
   style: CellStyle,
   form?: GeometryForm,
   needsKeys = false,
-): Parcel<LooseMeta> {
+): Chunk<LooseMeta> {
   const { geometries, records } = batch;
   const out = new ByteWriter(1 << 20);
   const cells = new GeometryCells(out, geometries, batch.rows, style, ledger);
@@ -100,12 +100,12 @@ function endCell(out: ByteWriter, start: number): void {
 
 /** The lines of a piece, in runs of about a megabyte. `places` gives each stored column's place in a row, or -1. */
 export function* joinLoose(
-  piece: Uint8Array,
+  encoded: Uint8Array,
   places: readonly number[],
   width: number,
   dialect: Dialect,
 ): Generator<Buffer> {
-  const bytes = asBuffer(piece);
+  const bytes = asBuffer(encoded);
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const starts = new Uint32Array(width);
   const ends = new Uint32Array(width);

@@ -11,7 +11,7 @@ import {
   type Role,
 } from "../../src/formats/csv/layout.js";
 import { warnOfFieldNotes } from "../../src/formats/declared-fields.js";
-import { requireEncoding } from "../../src/formats/encodings.js";
+import { requireEncoding } from "../../src/io/encodings.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 import type { CellStyle } from "./cells.js";

@@ -1,8 +1,8 @@
 import { HAS_Z, firstVertex, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { toGeometry } from "../../src/features/plain.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
-import { countMissingHeights, lacksHeights } from "../../src/formats/containers/heights.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
+import { countMissingHeights, lacksHeights } from "../../src/formats/typed-table/heights.js";
 import type { PairSpelling, WkbSpelling } from "../../src/formats/csv/spelling.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";
@@ -27,7 +27,9 @@ export class SpelledWriter {
     const geometries = rounds ? this.rounded() : this.geometries;
     const dimensions = geometries.dimensions[feature];
     if (dimensions & HAS_Z && lacksHeights(geometries, feature)) countMissingHeights(ledger);
-    const hex = this.text("hex", (out) => new WkbWriter(out, geometries, dimensions, spelling.flavour).write(feature, this.srid));
+    const hex = this.text("hex", (out) =>
+      new WkbWriter(out, geometries, dimensions, spelling.flavour).write(feature, this.srid),
+    );
     return spelling.prefix + (spelling.isUpperCase ? hex.toUpperCase() : hex);
   }
 

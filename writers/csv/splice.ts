@@ -3,7 +3,7 @@ import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { QUOTE, roleOf, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -96,7 +96,8 @@ export class Splicer {
           if (end === NOT_PUT) writeNumber(out, xy[index], decimals, decimalMark);
           else out.length = end;
           copied = bounds[cell + 1] - 1;
-        } else if (action === DELIMIT) copied = this.delimitCell(batch, rows, feature, cell - first, copied, out, cells, ledger);
+        } else if (action === DELIMIT)
+          copied = this.delimitCell(batch, rows, feature, cell - first, copied, out, cells, ledger);
         else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
       }
       rowEnd = bounds[last] - 1;
@@ -114,7 +115,16 @@ export class Splicer {
     out.copy(this.lineEnd);
   }
 
-  private delimitCell(batch: Batch, rows: Rows, feature: number, column: number, copied: number, out: ByteWriter, cells: GeometryCells, ledger: Ledger): number {
+  private delimitCell(
+    batch: Batch,
+    rows: Rows,
+    feature: number,
+    column: number,
+    copied: number,
+    out: ByteWriter,
+    cells: GeometryCells,
+    ledger: Ledger,
+  ): number {
     const row = batch.rows[feature];
     const action = this.actions[column];
     const text = rows.text(row, column);

@@ -6,7 +6,7 @@ import {
   type Geometries,
   type Member,
 } from "../../src/features/geometries.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";
 import { CLOSE, COMMA, DIMENSION_TAGS, KEYWORDS, OPEN, SPACE } from "../../src/formats/wkt-geometry.js";

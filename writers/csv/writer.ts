@@ -3,14 +3,14 @@ import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { valueText } from "../../src/features/values.js";
-import { releaseBytes, type Parcel } from "../../src/formats/buffers.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
 import { sidecarName } from "../../src/formats/csv/sidecars.js";
 import { sizedField, tableFields } from "../../src/formats/declared-fields.js";
-import { textCodec, type TextCodec } from "../../src/formats/encodings.js";
+import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
-import { Spool } from "../../src/formats/spool.js";
+import { Spool } from "../../src/io/spool.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
 import { footText, headText, writeSidecars } from "./file-head.js";
@@ -60,7 +60,7 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
     return { add: ({ bytes }) => file.append(bytes[0]), finish: () => end(file) };
   },
 
-  companions: (name, _options, context) => [
+  sidecars: (name, _options, context) => [
     ...new Set((["prj", "csvt"] as const).flatMap((kind) => [sidecarName(context, kind), `${name}.${kind}`])),
   ],
 };
@@ -82,7 +82,7 @@ function looseAssembler(
   const census = new FieldCensus(tableFields(context.layer));
   const seen = { hasPoints: false, hasOtherGeometries: false, dimensions: context.layer.dimensions ?? 0 };
   return {
-    async add({ bytes, meta }: Parcel<LooseMeta>) {
+    async add({ bytes, meta }: Chunk<LooseMeta>) {
       seen.hasPoints ||= meta.hasPoints;
       seen.hasOtherGeometries ||= meta.hasOtherGeometries;
       seen.dimensions |= meta.dimensions;
@@ -95,7 +95,7 @@ function looseAssembler(
       const rolePlaces = ROLES.map((role) => columns.findIndex((column) => column.role === role));
       const fieldPlaces: number[] = [];
       for (const [place, { field }] of columns.entries()) if (field !== undefined) fieldPlaces[field] = place;
-      for await (const { bytes, meta } of spool.pieces()) {
+      for await (const { bytes, meta } of spool.encodedChunks()) {
         const places = [...rolePlaces, ...meta.map((field) => fieldPlaces[field])];
         for (const lines of joinLoose(bytes[0], places, columns.length, plan.style.dialect)) {
           const encoded = inEncoding(lines, codec);

@@ -1,14 +1,14 @@
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { Ledger, type Warn } from "../../src/features/ledger.js";
 import { valueNumber, valueText, type Value } from "../../src/features/values.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
-import { writeCounted } from "../../src/formats/containers/cells.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeCounted } from "../../src/formats/typed-table/cells.js";
 import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
 import type { OutputFile } from "../../src/formats/writer.js";
-import { cellsStart } from "../containers/row-store.js";
-import { ROW_HEAD_BYTES, wholeNumber } from "../containers/rows.js";
-import type { Column, Table } from "../containers/table.js";
+import { cellsStart } from "../typed-table/row-store.js";
+import { ROW_HEAD_BYTES, wholeNumber } from "../typed-table/rows.js";
+import type { Column, Table } from "../typed-table/table.js";
 import { writeFeatureStart } from "./geometry.js";
 
 function writeValue(out: ByteWriter, value: NonNullable<Value>, { type, bits }: Column): void {

@@ -9,9 +9,9 @@ import {
   type Member,
 } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
-import { countMissingHeights, heightOf, lacksHeights } from "../../src/formats/containers/heights.js";
-import { partsOf } from "../../src/formats/containers/shapes.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { countMissingHeights, heightOf, lacksHeights } from "../../src/formats/typed-table/heights.js";
+import { partsOf } from "../../src/formats/typed-table/shapes.js";
 import { FlatWriter } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { FEATURE, GEOMETRY } from "../../src/formats/flatgeobuf/schema.js";
 

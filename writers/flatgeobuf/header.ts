@@ -1,5 +1,5 @@
 import { HAS_M, HAS_Z } from "../../src/features/geometries.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { endBuffer, FlatWriter } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import {
   COLUMN,
@@ -10,8 +10,8 @@ import {
   STORED_AS,
   typeMetadata,
 } from "../../src/formats/flatgeobuf/schema.js";
-import type { CrsStatement, Plan } from "../containers/plan.js";
-import type { Column, Table } from "../containers/table.js";
+import type { CrsStatement, Plan } from "../typed-table/plan.js";
+import type { Column, Table } from "../typed-table/table.js";
 
 /** A whole number, a text, a function that writes what `slot` points to, or nothing. */
 type Content = number | string | ((slot: number) => void) | undefined;

@@ -1,8 +1,8 @@
 import { DEFAULT_NODE_SIZE, ENTRY_BYTES } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile } from "../../src/formats/writer.js";
-import { PackedTree } from "../containers/packed-tree.js";
-import { rowEnd } from "../containers/row-store.js";
-import { boxOf, type Table } from "../containers/table.js";
+import { PackedTree } from "../typed-table/packed-tree.js";
+import { rowEnd } from "../typed-table/row-store.js";
+import { boxOf, type Table } from "../typed-table/table.js";
 import type { FeatureWriter } from "./features.js";
 
 const ENTRIES_AT_ONCE = 1 << 14;

@@ -3,9 +3,9 @@ import { withRowsMoved } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { DEFAULT_NODE_SIZE } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
-import { planLayer, type Plan } from "../containers/plan.js";
-import { rowEncoder, type Summary } from "../containers/rows.js";
-import { Table } from "../containers/table.js";
+import { planLayer, type Plan } from "../typed-table/plan.js";
+import { rowEncoder, type Summary } from "../typed-table/rows.js";
+import { Table } from "../typed-table/table.js";
 import { FeatureWriter } from "./features.js";
 import { writeFeatureStart } from "./geometry.js";
 import { encodeHeader } from "./header.js";
@@ -13,12 +13,13 @@ import { encodeHeader } from "./header.js";
 const NO_INDEX = "--no-index (config: index: false)";
 
 export const writer: Writer<Plan, Summary> = {
-  plan: (context) => planLayer(context.options.index === false ? context : { ...context, layer: withRowsMoved(context.layer) }),
+  plan: (context) =>
+    planLayer(context.options.index === false ? context : { ...context, layer: withRowsMoved(context.layer) }),
   encoder: (plan) => rowEncoder(plan, writeFeatureStart),
   async assembler(plan, destination, context) {
     const table = new Table(plan, await destination.scratch());
     return {
-      add: (piece) => table.add(piece),
+      add: (encoded) => table.add(encoded),
       finish: async () => writeFile(table, await destination.create(), context),
     };
   },

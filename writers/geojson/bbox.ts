@@ -1,5 +1,5 @@
 import { extentOf, type Geometries } from "../../src/features/geometries.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";
 import { partExtent } from "../../src/geometry/shapes.js";

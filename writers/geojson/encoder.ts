@@ -1,37 +1,37 @@
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { Parcel } from "../../src/formats/buffers.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { GeoJsonRecords } from "../../src/formats/geojson/records.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { boundsOf, type Bounds } from "./bbox.js";
-import type { Encoding } from "./encoding.js";
+import type { EncoderParams } from "./params.js";
 import { GeometryWriter } from "./geometry.js";
 import { PropertyWriter } from "./properties.js";
 import { Rewriter } from "./rewriter.js";
 
 /** The bounds of a piece's features, where the collection has a bbox. */
-export type PieceMeta = Bounds | null;
+export type EncodedMeta = Bounds | null;
 
 const FEATURE = Buffer.from('{"type":"Feature","properties":');
 const GEOMETRY = Buffer.from(',"geometry":');
 
-export async function createEncoder(encoding: Encoding): Promise<Encode<PieceMeta>> {
-  if (!encoding.cuts) return (batch, ledger) => encode(batch, ledger, encoding);
+export async function createEncoder(encoderParams: EncoderParams): Promise<Encode<EncodedMeta>> {
+  if (!encoderParams.cuts) return (batch, ledger) => encode(batch, ledger, encoderParams);
   const { cutAtAntimeridian } = await import("../../src/geometry/antimeridian.js");
-  return (batch, ledger) => encode(cutAtAntimeridian(batch), ledger, encoding);
+  return (batch, ledger) => encode(cutAtAntimeridian(batch), ledger, encoderParams);
 }
 
-function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceMeta> {
+function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams): Chunk<EncodedMeta> {
   const { geometries, records, rows } = batch;
   const out = new ByteWriter(14 * geometries.xy.length + 200 * geometries.count);
   const source = records instanceof GeoJsonRecords ? records : undefined;
-  const geometry = new GeometryWriter(out, geometries, encoding, source);
+  const geometry = new GeometryWriter(out, geometries, encoderParams, source);
   const properties = new PropertyWriter(out, ledger);
-  const rewriter = source && new Rewriter(out, batch, source, encoding, geometry, properties, ledger);
-  const prefix = Buffer.from(encoding.prefix);
-  const suffix = Buffer.from(`${encoding.featureCrs}}${encoding.suffix}`);
+  const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, ledger);
+  const prefix = Buffer.from(encoderParams.prefix);
+  const suffix = Buffer.from(`${encoderParams.featureCrs}}${encoderParams.suffix}`);
   for (let feature = 0; feature < geometries.count; feature++) {
     geometry.startFeature(feature, rows[feature]);
     out.copy(prefix);
@@ -41,8 +41,8 @@ function encode(batch: Batch, ledger: Ledger, encoding: Encoding): Parcel<PieceM
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
   }
-  if (encoding.isWgs84 && !encoding.cuts) warnOfLongitudes(geometries.xy, ledger);
-  const bounds = encoding.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
+  if (encoderParams.isWgs84 && !encoderParams.cuts) warnOfLongitudes(geometries.xy, ledger);
+  const bounds = encoderParams.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
   return { bytes: [out.finish()], meta: bounds };
 }
 

@@ -9,11 +9,11 @@ import {
   type Geometries,
   type Member,
 } from "../../src/features/geometries.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { FIRST_VERTEX, VERTEX_COUNT, type GeoJsonRecords } from "../../src/formats/geojson/records.js";
 import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, DOT, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
 import { NOT_PUT, parseNumber, PUT_NUMBER_ROOM, putNumber, writeNumber } from "../../src/formats/numbers.js";
-import type { Encoding } from "./encoding.js";
+import type { EncoderParams } from "./params.js";
 
 const OPENINGS = GEOMETRY_NAMES.map((name) => Buffer.from(`{"type":"${name}","coordinates":`));
 
@@ -28,13 +28,13 @@ export class GeometryWriter {
   constructor(
     private readonly out: ByteWriter,
     readonly geometries: Geometries,
-    private readonly encoding: Encoding,
+    private readonly encoderParams: EncoderParams,
     private readonly source?: GeoJsonRecords,
   ) {}
 
   startFeature(feature: number, row: number): void {
     const { geometries, source } = this;
-    if (!geometries.z || !source || !this.encoding.keepsZ) return;
+    if (!geometries.z || !source || !this.encoderParams.keepsZ) return;
     const first = firstVertex(geometries, feature);
     const isSameCount = firstVertex(geometries, feature + 1) - first === source.cell(row, VERTEX_COUNT);
     this.toDecoded = isSameCount ? source.cell(row, FIRST_VERTEX) - first : NaN;
@@ -88,7 +88,7 @@ export class GeometryWriter {
       const end = ringVertices[ring + 1];
       if (ring > first) out.byte(COMMA);
       out.byte(OPEN_BRACKET);
-      const area = type === POLYGON && this.encoding.winds ? doubleSignedArea(xy, start, end) : 0;
+      const area = type === POLYGON && this.encoderParams.winds ? doubleSignedArea(xy, start, end) : 0;
       if (ring === first ? area < 0 : area > 0) this.positions(end - 1, start - 1, -1);
       else this.positions(start, end, 1);
       out.byte(CLOSE_BRACKET);
@@ -111,7 +111,7 @@ export class GeometryWriter {
   private plainPositions(first: number, end: number, step: number): number {
     const { out } = this;
     const { xy } = this.geometries;
-    const decimals = this.encoding.precision.xy;
+    const decimals = this.encoderParams.precision.xy;
     let vertex = first;
     for (; vertex !== end; vertex += step) {
       out.reserve(2 * PUT_NUMBER_ROOM + 4);
@@ -132,9 +132,9 @@ export class GeometryWriter {
     const { out } = this;
     const { xy, z, m } = this.geometries;
     out.byte(OPEN_BRACKET);
-    writeNumber(out, xy[2 * vertex], this.encoding.precision.xy);
+    writeNumber(out, xy[2 * vertex], this.encoderParams.precision.xy);
     out.byte(COMMA);
-    writeNumber(out, xy[2 * vertex + 1], this.encoding.precision.xy);
+    writeNumber(out, xy[2 * vertex + 1], this.encoderParams.precision.xy);
     this.zAndM(vertex, z ? z[vertex] : NaN, m ? m[vertex] : NaN);
     out.byte(CLOSE_BRACKET);
     out.byte(COMMA);
@@ -146,7 +146,7 @@ export class GeometryWriter {
     const hasZ = Number.isFinite(z);
     if (hasZ) {
       out.byte(COMMA);
-      if (!this.copyZ(vertex, z)) writeNumber(out, z, this.encoding.precision.z);
+      if (!this.copyZ(vertex, z)) writeNumber(out, z, this.encoderParams.precision.z);
     }
     if (!Number.isFinite(m)) return;
     if (this.source) {

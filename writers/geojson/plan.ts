@@ -4,9 +4,9 @@ import type { Layer } from "../../src/features/layer.js";
 import { nativeOf, type CollectionMember } from "../../src/formats/geojson/native.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
-import type { Encoding } from "./encoding.js";
+import type { EncoderParams } from "./params.js";
 
-export async function plan(context: WriteContext): Promise<Encoding> {
+export async function plan(context: WriteContext): Promise<EncoderParams> {
   const { layer, options, warn } = context;
   const { xy, z, shape } = layer.changed;
   const precision = textPrecision(layer, options.precision, warn);
@@ -50,7 +50,7 @@ function urnOf(id: string): string {
   return parts.length > 1 ? `urn:ogc:def:crs,${parts.join(",")}` : `urn:ogc:def:${parts[0]}`;
 }
 
-type Frame = Pick<Encoding, "prefix" | "suffix" | "featureCrs" | "head" | "tail" | "bboxLength">;
+type Frame = Pick<EncoderParams, "prefix" | "suffix" | "featureCrs" | "head" | "tail" | "bboxLength">;
 
 function collectionText(layer: Layer, crs: string): Frame {
   const { before = [], after = [] } = nativeOf(layer) ?? {};

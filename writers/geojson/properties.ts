@@ -1,6 +1,6 @@
 import type { Ledger } from "../../src/features/ledger.js";
 import { JsonText, valueJson, type Value } from "../../src/features/values.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { BACKSLASH, CLOSE_BRACE, OPEN_BRACE, QUOTE, SPACE } from "../../src/formats/geojson/syntax.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 

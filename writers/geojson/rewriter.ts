@@ -2,7 +2,7 @@
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { GEOMETRY_COLLECTION, GEOMETRY_NAMES, NULL_GEOMETRY, type Member } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { copyCompact } from "../../src/formats/geojson/compact.js";
 import { JsonCursor } from "../../src/formats/geojson/cursor.js";
 import {
@@ -23,7 +23,7 @@ import {
 import { CLOSE_BRACE, COMMA, OPEN_BRACE, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { acrossAntimeridian, boundsOf, writeBbox } from "./bbox.js";
-import type { Encoding } from "./encoding.js";
+import type { EncoderParams } from "./params.js";
 import type { GeometryWriter } from "./geometry.js";
 import type { PropertyWriter } from "./properties.js";
 
@@ -37,7 +37,7 @@ export class Rewriter {
     private readonly out: ByteWriter,
     private readonly batch: Batch,
     private readonly records: GeoJsonRecords,
-    private readonly encoding: Encoding,
+    private readonly encoderParams: EncoderParams,
     private readonly geometry: GeometryWriter,
     private readonly properties: PropertyWriter,
     private readonly ledger: Ledger,
@@ -62,7 +62,7 @@ export class Rewriter {
   }
 
   private keepsCoordinates(): boolean {
-    return this.encoding.keepsCoordinates && !(this.flags & IRREGULAR_COORDINATES);
+    return this.encoderParams.keepsCoordinates && !(this.flags & IRREGULAR_COORDINATES);
   }
 
   private copy(start: number, end: number): void {
@@ -130,8 +130,8 @@ export class Rewriter {
     const { geometries } = this.batch;
     const formerLength = this.cursor.valueText().split(",").length;
     let bounds = boundsOf(geometries, first, end);
-    if (bounds && this.encoding.isWgs84) bounds = acrossAntimeridian(bounds, geometries, first, end);
-    if (bounds) writeBbox(this.out, bounds, formerLength, this.encoding.precision);
+    if (bounds && this.encoderParams.isWgs84) bounds = acrossAntimeridian(bounds, geometries, first, end);
+    if (bounds) writeBbox(this.out, bounds, formerLength, this.encoderParams.precision);
   }
 
   private rewriteGeometry(member: Member, part: number): void {

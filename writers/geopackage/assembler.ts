@@ -1,7 +1,7 @@
 import { createReadStream, existsSync } from "node:fs";
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../src/features/errors.js";
-import type { Parcel } from "../../src/formats/buffers.js";
+import type { Chunk } from "../../src/io/buffers.js";
 import {
   contentsOf,
   isSqliteError,
@@ -10,9 +10,9 @@ import {
   type OpenPackage,
 } from "../../src/formats/geopackage/database.js";
 import type { Assembler, Destination, WriteContext } from "../../src/formats/writer.js";
-import type { Plan } from "../containers/plan.js";
-import type { Summary } from "../containers/rows.js";
-import { Table } from "../containers/table.js";
+import type { Plan } from "../typed-table/plan.js";
+import type { Summary } from "../typed-table/rows.js";
+import { Table } from "../typed-table/table.js";
 import { Catalogue } from "./catalogue.js";
 import { writeTable } from "./feature-table.js";
 import { layOut, type Layout } from "./layout.js";
@@ -38,8 +38,8 @@ export class PackageAssembler implements Assembler<Summary> {
     this.tables.set(plan.name, this.current);
   }
 
-  async add(piece: Parcel<Summary>): Promise<void> {
-    await this.current?.add(piece);
+  async add(encoded: Chunk<Summary>): Promise<void> {
+    await this.current?.add(encoded);
   }
 
   async finish(): Promise<void> {

@@ -3,7 +3,7 @@ import type { Database, JSValue } from "node-sqlite3-wasm";
 import { parseCrsText } from "../../src/crs/parse.js";
 import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import { JSON_MIME_TYPE } from "../../src/formats/geopackage/schema.js";
-import { stateCrs, type CrsStatement } from "../containers/plan.js";
+import { stateCrs, type CrsStatement } from "../typed-table/plan.js";
 import type { Layout } from "./layout.js";
 
 const APPLICATION_ID = 0x47504b47;

@@ -1,6 +1,6 @@
 import { HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
-import type { ByteWriter } from "../../src/formats/byte-writer.js";
-import { countMissingHeights, lacksHeights } from "../../src/formats/containers/heights.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { countMissingHeights, lacksHeights } from "../../src/formats/typed-table/heights.js";
 import {
   BLOB_HEAD_BYTES,
   BLOB_MAGIC,
@@ -9,7 +9,7 @@ import {
   XY_ENVELOPE_FLAG,
 } from "../../src/formats/geopackage/schema.js";
 import { WkbWriter } from "../../src/formats/wkb/writer.js";
-import { ROW_HEAD_BYTES, type WriteGeometry } from "../containers/rows.js";
+import { ROW_HEAD_BYTES, type WriteGeometry } from "../typed-table/rows.js";
 
 /** GeoPackage has least x, greatest x, least y, greatest y: these are their places in an extent. */
 export const ENVELOPE_ORDER = [0, 2, 1, 3];

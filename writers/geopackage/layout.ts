@@ -1,7 +1,7 @@
 import type { Warn } from "../../src/features/ledger.js";
-import { claimName } from "../../src/formats/containers/native.js";
-import { tooManyFields } from "../containers/rows.js";
-import type { Column, Table } from "../containers/table.js";
+import { claimName } from "../../src/formats/typed-table/native.js";
+import { tooManyFields } from "../typed-table/rows.js";
+import type { Column, Table } from "../typed-table/table.js";
 
 /** SQLite's 2000, less the id and the geometry. */
 const MOST_FIELDS = 1998;

@@ -3,8 +3,8 @@
 import type { Database } from "node-sqlite3-wasm";
 import type { Extent } from "../../src/features/geometries.js";
 import { quoted } from "../../src/formats/geopackage/database.js";
-import { PackedTree } from "../containers/packed-tree.js";
-import type { Key } from "../containers/rows.js";
+import { PackedTree } from "../typed-table/packed-tree.js";
+import type { Key } from "../typed-table/rows.js";
 import { ENVELOPE_ORDER } from "./geometry.js";
 import { Inserter } from "./inserter.js";
 import type { Layout } from "./layout.js";

@@ -4,14 +4,14 @@ import { ZipFile } from "yazl";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Assembler, Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
 import { ShapefileAssembler } from "./assembler.js";
-import type { PieceMeta } from "./encoder.js";
+import type { EncodedMeta } from "./encoder.js";
 import type { Plan } from "./plan.js";
 
 /** Nothing of the day, the time zone or the user goes into the archive. DOS timestamps are in local time. */
 const ENTRY_OPTIONS = { mtime: new Date(2000, 0, 1), forceDosTimestamp: true, mode: 0o100644 };
 
 /** Writes the parts to scratch files, and packs them into the output at the end. */
-export function zippedAssembler(plan: Plan, destination: Destination, context: WriteContext): Assembler<PieceMeta> {
+export function zippedAssembler(plan: Plan, destination: Destination, context: WriteContext): Assembler<EncodedMeta> {
   const layer = context.options.layer ?? stemOf(basename(context.path));
   const main = `${layer.replace(/\.shp$/i, "").replace(/[\\/:]/g, "_") || "layer"}.shp`;
   const parts = new Map<string, OutputFile>();
@@ -26,7 +26,7 @@ export function zippedAssembler(plan: Plan, destination: Destination, context: W
   };
   const assembler = new ShapefileAssembler(main, plan, inner, context);
   return {
-    add: (piece) => assembler.add(piece),
+    add: (encoded) => assembler.add(encoded),
     async finish() {
       await assembler.finish();
       await pack(parts, await destination.create());

@@ -1,13 +1,13 @@
 import { extname } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
 import { GEOMETRY_NAMES, NULL_GEOMETRY } from "../../src/features/geometries.js";
-import type { Parcel } from "../../src/formats/buffers.js";
-import { textCodec } from "../../src/formats/encodings.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import { textCodec } from "../../src/io/encodings.js";
 import { codePageName } from "../../src/formats/shapefile/code-pages.js";
 import { NULL_SHAPE } from "../../src/formats/shapefile/shape-types.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Assembler, Destination, WriteContext } from "../../src/formats/writer.js";
-import type { PieceMeta } from "./encoder.js";
+import type { EncodedMeta } from "./encoder.js";
 import type { Plan } from "./plan.js";
 import { ShapeFile } from "./shape-file.js";
 import { FittedTable, copiedTable, type TableFile } from "./table-file.js";
@@ -22,7 +22,7 @@ interface Shapefile {
 }
 
 /** Writes the Shapefile `name`, or with `splitByGeometry` one for each type of geometry that occurs. */
-export class ShapefileAssembler implements Assembler<PieceMeta> {
+export class ShapefileAssembler implements Assembler<EncodedMeta> {
   private readonly files: (Shapefile | undefined)[] = [];
   private partType: number | undefined;
   private count = 0;
@@ -34,7 +34,7 @@ export class ShapefileAssembler implements Assembler<PieceMeta> {
     private readonly context: WriteContext,
   ) {}
 
-  async add({ bytes, meta }: Parcel<PieceMeta>): Promise<void> {
+  async add({ bytes, meta }: Chunk<EncodedMeta>): Promise<void> {
     if (!this.plan.split) this.checkOneType(meta);
     for (const [index, group] of meta.groups.entries()) {
       const suffix = this.plan.split ? SPLIT_SUFFIXES[group.partType] : "";
@@ -56,7 +56,7 @@ export class ShapefileAssembler implements Assembler<PieceMeta> {
     if (plan.split) context.say(`Split by geometry into ${files.map(({ name }) => name).join(", ")}.`);
   }
 
-  private checkOneType({ firstOfType }: PieceMeta): void {
+  private checkOneType({ firstOfType }: EncodedMeta): void {
     for (const [partType, feature] of firstOfType) {
       this.partType ??= partType;
       if (partType === this.partType) continue;

@@ -2,7 +2,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import { INT32_DIGITS } from "../../src/formats/declared-fields.js";
-import type { TextCodec } from "../../src/formats/encodings.js";
+import type { TextCodec } from "../../src/io/encodings.js";
 import type { CensusField } from "../../src/formats/field-census.js";
 import type { Column } from "../../src/formats/shapefile/dbase.js";
 

@@ -1,8 +1,8 @@
 import type { Batch } from "../../src/features/batch.js";
 import { GEOMETRY_COLLECTION, NULL_GEOMETRY, POLYGON, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { Parcel } from "../../src/formats/buffers.js";
-import { textCodec, type TextCodec } from "../../src/formats/encodings.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import type { Encode } from "../../src/formats/writer.js";
 import type { Plan } from "./plan.js";
 import { CellEncoder, RowCopier, type CellCensus, type RowEncoder } from "./row-encoder.js";
@@ -18,19 +18,19 @@ export interface Group {
   readonly census: CellCensus;
 }
 
-export interface PieceMeta {
+export interface EncodedMeta {
   readonly groups: readonly Group[];
   /** Each type of part in the piece, in the order met, with the first feature that has it. */
   readonly firstOfType: readonly (readonly [partType: number, feature: number])[];
   readonly count: number;
 }
 
-export async function createEncoder(plan: Plan): Promise<Encode<PieceMeta>> {
+export async function createEncoder(plan: Plan): Promise<Encode<EncodedMeta>> {
   const codec = await textCodec(plan.encoding);
   return (batch, ledger) => encodeBatch(batch, plan, codec, ledger);
 }
 
-function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger): Parcel<PieceMeta> {
+function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger): Chunk<EncodedMeta> {
   const { geometries } = batch;
   const encoders: ({ shapes: ShapeEncoder; rows: RowEncoder } | undefined)[] = [];
   const firstOfType: [number, number][] = [];

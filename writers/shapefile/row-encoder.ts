@@ -1,8 +1,8 @@
 import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
-import type { TextCodec } from "../../src/formats/encodings.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
+import type { TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
 import { BLANK, rowBytesOf, type Column } from "../../src/formats/shapefile/dbase.js";
 import { DbaseRecords } from "../../src/formats/shapefile/records.js";

@@ -1,6 +1,6 @@
 import { HAS_M, HAS_Z, POINT, POLYGON, doubleSignedArea, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import {
   LINE_SHAPE,
   MULTI_PATCH,

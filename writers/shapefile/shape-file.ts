@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import type { Warn } from "../../src/features/ledger.js";
-import { asBuffer, releaseBytes, takeBytes } from "../../src/formats/buffers.js";
+import { asBuffer, releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import {
   FILE_CODE,
   FILE_HEADER_BYTES,
@@ -11,7 +11,7 @@ import {
   plainShapeType,
   shapeHasZ,
 } from "../../src/formats/shapefile/shape-types.js";
-import { Spool } from "../../src/formats/spool.js";
+import { Spool } from "../../src/io/spool.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import type { Group } from "./encoder.js";
 import { checkPartSize } from "./part-size.js";
@@ -29,7 +29,7 @@ const HEADER_RANGES = [0, 2, 1, 3, 4, 5, 6, 7];
 export class ShapeFile {
   private readonly typeCounts = new Array<number>(MULTI_PATCH + 1).fill(0);
   private readonly ranges = emptyRanges();
-  private readonly pieces: { readonly length: number; readonly count: number }[] = [];
+  private readonly encodedChunks: { readonly length: number; readonly count: number }[] = [];
   private count = 0;
   private end = FILE_HEADER_BYTES;
 
@@ -42,7 +42,7 @@ export class ShapeFile {
   async add(records: Uint8Array, { count, typeCounts, ranges }: Group): Promise<void> {
     typeCounts.forEach((added, type) => (this.typeCounts[type] += added));
     for (let at = 0; at < ranges.length; at += 2) widenRange(this.ranges, at, ranges[at], ranges[at + 1]);
-    this.pieces.push({ length: records.length, count });
+    this.encodedChunks.push({ length: records.length, count });
     await this.write(records, count);
   }
 
@@ -87,7 +87,7 @@ export class ShapeFile {
     const handle = await open(this.shp.path);
     try {
       let position = FILE_HEADER_BYTES;
-      for (const { length, count } of this.pieces) {
+      for (const { length, count } of this.encodedChunks) {
         const { buffer } = await handle.read(takeBytes(length), 0, length, position);
         await spool.add({ bytes: [buffer.subarray(0, length)], meta: count });
         releaseBytes(buffer);
@@ -97,7 +97,7 @@ export class ShapeFile {
       await handle.close();
     }
     [this.count, this.end] = [0, FILE_HEADER_BYTES];
-    for await (const { bytes, meta } of spool.pieces()) {
+    for await (const { bytes, meta } of spool.encodedChunks()) {
       const records = widenRecords(asBuffer(bytes[0]), type);
       await this.write(records, meta);
       releaseBytes(records);

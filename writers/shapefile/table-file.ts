@@ -1,6 +1,6 @@
 import type { Warn } from "../../src/features/ledger.js";
-import { releaseBytes, takeBytes } from "../../src/formats/buffers.js";
-import type { TextCodec } from "../../src/formats/encodings.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
+import type { TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { languageOf } from "../../src/formats/shapefile/code-pages.js";
 import {
@@ -11,7 +11,7 @@ import {
   rowBytesOf,
   type Column,
 } from "../../src/formats/shapefile/dbase.js";
-import { Spool } from "../../src/formats/spool.js";
+import { Spool } from "../../src/io/spool.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import { checkFieldCount, columnFor, fitNames, reportColumn, tableTooWide } from "./columns.js";
 import type { Group } from "./encoder.js";
@@ -117,7 +117,7 @@ export class FittedTable implements TableFile {
     const block = takeBytes(blockBytes).fill(BLANK, 0, blockBytes);
     let filled = 0;
     let row = 0;
-    for await (const { bytes, meta } of this.spool.pieces()) {
+    for await (const { bytes, meta } of this.spool.encodedChunks()) {
       for (let at = 0; at < bytes[0].length; row++) {
         at = formatter.format(bytes[0], at, meta, block, filled);
         if (this.census.tallies.length === 0) block.write(String(row).padStart(columns[0].width), filled + 1, "latin1");
@@ -138,9 +138,11 @@ export class FittedTable implements TableFile {
     const fields = this.census.fields();
     const layOut = (isRoomy: boolean) => fields.map((field, i) => columnFor(field, this.widths[i] ?? 0, isRoomy));
     const roomy = layOut(true);
-    const columns = rowBytesOf(roomy) <= MAX_ROW_BYTES && this.fileBytes(roomy) <= MAX_PART_BYTES ? roomy : layOut(false);
+    const columns =
+      rowBytesOf(roomy) <= MAX_ROW_BYTES && this.fileBytes(roomy) <= MAX_PART_BYTES ? roomy : layOut(false);
     if (columns.length === 0) columns.push({ name: "FID", kind: "N", width: 9, decimals: 0 });
-    if (rowBytesOf(columns) > MAX_ROW_BYTES) throw tableTooWide(`A row would take more than dBase's ${MAX_ROW_BYTES} bytes.`);
+    if (rowBytesOf(columns) > MAX_ROW_BYTES)
+      throw tableTooWide(`A row would take more than dBase's ${MAX_ROW_BYTES} bytes.`);
     checkPartSize(".dbf", this.fileBytes(columns));
     return columns;
   }

@@ -1,4 +1,4 @@
-import { ByteWriter } from "../../src/formats/byte-writer.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import {
   MULTI_POINT_SHAPE,
   NO_MEASURE,

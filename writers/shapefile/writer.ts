@@ -2,7 +2,7 @@ import { basename, dirname, extname } from "node:path";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Writer } from "../../src/formats/writer.js";
 import { SPLIT_SUFFIXES, ShapefileAssembler } from "./assembler.js";
-import { createEncoder, type PieceMeta } from "./encoder.js";
+import { createEncoder, type EncodedMeta } from "./encoder.js";
 import { planShapefile, type Plan } from "./plan.js";
 import { staleParts } from "./stale-parts.js";
 
@@ -11,14 +11,14 @@ const EXTENSIONS = "shx dbf prj cpg cst qpj qix fix sbn sbx fbn fbx ain aih ixs 
 
 const isZip = (name: string) => /\.(zip|shz)$/i.test(name);
 
-export const writer: Writer<Plan, PieceMeta> = {
+export const writer: Writer<Plan, EncodedMeta> = {
   plan: planShapefile,
   encoder: createEncoder,
   async assembler(plan, destination, context) {
     if (isZip(context.path)) return (await import("./archive.js")).zippedAssembler(plan, destination, context);
     return new ShapefileAssembler(basename(context.path), plan, destination, context);
   },
-  companions(name, { splitByGeometry }, { path, warn }) {
+  sidecars(name, { splitByGeometry }, { path, warn }) {
     if (isZip(name)) return [];
     const stems = ["", ...(splitByGeometry ? SPLIT_SUFFIXES : [])].map((suffix) => stemOf(name) + suffix);
     const parts = (stem: string) => EXTENSIONS.flatMap((part) => [`${stem}.${part}`, `${stem}.${part.toUpperCase()}`]);

@@ -5,7 +5,7 @@ import type { Crs } from "../../../src/crs/model.js";
 import { extentOf, type Extent } from "../../../src/features/geometries.js";
 import { WGS84 } from "../../../src/geodesy/ellipsoid.js";
 import { DEGREE } from "../../../src/geodesy/operation.js";
-import type { Sketch } from "./sketch.js";
+import type { Preview } from "./preview.js";
 import { distinct } from "./text.js";
 import { isFinitePoint, View, type Point } from "./view.js";
 
@@ -26,7 +26,7 @@ export interface Frame {
   /** In metres, where only the unit is known. */
   readonly unit?: number;
   /** From a sketch's coordinates into the plane; undefined if they have no place in it. */
-  placing(sketch: Sketch): Mapping | undefined;
+  placing(preview: Preview): Mapping | undefined;
 }
 
 const unchanged: Mapping = (point) => point;
@@ -58,11 +58,11 @@ export function degreesAround(meridian: number): Geography {
   return { toDegrees: around(0), fromDegrees: around(meridian) };
 }
 
-export function pointsOf({ shapes }: Pick<Sketch, "shapes">): Point[] {
+export function pointsOf({ shapes }: Pick<Preview, "shapes">): Point[] {
   return shapes.flatMap(({ rings }) => rings.flat());
 }
 
-function ownPlane(crs: Crs | undefined, geography: Geography | undefined, holds: (sketch: Sketch) => boolean): Frame {
+function ownPlane(crs: Crs | undefined, geography: Geography | undefined, holds: (preview: Preview) => boolean): Frame {
   const isPlane = crs && crs.kind !== "geographic";
   return {
     description: isPlane
@@ -71,22 +71,24 @@ function ownPlane(crs: Crs | undefined, geography: Geography | undefined, holds:
     inDegrees: false,
     geography: isPlane ? geography : undefined,
     unit: isPlane ? crs.unit.factor : undefined,
-    placing: (sketch) => (holds(sketch) ? unchanged : undefined),
+    placing: (preview) => (holds(preview) ? unchanged : undefined),
   };
 }
 
 /** Inputs that share one grid with north up are drawn in it, and all others in longitude and latitude. */
-export async function frameOf(sketches: readonly Sketch[]): Promise<Frame> {
-  const keyOf = ({ crs }: Sketch): string | undefined => crs && (crs.id ?? JSON.stringify(crs));
-  const systems = distinct(sketches, keyOf);
+export async function frameOf(previews: readonly Preview[]): Promise<Frame> {
+  const keyOf = ({ crs }: Preview): string | undefined => crs && (crs.id ?? JSON.stringify(crs));
+  const systems = distinct(previews, keyOf);
   const geographies = new Map<string | undefined, Geography | undefined>();
-  for (const sketch of systems) geographies.set(keyOf(sketch), await geographyOf(sketch.crs));
+  for (const preview of systems) geographies.set(keyOf(preview), await geographyOf(preview.crs));
   const [{ crs }] = systems;
-  const own = ownPlane(crs, geographies.get(keyOf(systems[0])), (sketch) => keyOf(sketch) === keyOf(systems[0]));
+  const own = ownPlane(crs, geographies.get(keyOf(systems[0])), (preview) => keyOf(preview) === keyOf(systems[0]));
   if (systems.length === 1 && crs?.kind === "projected" && crs.axes === "east-north") return own;
 
-  const toDegrees = (sketch: Sketch): Mapping | undefined => geographies.get(keyOf(sketch))?.toDegrees;
-  const places = sketches.flatMap((sketch) => pointsOf(sketch).map((point) => toDegrees(sketch)?.(point) ?? NOWHERE));
+  const toDegrees = (preview: Preview): Mapping | undefined => geographies.get(keyOf(preview))?.toDegrees;
+  const places = previews.flatMap((preview) =>
+    pointsOf(preview).map((point) => toDegrees(preview)?.(point) ?? NOWHERE),
+  );
   const pacific = extentOfPoints(places.map(degreesAround(180).fromDegrees));
   if (!pacific) return own;
   const geography = degreesAround(pacific[2] - pacific[0] < 180 ? 180 : 0);
@@ -95,8 +97,8 @@ export async function frameOf(sketches: readonly Sketch[]): Promise<Frame> {
     description: `Coordinates are longitude and latitude on ${datum}.`,
     inDegrees: true,
     geography,
-    placing(sketch) {
-      const locate = toDegrees(sketch);
+    placing(preview) {
+      const locate = toDegrees(preview);
       return locate && ((point) => geography.fromDegrees(locate(point)));
     },
   };

@@ -9,7 +9,7 @@ import { facts } from "./page.js";
 import { movesInTime } from "./run-summary.js";
 import { cornersOf, sceneOf, type Scene } from "./scene.js";
 import type { Shift } from "./shifts.js";
-import type { Sketch } from "./sketch.js";
+import type { Preview } from "./preview.js";
 import { arrowFrom, crossAt, drawMarks, drawShapes, drawShifts, lengthOf, shapeKey } from "./symbols.js";
 import { amount, grouped, withSign } from "./text.js";
 import { graticule, legend, NARROW, path, pathThrough, scaleBar, SWATCH, WIDE } from "./view.js";
@@ -146,10 +146,10 @@ function shiftPanel(shifts: readonly Shift[], withMotion: boolean): Content {
 /** Nothing, where no feature has a place. */
 export async function runMaps(
   inputs: readonly InputReport[],
-  sketches: readonly (Sketch | null)[],
+  previews: readonly (Preview | null)[],
   counts: Counts,
 ): Promise<Content> {
-  const scene = await sceneOf(inputs, sketches);
+  const scene = await sceneOf(inputs, previews);
   const subject = scene && subjectOf(scene);
   if (!subject) return false;
   const view = viewOf(subject, WIDE, scene.frame.inDegrees);

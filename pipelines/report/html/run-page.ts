@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Stage } from "../../../src/features/stage.js";
 import type { StageConfig } from "../../config/types.js";
-import { spread } from "../../ground/raster.js";
-import { loadStage } from "../../plan-input.js";
+import { spread } from "../../../analysis/distortion/raster.js";
+import { loadStage } from "../../runner/plan-input.js";
 import type { Counts, EpochReport, InputReport, OperationRecord, Report } from "../model.js";
 import { element, type Content } from "./markup.js";
 import {
@@ -20,13 +20,13 @@ import {
 } from "./page.js";
 import { runMaps } from "./run-map.js";
 import { countsOf, headingOf, namedWithCode, outputName, summaryOf } from "./run-summary.js";
-import { MOST_EXAMPLES, type Sketch } from "./sketch.js";
+import { MOST_EXAMPLES, type Preview } from "./preview.js";
 import { amount, distinct, grouped, listed, positionText, shortened } from "./text.js";
 
 /** What the page shows beyond the JSON report. */
 export interface Illustrations {
   /** One for each of the report's inputs. */
-  readonly sketches: readonly (Sketch | null)[];
+  readonly previews: readonly (Preview | null)[];
   readonly stages: readonly StageConfig[];
 }
 
@@ -120,9 +120,9 @@ function stagesSection({ inputs }: Report, stages: readonly (readonly [Stage, ob
   return section("Stages", described);
 }
 
-function examplesSection(sketches: Illustrations["sketches"]): Content {
+function examplesSection(previews: Illustrations["previews"]): Content {
   const examples = spread(
-    sketches.flatMap((sketch) => sketch?.examples ?? []),
+    previews.flatMap((preview) => preview?.examples ?? []),
     MOST_EXAMPLES,
   );
   const lines = (attributes: (typeof examples)[number]["attributes"]): Content =>
@@ -212,13 +212,13 @@ function notesSection({ inputs }: Report): Content {
   );
 }
 
-export async function runPage(report: Report, { sketches, stages }: Illustrations): Promise<string> {
+export async function runPage(report: Report, { previews, stages }: Illustrations): Promise<string> {
   const counts = countsOf(report);
-  const completed = sketches.filter((_, index) => report.inputs[index].status !== "failed");
+  const completed = previews.filter((_, index) => report.inputs[index].status !== "failed");
   return page(
     headingOf(report),
     summaryOf(report),
-    section("Map", await guarded(() => runMaps(report.inputs, sketches, counts))),
+    section("Map", await guarded(() => runMaps(report.inputs, previews, counts))),
     warningsSection(report.warnings),
     rejectsSection(report, counts),
     operationsSection(report),

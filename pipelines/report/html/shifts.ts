@@ -10,7 +10,7 @@ import { addGeometry } from "../../../src/features/plain.js";
 import { wrapLongitude } from "../../../src/geodesy/angles.js";
 import { GRS80, meridianRadius, primeVerticalRadius } from "../../../src/geodesy/ellipsoid.js";
 import { DEGREE, STRIDE, type Operation } from "../../../src/geodesy/operation.js";
-import type { PlannedInput } from "../../plan-input.js";
+import type { PlannedInput } from "../../runner/plan-input.js";
 import type { Point } from "./view.js";
 
 export interface Shift {
@@ -75,7 +75,7 @@ export async function shiftsOf(batch: Batch, { input, stages }: PlannedInput, st
     const sides = await sidesOf(before, plan.layer);
     const from = sides && geodeticPoints(probes.geometries, sides[0]);
     const count = probes.geometries.xy.length;
-    probes = (await stage.start(plan.task))(probes, ledger) ?? probes;
+    probes = (await stage.start(plan.params))(probes, ledger) ?? probes;
     // Web Mercator has cut some away, so the rest no longer pair up.
     if (probes.geometries.xy.length !== count) return [];
     if (from) shifts = extended(shifts, from, geodeticPoints(probes.geometries, sides[1]));

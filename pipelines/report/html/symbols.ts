@@ -3,7 +3,7 @@ import { POINT, POLYGON } from "../../../src/features/geometries.js";
 import { displaced, extentOfPoints, type Geography } from "./frame.js";
 import { element, type Content } from "./markup.js";
 import type { Shift } from "./shifts.js";
-import type { Shape } from "./sketch.js";
+import type { Shape } from "./preview.js";
 import { distinct } from "./text.js";
 import { haloed, isFinitePoint, label, path, pathThrough, SWATCH, tenths } from "./view.js";
 import type { LegendEntry, Point, View } from "./view.js";

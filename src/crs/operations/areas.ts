@@ -10,7 +10,7 @@ function eastward(from: number, to: number): number {
   return gap < 0 ? gap + 360 : gap;
 }
 
-export function wrapLongitude(longitude: number): number {
+export function wrapLongitudeDegrees(longitude: number): number {
   return Math.abs(longitude) <= 180 ? longitude : eastward(-180, longitude) - 180;
 }
 
@@ -34,7 +34,7 @@ export function degreesOutside(area: Area | undefined, longitude: number, latitu
 export function widened(area: Area, margin: number): Area {
   const [south, north] = [Math.max(-90, area[1] - margin), Math.min(90, area[3] + margin)];
   if (widthOf(area) + 2 * margin >= 360) return [-180, south, 180, north];
-  return [wrapLongitude(area[0] - margin), south, wrapLongitude(area[2] + margin), north];
+  return [wrapLongitudeDegrees(area[0] - margin), south, wrapLongitudeDegrees(area[2] + margin), north];
 }
 
 /** What all the areas share (of two pieces, the wider); undefined when that is nothing. */
@@ -47,7 +47,7 @@ export function overlapOf(areas: readonly Area[]): Area | undefined {
     const [west, width] =
       reach(area, shared) >= reach(shared, area) ? [area[0], reach(area, shared)] : [shared[0], reach(shared, area)];
     if (width < 0 || south > north) return undefined;
-    shared = [west, south, wrapLongitude(west + width), north];
+    shared = [west, south, wrapLongitudeDegrees(west + width), north];
   }
   return shared;
 }
@@ -74,13 +74,13 @@ export function holds(area: Area, box: Area): boolean {
 /** Points spread evenly inside an area. */
 export function latticeIn(area: Area, perSide = 15): Position[] {
   return Array.from({ length: perSide * perSide }, (_, i) => [
-    wrapLongitude(area[0] + (widthOf(area) * ((i % perSide) + 0.5)) / perSide),
+    wrapLongitudeDegrees(area[0] + (widthOf(area) * ((i % perSide) + 0.5)) / perSide),
     area[1] + ((area[3] - area[1]) * (Math.floor(i / perSide) + 0.5)) / perSide,
   ]);
 }
 
 export function positionText(longitude: number, latitude: number): string {
-  const east = wrapLongitude(longitude);
+  const east = wrapLongitudeDegrees(longitude);
   return `${Math.abs(east).toFixed(2)}°${east < 0 ? "W" : "E"} ${Math.abs(latitude).toFixed(2)}°${latitude < 0 ? "S" : "N"}`;
 }
 

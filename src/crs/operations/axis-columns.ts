@@ -7,7 +7,7 @@ import { DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
 import { crsLabel } from "../format.js";
 import type { Crs } from "../model.js";
 import { degreesOutside, positionText } from "./areas.js";
-import { EDGE, pointText } from "./diagnose.js";
+import { EDGE, pointText } from "../checks/diagnose.js";
 
 interface Evidence {
   readonly crs: Crs;

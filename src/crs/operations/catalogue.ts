@@ -1,7 +1,7 @@
 // The registry's coordinate operations, which tools/registry/operations.ts writes.
 import type { Ellipsoid } from "../../geodesy/ellipsoid.js";
-import { datumOfId, ellipsoidGap, WGS84_DATUM } from "../datums.js";
-import { Table, type RowOf } from "../table.js";
+import { datumOfId, ellipsoidGap, WGS84_DATUM } from "../registry/datums.js";
+import { Table, type RowOf } from "../registry/table.js";
 import { WORLD } from "./areas.js";
 import { gridsOf, stepsOf, type CoordinateOperation, type Step } from "./model.js";
 

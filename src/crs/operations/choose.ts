@@ -59,7 +59,7 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
       : "";
     const alike = context.systems
       .filter(({ datum }) => datum === unknown.datum)
-      .flatMap((crs) => lookalikesOf(crs, context.survey.positions.at(0)));
+      .flatMap((crs) => lookalikesOf(crs, context.footprint.positions.at(0)));
     const offer = alike.length > 0 ? `its parameters are those of ${alike.slice(0, 3).map(crsLabel).join(", ")}; ` : "";
     return {
       code: "unknown-datum",
@@ -80,7 +80,7 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
     };
   }
   const remedy = `Give --operation, --grid or your own parameters in a datum-shift stage; ${BALLPARK}.`;
-  const position = context.survey.positions[0];
+  const position = context.footprint.positions[0];
   const gap = ({ area }: Candidate): number => degreesOutside(area, ...position);
   const nearest = all
     .filter(({ area, obstacle }) => area && !obstacle)
@@ -90,7 +90,7 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
     return { code: "no-operation", reason: `No operation ${between} is known.`, remedy };
   }
   const off = gridsOf(stepsOf(nearest.legs)).length > 0 ? "off the grid" : "outside the area";
-  const where = context.survey.fromData ? `the data, at ${positionText(...position)}` : "the systems' area";
+  const where = context.footprint.fromData ? `the data, at ${positionText(...position)}` : "the systems' area";
   return {
     code: "no-operation",
     reason: `No operation ${between} covers ${where}: it is ${off} of the nearest, ${routeText(nearest.legs)} (${areaText(nearest.area)}).`,
@@ -130,7 +130,7 @@ function firstPerGrid(candidates: readonly Candidate[]): Candidate[] {
   return all.filter((_candidate, i) => files.indexOf(files[i]) === i).slice(0, 3);
 }
 
-function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey, warn, say }: ChoiceContext): void {
+function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { footprint, warn, say }: ChoiceContext): void {
   const better = all.filter((candidate) => candidate.coverage > 0 && isBetter(candidate, chosen));
   const lacking = better.filter(
     (other) =>
@@ -141,7 +141,7 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { survey
     const files = fileNamesText(missingGrids(legs));
     warn("better-grid-missing", `${routeText(legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`);
   }
-  if (!survey.fromData) return;
+  if (!footprint.fromData) return;
   const partial = better.find(({ obstacle, coverage }) => !obstacle && coverage > 0.5);
   if (partial) {
     const advice = "To use it where it holds, name it with --operation, and add --on-error skip.";
@@ -186,9 +186,9 @@ export async function chooseRoute(
   const chosen = pick(all, options, requested !== undefined);
   if (!chosen) {
     if (requested) throw new DatumflowError(missingGridProblem(all[0]));
-    const mistake = context.areaCheck ? context.survey.diagnose() : undefined;
+    const mistake = context.areaCheck ? context.footprint.diagnose() : undefined;
     if (mistake || !options.allowBallpark) {
-      throw new DatumflowError(mistake ?? context.survey.suspicion ?? noOperationProblem(ends, all, context));
+      throw new DatumflowError(mistake ?? context.footprint.suspicion ?? noOperationProblem(ends, all, context));
     }
     const legs = ballpark(ends, context.warn);
     checkAccuracy(options.accuracy, legs, all);

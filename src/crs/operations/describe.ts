@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import type { OperationReport } from "../../features/stage.js";
 import type { HelmertParameters, HelmertTerms } from "../../geodesy/datums/index.js";
 import type { GeodeticDatum } from "../model.js";
-import { datumOfId, geographicCrsOf } from "../registry.js";
+import { datumOfId, geographicCrsOf } from "../registry/registry.js";
 import { accuracyOf, gridsOf, stepsOf, type Leg, type Step } from "./model.js";
 
 const NO_SHIFT = "No change of datum";

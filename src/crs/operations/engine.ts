@@ -4,7 +4,7 @@ import { sameCrs } from "../compare.js";
 import type { Crs } from "../model.js";
 import { widthOf } from "./areas.js";
 import { conversionOf } from "./conversions.js";
-import { Judge, type Verdict } from "./judge.js";
+import { PointCheck, type PointStatus } from "../checks/point-check.js";
 import type { Transformation } from "./model.js";
 import { startStep, type Mapping } from "./steps.js";
 
@@ -18,11 +18,11 @@ export interface Points {
   readonly epoch: number | Float64Array;
 }
 
-export interface Listener {
+export interface PointProblems {
   /** Whether the vertex still matters; one of a feature that is already rejected is not examined. */
   cares?(vertex: number): boolean;
   /** A vertex that failed keeps its source coordinates. */
-  report(vertex: number, verdict: Verdict): void;
+  report(vertex: number, pointStatus: PointStatus): void;
   /** May change a block of geodetic points on the source datum, the first of which is `firstVertex`. */
   adjust?(xyzt: Float64Array, firstVertex: number): void;
 }
@@ -43,9 +43,9 @@ export class Engine {
   private readonly heights = new Float64Array(BLOCK * STRIDE);
   private readonly doubted = new Uint8Array(BLOCK);
   /** The middle longitude, half width, south and north of the box in which a point needs no second look. */
-  private readonly quiet: Float64Array;
+  private readonly safeArea: Float64Array;
   private readonly keepsXy: boolean;
-  private readonly judge: Judge;
+  private readonly pointCheck: PointCheck;
 
   private constructor(
     readonly transformation: Transformation,
@@ -54,10 +54,10 @@ export class Engine {
     private readonly shifts: readonly Mapping[],
     private readonly heightShifts: readonly Mapping[],
   ) {
-    this.judge = new Judge(transformation, fromSource, shifts, heightShifts);
-    const box = this.judge.quietArea();
+    this.pointCheck = new PointCheck(transformation, fromSource, shifts, heightShifts);
+    const box = this.pointCheck.safeArea();
     const degrees = box ? [box[0] + widthOf(box) / 2, widthOf(box) / 2, box[1], box[3]] : [0, -1, 0, 0];
-    this.quiet = Float64Array.from(degrees, (angle) => angle * DEGREE);
+    this.safeArea = Float64Array.from(degrees, (angle) => angle * DEGREE);
     this.keepsXy = keepsXy(transformation);
   }
 
@@ -69,17 +69,17 @@ export class Engine {
   }
 
   /** Transforms the vertices from `start` up to `end` in place. */
-  run(points: Points, listener: Listener, start = 0, end = points.xy.length / 2): void {
+  run(points: Points, problems: PointProblems, start = 0, end = points.xy.length / 2): void {
     for (let first = start; first < end; first += BLOCK) {
       const count = Math.min(BLOCK, end - first);
       const block = count === BLOCK ? this.block : this.block.subarray(0, count * STRIDE);
       this.load(points, first, block);
       this.fromSource.forward(block);
       this.screen(block);
-      listener.adjust?.(block, first);
+      problems.adjust?.(block, first);
       this.shift(block, points.z, first);
       this.fromTarget.inverse(block);
-      this.store(points, first, block, listener);
+      this.store(points, first, block, problems);
     }
   }
 
@@ -103,16 +103,17 @@ export class Engine {
   }
 
   private screen(block: Float64Array): void {
-    const { quiet, doubted } = this;
-    const middle = quiet[0];
-    const halfWidth = quiet[1];
-    const south = quiet[2];
-    const north = quiet[3];
+    const { safeArea, doubted } = this;
+    const middle = safeArea[0];
+    const halfWidth = safeArea[1];
+    const south = safeArea[2];
+    const north = safeArea[3];
     for (let i = 0, k = 0; i < block.length; i += STRIDE, k++) {
       const east = Math.abs(block[i] - middle);
       const latitude = block[i + 1];
-      const isQuiet = (east <= halfWidth || 2 * Math.PI - east <= halfWidth) && latitude >= south && latitude <= north;
-      doubted[k] = isQuiet ? 0 : 1;
+      const isInSafeArea =
+        (east <= halfWidth || 2 * Math.PI - east <= halfWidth) && latitude >= south && latitude <= north;
+      doubted[k] = isInSafeArea ? 0 : 1;
     }
   }
 
@@ -127,7 +128,7 @@ export class Engine {
     }
   }
 
-  private store(points: Points, first: number, block: Float64Array, listener: Listener): void {
+  private store(points: Points, first: number, block: Float64Array, problems: PointProblems): void {
     const { xy } = points;
     const { doubted } = this;
     const { target, changesZ } = this.transformation;
@@ -139,7 +140,7 @@ export class Engine {
       const x = block[i];
       const y = block[i + 1];
       const failed = !Number.isFinite(x + y + block[i + 2]);
-      if ((failed || doubted[k] !== 0) && !this.passes(points, vertex, failed, listener)) continue;
+      if ((failed || doubted[k] !== 0) && !this.passes(points, vertex, failed, problems)) continue;
       if (writesXy) {
         xy[2 * vertex] = x;
         xy[2 * vertex + 1] = y;
@@ -148,11 +149,11 @@ export class Engine {
     }
   }
 
-  private passes(points: Points, vertex: number, failed: boolean, listener: Listener): boolean {
-    if (listener.cares?.(vertex) === false) return false;
-    this.load(points, vertex, this.judge.point);
-    const verdict = this.judge.examine(failed);
-    if (verdict) listener.report(vertex, verdict);
-    return verdict === undefined || "message" in verdict;
+  private passes(points: Points, vertex: number, failed: boolean, problems: PointProblems): boolean {
+    if (problems.cares?.(vertex) === false) return false;
+    this.load(points, vertex, this.pointCheck.point);
+    const pointStatus = this.pointCheck.examine(failed);
+    if (pointStatus) problems.report(vertex, pointStatus);
+    return pointStatus === undefined || "message" in pointStatus;
   }
 }

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { DatumflowError, UsageError } from "../../features/errors.js";
 import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { sameVertical } from "../compare.js";
-import { datumOfId } from "../datums.js";
+import { datumOfId } from "../registry/datums.js";
 import { METRE, type Crs, type GeodeticDatum, type VerticalCrs } from "../model.js";
 import { WORLD } from "./areas.js";
 import { edgesAt, hasGridNamed, sameEllipsoid } from "./catalogue.js";
@@ -88,7 +88,7 @@ class HeightPlanner {
     const rated = [];
     for (const listed of operations) {
       const operation = withGridsFound(listed, this.context.gridDirs);
-      const coverage = await coverageOf([{ operation, inverse: false }], this.context.survey);
+      const coverage = await coverageOf([{ operation, inverse: false }], this.context.footprint);
       const isOwn = closeness(operation.source, [source.datum.id, target.datum.id]);
       if (coverage > 0) rated.unshift({ operation, coverage, isOwn, accuracy: operation.accuracy ?? Number.MAX_VALUE });
     }
@@ -149,8 +149,8 @@ class HeightPlanner {
       one === other || (!!one.id && one.id === other.id);
     if (same(from, source.datum) && same(to, target.datum)) return legs;
     if (same(from, to)) return [];
-    const quiet = { ...this.context, say: () => undefined, warn: () => undefined };
-    return (await chooseRoute([from, to], {}, quiet)).legs;
+    const safeArea = { ...this.context, say: () => undefined, warn: () => undefined };
+    return (await chooseRoute([from, to], {}, safeArea)).legs;
   }
 
   async byOffset(from: VerticalCrs, to: VerticalCrs): Promise<HeightPlan | undefined> {

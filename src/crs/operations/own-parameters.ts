@@ -6,7 +6,7 @@ import { ARCSECOND } from "../../geodesy/operation.js";
 import type { Step } from "./model.js";
 
 /** In metres, arcseconds and ppm. */
-export const LENGTH_UNITS = { m: 1, metre: 1, cm: 1e-2, mm: 1e-3 };
+export const METRES_PER_UNIT = { m: 1, metre: 1, cm: 1e-2, mm: 1e-3 };
 export const ANGLE_UNITS = {
   arcsec: 1,
   arcsecond: 1,
@@ -27,7 +27,7 @@ interface Stated {
 
 export interface OwnHelmert extends HelmertTerms, Stated {
   readonly convention?: RotationConvention;
-  readonly translationUnit?: keyof typeof LENGTH_UNITS;
+  readonly translationUnit?: keyof typeof METRES_PER_UNIT;
   readonly rotationUnit?: keyof typeof ANGLE_UNITS;
   readonly scaleUnit?: keyof typeof SCALE_UNITS;
   /** In the same units, per year. */
@@ -63,7 +63,7 @@ function scaledTerms({ translation, rotation, scale }: HelmertTerms, units: OwnH
   const times = ([x, y, z]: Vector3, factor: number): Vector3 => [x * factor, y * factor, z * factor];
   const { translationUnit = "m", rotationUnit, scaleUnit } = units;
   return {
-    translation: translation && times(translation, factorOf(LENGTH_UNITS, translationUnit, "translationUnit")),
+    translation: translation && times(translation, factorOf(METRES_PER_UNIT, translationUnit, "translationUnit")),
     rotation: rotation && times(rotation, factorOf(ANGLE_UNITS, rotationUnit, "rotationUnit")),
     scale: scale ? scale * factorOf(SCALE_UNITS, scaleUnit, "scaleUnit") : undefined,
   };

@@ -1,6 +1,6 @@
 // The ways from one datum to another: at most two operations, joined by any links that change no coordinate.
 import { GRS80 } from "../../geodesy/ellipsoid.js";
-import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { Recent } from "../recent.js";
 import { edgesAt, isGlobalFrame, linkEdges, sameEllipsoid, type Edge } from "./catalogue.js";
 import type { Leg } from "./model.js";

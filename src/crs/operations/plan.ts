@@ -2,18 +2,18 @@
 import { DatumflowError } from "../../features/errors.js";
 import type { OperationReport } from "../../features/stage.js";
 import { sameDatum } from "../compare.js";
-import { WGS84_DATUM } from "../datums.js";
+import { WGS84_DATUM } from "../registry/datums.js";
 import type { Crs } from "../model.js";
 import { sizeOf, WORLD } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type ChoiceOptions } from "./choose.js";
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
-import { withZoneArea } from "./diagnose.js";
+import { withZoneArea } from "../checks/diagnose.js";
 import { planHeights, type HeightRequest } from "./heights.js";
 import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Step, type Transformation } from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
-import { surveyOf } from "./survey.js";
+import { footprintOf } from "../checks/footprint.js";
 
 export interface OperationOptions extends ChoiceOptions {
   /** False turns off the rejections and warnings that come from areas of use. */
@@ -22,7 +22,7 @@ export interface OperationOptions extends ChoiceOptions {
   readonly geoid?: string;
 }
 
-export interface TransformationContext extends Omit<ChoiceContext, "survey" | "areaCheck" | "systems"> {
+export interface TransformationContext extends Omit<ChoiceContext, "footprint" | "areaCheck" | "systems"> {
   /** Sampled vertices as x, y, z, t in the source system; asked for only if something depends on them. */
   vertices(): Promise<Float64Array>;
   hasZ(): Promise<HeightRequest["hasZ"]>;
@@ -104,13 +104,13 @@ export async function planTransformation(
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
   const mayLookWrong = areaCheck && (source.kind === "projected" || [source, target].some(hasLimitedArea));
   const vertices = shifts || hasHeights || mayLookWrong ? await context.vertices() : new Float64Array(0);
-  const survey = await surveyOf(source, target, vertices, areaCheck);
-  const choosing = { ...context, areaCheck, survey, systems: [source, target] };
+  const footprint = await footprintOf(source, target, vertices, areaCheck);
+  const choosing = { ...context, areaCheck, footprint, systems: [source, target] };
   const choice = shifts
     ? await chooseRoute([source.datum, target.datum], options, choosing)
     : { legs: [], alternatives: [] };
   const { legs } = choice;
-  const { suspicion } = survey;
+  const { suspicion } = footprint;
   if (suspicion) context.warn(suspicion.code, `${suspicion.reason} ${suspicion.remedy}`);
   const hasZ = hasHeights && (await context.hasZ());
   const heights = await planHeights({ ...options, source, target, legs, hasZ }, choosing);
@@ -125,7 +125,7 @@ export async function planTransformation(
     bounds: boundsOf([...legs, ...heights.legs]),
     strictBounds: accuracy !== undefined,
     areaCheck,
-    isWidespread: survey.isWidespread,
+    isWidespread: footprint.isWidespread,
   };
   checkEpoch(transformation, legs, context);
   if (legs.length > 1) {

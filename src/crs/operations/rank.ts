@@ -1,13 +1,13 @@
 // Orders the routes between two datums: the most accurate usable one that covers the data, else the one that covers most.
 import { DEGREE } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
-import { WGS84_DATUM } from "../datums.js";
+import { WGS84_DATUM } from "../registry/datums.js";
 import type { Area } from "../model.js";
 import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { openGridOf } from "./steps.js";
-import type { Survey } from "./survey.js";
+import type { Footprint } from "../checks/footprint.js";
 
 /** Why a route is not taken unless it is asked for. */
 export type Obstacle = "missing-grid" | "regional-grid" | "other-epoch" | "needs-epoch" | "ignores-plate-motion";
@@ -24,7 +24,7 @@ export interface Candidate {
 }
 
 export interface RankContext {
-  readonly survey: Survey;
+  readonly footprint: Footprint;
   readonly gridDirs: readonly string[];
   /** The epoch at which the frame changes: a decimal year, or each feature's own. */
   readonly epoch: number | "varies" | undefined;
@@ -61,14 +61,14 @@ function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
   return direct.some(isNull) ? direct : paths;
 }
 
-function shareInside(area: Area | undefined, survey: Survey): number {
-  return survey.positionsIn(area).length / survey.positions.length;
+function shareInside(area: Area | undefined, footprint: Footprint): number {
+  return footprint.positionsIn(area).length / footprint.positions.length;
 }
 
 /** A grid's box also holds cells without data; with `margin`, its nodes beyond the box count too. */
-export async function coverageOf(legs: readonly Leg[], survey: Survey, margin = 0): Promise<number> {
+export async function coverageOf(legs: readonly Leg[], footprint: Footprint, margin = 0): Promise<number> {
   const area = overlapOf(legs.map(({ operation }) => widened(operation.area, margin)));
-  if (!survey.fromData) return shareInside(area, survey);
+  if (!footprint.fromData) return shareInside(area, footprint);
   const found = stepsOf(legs).filter((step) => "names" in step && step.path !== undefined);
   const grids = await Promise.all(
     found.flatMap((step) =>
@@ -77,9 +77,9 @@ export async function coverageOf(legs: readonly Leg[], survey: Survey, margin = 
   );
   const covered = grids.reduce(
     (positions, grid) => positions.filter((at) => grid.covers(at[0] * DEGREE, at[1] * DEGREE)),
-    survey.positionsIn(area),
+    footprint.positionsIn(area),
   );
-  return covered.length / survey.positions.length;
+  return covered.length / footprint.positions.length;
 }
 
 function isWider(one: Candidate, other: Candidate): boolean {
@@ -149,7 +149,7 @@ const GRID_MARGIN = 1;
 export async function rankRoutes(
   paths: readonly Leg[][],
   ends: readonly [string, string],
-  { survey, gridDirs, epoch, isForced }: RankContext,
+  { footprint, gridDirs, epoch, isForced }: RankContext,
 ): Promise<Candidate[]> {
   const located = new Map<CoordinateOperation, CoordinateOperation>();
   const locate = ({ operation, inverse }: Leg): Leg => {
@@ -160,7 +160,7 @@ export async function rankRoutes(
   const [near, far]: Candidate[][] = [[], []];
   for (const candidate of (isForced ? paths : withoutHubsIfNull(paths)).map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
-    if (!isForced && survey.positionsIn(reach).length === 0) {
+    if (!isForced && footprint.positionsIn(reach).length === 0) {
       far.push(candidate);
       continue;
     }
@@ -173,12 +173,12 @@ export async function rankRoutes(
   }
   for (const candidate of near) {
     candidate.coverage = candidate.obstacle
-      ? shareInside(candidate.area, survey)
-      : await coverageOf(candidate.legs, survey);
+      ? shareInside(candidate.area, footprint)
+      : await coverageOf(candidate.legs, footprint);
   }
   const open = near.filter(({ obstacle }) => !obstacle);
-  if (survey.fromData && open.every(({ coverage }) => coverage === 0)) {
-    for (const grid of open.filter(usesGrid)) grid.coverage = await coverageOf(grid.legs, survey, GRID_MARGIN);
+  if (footprint.fromData && open.every(({ coverage }) => coverage === 0)) {
+    for (const grid of open.filter(usesGrid)) grid.coverage = await coverageOf(grid.legs, footprint, GRID_MARGIN);
   }
   return ranked([...near, ...far]);
 }

@@ -1,12 +1,12 @@
 // `to: utm`: the zone in which the data lies.
 import { DatumflowError } from "../../features/errors.js";
 import { utmDefinition, utmZone } from "../../geodesy/utm.js";
-import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { METRE, type Crs, type GeodeticDatum } from "../model.js";
-import { compoundCrs, identify } from "../registry.js";
-import { wrapLongitude } from "./areas.js";
+import { compoundCrs, identify } from "../registry/registry.js";
+import { wrapLongitudeDegrees } from "./areas.js";
 import { edgesAt } from "./catalogue.js";
-import { surveyOf, type Survey } from "./survey.js";
+import { footprintOf, type Footprint } from "../checks/footprint.js";
 
 const ETRS89_DATUM = "EPSG:6258";
 
@@ -30,17 +30,19 @@ function middleOf(values: readonly number[]): number {
  * The zone of the middle of the data: on the source's datum if `keepDatum`, if it is unrecognised or if the registry
  * has the zone on it; else on ETRS89 for a European datum; else on WGS 84.
  */
-function utmFor({ datum }: Crs, survey: Survey, keepDatum: boolean): Crs {
-  const { positions, fromData } = survey;
+function utmFor({ datum }: Crs, footprint: Footprint, keepDatum: boolean): Crs {
+  const { positions, fromData } = footprint;
   const [first] = positions[0];
-  const longitude = wrapLongitude(first + middleOf(positions.map(([east]) => wrapLongitude(east - first))));
+  const longitude = wrapLongitudeDegrees(
+    first + middleOf(positions.map(([east]) => wrapLongitudeDegrees(east - first))),
+  );
   const latitude = middleOf(positions.map(([, north]) => north));
   if (!fromData || latitude > 84 || latitude < -80) {
     const reason = fromData
       ? "The data lies beyond UTM's 80°S to 84°N."
       : "There is no coordinate to pick a UTM zone by.";
     const remedy = "Name the target by its code, such as EPSG:32632, or EPSG:5041 and EPSG:5042 at the poles.";
-    throw new DatumflowError(survey.diagnose() ?? { code: "no-utm-zone", reason, remedy });
+    throw new DatumflowError(footprint.diagnose() ?? { code: "no-utm-zone", reason, remedy });
   }
   const on = (other: GeodeticDatum): Crs => utmOn(other, utmZone(longitude, latitude), latitude < 0);
   const own = on(datum);
@@ -55,6 +57,6 @@ export function asksForUtm(to: string | number | Crs): boolean {
 
 /** The zone of `vertices` (x, y, z and t in `source`), with the source's heights. */
 export async function utmTarget(source: Crs, vertices: Float64Array, keepDatum = false): Promise<Crs> {
-  const zone = utmFor(source, await surveyOf(source, source, vertices, true), keepDatum);
+  const zone = utmFor(source, await footprintOf(source, source, vertices, true), keepDatum);
   return source.vertical ? compoundCrs(zone, source.vertical) : zone;
 }

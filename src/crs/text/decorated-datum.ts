@@ -1,8 +1,8 @@
 // Datum names as CAD programs and MapInfo write them. Only additions that cannot mean another datum are dropped:
 // "DHDN/2" is DHDN by its second transformation, but "NAD83/HARN" and "Pulkovo42/58" are datums of their own.
-import { findDatum } from "../datums.js";
+import { findDatum } from "../registry/datums.js";
 import { bareDatumName, datumKey } from "../names.js";
-import { DATUMS, SYSTEMS } from "../tables.js";
+import { DATUMS, SYSTEMS } from "../registry/tables.js";
 
 /** A name in the registry, and the keys of that datum's names in MapInfo (as GDAL writes them) and in CS-Map. */
 const FOREIGN_NAMES: Readonly<Record<string, string>> = {

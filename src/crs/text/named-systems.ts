@@ -1,13 +1,13 @@
 // Systems that go by a name rather than a code. They are built from what the name says, then identified.
 import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
-import { findDatum } from "../datums.js";
+import { findDatum } from "../registry/datums.js";
 import { compoundCrs, identify, identifyVertical } from "../identify.js";
 import { type Crs, DEGREE_UNIT, METRE } from "../model.js";
 import { nameKey } from "../names.js";
-import { crsByCode } from "../registry.js";
-import { crsOfRow } from "../systems.js";
-import { SYSTEMS } from "../tables.js";
+import { crsByCode } from "../registry/registry.js";
+import { crsOfRow } from "../registry/systems.js";
+import { SYSTEMS } from "../registry/tables.js";
 import { utmProjection } from "./read-proj-string.js";
 import { statedVerticalDatum } from "./stated-datum.js";
 

@@ -1,8 +1,8 @@
 // The words of PROJ strings (proj.org, "Cartographic projection" and "Ellipsoids").
 import type { ProjectionMethod } from "../../geodesy/projections/definition.js";
-import { ellipsoidFrom, ellipsoidOfRow, type NamedEllipsoid } from "../datums.js";
+import { ellipsoidFrom, ellipsoidOfRow, type NamedEllipsoid } from "../registry/datums.js";
 import type { ParameterKey } from "../methods.js";
-import { ELLIPSOIDS } from "../tables.js";
+import { ELLIPSOIDS } from "../registry/tables.js";
 
 /** Each is also an alias of its datum in the registry. */
 export const PROJ_DATUMS = "WGS84 GGRS87 NAD83 NAD27 potsdam carthage hermannskogel ire65 nzgd49 OSGB36".split(" ");

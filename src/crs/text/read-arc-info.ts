@@ -2,11 +2,11 @@
 // the parameters is the one that GDAL's importFromESRI reads. The result is not yet identified.
 import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition, ProjectionMethod } from "../../geodesy/projections/definition.js";
-import { ellipsoidFrom, findDatum, GREENWICH, type NamedEllipsoid } from "../datums.js";
+import { ellipsoidFrom, findDatum, GREENWICH, type NamedEllipsoid } from "../registry/datums.js";
 import { METHOD_NAMES, type ParameterKey } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
 import { nameKey } from "../names.js";
-import { crsByCode } from "../registry.js";
+import { crsByCode } from "../registry/registry.js";
 import { knownUnit } from "../units.js";
 import { decimal, invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { projEllipsoid } from "./proj-names.js";

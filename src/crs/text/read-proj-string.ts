@@ -1,11 +1,11 @@
 // Reads a PROJ string. The result is not yet identified.
 import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition, ProjectionMethod } from "../../geodesy/projections/definition.js";
-import { ellipsoidFrom, ellipsoidGap, findDatum, GREENWICH, type NamedEllipsoid } from "../datums.js";
+import { ellipsoidFrom, ellipsoidGap, findDatum, GREENWICH, type NamedEllipsoid } from "../registry/datums.js";
 import { METHOD_NAMES, METHODS, type ParameterKey, quantityOf } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
-import { crsByCode } from "../registry.js";
-import { PARAMETER_ORDER, UNITS } from "../tables.js";
+import { crsByCode } from "../registry/registry.js";
+import { PARAMETER_ORDER, UNITS } from "../registry/tables.js";
 import { knownUnit, unitById } from "../units.js";
 import { decimal, invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { KROVAK_CONE, PROJ_DATUMS, projEllipsoid, projKey } from "./proj-names.js";

@@ -3,7 +3,7 @@ import type { Warn } from "../../features/ledger.js";
 import { sameAngle } from "../compare.js";
 import { engineeringCrs } from "../engineering.js";
 import { type Crs, DEGREE_UNIT, METRE, type VerticalCrs } from "../model.js";
-import { SYSTEMS } from "../tables.js";
+import { SYSTEMS } from "../registry/tables.js";
 import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { readProjString } from "./read-proj-string.js";
 import { statedVerticalDatum } from "./stated-datum.js";

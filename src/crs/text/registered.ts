@@ -1,14 +1,14 @@
 // What the writers need to know of a system beyond its definition: the registry's codes and names for its parts.
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { sameCrs } from "../compare.js";
-import { ellipsoidGap, ellipsoidOfRow } from "../datums.js";
+import { ellipsoidGap, ellipsoidOfRow } from "../registry/datums.js";
 import { canonicalProjection } from "../equivalence.js";
 import { quantityByName, quantityOf, type Parameter, type Quantity } from "../methods.js";
 import type { Crs, GeodeticDatum } from "../model.js";
-import { geographicCrsOf } from "../registry.js";
-import { crsOfRow, type SystemRow } from "../systems.js";
-import type { RowOf } from "../table.js";
-import { ELLIPSOIDS, SYSTEMS } from "../tables.js";
+import { geographicCrsOf } from "../registry/registry.js";
+import { crsOfRow, type SystemRow } from "../registry/systems.js";
+import type { RowOf } from "../registry/table.js";
+import { ELLIPSOIDS, SYSTEMS } from "../registry/tables.js";
 
 /** The system's row, unless it is custom or was changed and kept its code. */
 export function rowOf(crs: Crs): SystemRow | undefined {

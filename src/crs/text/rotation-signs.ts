@@ -1,7 +1,7 @@
 // TOWGS84 takes position-vector rotations, but CAD programs and websites copy sets of the coordinate-frame convention
 // into it unchanged. The two differ in the signs of the rotations (IOGP Guidance Note 7-2, section 4.3.3).
 import type { Warn } from "../../features/ledger.js";
-import { WGS84_DATUM } from "../datums.js";
+import { WGS84_DATUM } from "../registry/datums.js";
 import { OPERATIONS, type StoredStep } from "../operations/catalogue.js";
 
 /** Texts round to a decimetre, a hundredth of an arcsecond and a tenth of a ppm at the coarsest. */

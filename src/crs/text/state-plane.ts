@@ -1,7 +1,7 @@
 // The zones of the US State Plane systems, by the numbers that Arc/Info gives them.
 import type { Crs } from "../model.js";
-import { crsByCode } from "../registry.js";
-import { rowsOn, simpleCrsOfRow } from "../systems.js";
+import { crsByCode } from "../registry/registry.js";
+import { rowsOn, simpleCrsOfRow } from "../registry/systems.js";
 
 /** The FIPS number of Arc/Info's zones 3101, 3126, 3151 and so on, as GDAL 3.12 reads them; 0 where there is none. */
 const FIPS_ZONES = [

@@ -10,10 +10,10 @@ import {
   GREENWICH,
   type NamedEllipsoid,
   verticalDatumOfRow,
-} from "../datums.js";
+} from "../registry/datums.js";
 import type { GeodeticDatum, VerticalCrs } from "../model.js";
 import { bareDatumName, datumKey, folded, nameKey, unnamedDatum } from "../names.js";
-import { DATUMS, ELLIPSOIDS } from "../tables.js";
+import { DATUMS, ELLIPSOIDS } from "../registry/tables.js";
 import { decoratedDatumId } from "./decorated-datum.js";
 import { invalidCrs, quoted } from "./faults.js";
 import { withRegisteredSigns } from "./rotation-signs.js";

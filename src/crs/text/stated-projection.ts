@@ -1,10 +1,10 @@
 // Settles which method a text's values amount to, and refuses values that the method would ignore.
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { axesOf } from "../../geodesy/projections/mapping.js";
-import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { METHOD_NAMES, type ParameterKey, parametersOf, valueOf } from "../methods.js";
 import type { Crs } from "../model.js";
-import { PARAMETER_ORDER } from "../tables.js";
+import { PARAMETER_ORDER } from "../registry/tables.js";
 import { invalidCrs, unsupportedCrs } from "./faults.js";
 
 type Axes = Crs["axes"];

@@ -1,5 +1,5 @@
 // The shift to WGS 84 that a BOUNDCRS carries (OGC 18-010, section 20).
-import { WGS84_DATUM } from "../datums.js";
+import { WGS84_DATUM } from "../registry/datums.js";
 import { nameKey } from "../names.js";
 import { readDatum, type Shift } from "./wkt-parts.js";
 import { childOf, childrenOf, lastNumberOf, nameOf, numberOf, requireChild, type WktNode } from "./wkt-syntax.js";

@@ -1,8 +1,8 @@
 // The small elements of WKT: units, axes and datums.
 import type { Warn } from "../../features/ledger.js";
-import { ellipsoidFrom } from "../datums.js";
+import { ellipsoidFrom } from "../registry/datums.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
-import { SYSTEMS } from "../tables.js";
+import { SYSTEMS } from "../registry/tables.js";
 import { knownUnit, type UnitType } from "../units.js";
 import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { statedDatum, statedMeridian } from "./stated-datum.js";

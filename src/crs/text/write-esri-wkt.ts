@@ -6,7 +6,7 @@ import { horizontalCrsOf } from "../identify.js";
 import { METHOD_NAMES, type ParameterKey, parametersOf, quantityOf, valueOf } from "../methods.js";
 import type { Crs, GeodeticDatum, Unit, VerticalCrs } from "../model.js";
 import { bareDatumName, folded } from "../names.js";
-import { DATUMS, SYSTEMS } from "../tables.js";
+import { DATUMS, SYSTEMS } from "../registry/tables.js";
 import { unitRowOf, type UnitType } from "../units.js";
 import { baseOf, ellipsoidRowOf, inverseFlattening, portable, rowOf, type Written } from "./registered.js";
 import { element, printed, wktText } from "./wkt-syntax.js";

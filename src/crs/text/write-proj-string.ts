@@ -1,7 +1,7 @@
 // Writes PROJ strings. They hold no codes or vertical datums, and only the few datums that PROJ has words for.
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { sameAngle } from "../compare.js";
-import { ellipsoidGap, findDatum, WGS84_DATUM } from "../datums.js";
+import { ellipsoidGap, findDatum, WGS84_DATUM } from "../registry/datums.js";
 import { canonicalProjection } from "../equivalence.js";
 import { METHOD_NAMES, parametersOf, valueOf } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type Unit } from "../model.js";

@@ -1,10 +1,10 @@
 // Writes WKT2:2019 (OGC 18-010) on one line.
 import { PROJECTION_METHODS } from "../../geodesy/projections/definition.js";
-import { datumOfId, WGS84_DATUM } from "../datums.js";
+import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { horizontalCrsOf } from "../identify.js";
 import { METHOD_NAMES, parametersOf } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit, type VerticalCrs } from "../model.js";
-import { geographicCrsOf } from "../registry.js";
+import { geographicCrsOf } from "../registry/registry.js";
 import { baseOf, inverseFlattening, portable, rowOf, unsupportedParameters, written } from "./registered.js";
 import { HELMERT_PARAMETERS } from "./wkt-bound.js";
 import { element, printed, wktText } from "./wkt-syntax.js";

@@ -1,7 +1,7 @@
 // The part of FlatBuffers (flatbuffers.dev/internals) that FlatGeobuf uses. The generated readers check no bounds, and
 // the builder takes a call for each number.
-import type { ByteWriter } from "../byte-writer.js";
-import { writeCounted } from "../containers/cells.js";
+import type { ByteWriter } from "../../io/byte-writer.js";
+import { writeCounted } from "../typed-table/cells.js";
 
 /** Reads one buffer. Positions are those of `view`, 0 stands for an absent field, and a stray one is a RangeError. */
 export class FlatReader {

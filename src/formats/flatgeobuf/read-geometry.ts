@@ -12,7 +12,7 @@ import {
 } from "../../features/geometries.js";
 import type { GeometryBuilder } from "../../features/geometry-builder.js";
 import type { Warn } from "../../features/ledger.js";
-import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../containers/shapes.js";
+import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../typed-table/shapes.js";
 import type { FlatReader } from "./flatbuffer.js";
 import { FEATURE, GEOMETRY } from "./schema.js";
 

@@ -1,4 +1,4 @@
-import { ByteWriter } from "../byte-writer.js";
+import { ByteWriter } from "../../io/byte-writer.js";
 import { BACKSLASH, isTokenByte, MINUS, QUOTE, SPACE } from "./syntax.js";
 
 const CAPITAL_I = 0x49;

@@ -3,7 +3,7 @@ import { statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import type { Database, JSValue } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../features/errors.js";
-import { readFully } from "../containers/read-fully.js";
+import { readFully } from "../typed-table/read-fully.js";
 
 /** A name from the data as an SQL identifier. */
 export function quoted(name: string): string {

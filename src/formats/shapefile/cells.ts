@@ -1,5 +1,5 @@
 import { NumberText, type FieldType, type Value } from "../../features/values.js";
-import type { TextCodec } from "../encodings.js";
+import type { TextCodec } from "../../io/encodings.js";
 import { ASTERISK, BLANK, type Column } from "./dbase.js";
 
 /** Reads the cell that takes the bytes from `start` up to `end`. */

@@ -1,5 +1,5 @@
 import { UsageError } from "../../features/errors.js";
-import { requireEncoding } from "../encodings.js";
+import { requireEncoding } from "../../io/encodings.js";
 
 /** The language byte that means "the ANSI code page of whoever wrote this". */
 export const ANSI_LANGUAGE = 0x57;

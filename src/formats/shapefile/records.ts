@@ -1,6 +1,6 @@
 import type { Records } from "../../features/batch.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
-import type { TextCodec } from "../encodings.js";
+import type { TextCodec } from "../../io/encodings.js";
 import { columnKind, type ReadCell } from "./cells.js";
 import type { Table } from "./dbase.js";
 

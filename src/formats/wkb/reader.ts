@@ -10,7 +10,7 @@ import {
 } from "../../features/geometries.js";
 import type { GeometryBuilder } from "../../features/geometry-builder.js";
 import type { Ledger } from "../../features/ledger.js";
-import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../containers/shapes.js";
+import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../typed-table/shapes.js";
 import { EWKB_M, EWKB_SRID, EWKB_Z } from "./flags.js";
 
 /** Reads well-known binary (OGC 06-103r4, clause 8.2) and EWKB, in either byte order. */

@@ -8,9 +8,9 @@ import {
   type Geometries,
   type Member,
 } from "../../features/geometries.js";
-import type { ByteWriter } from "../byte-writer.js";
-import { heightOf } from "../containers/heights.js";
-import { partsOf } from "../containers/shapes.js";
+import type { ByteWriter } from "../../io/byte-writer.js";
+import { heightOf } from "../typed-table/heights.js";
+import { partsOf } from "../typed-table/shapes.js";
 import { EWKB_M, EWKB_SRID, EWKB_Z } from "./flags.js";
 
 /** Writes well-known binary, little-endian, with the same `dimensions` for all vertices. */

@@ -1,14 +1,14 @@
 import { wrapLongitude } from "../angles.js";
 import { DEGREE, type Operation } from "../operation.js";
-import { tiled } from "../tiles/tiled.js";
+import { patched } from "../patches/patched.js";
 import type { ProjectionDefinition, ProjectionMethod } from "./definition.js";
 
 /** In metres on the Earth. */
 const TOLERANCE = 1e-6;
 const EARTH_RADIUS = 6.4e6;
 /** 1.8° and 66 km: the largest tiles that meet the tolerance up to about 70° of latitude. */
-const GEODETIC_TILE = 2 ** -5;
-const PLANE_TILE = 2 ** 16;
+const GEODETIC_PATCH = 2 ** -5;
+const PLANE_PATCH = 2 ** 16;
 
 /** Maps of the whole world whose formulae cost little more than a polynomial. */
 const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b", "robinson"];
@@ -21,10 +21,10 @@ export function accelerated(projection: Operation, definition: ProjectionDefinit
   const origin = Float64Array.of(...centre, 0, NaN);
   projection.forward(origin);
   return {
-    forward: tiled((xyzt) => projection.forward(xyzt), { centre, size: GEODETIC_TILE, tolerance: TOLERANCE }),
-    inverse: tiled((xyzt) => projection.inverse(xyzt), {
+    forward: patched((xyzt) => projection.forward(xyzt), { centre, size: GEODETIC_PATCH, tolerance: TOLERANCE }),
+    inverse: patched((xyzt) => projection.inverse(xyzt), {
       centre: [origin[0], origin[1]],
-      size: PLANE_TILE,
+      size: PLANE_PATCH,
       tolerance: TOLERANCE / EARTH_RADIUS,
     }),
   };

@@ -1,0 +1,179 @@
+import { READERS } from "../../readers/index.js";
+import type { Batch } from "../../src/features/batch.js";
+import { DatumflowError, placed, type Place } from "../../src/features/errors.js";
+import type { Layer } from "../../src/features/layer.js";
+import { Ledger } from "../../src/features/ledger.js";
+import { releaseBytes } from "../../src/io/buffers.js";
+import type { FormatName } from "../../src/formats/options.js";
+import type { InputChunk, OpenInput, Reader } from "../../src/formats/reader.js";
+import type { InputConfig } from "../config/types.js";
+import { isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import { Scratch } from "../files/scratch.js";
+import { checkUnchanged, stampOf, type Stamp } from "../files/stamps.js";
+import { explained } from "../files/system-errors.js";
+import { asRegularFile } from "../files/unpack.js";
+import { formatOfInput, datasetName, unknownFormat, withoutGz } from "../job/format-choice.js";
+import { warnOfIdleOptions } from "../job/idle-options.js";
+import { inputLayer } from "./input-layer.js";
+import { advance, placeInChunk, placeInFile, throwFirstRejection, type Offset } from "./position.js";
+import { survivors, type Notes, type Source } from "../runner/stages.js";
+
+export type { InputConfig };
+
+/** Fits the processor's second-level cache, and what it encodes to still fits a pooled buffer. */
+export const CHUNK_BYTES = 1 << 20;
+
+export interface Decoded {
+  /** With the rejected records still in it. */
+  readonly batch: Batch;
+  readonly ledger: Ledger;
+  readonly offset: Offset;
+  readonly locate: (row: number) => Place;
+}
+
+export function inputLabel(path: string): string {
+  return path === STANDARD ? "standard input" : shownPath(path);
+}
+
+/** The error in our terms, naming `file` unless it names another. */
+export function inFile(error: unknown, file: string): unknown {
+  return placed(explained(error), (fault) => ({ file: shownPath(fault.file ?? file) }));
+}
+
+function emptyInput(): DatumflowError {
+  return new DatumflowError({ code: "empty-input", reason: "It is empty.", remedy: "Check the step that makes it." });
+}
+
+/** An opened input. Its batches are as the reader gives them, in the calling thread. */
+export class Input implements Source {
+  readonly start: Offset;
+  private sampled: Promise<InputChunk[]> | undefined;
+
+  private constructor(
+    readonly label: string,
+    readonly format: FormatName,
+    readonly layer: Layer,
+    /** The input and its sidecars; for a pipe, its copy. */
+    readonly files: readonly string[],
+    /** Of those files as they were when it was opened. */
+    readonly stamps: readonly Stamp[],
+    readonly opened: OpenInput,
+    private readonly reader: Reader,
+    private readonly scratch: Scratch,
+  ) {
+    this.start = { file: label, features: 0, lineBreaks: opened.leadingLineBreaks ?? 0 };
+  }
+
+  static async open(config: InputConfig, notes: Notes, baseDir = ".", signal?: AbortSignal): Promise<Input> {
+    const { path: given, crs, epoch, epochField, ...options } = config;
+    const label = inputLabel(given);
+    const scratch = new Scratch();
+    const stamps = isStream(given) ? [] : [stampOf(given)];
+    let opened: OpenInput | undefined;
+    try {
+      const origin = isStream(given) ? null : withoutGz(given);
+      const path = await asRegularFile(given, scratch, signal).catch((error: unknown) => {
+        throw explained(error, given);
+      });
+      const format = formatOfInput(path, origin && given, options);
+      if (!format) throw statOf(path)?.size === 0 ? emptyInput() : unknownFormat(label, "input");
+      const { reader } = await READERS[format]();
+      const { warn, say } = notes;
+      const scratchPath = (): string => scratch.path();
+      opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
+      stamps.push(...opened.sidecars.map(stampOf));
+      // To name the only layer of a file is no mistake.
+      const named = options.layer === opened.layer.name ? undefined : options.layer;
+      warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
+      const name = given === STANDARD ? "stdin" : datasetName(given);
+      const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
+      if (layer.crs && opened.decodingIn) opened = { ...opened, decoderParams: opened.decodingIn(layer.crs) };
+      return new Input(
+        label,
+        format,
+        layer,
+        [origin ? given : path, ...opened.sidecars],
+        stamps,
+        opened,
+        reader,
+        scratch,
+      );
+    } catch (error) {
+      await opened?.close();
+      scratch.remove();
+      checkUnchanged(stamps);
+      throw inFile(error, label);
+    }
+  }
+
+  /** Once it has been called, it also works after `close`. */
+  async sample(): Promise<Batch[]> {
+    const batches: Batch[] = [];
+    for (const chunk of await (this.sampled ??= this.opened.sample())) {
+      const decode = await this.reader.decoder(this.opened.decoderParams);
+      const ledger = new Ledger();
+      try {
+        batches.push(survivors(decode(chunk, ledger), ledger));
+      } catch (error) {
+        // The fault is reported, with its place, when the whole input is read.
+        if (!(error instanceof DatumflowError)) throw error;
+      }
+    }
+    return batches;
+  }
+
+  /** All records in order. Unless they are `lasting`, each batch holds only until the next. */
+  async *decoded({ lasting = false, chunkSize = CHUNK_BYTES } = {}): AsyncGenerator<Decoded> {
+    let next = this.start;
+    let decode = await this.reader.decoder(this.opened.decoderParams);
+    for await (const chunk of this.opened.chunks(chunkSize)) {
+      const offset = next;
+      const ledger = new Ledger();
+      let batch: Batch;
+      try {
+        batch = decode(chunk, ledger);
+      } catch (error) {
+        throw placed(error, (fault) => placeInFile(offset, fault));
+      }
+      const { records } = batch;
+      next = advance(offset, batch.rows.length, records.lineBreaks);
+      yield { batch, ledger, offset, locate: (row) => placeInFile(offset, placeInChunk(records, row)) };
+      if (lasting) decode = await this.reader.decoder(this.opened.decoderParams);
+      else chunk.bytes.forEach(releaseBytes);
+    }
+    checkUnchanged(this.stamps);
+  }
+
+  /** All features; a bad record is an error. */
+  async *scan(): AsyncGenerator<Batch> {
+    for await (const { batch, ledger, offset } of this.decoded()) {
+      throwFirstRejection(ledger, batch.records, offset);
+      yield batch;
+    }
+  }
+
+  /** The source for planning, to which bad records do not matter: the run deals with them. */
+  lenient(): Source {
+    const scan = async function* (input: Input): AsyncGenerator<Batch> {
+      for await (const { batch, ledger } of input.decoded()) yield survivors(batch, ledger);
+    };
+    return { layer: this.layer, sample: () => this.sample(), scan: () => scan(this) };
+  }
+
+  async close(): Promise<void> {
+    await this.opened.close();
+    this.scratch.remove();
+  }
+}
+
+/** Opens the input for as long as `use` takes, and names it in any error. */
+export async function withInput<T>(config: InputConfig, notes: Notes, use: (input: Input) => Promise<T>): Promise<T> {
+  const input = await Input.open(config, notes);
+  try {
+    return await use(input);
+  } catch (error) {
+    throw inFile(error, input.label);
+  } finally {
+    await input.close();
+  }
+}

@@ -1,0 +1,33 @@
+// A filter that matches nothing, or an empty delivery, would otherwise wipe out yesterday's result unnoticed.
+import { DatumflowError } from "../../src/features/errors.js";
+import type { Warn } from "../../src/features/ledger.js";
+import { realPath, shownPath } from "../files/paths.js";
+import { withInput, type InputConfig } from "../input/input.js";
+import type { OpenOutput } from "./output.js";
+import { UNHEARD } from "../runner/stages.js";
+
+async function holdsFeatures(config: InputConfig): Promise<boolean> {
+  try {
+    return await withInput(config, UNHEARD, async (input) => {
+      for await (const { batch } of input.decoded()) if (batch.rows.length) return true;
+      return false;
+    });
+  } catch (error) {
+    if (!(error instanceof DatumflowError)) throw error;
+    const layers = error.code === "several-layers" && config.layer === undefined ? error.fault.choices : undefined;
+    for (const layer of layers ?? []) if (await holdsFeatures({ ...config, layer })) return true;
+    return false;
+  }
+}
+
+/** For an output without features that is finished, and not yet published. */
+export async function warnIfEmptied(open: OpenOutput, warn: Warn): Promise<void> {
+  const { path: target, format } = open.output;
+  // A Shapefile that was split by geometry has several.
+  const mainFiles = open.replacedPaths().filter((path) => path === realPath(target) || /\.shp$/i.test(path));
+  for (const path of mainFiles) {
+    if (!(await holdsFeatures({ path, format }))) continue;
+    const message = `${shownPath(target)} held features, and is replaced by an output of none. Check the input and any filter.`;
+    return warn("output-emptied", message);
+  }
+}

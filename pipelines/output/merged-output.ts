@@ -1,0 +1,31 @@
+// An output that several inputs share, as one layer or as several.
+import { warnOfCollectionMembers } from "../../src/formats/geojson/native.js";
+import { datasetName } from "../job/format-choice.js";
+import type { MergedOutput, Output } from "../job/model.js";
+import { mergeLayers, type NamedLayer } from "./merge-layers.js";
+import { planOutput, type PlannedOutput } from "./output.js";
+import type { Notes } from "../runner/stages.js";
+
+/** A plan for each input. Those that go into one layer have the same. */
+export async function planMerged(
+  { layerNames, ...output }: MergedOutput,
+  inputs: readonly NamedLayer[],
+  files: readonly string[],
+  notes: Notes,
+  together: readonly Output[],
+): Promise<PlannedOutput[]> {
+  const plans = new Map<string | undefined, PlannedOutput>();
+  const names = layerNames ?? inputs.map(() => output.layer);
+  const byInput: PlannedOutput[] = [];
+  for (const name of names) {
+    let plan = plans.get(name);
+    if (!plan) {
+      const members = inputs.filter((_input, index) => names[index] === name);
+      const layer = mergeLayers(datasetName(output.path), members);
+      if (!layer.native) for (const one of members) warnOfCollectionMembers(one.layer, notes.warn);
+      plans.set(name, (plan = await planOutput({ ...output, layer: name }, layer, files, notes, together)));
+    }
+    byInput.push(plan);
+  }
+  return byInput;
+}

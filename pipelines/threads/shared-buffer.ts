@@ -1,0 +1,48 @@
+// Bytes cross between threads in shared memory. Transferring a buffer would save the copy, but once a thread has given
+// one away, V8 checks every access to every typed array for that, which costs a quarter of the codecs' speed.
+import { releaseBytes, takeBytes, type Chunk } from "../../src/io/buffers.js";
+
+/** Holds a chunk, and then what it encodes to. Only the part that is used takes up memory. */
+const SHARED_BUFFER_BYTES = 8 << 20;
+const WORD = 8;
+
+/** A parcel whose bytes are views of a tray, or where they did not fit, buffers of their own to be transferred. */
+export type SharedChunk = Chunk;
+
+export function newSharedBuffer(): SharedArrayBuffer {
+  return new SharedArrayBuffer(SHARED_BUFFER_BYTES);
+}
+
+/** Uses up the parcels' bytes. Gives what to post, and what to transfer with it. */
+export function toShared(parcels: readonly Chunk[], sharedBuffer: SharedArrayBuffer): [SharedChunk[], ArrayBuffer[]] {
+  const all = parcels.flatMap(({ bytes }) => bytes);
+  if (all.reduce((sum, { length }) => sum + length + 2 * WORD, 0) > sharedBuffer.byteLength) {
+    return [
+      parcels.map(({ bytes, meta }) => ({ bytes, meta })),
+      [...new Set(all.map(({ buffer }) => buffer as ArrayBuffer))],
+    ];
+  }
+  let end = 0;
+  const place = (bytes: Uint8Array): Uint8Array => {
+    // V8 copies shared memory by words only if both sides are aligned alike.
+    const copy = new Uint8Array(sharedBuffer, WORD * Math.ceil(end / WORD) + (bytes.byteOffset % WORD), bytes.length);
+    copy.set(bytes);
+    end = copy.byteOffset + copy.length;
+    return copy;
+  };
+  const shared = parcels.map(({ bytes, meta }) => ({ bytes: bytes.map(place), meta }));
+  all.forEach(releaseBytes);
+  return [shared, []];
+}
+
+/** The parcel in this thread's own memory, after which its tray is free. */
+export function fromShared({ bytes, meta }: SharedChunk): Chunk {
+  const own = (view: Uint8Array): Buffer => {
+    if (view.buffer instanceof ArrayBuffer) return Buffer.from(view.buffer, view.byteOffset, view.length);
+    const start = view.byteOffset % WORD;
+    const copy = takeBytes(start + view.length).subarray(start, start + view.length);
+    copy.set(view);
+    return copy;
+  };
+  return { bytes: bytes.map(own), meta };
+}

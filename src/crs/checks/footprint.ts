@@ -1,0 +1,178 @@
+// Where the data lies, as far as the choice of an operation is concerned.
+import type { Problem } from "../../features/errors.js";
+import { DEGREE, STRIDE } from "../../geodesy/operation.js";
+import { crsLabel } from "../format.js";
+import type { Area, Crs } from "../model.js";
+import { geographicCrsOf } from "../registry/registry.js";
+import {
+  boxAround,
+  degreesOutside,
+  holds,
+  latticeIn,
+  overlapOf,
+  positionText,
+  WORLD,
+  wrapLongitudeDegrees,
+  type Position,
+} from "../operations/areas.js";
+import { conversionOf } from "../operations/conversions.js";
+import { Diagnostician, FAR, IF_RIGHT, pointText } from "./diagnose.js";
+import { suspicionMargin } from "./point-check.js";
+
+export interface Footprint {
+  /** The vertices that vote; with no data, points spread over the area that the two systems share. */
+  readonly positions: readonly Position[];
+  positionsIn(area: Area | undefined): readonly Position[];
+  readonly fromData: boolean;
+  /** Whether longitudes and latitudes in their right order lie in many places far from the areas of use. */
+  readonly isWidespread: boolean;
+  /** The mistake that would explain the data, asked for when no operation covers it. */
+  diagnose(): Problem | undefined;
+  /** A mistake that would explain nearly all of the data, although it lies too near to be rejected. */
+  readonly suspicion?: Problem;
+}
+
+/** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
+const STRAY_DISTANCE = 2;
+
+function quantile(values: readonly number[], share: number): number {
+  return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
+}
+
+function withoutStrays(positions: readonly Position[]): readonly Position[] {
+  const isNearFirst = (position: Position): boolean =>
+    Math.max(Math.abs(position[0] - positions[0][0]), Math.abs(position[1] - positions[0][1])) <= STRAY_DISTANCE / 2;
+  if (positions.every(isNearFirst)) return positions;
+  // Of two vertices, neither can be called the stray.
+  if (positions.length < 3) return positions;
+  const easts = positions.map((position) => wrapLongitudeDegrees(position[0] - positions[0][0]));
+  const norths = positions.map((position) => position[1]);
+  const [east, north] = [positions[0][0] + quantile(easts, 0.5), quantile(norths, 0.5)];
+  const distance = (position: Position): number =>
+    Math.max(Math.abs(wrapLongitudeDegrees(position[0] - east)), Math.abs(position[1] - north));
+  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(positions.map(distance), 0.9));
+  return positions.filter((position) => distance(position) <= limit);
+}
+
+/** So many far vertices that no mistake explains, in so many cells of FAR degrees, are more than strays. */
+const WIDESPREAD = { vertices: 8, cells: 3 };
+
+function isWidespread(far: readonly Position[], inPlace: number, mistaken: number): boolean {
+  const cells = new Set(far.map((position) => position.map((degrees) => Math.floor(degrees / FAR)).join()));
+  // A continent with swapped axes also has far vertices, but few in place and no "longitude" beyond 90 degrees.
+  const isInOrder = inPlace >= mistaken || far.some(([longitude]) => Math.abs(longitude) > 90);
+  return far.length >= WIDESPREAD.vertices && cells.size >= WIDESPREAD.cells && isInOrder;
+}
+
+/** `places` are indexes into `vertices`. One in ten may disagree, such as the zeros of rows without a position. */
+function suspicionOf(diagnostician: Diagnostician, vertices: Float64Array, places: readonly number[]) {
+  let first: Problem | undefined;
+  let against = 0;
+  for (const i of places) {
+    const problem = diagnostician.suspect(vertices[i], vertices[i + 1]);
+    first ??= problem;
+    if ((!problem || problem.code !== first?.code) && ++against > places.length / 10) return undefined;
+  }
+  return first;
+}
+
+/** Many routes share a few areas, and the data's box settles most of those without a look at each position. */
+function finderAmong(positions: readonly Position[]): Footprint["positionsIn"] {
+  const box = boxAround(positions);
+  const known = new Map<string, readonly Position[]>();
+  return (area) => {
+    if (!area || !overlapOf([area, box])) return [];
+    if (holds(area, box)) return positions;
+    const key = area.join();
+    const inside = known.get(key) ?? positions.filter((at) => degreesOutside(area, at[0], at[1]) === 0);
+    known.set(key, inside);
+    return inside;
+  };
+}
+
+function sharedArea(source: Crs, target: Crs): Position[] {
+  const areas = [source, target].map((crs) => crs.area ?? geographicCrsOf(crs).area ?? WORLD);
+  return latticeIn(overlapOf(areas) ?? areas[0]);
+}
+
+/** `vertices` are x, y, z and t in the source system. */
+export async function footprintOf(
+  source: Crs,
+  target: Crs,
+  vertices: Float64Array,
+  areaCheck: boolean,
+): Promise<Footprint> {
+  const conversion = await conversionOf(source);
+  const diagnostician = new Diagnostician(source, target, conversion);
+  const geodetic = vertices.slice();
+  conversion.forward(geodetic);
+  const margin = suspicionMargin(source);
+  const [plausible, far]: Position[][] = [[], []];
+  const places: number[] = [];
+  let mistaken = 0;
+  for (let i = 0; i < geodetic.length; i += STRIDE) {
+    const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
+    if (Number.isNaN(position[0] + position[1])) continue;
+    const outside = degreesOutside(source.area, position[0], position[1]);
+    const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, position[0], position[1]) > FAR);
+    const isStray = outside > 2 * FAR && source.kind === "projected";
+    if (isSuspect && (isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
+    else {
+      plausible.push(position);
+      places.push(i);
+      if (isSuspect) far.push(position);
+    }
+  }
+  const fromData = plausible.length > 0;
+  const positions = fromData ? withoutStrays(plausible) : sharedArea(source, target);
+  return {
+    positions,
+    positionsIn: finderAmong(positions),
+    fromData,
+    isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
+    suspicion: areaCheck ? suspicionOf(diagnostician, vertices, places) : undefined,
+    diagnose: () =>
+      vertices.length > 0 && (!fromData || source.kind === "projected")
+        ? diagnostician.diagnose(vertices[0], vertices[1])
+        : undefined,
+  };
+}
+
+export interface Misplacement extends Problem {
+  /** Whether the numbers are no position at all in the system. */
+  readonly isOutOfRange: boolean;
+}
+
+/** What is wrong with sampled vertices that are not transformed, and so have only their own system to be judged by. */
+export async function misplacement(crs: Crs, vertices: Float64Array): Promise<Misplacement | undefined> {
+  if (crs.kind === "geocentric") return undefined;
+  const conversion = await conversionOf(crs);
+  const footprint = await footprintOf(crs, crs, vertices, true);
+  const diagnostician = new Diagnostician(crs, crs, conversion, footprint.isWidespread);
+  const geodetic = vertices.slice();
+  conversion.forward(geodetic);
+  // There is no area check to turn off.
+  const found = (problem: Problem, isOutOfRange = false): Misplacement => ({
+    ...problem,
+    remedy: problem.remedy.replace(` ${IF_RIGHT}`, ""),
+    isOutOfRange,
+  });
+  const margin = suspicionMargin(crs);
+  let unexplained: Problem | undefined;
+  for (let i = 0; i < geodetic.length; i += STRIDE) {
+    const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
+    const isOutOfRange = Number.isNaN(position[0] + position[1]);
+    const outside = isOutOfRange ? Infinity : degreesOutside(crs.area, ...position);
+    if (outside <= margin) continue;
+    const mistake = diagnostician.diagnose(vertices[i], vertices[i + 1]);
+    if (mistake) return found(mistake, isOutOfRange);
+    if (crs.kind !== "projected" || outside <= FAR) continue;
+    unexplained ??= {
+      code: "outside-area",
+      reason: `${pointText(vertices[i], vertices[i + 1])} lies ${isOutOfRange ? "" : `at ${positionText(...position)}, `}far outside the area of use of ${crsLabel(crs)}.`,
+      remedy: "Check the source CRS (--from) and the order of the axes.",
+    };
+  }
+  const problem = footprint.suspicion ?? unexplained;
+  return problem && found(problem);
+}

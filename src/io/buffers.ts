@@ -1,0 +1,31 @@
+// Each thread reuses the buffers of its chunks and pieces.
+// Left to the garbage collector, they would pile up to several times the memory in use.
+
+const POOLED_BYTES = 2 << 20;
+const MOST_POOLED = 12;
+const pool: ArrayBuffer[] = [];
+
+/** Bytes that hold anything, at least `size` of them, alone on their buffer so that it can be transferred. */
+export function takeBytes(size: number): Buffer {
+  if (size > POOLED_BYTES || size < POOLED_BYTES / 64) return Buffer.allocUnsafeSlow(size);
+  const buffer = pool.pop();
+  return buffer ? Buffer.from(buffer) : Buffer.allocUnsafeSlow(POOLED_BYTES);
+}
+
+/** Hands the whole buffer under `bytes` back; no view of it may be used afterwards. */
+export function releaseBytes({ buffer }: Uint8Array): void {
+  if (buffer instanceof ArrayBuffer && buffer.byteLength === POOLED_BYTES && pool.length < MOST_POOLED) {
+    if (!pool.includes(buffer)) pool.push(buffer);
+  }
+}
+
+/** The same memory with Buffer's methods, which a transfer between threads strips. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** What crosses between threads: `bytes` come from `takeBytes` and are moved, and `meta` is plain data and is copied. */
+export interface Chunk<Meta = unknown> {
+  readonly bytes: readonly Uint8Array[];
+  readonly meta: Meta;
+}

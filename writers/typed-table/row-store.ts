@@ -1,0 +1,87 @@
+import { closeSync, openSync } from "node:fs";
+import { setImmediate as breathe } from "node:timers/promises";
+import { readFully } from "../../src/formats/typed-table/read-fully.js";
+import type { OutputFile } from "../../src/formats/writer.js";
+import { GEOMETRY_SIZE_AT, ROW_HEAD_BYTES, ROW_SIZE_AT } from "./rows.js";
+
+const WINDOW_BYTES = 4 << 20;
+
+/** Called for a row that starts at `start`. The bytes are reused later. */
+export type VisitRow = (bytes: Buffer, start: number) => void;
+
+export function rowEnd(bytes: Buffer, start: number): number {
+  return start + bytes.readUInt32LE(start + ROW_SIZE_AT);
+}
+
+export function cellsStart(bytes: Buffer, start: number): number {
+  return start + ROW_HEAD_BYTES + bytes.readUInt32LE(start + GEOMETRY_SIZE_AT);
+}
+
+/** Reads rows back from their scratch file, a window at a time; after each, `pause` is awaited. */
+export class RowStore {
+  private window = Buffer.alloc(0);
+
+  constructor(readonly file: OutputFile) {}
+
+  async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe): Promise<void> {
+    await this.reading(async (read) => {
+      for (let position = 0, wanted = WINDOW_BYTES; position < this.file.size;) {
+        const bytes = this.room(Math.min(wanted, this.file.size - position));
+        read(bytes, position);
+        let start = 0;
+        for (; start + ROW_HEAD_BYTES <= bytes.length && rowEnd(bytes, start) <= bytes.length;) {
+          visit(bytes, start);
+          start = rowEnd(bytes, start);
+        }
+        wanted = start ? WINDOW_BYTES : rowEnd(bytes, 0);
+        position += start;
+        await pause();
+      }
+    });
+  }
+
+  /** The rows numbered in `order`. `starts` has the position of each row, and then the end of the last. */
+  async reordered(
+    order: Uint16Array | Uint32Array,
+    starts: Float64Array,
+    visit: VisitRow,
+    pause: () => Promise<void>,
+  ): Promise<void> {
+    await this.reading(async (read) => {
+      for (let first = 0, end = 0; first < order.length; first = end) {
+        let size = 0;
+        for (; end < order.length && size < WINDOW_BYTES; end++) size += starts[order[end] + 1] - starts[order[end]];
+        const bytes = this.room(size);
+        const rows = order.slice(first, end).sort();
+        const places = new Map<number, number>();
+        // Neighbours in space were often neighbours in the input, and are then read in one call.
+        for (let i = 0, run = 0, runStart = 0, at = 0; i < rows.length; i++) {
+          places.set(rows[i], at);
+          at += starts[rows[i] + 1] - starts[rows[i]];
+          if (i + 1 < rows.length && rows[i + 1] === rows[i] + 1) continue;
+          read(bytes.subarray(runStart, at), starts[rows[run]]);
+          [run, runStart] = [i + 1, at];
+        }
+        for (let i = first; i < end; i++) visit(bytes, places.get(order[i]) ?? 0);
+        await pause();
+      }
+    });
+  }
+
+  private room(size: number): Buffer {
+    if (size > this.window.length) this.window = Buffer.allocUnsafeSlow(size + (size >> 3));
+    return this.window.subarray(0, size);
+  }
+
+  private async reading(work: (read: (target: Buffer, position: number) => void) => Promise<void>): Promise<void> {
+    const descriptor = openSync(this.file.path, "r");
+    try {
+      await work((target, position) => {
+        if (!readFully(descriptor, target, position)) throw new Error("A scratch file has lost some of its rows.");
+      });
+    } finally {
+      closeSync(descriptor);
+      this.window = Buffer.alloc(0);
+    }
+  }
+}

@@ -1,0 +1,168 @@
+// The encoder of both formats. Their headers state types that only all the data can tell, so values travel as cells.
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { extentOf, firstVertex, type Extent, type Geometries } from "../../src/features/geometries.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { NumberText, valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
+import { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeCell } from "../../src/formats/typed-table/cells.js";
+import { shortestFloat } from "../../src/formats/typed-table/native.js";
+import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
+import { MAX_FIELDS } from "../../src/formats/limits.js";
+import { countForeignMembers } from "../../src/formats/table-row.js";
+import type { Encode } from "../../src/formats/writer.js";
+import type { Plan } from "./plan.js";
+
+/** A row is its box (NaN without vertices), the sizes of its geometry and of itself, its geometry, and its cells. */
+export const GEOMETRY_SIZE_AT = 32;
+export const ROW_SIZE_AT = 36;
+export const ROW_HEAD_BYTES = 40;
+
+/** The features' own ids are counted as a field, by a name that no text of a file can spell. */
+export const ID_FIELD = { name: "\ud800id", type: "integer" } as const;
+
+export type Key = number | bigint;
+
+export interface Summary {
+  readonly tallies: readonly FieldTally[];
+  readonly count: number;
+  /** The rows that have vertices. */
+  boxCount: number;
+  readonly extent: Extent | null;
+  /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
+  readonly outgrown: Set<string>;
+  readonly inexact: Set<string>;
+  /** The fields that forbid nulls and have one. */
+  readonly withNulls: Set<string>;
+  /** The first and last id, if every feature has a whole number for one and they ascend. */
+  keys: readonly [Key, Key] | undefined;
+  /** Whether some id says more than the row's number or its property "id". */
+  idsMatter: boolean;
+  /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
+  types: number;
+  dimensions: number;
+}
+
+/** Appends the feature's geometry, and gives the dimensions that it was written with; -1 if it was written as none. */
+export type WriteGeometry = (out: ByteWriter, geometries: Geometries, feature: number, ledger: Ledger) => number;
+
+export function tooManyFields(most: number): DatumflowError {
+  const reason = `There are more fields than the ${most} that the format holds.`;
+  return new DatumflowError({ code: "table-too-wide", reason, remedy: "Drop some fields with a select stage." });
+}
+
+export function keyOf(id: Value | undefined): Key | undefined {
+  if (typeof id === "number") return Number.isSafeInteger(id) && id >= 0 ? id : undefined;
+  return id instanceof NumberText && /^\d{1,19}$/.test(id.text) && BigInt(id.text) < 2n ** 63n
+    ? BigInt(id.text)
+    : undefined;
+}
+
+/** A double beyond 2^53 stands for the digits that it prints as, which is what its source had. */
+export function wholeNumber(value: Value): bigint {
+  return BigInt(typeof value === "number" && Number.isSafeInteger(value) ? value : valueText(value));
+}
+
+/** The census prints each number to count its digits, which no binary column needs; a short one prints faster. */
+function ofSameKind(number: number): number {
+  return number === (number | 0) ? 0 : Number.isInteger(number) ? number : 0.5;
+}
+
+function isInexact({ text }: NumberText): boolean {
+  const number = Number(text);
+  return !Number.isFinite(number) || (text.length > 15 && /^-?\d+$/.test(text) && BigInt(number) !== BigInt(text));
+}
+
+/** For a field to which the source gave less than the usual room: whether a value fits that. */
+function narrowTest({ type, width, bits = 64 }: Field): ((value: Value) => boolean) | undefined {
+  if (type === "string") return width ? (value) => valueText(value).length <= width : undefined;
+  const half = 2 ** (bits - 1);
+  if (type === "integer" && bits < 32) return (value) => valueNumber(value) >= -half && valueNumber(value) < half;
+  return type === "real" && bits === 32 ? (value) => isFloat(valueNumber(value)) : undefined;
+}
+
+function isFloat(number: number): boolean {
+  return Math.fround(number) === number || shortestFloat(Math.fround(number)) === number;
+}
+
+class ChunkEncoder {
+  readonly out: ByteWriter;
+  readonly summary: Summary;
+  private readonly census: FieldCensus;
+  private readonly fits: ReturnType<typeof narrowTest>[];
+  private readonly required: readonly Field[];
+
+  constructor(
+    plan: Plan,
+    private readonly batch: Batch,
+    private readonly ledger: Ledger,
+  ) {
+    this.out = new ByteWriter(8 * batch.geometries.xy.length + 200 * batch.rows.length);
+    this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
+    this.fits = [ID_FIELD, ...plan.fields].map(narrowTest);
+    this.required = plan.fields.filter(({ required }) => required);
+    const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
+    const rows = { count: batch.rows.length, boxCount: 0, extent: extentOf(batch.geometries.xy) };
+    this.summary = {
+      ...fields,
+      ...rows,
+      keys: undefined,
+      withNulls: new Set(),
+      idsMatter: false,
+      types: 0,
+      dimensions: 0,
+    };
+  }
+
+  row(feature: number, writeGeometry: WriteGeometry): void {
+    const { out, batch, summary } = this;
+    const { geometries } = batch;
+    const start = out.length;
+    out.reserve(ROW_HEAD_BYTES);
+    const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
+    if (box) summary.boxCount++;
+    out.length += ROW_HEAD_BYTES;
+    const dimensions = writeGeometry(out, geometries, feature, this.ledger);
+    if (dimensions >= 0) {
+      summary.types |= 1 << geometries.types[feature];
+      summary.dimensions |= 1 << dimensions;
+    }
+    out.view.setUint32(start + GEOMETRY_SIZE_AT, out.length - start - ROW_HEAD_BYTES, true);
+    countForeignMembers(batch, feature, this.ledger);
+    const properties = propertiesOf(batch, feature);
+    this.id(feature, properties.get("id"));
+    for (const [name, value] of properties) this.cell(this.census.column(name), name, value);
+    for (const { name } of this.required) if ((properties.get(name) ?? null) === null) summary.withNulls.add(name);
+    out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+  }
+
+  private id(feature: number, property: Value | undefined): void {
+    const { summary } = this;
+    const { records, rows } = this.batch;
+    const id = records.id?.(rows[feature]) ?? null;
+    const key = keyOf(id);
+    if (key === undefined) summary.keys = undefined;
+    else if (feature === 0) summary.keys = [key, key];
+    else summary.keys = summary.keys && key > summary.keys[1] ? [summary.keys[0], key] : undefined;
+    if (id !== null && !records.idsAreRowNumbers) summary.idsMatter ||= valueText(property) !== valueText(id);
+    this.cell(0, ID_FIELD.name, id);
+  }
+
+  private cell(column: number, name: string, value: Value): void {
+    if (column >= MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
+    if (value === null) return;
+    this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
+    if (this.fits[column]?.(value) === false) this.summary.outgrown.add(name);
+    if (value instanceof NumberText && isInexact(value)) this.summary.inexact.add(name);
+    writeCell(this.out, column, value);
+  }
+}
+
+export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry): Encode<Summary> {
+  return (batch, ledger) => {
+    const encoded = new ChunkEncoder(plan, batch, ledger);
+    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry);
+    return { bytes: [encoded.out.finish()], meta: encoded.summary };
+  };
+}
