@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fromFeatures, toFeatures } from "../../src/features/plain.js";
 import { cutAtAntimeridian } from "../../src/geometry/antimeridian.js";
-import { through } from "../geojson/support.js";
+import { through } from "../formats/geojson/support.js";
 import { feature } from "../support/stage.js";
 import { area, boxRing, extent, line, partsOf, polygon, ring, signedArea, star } from "./support.js";
 

@@ -4,7 +4,16 @@ import { describe, expect, it } from "vitest";
 import { inspectLayers } from "../../pipelines/input/inspect.js";
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrs } from "../../src/crs/parse.js";
-import { collection, feature, FORMATS, GEOMETRIES, grid, point, read, written } from "../containers/support.js";
+import {
+  collection,
+  feature,
+  FORMATS,
+  GEOMETRIES,
+  grid,
+  point,
+  read,
+  written,
+} from "../formats/typed-table/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import iconv from "iconv-lite";
 import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
-import { readFile, write } from "../csv/support.js";
+import { readFile, write } from "../formats/csv/support.js";
 import { SHARED_DATA, folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";

@@ -7,7 +7,7 @@ import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
 import { stage as clip } from "../../transforms/clip.js";
 import { stage as simplify } from "../../transforms/simplify.js";
-import { collectionText, featureText } from "../geojson/support.js";
+import { collectionText, featureText } from "../formats/geojson/support.js";
 import { area, geometriesAfter, partsOf, polygon, star } from "../geometry/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";

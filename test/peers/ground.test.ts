@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { designProjection } from "../../analysis/distortion/design.js";
 import { DEGREE } from "../../src/geodesy/index.js";
 import { openCoarseEgm96 } from "../../src/ground/egm96.js";
-import { PLACES, TOWNS, inputOf, line, measured, polygon, quiet, rectangle } from "../ground/support.js";
+import { PLACES, TOWNS, inputOf, line, measured, polygon, quiet, rectangle } from "../support/ground.js";
 import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";

@@ -9,7 +9,7 @@ import { gridsOf } from "../../src/crs/operations/model.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
-import { shift } from "../operations/support.js";
+import { shift } from "../support/operations.js";
 import { SHARED_DATA } from "../support/cli.js";
 import { distance, metresApart } from "../support/points.js";
 import { pointFeature } from "../support/stage.js";

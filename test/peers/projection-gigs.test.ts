@@ -2,7 +2,7 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { conversion, groundGap, planeGap } from "../projections/support.js";
+import { conversion, groundGap, planeGap } from "../geodesy/projections/support.js";
 import { SHARED_DATA } from "../support/cli.js";
 
 const FOLDER = join(SHARED_DATA, "gie/gigs");

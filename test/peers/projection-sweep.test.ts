@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { crsByCode, rowByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
-import { conversion, groundGap, planeGap } from "../projections/support.js";
+import { conversion, groundGap, planeGap } from "../geodesy/projections/support.js";
 import { ROOT } from "../support/cli.js";
 
 const MILLIMETRE = 0.001;

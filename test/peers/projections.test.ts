@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { toMgrs } from "../../src/geodesy/grid-references.js";
 import { WGS84 } from "../../src/geodesy/ellipsoid.js";
 import { createProjection } from "../../src/geodesy/projections/index.js";
-import { SAMPLES, conversion, groundGap, inDegrees, lattice, planeGap } from "../projections/support.js";
+import { SAMPLES, conversion, groundGap, inDegrees, lattice, planeGap } from "../geodesy/projections/support.js";
 
 function filter(command, args, rows) {
   const input = rows.map((row) => row.map((value) => value.toFixed(12)).join(" ") + "\n").join("");

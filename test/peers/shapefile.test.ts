@@ -1,7 +1,7 @@
 import { copyFileSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { feature, read, square, write } from "../shapefile/fixtures.js";
+import { feature, read, square, write } from "../formats/shapefile/fixtures.js";
 import { SHARED_DATA, folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";

@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
-import { collection, point, SCRIPT } from "../report/support.js";
+import { collection, point, SCRIPT } from "../pipelines/report/support.js";
 import { launchChromium } from "../support/browser.js";
 import { datumflow, folder, ROOT } from "../support/cli.js";
 import { parcel, readJson, TO_UTM } from "../support/jobs.js";

@@ -1,7 +1,7 @@
 import { appendFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import { collectionText, crsMember, featureText } from "../geojson/support.js";
+import { collectionText, crsMember, featureText } from "../formats/geojson/support.js";
 import { boxRing, polygon, ring } from "../geometry/support.js";
 import { datumflow, folder } from "../support/cli.js";
 

@@ -1,0 +1,70 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { projectionOf, toGeodetic } from "../../src/crs/conversion.js";
+import { parseCrs } from "../../src/crs/parse.js";
+import { DEGREE } from "../../src/geodesy/operation.js";
+import { patched } from "../../src/geodesy/patches/patched.js";
+import { conversion, groundGap, inDegrees, lattice, planeGap, through } from "./projections/support.js";
+
+const flat = (points, factor = 1) => Float64Array.from(points.flatMap(([x, y]) => [x * factor, y * factor, 7, 2020]));
+
+/** A tiled `formula`, and how many points have gone through the formula itself. */
+function counted(formula) {
+  const counter = { points: 0 };
+  const exact = (xyzt) => {
+    for (let i = 0; i < xyzt.length; i += 4, counter.points++) xyzt.set(formula(xyzt[i], xyzt[i + 1]), i);
+  };
+  return { counter, step: patched(exact, { centre: [0, 0], size: 1 / 16, tolerance: 1e-10 }) };
+}
+
+test.each([
+  ["EPSG:25832", [-5, 35, 25, 89.9]],
+  ["EPSG:32760", [170, -60, 180, 1]],
+  ["EPSG:2154", [-6, 41, 10, 52]],
+  ["EPSG:3413", [-180, 70, 180, 90]],
+  ["EPSG:3035", [-10, 35, 30, 70]],
+])("%s stays within 2 µm of its formulae", async (code, box) => {
+  const [fast, exact] = [await conversion(code), inDegrees(await projectionOf(parseCrs(code)))];
+  for (const point of lattice(box, 25)) {
+    const place = exact.forward(...point);
+    expect(planeGap(fast.forward(...point), place)).toBeLessThan(2e-6);
+    expect(groundGap(fast.inverse(...place), exact.inverse(...place))).toBeLessThan(2e-6);
+  }
+});
+
+test("a point's result depends neither on its neighbours nor on earlier calls", async () => {
+  const [one, other] = [await toGeodetic(parseCrs("EPSG:25832")), await toGeodetic(parseCrs("EPSG:25832"))];
+  const onEdge = fc.integer({ min: 0, max: 30 }).map((n) => n / 32 / DEGREE);
+  const angle = fc.oneof(fc.double({ min: 8, max: 11 }), fc.double({ min: -100, max: 100 }), onEdge);
+  fc.assert(
+    fc.property(fc.array(fc.tuple(angle, angle), { maxLength: 30 }), (points) => {
+      const [together, apart] = [flat(points, DEGREE), flat(points, DEGREE)];
+      one.inverse(together);
+      for (let i = apart.length - 4; i >= 0; i -= 4) other.inverse(apart.subarray(i, i + 4));
+      expect(together).toEqual(apart);
+    }),
+  );
+});
+
+test("the formula is used only to make a tile, and z and t are kept", () => {
+  const { counter, step } = counted((x, y) => [Math.sin(x + y), Math.exp(x - y)]);
+  const points = flat(lattice([0.01, 0.01, 0.05, 0.05], 100));
+  step(points);
+  expect(counter.points).toBeLessThan(100);
+  expect([...points.slice(0, 4)]).toEqual([expect.closeTo(Math.sin(0.02), 10), expect.closeTo(1, 10), 7, 2020]);
+});
+
+test("a tile with a jump or a hole is left to the formula, as is all beyond the tiles", () => {
+  const formula = (x, y) => [x < 0.03 ? x : x + 1, y < -0.04 ? NaN : Math.sin(y)];
+  const { step } = counted(formula);
+  for (const point of [
+    [0.029, 0.01],
+    [0.031, 0.01],
+    [-1, -0.041],
+    [-1, -0.039],
+    [100, 100],
+    [NaN, 0],
+  ]) {
+    expect(through(step, ...point)).toEqual(formula(...point));
+  }
+});
