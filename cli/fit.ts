@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from "commander";
 import { Document, isSeq, visit } from "yaml";
 import { inFile, inputLabel } from "../pipelines/input/input.js";
-import type { Notes } from "../pipelines/runner/stages.js";
+import type { Notes } from "../src/features/notes.js";
 import type { ReadOptions } from "../src/formats/options.js";
 import type { ColumnFlags } from "../analysis/fit/columns.js";
 import { controlPointsOf } from "../analysis/fit/control-points.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { inspectLayers, type FileInfo } from "../pipelines/input/inspect.js";
+import { inspectLayers, type FileInfo } from "../analysis/inspect.js";
 import { addInputFlags, inputFromFlags } from "./flags.js";
 import { crsText, warningLine } from "./summary.js";
 import { printableLine } from "../src/features/printable.js";

@@ -1,6 +1,6 @@
 // What `convert` and `run` share: their flags, their log and their exit code.
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { AbortError } from "../pipelines/runner/abort.js";
+import { AbortError } from "../pipelines/abort.js";
 import type { PipelineConfig } from "../pipelines/config/types.js";
 import type { JobResult, Observers } from "../pipelines/runner/run-job.js";
 import type { InputReport, Report } from "../pipelines/report/model.js";

@@ -1,5 +1,5 @@
 import { constants } from "node:os";
-import { guardBlockingWork } from "../pipelines/runner/abort.js";
+import { guardBlockingWork } from "../pipelines/abort.js";
 import { cleanUpAll } from "../pipelines/files/owner.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -4,7 +4,7 @@ import type { Command } from "commander";
 import { describeFault, type Fault } from "../src/features/errors.js";
 import { printable, printableLine } from "../src/features/printable.js";
 import { STANDARD } from "../pipelines/files/paths.js";
-import type { Notes } from "../pipelines/runner/stages.js";
+import type { Notes } from "../src/features/notes.js";
 import { foreignFlagsHint } from "./foreign-flags.js";
 
 let running: Command | undefined;

@@ -1,7 +1,9 @@
 import type { Command } from "commander";
 import { inputLabel, withInput, type Input, type InputConfig } from "../pipelines/input/input.js";
 import { addWarnings } from "../pipelines/report/input-record.js";
-import { applyStage, planStage, survivors, type Notes } from "../pipelines/runner/stages.js";
+import { applyStage, survivors } from "../pipelines/stages/apply-stage.js";
+import { planStage } from "../pipelines/stages/plan-stage.js";
+import type { Notes } from "../src/features/notes.js";
 import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
 import { stage } from "../transforms/validate.js";

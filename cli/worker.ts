@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { statOf } from "../pipelines/files/paths.js";
-import { serve } from "../pipelines/queue/serve.js";
+import { serve } from "../pipelines/runner/serve-queue.js";
 import type { InputReport } from "../pipelines/report/model.js";
 import { UsageError } from "../src/features/errors.js";
 import { integerFlag } from "./flags.js";

@@ -5,5 +5,5 @@ export async function runCommand(args: readonly string[]): Promise<void> {
 }
 
 export async function runWorker(): Promise<void> {
-  (await import("../pipelines/threads/worker.js")).work();
+  (await import("../pipelines/runner/serve-chunks.js")).work();
 }

@@ -7,7 +7,7 @@ import { distortionStatistics, type DistortionStatistics } from "../../src/geode
 import { DEGREE } from "../../src/geodesy/operation.js";
 import { VERSION } from "../../src/version.js";
 import { withInput, type InputConfig } from "../../pipelines/input/input.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import type { MapGrid } from "./grid.js";
 import { officialGrid } from "./official-grid.js";
 import { Raster, spread } from "./raster.js";

@@ -6,7 +6,7 @@ import type { ProjectionDefinition } from "../../src/geodesy/projections/definit
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
 import { LENGTH_UNITS, type UnitName } from "../../src/ground/units.js";
 import type { InputConfig } from "../../pipelines/input/input.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import {
   assess,
   beginStudy,

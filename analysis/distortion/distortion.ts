@@ -1,5 +1,5 @@
 import type { InputConfig } from "../../pipelines/input/input.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import {
   assess,
   beginStudy,

@@ -11,7 +11,7 @@ import { DEGREE } from "../../src/geodesy/operation.js";
 import { utmDefinition, utmZone } from "../../src/geodesy/utm.js";
 import { isClassical } from "../../src/ground/height-options.js";
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import { MapGrid } from "./grid.js";
 import { spread } from "./raster.js";
 import type { Site, SitePoint } from "./site.js";

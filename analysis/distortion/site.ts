@@ -11,7 +11,7 @@ import { openGround, type Ground } from "../../src/ground/ground.js";
 import { describeHeights, groundCrs, planGroundHeights, type HeightOptions } from "../../src/ground/height-options.js";
 import { warnIfMisread } from "../../transforms/ground-distance/misreading.js";
 import type { Input } from "../../pipelines/input/input.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import { Infill } from "./infill.js";
 
 export interface SiteOptions extends HeightOptions {

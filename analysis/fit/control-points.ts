@@ -1,4 +1,4 @@
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import type { CommonPoint } from "../../src/geodesy/datums/fit.js";

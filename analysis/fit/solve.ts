@@ -1,4 +1,4 @@
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import { toGeodetic } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
 import { parseCrs } from "../../src/crs/parse.js";

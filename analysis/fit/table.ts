@@ -2,7 +2,7 @@
 import { closeSync, openSync } from "node:fs";
 import { Scratch } from "../../pipelines/files/scratch.js";
 import { asRegularFile } from "../../pipelines/files/unpack.js";
-import type { Notes } from "../../pipelines/runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 import { rowFault } from "../../readers/csv/faults.js";
 import { readHead } from "../../readers/csv/head.js";
 import { DatumflowError } from "../../src/features/errors.js";

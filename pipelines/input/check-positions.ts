@@ -12,7 +12,7 @@ import type { Operation } from "../../src/geodesy/operation.js";
 import { sampledVertices } from "../../transforms/reproject/systems.js";
 import { NOT_DEGREES } from "./beyond-degrees.js";
 import { CustomStage, type StageConfig } from "../config/types.js";
-import type { Source } from "../runner/stages.js";
+import type { Source } from "../stages/plan-stage.js";
 
 /** These make the diagnoses themselves, for every vertex. */
 const DIAGNOSING = ["reproject", "project", "datum-shift"];

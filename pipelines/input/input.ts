@@ -16,7 +16,9 @@ import { formatOfInput, datasetName, unknownFormat, withoutGz } from "../job/for
 import { warnOfIdleOptions } from "../job/idle-options.js";
 import { inputLayer } from "./input-layer.js";
 import { advance, placeInChunk, placeInFile, throwFirstRejection, type Offset } from "./position.js";
-import { survivors, type Notes, type Source } from "../runner/stages.js";
+import { survivors } from "../stages/apply-stage.js";
+import type { Notes } from "../../src/features/notes.js";
+import type { Source } from "../stages/plan-stage.js";
 
 export type { InputConfig };
 

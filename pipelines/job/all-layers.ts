@@ -4,7 +4,7 @@ import { STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import { isStream } from "../files/paths.js";
 import { formatOfPath, withoutGz } from "./format-choice.js";
 import { withInput } from "../input/input.js";
-import { UNHEARD } from "../runner/stages.js";
+import { IGNORED_NOTES } from "../../src/features/notes.js";
 import type { FoundInput } from "./find-inputs.js";
 import { fileNamesOf } from "./placeholders.js";
 
@@ -17,7 +17,9 @@ async function layersOf(found: FoundInput): Promise<FoundInput[]> {
   const { path, format, layer } = found.input;
   if (layer !== undefined || !namesItsLayers(found) || isStream(path)) return [found];
   try {
-    return await withInput({ path, format }, UNHEARD, async (input) => [{ ...found, onlyLayer: input.layer.name }]);
+    return await withInput({ path, format }, IGNORED_NOTES, async (input) => [
+      { ...found, onlyLayer: input.layer.name },
+    ]);
   } catch (error) {
     const choices = error instanceof UsageError && error.code === "several-layers" ? error.fault.choices : undefined;
     const names = choices?.filter((name) => name !== STYLES_TABLE) ?? [];

@@ -5,7 +5,8 @@ import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/pa
 import { inputLabel } from "../input/input.js";
 import { holdsRejects } from "../output/rejects.js";
 import { holdsNothingButReport } from "../report/write.js";
-import { outputsOf, type Job, type Output } from "./model.js";
+import { outputsOf, type Job } from "./model.js";
+import type { Output } from "../output/model.js";
 
 /** Parts of inputs and outputs, and configs. */
 const NO_RECORD = /\.(shp|shx|dbf|prj|cpg|csvt|zip|shz|gpkg|fgb|ya?ml)$/i;

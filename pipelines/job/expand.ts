@@ -8,7 +8,8 @@ import { isHtmlReport } from "../report/write.js";
 import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
-import type { InputSpec, Job, MergedOutput, Output } from "./model.js";
+import type { InputSpec, Job } from "./model.js";
+import type { MergedOutput, Output } from "../output/model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 
 /** A pattern merges whatever it matches, so its layer is named after the output even when there is one match. */

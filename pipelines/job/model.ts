@@ -1,15 +1,8 @@
-// A config with its globs expanded and its names filled in: plain data, so that a unit can run on another machine.
+// A config with its globs expanded and its names filled in: plain data, so that an input group can run on another machine.
 import type { Warning } from "../../src/features/ledger.js";
-import type { FormatName } from "../../src/formats/options.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
-import type { InputConfig, OutputConfig, StageConfig } from "../config/types.js";
-import type { Target } from "../files/destination.js";
-
-/** With an absolute path, or "-". */
-export type Output = Omit<OutputConfig, "overwrite"> & Pick<Target, "overwrite"> & { readonly format: FormatName };
-
-/** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
-export type MergedOutput = Output & { readonly layerNames?: readonly string[] };
+import type { InputConfig, StageConfig } from "../config/types.js";
+import type { MergedOutput, Output } from "../output/model.js";
 
 export interface InputSpec {
   readonly input: InputConfig;

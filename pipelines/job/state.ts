@@ -6,7 +6,7 @@ import { CustomStage } from "../config/types.js";
 import { sha256OfFile, sha256OfGrid, sha256OfText } from "../files/checksum.js";
 import { hiddenBeside, isStream, statOf } from "../files/paths.js";
 import { outputsOf, type Settings, type InputGroup } from "./model.js";
-import type { PlannedInput } from "../runner/plan-input.js";
+import type { PlannedInput } from "../input/planned-input.js";
 import { writeWhole } from "../files/write-whole.js";
 import type { InputReport } from "../report/model.js";
 

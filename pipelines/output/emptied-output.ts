@@ -4,11 +4,11 @@ import type { Warn } from "../../src/features/ledger.js";
 import { realPath, shownPath } from "../files/paths.js";
 import { withInput, type InputConfig } from "../input/input.js";
 import type { OpenOutput } from "./output.js";
-import { UNHEARD } from "../runner/stages.js";
+import { IGNORED_NOTES } from "../../src/features/notes.js";
 
 async function holdsFeatures(config: InputConfig): Promise<boolean> {
   try {
-    return await withInput(config, UNHEARD, async (input) => {
+    return await withInput(config, IGNORED_NOTES, async (input) => {
       for await (const { batch } of input.decoded()) if (batch.rows.length) return true;
       return false;
     });

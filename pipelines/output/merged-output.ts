@@ -1,10 +1,10 @@
 // An output that several inputs share, as one layer or as several.
 import { warnOfCollectionMembers } from "../../src/formats/geojson/native.js";
 import { datasetName } from "../job/format-choice.js";
-import type { MergedOutput, Output } from "../job/model.js";
+import type { MergedOutput, Output } from "./model.js";
 import { mergeLayers, type NamedLayer } from "./merge-layers.js";
 import { planOutput, type PlannedOutput } from "./output.js";
-import type { Notes } from "../runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 
 /** A plan for each input. Those that go into one layer have the same. */
 export async function planMerged(

@@ -11,9 +11,9 @@ import { isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.
 import { onFile } from "../files/system-errors.js";
 import { isTextFormat, withoutGz } from "../job/format-choice.js";
 import { warnOfIdleOptions } from "../job/idle-options.js";
-import type { Output } from "../job/model.js";
+import type { Output } from "./model.js";
 import { sharedSidecars, writePins, type Pin } from "./shared-sidecars.js";
-import type { Notes } from "../runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
 
 export interface PlannedOutput {
   readonly output: Output;
@@ -130,7 +130,8 @@ export class OpenOutput {
     return this.files.replacedPaths();
   }
 
-  publish(): string[] {
+  /** Gives the paths of what was published. Files are all in place before this returns its promise. */
+  async publish(): Promise<string[]> {
     writePins(this.pins);
     return this.files.publish();
   }

@@ -1,7 +1,7 @@
 // Puts a job's units on the queue, and waits for them for as long as Redis answers.
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../src/features/errors.js";
-import { abortable, AbortError } from "../runner/abort.js";
+import { abortable, AbortError } from "../abort.js";
 import { CustomStage } from "../config/types.js";
 import { isStream } from "../files/paths.js";
 import { outputsOf, type Job } from "../job/model.js";

@@ -2,7 +2,7 @@
 import { STAGES } from "../../transforms/index.js";
 import { isTextFormat } from "../job/format-choice.js";
 import { shownPath } from "../files/paths.js";
-import type { Output } from "../job/model.js";
+import type { Output } from "../output/model.js";
 import type { InputReport } from "./model.js";
 
 export function recordPrecision({ outputs }: InputReport, planned: readonly Output[]): void {

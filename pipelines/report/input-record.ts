@@ -5,7 +5,8 @@ import type { Crs } from "../../src/crs/model.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { sha256OfGrid } from "../files/checksum.js";
 import type { Input } from "../input/input.js";
-import type { Notes, PlannedStage } from "../runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
+import type { PlannedStage } from "../stages/plan-stage.js";
 import { noCounts, type CrsReport, type InputReport, type OperationRecord } from "./model.js";
 
 export function emptyReport(path: string): InputReport {

@@ -2,7 +2,8 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { withRowsMoved, type Layer } from "../../src/features/layer.js";
 import type { Apply, Stage } from "../../src/features/stage.js";
 import { containerNative } from "../../src/formats/typed-table/native.js";
-import { STAGES } from "../../transforms/index.js";
+import type { PlannedInput } from "../input/planned-input.js";
+import { loadStage } from "../stages/load-stage.js";
 import { checkPositions } from "../input/check-positions.js";
 import { CustomStage, type InputConfig, type StageConfig } from "../config/types.js";
 import { statOf } from "../files/paths.js";
@@ -11,27 +12,14 @@ import { Input } from "../input/input.js";
 import type { Settings } from "../job/model.js";
 import { notesInto, recordPlan } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
-import { planStage, type Notes, type PlannedStage } from "./stages.js";
-
-export interface PlannedInput {
-  readonly input: Input;
-  readonly stages: readonly PlannedStage[];
-  /** The features as they leave the last stage. */
-  readonly layer: Layer;
-}
+import { planStage, type PlannedStage } from "../stages/plan-stage.js";
+import type { Notes } from "../../src/features/notes.js";
 
 export interface Planning {
   readonly settings: Settings;
   readonly signal?: AbortSignal;
   /** Throws if a file that an input has drawn in, such as a sidecar, may not be read. */
   readonly admit?: (path: string) => void;
-}
-
-/** The stage that a checked entry of `stages` names, and its options. */
-export async function loadStage(entry: StageConfig): Promise<[Stage, object]> {
-  if (entry instanceof CustomStage) return [entry.stage, {}];
-  const [name, options] = typeof entry === "string" ? [entry, null] : Object.entries(entry)[0];
-  return [(await STAGES[name]()).stage, options ?? {}];
 }
 
 /** Takes the check points through the stages that move coordinates, and past those that select or reshape. */

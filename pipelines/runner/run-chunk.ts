@@ -10,7 +10,7 @@ import { STAGES } from "../../transforms/index.js";
 import { WRITERS } from "../../writers/index.js";
 import { NO_REJECTS, packRejects, type PackedRejects } from "../output/packed-rejects.js";
 import { rejections } from "../input/position.js";
-import { applyStage, survivors } from "./stages.js";
+import { applyStage, survivors } from "../stages/apply-stage.js";
 
 /** All that the work on an input's chunks needs, as plain data. */
 export interface ChunkPlan {

@@ -1,6 +1,6 @@
 // Runs one unit of a job. A failure never escapes: it ends up in the reports of the inputs that it concerns.
 import { DatumflowError, faultOf } from "../../src/features/errors.js";
-import { AbortError, throwIfAborted } from "./abort.js";
+import { AbortError, throwIfAborted } from "../abort.js";
 import { warnIfEmptied } from "../output/emptied-output.js";
 import { shownPath } from "../files/paths.js";
 import { checkUnchanged, type Stamp } from "../files/stamps.js";
@@ -11,7 +11,8 @@ import { outputsOf, type InputSpec, type InputGroup } from "../job/model.js";
 import type { NamedLayer } from "../output/merge-layers.js";
 import { planMerged } from "../output/merged-output.js";
 import { OpenOutput, type PlannedOutput } from "../output/output.js";
-import { withPlannedInput, type PlannedInput } from "./plan-input.js";
+import { withPlannedInput } from "./plan-input.js";
+import type { PlannedInput } from "../input/planned-input.js";
 import type { Preview } from "../report/html/preview.js";
 import { emptyReport, notesInto } from "../report/input-record.js";
 import { noCounts, type InputReport } from "../report/model.js";
@@ -118,7 +119,7 @@ class GroupRun {
     checkUnchanged(this.stamps);
     throwIfAborted(this.session.signal);
     for (const [[{ output }], open] of merged) {
-      const files = open?.publish().map(shownPath) ?? [];
+      const files = (await open?.publish())?.map(shownPath) ?? [];
       for (const { outputs } of this.reports)
         outputs.push({ path: shownPath(output.path), format: output.format, files });
     }

@@ -1,5 +1,5 @@
 // Runs one planned input, and publishes its own outputs.
-import { throwIfAborted } from "./abort.js";
+import { throwIfAborted } from "../abort.js";
 import { isBeyondDegrees, NOT_DEGREES } from "../input/beyond-degrees.js";
 import { CustomStage } from "../config/types.js";
 import { warnIfEmptied } from "../output/emptied-output.js";
@@ -7,7 +7,8 @@ import { shownPath, statOf } from "../files/paths.js";
 import { checkUnchanged } from "../files/stamps.js";
 import type { InputSpec } from "../job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "../output/output.js";
-import type { PlannedInput, Planning } from "./plan-input.js";
+import type { PlannedInput } from "../input/planned-input.js";
+import type { Planning } from "./plan-input.js";
 import { pump, type Course, type Totals } from "./pump.js";
 import { Rejects } from "../output/rejects.js";
 import { addWarnings, notesInto } from "../report/input-record.js";
@@ -86,7 +87,7 @@ export async function runInput(run: InputRun, session: Session): Promise<void> {
     else if (spec.rejects) await Rejects.publish(spec.rejects.path, [rejects]);
     for (const open of own) {
       const { path, format } = open.output;
-      report.outputs.push({ path: shownPath(path), format, files: open.publish().map(shownPath) });
+      report.outputs.push({ path: shownPath(path), format, files: (await open.publish()).map(shownPath) });
     }
     Object.assign(report, totals, { status: totals.counts.rejected ? "done-with-rejects" : "done" });
     if (spec.rejects && rejects.first.length)

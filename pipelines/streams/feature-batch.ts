@@ -2,7 +2,8 @@ import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError, type Fault } from "../../src/features/errors.js";
 import type { Ledger, Warning } from "../../src/features/ledger.js";
 import { placeInFile, rejections, type Offset } from "../input/position.js";
-import type { Notes, Source } from "../runner/stages.js";
+import type { Notes } from "../../src/features/notes.js";
+import type { Source } from "../stages/plan-stage.js";
 
 /** Where the batches of one stream come from. */
 export interface Origin extends Source {

@@ -6,7 +6,7 @@ import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
 import { inFile, Input } from "../input/input.js";
-import { survivors } from "../runner/stages.js";
+import { survivors } from "../stages/apply-stage.js";
 import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 export type ReadStreamOptions = Omit<InputConfig, "path"> & StreamOptions;

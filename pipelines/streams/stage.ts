@@ -6,9 +6,10 @@ import type { Apply, OperationReport } from "../../src/features/stage.js";
 import type { ReprojectOptions } from "../../transforms/reproject.js";
 import { checkConfig } from "../config/check.js";
 import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
-import { loadStage } from "../runner/plan-input.js";
+import { loadStage } from "../stages/load-stage.js";
 import { placeInFile } from "../input/position.js";
-import { applyStage, planStage } from "../runner/stages.js";
+import { applyStage } from "../stages/apply-stage.js";
+import { planStage } from "../stages/plan-stage.js";
 import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 interface StreamSettings extends StreamOptions {

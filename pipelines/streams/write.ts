@@ -77,7 +77,7 @@ class OutputStream extends Writable {
     if (!this.begun) throw new TypeError("The stream ended without a batch; even an empty input gives one.");
     const { output } = this.begun;
     await output.finish();
-    if (!this.destroyed) output.publish();
+    if (!this.destroyed) await output.publish();
     this.begun = undefined;
     await output.close();
   }

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { inspectLayers } from "../../pipelines/input/inspect.js";
+import { inspectLayers } from "../../analysis/inspect.js";
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { inspectLayers } from "../../pipelines/input/inspect.js";
+import { inspectLayers } from "../../analysis/inspect.js";
 import { run } from "../../index.js";
 import { folder } from "../support/cli.js";
 import { contents, parcels } from "../support/jobs.js";

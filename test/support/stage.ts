@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { applyStage, planStage } from "../../pipelines/runner/stages.js";
+import { applyStage } from "../../pipelines/stages/apply-stage.js";
+import { planStage } from "../../pipelines/stages/plan-stage.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { UNCHANGED } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";

@@ -10,7 +10,7 @@ import { addGeometry } from "../../../src/features/plain.js";
 import { wrapLongitude } from "../../../src/geodesy/angles.js";
 import { GRS80, meridianRadius, primeVerticalRadius } from "../../../src/geodesy/ellipsoid.js";
 import { DEGREE, STRIDE, type Operation } from "../../../src/geodesy/operation.js";
-import type { PlannedInput } from "../../runner/plan-input.js";
+import type { PlannedInput } from "../../input/planned-input.js";
 import type { Point } from "./view.js";
 
 export interface Shift {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import sqlite from "node-sqlite3-wasm";
 import { describe, expect, it } from "vitest";
 import { withInput } from "../../../pipelines/input/input.js";
-import { inspectLayers } from "../../../pipelines/input/inspect.js";
+import { inspectLayers } from "../../../analysis/inspect.js";
 import { folder } from "../../support/cli.js";
 import { contents, tree } from "../../support/jobs.js";
 import { convert } from "../../support/run.js";

@@ -131,7 +131,7 @@ export async function write(features, { path = join(folder(), "out.shp"), layer,
       await output.add(encode(fromFeatures(features.slice(first, first + batchSize)), ledger));
     }
     await output.finish();
-    output.publish();
+    await output.publish();
     for (const { code, message } of ledger.warnings.values()) notes.warn(code, message);
   } finally {
     await output.close();

@@ -4,14 +4,22 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { VERSION } from "../../src/version.js";
 import { checkConfig } from "../config/check.js";
 import { CHUNK_BYTES } from "../input/input.js";
-import { outputsOf, type Output, type InputGroup } from "../job/model.js";
-import { runGroups } from "../runner/run-locally.js";
+import { outputsOf, type InputGroup } from "../job/model.js";
+import type { Output } from "../output/model.js";
+import { runGroups } from "./run-locally.js";
 import type { InputReport } from "../report/model.js";
 import { Workers } from "../threads/workers.js";
-import { failedOutcome, type Outcome } from "../runner/run-group.js";
-import { admitter, pathsOf } from "./confine.js";
-import { connect, QUEUE_NAME, reportOutages, within, type QueuedOutcome, type QueuedGroup } from "./connection.js";
-import { LOCK_MS, startLockKeeper } from "./lock-keeper.js";
+import { failedOutcome, type Outcome } from "./run-group.js";
+import { admitter, pathsOf } from "../queue/confine.js";
+import {
+  connect,
+  QUEUE_NAME,
+  reportOutages,
+  within,
+  type QueuedOutcome,
+  type QueuedGroup,
+} from "../queue/connection.js";
+import { LOCK_MS, startLockKeeper } from "../queue/lock-keeper.js";
 
 /** How long a worker that is told to stop waits for Redis to take its jobs back. */
 const CLOSING_MS = 10_000;

@@ -1,4 +1,4 @@
-import { DatumflowError } from "../../src/features/errors.js";
+import { DatumflowError } from "../src/features/errors.js";
 
 /** Named as Node names its own, so that the usual test of `error.name` works. */
 export class AbortError extends DatumflowError {

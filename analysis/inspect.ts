@@ -1,19 +1,19 @@
 // What `datumflow info` tells of a file.
-import { guessCrs } from "../../src/crs/guess.js";
-import { propertiesOf } from "../../src/features/batch.js";
-import { UsageError, type Fault } from "../../src/features/errors.js";
-import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../../src/features/geometries.js";
-import type { Warning } from "../../src/features/ledger.js";
-import type { Field } from "../../src/features/values.js";
-import { FieldCensus } from "../../src/formats/field-census.js";
-import type { FormatName } from "../../src/formats/options.js";
-import { isBeyondDegrees } from "./beyond-degrees.js";
-import { isStream } from "../files/paths.js";
-import { withInput, type InputConfig } from "./input.js";
-import { placeInFile, rejections } from "./position.js";
-import { addWarnings, crsReport, notesInto } from "../report/input-record.js";
-import type { CrsReport } from "../report/model.js";
-import { survivors } from "../runner/stages.js";
+import { guessCrs } from "../src/crs/guess.js";
+import { propertiesOf } from "../src/features/batch.js";
+import { UsageError, type Fault } from "../src/features/errors.js";
+import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
+import type { Warning } from "../src/features/ledger.js";
+import type { Field } from "../src/features/values.js";
+import { FieldCensus } from "../src/formats/field-census.js";
+import type { FormatName } from "../src/formats/options.js";
+import { isBeyondDegrees } from "../pipelines/input/beyond-degrees.js";
+import { isStream } from "../pipelines/files/paths.js";
+import { withInput, type InputConfig } from "../pipelines/input/input.js";
+import { placeInFile, rejections } from "../pipelines/input/position.js";
+import { addWarnings, crsReport, notesInto } from "../pipelines/report/input-record.js";
+import type { CrsReport } from "../pipelines/report/model.js";
+import { survivors } from "../pipelines/stages/apply-stage.js";
 
 const MOST_GUESSES = 6;
 

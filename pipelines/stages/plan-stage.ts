@@ -1,22 +1,16 @@
-// Planning and applying one stage, for the runner and the streams alike.
-import { keepFeatures, type Batch } from "../../src/features/batch.js";
+// Plans one stage, for the runner and the streams alike.
+import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError, placed } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
-import { Ledger, type Warn } from "../../src/features/ledger.js";
-import type { Apply, Stage, StagePlan } from "../../src/features/stage.js";
-import { blocking } from "./abort.js";
+import { Ledger } from "../../src/features/ledger.js";
+import type { Notes } from "../../src/features/notes.js";
+import type { Stage, StagePlan } from "../../src/features/stage.js";
+import { blocking } from "../abort.js";
+import { applyStage } from "./apply-stage.js";
 
 /** More than a chunk of ordinary features holds. */
 const HUGE_BATCH_VERTICES = 150_000;
-
-export interface Notes {
-  readonly warn: Warn;
-  readonly say: (line: string) => void;
-}
-
-/** For a look at a file that is no part of the run. */
-export const UNHEARD: Notes = { warn: () => undefined, say: () => undefined };
 
 /** The features at one point of a pipeline, as a stage may look at them while it is planned. */
 export interface Source {
@@ -25,37 +19,11 @@ export interface Source {
   scan(): AsyncIterable<Batch>;
 }
 
-export interface Surroundings extends Notes {
-  readonly baseDir: string;
-  readonly gridDirs: readonly string[];
-}
-
 export interface PlannedStage {
   readonly stage: Stage;
   readonly plan: StagePlan<unknown>;
   /** The features as they leave the stage. */
   readonly source: Source;
-}
-
-/** `batch` less the features that the ledger has rejected or filtered. */
-export function survivors(batch: Batch, { rejected, filtered }: Ledger): Batch {
-  if (rejected.size + filtered.size === 0) return batch;
-  const stays = (row: number): boolean => !rejected.has(row) && !filtered.has(row);
-  return batch.rows.every(stays) ? batch : keepFeatures(batch, (feature) => stays(batch.rows[feature]));
-}
-
-export function applyStage(name: string, apply: Apply, batch: Batch, ledger: Ledger): Batch {
-  ledger.stage = name;
-  let result: Batch;
-  try {
-    result = apply(batch, ledger) ?? batch;
-  } catch (error) {
-    throw placed(error, () => ({ stage: name }));
-  }
-  if (result.geometries.count !== batch.geometries.count || result.rows.length !== batch.rows.length) {
-    throw new Error(`The stage ${name} lost or added features without noting it.`);
-  }
-  return survivors(result, ledger);
 }
 
 function nothingToMove(): DatumflowError {
@@ -67,12 +35,12 @@ export async function planStage(
   stage: Stage,
   options: unknown,
   source: Source,
-  surroundings: Surroundings,
+  context: Notes & { readonly baseDir: string; readonly gridDirs: readonly string[] },
 ): Promise<PlannedStage> {
   let plan: StagePlan<unknown>;
   try {
     plan = await stage.plan(options, {
-      ...surroundings,
+      ...context,
       layer: source.layer,
       sample: () => source.sample(),
       scan: () => source.scan(),

@@ -1,8 +1,8 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { chunkProcessor, type ProcessChunk } from "../runner/run-chunk.js";
-import type { Reply, Request } from "./messages.js";
-import { toShared, fromShared } from "./shared-buffer.js";
+import { chunkProcessor, type ProcessChunk } from "./run-chunk.js";
+import type { Reply, Request } from "../threads/messages.js";
+import { toShared, fromShared } from "../threads/shared-buffer.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {

@@ -1,0 +1,9 @@
+import type { FormatName } from "../../src/formats/options.js";
+import type { OutputConfig } from "../config/types.js";
+import type { Target } from "../files/destination.js";
+
+/** With an absolute path, or "-". */
+export type Output = Omit<OutputConfig, "overwrite"> & Pick<Target, "overwrite"> & { readonly format: FormatName };
+
+/** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
+export type MergedOutput = Output & { readonly layerNames?: readonly string[] };

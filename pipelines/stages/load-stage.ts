@@ -1,0 +1,10 @@
+import type { Stage } from "../../src/features/stage.js";
+import { STAGES } from "../../transforms/index.js";
+import { CustomStage, type StageConfig } from "../config/types.js";
+
+/** The stage that a checked entry of `stages` names, and its options. */
+export async function loadStage(entry: StageConfig): Promise<[Stage, object]> {
+  if (entry instanceof CustomStage) return [entry.stage, {}];
+  const [name, options] = typeof entry === "string" ? [entry, null] : Object.entries(entry)[0];
+  return [(await STAGES[name]()).stage, options ?? {}];
+}
