@@ -74,6 +74,7 @@ export function describeTable(database: Database, { name, kind, title, descripti
     fields,
     openFields: false,
     ...(stated && { ...declaredGeometry(stated), crsText: crsTextOf(database, stated.srs, warn) }),
+    ...(!geometry && { isAttributeTable: true }),
     isKeyed: Boolean(id?.pk),
     native: {
       format: "geopackage",

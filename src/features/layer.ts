@@ -15,6 +15,8 @@ export interface Layer {
   readonly openFields: boolean;
   /** True where the input is known to have no features, so that it needs no CRS. */
   readonly isEmpty?: boolean;
+  /** True for a table without geometry in a file of several layers. Stages that need a CRS leave it as it is. */
+  readonly isAttributeTable?: boolean;
   /** The names of a table's columns x and y, where nothing but these letters says which is the easting. */
   readonly axisColumns?: { readonly x: string; readonly y: string; readonly isYFirst: boolean };
   /**

@@ -1,0 +1,65 @@
+// The table of formats. Nothing else under pipelines/ or cli/ knows one by name: it asks the descriptor.
+import { UsageError } from "../src/features/errors.js";
+import { CSV } from "../src/formats/csv/format.js";
+import type { FormatDescriptor } from "../src/formats/descriptor.js";
+import { FLATGEOBUF } from "../src/formats/flatgeobuf/format.js";
+import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
+import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
+import type { Reader } from "../src/formats/reader.js";
+import { SHAPEFILE } from "../src/formats/shapefile/format.js";
+import type { Writer } from "../src/formats/writer.js";
+
+/** The reader is null where a format is only written, and the writer where it is only read. */
+type Row<Name extends string = string> = readonly [
+  descriptor: FormatDescriptor<Name>,
+  reader: (() => Promise<{ reader: Reader }>) | null,
+  writer: (() => Promise<{ writer: Writer }>) | null,
+];
+
+function table<Name extends string>(...rows: Row<Name>[]): readonly Row<Name>[] {
+  return rows;
+}
+
+const TABLE = table(
+  [GEOJSON, () => import("../readers/geojson/reader.js"), () => import("../writers/geojson/writer.js")],
+  [GEOJSONSEQ, () => import("../readers/geojson/reader.js"), () => import("../writers/geojson/writer.js")],
+  [NDJSON, () => import("../readers/geojson/reader.js"), () => import("../writers/geojson/writer.js")],
+  [SHAPEFILE, () => import("../readers/shapefile/reader.js"), () => import("../writers/shapefile/writer.js")],
+  [CSV, () => import("../readers/csv/reader.js"), () => import("../writers/csv/writer.js")],
+  [GEOPACKAGE, () => import("../readers/geopackage/reader.js"), () => import("../writers/geopackage/writer.js")],
+  [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
+);
+
+export type FormatName = (typeof TABLE)[number][0]["name"];
+export type Format = FormatDescriptor<FormatName>;
+
+export const FORMATS: readonly Format[] = TABLE.map(([descriptor]) => descriptor);
+export const FORMAT_NAMES: readonly FormatName[] = FORMATS.map(({ name }) => name);
+
+/** What goes into a pipe when no format is asked for, and the input's cannot be streamed. */
+export const DEFAULT_PIPE_FORMAT: FormatName = GEOJSON.name;
+
+function rowOf(name: FormatName): Row<FormatName> {
+  const row = TABLE.find(([descriptor]) => descriptor.name === name);
+  if (row) return row;
+  const remedy = `Give one of ${FORMAT_NAMES.join(", ")}.`;
+  throw new UsageError({ code: "unknown-format", reason: `There is no format "${name}".`, remedy });
+}
+
+export function descriptorOf(name: FormatName): Format {
+  return rowOf(name)[0];
+}
+
+export async function loadReader(name: FormatName): Promise<Reader> {
+  const [{ title }, load] = rowOf(name);
+  if (load) return (await load()).reader;
+  const remedy = "Give the data that it was made from.";
+  throw new UsageError({ code: "unknown-format", reason: `${title} is written, but not read.`, remedy });
+}
+
+export async function loadWriter(name: FormatName): Promise<Writer> {
+  const [{ title }, , load] = rowOf(name);
+  if (load) return (await load()).writer;
+  const remedy = `Write one of ${TABLE.flatMap(([format, , writer]) => (writer ? format.name : [])).join(", ")}.`;
+  throw new UsageError({ code: "bad-output", reason: `${title} is read, but not written.`, remedy });
+}

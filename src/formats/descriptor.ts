@@ -1,0 +1,81 @@
+// What is known of a format without loading its reader or writer. Every start loads all descriptors: keep them light.
+import type { Problem } from "../features/errors.js";
+import type { Layer } from "../features/layer.js";
+import type { Warn } from "../features/ledger.js";
+import type { ReadOptions, WriteOptions } from "./options.js";
+
+/** Extensions, here and below, are in lower case and have no leading dot. A "*" stands for one part of a name. */
+export interface Sidecars {
+  /** The files that are written with the main one, and hold part of its data. */
+  readonly parts: readonly string[];
+  /** What other programs derive from the data, such as spatial indexes. They are stale once it changes. */
+  readonly derived?: readonly string[];
+  /** Metadata and styles, which people write. */
+  readonly annotations?: readonly string[];
+  /** Added to the main file's whole name, it names metadata that no output carries over. */
+  readonly metadataSuffix?: string;
+  /** Which .prj states the CRS of a.ext: always a.prj, or a.ext.prj where that exists. */
+  readonly prj?: "by-stem" | "by-name-first";
+  /** If set, a part that is given as the input is refused with this remedy. */
+  readonly remedyForPart?: string;
+}
+
+/** Where an output can go, besides a plain file. */
+export interface Media {
+  /** "streamed" as it is written, or "spooled" to a temporary file first, because the writer goes back in it. */
+  readonly pipe: "streamed" | "spooled" | "never";
+  readonly gzip: boolean;
+  /** Those of the format's extensions that mean a zip archive of its files, which may hold several layers. */
+  readonly zip?: readonly string[];
+}
+
+/** What an output keeps. */
+export interface Capabilities {
+  /** One layer that has the file's name, one that has its own name, or several. */
+  readonly layers: "unnamed" | "named" | "several";
+  /** Whether a null attribute differs from empty text. */
+  readonly nulls: boolean;
+  readonly m: boolean;
+  readonly curves: boolean;
+  /** Whether coordinates are decimal text, which `precision` rounds. */
+  readonly textPrecision: boolean;
+}
+
+export interface FormatDescriptor<Name extends string = string> {
+  /** As in `--input-format`, configs and reports. */
+  readonly name: Name;
+  /** As in a sentence. */
+  readonly title: string;
+  /**
+   * "features": a file that is written anew from its features. "document": written to its own format, only its
+   * coordinates and CRS change. "database": tables on a server, written in one transaction.
+   */
+  readonly kind: "features" | "document" | "database";
+  /** The first is the usual one. Each also serves as a name of the format. */
+  readonly extensions: readonly string[];
+  /** For a database: the schemes of its URLs. */
+  readonly schemes?: readonly string[];
+  /**
+   * How a file starts, read as Latin-1, after any byte-order mark and white space. Of all formats the longest match
+   * wins, so one that is a zip archive matches on into the name of its first entry.
+   */
+  readonly signatures?: readonly (string | RegExp)[];
+  /** How a pipe starts that is taken for this format when nothing else tells. */
+  readonly pipeSignature?: RegExp;
+  /** Other formats that turn up under this one's extensions, and how they start. */
+  readonly lookalikes?: readonly { readonly format: string; readonly signature: RegExp }[];
+  /** The options that it has a use for. Any other earns a warning. */
+  readonly readOptions: readonly (keyof ReadOptions)[];
+  readonly writeOptions: readonly (keyof WriteOptions)[];
+  /** Read options that tell the format where its name and signature do not. */
+  readonly impliedBy?: readonly (keyof ReadOptions)[];
+  readonly sidecars?: Sidecars;
+  readonly media: Media;
+  readonly holds: Capabilities;
+  /** Whether a file is one FeatureCollection. Rejects under such a name are written as one. */
+  readonly isFeatureCollection?: boolean;
+  /** Why an output cannot have this path, if it cannot. */
+  readonly refuseOutputPath?: (path: string) => Pick<Problem, "reason" | "remedy"> | undefined;
+  /** Warns of what `layer.native` holds, when a layer of this format is merged or goes into another format. */
+  readonly warnOfNativeLoss?: (layer: Layer, warn: Warn) => void;
+}

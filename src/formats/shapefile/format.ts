@@ -1,0 +1,33 @@
+import type { FormatDescriptor } from "../descriptor.js";
+
+const OTHER_FORMAT_ZIPPED = /\.(geojson|json|csv|gpkg|fgb)\.zip$/i;
+
+export const SHAPEFILE: FormatDescriptor<"shapefile"> = {
+  name: "shapefile",
+  title: "Shapefile",
+  kind: "features",
+  extensions: ["shp", "zip", "shz", "dbf"],
+  // The file code 9994, and any zip archive.
+  signatures: ["\0\0\x27\n", "PK\x03\x04"],
+  readOptions: ["layer", "encoding"],
+  writeOptions: ["layer", "encoding", "truncateText", "splitByGeometry"],
+  sidecars: {
+    parts: ["shx", "dbf", "prj", "cpg"],
+    // Second statements of the encoding and the CRS, then indexes.
+    derived: ["cst", "qpj", "qix", "sbn", "sbx", "fbn", "fbx", "ain", "aih", "ixs", "mxs", "*.atx"],
+    annotations: ["shp.xml", "qmd", "qml"],
+    metadataSuffix: ".xml",
+    prj: "by-stem",
+    // A .shx starts like a .shp, and would otherwise be read as one.
+    remedyForPart: "Give the .shp, or the table, of the same name.",
+  },
+  media: { pipe: "never", gzip: false, zip: ["zip", "shz"] },
+  holds: { layers: "unnamed", nulls: false, m: true, curves: false, textPrecision: false },
+  refuseOutputPath(path) {
+    if (!OTHER_FORMAT_ZIPPED.test(path)) return undefined;
+    return {
+      reason: "A zip archive is written only of a Shapefile, and this name promises another format.",
+      remedy: 'Leave out ".zip"; text formats can end in ".gz".',
+    };
+  },
+};
