@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { crsLabel, toEsriWkt, toProjString, toWkt1, toWkt2 } from "../src/crs/format.js";
-import { METHOD_NAMES, parametersOf, quantityOf } from "../src/crs/methods.js";
+import { METHOD_NAMES, epsgParametersOf, quantityOf } from "../src/crs/methods.js";
 import type { Crs } from "../src/crs/model.js";
 import { nameKey } from "../src/crs/names.js";
 import { parseCrs } from "../src/crs/parse.js";
@@ -61,7 +61,7 @@ function datumLines({ kind, datum }: Crs): Line[] {
 
 function projectionLines({ projection, unsupportedMethod }: Crs): Line[] {
   if (!projection) return [["Projection", unsupportedMethod && `${unsupportedMethod} (not supported)`]];
-  const parameters = parametersOf(projection).map(({ key, name, value }): Line => [
+  const parameters = epsgParametersOf(projection).map(({ key, name, value }): Line => [
     `  ${name}`,
     printed(value) + UNIT_SIGNS[quantityOf(key)],
   ]);

@@ -10,7 +10,7 @@ import { checkShape, limitShape, textOrNumber, type ReprojectOptions } from "./r
 import { planReprojection } from "./reproject/plan.js";
 import { sourceOf } from "./reproject/systems.js";
 
-export interface HeightOptions extends Pick<
+export interface HeightStageOptions extends Pick<
   ReprojectOptions,
   "to" | "geoid" | "accuracy" | "areaCheck" | "checkpoints"
 > {
@@ -48,7 +48,7 @@ function withHeights(crs: Crs, text: string, geoid: string | undefined, context:
   );
 }
 
-export const stage = builtInStage<HeightOptions, ReprojectParams>({
+export const stage = builtInStage<HeightStageOptions, ReprojectParams>({
   name: "height",
   summary: "Convert Z between ellipsoidal and gravity-related heights, through a geoid grid.",
   options: (zod) =>

@@ -27,7 +27,7 @@ function options(zod: Zod) {
 
 type Options = z.infer<ReturnType<typeof options>>;
 
-/** All by the names that the fields have on their way in. */
+/** All use the fields' names before renaming. */
 interface Params {
   readonly keep: readonly string[] | undefined;
   readonly drop: ReadonlySet<string>;

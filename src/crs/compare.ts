@@ -1,9 +1,9 @@
-// When two descriptions are one system. Names, codes, areas and epochs do not count.
+// Decides whether two descriptions are the same system. Names, codes, areas and epochs do not count.
 import type { Ellipsoid } from "../geodesy/ellipsoid.js";
 import type { ProjectionDefinition } from "../geodesy/projections/definition.js";
 import { ellipsoidGap, WGS84_DATUM } from "./registry/datums.js";
 import { canonicalProjection } from "./equivalence.js";
-import { quantityOf, valueOf } from "./methods.js";
+import { quantityOf, parameterValue } from "./methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type VerticalCrs } from "./model.js";
 import { datumKey, nameKey } from "./names.js";
 import { PARAMETER_ORDER } from "./registry/tables.js";
@@ -24,7 +24,7 @@ function sameProjection(one: ProjectionDefinition, other: ProjectionDefinition, 
   return (
     a.method === b.method &&
     PARAMETER_ORDER.every((key) => {
-      const [x, y, quantity] = [valueOf(a, key), valueOf(b, key), quantityOf(key)];
+      const [x, y, quantity] = [parameterValue(a, key), parameterValue(b, key), quantityOf(key)];
       if (quantity === "angle") return sameAngle(x, y);
       return Math.abs(x - y) < (quantity === "length" ? LENGTH_TOLERANCE : SCALE_TOLERANCE);
     })
@@ -50,7 +50,7 @@ function sameGeodeticDatum(one: GeodeticDatum, other: GeodeticDatum): boolean {
   );
 }
 
-/** Whether no datum shift lies between two systems. An engineering system shares its datum only with its like. */
+/** Whether no datum shift lies between two systems. An engineering system matches only another one. */
 export function sameDatum(one: Crs, other: Crs): boolean {
   if (one.kind === "engineering" || other.kind === "engineering") return one.kind === other.kind;
   return sameGeodeticDatum(one.datum, other.datum);

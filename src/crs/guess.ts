@@ -13,7 +13,7 @@ function codes(first: number, last: number): number[] {
 
 /**
  * Numbers alone fit hundreds of registered systems, so only those in everyday use are tried, in this order: the ones
- * whose false origin gives them away, then national grids, then those that fit almost anything.
+ * whose false origin identifies them, then national grids, then those that fit almost anything.
  */
 // prettier-ignore
 const CANDIDATES = [
@@ -28,7 +28,7 @@ const MARGIN = 0.5;
 /** Gauss-Krüger zones and UTM zone 32 are used across whole German states. */
 const ZONE_MARGIN = 2;
 
-/** Close enough to place an extent, and at hand without loading proj4. */
+/** Close enough to place an extent, and available without loading proj4. */
 const LOOKALIKES: Partial<Record<ProjectionMethod, ProjectionMethod>> = {
   "lambert-azimuthal": "oblique-stereographic",
   albers: "lambert-conic-2sp",

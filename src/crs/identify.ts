@@ -46,7 +46,7 @@ function identifySimple(crs: Crs): Crs {
   if (row) return simpleCrsOfRow(row);
   const { ellipsoidalHeight, ...flat } = crs;
   if (!ellipsoidalHeight) return custom;
-  // Hardly any projected system is registered in 3D; its 2D twin lends it all but the code.
+  // Hardly any projected system is registered in 3D, so all but the code is taken from the 2D system.
   const { id: _twin, ...lent } = identifySimple(flat);
   return { ...lent, ellipsoidalHeight };
 }

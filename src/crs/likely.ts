@@ -1,4 +1,4 @@
-// The registered systems that a refusal offers. They are never applied.
+// The registered systems that an error message suggests. They are never applied.
 import { sameAngle, sameCrs } from "./compare.js";
 import { ellipsoidGap, WGS84_DATUM } from "./registry/datums.js";
 import { hasMeridian } from "./identify.js";
@@ -39,7 +39,7 @@ export function lookalikesOf(crs: Crs, position?: readonly [number, number]): Cr
     .map((row) => simpleCrsOfRow(row))
     .filter(isAlike);
   /** Lower is likelier, and an earlier figure outweighs all later ones. */
-  const doubts = (other: Crs): number[] => [
+  const penalties = (other: Crs): number[] => [
     -nameMatch(other, crs),
     Number(position !== undefined && degreesOutside(other.area, ...position) > 1),
     Number(other.datum.id !== WGS84_DATUM && isGlobalFrame(other.datum.id ?? "")),
@@ -48,8 +48,8 @@ export function lookalikesOf(crs: Crs, position?: readonly [number, number]): Cr
   ];
   return alike
     .filter((one, i) => alike.findIndex((other) => other.datum.id === one.datum.id) === i)
-    .map((system) => ({ system, doubts: doubts(system) }))
-    .sort((one, other) => one.doubts.map((doubt, i) => doubt - other.doubts[i]).find(Boolean) ?? 0)
+    .map((system) => ({ system, penalties: penalties(system) }))
+    .sort((one, other) => one.penalties.map((penalty, i) => penalty - other.penalties[i]).find(Boolean) ?? 0)
     .map(({ system }) => system);
 }
 

@@ -121,7 +121,7 @@ export function quantityByName(name: string): Quantity {
 }
 
 /** A parameter's value, or the default that stands for it. */
-export function valueOf(definition: ProjectionDefinition, key: ParameterKey): number {
+export function parameterValue(definition: ProjectionDefinition, key: ParameterKey): number {
   if (key === "rectifiedGridAngle") return definition.rectifiedGridAngle ?? definition.azimuth ?? 0;
   return definition[key] ?? (key === "scale" ? 1 : 0);
 }
@@ -129,15 +129,15 @@ export function valueOf(definition: ProjectionDefinition, key: ParameterKey): nu
 export interface Parameter {
   readonly code: number;
   readonly key: ParameterKey;
-  /** EPSG's. */
+  /** EPSG's name. */
   readonly name: string;
   readonly value: number;
 }
 
 /** Every parameter of the method, in EPSG's order. */
-export function parametersOf(definition: ProjectionDefinition): Parameter[] {
+export function epsgParametersOf(definition: ProjectionDefinition): Parameter[] {
   return METHOD_NAMES[definition.method].parameters.map((code) => {
     const key = parameterKey(definition.method, code);
-    return { code, key, name: EPSG_PARAMETERS[code][1], value: valueOf(definition, key) };
+    return { code, key, name: EPSG_PARAMETERS[code][1], value: parameterValue(definition, key) };
   });
 }

@@ -1,4 +1,4 @@
-// The rarer projections, through proj4. It supplies the bare formulae only: datums, units and axes are never its business.
+// The rarer projections, through proj4. It supplies the bare formulae only: we handle datums, units and axes.
 import proj4 from "proj4";
 import type { Ellipsoid } from "../geodesy/ellipsoid.js";
 import { DEGREE } from "../geodesy/operation.js";

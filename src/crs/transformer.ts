@@ -18,7 +18,7 @@ export interface TransformerOptions extends OperationOptions {
   readonly to: string | Crs;
   /** Folders in which to look for grids first. */
   readonly gridDir?: string | readonly string[];
-  /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate comes before it. */
+  /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate takes precedence. */
   readonly epoch?: number | string;
   /** Some of the points that will be transformed, by which the operation is chosen; else by the systems' areas. */
   readonly sample?: readonly (readonly number[])[];

@@ -11,7 +11,7 @@ export function grown<T extends Numbers>(array: T, length: number): T {
 
 /**
  * Builds `Geometries` from the inside out: vertices, `endRing`, `endPart`, `endFeature`. A hot loop may instead call
- * `reserve`, fill `xy` itself and advance `vertexCount`. `finish` gives views that hold until the next `reset`.
+ * `reserve`, fill `xy` itself and advance `vertexCount`. `finish` gives views that are valid until the next `reset`.
  */
 export class GeometryBuilder {
   xy = new Float64Array(512);

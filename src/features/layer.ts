@@ -11,7 +11,7 @@ export interface Layer {
   readonly epoch?: number | { readonly field: string };
   /** The fields known before any feature is read, in order. */
   readonly fields: readonly Field[];
-  /** Whether features may have other fields as well (GeoJSON), so that a table needs a census of all the data. */
+  /** Whether features may have other fields as well (GeoJSON), so that a table must scan all the data for its columns. */
   readonly openFields: boolean;
   /** True where the input is known to have no features, so that it needs no CRS. */
   readonly isEmpty?: boolean;
@@ -33,7 +33,7 @@ export interface Layer {
   readonly dimensions?: number;
   /** What stages have changed so far. `shape` is the number or order of vertices. */
   readonly changed: Readonly<Record<"xy" | "z" | "shape" | "properties", boolean>>;
-  /** What a writer of the source's format needs to keep its look: a CSV dialect, a dBase header. */
+  /** What a writer of the source's format needs to write it the same way: a CSV dialect, a dBase header. */
   readonly native?: { readonly format: string };
 }
 

@@ -33,7 +33,7 @@ export class Ledger {
   stage: string | undefined;
   private lastFault: Fault | undefined;
 
-  /** `row` is `batch.rows[feature]`. The first problem of a row stands. */
+  /** `row` is `batch.rows[feature]`. Only the first problem of a row is kept. */
   reject(row: number, problem: Problem): void {
     if (this.rejected.has(row) || this.filtered.has(row)) return;
     // Rows with the same problem share one object, since a chunk may have tens of thousands of them.

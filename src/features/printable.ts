@@ -12,7 +12,7 @@ export function printable(text: string): string {
   );
 }
 
-/** The same without line ends, with which a name could pass for a message of its own. */
+/** The same without line ends, with which a name could start a new line and look like another message. */
 export function printableLine(text: string): string {
   return text.replace(CONTROL, escaped);
 }

@@ -16,7 +16,7 @@ export interface PlanContext {
   readonly gridDirs: readonly string[];
   /** Some thousands of features from all over the input, as they reach this stage; the same ones in every run. */
   sample(): Promise<readonly Batch[]>;
-  /** Every feature as it reaches this stage. It costs one more read of the input; a batch holds until the next. */
+  /** Every feature as it reaches this stage. It reads the input again; a batch is valid until the next. */
   scan(): AsyncIterable<Batch>;
   readonly warn: Warn;
   /** Adds a line to the run's summary and report. */

@@ -3,7 +3,7 @@ const ISO_DATE =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:Z|UTC|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
 /** ISO's basic form, as in dBASE files and GNSS logs: 20210702 or 20210702T120000Z. */
 const BASIC_DATE = /^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d(?:[.,]\d+)?)?(?:Z|([+-])(\d\d)(\d\d)?)?)?$/i;
-/** 14.03.2020, and 2020/03/14 or 2020.03.14. In 03/04/2020 the day and the month are in doubt, so it is not read. */
+/** 14.03.2020, and 2020/03/14 or 2020.03.14. In 03/04/2020 the day and the month are ambiguous, so it is not read. */
 const DAY_FIRST = /^(?<day>\d\d?)\. ?(?<month>\d\d?)\. ?(?<year>\d{4})(?:(?:,? +|T)(?<time>\d\d?:.*))?$/;
 const YEAR_FIRST = /^(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)(?:(?:,? +|T)(?<time>\d\d?:.*))?$/;
 const MINUTE = 60_000;

@@ -69,7 +69,7 @@ export function universalGridFactors(longitude: number, latitude: number): Point
   return universalGrid(inDegrees(longitude), inDegrees(latitude)).factors(longitude, latitude);
 }
 
-/** The square and the whole metres within it. A micrometre is forgiven, lest rounding turn 500000 into 499999. */
+/** The square and the whole metres within it. A micrometre is added, so that rounding cannot turn 500000 into 499999. */
 function inSquare(metres: number): [square: number, within: number] {
   const whole = Math.floor(metres + 1e-6);
   return [Math.floor(whole / SQUARE), whole % SQUARE];
@@ -103,7 +103,7 @@ export function toMgrs(longitude: number, latitude: number, digits = 5): string 
   const [x, y] = onUniversalGrid(longitude, latitude);
   const band = utmBand(latitude);
   const [column, easting] = inSquare(x);
-  // A point a hair south of the equator stays in the south's last row.
+  // A point just south of the equator stays in the south's last row.
   const [row, northing] = inSquare(Math.min(y, 100 * SQUARE - 1));
   const letters = band
     ? zoneLetters(column, row, utmZone(longitude, latitude), band)

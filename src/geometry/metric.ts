@@ -12,7 +12,7 @@ export interface Metric {
   yy: number;
 }
 
-/** The result holds until the next call. */
+/** The result is valid until the next call. */
 export type MetricAt = (x: number, y: number) => Metric;
 
 export function squaredLength({ xx, xy, yy }: Metric, dx: number, dy: number): number {
@@ -49,7 +49,7 @@ export async function metricOf(crs: Crs): Promise<MetricAt> {
 /** Within a cell of this many metres, the scale of even Web Mercator changes by less than 0.1 %. */
 const CELL = 4096;
 const MOST_CELLS = 100_000;
-/** A survey grid's metres count as they are, so that a length of 100 m is 100 in the coordinates. */
+/** Where the scale is this close to 1, map metres count as ground metres: 100 m is 100 in the coordinates. */
 const NEGLIGIBLE_DISTORTION = 0.01;
 
 function projectedMetric(crs: Crs, geodetic: Operation, plane: Metric): MetricAt {

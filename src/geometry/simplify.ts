@@ -6,7 +6,7 @@ import { Thinning } from "./douglas-peucker.js";
 import type { MetricAt } from "./metric.js";
 import { mapRings } from "./planar-stage.js";
 
-/** After this many rounds of giving back single vertices, a segment that is still in conflict gets all of its own. */
+/** After this many rounds of giving back single vertices, a segment that is still in conflict gets all its vertices back. */
 const PATIENCE = 16;
 
 export function simplify(source: Geometries, tolerance: number, metricAt: MetricAt): Geometries {

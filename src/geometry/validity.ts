@@ -137,7 +137,7 @@ function locatorOf(ring: Ring): Locator {
   };
 }
 
-/** Judged by the first vertex, or else the first middle of an edge, that is not on the outer ring. */
+/** Decided by the first vertex, or else the first middle of an edge, that is not on the outer ring. */
 function liesInside(inner: Ring, locateInOuter: Locator): boolean {
   const edges = inner.length - 1;
   for (let i = 0; i < 2 * edges; i++) {

@@ -1,4 +1,4 @@
-// Puts the vertices of features on the ground: longitude, latitude and ellipsoidal height for each.
+// Finds the longitude, latitude and ellipsoidal height of each vertex of a feature.
 import { toGeodetic } from "../crs/conversion.js";
 import type { Crs } from "../crs/model.js";
 import { valueOf, type Batch } from "../features/batch.js";
@@ -43,7 +43,7 @@ export class Ground {
     return { longitude: at[0], latitude: at[1], height };
   }
 
-  /** The problem of a feature that has a vertex without a position, or out of place. One that is only far is counted. */
+  /** The problem of a feature with a vertex that has no position or is misplaced. A merely far one gets a warning. */
   misplaced({ geometries }: Batch, feature: number, ledger?: Ledger): Problem | undefined {
     const { vertices, placement } = this;
     const { xy } = geometries;

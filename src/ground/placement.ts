@@ -5,7 +5,7 @@ import { withZoneArea } from "../crs/checks/diagnose.js";
 import { PointCheck, type PointStatus } from "../crs/checks/point-check.js";
 import { DEGREE, type Operation } from "../geodesy/operation.js";
 
-/** Judges as a reprojection from the system would. */
+/** Applies the same point check as a reprojection from the system. */
 export class Placement {
   private readonly pointCheck: PointCheck;
   private readonly safeArea: Area | undefined;

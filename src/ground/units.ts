@@ -3,7 +3,7 @@ import { METRE, type Crs, type Unit } from "../crs/model.js";
 export const UNIT_NAMES = ["metre", "foot", "us-foot"] as const;
 export type UnitName = (typeof UNIT_NAMES)[number];
 
-/** The two feet differ by 2 ppm, which acts on the whole coordinate: metres, in a State Plane zone. */
+/** The two feet differ by 2 ppm, which amounts to metres at the large coordinates of a State Plane zone. */
 export const LENGTH_UNITS: Readonly<Record<UnitName, Unit>> = {
   metre: METRE,
   foot: { name: "foot", factor: 0.3048 },

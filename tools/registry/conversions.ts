@@ -1,5 +1,5 @@
 // The cells that define a projected system. They pass through the product's own reader, so that a code and a text that
-// mean the same give the same.
+// describe one system give the same definition.
 import { datumOfId } from "../../src/crs/registry/datums.js";
 import { type Crs, DEGREE_UNIT, METRE } from "../../src/crs/model.js";
 import { quantityByName } from "../../src/crs/methods.js";

@@ -21,7 +21,7 @@ interface Axis {
   unit: number;
 }
 
-/** Degrees in whatever notation are degrees. */
+/** EPSG's units for degrees in any notation, such as sexagesimal; all are stored as plain degrees. */
 const DEGREE_CODES = new Set([9107, 9108, 9110, 9122]);
 
 function axisCells(axes: readonly Axis[]): Cells {
@@ -87,7 +87,7 @@ function readUsages(
   return new Map(rows.map((row) => [row.system, row]));
 }
 
-/** Among equal systems, those in common use come first: current, EPSG's, and not a twin with its axes turned round. */
+/** Among equal systems, those in common use come first: current, EPSG's, and not a duplicate with swapped axes. */
 function preference({ id, name, deprecated, northFirst }: System): number {
   const turned = /\((z?[EN][-,]z?[EN]|lon-lat)\)/.test(name) ? (northFirst ? 2 : 1) : 0;
   return ((deprecated ? 8 : 0) + (id.startsWith("EPSG") ? 0 : 4) + turned) * 1e7 + Number(id.slice(5));

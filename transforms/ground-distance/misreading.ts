@@ -11,7 +11,7 @@ export async function warnIfMisread(
   { areaCheck = true }: HeightOptions,
   context: Pick<PlanContext, "layer" | "sample" | "warn">,
 ): Promise<void> {
-  // The stage that changed the coordinates has had its say.
+  // An earlier stage that changed the coordinates has already checked them.
   if (!areaCheck || context.layer.changed.xy) return;
   const { suspicion } = await footprintOf(crs, crs, await sampledVertices(context), true);
   if (suspicion) context.warn(suspicion.code, `${suspicion.reason} ${suspicion.remedy}`);

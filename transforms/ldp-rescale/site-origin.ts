@@ -72,9 +72,9 @@ async function footprint(ground: Ground, crs: Crs, context: PlanContext) {
     const { geometries } = batch;
     ground.locate(batch);
     for (let feature = 0; feature < geometries.count; feature++) {
-      const stray = ground.misplaced(batch, feature);
-      misplaced ??= stray;
-      if (stray) continue;
+      const misplacement = ground.misplaced(batch, feature);
+      misplaced ??= misplacement;
+      if (misplacement) continue;
       const heightless = ground.lift(batch, feature);
       problem ??= heightless;
       for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {

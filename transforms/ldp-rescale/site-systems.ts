@@ -13,7 +13,7 @@ import type { Pair, SiteOrigin } from "./site-origin.js";
 /** Heunecke 2017: one factor serves a site over which the scale varies by no more than this. */
 export const TOLERATED_PPM = 10;
 const FACTOR_DECIMALS = 9;
-/** The heights at which people build. */
+/** The range of heights that a building site can plausibly have. */
 const LAND_HEIGHTS = [-450, 5500] as const;
 
 const inMetres = ([x, y]: Pair, { factor }: Crs["unit"]): Pair => [x * factor, y * factor];
@@ -68,7 +68,7 @@ export async function siteFactor(crs: Crs, point: GroundPoint): Promise<number> 
   return rounded(combinedFactor(await projectionOf(crs), crs.datum.ellipsoid, point), FACTOR_DECIMALS);
 }
 
-/** Warns of a factor that does not fit the site; where its height is not known, of one that fits no land. */
+/** Warns of a factor that does not fit the site; where its height is not known, of one that fits no plausible height. */
 export async function checkGivenFactor(given: number, crs: Crs, point: GroundPoint, warn: Warn): Promise<void> {
   const reciprocal = rounded(1 / given, FACTOR_DECIMALS);
   const warnOfReciprocal = (finding: string) => {

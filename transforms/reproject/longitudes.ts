@@ -1,7 +1,7 @@
 // Longitudes that count east from 0 to 360 degrees, as in climate and ocean data: 350.5 is 9.5 west.
 import type { Crs } from "../../src/crs/model.js";
 import { degreesOutside } from "../../src/crs/operations/areas.js";
-import { FAR } from "../../src/crs/checks/diagnose.js";
+import { FAR_DEGREES } from "../../src/crs/checks/diagnose.js";
 import type { Batch } from "../../src/features/batch.js";
 import type { Problem } from "../../src/features/errors.js";
 import { firstVertex, POLYGON, type Geometries } from "../../src/features/geometries.js";
@@ -38,7 +38,8 @@ export function evidenceOf360(vertices: Float64Array, systems: readonly Crs[]): 
     if (x < -1 && x >= -180) return "refuted";
     if (x > 360 && Math.abs(y) <= 90 && x < 720) return "refuted";
     if (!isPastAntimeridian(x)) continue;
-    if (Math.abs(y) > 90.01 || systems.some(({ area }) => degreesOutside(area, x - 360, y) > FAR)) return "refuted";
+    if (Math.abs(y) > 90.01 || systems.some(({ area }) => degreesOutside(area, x - 360, y) > FAR_DEGREES))
+      return "refuted";
     isSeen = true;
   }
   return isSeen ? "seen" : "unseen";
@@ -64,7 +65,7 @@ function hasAmbiguousEdge(
   return false;
 }
 
-/** Brings longitudes beyond 180 into the west. Such a feature's edges all run the short way, so it is not wide. */
+/** Subtracts 360 from longitudes beyond 180. Such a feature's edges all run the short way, so it is not marked wide. */
 export function wrapLongitudes(batch: Batch, ledger: Ledger): void {
   const { geometries, rows } = batch;
   const { xy } = geometries;

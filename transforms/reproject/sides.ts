@@ -1,4 +1,5 @@
-// A route that differs north and south of a parallel: a whole feature takes one side, or it would tear.
+// A route that differs north and south of a parallel. All of a feature's vertices take the same route,
+// or its shape would be distorted.
 import { Engine, type PointProblems, type Points } from "../../src/crs/operations/engine.js";
 import { reversedSteps, type Split, type Step, type Transformation } from "../../src/crs/operations/model.js";
 import { startSteps } from "../../src/crs/operations/steps.js";

@@ -1,4 +1,4 @@
-// The source and target of a stage, and the sample by which they and the operation are judged.
+// The source and target of a stage, and the sample that is used to check them and to choose the operation.
 import { crsLabel } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import { asksForUtm, utmTarget } from "../../src/crs/operations/utm-target.js";
@@ -9,7 +9,7 @@ import type { PlanContext } from "../../src/features/stage.js";
 import { guessCrs } from "../../src/crs/guess.js";
 import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
 
-/** About how many vertices vote. */
+/** About how many vertices are sampled. */
 const SAMPLED_VERTICES = 1500;
 
 /** Vertices spread evenly over the sample, as x, y, z, t. */

@@ -1,4 +1,4 @@
-// Web Mercator by way of longitude and latitude, so that features can be cut to the square of a web map between.
+// Web Mercator by way of longitude and latitude, so that features can be clipped to a web map's square first.
 import { DEGREE_UNIT, type Crs } from "../../src/crs/model.js";
 import { Engine } from "../../src/crs/operations/engine.js";
 import type { Transformation } from "../../src/crs/operations/model.js";

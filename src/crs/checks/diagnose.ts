@@ -9,10 +9,10 @@ import { projectedCrsOn } from "../registry/registry.js";
 import { degreesOutside, positionText, wrapLongitudeDegrees, type Position } from "../operations/areas.js";
 
 /** Degrees outside a system's area at which a point counts as far. */
-export const FAR = 10;
-/** How far outside an area another reading of the numbers may land and still be believed. */
+export const FAR_DEGREES = 10;
+/** How far outside an area a corrected point (axes swapped, say) may lie for the correction to be suggested. */
 const NEAR = 3;
-/** Degrees by which right data commonly reaches past an area. */
+/** Degrees by which correct data commonly reaches past an area. */
 export const EDGE = 1;
 const ZONE_PREFIX = 1e6;
 /** In metres. No system has larger numbers than UTM zone 60 with its prefix. */
@@ -82,7 +82,7 @@ export class Diagnostician {
     private readonly source: Crs,
     private readonly target: Crs,
     private readonly toGeodetic: Operation,
-    /** In data from all over the world, some right point always is the mirror image of one in the target's area. */
+    /** In worldwide data, some correct points would land in the target's area if their axes were swapped. */
     private readonly isWidespread = false,
   ) {}
 
@@ -122,7 +122,7 @@ export class Diagnostician {
     return undefined;
   }
 
-  /** A guess costs milliseconds and a whole file may need one for each feature, so neighbours share theirs. */
+  /** A guess costs milliseconds and a whole file may need one for each feature, so nearby points share one. */
   private likelySystems(x: number, y: number): string[] {
     if (!(Math.max(Math.abs(x), Math.abs(y)) < LARGEST_ORDINATE)) return [];
     const [east, north] = [x, y].map((value) => (Math.floor(value / GUESS_CELL) + 0.5) * GUESS_CELL);
@@ -140,9 +140,9 @@ export class Diagnostician {
     return [point[0] / DEGREE, point[1] / DEGREE];
   }
 
-  /** NaN fits nowhere. A worldwide system tells nothing, so the target's area then has to be met more closely. */
+  /** NaN is in no area. Every point is in a worldwide system's area, so it must then lie closer to the target's. */
   private fits(position: Position, crs = this.source, margin = NEAR): boolean {
-    const targetMargin = crs.kind === "geographic" ? FAR / 2 : FAR;
+    const targetMargin = crs.kind === "geographic" ? FAR_DEGREES / 2 : FAR_DEGREES;
     return (
       Number.isFinite(position[0] + position[1]) &&
       degreesOutside(crs.area, ...position) <= margin &&

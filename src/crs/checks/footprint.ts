@@ -16,11 +16,11 @@ import {
   type Position,
 } from "../operations/areas.js";
 import { conversionOf } from "../operations/conversions.js";
-import { Diagnostician, FAR, IF_RIGHT, pointText } from "./diagnose.js";
+import { Diagnostician, FAR_DEGREES, IF_RIGHT, pointText } from "./diagnose.js";
 import { suspicionMargin } from "./point-check.js";
 
 export interface Footprint {
-  /** The vertices that vote; with no data, points spread over the area that the two systems share. */
+  /** The sampled vertices, without outliers; with no data, points spread over the area that the two systems share. */
   readonly positions: readonly Position[];
   positionsIn(area: Area | undefined): readonly Position[];
   readonly fromData: boolean;
@@ -32,33 +32,33 @@ export interface Footprint {
   readonly suspicion?: Problem;
 }
 
-/** A stray lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
-const STRAY_DISTANCE = 2;
+/** An outlier lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
+const OUTLIER_DEGREES = 2;
 
 function quantile(values: readonly number[], share: number): number {
   return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
 }
 
-function withoutStrays(positions: readonly Position[]): readonly Position[] {
+function withoutOutliers(positions: readonly Position[]): readonly Position[] {
   const isNearFirst = (position: Position): boolean =>
-    Math.max(Math.abs(position[0] - positions[0][0]), Math.abs(position[1] - positions[0][1])) <= STRAY_DISTANCE / 2;
+    Math.max(Math.abs(position[0] - positions[0][0]), Math.abs(position[1] - positions[0][1])) <= OUTLIER_DEGREES / 2;
   if (positions.every(isNearFirst)) return positions;
-  // Of two vertices, neither can be called the stray.
+  // With only two vertices, there is no telling which is the outlier.
   if (positions.length < 3) return positions;
   const easts = positions.map((position) => wrapLongitudeDegrees(position[0] - positions[0][0]));
   const norths = positions.map((position) => position[1]);
   const [east, north] = [positions[0][0] + quantile(easts, 0.5), quantile(norths, 0.5)];
   const distance = (position: Position): number =>
     Math.max(Math.abs(wrapLongitudeDegrees(position[0] - east)), Math.abs(position[1] - north));
-  const limit = Math.max(STRAY_DISTANCE, 5 * quantile(positions.map(distance), 0.9));
+  const limit = Math.max(OUTLIER_DEGREES, 5 * quantile(positions.map(distance), 0.9));
   return positions.filter((position) => distance(position) <= limit);
 }
 
-/** So many far vertices that no mistake explains, in so many cells of FAR degrees, are more than strays. */
+/** Data is widespread if this many far vertices, which no mistake explains, lie in this many cells FAR_DEGREES wide. */
 const WIDESPREAD = { vertices: 8, cells: 3 };
 
 function isWidespread(far: readonly Position[], inPlace: number, mistaken: number): boolean {
-  const cells = new Set(far.map((position) => position.map((degrees) => Math.floor(degrees / FAR)).join()));
+  const cells = new Set(far.map((position) => position.map((degrees) => Math.floor(degrees / FAR_DEGREES)).join()));
   // A continent with swapped axes also has far vertices, but few in place and no "longitude" beyond 90 degrees.
   const isInOrder = inPlace >= mistaken || far.some(([longitude]) => Math.abs(longitude) > 90);
   return far.length >= WIDESPREAD.vertices && cells.size >= WIDESPREAD.cells && isInOrder;
@@ -114,9 +114,10 @@ export async function footprintOf(
     const position: Position = [geodetic[i] / DEGREE, geodetic[i + 1] / DEGREE];
     if (Number.isNaN(position[0] + position[1])) continue;
     const outside = degreesOutside(source.area, position[0], position[1]);
-    const isSuspect = areaCheck && (outside > margin || degreesOutside(target.area, position[0], position[1]) > FAR);
-    const isStray = outside > 2 * FAR && source.kind === "projected";
-    if (isSuspect && (isStray || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
+    const isSuspect =
+      areaCheck && (outside > margin || degreesOutside(target.area, position[0], position[1]) > FAR_DEGREES);
+    const isTooFar = outside > 2 * FAR_DEGREES && source.kind === "projected";
+    if (isSuspect && (isTooFar || diagnostician.diagnose(vertices[i], vertices[i + 1]))) mistaken++;
     else {
       plausible.push(position);
       places.push(i);
@@ -124,7 +125,7 @@ export async function footprintOf(
     }
   }
   const fromData = plausible.length > 0;
-  const positions = fromData ? withoutStrays(plausible) : sharedArea(source, target);
+  const positions = fromData ? withoutOutliers(plausible) : sharedArea(source, target);
   return {
     positions,
     positionsIn: finderAmong(positions),
@@ -143,7 +144,7 @@ export interface Misplacement extends Problem {
   readonly isOutOfRange: boolean;
 }
 
-/** What is wrong with sampled vertices that are not transformed, and so have only their own system to be judged by. */
+/** What is wrong with sampled vertices that are not transformed, checked against their own system alone. */
 export async function misplacement(crs: Crs, vertices: Float64Array): Promise<Misplacement | undefined> {
   if (crs.kind === "geocentric") return undefined;
   const conversion = await conversionOf(crs);
@@ -151,7 +152,7 @@ export async function misplacement(crs: Crs, vertices: Float64Array): Promise<Mi
   const diagnostician = new Diagnostician(crs, crs, conversion, footprint.isWidespread);
   const geodetic = vertices.slice();
   conversion.forward(geodetic);
-  // There is no area check to turn off.
+  // The callers have no --no-area-check, so the remedy must not offer it.
   const found = (problem: Problem, isOutOfRange = false): Misplacement => ({
     ...problem,
     remedy: problem.remedy.replace(` ${IF_RIGHT}`, ""),
@@ -166,7 +167,7 @@ export async function misplacement(crs: Crs, vertices: Float64Array): Promise<Mi
     if (outside <= margin) continue;
     const mistake = diagnostician.diagnose(vertices[i], vertices[i + 1]);
     if (mistake) return found(mistake, isOutOfRange);
-    if (crs.kind !== "projected" || outside <= FAR) continue;
+    if (crs.kind !== "projected" || outside <= FAR_DEGREES) continue;
     unexplained ??= {
       code: "outside-area",
       reason: `${pointText(vertices[i], vertices[i + 1])} lies ${isOutOfRange ? "" : `at ${positionText(...position)}, `}far outside the area of use of ${crsLabel(crs)}.`,

@@ -1,4 +1,4 @@
-// The second look at a point that failed or lies out of place: what is wrong, or whether a warning will do.
+// Checks a point that failed or lies outside the areas of use, and says whether to reject it or only to warn.
 import { basename } from "node:path";
 import type { Problem } from "../../features/errors.js";
 import type { Warning } from "../../features/ledger.js";
@@ -6,22 +6,22 @@ import { DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
 import { crsLabel } from "../format.js";
 import type { Area, Crs } from "../model.js";
 import { areaText, degreesOutside, overlapOf, positionText, widened, type Position } from "../operations/areas.js";
-import { Diagnostician, FAR, hasZonePrefix, pointText } from "./diagnose.js";
+import { Diagnostician, FAR_DEGREES, hasZonePrefix, pointText } from "./diagnose.js";
 import type { Step, Transformation } from "../operations/model.js";
-import type { Mapping } from "../operations/steps.js";
+import type { RunningStep } from "../operations/steps.js";
 
 /** A problem fails the point; with a warning it passes. */
 export type PointStatus = Problem | Warning;
 
-/** Degrees outside a projected source's area at which numbers are no longer believed. */
-const TOO_FAR = 20;
-/** The near edge of the next Gauss-Krüger zone's eastings lies less than FAR outside. */
-const FAR_FOR_ZONES = 7;
+/** Degrees outside a projected source's area beyond which a point is rejected even if no mistake explains it. */
+const TOO_FAR_DEGREES = 20;
+/** Less than FAR_DEGREES, because an easting with the next Gauss-Krüger zone's prefix can land nearer than that. */
+const FAR_FOR_ZONES_DEGREES = 7;
 const CHECK_SOURCE = "Check the source CRS (--from) and the order of the axes";
 
 /** Degrees outside a source's area from which a diagnosis is tried. */
 export function suspicionMargin(source: Crs): number {
-  return hasZonePrefix(source) ? FAR_FOR_ZONES : FAR;
+  return hasZonePrefix(source) ? FAR_FOR_ZONES_DEGREES : FAR_DEGREES;
 }
 
 export class PointCheck {
@@ -37,15 +37,15 @@ export class PointCheck {
   constructor(
     private readonly transformation: Transformation,
     private readonly fromSource: Operation,
-    private readonly shifts: readonly Mapping[],
-    private readonly heightShifts: readonly Mapping[],
+    private readonly shifts: readonly RunningStep[],
+    private readonly heightShifts: readonly RunningStep[],
   ) {
     const { source, target, bounds } = transformation;
     this.diagnostician = new Diagnostician(source, target, fromSource, transformation.isWidespread);
     this.margin = suspicionMargin(source);
     [this.farFromSource, this.farFromTarget] = [source, target].map((crs) => ({
       code: "outside-area",
-      message: `Features lie more than ${FAR} degrees outside the area of use of ${crsLabel(crs)}. Check that it is the right system for them.`,
+      message: `Features lie more than ${FAR_DEGREES} degrees outside the area of use of ${crsLabel(crs)}. Check that it is the right system for them.`,
     }));
     this.outOfBounds = bounds.map(({ name }) => ({
       code: "outside-operation-area",
@@ -53,12 +53,12 @@ export class PointCheck {
     }));
   }
 
-  /** Where `examine` has nothing to say about a point that did not fail. */
+  /** The area within which a point that did not fail needs no check. */
   safeArea(): Area | undefined {
     const { source, target, bounds, areaCheck, strictBounds } = this.transformation;
     const areas = areaCheck || strictBounds ? bounds.map(({ area }) => area) : [];
     if (areaCheck && source.area) areas.push(widened(source.area, this.margin));
-    if (areaCheck && target.area) areas.push(widened(target.area, FAR));
+    if (areaCheck && target.area) areas.push(widened(target.area, FAR_DEGREES));
     return overlapOf(areas);
   }
 
@@ -72,11 +72,11 @@ export class PointCheck {
 
     const outsideSource = areaCheck ? degreesOutside(source.area, ...position) : 0;
     const outsideTarget = areaCheck ? degreesOutside(target.area, ...position) : 0;
-    const isSuspect = outsideSource > this.margin || outsideTarget > FAR;
-    // A geographic point in its right place may still be off a grid; its mirror image proves nothing then.
+    const isSuspect = outsideSource > this.margin || outsideTarget > FAR_DEGREES;
+    // A geographic point in its right place may still be off a grid; that is no sign of swapped axes.
     const mistake = (isSuspect || (failed && source.kind === "projected")) && this.diagnostician.diagnose(x, y);
     if (mistake) return mistake;
-    if (source.kind === "projected" && source.area && outsideSource > TOO_FAR) {
+    if (source.kind === "projected" && source.area && outsideSource > TOO_FAR_DEGREES) {
       return {
         code: "outside-area",
         reason: `${pointText(x, y)} lies at ${positionText(...position)}, ${Math.round(outsideSource)} degrees outside the area of use of ${crsLabel(source)} (${areaText(source.area)}).`,
@@ -86,7 +86,7 @@ export class PointCheck {
     if (failed) return this.failure(`${pointText(x, y)}, at ${positionText(...position)},`);
     const bound = this.boundsStatus(x, y, position);
     if (bound && "reason" in bound) return bound;
-    return outsideSource > FAR ? this.farFromSource : outsideTarget > FAR ? this.farFromTarget : bound;
+    return outsideSource > FAR_DEGREES ? this.farFromSource : outsideTarget > FAR_DEGREES ? this.farFromTarget : bound;
   }
 
   private boundsStatus(x: number, y: number, position: Position): PointStatus | undefined {
@@ -115,7 +115,7 @@ export class PointCheck {
   }
 
   /** Takes the geodetic point through the steps one by one. */
-  private failingStep(steps: readonly Step[], shifts: readonly Mapping[]): Step | undefined {
+  private failingStep(steps: readonly Step[], shifts: readonly RunningStep[]): Step | undefined {
     const { spare } = this;
     spare.set(this.point);
     return steps.find((_step, index) => {

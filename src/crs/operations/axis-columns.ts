@@ -44,7 +44,7 @@ function mostly({ outside }: Reading, test: (degrees: number) => boolean): boole
 
 const argument = (name: string): string => (/^[\w.]+$/.test(name) ? name : JSON.stringify(name));
 
-/** Stops where only Y as the easting fits `crs`, a projected system, and warns where the matter stays open. */
+/** Stops where only Y as the easting fits `crs`, a projected system, and warns where both readings are possible. */
 export function checkAxisColumns(
   { x, y, isYFirst }: NonNullable<Layer["axisColumns"]>,
   { crs, toGeodetic, areaCheck, vertices, firstFeature }: Evidence,
@@ -73,7 +73,7 @@ export function checkAxisColumns(
   const otherwise = isHopeless ? "" : `; --x ${first} --y ${second} if ${first} is`;
   const remedy = `Name the columns with --x and --y (input.x and input.y in a pipeline): --x ${second} --y ${first} if ${second} is the easting, as surveyors write it${otherwise}.`;
   const leansToOther = mostly(asNamed, isOutside) && mostly(exchanged, isInside);
-  // Right data may lie just outside the area, so a near miss stops the run only if the columns' order agrees.
+  // Correct data may lie just outside the area, so a near miss stops the run only if the columns' order agrees.
   const fitsOnlyOther =
     (leansToOther && (isYFirst || mostly(asNamed, isFar))) || (mostly(exchanged, isNear) && isHopeless);
   if (areaCheck && fitsOnlyOther) {

@@ -19,7 +19,8 @@ export const OPERATIONS = new Table("data/registry/operations.tsv", [
 ]);
 
 /**
- * - "link": changes no coordinate and makes no hub: a change of prime meridian, IGS14 as ITRF2014, ETRF2000 as ETRS89.
+ * - "link": changes no coordinate, and does not count as an intermediate datum. Examples: a
+ *   change of prime meridian, IGS14 as ITRF2014, ETRF2000 as ETRS89.
  * - "member": a link that serves only where its source, another ETRF, is one end of the route.
  * - "frame": a global frame taken as plain WGS 84.
  * - "height": to a vertical datum.
@@ -33,7 +34,7 @@ export type StoredStep =
   | { readonly kind: "part"; readonly code: string; readonly inverse?: boolean };
 
 /** An operation whose parameters are read only if it lies on a path. */
-export interface Edge {
+export interface DatumEdge {
   readonly source: string;
   readonly target: string;
   readonly role: Role;
@@ -83,9 +84,9 @@ function operationOfRow(row: OperationRow): CoordinateOperation {
   return operation;
 }
 
-const found = new Map<string, Edge[]>();
+const found = new Map<string, DatumEdge[]>();
 
-function edgesWithCell(cell: string): Edge[] {
+function edgesWithCell(cell: string): DatumEdge[] {
   const edges =
     found.get(cell) ??
     OPERATIONS.containing(`\t${cell}\t`).map((row) => ({
@@ -99,15 +100,15 @@ function edgesWithCell(cell: string): Edge[] {
 }
 
 /** The operations to or from a datum. */
-export function edgesAt(datum: string): readonly Edge[] {
+export function edgesAt(datum: string): readonly DatumEdge[] {
   return edgesWithCell(datum);
 }
 
-export function linkEdges(): Edge[] {
+export function linkEdges(): DatumEdge[] {
   return [...edgesWithCell("link"), ...edgesWithCell("member")];
 }
 
-export function edgeOf(operation: CoordinateOperation, role: Role = ""): Edge {
+export function edgeOf(operation: CoordinateOperation, role: Role = ""): DatumEdge {
   return { source: operation.source, target: operation.target, role, resolve: () => operation };
 }
 

@@ -3,10 +3,10 @@ import { toGeodetic } from "../conversion.js";
 import type { Crs } from "../model.js";
 import { Recent } from "../recent.js";
 
-/** Each holds on to its tiles. */
+/** Only the last few are kept, because each holds its polynomial patches in memory. */
 const conversions = new Recent<Promise<Operation>>();
 
-/** `toGeodetic`, made once per system: planning, both directions and all inputs then share a projection's tiles. */
+/** `toGeodetic`, made once per system: planning, both directions and all inputs then share a projection's patches. */
 export function conversionOf(crs: Crs): Promise<Operation> {
   return conversions.get(JSON.stringify(crs), () => toGeodetic(crs));
 }

@@ -4,7 +4,7 @@ import type { OperationReport } from "../../features/stage.js";
 import type { HelmertParameters, HelmertTerms } from "../../geodesy/datums/index.js";
 import type { GeodeticDatum } from "../model.js";
 import { datumOfId, geographicCrsOf } from "../registry/registry.js";
-import { accuracyOf, gridsOf, stepsOf, type Leg, type Step } from "./model.js";
+import { routeAccuracy, gridsOf, stepsOf, type Leg, type Step } from "./model.js";
 
 const NO_SHIFT = "No change of datum";
 
@@ -21,7 +21,7 @@ export function reportOf(legs: readonly Leg[]): OperationReport {
   return {
     code: legs.flatMap(({ operation }) => operation.code ?? []).join(" + ") || null,
     name: names.join(" + ") || NO_SHIFT,
-    accuracy: accuracyOf(legs),
+    accuracy: routeAccuracy(legs),
     ...(grids.length > 0 && { grids }),
   };
 }

@@ -6,7 +6,7 @@ import { widthOf } from "./areas.js";
 import { conversionOf } from "./conversions.js";
 import { PointCheck, type PointStatus } from "../checks/point-check.js";
 import type { Transformation } from "./model.js";
-import { startStep, type Mapping } from "./steps.js";
+import { startStep, type RunningStep } from "./steps.js";
 
 const BLOCK = 256;
 
@@ -22,7 +22,7 @@ export interface PointProblems {
   /** Whether the vertex still matters; one of a feature that is already rejected is not examined. */
   cares?(vertex: number): boolean;
   /** A vertex that failed keeps its source coordinates. */
-  report(vertex: number, pointStatus: PointStatus): void;
+  report(vertex: number, status: PointStatus): void;
   /** May change a block of geodetic points on the source datum, the first of which is `firstVertex`. */
   adjust?(xyzt: Float64Array, firstVertex: number): void;
 }
@@ -41,8 +41,8 @@ export function keepsXy({ source, target, steps, moves }: Transformation): boole
 export class Engine {
   private readonly block = new Float64Array(BLOCK * STRIDE);
   private readonly heights = new Float64Array(BLOCK * STRIDE);
-  private readonly doubted = new Uint8Array(BLOCK);
-  /** The middle longitude, half width, south and north of the box in which a point needs no second look. */
+  private readonly needsCheck = new Uint8Array(BLOCK);
+  /** The middle longitude, half width, south and north of the box in which a point needs no point check. */
   private readonly safeArea: Float64Array;
   private readonly keepsXy: boolean;
   private readonly pointCheck: PointCheck;
@@ -51,8 +51,8 @@ export class Engine {
     readonly transformation: Transformation,
     readonly fromSource: Operation,
     private readonly fromTarget: Operation,
-    private readonly shifts: readonly Mapping[],
-    private readonly heightShifts: readonly Mapping[],
+    private readonly shifts: readonly RunningStep[],
+    private readonly heightShifts: readonly RunningStep[],
   ) {
     this.pointCheck = new PointCheck(transformation, fromSource, shifts, heightShifts);
     const box = this.pointCheck.safeArea();
@@ -75,7 +75,7 @@ export class Engine {
       const block = count === BLOCK ? this.block : this.block.subarray(0, count * STRIDE);
       this.load(points, first, block);
       this.fromSource.forward(block);
-      this.screen(block);
+      this.markForCheck(block);
       problems.adjust?.(block, first);
       this.shift(block, points.z, first);
       this.fromTarget.inverse(block);
@@ -102,8 +102,8 @@ export class Engine {
     if (typeof epoch !== "number") for (let k = 0; k < count; k++) block[k * STRIDE + 3] = epoch[first + k];
   }
 
-  private screen(block: Float64Array): void {
-    const { safeArea, doubted } = this;
+  private markForCheck(block: Float64Array): void {
+    const { safeArea, needsCheck } = this;
     const middle = safeArea[0];
     const halfWidth = safeArea[1];
     const south = safeArea[2];
@@ -113,7 +113,7 @@ export class Engine {
       const latitude = block[i + 1];
       const isInSafeArea =
         (east <= halfWidth || 2 * Math.PI - east <= halfWidth) && latitude >= south && latitude <= north;
-      doubted[k] = isInSafeArea ? 0 : 1;
+      needsCheck[k] = isInSafeArea ? 0 : 1;
     }
   }
 
@@ -130,7 +130,7 @@ export class Engine {
 
   private store(points: Points, first: number, block: Float64Array, problems: PointProblems): void {
     const { xy } = points;
-    const { doubted } = this;
+    const { needsCheck } = this;
     const { target, changesZ } = this.transformation;
     const z = changesZ ? points.z : null;
     const makesZ = target.kind === "geocentric";
@@ -140,7 +140,7 @@ export class Engine {
       const x = block[i];
       const y = block[i + 1];
       const failed = !Number.isFinite(x + y + block[i + 2]);
-      if ((failed || doubted[k] !== 0) && !this.passes(points, vertex, failed, problems)) continue;
+      if ((failed || needsCheck[k] !== 0) && !this.passes(points, vertex, failed, problems)) continue;
       if (writesXy) {
         xy[2 * vertex] = x;
         xy[2 * vertex + 1] = y;
@@ -152,8 +152,8 @@ export class Engine {
   private passes(points: Points, vertex: number, failed: boolean, problems: PointProblems): boolean {
     if (problems.cares?.(vertex) === false) return false;
     this.load(points, vertex, this.pointCheck.point);
-    const pointStatus = this.pointCheck.examine(failed);
-    if (pointStatus) problems.report(vertex, pointStatus);
-    return pointStatus === undefined || "message" in pointStatus;
+    const status = this.pointCheck.examine(failed);
+    if (status) problems.report(vertex, status);
+    return status === undefined || "message" in status;
   }
 }

@@ -5,7 +5,7 @@ import type { Area, Crs } from "../model.js";
 import { overlapOf } from "./areas.js";
 import { reportOf, stepText } from "./describe.js";
 import { keepsXy } from "./engine.js";
-import { accuracyOf, gridsOf, needsEpoch, stepsOf, type GridReference, type Transformation } from "./model.js";
+import { routeAccuracy, gridsOf, needsEpoch, stepsOf, type GridReference, type Transformation } from "./model.js";
 import type { TransformationPlan } from "./plan.js";
 import type { Obstacle } from "./rank.js";
 
@@ -51,7 +51,9 @@ export function explanationOf(plan: TransformationPlan, notes: readonly string[]
   const area = all.length > 0 ? overlapOf(all.map(({ operation }) => operation.area)) : undefined;
   const alternatives = plan.alternatives
     .filter((candidate) => candidate.area)
-    .sort((one, other) => (accuracyOf(one.legs) ?? Number.MAX_VALUE) - (accuracyOf(other.legs) ?? Number.MAX_VALUE))
+    .sort(
+      (one, other) => (routeAccuracy(one.legs) ?? Number.MAX_VALUE) - (routeAccuracy(other.legs) ?? Number.MAX_VALUE),
+    )
     .sort((one, other) => one.legs.length - other.legs.length)
     .map(({ legs: own, area: ownArea, coverage, obstacle }) => ({
       ...reportOf(own),

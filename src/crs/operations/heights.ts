@@ -175,7 +175,7 @@ class HeightPlanner {
     const up = source.vertical && (await this.geoidOf(source.vertical, source, isLone));
     const down = target.vertical && (await this.geoidOf(target.vertical, target, true));
     const unmet = Number(!!source.vertical && !up) + Number(!!target.vertical && !down);
-    // A file for one end is not worth fetching if the other end has no geoid at all.
+    // Do not ask the user to fetch the source's or target's geoid if the other of the two has none at all.
     if (this.lacking.length - lackingBefore < unmet) this.lacking.length = lackingBefore;
     if (unmet > 0) return undefined;
     const datumOf = (geoid: CoordinateOperation | undefined, end: Crs): GeodeticDatum =>

@@ -29,7 +29,7 @@ export type Step = (
   | Split
 ) & {
   readonly inverse?: boolean;
-  /** The height takes part, but comes out as it went in. */
+  /** The height is used in the computation, but is not changed. */
   readonly keepHeight?: boolean;
 };
 
@@ -114,7 +114,7 @@ export function needsEpoch(steps: readonly Step[]): boolean {
 }
 
 /** The sum of the accuracies, as PROJ counts it; null when one is unknown. */
-export function accuracyOf(legs: readonly Leg[]): number | null {
+export function routeAccuracy(legs: readonly Leg[]): number | null {
   const sum = legs.reduce((total, { operation }) => total + (operation.accuracy ?? NaN), 0);
   return Number.isNaN(sum) ? null : Number(sum.toPrecision(10));
 }

@@ -1,12 +1,13 @@
-// The ways from one datum to another: at most two operations, joined by any links that change no coordinate.
+// The routes from one datum to another: at most two operations, joined by any links that change no coordinate.
+// A "hub" is the datum between the two operations.
 import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { Recent } from "../recent.js";
-import { edgesAt, isGlobalFrame, linkEdges, sameEllipsoid, type Edge } from "./catalogue.js";
+import { edgesAt, isGlobalFrame, linkEdges, sameEllipsoid, type DatumEdge } from "./catalogue.js";
 import type { Leg } from "./model.js";
 
 interface Hop {
-  readonly edge: Edge;
+  readonly edge: DatumEdge;
   readonly inverse: boolean;
   readonly from: string;
   readonly to: string;
@@ -18,10 +19,10 @@ export interface PathQuery {
   readonly source: string;
   readonly target: string;
   /** Operations that the registry lacks or that stand in for its own: the user's grid, a text's TOWGS84. */
-  readonly extra: readonly Edge[];
+  readonly extra: readonly DatumEdge[];
 }
 
-function hopsFrom(datum: string, edges: readonly Edge[]): Hop[] {
+function hopsFrom(datum: string, edges: readonly DatumEdge[]): Hop[] {
   const hops: Hop[] = [];
   for (const edge of edges) {
     if (edge.source === datum) hops.push({ edge, inverse: false, from: datum, to: edge.target });
@@ -42,7 +43,7 @@ function staysGlobal(path: Path, source: string, target: string): boolean {
   return path.every(({ to }) => isGlobal(to));
 }
 
-/** Sums of stated accuracies would sometimes send WGS 84 to ETRS89 by way of a datum of the 1800s. */
+/** Ranked by stated accuracy alone, the route from WGS 84 to ETRS89 could lead through a 19th-century datum. */
 function isDetour(path: Path, source: string): boolean {
   if (path.length < 2) return false;
   const isModern = (id: string): boolean => id.includes(":") && sameEllipsoid(datumOfId(id).ellipsoid, GRS80);

@@ -11,7 +11,16 @@ import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
 import { withZoneArea } from "../checks/diagnose.js";
 import { planHeights, type HeightRequest } from "./heights.js";
-import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type Leg, type Step, type Transformation } from "./model.js";
+import {
+  routeAccuracy,
+  gridsOf,
+  hubsOf,
+  needsEpoch,
+  stepsOf,
+  type Leg,
+  type Step,
+  type Transformation,
+} from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
 import { footprintOf } from "../checks/footprint.js";
 
@@ -26,7 +35,7 @@ export interface TransformationContext extends Omit<ChoiceContext, "footprint" |
   /** Sampled vertices as x, y, z, t in the source system; asked for only if something depends on them. */
   vertices(): Promise<Float64Array>;
   hasZ(): Promise<HeightRequest["hasZ"]>;
-  /** The epoch has a use even where the operation has none for it. */
+  /** Whether the caller needs the epoch even if the operation does not. */
   readonly usesEpoch?: boolean;
   /** Nothing will be transformed, so a missing epoch is only noted. */
   readonly describesOnly?: boolean;
@@ -35,7 +44,7 @@ export interface TransformationContext extends Omit<ChoiceContext, "footprint" |
 export interface TransformationPlan extends Choice {
   readonly transformation: Transformation;
   readonly heightLegs: readonly Leg[];
-  /** One per leg, and never none. */
+  /** One per leg, and at least one. */
   readonly operations: readonly OperationReport[];
 }
 
@@ -130,7 +139,7 @@ export async function planTransformation(
   checkEpoch(transformation, legs, context);
   if (legs.length > 1) {
     const hubs = hubsOf(legs).map(datumLabel).join(" and ");
-    const sum = accuracyOf(legs);
+    const sum = routeAccuracy(legs);
     context.say(`The route goes through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
   }
   const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));

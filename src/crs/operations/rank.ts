@@ -5,7 +5,7 @@ import { WGS84_DATUM } from "../registry/datums.js";
 import type { Area } from "../model.js";
 import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
-import { accuracyOf, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
+import { routeAccuracy, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { openGridOf } from "./steps.js";
 import type { Footprint } from "../checks/footprint.js";
 
@@ -16,7 +16,7 @@ export interface Candidate {
   readonly legs: readonly Leg[];
   readonly accuracy: number | null;
   readonly area: Area | undefined;
-  /** The share of the survey's positions that it covers. */
+  /** The share of the footprint's positions that it covers. */
   coverage: number;
   obstacle?: Obstacle;
   /** Whether a wider grid joins the same datums, found or not. */
@@ -28,7 +28,7 @@ export interface RankContext {
   readonly gridDirs: readonly string[];
   /** The epoch at which the frame changes: a decimal year, or each feature's own. */
   readonly epoch: number | "varies" | undefined;
-  /** The user has named the operation or grid, so only a missing file stands in its way. */
+  /** The user has named the operation or grid, so only a missing file rules it out. */
   readonly isForced: boolean;
 }
 
@@ -54,7 +54,7 @@ function usesGrid({ legs }: Candidate): boolean {
   return gridsOf(stepsOf(legs)).length > 0;
 }
 
-/** Where a datum counts as WGS 84, no way round through a hub can be nearer to it. */
+/** Where a datum counts as WGS 84, a route through a third datum cannot be more accurate. */
 function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
   const direct = paths.filter((legs) => legs.length === 1);
   const isNull = ([{ operation }]: Leg[]): boolean => operation.steps.length === 0 && operation.target === WGS84_DATUM;
@@ -139,7 +139,7 @@ function ranked(candidates: readonly Candidate[]): Candidate[] {
 }
 
 function candidateOf(legs: readonly Leg[]): Candidate {
-  return { legs, accuracy: accuracyOf(legs), area: overlapOf(legs.map((leg) => leg.operation.area)), coverage: 0 };
+  return { legs, accuracy: routeAccuracy(legs), area: overlapOf(legs.map((leg) => leg.operation.area)), coverage: 0 };
 }
 
 /** Degrees by which grids may reach beyond EPSG's box for them. */

@@ -8,7 +8,7 @@ import { findDatum, WGS84_DATUM } from "../registry/datums.js";
 import type { GeodeticDatum } from "../model.js";
 import { crsByCode } from "../registry/registry.js";
 import { WORLD } from "./areas.js";
-import { edgeOf, operationByCode, operationsWithGrid, type Edge } from "./catalogue.js";
+import { edgeOf, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
 import type { Notes } from "./choose.js";
 import { datumLabel } from "./describe.js";
 import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
@@ -34,7 +34,7 @@ export interface Ends {
   readonly source: End;
   readonly target: End;
   /** The ways to WGS 84 that the texts of unrecognised datums give. */
-  readonly links: readonly Edge[];
+  readonly links: readonly DatumEdge[];
 }
 
 export interface Folders {
@@ -60,7 +60,7 @@ function unlisted(name: string, source: string, target: string, step: Step): Coo
   return { code: null, name, source, target, accuracy: null, area: WORLD, steps: [step] };
 }
 
-function linkOf({ id, datum }: End, gridDirs: readonly string[]): Edge[] {
+function linkOf({ id, datum }: End, gridDirs: readonly string[]): DatumEdge[] {
   const { toWgs84, gridToWgs84, name, ellipsoid } = datum;
   if (gridToWgs84 !== undefined) {
     const file = gridToWgs84.replace(/^@/, "");
@@ -152,7 +152,7 @@ async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: 
   if (plain.length === 0 && known.length > 0 && source.datum.id && target.datum.id)
     throw misfit(`The grid ${file}`, known[0], ends);
 
-  // One recognised end of the header is enough to tell the direction.
+  // Recognising one of the two systems in the grid's header is enough to tell its direction.
   const told =
     from === target.id || to === source.id ? true : from === source.id || to === target.id ? false : undefined;
   const inverse = isInverse || told === true;

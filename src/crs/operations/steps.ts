@@ -15,7 +15,7 @@ import { openGrid } from "../../grids/open.js";
 import { reversedSteps, type GridReference, type HeightPlane, type Split, type Step } from "./model.js";
 
 /** Changes every point of an `xyzt` array in place. */
-export type Mapping = (xyzt: Float64Array) => void;
+export type RunningStep = (xyzt: Float64Array) => void;
 
 export async function openGridOf<Kind extends Grid["kind"]>(
   kind: Kind,
@@ -72,10 +72,10 @@ function helmertOnEllipsoids({ parameters, source, target }: Extract<Step, { kin
   };
 }
 
-/** Each point takes its own side. The parallel is the source datum's, so on the way back the result decides. */
+/** The route is chosen per point. The parallel is on the source datum, so the inverse tests the result's latitude. */
 async function split({ latitude, north, south }: Split): Promise<Operation> {
   const spare = scratch();
-  const either = (northward: Mapping, southward: Mapping, byResult: boolean): Mapping => {
+  const either = (northward: RunningStep, southward: RunningStep, byResult: boolean): RunningStep => {
     return (xyzt) => {
       const northern = spare(2 * xyzt.length).subarray(0, xyzt.length);
       const before = spare(0).subarray(xyzt.length);
@@ -118,9 +118,9 @@ async function operationOf(step: Step): Promise<Operation> {
   }
 }
 
-export async function startStep(step: Step): Promise<Mapping> {
+export async function startStep(step: Step): Promise<RunningStep> {
   const operation = await operationOf(step);
-  const mapping: Mapping = step.inverse ? (xyzt) => operation.inverse(xyzt) : (xyzt) => operation.forward(xyzt);
+  const mapping: RunningStep = step.inverse ? (xyzt) => operation.inverse(xyzt) : (xyzt) => operation.forward(xyzt);
   if (!step.keepHeight) return mapping;
   const spare = scratch();
   return (xyzt) => {
@@ -131,7 +131,7 @@ export async function startStep(step: Step): Promise<Mapping> {
   };
 }
 
-export async function startSteps(steps: readonly Step[]): Promise<Mapping> {
+export async function startSteps(steps: readonly Step[]): Promise<RunningStep> {
   const mappings = await Promise.all(steps.map(startStep));
   return (xyzt) => {
     for (const mapping of mappings) mapping(xyzt);

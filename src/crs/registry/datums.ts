@@ -57,7 +57,7 @@ export function datumOfId(id: string): GeodeticDatum {
   return datums.get(id) ?? datumOfRow(DATUMS.require(id));
 }
 
-/** The datums that go by a name, in groups from the strongest claim to the weakest. */
+/** The datums that go by a name, in groups from the best match to the worst. */
 export function datumsNamed(name: string): DatumRow[][] {
   const written = datumKey(name);
   const key = UNLISTED_NAMES.get(written) ?? written;

@@ -13,7 +13,7 @@ export function invalidCrs(
   return new UsageError({ code: "invalid-crs", reason, remedy });
 }
 
-/** The text is sound, but reading it would mean ignoring a part of it. */
+/** The text is valid, but reading it would mean ignoring a part of it. */
 export function unsupportedCrs(
   what: string,
   remedy = "Name the system by its code, such as EPSG:25832, or give a definition without this.",

@@ -9,7 +9,7 @@ export function projAngle(text: string): number {
   return (sign === "-") !== /[SW]/i.test(side) ? 0 - size : size;
 }
 
-/** The words of a PROJ string. Reading one uses it up, so that none can be ignored. */
+/** The words of a PROJ string. Each is removed when it is read, so that unknown ones are left over and refused. */
 export class ProjWords {
   private readonly unread = new Map<string, string>();
 

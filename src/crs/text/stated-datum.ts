@@ -84,7 +84,7 @@ function byMisspeltName(name: string, accepts: (row: DatumRow) => boolean, warn:
   return near[0];
 }
 
-/** A shift that the text carries says more than a decorated name, which often stands for that very shift. */
+/** A stated shift (TOWGS84) wins over a name with a suffix, such as "DHDN/2", which often only names that shift. */
 function byDecoratedName(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
   if (stated.toWgs84 ?? stated.gridToWgs84) return undefined;
   const row = DATUMS.get(decoratedDatumId(stated.name) ?? "");
@@ -121,7 +121,7 @@ function recognise(stated: GeodeticDatum, warn: Warn): DatumRow | undefined {
 /** The registry's ellipsoid if it is the same to a hundredth of a millimetre, which tells GRS 80 from WGS 84. */
 function knownEllipsoid(stated: NamedEllipsoid): NamedEllipsoid {
   const equals = ELLIPSOIDS.all()
-    // EPSG's codes from 7001 are the originals; lower ones, such as CGCS2000 for GRS 1980, are later twins.
+    // EPSG's codes from 7001 are the originals; lower ones, such as CGCS2000 for GRS 1980, are later duplicates.
     .sort((one, other) => Number(one.id < "EPSG:7") - Number(other.id < "EPSG:7"))
     .map(ellipsoidOfRow)
     .filter((known) => ellipsoidGap(known, stated) < 1e-5);

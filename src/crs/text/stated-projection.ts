@@ -2,7 +2,7 @@
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { axesOf } from "../../geodesy/projections/mapping.js";
 import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
-import { METHOD_NAMES, type ParameterKey, parametersOf, valueOf } from "../methods.js";
+import { METHOD_NAMES, type ParameterKey, epsgParametersOf, parameterValue } from "../methods.js";
 import type { Crs } from "../model.js";
 import { PARAMETER_ORDER } from "../registry/tables.js";
 import { invalidCrs, unsupportedCrs } from "./faults.js";
@@ -74,7 +74,7 @@ function inWords(key: ParameterKey): string {
 
 function checkRanges(definition: ProjectionDefinition): void {
   const { method, latitudeOfOrigin = 0, standardParallel1 = latitudeOfOrigin, standardParallel2 } = definition;
-  for (const { key, value } of parametersOf(definition)) {
+  for (const { key, value } of epsgParametersOf(definition)) {
     const limit = /^(latitude|standard)/.test(key) ? 90 : /^(false|height|scale)/.test(key) ? 1e10 : 720;
     if (!(Math.abs(value) <= limit) || (key === "scale" && !(value > 1e-10))) {
       throw invalidCrs(`The projection's ${inWords(key)} cannot be ${value}.`);
@@ -95,10 +95,10 @@ export function statedProjection(
 ): { projection: ProjectionDefinition; axes: Axes } {
   const variant = variantOf(stated, axes);
   const { method } = variant;
-  const values = new Map(parametersOf(variant).map(({ key, value }) => [key, value]));
+  const values = new Map(epsgParametersOf(variant).map(({ key, value }) => [key, value]));
   for (const key of PARAMETER_ORDER) {
     const value = variant[key];
-    if (!values.has(key) && value !== undefined && value !== valueOf({ method }, key)) {
+    if (!values.has(key) && value !== undefined && value !== parameterValue({ method }, key)) {
       throw unsupportedCrs(`${METHOD_NAMES[method].name} with a ${inWords(key)} of ${value}`);
     }
   }
@@ -116,7 +116,7 @@ export function withWebMercator(crs: Crs): Crs {
   const isMercator = projection?.method === "mercator-a" || projection?.method === "web-mercator";
   const isSphere = datum.ellipsoid.f === 0 && datum.ellipsoid.a === wgs84.ellipsoid.a;
   const passesForWgs84 = datum.gridToWgs84 === "@null" || /popular.visuali|major.auxiliary|google/i.test(datum.name);
-  if (!isMercator || !isSphere || !passesForWgs84 || valueOf(projection, "scale") !== 1) return crs;
+  if (!isMercator || !isSphere || !passesForWgs84 || parameterValue(projection, "scale") !== 1) return crs;
   const { scale: _one, ...values } = projection;
   return { ...crs, datum: wgs84, projection: { ...values, method: "web-mercator" } };
 }

@@ -68,7 +68,7 @@ export function numberOf(node: WktNode, index: number): number {
   return value;
 }
 
-/** The number that ends an element. A decimal comma would make two of it, and the first alone looks sound. */
+/** The number that ends an element. A decimal comma would split it in two, and the first half would look valid. */
 export function lastNumberOf(node: WktNode, index: number): number {
   if (node.values.length > index + 1) {
     const reason = `${node.keyword} ${quoted(nameOf(node))} has more than one number where one belongs.`;

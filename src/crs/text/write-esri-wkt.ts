@@ -3,7 +3,7 @@ import type { ProjectionDefinition } from "../../geodesy/projections/definition.
 import { axesOf } from "../../geodesy/projections/mapping.js";
 import { mercatorParallel } from "../equivalence.js";
 import { horizontalCrsOf } from "../identify.js";
-import { METHOD_NAMES, type ParameterKey, parametersOf, quantityOf, valueOf } from "../methods.js";
+import { METHOD_NAMES, type ParameterKey, epsgParametersOf, quantityOf, parameterValue } from "../methods.js";
 import type { Crs, GeodeticDatum, Unit, VerticalCrs } from "../model.js";
 import { bareDatumName, folded } from "../names.js";
 import { DATUMS, SYSTEMS } from "../registry/tables.js";
@@ -71,7 +71,7 @@ function geographicElement(crs: Crs): string {
 
 /** ESRI has only the Mercator with a standard parallel. */
 function esriDefinition(projection: ProjectionDefinition, datum: GeodeticDatum): ProjectionDefinition {
-  const scale = valueOf(projection, "scale");
+  const scale = parameterValue(projection, "scale");
   if (projection.method !== "mercator-a" || scale > 1) return portable(projection, datum);
   return { ...projection, method: "mercator-b", standardParallel1: mercatorParallel(datum.ellipsoid, scale) };
 }
@@ -83,7 +83,7 @@ function departures(definition: ProjectionDefinition): {
   extras?: Record<string, number>;
 } {
   const { method, latitudeOfOrigin = 0, standardParallel1 = 0, azimuth = 0 } = definition;
-  const skew = valueOf(definition, "rectifiedGridAngle");
+  const skew = parameterValue(definition, "rectifiedGridAngle");
   if (method === "lambert-conic-1sp") return { values: { standardParallel1: latitudeOfOrigin } };
   if (method === "cassini") return { values: { scale: 1 } };
   if (method === "web-mercator") {
@@ -103,7 +103,10 @@ function esriProjection(crs: Crs): Wkt1Projection {
   if (!definition || !usual) return borrowedProjection(crs, definition);
   const { method } = definition;
   const { name = usual, values: changes, extras = {} } = departures(definition);
-  const values = { ...Object.fromEntries(parametersOf(definition).map(({ key, value }) => [key, value])), ...changes };
+  const values = {
+    ...Object.fromEntries(epsgParametersOf(definition).map(({ key, value }) => [key, value])),
+    ...changes,
+  };
   const parameters = ESRI_ORDER.flatMap((key): Written[] => {
     const [value, quantity] = [values[key], quantityOf(key)];
     if (value === undefined) return [];

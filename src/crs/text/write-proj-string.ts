@@ -3,7 +3,7 @@ import type { ProjectionDefinition } from "../../geodesy/projections/definition.
 import { sameAngle } from "../compare.js";
 import { ellipsoidGap, findDatum, WGS84_DATUM } from "../registry/datums.js";
 import { canonicalProjection } from "../equivalence.js";
-import { METHOD_NAMES, parametersOf, valueOf } from "../methods.js";
+import { METHOD_NAMES, epsgParametersOf, parameterValue } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type Unit } from "../model.js";
 import { sameUnit, unitRowOf } from "../units.js";
 import { unsupportedCrs } from "./faults.js";
@@ -43,7 +43,7 @@ function unitWord({ factor }: Unit, prefix = ""): string {
 }
 
 function utmWords(definition: ProjectionDefinition): string | undefined {
-  const [latitude, longitude, scale, east, north] = parametersOf(definition).map(({ value }) => value);
+  const [latitude, longitude, scale, east, north] = epsgParametersOf(definition).map(({ value }) => value);
   const zone = (longitude + 183) / 6;
   const isUtm = latitude === 0 && scale === 0.9996 && east === 5e5 && (north === 0 || north === 1e7);
   if (definition.method !== "transverse-mercator" || !isUtm || !Number.isInteger(zone) || zone < 1 || zone > 60) {
@@ -69,14 +69,16 @@ function departures(definition: ProjectionDefinition): Record<string, number | u
 function projectionWords({ projection, unsupportedMethod, datum, axes }: Crs): string {
   if (!projection) throw inexpressible(`the method ${unsupportedMethod}`);
   const isSwiss =
-    projection.method === "hotine-b" && projection.azimuth === 90 && valueOf(projection, "rectifiedGridAngle") === 90;
+    projection.method === "hotine-b" &&
+    projection.azimuth === 90 &&
+    parameterValue(projection, "rectifiedGridAngle") === 90;
   const plain = projection.method.endsWith("-spherical")
     ? canonicalProjection(projection, datum.ellipsoid)
     : projection;
   const definition: ProjectionDefinition = isSwiss ? { ...plain, method: "swiss" } : plain;
   const { name, proj } = METHOD_NAMES[definition.method];
   if (proj === undefined) throw inexpressible(`the method ${name}`);
-  const own = parametersOf(definition).map(({ key, value }) => [projKey(definition.method, key), value] as const);
+  const own = epsgParametersOf(definition).map(({ key, value }) => [projKey(definition.method, key), value] as const);
   const values = Object.entries({ ...Object.fromEntries(own), ...departures(definition) });
   const words = values.flatMap(([key, value]) => (value === undefined ? [] : `+${key}=${printed(value)}`));
   const axis = axes === "east-north" ? "" : ` +axis=${axes.replace(/(.)\w+-?/g, "$1")}u`;

@@ -1,7 +1,7 @@
 // Writes WKT1 as GDAL does (OGC 01-009).
 import type { ProjectionDefinition } from "../../geodesy/projections/definition.js";
 import { horizontalCrsOf } from "../identify.js";
-import { METHOD_NAMES, type ParameterKey, parametersOf } from "../methods.js";
+import { METHOD_NAMES, type ParameterKey, epsgParametersOf } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type Unit, type VerticalCrs } from "../model.js";
 import { bareDatumName } from "../names.js";
 import { unitRowOf, type UnitType } from "../units.js";
@@ -49,7 +49,9 @@ export interface Wkt1Projection {
 /** For a method that the dialect has no name for, or that we lack. */
 export function borrowedProjection(crs: Crs, definition: ProjectionDefinition | undefined): Wkt1Projection {
   const name = definition ? METHOD_NAMES[definition.method].name : (crs.unsupportedMethod ?? "unknown");
-  const parameters = definition ? parametersOf(definition).map((one) => written(one, crs)) : unsupportedParameters(crs);
+  const parameters = definition
+    ? epsgParametersOf(definition).map((one) => written(one, crs))
+    : unsupportedParameters(crs);
   return { name: name.replaceAll(" ", "_"), parameters };
 }
 
@@ -106,7 +108,7 @@ function ogcProjection(crs: Crs): Wkt1Projection {
   if (!definition || !name) return borrowedProjection(crs, definition);
   const { method } = definition;
   const hasCentre = /^(hotine|laborde|krovak|albers|lambert-azimuthal|azimuthal|robinson|sinusoidal)/.test(method);
-  const parameters = parametersOf(isWeb ? { ...definition, method: "mercator-a" } : definition).map((parameter) => {
+  const parameters = epsgParametersOf(isWeb ? { ...definition, method: "mercator-a" } : definition).map((parameter) => {
     const key = parameter.code === 8832 ? "latitudeOfOrigin" : parameter.key;
     return { ...written(parameter, crs), name: wkt1ParameterName(key, method, hasCentre).toLowerCase() };
   });

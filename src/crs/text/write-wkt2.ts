@@ -2,7 +2,7 @@
 import { PROJECTION_METHODS } from "../../geodesy/projections/definition.js";
 import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { horizontalCrsOf } from "../identify.js";
-import { METHOD_NAMES, parametersOf } from "../methods.js";
+import { METHOD_NAMES, epsgParametersOf } from "../methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit, type VerticalCrs } from "../model.js";
 import { geographicCrsOf } from "../registry/registry.js";
 import { baseOf, inverseFlattening, portable, rowOf, unsupportedParameters, written } from "./registered.js";
@@ -63,7 +63,9 @@ function conversionElement(crs: Crs): string {
   if (definition?.method === "azimuthal-equidistant")
     definition = { ...definition, method: "azimuthal-equidistant-modified" };
   const name = wktText(definition ? METHOD_NAMES[definition.method].name : (crs.unsupportedMethod ?? "unknown"));
-  const parameters = definition ? parametersOf(definition).map((one) => written(one, crs)) : unsupportedParameters(crs);
+  const parameters = definition
+    ? epsgParametersOf(definition).map((one) => written(one, crs))
+    : unsupportedParameters(crs);
   const units = { angle: angle(DEGREE_UNIT), length: length(crs.unit), scale: 'SCALEUNIT["unity",1]' };
   return element(
     "CONVERSION",

@@ -42,7 +42,7 @@ export interface HelmertFit extends Fit {
 interface Model {
   readonly dimensions: 2 | 3;
   readonly minimum: number;
-  /** What points that are enough in number, but leave the result open, have in common. */
+  /** For the error message: how the points lie when there are enough of them, but they do not determine the result. */
   readonly degenerate: string;
   /** The equations of a point, without the columns of the translation. */
   design(point: readonly number[]): Matrix;

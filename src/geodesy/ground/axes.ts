@@ -12,7 +12,7 @@ export interface Region {
   readonly radius: number;
 }
 
-/** A projection at scale 1, and what its place and untidy numbers count against it, in ppm of distortion. */
+/** A projection at scale 1, and a penalty for an off-centre axis or unround parameters, in ppm of distortion. */
 export interface Axis {
   readonly definition: ProjectionDefinition;
   readonly penalty: number;
@@ -21,7 +21,7 @@ export interface Axis {
 /** The least worst distortion, in ppm, that any scale gives the projection. */
 type Cost = (definition: ProjectionDefinition) => number;
 
-/** Finds the best axis, and gives the clean ones near it. */
+/** Finds the best axis, and gives those near it that have round parameters. */
 type AxisSearch = (region: Region, cost: Cost) => Axis[];
 
 /** An axis offset by R times the slope cancels a regional slope; this allows for 3 %, about 200 km. */

@@ -18,7 +18,7 @@ export interface LdpPoint extends GroundPoint {
 
 export interface LdpDesign {
   readonly method: LdpMethod;
-  /** With clean parameters, and no false origin. */
+  /** With round parameters, and no false origin. */
   readonly definition: ProjectionDefinition;
   /** The worst of distortion times weight, the greatest weight counted as 1. */
   readonly weightedWorstPpm: number;

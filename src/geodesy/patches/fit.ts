@@ -4,7 +4,7 @@ import { POLYNOMIAL_DEGREE, TERMS } from "./layout.js";
 
 const ORDER = POLYNOMIAL_DEGREE + 1;
 
-/** Where the mapping is sampled, from -1 to 1 across a tile. */
+/** Where the mapping is sampled, from -1 to 1 across a patch. */
 export const NODES = Array.from({ length: ORDER }, (_, k) => Math.cos((Math.PI * (k + 0.5)) / ORDER));
 /** Row i takes values at the nodes to the factor of the Chebyshev polynomial T_i. */
 const TO_CHEBYSHEV = NODES.map((_, i) => NODES.map((node) => ((i ? 2 : 1) * Math.cos(i * Math.acos(node))) / ORDER));
@@ -41,7 +41,7 @@ function alongBothAxes(matrix: readonly number[][], square: Float64Array): void 
 export function fit(mapped: Float64Array): Float64Array {
   const factors = new Float64Array(2 * TERMS);
   for (let ordinate = 0; ordinate < 2; ordinate++) {
-    // Relative to the middle node, so that rounding is that of the tile's size and not of the coordinates'.
+    // Relative to the middle node, so that rounding is that of the patch's size and not of the coordinates'.
     const middle = mapped[STRIDE * (values.length >> 1) + ordinate];
     for (let k = 0; k < values.length; k++) values[k] = mapped[STRIDE * k + ordinate] - middle;
     alongBothAxes(TO_CHEBYSHEV, values);

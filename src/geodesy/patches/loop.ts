@@ -21,7 +21,7 @@ declare const WebAssembly: {
 export interface Loop {
   readonly map: MapPoints;
   readonly points: Float64Array;
-  /** Puts a tile's factors at hand, in place of those that had its slot. */
+  /** Copies a patch's factors into its slot, which evicts the patch that was there. */
   install(key: number, factors: Float64Array): void;
 }
 

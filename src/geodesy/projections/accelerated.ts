@@ -6,14 +6,14 @@ import type { ProjectionDefinition, ProjectionMethod } from "./definition.js";
 /** In metres on the Earth. */
 const TOLERANCE = 1e-6;
 const EARTH_RADIUS = 6.4e6;
-/** 1.8° and 66 km: the largest tiles that meet the tolerance up to about 70° of latitude. */
-const GEODETIC_PATCH = 2 ** -5;
-const PLANE_PATCH = 2 ** 16;
+/** 1.8° and 66 km: the largest patches that meet the tolerance up to about 70° of latitude. */
+const PATCH_RADIANS = 2 ** -5;
+const PATCH_METRES = 2 ** 16;
 
 /** Maps of the whole world whose formulae cost little more than a polynomial. */
 const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b", "robinson"];
 
-/** The same projection to within a micrometre, several times faster, by polynomials on tiles about its origin. */
+/** The same projection to within a micrometre, several times faster, by polynomials on patches about its origin. */
 export function accelerated(projection: Operation, definition: ProjectionDefinition): Operation {
   if (CHEAP.includes(definition.method)) return projection;
   const { longitudeOfOrigin = 0, latitudeOfOrigin = definition.standardParallel1 ?? 0 } = definition;
@@ -21,10 +21,10 @@ export function accelerated(projection: Operation, definition: ProjectionDefinit
   const origin = Float64Array.of(...centre, 0, NaN);
   projection.forward(origin);
   return {
-    forward: patched((xyzt) => projection.forward(xyzt), { centre, size: GEODETIC_PATCH, tolerance: TOLERANCE }),
+    forward: patched((xyzt) => projection.forward(xyzt), { centre, size: PATCH_RADIANS, tolerance: TOLERANCE }),
     inverse: patched((xyzt) => projection.inverse(xyzt), {
       centre: [origin[0], origin[1]],
-      size: PLANE_PATCH,
+      size: PATCH_METRES,
       tolerance: TOLERANCE / EARTH_RADIUS,
     }),
   };

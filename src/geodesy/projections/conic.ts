@@ -1,4 +1,4 @@
-// Lambert's conformal conic, and the polar stereographic as the cone that has opened into a plane: IOGP Guidance Note
+// Lambert's conformal conic, and the polar stereographic as the limiting case of a flat cone: IOGP Guidance Note
 // 7-2, methods 9801, 9802, 9810, 9829 and 9830. Closed forms, valid everywhere but at the pole opposite the apex.
 import { isPole, isometricLatitude, latitudeFromIsometric, parallelRadius } from "./latitudes.js";
 import type { Mapping, Parameters } from "./mapping.js";
