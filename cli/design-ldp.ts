@@ -1,9 +1,9 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import { designProjection, type DesignOptions, type DesignResult } from "../analysis/distortion/design.js";
 import { statementPath, writeDesign } from "../analysis/distortion/write-design.js";
 import { LDP_METHODS } from "../src/geodesy/ground/design.js";
 import { UNIT_NAMES } from "../src/ground/units.js";
-import { choiceOption, inputFromFlags } from "./flags.js";
+import { inputFromFlags } from "./input-flags.js";
 import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./distortion/study.js";
 import { heading, page, pointsTable, statisticsTable } from "./distortion/tables.js";
 import { notesAbout, terminalNotes } from "./terminal.js";
@@ -33,10 +33,10 @@ export function register(program: Command): void {
     .addHelpText("after", EXAMPLES);
   addStudyFlags(command)
     .optionsGroup("Design:")
-    .addOption(choiceOption("--method <method>", "try only this projection", LDP_METHODS))
+    .addOption(new Option("--method <method>", "try only this projection").choices(LDP_METHODS))
     .option("--weight <field>", "multiplies a point's distortion in the search; 0 leaves the point out")
     .option("--limit <field>", "the distortion that a point tolerates, in ppm (default: the target)")
-    .addOption(choiceOption("--unit <unit>", "the linear unit (default: the official grid's)", UNIT_NAMES))
+    .addOption(new Option("--unit <unit>", "the linear unit (default: the official grid's)").choices(UNIT_NAMES))
     .option("--name <name>", "the name of the new CRS")
     .option("-o, --output <file>", "write FILE.prj, and the basis of coordinates to FILE.txt", prjFlag)
     .option("--overwrite", "replace those two files")

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { studyDistortion, type DistortionResult } from "../analysis/distortion/distortion.js";
-import { inputFromFlags } from "./flags.js";
+import { inputFromFlags } from "./input-flags.js";
 import { addStudyFlags, presentStudy, studyOptions, type StudyFlags } from "./distortion/study.js";
 import { heading, page, pointsTable, signed, statisticsTable, table } from "./distortion/tables.js";
 import { notesAbout } from "./terminal.js";

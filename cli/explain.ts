@@ -8,8 +8,10 @@ import { planTransformation } from "../src/crs/operations/plan.js";
 import { asksForUtm, utmTarget } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
 import { statedEpoch } from "../src/crs/transformer.js";
-import { numberFlag } from "./flags.js";
-import { addChoiceFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
+import { NUMBER } from "../src/options/kinds.js";
+import { CHOICE_OPTIONS } from "../transforms/reproject/operation-options.js";
+import { parserOf } from "./flags.js";
+import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
 import { printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SystemFlags {
@@ -29,7 +31,7 @@ const OBSTACLES: Readonly<Record<NonNullable<Alternative["obstacle"]>, string>> 
 };
 
 function pointFlag(text: string): number[] {
-  const point = text.split(",").map(numberFlag);
+  const point = text.split(",").map((part) => parserOf(NUMBER)(part));
   if (point.length < 2 || point.length > 3) throw new InvalidArgumentError("Give x,y in the source system.");
   return point;
 }
@@ -100,8 +102,7 @@ export function register(program: Command): void {
     .command("explain")
     .summary("show the operation between two systems, and its alternatives")
     .description("Show the operation that would be chosen, step by step, and the alternatives with their grids.");
-  addChoiceFlags(addSystemFlags(command))
-    .optionsGroup("Options:")
+  addOperationFlags(addSystemFlags(command), CHOICE_OPTIONS)
     .option("--at <x,y>", "choose for this point of the source system, not for the systems' areas", pointFlag)
     .option("--all", "list every alternative")
     .option("--json", "print JSON")

@@ -1,18 +1,21 @@
-import { InvalidArgumentError, type Command } from "commander";
+import { InvalidArgumentError, Option, type Command } from "commander";
 import { Document, isSeq, visit } from "yaml";
+import { INPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import { inFile, inputLabel } from "../pipelines/input/input.js";
 import type { Notes } from "../src/features/notes.js";
-import type { ReadOptions } from "../src/formats/options.js";
+import { pick, type Values } from "../src/options/option.js";
 import type { ColumnFlags } from "../analysis/fit/columns.js";
 import { controlPointsOf } from "../analysis/fit/control-points.js";
 import { MODELS, type Model, type ModelName } from "../analysis/fit/models.js";
 import { solve, type FitResult, type SolveFlags } from "../analysis/fit/solve.js";
 import { readTable } from "../analysis/fit/table.js";
-import { choiceOption, decimalFlag, integerFlag } from "./flags.js";
+import { addFlags } from "./flags.js";
 import { page, signed, table } from "./distortion/tables.js";
 import { notesAbout, printResult, terminalNotes } from "./terminal.js";
 
-interface Flags extends SolveFlags, ColumnFlags, ReadOptions {
+const TABLE_OPTIONS = pick(INPUT_OPTIONS, "delimiter", "decimal", "encoding", "header", "skipLines");
+
+interface Flags extends SolveFlags, ColumnFlags, Values<typeof TABLE_OPTIONS> {
   readonly exclude?: readonly string[];
   readonly json?: boolean;
 }
@@ -48,7 +51,7 @@ Examples:
   datumflow fit common-points.csv --model helmert --from EPSG:31467 --to EPSG:25832`;
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("fit")
     .summary("find a transformation from points known in two systems")
     .description("Find a transformation by least squares from points known in two systems, and print a stage to paste.")
@@ -61,10 +64,9 @@ export function register(program: Command): void {
     .option("--mirror", "similarity: x and y are swapped between the systems (default: as the points show)")
     .option("--no-mirror", "similarity: they are not")
     .addOption(
-      choiceOption("--convention <convention>", "helmert: the sign of the rotations", [
-        "position-vector",
-        "coordinate-frame",
-      ]).default("position-vector"),
+      new Option("--convention <convention>", "helmert: the sign of the rotations")
+        .choices(["position-vector", "coordinate-frame"])
+        .default("position-vector"),
     )
     .option("--from <crs>", "helmert: the CRS of the source coordinates, where they are not geocentric")
     .option("--to <crs>", "the CRS of the target coordinates")
@@ -74,14 +76,8 @@ export function register(program: Command): void {
     .optionsGroup("Reading (columns by name, or by number from 1):")
     .option("--source <x,y[,z]>", "the columns of the source coordinates", columnsFlag)
     .option("--target <x,y[,z]>", "the columns of the target coordinates", columnsFlag)
-    .option("--name <column>", "the column of the points' names")
-    .option("--delimiter <character>", 'one character, "tab" or "space"')
-    .option("--decimal <mark>", 'the decimal mark, "." or ","', decimalFlag)
-    .option("--encoding <name>", "the text encoding, such as windows-1252")
-    .option("--header", "the first row names the columns")
-    .option("--no-header", "no row names the columns")
-    .option("--skip-lines <count>", "how many lines stand above the header", integerFlag(0))
-    .action(fit);
+    .option("--name <column>", "the column of the points' names");
+  addFlags(command, TABLE_OPTIONS).action(fit);
 }
 
 async function fit(path: string, flags: Flags): Promise<void> {

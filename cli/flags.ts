@@ -1,94 +1,75 @@
-// Flags that several commands share.
-import { InvalidArgumentError, Option, type Command } from "commander";
-import type { InputConfig } from "../pipelines/config/types.js";
-import { formatNamed } from "../pipelines/job/format-choice.js";
-import { FORMAT_NAMES, type FormatName } from "../src/formats/options.js";
+// Makes flags of declared options, and reads their values back under the config's keys.
+import { InvalidArgumentError, Option as CommanderOption, type Command } from "commander";
+import { FlagTextError, takesText, type TextKind } from "../src/options/kinds.js";
+import type { Option, Options, Values } from "../src/options/option.js";
 
-export function numberFlag(text: string): number {
-  if (text.trim() === "" || !Number.isFinite(Number(text))) throw new InvalidArgumentError("Give a number.");
-  return Number(text);
+export interface Flag {
+  /** With its hyphens: "--skip-lines", "--no-header". */
+  readonly long: string;
+  /** Where commander keeps its value: "skipLines", "header". */
+  readonly attribute: string;
+  /** The config keys that lead to its value: ["velocity", "plate"]. */
+  readonly keys: readonly string[];
+  readonly option: Option;
+  readonly isNegation: boolean;
 }
 
-export function integerFlag(least: number, most = Infinity): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least}${most < Infinity ? ` to ${most}` : ""}.`);
+export function flagsOf(options: Options, above: readonly string[] = []): Flag[] {
+  return Object.entries(options).flatMap(([key, option]) => {
+    const keys = [...above, key];
+    const name = option.flag || key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    const attribute = name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+    return [
+      ...(option.flag === false ? [] : [{ long: `--${name}`, attribute, keys, option, isNegation: false }]),
+      ...(option.negation ? [{ long: `--no-${name}`, attribute, keys, option, isNegation: true }] : []),
+      ...flagsOf(option.members ?? {}, keys),
+    ];
+  });
+}
+
+/** A kind's parser in the form that commander takes. */
+export function parserOf<Value>(kind: TextKind<Value>): (text: string, earlier?: Value) => Value {
+  return (text, earlier) => {
+    try {
+      return kind.parse(text, earlier);
+    } catch (error) {
+      throw error instanceof FlagTextError ? new InvalidArgumentError(error.message) : error;
+    }
   };
 }
 
-export function formatFlag(text: string): FormatName {
-  const format = formatNamed(text);
-  if (!format) throw new InvalidArgumentError(`Give one of ${FORMAT_NAMES.join(", ")}.`);
-  return format;
+function commanderOption({ long, option, isNegation }: Flag): CommanderOption {
+  const { kind, help, negation, short, argument = "value" } = option;
+  if (isNegation) return new CommanderOption(long, negation);
+  const names = short ? `-${short}, ${long}` : long;
+  if (!takesText(kind)) return new CommanderOption(names, help);
+  const flag = new CommanderOption(`${names} <${argument}>`, help);
+  return kind.choices ? flag.choices(kind.choices) : flag.argParser(parserOf(kind));
 }
 
-export function decimalFlag(text: string): "." | "," {
-  if (text === "," || text === "comma") return ",";
-  if (text === "." || text === "point" || text === "dot") return ".";
-  throw new InvalidArgumentError('Give "." or ",".');
+/** Adds the flags of `options`, under `heading` in the help if one is given. */
+export function addFlags(command: Command, options: Options, heading?: string): Command {
+  if (heading) command.optionsGroup(heading);
+  for (const flag of flagsOf(options)) command.addOption(commanderOption(flag));
+  return heading ? command.optionsGroup("Options:") : command;
 }
 
-export function repeatedFlag(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, text];
-}
-
-export function choiceOption(flags: string, description: string, choices: readonly string[]): Option {
-  return new Option(flags, description).choices(choices);
-}
-
-function columnFlag(text: string): string | number {
-  return /^[1-9]\d*$/.test(text) ? Number(text) : text;
-}
-
-const COLUMN_TYPES = ["string", "integer", "real", "boolean", "date", "time", "datetime"];
-
-function typesFlag(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
-  const pairs = text.split(",").map((pair): [string, string] => {
-    const [, name, type] = /^(.+)[=:](\w+)$/.exec(pair.trim()) ?? [];
-    if (COLUMN_TYPES.includes(type)) return [name, type];
-    throw new InvalidArgumentError(`Give NAME=TYPE, where TYPE is one of ${COLUMN_TYPES.join(", ")}.`);
+/** The flags of `options` that the user gave, with their values. `parsed` is what commander hands to an action. */
+export function givenFlags(options: Options, parsed: object): (Flag & { value: unknown })[] {
+  return flagsOf(options).flatMap((flag) => {
+    const value: unknown = Reflect.get(parsed, flag.attribute);
+    // Commander gives true for a --no-NAME that was left out.
+    return value !== undefined && flag.isNegation === (value === false) ? { ...flag, value } : [];
   });
-  return { ...earlier, ...Object.fromEntries(pairs) };
 }
 
-export function addInputFlags(command: Command): Command {
-  return command
-    .optionsGroup("Reading:")
-    .option("--from <crs>", "the input's CRS, where the file does not say or is wrong")
-    .option("--input-format <format>", FORMAT_NAMES.join(", "), formatFlag)
-    .option("--layer <name>", "the layer of a GeoPackage or zip archive")
-    .option("--encoding <name>", "the text encoding, such as windows-1252")
-    .option("--epoch <time>", "the coordinates' epoch: a decimal year or an ISO date")
-    .option("--epoch-field <name>", "the field that holds each feature's epoch")
-    .optionsGroup("Reading CSV (columns by name, or by number from 1):")
-    .option("--x <column>", "easting or longitude", columnFlag)
-    .option("--y <column>", "northing or latitude", columnFlag)
-    .option("--z <column>", "height", columnFlag)
-    .option("--m <column>", "measure", columnFlag)
-    .option("--wkt <column>", "geometry as well-known text, hex WKB or GeoJSON", columnFlag)
-    .option("--lat-lon <column>", 'points as pairs such as "54.79, 9.43"', columnFlag)
-    .option("--lon-lat <column>", "the same with longitude or easting first", columnFlag)
-    .option("--delimiter <character>", 'one character, "tab" or "space"')
-    .option("--decimal <mark>", 'the decimal mark, "." or ","', decimalFlag)
-    .option("--header", "the first row names the columns")
-    .option("--no-header", "no row names the columns")
-    .option("--skip-lines <count>", "how many lines stand above the header", integerFlag(0))
-    .option("--types <name=type,...>", "the types of columns, which are otherwise text", typesFlag)
-    .option("--infer-types", "find the columns' types from their values")
-    .optionsGroup("Options:");
-}
-
-/** The flags that were given, under their config keys: `keys` holds a name, or a pair of flag and key. */
-export function pickFlags(flags: object, keys: readonly (string | readonly [string, string])[]): object {
-  const given = new Map<string, unknown>(Object.entries(flags));
-  const pairs = keys.map((key) => (typeof key === "string" ? [key, key] : key));
-  const set = pairs.filter(([flag]) => given.get(flag) !== undefined);
-  return Object.fromEntries(set.map(([flag, key]) => [key, given.get(flag)]));
-}
-
-export function inputFromFlags(path: string, flags: object): InputConfig {
-  const columns = ["x", "y", "z", "m", "wkt", "latLon", "lonLat"];
-  const dialect = ["encoding", "delimiter", "decimal", "header", "skipLines", "types", "inferTypes"];
-  const renamed = [["from", "crs"] as const, ["inputFormat", "format"] as const];
-  return { path, ...pickFlags(flags, [...renamed, "layer", "epoch", "epochField", ...columns, ...dialect]) };
+/** The values that the user gave for `options`, as a config would hold them. */
+export function readFlags<Declared extends Options>(options: Declared, parsed: object): Values<Declared> {
+  type Mapping = Record<string, unknown>;
+  const values: Mapping = {};
+  for (const { keys, value } of givenFlags(options, parsed)) {
+    const holder = keys.slice(0, -1).reduce((outer, key) => (outer[key] ??= {}) as Mapping, values);
+    holder[keys[keys.length - 1]] = value;
+  }
+  return values as Values<Declared>;
 }

@@ -1,35 +1,27 @@
-// Messages name the flags of `convert`. Under a command that lacks one, the user is told what stands for it.
+// Messages name the flags of `convert`. Under a command that lacks one of them, a hint says what to use instead.
 import type { Command } from "commander";
+import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
+import { JOB_OPTIONS, REJECT_OPTIONS } from "../pipelines/config/job-options.js";
+import { pick, type Options } from "../src/options/option.js";
+import { flagsOf } from "./flags.js";
+import { FLAGGED_STAGES } from "./stage-flags.js";
 
-function camelCase(flag: string): string {
-  return flag.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
-}
-
-/** "skip-lines" is `skipLines`, and "no-header" is `header: false`. */
-function keysOf(owner: string, flags: string): [flag: string, key: string][] {
-  return flags.split(" ").map((flag) => {
-    const key = camelCase(flag.replace(/^(no|input|output)-/, ""));
-    return [`--${flag}`, `${owner}.${key}${flag.startsWith("no-") ? ": false" : ""}`];
-  });
+function configKeys(owner: string, options: Options): [flag: string, key: string][] {
+  return flagsOf(options, [owner]).map(({ long, keys, isNegation }) => [
+    long,
+    keys.join(".") + (isNegation ? ": false" : ""),
+  ]);
 }
 
 /** For each flag of `convert` that `run` lacks, its key in a pipeline. */
 export const CONFIG_KEYS: ReadonlyMap<string, string> = new Map([
-  ["--from", "input.crs"],
-  ...keysOf("input", "input-format layer encoding epoch epoch-field x y z m wkt lat-lon lon-lat"),
-  ...keysOf("input", "delimiter decimal header no-header skip-lines types infer-types"),
-  ...keysOf("output", "output-format output-layer output-encoding output-delimiter output-decimal precision"),
-  ...keysOf("output", "geometry angles no-escape-formulas truncate-text split-by-geometry no-index"),
-  ...keysOf(
-    "reproject",
-    "to operation grid grid-inverse geoid accuracy allow-ballpark no-area-check to-epoch velocity",
-  ),
-  ["--plate", "reproject.velocity.plate"],
-  ["--velocity-grid", "reproject.velocity.grid"],
+  ...configKeys("input", INPUT_OPTIONS),
+  ...configKeys("output", OUTPUT_OPTIONS),
+  ...Object.entries(FLAGGED_STAGES).flatMap(([name, { options }]) => configKeys(name, options)),
 ]);
 
-/** Flags of `convert` and `run` that messages offer. */
-const JOB_FLAGS = ["--on-error", "--rejects", "--max-rejects", "--grid-dir"];
+/** The job's flags that remedies name under other commands too. */
+const JOB_FLAGS = flagsOf({ ...REJECT_OPTIONS, ...pick(JOB_OPTIONS, "gridDir") }).map(({ long }) => long);
 
 /** A sentence on the flags in `text` that `command` lacks, or "" if it has them all. */
 export function foreignFlagsHint(text: string, command: Command): string {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { inspectLayers, type FileInfo } from "../analysis/inspect.js";
-import { addInputFlags, inputFromFlags } from "./flags.js";
+import { addInputFlags, inputFromFlags } from "./input-flags.js";
 import { crsText, warningLine } from "./summary.js";
 import { printableLine } from "../src/features/printable.js";
 import { faultText, printMessage, printResult } from "./terminal.js";

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
 import type { Command } from "commander";
+import { OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import type { Crs } from "../src/crs/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
 import { parseCrs } from "../src/crs/parse.js";
@@ -14,7 +15,7 @@ import { fromFeatures, toGeometry } from "../src/features/plain.js";
 import type { Apply } from "../src/features/stage.js";
 import { parseEpoch } from "../src/geodesy/epoch.js";
 import { stage } from "../transforms/reproject.js";
-import { choiceOption, integerFlag } from "./flags.js";
+import { addFlags } from "./flags.js";
 import { inputLines } from "./input-lines.js";
 import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
 import { cellsOf, isInDegrees, parsePoint, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
@@ -25,7 +26,12 @@ interface Flags extends SystemFlags, PointStyle {
   readonly quiet?: boolean;
 }
 
-/** The first so many lines choose the operation. */
+const STYLE_OPTIONS = {
+  precision: { ...OUTPUT_OPTIONS.precision, help: "default: 4 for lengths, 9 for degrees, 5 for seconds" },
+  angles: { ...OUTPUT_OPTIONS.angles, help: "decimal degrees or degrees-minutes-seconds" },
+};
+
+/** Lines are read in chunks of this many. The first chunk chooses the operation. */
 const LINES_AT_ONCE = 5000;
 const EPOCH_FIELD = "fourth column";
 
@@ -143,9 +149,7 @@ export function register(program: Command): void {
     .summary("transform one point, or lines of points")
     .description('Transform a point and print "X Y [Z]". With no coordinates, do so for each line of standard input.')
     .argument("[coordinates...]", "X Y [Z [EPOCH]]: easting or longitude first; angles may be degrees-minutes-seconds");
-  addOperationFlags(addSystemFlags(command))
-    .option("--precision <decimals>", "default: 4 for lengths, 9 for degrees, 5 for seconds", integerFlag(0, 17))
-    .addOption(choiceOption("--angles <form>", "decimal degrees or degrees-minutes-seconds", ["degrees", "dms"]))
+  addFlags(addOperationFlags(addSystemFlags(command)), STYLE_OPTIONS)
     .option("--dms", "short for --angles dms")
     .option("-q, --quiet", "do not state the operation")
     .addHelpText("after", EXAMPLES)

@@ -1,10 +1,11 @@
 import { InvalidArgumentError, type Command } from "commander";
-import { listOf } from "../pipelines/config/types.js";
+import { JOB_OPTIONS } from "../pipelines/config/job-options.js";
 import { runJob } from "../pipelines/runner/run-job.js";
 import { resolvePath } from "../pipelines/files/paths.js";
 import { loadPipeline } from "../pipelines/run.js";
-import { repeatedFlag } from "./flags.js";
-import { addJobFlags, attend, jobFromFlags, type JobFlags } from "./job.js";
+import type { Values } from "../src/options/option.js";
+import { addFlags, givenFlags, readFlags } from "./flags.js";
+import { superviseJob } from "./job.js";
 
 function variableFlag(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
   const match = /^([A-Za-z_]\w*)=(.*)$/s.exec(text);
@@ -13,21 +14,19 @@ function variableFlag(text: string, earlier: Readonly<Record<string, string>> = 
 }
 
 /** A path in a flag is relative to the working folder, not to the config. */
-function fromHere(flags: JobFlags): JobFlags {
-  const here = (path: string): string => resolvePath(".", path);
-  return {
-    ...flags,
-    ...(flags.report && { report: listOf(flags.report).map(here) }),
-    ...(flags.gridDir && { gridDir: listOf(flags.gridDir).map(here) }),
-    ...(flags.rejects && { rejects: here(flags.rejects) }),
-  };
+function overridesFromFlags(flags: object): Values<typeof JOB_OPTIONS> {
+  const resolved = (path: unknown): unknown =>
+    Array.isArray(path) ? path.map(resolved) : resolvePath(".", String(path));
+  const paths = givenFlags(JOB_OPTIONS, flags).filter(({ option }) => option.isPath);
+  const changes = paths.map(({ attribute, value }) => [attribute, resolved(value)] as const);
+  return readFlags(JOB_OPTIONS, { ...flags, ...Object.fromEntries(changes) });
 }
 
 async function runPipeline(path: string, flags: { var?: Record<string, string> }): Promise<void> {
-  const overrides = fromHere(jobFromFlags(flags));
+  const overrides = overridesFromFlags(flags);
   const loaded = await loadPipeline(path, { vars: flags.var }, overrides);
-  if ("failed" in loaded) await attend(overrides, async () => loaded.failed);
-  else await attend(loaded.config, (observers) => runJob(loaded.config, loaded.baseDir, observers));
+  if ("failed" in loaded) await superviseJob(overrides, async () => loaded.failed);
+  else await superviseJob(loaded.config, (observers) => runJob(loaded.config, loaded.baseDir, observers));
 }
 
 export function register(program: Command): void {
@@ -36,8 +35,6 @@ export function register(program: Command): void {
     .summary("run a pipeline from a YAML or JSON config")
     .description("Run a pipeline. Flags override the config's keys of the same name; `datumflow init` writes a config.")
     .argument("<pipeline>", "a YAML or JSON config")
-    .option("--var <name=value>", "the value of ${NAME} in the config; may be repeated", variableFlag)
-    .option("--grid-dir <dir>", "a further folder in which grids are looked for", repeatedFlag)
-    .option("--queue <redis-url>", "leave the work to `datumflow worker`s, one job per input, and wait for them");
-  addJobFlags(command).action(runPipeline);
+    .option("--var <name=value>", "the value of ${NAME} in the config; may be repeated", variableFlag);
+  addFlags(command, JOB_OPTIONS, "Running:").action(runPipeline);
 }

@@ -7,7 +7,9 @@ import type { Notes } from "../src/features/notes.js";
 import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
 import { stage } from "../transforms/validate.js";
-import { addInputFlags, inputFromFlags, integerFlag } from "./flags.js";
+import { integer } from "../src/options/kinds.js";
+import { parserOf } from "./flags.js";
+import { addInputFlags, inputFromFlags } from "./input-flags.js";
 import { warningLine } from "./summary.js";
 import { faultText, printMessage, printResult, terminalNotes } from "./terminal.js";
 
@@ -18,7 +20,7 @@ interface Flags {
   readonly maxProblems: number;
 }
 
-interface Verdict {
+interface Validation {
   readonly file: string;
   valid: boolean;
   /** Whether the file could be read to its end. */
@@ -33,7 +35,7 @@ async function checkFeatures(
   input: Input,
   { topology, requireGeometry, maxProblems }: Flags,
   notes: Notes,
-  verdict: Verdict,
+  validation: Validation,
 ): Promise<void> {
   const { plan } = await planStage(stage, { topology, requireGeometry }, input, {
     ...notes,
@@ -43,32 +45,40 @@ async function checkFeatures(
   const apply = await stage.start(plan.params as Parameters<typeof stage.start>[0]);
   for await (const { batch, ledger, locate } of input.decoded()) {
     applyStage(stage.name, apply, survivors(batch, ledger), ledger);
-    verdict.features += batch.rows.length;
-    verdict.invalid += ledger.rejected.size;
-    const first = [...ledger.rejected].sort(([a], [b]) => a - b).slice(0, maxProblems - verdict.problems.length);
+    validation.features += batch.rows.length;
+    validation.invalid += ledger.rejected.size;
+    const first = [...ledger.rejected].sort(([a], [b]) => a - b).slice(0, maxProblems - validation.problems.length);
     for (const [row, { code, reason, remedy }] of first)
-      verdict.problems.push({ ...locate(row), code, reason, remedy });
-    addWarnings(verdict.warnings, [...ledger.warnings.values()]);
+      validation.problems.push({ ...locate(row), code, reason, remedy });
+    addWarnings(validation.warnings, [...ledger.warnings.values()]);
   }
 }
 
-async function pointCheck(config: InputConfig, flags: Flags): Promise<Verdict> {
+async function validateFile(config: InputConfig, flags: Flags): Promise<Validation> {
   const file = inputLabel(config.path);
-  const verdict: Verdict = { file, valid: false, complete: true, features: 0, invalid: 0, problems: [], warnings: [] };
-  const notes: Notes = { warn: (code, message) => verdict.warnings.push({ code, message }), say: terminalNotes.say };
+  const validation: Validation = {
+    file,
+    valid: false,
+    complete: true,
+    features: 0,
+    invalid: 0,
+    problems: [],
+    warnings: [],
+  };
+  const notes: Notes = { warn: (code, message) => validation.warnings.push({ code, message }), say: terminalNotes.say };
   try {
-    await withInput(config, notes, (input) => checkFeatures(input, flags, notes, verdict));
+    await withInput(config, notes, (input) => checkFeatures(input, flags, notes, validation));
   } catch (error) {
     // A damaged file is a finding of this command, and belongs in its output.
     if (!(error instanceof DatumflowError) || error instanceof UsageError || error.code === "not-found") throw error;
-    verdict.problems.push(error.fault);
-    verdict.complete = false;
+    validation.problems.push(error.fault);
+    validation.complete = false;
   }
-  verdict.valid = verdict.complete && verdict.invalid === 0;
-  return verdict;
+  validation.valid = validation.complete && validation.invalid === 0;
+  return validation;
 }
 
-function describe({ file, valid, complete, features, invalid, problems }: Verdict): string {
+function describe({ file, valid, complete, features, invalid, problems }: Validation): string {
   const counted = `${features} ${features === 1 ? "feature" : "features"}`;
   const unlisted = invalid - problems.length + Number(!complete);
   const summary = valid
@@ -94,11 +104,11 @@ export function register(program: Command): void {
     .option("--json", "print JSON")
     .option("--no-topology", "do not check for crossing rings and misplaced holes")
     .option("--require-geometry", "count a feature without geometry as invalid")
-    .option("--max-problems <count>", "how many problems are listed; all are counted", integerFlag(0), 100);
+    .option("--max-problems <count>", "how many problems are listed; all are counted", parserOf(integer(0)), 100);
   addInputFlags(command).action(async (path: string, flags: Flags) => {
-    const verdict = await pointCheck(inputFromFlags(path, flags), flags);
-    printResult(flags.json ? JSON.stringify(verdict, null, 2) + "\n" : describe(verdict));
-    for (const warning of verdict.warnings) printMessage(`${warningLine(warning, verdict.file)}\n`);
-    if (!verdict.valid) process.exitCode = 1;
+    const validation = await validateFile(inputFromFlags(path, flags), flags);
+    printResult(flags.json ? JSON.stringify(validation, null, 2) + "\n" : describe(validation));
+    for (const warning of validation.warnings) printMessage(`${warningLine(warning, validation.file)}\n`);
+    if (!validation.valid) process.exitCode = 1;
   });
 }

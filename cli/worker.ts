@@ -1,20 +1,26 @@
 import type { Command } from "commander";
+import { JOB_OPTIONS } from "../pipelines/config/job-options.js";
 import { statOf } from "../pipelines/files/paths.js";
 import { serve } from "../pipelines/runner/serve-queue.js";
 import type { InputReport } from "../pipelines/report/model.js";
 import { UsageError } from "../src/features/errors.js";
-import { integerFlag } from "./flags.js";
-import { logFormatOption, logJson, logNotice, workersOption, type LogOptions } from "./job.js";
+import { pick, type Values } from "../src/options/option.js";
+import { addFlags } from "./flags.js";
+import { logJson, logNotice } from "./job.js";
 import { abortOnSignals } from "./signals.js";
 import { outcomeText } from "./summary.js";
 import { printableLine } from "../src/features/printable.js";
 import { faultText, printMessage } from "./terminal.js";
 
-interface Flags extends LogOptions {
+const WORKER_OPTIONS = {
+  ...pick(JOB_OPTIONS, "workers", "logFormat"),
+  concurrency: { ...JOB_OPTIONS.concurrency, help: "jobs that run side by side (default: 1)" },
+  quiet: { ...JOB_OPTIONS.quiet, help: "print only errors" },
+};
+
+interface Flags extends Values<typeof WORKER_OPTIONS> {
   readonly queue: string;
   readonly root?: string;
-  readonly workers?: number;
-  readonly concurrency?: number;
 }
 
 async function work(flags: Flags): Promise<void> {
@@ -51,17 +57,13 @@ async function work(flags: Flags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("worker")
     .summary("do the jobs that `run --queue` puts on a queue")
     .description(
       "Do the jobs that `datumflow run --queue` puts on a queue, until stopped. All machines need the files under the same paths. Whoever can write to the queue can make a worker read and write files: confine it with --root.",
     )
     .requiredOption("--queue <redis-url>", "the Redis server, such as redis://localhost:6379")
-    .option("--root <dir>", "refuse any job that names a file outside this folder")
-    .addOption(workersOption())
-    .option("--concurrency <count>", "jobs that run side by side (default: 1)", integerFlag(1))
-    .option("-q, --quiet", "print only errors")
-    .addOption(logFormatOption())
-    .action(work);
+    .option("--root <dir>", "refuse any job that names a file outside this folder");
+  addFlags(command, WORKER_OPTIONS).action(work);
 }

@@ -1,8 +1,10 @@
 import { asksForUtm } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
 import { builtInStage } from "../src/features/stage.js";
+import { schemaOf } from "../src/options/option.js";
+import { TARGET_OPTIONS } from "./reproject/operation-options.js";
 import { startReprojection, type ReprojectParams } from "./reproject/apply.js";
-import { shiftShape, textOrNumber, type ReprojectOptions } from "./reproject/options.js";
+import { shiftShape, type ReprojectOptions } from "./reproject/options.js";
 import { planReprojection } from "./reproject/plan.js";
 import { sourceOf, targetOf } from "./reproject/systems.js";
 
@@ -13,7 +15,7 @@ export const stage = builtInStage<ReprojectOptions, ReprojectParams>({
   summary: "Transform coordinates to any other system, by the best operation.",
   options: (zod) =>
     zod.strictObject({
-      to: textOrNumber(zod).describe('The target CRS, or "utm" for the zone in which the data lies.'),
+      to: schemaOf(zod, TARGET_OPTIONS.to),
       ...shiftShape(zod),
     }),
   async plan(options, context) {

@@ -1,5 +1,6 @@
 // The flags and output that `distortion` and `design-ldp` share.
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { JOB_OPTIONS } from "../../pipelines/config/job-options.js";
 import { fileIdentity } from "../../pipelines/files/paths.js";
 import type { StudyHeader, StudyOptions } from "../../analysis/distortion/assessment.js";
 import { writeWhole } from "../../pipelines/files/write-whole.js";
@@ -8,7 +9,11 @@ import { UsageError } from "../../src/features/errors.js";
 import { valueNumber } from "../../src/features/values.js";
 import type { HeightOptions } from "../../src/ground/height-options.js";
 import { UNIT_NAMES } from "../../src/ground/units.js";
-import { addInputFlags, choiceOption, numberFlag, repeatedFlag } from "../flags.js";
+import { positive } from "../../src/options/kinds.js";
+import { pick } from "../../src/options/option.js";
+import { CHOICE_OPTIONS } from "../../transforms/reproject/operation-options.js";
+import { addFlags, parserOf } from "../flags.js";
+import { addInputFlags } from "../input-flags.js";
 import { printResult } from "../terminal.js";
 
 export interface StudyFlags extends StudyOptions {
@@ -20,11 +25,6 @@ export interface StudyFlags extends StudyOptions {
 function heightFlag(text: string): HeightOptions["ellipsoidalHeight"] {
   if (text.toLowerCase() === "z") return "z";
   return Number.isNaN(valueNumber(text)) ? { field: text } : Number(text);
-}
-
-function targetFlag(text: string): number {
-  if (numberFlag(text) > 0) return Number(text);
-  throw new InvalidArgumentError("Give a positive number of ppm.");
 }
 
 function reportFlag(path: string): string {
@@ -42,14 +42,13 @@ export function addStudyFlags(command: Command): Command {
       Number.isNaN(valueNumber(text)) ? text : Number(text),
     )
     .addOption(new Option("--geoid-field <name>", "the field of each feature's geoid height").conflicts("geoid"))
-    .addOption(choiceOption("--height-unit <unit>", "the unit of the heights", UNIT_NAMES))
-    .option("--grid-dir <dir>", "a folder in which to look for the geoid grid", repeatedFlag);
-  return addInputFlags(command)
+    .addOption(new Option("--height-unit <unit>", "the unit of the heights").choices(UNIT_NAMES));
+  addFlags(command, pick(JOB_OPTIONS, "gridDir"));
+  addInputFlags(command);
+  return addFlags(command, { ...pick(JOB_OPTIONS, "onError"), ...pick(CHOICE_OPTIONS, "areaCheck") })
     .option("--crs <crs>", "the official grid (default: the input's CRS, or its UTM zone)")
-    .option("--target <ppm>", "the distortion that can be tolerated (default: 10)", targetFlag)
+    .option("--target <ppm>", "the distortion that can be tolerated (default: 10)", parserOf(positive("ppm")))
     .option("--label <field>", 'the field that names the points (default: "name")')
-    .addOption(choiceOption("--on-error <action>", "what to do with an unusable feature", ["fail", "skip"]))
-    .option("--no-area-check", "accept points far outside the system's area of use")
     .option("--json", "print the result as JSON")
     .option("--report <file>", "write the result, with a distortion map, to FILE.html or FILE.json", reportFlag);
 }

@@ -1,8 +1,10 @@
 import type { z } from "zod";
 import type { Stage, Zod } from "../../src/features/stage.js";
-import { readOptionsSchema, writeOptionsSchema } from "../../src/formats/options.js";
+import { shapeOf } from "../../src/options/option.js";
 import { STAGES } from "../../transforms/index.js";
 import { checkpointsOption } from "../../transforms/reproject/checkpoints.js";
+import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "./file-options.js";
+import { JOB_OPTIONS } from "./job-options.js";
 
 type Declaration = Pick<Stage, "name" | "summary" | "options">;
 
@@ -14,10 +16,7 @@ function inputSchema(zod: Zod): z.ZodType {
   const path = zod.string().min(1);
   const input = zod.strictObject({
     path: oneOrMany(zod, path).describe('A file, a glob, a list of them, or "-" for standard input.'),
-    crs: zod.string().optional().describe("The CRS, where the files do not say or are wrong."),
-    epoch: zod.union([zod.number(), zod.string()]).optional().describe("A decimal year or an ISO date."),
-    epochField: zod.string().optional().describe("The field that holds each feature's epoch."),
-    ...readOptionsSchema(zod).shape,
+    ...shapeOf(zod, INPUT_OPTIONS),
   });
   return oneOrMany(zod, path, input).describe("What is read.");
 }
@@ -26,8 +25,7 @@ function outputSchema(zod: Zod): z.ZodType {
   const path = zod.string().min(1);
   const output = zod.strictObject({
     path: path.describe("With {name}, {dir} or {layer} one file per input; without them, one for all."),
-    overwrite: zod.boolean().optional().describe("Replace the output if it exists."),
-    ...writeOptionsSchema(zod).shape,
+    ...shapeOf(zod, OUTPUT_OPTIONS),
   });
   return oneOrMany(zod, path, output).describe("What is written.");
 }
@@ -35,35 +33,6 @@ function outputSchema(zod: Zod): z.ZodType {
 function stageSchema(zod: Zod, stages: readonly Declaration[]): z.ZodType {
   const entries = stages.map((stage) => [stage.name, stage.options(zod).optional().describe(stage.summary)] as const);
   return zod.strictObject(Object.fromEntries(entries)).meta({ minProperties: 1, maxProperties: 1 });
-}
-
-function failureKeys(zod: Zod): Record<string, z.ZodType> {
-  const share = zod.string().regex(/^\d+(\.\d+)?\s*%$/, 'must be a count, or a share such as "0.5%"');
-  return {
-    onError: zod.enum(["fail", "skip"]).describe("Whether a bad feature fails its input (default) or is set aside."),
-    rejects: zod.string().min(1).describe("Where skipped features go, as NDJSON; by default beside the output."),
-    maxRejects: zod.union([zod.int().min(0), share]).describe('Per input: a count, or a share such as "0.5%".'),
-    report: oneOrMany(zod, zod.string().min(1)).describe("Where the report goes: .json or .html."),
-  };
-}
-
-function runningKeys(zod: Zod): Record<string, z.ZodType> {
-  return {
-    overwrite: zod.boolean().describe("The default of each output's `overwrite`."),
-    gridDir: oneOrMany(zod, zod.string().min(1)).describe("Folders in which grids are looked for."),
-    skipUnchanged: zod.boolean().describe("Skip inputs whose outputs are up to date."),
-    dryRun: zod.boolean().describe("Plan, and write nothing."),
-    workers: zod
-      .int()
-      .min(0)
-      .max(256)
-      .describe("Threads that transform, the main one included. By default one per core, at most 4."),
-    concurrency: zod.int().min(1).describe("Inputs that run side by side (default 4)."),
-    chunkSize: zod.int().min(1).describe("Bytes of an input that a worker takes at once (default 1048576)."),
-    queue: zod.string().min(1).describe("The URL of a Redis server, through which `datumflow worker`s do the work."),
-    quiet: zod.boolean().describe("Print only warnings and errors."),
-    logFormat: zod.enum(["text", "json"]).describe("The form of the messages on stderr."),
-  };
 }
 
 /** The schema of a config that may use `stages`. */
@@ -75,7 +44,7 @@ export function pipelineSchema(zod: Zod, stages: readonly Declaration[]): z.ZodT
     stages: zod.array(stageSchema(zod, stages)).optional().describe("What is done to the features, in order."),
     checkpoints: checkpointsOption(zod).optional().describe("Known points that all stages together must get right."),
     output: outputSchema(zod),
-    ...zod.object({ ...failureKeys(zod), ...runningKeys(zod) }).partial().shape,
+    ...shapeOf(zod, JOB_OPTIONS),
   });
 }
 

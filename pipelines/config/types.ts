@@ -1,24 +1,20 @@
 import type { Stage } from "../../src/features/stage.js";
-import type { ReadOptions, WriteOptions } from "../../src/formats/options.js";
+import type { Values } from "../../src/options/option.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
+import type { INPUT_OPTIONS, OUTPUT_OPTIONS } from "./file-options.js";
+import type { JOB_OPTIONS } from "./job-options.js";
 
-export interface InputConfig extends ReadOptions {
+export interface InputConfig extends Values<typeof INPUT_OPTIONS> {
   /** A file, or "-" for standard input. */
   path: string;
-  /** Overrides what the file says. */
-  crs?: string;
-  /** A decimal year or an ISO date. */
-  epoch?: number | string;
-  epochField?: string;
 }
 
 /** `path` may be a glob, or a list of files and globs. */
 export type InputsConfig = Omit<InputConfig, "path"> & { path: string | string[] };
 
-export interface OutputConfig extends WriteOptions {
+export interface OutputConfig extends Values<typeof OUTPUT_OPTIONS> {
   /** With `{name}` and `{dir}` one output per input, and without them one for all; "-" for standard output. */
   path: string;
-  overwrite?: boolean;
 }
 
 /** A stage made by `defineStage`. */
@@ -36,28 +32,13 @@ export type StageConfig = Record<string, object | null> | string | CustomStage;
 
 type OneOrMany<T> = T | T[];
 
-export interface PipelineConfig {
+export interface PipelineConfig extends Values<typeof JOB_OPTIONS> {
   $schema?: string;
   version?: 1;
   input: OneOrMany<string | InputsConfig>;
   stages?: StageConfig[];
   output: OneOrMany<string | OutputConfig>;
-  overwrite?: boolean;
-  gridDir?: OneOrMany<string>;
   checkpoints?: Checkpoint[];
-  onError?: "fail" | "skip";
-  rejects?: string;
-  /** Per input: a count, or a share such as "0.5%". */
-  maxRejects?: number | string;
-  skipUnchanged?: boolean;
-  report?: OneOrMany<string>;
-  workers?: number;
-  concurrency?: number;
-  chunkSize?: number;
-  dryRun?: boolean;
-  queue?: string;
-  quiet?: boolean;
-  logFormat?: "text" | "json";
 }
 
 export function listOf<T>(value: OneOrMany<T> | undefined): T[] {

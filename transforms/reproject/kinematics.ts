@@ -8,7 +8,8 @@ import { firstVertex } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { geocentric, toEastNorthUp } from "../../src/geodesy/datums/index.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
-import { startMotion, type Motion, type MotionParams, type VelocityFields } from "./motion.js";
+import { startMotion, type Motion, type MotionParams } from "./motion.js";
+import type { VelocityFields } from "./operation-options.js";
 import { startUncertainty, type UncertaintyParams } from "./uncertainty.js";
 import { featureOf } from "./point-problems.js";
 

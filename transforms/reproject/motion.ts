@@ -1,10 +1,9 @@
 // The `velocity` option: how fast each point moves in the source frame.
 import { existsSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import type { z } from "zod";
 import type { Batch } from "../../src/features/batch.js";
 import { UsageError, type Problem } from "../../src/features/errors.js";
-import type { PlanContext, Zod } from "../../src/features/stage.js";
+import type { PlanContext } from "../../src/features/stage.js";
 import type { DecimalMark } from "../../src/features/values.js";
 import { geocentric } from "../../src/geodesy/datums/geocentric.js";
 import type { Vector3 } from "../../src/geodesy/datums/matrix.js";
@@ -16,46 +15,7 @@ import type { VelocityGrid } from "../../src/grids/grid.js";
 import { openGrid } from "../../src/grids/open.js";
 import { requireFields } from "../../src/formats/known-fields.js";
 import { numberReader } from "./number-fields.js";
-
-export interface VelocityFields {
-  east: string;
-  north: string;
-  up?: string;
-}
-
-export interface VelocityOption {
-  plate?: string;
-  model?: PlateModel;
-  grid?: string;
-  fields?: VelocityFields;
-  east?: number;
-  north?: number;
-  up?: number;
-}
-
-/** One object in place of a union, so that a mistyped key is reported as that. `planMotion` checks the combination. */
-export function velocityOption(zod: Zod): z.ZodType<VelocityOption> {
-  const field = (direction: string): z.ZodString => zod.string().describe(`The field of the velocity ${direction}.`);
-  const constant = (direction: string): z.ZodOptional<z.ZodNumber> =>
-    zod.number().optional().describe(`The velocity ${direction} of all points, in metres a year.`);
-  return zod
-    .strictObject({
-      plate: zod.string().optional().describe("The tectonic plate on which the points lie, such as Eurasia."),
-      model: zod
-        .enum(["ITRF2014", "NNR-NUVEL-1A"])
-        .optional()
-        .describe("The plate model. Default: ITRF2014 where it has the plate."),
-      grid: zod.string().optional().describe("A velocity grid in PROJ's GeoTIFF format."),
-      fields: zod
-        .strictObject({ east: field("east"), north: field("north"), up: field("up").optional() })
-        .optional()
-        .describe("The fields that hold each feature's velocity in metres a year. They come out in the target frame."),
-      east: constant("east"),
-      north: constant("north"),
-      up: constant("up"),
-    })
-    .describe("The velocity in the source frame: a plate, a grid, fields, or east, north and up.");
-}
+import type { VelocityFields, VelocityOption } from "./operation-options.js";
 
 export type MotionParams =
   | { readonly rotation: Vector3 }

@@ -6,26 +6,22 @@ import {
   SCALE_UNITS,
   type OwnParameters,
 } from "../../src/crs/operations/own-parameters.js";
-import type { OperationOptions } from "../../src/crs/operations/plan.js";
+import { TEXT_OR_NUMBER } from "../../src/options/kinds.js";
 import type { Zod } from "../../src/features/stage.js";
-import { velocityOption, type VelocityOption } from "./motion.js";
+import { pick, shapeOf, type Shape, type Values } from "../../src/options/option.js";
+import { OPERATION_OPTIONS } from "./operation-options.js";
 import { uncertaintyOption, type UncertaintyOption } from "./uncertainty.js";
 import { checkpointsOption, type Checkpoint } from "./checkpoints.js";
 
-export interface ReprojectOptions extends OperationOptions {
+export interface ReprojectOptions extends OwnParameters, Readonly<Values<typeof OPERATION_OPTIONS>> {
   /** A CRS in any form, or "utm" for the zone in which the data lies. */
   readonly to: string | number;
-  /** Moves the points to this epoch with `velocity`, before the change of frame. */
-  readonly toEpoch?: number | string;
-  readonly velocity?: VelocityOption;
   readonly uncertainty?: UncertaintyOption;
   readonly checkpoints?: readonly Checkpoint[];
 }
 
-type Shape<T> = { [Key in keyof T]-?: z.ZodType<T[Key]> };
-
 export function textOrNumber(zod: Zod): z.ZodType<string | number> {
-  return zod.union([zod.string(), zod.number()]);
+  return TEXT_OR_NUMBER.schema(zod);
 }
 
 function ownParameterShape(zod: Zod): Shape<OwnParameters> {
@@ -74,33 +70,20 @@ function ownParameterShape(zod: Zod): Shape<OwnParameters> {
 
 export function checkShape(zod: Zod): Shape<Pick<ReprojectOptions, "areaCheck" | "checkpoints">> {
   return {
-    areaCheck: zod.boolean().optional().describe("False accepts points far outside the systems' areas of use."),
+    ...shapeOf(zod, pick(OPERATION_OPTIONS, "areaCheck")),
     checkpoints: checkpointsOption(zod).optional().describe("Known points, which must be met before any data is read."),
   };
 }
 
 export function limitShape(zod: Zod): Shape<Pick<ReprojectOptions, "accuracy" | "geoid">> {
-  return {
-    accuracy: zod
-      .number()
-      .nonnegative()
-      .optional()
-      .describe("Fail unless the stated accuracy is this good, in metres."),
-    geoid: zod.string().optional().describe("A geoid grid file, in place of the one that the registry names."),
-  };
+  return shapeOf(zod, pick(OPERATION_OPTIONS, "accuracy", "geoid"));
 }
 
 /** All but `to`. */
 export function shiftShape(zod: Zod): Shape<Omit<ReprojectOptions, "to">> {
   return {
-    operation: textOrNumber(zod).optional().describe("The operation's code, or offshore-norway or north-sea-formulae."),
-    grid: zod.string().optional().describe("A horizontal grid file for the datum shift."),
-    gridInverse: zod.boolean().optional().describe("The grid runs from the target datum to the source datum."),
+    ...shapeOf(zod, OPERATION_OPTIONS),
     ...ownParameterShape(zod),
-    ...limitShape(zod),
-    allowBallpark: zod.boolean().optional().describe("Where no operation is known, go on without a datum shift."),
-    toEpoch: textOrNumber(zod).optional().describe("Move the points to this decimal year or ISO date."),
-    velocity: velocityOption(zod).optional().describe("The velocity in the source frame, for toEpoch."),
     uncertainty: uncertaintyOption(zod).optional().describe("Carry each feature's uncertainty along."),
     ...checkShape(zod),
   };

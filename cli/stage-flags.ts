@@ -1,0 +1,31 @@
+// The stages that `convert` makes of its flags.
+import type { StageConfig } from "../pipelines/config/types.js";
+import { UsageError } from "../src/features/errors.js";
+import type { Options } from "../src/options/option.js";
+import { OPERATION_OPTIONS, TARGET_OPTIONS } from "../transforms/reproject/operation-options.js";
+import { givenFlags, readFlags } from "./flags.js";
+import { reprojectOptionsFromFlags } from "./operation-flags.js";
+
+interface FlaggedStage {
+  readonly options: Options;
+  /** In place of `readFlags`, where flags depend on one another. */
+  readonly read?: (flags: object) => object;
+}
+
+function reprojectWithTarget(flags: object): object {
+  const options = { ...reprojectOptionsFromFlags(flags), ...readFlags(TARGET_OPTIONS, flags) };
+  if (options.to !== undefined) return options;
+  const reason = `${givenFlags(OPERATION_OPTIONS, flags)[0].long} has no effect without a target CRS.`;
+  throw new UsageError({ code: "missing-target", reason, remedy: "Add --to CRS." });
+}
+
+/** By name, in the order in which they run. A stage runs if any of its flags is given. */
+export const FLAGGED_STAGES: Readonly<Record<string, FlaggedStage>> = {
+  reproject: { options: { ...TARGET_OPTIONS, ...OPERATION_OPTIONS }, read: reprojectWithTarget },
+};
+
+export function stagesFromFlags(flags: object): StageConfig[] {
+  return Object.entries(FLAGGED_STAGES)
+    .filter(([, { options }]) => givenFlags(options, flags).length > 0)
+    .map(([name, { options, read }]) => ({ [name]: read ? read(flags) : readFlags(options, flags) }));
+}
