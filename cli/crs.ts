@@ -100,7 +100,7 @@ function show(crs: Crs, { json, format }: Flags): string {
 function defined(query: string, { format }: Flags): Crs | undefined {
   try {
     const crs = parseCrs(query, terminalNotes);
-    // "ETRS89" is the name of a system, but whoever asks for it wants to see all that are on that datum.
+    // "ETRS89" is the name of a system, but a search for it should list every system on that datum.
     const isBareName = crs.kind === "geographic" && crs.id !== undefined && nameKey(crs.name) === nameKey(query);
     return isBareName && !format ? undefined : crs;
   } catch (error) {

@@ -2,7 +2,7 @@ import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
 import { decodeShortText, markedUtf16 } from "../src/formats/short-text.js";
 
-/** The bytes as one character each, and UTF-16, which PowerShell writes, as those of UTF-8. */
+/** Gives one character per byte. UTF-16, which PowerShell writes, is first recoded as UTF-8. */
 async function* rawText(source: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let utf16: InstanceType<typeof TextDecoder> | null | undefined;
   for await (const bytes of source) {

@@ -16,7 +16,7 @@ export function abortOnSignals(): AbortSignal {
   function end(name: NodeJS.Signals): void {
     cleanUpAll();
     stopListening();
-    // An exit waits for Node's threads, and one may be stuck on a pipe or a lost share. Windows cannot send signals.
+    // process.exit waits for Node's threads, which may hang on a pipe or network drive. Kill instead, except on Windows.
     if (process.platform !== "win32") process.kill(process.pid, name);
     process.exit(128 + constants.signals[name]);
   }

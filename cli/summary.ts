@@ -91,7 +91,7 @@ function groupedBy(
   return groups;
 }
 
-/** Each route once and whole. Where routes or notes differ, each names its inputs. */
+/** Lists each route once. Where inputs differ in route or notes, says which inputs each line is about. */
 function methodLines(inputs: readonly InputReport[]): string[] {
   const routes = [...groupedBy(inputs, (input) => [routeLines(input).join()]).values()];
   return routes.flatMap((group) => {
@@ -107,7 +107,7 @@ function atMost(lines: readonly string[], most: number): string[] {
   return lines.length > most ? [...lines.slice(0, most), `... and ${lines.length - most} more`] : [...lines];
 }
 
-/** What was done, and how. Inputs that went the same way share the lines that say so. */
+/** What was done, and how. Inputs with the same route share its lines. */
 export function summaryLines({ inputs, counts, status }: Report): string[] {
   const good = withLayerNames(inputs).filter((input) => input.status !== "failed");
   const most = status === "planned" ? Infinity : MOST_LISTED;

@@ -13,7 +13,7 @@ import { substitute, type Substitution, type Variables } from "./variables.js";
 const CUSTOM = "defineStage";
 
 /** Each entry of `stages` as a mapping from the stage's name to its options. */
-function spelledOut(entries: readonly unknown[], document: ConfigDocument): Record<string, unknown>[] {
+function stageMappings(entries: readonly unknown[], document: ConfigDocument): Record<string, unknown>[] {
   return entries.map((entry, index) => {
     if (entry instanceof CustomStage) return { [CUSTOM]: entry };
     const pairs = typeof entry === "string" ? [[entry, null] as const] : isMapping(entry) ? Object.entries(entry) : [];
@@ -40,14 +40,14 @@ function startsWith(path: KeyPath, start: KeyPath): boolean {
 
 async function check(document: ConfigDocument, { value, typed }: Substitution): Promise<PipelineConfig> {
   const { z: zod } = await import("zod");
-  const entries = isMapping(value) && Array.isArray(value.stages) ? spelledOut(value.stages, document) : undefined;
+  const entries = isMapping(value) && Array.isArray(value.stages) ? stageMappings(value.stages, document) : undefined;
   // A `stages:` whose entries are all commented out is null.
   const config = isMapping(value) ? { ...value, stages: entries ?? value.stages ?? [] } : value;
   const names = new Set(entries?.flatMap((entry) => Object.keys(entry)));
   const schema = pipelineSchema(zod, await Promise.all([...names].map(stageNamed)));
 
   let result = schema.safeParse(config);
-  // A variable is text, unless the key that it stands under wants a number or a truth value.
+  // A variable is text, unless its key takes a number or a boolean.
   const faulty = result.success ? [] : plainIssues(result.error.issues);
   const retyped = typed.filter(({ path }) => faulty.some((issue) => startsWith(path, issue.path)));
   for (const { path, value } of retyped)

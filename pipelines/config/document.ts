@@ -1,4 +1,4 @@
-// A config as it was written, and the way back from its values to their lines.
+// Reads a config file, and finds the line on which each of its keys stands.
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { faultOf, UsageError, type Place } from "../../src/features/errors.js";
@@ -35,7 +35,7 @@ function syntaxRemedy(line: string): string {
   return "Mend the YAML or JSON. A value that starts with * or holds {name} or ${VAR} needs quotes.";
 }
 
-/** A name or a filter's value in the wrong code page would match nothing, so only the Western one is taken on trust. */
+/** Takes Unicode and Windows-1252 only: a wrong guess at another code page would garble names and filter values. */
 function readText(path: string, file: string): string {
   let bytes: Buffer;
   try {

@@ -29,7 +29,7 @@ function isWrongKind({ code, path }: Issue): boolean {
   return path.length === 0 && (code === "invalid_type" || code === "invalid_value");
 }
 
-/** The issues themselves; of a union, those of the form that was most likely meant. */
+/** Flattens zod's issues. For a union, keeps those of the alternative that the user most likely meant. */
 export function plainIssues(issues: readonly Issue[], above: KeyPath = []): Issue[] {
   return issues.flatMap((issue) => {
     const path = [...above, ...issue.path];

@@ -13,7 +13,7 @@ const TRUTH: Readonly<Record<string, boolean>> = {
 };
 
 function meant(value: unknown, expected: readonly string[], typed: string | undefined): unknown {
-  // Without the file, the text of a fraction is lost: 1.10 has become 1.1.
+  // A fraction becomes text only if we know how it was typed: 1.10 has been read as 1.1.
   if (expected.includes("text") && (typed || Number.isSafeInteger(value))) return typed ?? String(value);
   if (typeof value !== "string") return undefined;
   if (expected.includes("true or false") && Object.hasOwn(TRUTH, value.toLowerCase()))
@@ -22,7 +22,7 @@ function meant(value: unknown, expected: readonly string[], typed: string | unde
   return wantsNumber && /^[+-]?\d+(\.\d+)?$/.test(value) ? Number(value) : undefined;
 }
 
-/** Gives each value that `issues` find fault with the type that its key wants, where it can mean nothing else. */
+/** Converts each value that `issues` name to the type that its key takes, where the meaning is beyond doubt. */
 export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[], document: ConfigDocument): void {
   for (const issue of issues) {
     const [holder, key] = [valueAt(config, issue.path.slice(0, -1)), issue.path.at(-1)];
@@ -30,7 +30,7 @@ export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[], 
     const value = valueAt(holder, [key]);
     const mended = meant(value, expectations(issue), document.numberText?.(issue.path));
     if (mended !== undefined) Reflect.set(holder as object, key, mended);
-    // A stage's option without a value is more likely a slip than a wish for the default.
+    // An empty key counts as left out, except in a stage, where it is more likely a mistake.
     else if (value === null && isMapping(holder) && issue.path[0] !== "stages") Reflect.deleteProperty(holder, key);
   }
 }

@@ -22,7 +22,7 @@ export class CustomStage {
   /** @internal */
   constructor(
     readonly stage: Stage,
-    /** Stands for the stage's options where `skipUnchanged` compares configs. */
+    /** What `skipUnchanged` compares in place of the stage's options. */
     readonly fingerprint: string,
   ) {}
 }

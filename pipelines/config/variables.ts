@@ -8,7 +8,7 @@ const REFERENCE = /\$(\$)?\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
 export interface Substitution {
   readonly value: unknown;
-  /** The values that were one variable and look like a number or truth value, with what they would be as one. */
+  /** Each value that was a single variable and can be read as a number or a boolean, read as that. */
   readonly typed: readonly { readonly path: KeyPath; readonly value: number | boolean }[];
 }
 
