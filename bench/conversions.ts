@@ -1,7 +1,7 @@
 // Whole conversions from EPSG:31467, beside ogr2ogr.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath } from "../src/package-root.js";
+import { TEST_DATA } from "../tools/test-data-folder.js";
 import { largestDifference } from "./compare.js";
 import { parcelsAs, parcelsGeoJson, pointsCsv } from "./data.js";
 import {
@@ -27,7 +27,7 @@ export interface Conversion {
   readonly runs?: number;
 }
 
-const MUENSTER = packagePath("../shared/data/real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
+const MUENSTER = join(TEST_DATA, "real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
 const CSV_OPTIONS = "-oo X_POSSIBLE_NAMES=x -oo Y_POSSIBLE_NAMES=y -oo KEEP_GEOM_COLUMNS=NO -lco GEOMETRY=AS_XY";
 const UTF8 = ["-lco", "ENCODING=UTF-8"];
 

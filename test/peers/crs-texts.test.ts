@@ -50,9 +50,14 @@ describe("real .prj texts", () => {
     expect(warnings).toEqual([]);
   });
 
+  // This text has no known origin, so `npm run test-data` cannot fetch it.
+  const UTMK = "kr_utmk_itrf2000.prj";
+  test.runIf(lines.some((line) => line.startsWith(UTMK)))(`${UTMK} is read by what it states and gets no code`, () => {
+    expect(special[UTMK](read(UTMK))).toEqual([undefined, crsByCode("8997").datum.id, true]);
+  });
+
   test.each([
     ["kr_bessel_no_datum.prj", [undefined, undefined, true]],
-    ["kr_utmk_itrf2000.prj", [undefined, crsByCode("8997").datum.id, true]],
     ["us_oregon_custom_lcc.prj", [undefined, undefined, 45.57]],
     ["de_koeln_false_name.prj", [undefined, "EPSG:6326", 2500000]],
     ["local_cs.prj", [undefined, "engineering"]],

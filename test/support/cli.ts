@@ -7,8 +7,7 @@ import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const CLI = join(ROOT, "dist/cli.cjs");
-/** Public test data, for the peers suite only. */
-export const SHARED_DATA = join(ROOT, "../shared/data");
+export { TEST_DATA as SHARED_DATA } from "../../tools/test-data-folder.js";
 
 /** A folder holding `files`, removed when the current test ends. */
 export function folder(files = {}) {
