@@ -4,7 +4,7 @@ import { READ_OPTIONS, WRITE_OPTIONS } from "../options.js";
 
 const COLUMN: TextKind<string | number> = {
   schema: (zod) => zod.union([zod.string(), zod.int().min(1)]),
-  parse: (text) => (/^[1-9]\d*$/.test(text) ? Number(text) : text),
+  parse: (text) => (/^[1-9]\d*$/.test(text) && Number.isSafeInteger(Number(text)) ? Number(text) : text),
 };
 
 const TYPE_NAMES = ["string", "integer", "real", "boolean", "date", "time", "datetime"] as const;
