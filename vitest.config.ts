@@ -4,24 +4,31 @@ import { defineConfig } from "vitest/config";
 // The tests keep their bytecode out of the home folder.
 const env = { DATUMFLOW_CACHE: resolve("node_modules/.cache/datumflow") };
 
-const project = (name, include, exclude = []) => ({
+const project = (name, settings = {}) => ({
   test: {
     name,
-    include,
-    exclude,
+    include: [`test/${name}/**/*.test.ts`],
     env,
     testTimeout: 180_000,
     hookTimeout: 180_000,
     setupFiles: ["test/support/seed.ts"],
+    ...settings,
   },
 });
 
+const unit = project("unit", {
+  include: ["test/**/*.test.ts"],
+  exclude: ["test/peers/**", "test/system/**"],
+  // Test files share their process, so that the source is loaded once. What a test replaces is put back before the next.
+  isolate: false,
+  restoreMocks: true,
+  unstubEnvs: true,
+  unstubGlobals: true,
+  // Node reads these certificates at every start of the command, and no unit test needs them.
+  env: { ...env, NODE_EXTRA_CA_CERTS: "" },
+});
+
 export default defineConfig({
-  test: {
-    projects: [
-      project("unit", ["test/**/*.test.ts"], ["test/peers/**", "test/system/**"]),
-      project("peers", ["test/peers/**/*.test.ts"]),
-      project("system", ["test/system/**/*.test.ts"]),
-    ],
-  },
+  // By default vitest leaves one core idle.
+  test: { maxWorkers: "100%", projects: [unit, project("peers"), project("system")] },
 });

@@ -5,9 +5,9 @@ import { toEsriWkt, toWkt1, toWkt2 } from "../../src/crs/format.js";
 import { parseCrsText } from "../../src/crs/parse.js";
 import { crsByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
+import { fuzz } from "../support/fuzz.js";
 import { boundCrs, GK3_PROJJSON, projcs, UTM32_WKT2 } from "./texts.js";
 
-const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
 const systems = ["3857", "5555", "27572", "5513", "3375", "4979"].map(crsByCode);
 const SEEDS = [
   ...[toEsriWkt, toWkt1, toWkt2].flatMap((write) => systems.map((crs) => write(crs))),
@@ -43,15 +43,20 @@ function readOrRefused(text) {
   }
 }
 
-test("a damaged definition is refused with our own error, or read as a system that we can write and read again", () => {
+test("every definition is read before it is damaged", () => {
+for (const seed of SEEDS) expect(readOrRefused(seed), seed).toBeDefined();
+});
+
+test("a damaged definition is refused with our own error, or read as a system that we can write and read again", async () => {
   const check = (text) => {
     const crs = readOrRefused(text);
-    if (!crs) return;
+    if (!crs) return "refused";
     expect(JSON.stringify(crs), "only finite numbers").not.toMatch(/[:,[]null[,}\]]/);
     for (const write of [toEsriWkt, toWkt1]) expect(write(crs)).toMatch(/]$/);
     if (crs.projection && crs.datum.id) expect(sameCrs(parseCrsText(toWkt2(crs)), crs)).toBe(true);
+return "accepted";
   };
-  fc.assert(fc.property(damaged, check), RUNS);
+  await fuzz([damaged], check);
 });
 
 test("long and deep texts end in a refusal", () => {

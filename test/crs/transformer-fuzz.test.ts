@@ -3,6 +3,7 @@ import { expect, it } from "vitest";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { withoutInstalledGrids } from "../support/operations.js";
+import { fuzz } from "../support/fuzz.js";
 
 withoutInstalledGrids();
 
@@ -18,20 +19,16 @@ it.each([
   ["EPSG:2263", "EPSG:4978"],
 ])("gives finite numbers or an error with a remedy for any point, from %s to %s", async (from, to) => {
   const { forward, inverse } = await createTransformer({ from, to });
-  const property = fc.property(
-    fc.tuple(ordinate, ordinate, ordinate),
-    fc.constantFrom(forward, inverse),
-    (point, run) => {
+  await fuzz([fc.tuple(ordinate, ordinate, ordinate), fc.constantFrom(forward, inverse)], (point, run) => {
       let result;
       try {
         result = run(point);
       } catch (error) {
         expect(error).toBeInstanceOf(DatumflowError);
         expect(error.message).not.toMatch(/NaN|undefined/);
-        return;
+        return "refused";
       }
       expect(result.every(Number.isFinite)).toBe(true);
-    },
-  );
-  fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
+return "accepted";
+});
 });

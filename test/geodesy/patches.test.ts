@@ -8,7 +8,7 @@ import { conversion, groundGap, inDegrees, lattice, planeGap, through } from "./
 
 const flat = (points, factor = 1) => Float64Array.from(points.flatMap(([x, y]) => [x * factor, y * factor, 7, 2020]));
 
-/** A tiled `formula`, and how many points have gone through the formula itself. */
+/** A patched `formula`, and how many points have gone through the formula itself. */
 function counted(formula) {
   const counter = { points: 0 };
   const exact = (xyzt) => {
@@ -17,19 +17,32 @@ function counted(formula) {
   return { counter, step: patched(exact, { centre: [0, 0], size: 1 / 16, tolerance: 1e-10 }) };
 }
 
-test.each([
+const SYSTEMS = [
   ["EPSG:25832", [-5, 35, 25, 89.9]],
   ["EPSG:32760", [170, -60, 180, 1]],
   ["EPSG:2154", [-6, 41, 10, 52]],
   ["EPSG:3413", [-180, 70, 180, 90]],
   ["EPSG:3035", [-10, 35, 30, 70]],
-])("%s stays within 2 µm of its formulae", async (code, box) => {
+];
+
+test.each(SYSTEMS)("%s stays within 2 µm of its formulae", async (code, box) => {
   const [fast, exact] = [await conversion(code), inDegrees(await projectionOf(parseCrs(code)))];
   for (const point of lattice(box, 25)) {
     const place = exact.forward(...point);
     expect(planeGap(fast.forward(...point), place)).toBeLessThan(2e-6);
     expect(groundGap(fast.inverse(...place), exact.inverse(...place))).toBeLessThan(2e-6);
   }
+});
+
+test.each(SYSTEMS)("%s is computed by patches at most points, in both directions", async (code, box) => {
+  const [fast, exact] = [await conversion(code), inDegrees(await projectionOf(parseCrs(code)))];
+  const points = lattice(box, 10);
+  const places = points.map((point) => exact.forward(...point));
+  // A polynomial's last digits are not the formula's, so equal results mean that no patch was used.
+  const shareOnPatches = (direction, inputs) =>
+    inputs.filter((input) => planeGap(fast[direction](...input), exact[direction](...input)) > 0).length / inputs.length;
+  expect(shareOnPatches("forward", points)).toBeGreaterThan(0.7);
+  expect(shareOnPatches("inverse", places)).toBeGreaterThan(0.7);
 });
 
 test("a point's result depends neither on its neighbours nor on earlier calls", async () => {
@@ -46,7 +59,7 @@ test("a point's result depends neither on its neighbours nor on earlier calls", 
   );
 });
 
-test("the formula is used only to make a tile, and z and t are kept", () => {
+test("the formula is used only to make a patch, and z and t are kept", () => {
   const { counter, step } = counted((x, y) => [Math.sin(x + y), Math.exp(x - y)]);
   const points = flat(lattice([0.01, 0.01, 0.05, 0.05], 100));
   step(points);
@@ -54,7 +67,7 @@ test("the formula is used only to make a tile, and z and t are kept", () => {
   expect([...points.slice(0, 4)]).toEqual([expect.closeTo(Math.sin(0.02), 10), expect.closeTo(1, 10), 7, 2020]);
 });
 
-test("a tile with a jump or a hole is left to the formula, as is all beyond the tiles", () => {
+test("a patch with a jump or a hole is left to the formula, as is all beyond the patches", () => {
   const formula = (x, y) => [x < 0.03 ? x : x + 1, y < -0.04 ? NaN : Math.sin(y)];
   const { step } = counted(formula);
   for (const point of [

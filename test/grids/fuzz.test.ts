@@ -8,6 +8,7 @@ import { openGrid } from "../../src/grids/open.js";
 import { folder } from "../support/cli.js";
 import { geoTiff, gtx, ntv2 } from "../support/grids.js";
 import { shifted } from "../support/points.js";
+import { fuzz } from "../support/fuzz.js";
 
 const LATTICE = { west: 8, south: 50, step: 0.5, columns: 3, rows: 3, at: () => [1, 2] };
 const SEEDS = [
@@ -33,7 +34,7 @@ test.each(SEEDS)("a damaged %s gives numbers, NaN or an error of ours", async (n
   const path = join(folder(), name);
   const place = fc.noBias(fc.nat(seed.length));
   const patches = fc.array(fc.tuple(place, patch), { maxLength: 4 });
-  const property = fc.asyncProperty(patches, fc.option(place, { freq: 2, nil: undefined }), async (changes, end) => {
+  await fuzz([patches, fc.option(place, { freq: 2, nil: undefined })], async (changes, end) => {
     const bytes = Buffer.from(seed);
     for (const [at, change] of changes) Buffer.from(change).copy(bytes, at);
     writeFileSync(path, bytes.subarray(0, end));
@@ -42,6 +43,6 @@ test.each(SEEDS)("a damaged %s gives numbers, NaN or an error of ours", async (n
       .catch((error) => error);
     if (Array.isArray(outcome)) expect(outcome.map(Math.abs)).not.toContain(Infinity);
     else expect(outcome).toBeInstanceOf(DatumflowError);
-  });
-  await fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 300) });
+return Array.isArray(outcome) && outcome.every(Number.isFinite) ? "accepted" : "refused";
+});
 });

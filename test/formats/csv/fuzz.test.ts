@@ -6,9 +6,9 @@ import { DatumflowError } from "../../../src/features/errors.js";
 import { GeometryBuilder } from "../../../src/features/geometry-builder.js";
 import { readWkt } from "../../../src/formats/wkt-geometry.js";
 import { folder } from "../../support/cli.js";
+import { fuzz } from "../../support/fuzz.js";
 import { readFile } from "./support.js";
 
-const numRuns = Number(process.env.FUZZ_RUNS ?? 300);
 
 /** One of `seeds`, with some stretches replaced by `pieces` or by any bytes. */
 function damaged(seeds, pieces) {
@@ -49,32 +49,28 @@ test("damaged CSV gives features or our own error, the same wherever it is cut",
     );
   const options = fc.constantFrom({}, {}, { inferTypes: true }, { x: 2, y: 3 }, { header: false }, { skipLines: 1 });
   const bytes = damaged(seeds, ["", '"', '""', ",", ";", " ", "\t", "\n", "\r", "-", "1e999", "x", "\ufeff"]);
-  const property = fc.asyncProperty(
-    bytes,
-    options,
-    fc.integer({ min: 1, max: 30 }),
-    async (content, given, chunkSize) => {
-      writeFileSync(path, content);
-      expect(await outcome(given, chunkSize)).toEqual(await outcome(given));
-    },
-  );
-  await fc.assert(property, { numRuns });
+  await fuzz([bytes, options, fc.integer({ min: 1, max: 30 })], async (content, given, chunkSize) => {
+writeFileSync(path, content);
+const whole = await outcome(given);
+expect(await outcome(given, chunkSize)).toEqual(whole);
+return whole.features?.length ? "accepted" : "refused";
+});
 });
 
-test("damaged well-known text gives one whole feature or none", () => {
+test("damaged well-known text gives one whole feature or none", async () => {
   const seeds = [
     "POINT ZM (1 2 3 4)",
     "MULTIPOINT (1 2,(3 4),EMPTY)",
     "MULTIPOLYGON (((0 0,4 0,4 4,0 0),(1 1,2 1,2 2,1 1)))",
     "GEOMETRYCOLLECTION (LINESTRING M (1 2 3,4 5 6),GEOMETRYCOLLECTION (POINT EMPTY))",
   ];
-  const property = fc.property(damaged(seeds, ["", "(", ")", ",", " ", "EMPTY", "Z", "NaN", "1e999"]), (bytes) => {
+  await fuzz([damaged(seeds, ["", "(", ")", ",", " ", "EMPTY", "Z", "NaN", "1e999"])], (bytes) => {
     const builder = new GeometryBuilder();
     const reason = readWkt(bytes, 0, bytes.length, builder);
     const { count, xy, ringVertices } = builder.finish();
     expect(count).toBe(reason === undefined ? 1 : 0);
     expect(xy.length).toBe(2 * ringVertices.at(-1));
     expect(xy.every(Number.isFinite)).toBe(true);
-  });
-  fc.assert(property, { numRuns });
+return reason === undefined ? "accepted" : "refused";
+});
 });

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { DatumflowError } from "../../../src/features/errors.js";
 import { folder } from "../../support/cli.js";
 import { convert } from "../../support/run.js";
+import { fuzz } from "../../support/fuzz.js";
 import { anyFeatures, LAYOUTS } from "./support.js";
 
 const TOKENS = [
@@ -54,20 +55,11 @@ test("damaged GeoJSON gives one of our errors or valid JSON, the same in any chu
   };
   const property = async (features, layout, edits, precision) => {
     writeFileSync(input, damaged(LAYOUTS[layout](features.slice(0, 5)), edits));
-    expect(await outcome(100, precision)).toEqual(await outcome(1 << 20, precision));
+    const whole = await outcome(1 << 20, precision);
+expect(await outcome(100, precision)).toEqual(whole);
+return whole.counts?.written ? "accepted" : "refused";
   };
   const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
-  await fc.assert(
-    fc.asyncProperty(
-      anyFeatures,
-      fc.constantFrom(...Object.keys(LAYOUTS)),
-      edits,
-      fc.constantFrom(undefined, 6),
-      property,
-    ),
-    {
-      endOnFailure: true,
-      numRuns: Number(process.env.FUZZ_RUNS ?? 300),
-    },
-  );
+  const layout = fc.constantFrom(...Object.keys(LAYOUTS));
+await fuzz([anyFeatures, layout, edits, fc.constantFrom(undefined, 6)], property, { endOnFailure: true });
 });

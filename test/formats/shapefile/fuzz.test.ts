@@ -5,9 +5,9 @@ import { expect, it } from "vitest";
 import { DatumflowError } from "../../../src/features/errors.js";
 import { NumberText } from "../../../src/features/values.js";
 import { folder } from "../../support/cli.js";
+import { fuzz } from "../../support/fuzz.js";
 import { dbf, doubles, ints, nullShape, read, shape, shapefile, square, threePoints } from "./fixtures.js";
 
-const numRuns = Number(process.env.FUZZ_RUNS ?? 300);
 const splinter = fc.oneof(
   fc.uint8Array({ minLength: 1, maxLength: 4 }),
   fc.constantFrom(ints(0), ints(-1), ints(2 ** 31 - 1), ints(31), doubles([NaN]), doubles([1e308])),
@@ -27,18 +27,21 @@ function damaged(bytes) {
 
 function survives(parts) {
   const dir = folder();
-  const property = fc.asyncProperty(parts, async (files) => {
+  return fuzz([parts], async (files) => {
     for (const [extension, bytes] of Object.entries(files)) {
       if (bytes) writeFileSync(join(dir, `in.${extension}`), bytes);
       else rmSync(join(dir, `in.${extension}`), { force: true });
     }
     const result = await read(join(dir, "in.shp")).catch((error) => error);
-    if (result instanceof Error) return void expect(result, result.stack).toBeInstanceOf(DatumflowError);
+    if (result instanceof Error) {
+expect(result, result.stack).toBeInstanceOf(DatumflowError);
+return "refused";
+}
     expect(result.sample.every(({ geometries }) => geometries.xy.every(Number.isFinite))).toBe(true);
     const numbers = result.values.flat().map((value) => (value instanceof NumberText ? JSON.parse(value.text) : value));
     expect(numbers.filter((value) => typeof value === "number" && !Number.isFinite(value))).toEqual([]);
-  });
-  return fc.assert(property, { numRuns });
+return result.sample.some(({ geometries }) => geometries.xy.length > 0) ? "accepted" : "refused";
+});
 }
 
 it("reads a damaged .shp or .shx, or fails with an error of its own", () => {

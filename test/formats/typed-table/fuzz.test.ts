@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { DatumflowError } from "../../../src/features/errors.js";
+import { fuzz } from "../../support/fuzz.js";
 import { feature, FORMATS, GEOMETRIES, read, written } from "./support.js";
 
-const numRuns = Number(process.env.FUZZ_RUNS ?? 300);
 
 it.each(FORMATS)("a damaged .%s gives finite coordinates or one of our errors", async (extension) => {
   const source = GEOMETRIES.map((geometry, n) => feature(geometry, { n, text: "ü", real: 0.5, list: [n] }));
@@ -13,15 +13,13 @@ it.each(FORMATS)("a damaged .%s gives finite coordinates or one of our errors", 
   // Most of a small GeoPackage is empty space, where damage does nothing.
   const places = [...whole.keys()].filter((at) => whole[at] || whole[at - 1] || whole[at - 3]);
   const damage = fc.array(fc.tuple(fc.noBias(fc.nat(places.length - 1)), fc.nat(255)), { minLength: 1, maxLength: 6 });
-  await fc.assert(
-    fc.asyncProperty(damage, async (changes) => {
+  await fuzz([damage], async (changes) => {
       const bytes = Buffer.from(whole);
       for (const [place, value] of changes) bytes[places[place]] = value;
       writeFileSync(path, bytes);
       const result = await read(path).catch((error) => error);
       if (result instanceof Error) expect(result, result.stack).toBeInstanceOf(DatumflowError);
       else expect(JSON.stringify(result.features.map(({ geometry }) => geometry ?? 0))).not.toContain("null");
-    }),
-    { numRuns },
-  );
+return result.features?.length ? "accepted" : "refused";
+});
 });
