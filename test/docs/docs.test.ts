@@ -6,6 +6,14 @@ import { ROOT } from "../support/cli.js";
 import { flagsByCommand } from "../support/commands.js";
 import { blocksOf, PAGES, textOf, workbench } from "./pages.js";
 
+it("the manual is found, with its commands, programs and configs", () => {
+  for (const language of [/^sh$/, /^js$/, /^yaml$/, /^text$/])
+    expect(
+      PAGES.flatMap((page) => blocksOf(page, language)),
+      `${language}`,
+    ).not.toEqual([]);
+});
+
 it.each(PAGES.filter((page) => blocksOf(page, /^(sh|js)$/).length))("the commands and programs of %s run", (page) => {
   const options = workbench();
   if (page.startsWith("examples/")) options.cwd = join(options.cwd, dirname(page));
@@ -47,5 +55,6 @@ it.each(PAGES)("%s has no broken link", (page) => {
 it("every flag is on a page", async () => {
   const all = PAGES.map(textOf).join("\n");
   const flags = new Set(Object.values(await flagsByCommand()).flat());
+  expect(flags).toContain("--to");
   expect([...flags].filter((flag) => !new RegExp(`${flag}(?![a-z-])`).test(all))).toEqual([]);
 });

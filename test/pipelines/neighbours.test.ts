@@ -107,7 +107,7 @@ describe("reports and rejects", () => {
     const before = contents(dir)["all.rejects.ndjson"];
     writeFileSync(join(dir, "a.geojson"), parcels(3));
     writeFileSync(join(dir, "b.geojson"), parcels(9, { bad: [1, 2] }));
-    await expect(job(dir, { ...merge, maxRejects: 1 })).rejects.toThrow();
+    await expect(job(dir, { ...merge, maxRejects: 1 })).rejects.toMatchObject({ code: "too-many-rejects" });
     expect(contents(dir)["all.rejects.ndjson"]).toBe(before);
   });
 

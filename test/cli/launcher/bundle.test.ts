@@ -8,6 +8,7 @@ import { ROOT } from "../../support/cli.js";
 it("the command requires only dependencies, and none that is an ES module", () => {
   const program = readFileSync(join(ROOT, "dist/program.cjs"), "latin1");
   const required = [...new Set([...program.matchAll(/\brequire\("(?!node:)([^"]+)"\)/g)].map(([, name]) => name))];
+  expect(required).toContain("yaml");
   const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   expect(Object.keys({ ...dependencies, ...peerDependencies })).toEqual(expect.arrayContaining(required));
   const flags = process.features.require_module ? ["--no-experimental-require-module"] : [];

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { geojson } from "flatgeobuf";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { folder } from "../../support/cli.js";
-import { feature, GEOMETRIES, grid, point, read, written } from "../typed-table/support.js";
+import { collection, feature, GEOMETRIES, grid, point, read, written } from "../typed-table/support.js";
 
 const numbers = (features) => features.map(({ properties }) => properties.n);
 
@@ -47,14 +47,15 @@ it.each([1, 16, 17, 3000])("lets a web map find a box among %i features by range
 
 it("gives up the index rather than a feature without a geometry, unless the index was asked for", async () => {
   const source = [...grid(40), feature(null, { n: 40 }), feature({ type: "Polygon", coordinates: [] }, { n: 41 })];
-  const { path, warnings } = await written(source, "fgb");
+  const { path, warnings } = await written(collection(source, "EPSG:4326"), "fgb");
   expect(warnings.sort()).toEqual(["empty-geometry", "index-omitted"]);
   expect(numbers((await read(path)).features)).toEqual(numbers(source));
   await expect(written(source, "fgb", { index: true })).rejects.toMatchObject({ code: "null-geometry" });
 });
 
 it("warns when it gives flat features the height that the header promises", async () => {
-  const { path, warnings } = await written([feature(point(1, 2)), feature(point(1, 2, 3))], "fgb", { index: false });
+  const source = collection([feature(point(1, 2)), feature(point(1, 2, 3))], "EPSG:4326");
+  const { path, warnings } = await written(source, "fgb", { index: false });
   expect(warnings).toEqual(["missing-z"]);
   expect((await read(path)).features.map(({ geometry }) => geometry)).toEqual([point(1, 2, 0), point(1, 2, 3)]);
 });

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { JsonFgRewriter } from "../../../readers/geojson/json-fg.js";
 import { DatumflowError } from "../../../src/features/errors.js";
+import { fuzz } from "../../support/fuzz.js";
 import { collectionText, faultOf, featuresThrough, featureText, POINT, through } from "./support.js";
 
 const uri = (code) => `"http://www.opengis.net/def/crs/EPSG/0/${code}"`;
@@ -57,19 +58,19 @@ it("a place that is no geometry stays a foreign member", async () => {
   expect(feature).toMatchObject({ place: { name: "Bonn" }, geometry: JSON.parse(POINT) });
 });
 
-it("damaged JSON-FG gives one of our errors or text with as many lines", () => {
+it("damaged JSON-FG gives one of our errors or text with as many lines", async () => {
   const text = `${placed(point("5500000,\n500000"), stating(`[${uri(3044)},${uri(7837)}]`), POINT)}\n`.repeat(2);
   const piece = fc.constantFrom("", "{", "}", "[", "]", '"', ",", "null", "NaN", "\\", "\n");
-  fc.assert(
-    fc.property(fc.nat(text.length), fc.nat(30), piece, (at, length, inserted) => {
-      const damaged = text.slice(0, at) + inserted + text.slice(at + length);
-      let rewritten;
-      try {
-        rewritten = new JsonFgRewriter({}).rewrite(Buffer.from(damaged)).toString();
-      } catch (error) {
-        return void expect(error).toBeInstanceOf(DatumflowError);
-      }
-      expect(rewritten.split("\n")).toHaveLength(damaged.split("\n").length);
-    }),
-  );
+  await fuzz([fc.nat(text.length), fc.nat(30), piece], (at, length, inserted) => {
+    const damaged = text.slice(0, at) + inserted + text.slice(at + length);
+    let rewritten;
+    try {
+      rewritten = new JsonFgRewriter({}).rewrite(Buffer.from(damaged)).toString();
+    } catch (error) {
+      expect(error).toBeInstanceOf(DatumflowError);
+      return "refused";
+    }
+    expect(rewritten.split("\n")).toHaveLength(damaged.split("\n").length);
+    return "accepted";
+  });
 });

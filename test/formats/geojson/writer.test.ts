@@ -88,7 +88,7 @@ describe("sequences", () => {
 
   test("state another CRS than WGS 84 on each feature, and read it back", async () => {
     const { text, warnings } = await through(content, { into: "out.ndjson" });
-    expect([text, warnings]).toEqual([`${featureText(POINT, "{}", UTM)}\n`, ["sequence-crs"]]);
+    expect([text, warnings]).toEqual([`${featureText(POINT, "{}", UTM)}\n`, ["degrees-as-metres", "sequence-crs"]]);
     expect((await through(text, { from: "in.ndjson" })).text).toBe(content);
   });
 

@@ -15,7 +15,7 @@ const withIds = (...ids) => ids.map((id) => feature(point(1, 2), {}, id));
 describe("several layers", () => {
   async function three() {
     const dir = folder({
-      "in/roads.geojson": collection(grid(3)),
+      "in/roads.geojson": collection([0, 1, 2].map((n) => feature(point(500000 + n, 5500000), { n }))),
       "in/towns.geojson": collection([feature(point(9, 50), { name: "Kassel" })], "EPSG:4258"),
       "in/void.geojson": collection([]),
     });
@@ -75,7 +75,10 @@ describe("writing", () => {
 
   it("takes any name as a name", async () => {
     const layer = `x"; DROP TABLE gpkg_contents; --'`;
-    const source = collection([feature(point(1, 2), { fid: "f", geom: "g", A: 1, a: 2, "": 3, PROTO: 4 })]);
+    const source = collection(
+      [feature(point(1, 2), { fid: "f", geom: "g", A: 1, a: 2, "": 3, PROTO: 4 })],
+      "EPSG:4326",
+    );
     const { path, warnings } = await written(source.replace("PROTO", "__proto__"), "gpkg", { layer });
     const back = await read(path);
     expect([back.layer.name, warnings]).toEqual([layer, ["field-renamed", "field-renamed"]]);

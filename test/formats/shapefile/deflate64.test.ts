@@ -52,11 +52,14 @@ it("gives the right values or a clear error, wherever the data is damaged", asyn
   const whole = readFileSync(fixture("point"));
   const { values } = await read(fixture("point"));
   const edit = fc.tuple(fc.nat(whole.indexOf(CENTRAL_HEADER) - 1), fc.nat(255));
+  let refused = 0;
   const property = fc.asyncProperty(edit, async ([at, byte]) => {
     const result = await read(savedZip(Buffer.from(whole).fill(byte, at, at + 1))).catch((error) => error);
     expect(result.code ?? result.values).toEqual(result.code ? "bad-zip" : values);
+    if (result.code) refused++;
   });
   await fc.assert(property, { numRuns: Number(process.env.FUZZ_RUNS ?? 40) });
+  expect(refused).toBeGreaterThan(0);
 });
 
 it.each([

@@ -123,7 +123,7 @@ export async function write(features, { path = join(folder(), "out.shp"), layer,
   const notes = notebook();
   const whole = { name: "out", fields: [], openFields: true, changed: UNCHANGED, ...layer };
   const planned = await planOutput({ path, format: "shapefile", ...options }, whole, [], notes);
-  const encode = await planned.writer.encoder(planned.encoding);
+  const encode = await planned.writer.encoder(planned.encoderParams);
   const output = await OpenOutput.begin(planned);
   try {
     const ledger = new Ledger();

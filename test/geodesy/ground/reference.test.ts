@@ -295,6 +295,7 @@ const BY_KIND = {
 
 test.each(cases.map((one) => [one.id, one]))("%s", async (id, one) => {
   const actual = await (BY_ID[id] ?? BY_KIND[one.kind])(one);
+  expect(Object.keys(one.expected)).not.toEqual([]);
   for (const [key, expected] of Object.entries(one.expected)) {
     const [found, wanted] = [[actual[key]].flat(), [expected].flat()];
     expect(found, key).toHaveLength(wanted.length);

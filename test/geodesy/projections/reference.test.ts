@@ -21,7 +21,8 @@ import { kruegerSeries } from "../../../src/geodesy/projections/series.js";
 import { utmBand, utmDefinition } from "../../../src/geodesy/utm.js";
 import { conversion, inDegrees, planeGap } from "./support.js";
 
-const casesOf = (name) => JSON.parse(readFileSync(new URL(`../reference/${name}.json`, import.meta.url), "utf8")).cases;
+const casesOf = (name) =>
+  JSON.parse(readFileSync(new URL(`../../reference/${name}.json`, import.meta.url), "utf8")).cases;
 
 const NAMED = { "Bessel 1841": BESSEL_1841, GRS80 };
 const ellipsoidOf = ({ a, b, rf, ellipsoid }) => NAMED[ellipsoid] ?? { a, f: rf ? 1 / rf : (a - b) / a };
@@ -176,6 +177,7 @@ function unitOf(field) {
 describe.each(["projections", "datum-paper-projections"])("the worked examples of %s", (name) => {
   test.each(casesOf(name))("$id", async ({ kind, definition, input, expected, tolerance }) => {
     const found = await KINDS[kind](definition, input);
+    expect(Object.keys(expected)).not.toEqual([]);
     for (const [field, value] of Object.entries(expected)) {
       if (typeof value === "string" || field === "zone") expect(found[field], field).toBe(value);
       else

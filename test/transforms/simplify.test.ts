@@ -1,11 +1,9 @@
 import { kinks } from "@turf/kinks";
 import fc from "fast-check";
-import geodesic from "geographiclib-geodesic";
 import { describe, expect, test } from "vitest";
-import { stage as densify } from "../../transforms/densify.js";
 import { stage as simplify } from "../../transforms/simplify.js";
 import { runStage } from "../support/stage.js";
-import { area, boxRing, geometriesAfter, line, polygon, ring, star } from "./support.js";
+import { area, boxRing, geometriesAfter, line, polygon, ring, star } from "../geometry/support.js";
 
 function distanceToPath([x, y], path) {
   const toEdge = ([bx, by], i) => {
@@ -51,10 +49,12 @@ describe("simplify", () => {
   });
 
   test("no rings cross, and no vertex is further away than the tolerance", async () => {
+    let dropped = 0;
     const property = async (outer, hole, tolerance) => {
       const shift = (positions) => positions.map(([x, y]) => [x + 500000, y + 5500000]);
       const rings = [shift(outer), shift(hole)];
       const result = await simplified(tolerance, polygon(...rings));
+      dropped += rings.flat().length - result.coordinates.flat().length;
       expect(kinks(result).features).toEqual([]);
       expect(area(result)).toBeGreaterThan(0);
       const gaps = rings.flatMap((positions, i) =>
@@ -65,35 +65,8 @@ describe("simplify", () => {
     await fc.assert(
       fc.asyncProperty(star(520, 1000, 40), star(100, 500, 40), fc.integer({ min: 1, max: 900 }), property),
     );
+    expect(dropped).toBeGreaterThan(0);
   });
 
   test("needs a CRS", () => expect(runStage(simplify, { tolerance: 1 }, [])).rejects.toThrow(/input\.crs/));
-});
-
-describe("densify", () => {
-  test("divides edges evenly, with Z and M", async () => {
-    const [result] = await geometriesAfter(densify, { maxLength: 100 }, [
-      line([500000, 0, 0, 8], [500200, 0, 4, 0], [500200, 30, 4, 0]),
-    ]);
-    expect(result).toEqual(line([500000, 0, 0, 8], [500100, 0, 2, 4], [500200, 0, 4, 0], [500200, 30, 4, 0]));
-  });
-
-  test("leaves no edge in degrees longer than asked on the ellipsoid", async () => {
-    const [{ coordinates }] = await geometriesAfter(
-      densify,
-      { maxLength: 50000 },
-      [line([0, -20], [80, 60])],
-      "EPSG:4326",
-    );
-    const lengths = coordinates
-      .slice(1)
-      .map(([x, y], i) => geodesic.Geodesic.WGS84.Inverse(coordinates[i][1], coordinates[i][0], y, x).s12);
-    expect(Math.max(...lengths)).toBeLessThanOrEqual(50000);
-    expect(Math.max(...lengths)).toBeGreaterThan(49000);
-  });
-
-  test("refuses a length that would exhaust the memory", () =>
-    expect(geometriesAfter(densify, { maxLength: 1e-6 }, [line([500000, 0], [500000, 1000])])).rejects.toThrow(
-      /Raise maxLength/,
-    ));
 });
