@@ -10,13 +10,16 @@ import { SHAPEFILE } from "../src/formats/shapefile/format.js";
 import type { Writer } from "../src/formats/writer.js";
 
 /** The reader is null where a format is only written, and the writer where it is only read. */
-type Row<Name extends string = string> = readonly [
-  descriptor: FormatDescriptor<Name>,
+type Row<Descriptor> = readonly [
+  descriptor: Descriptor,
   reader: (() => Promise<{ reader: Reader }>) | null,
   writer: (() => Promise<{ writer: Writer }>) | null,
 ];
 
-function table<Name extends string>(...rows: Row<Name>[]): readonly Row<Name>[] {
+/** Keeps the type of each descriptor, from which the names and options of the config's types are gathered. */
+function table<All extends FormatDescriptor[]>(
+  ...rows: { [Index in keyof All]: Row<All[Index]> }
+): readonly Row<All[number]>[] {
   return rows;
 }
 
@@ -30,7 +33,8 @@ const TABLE = table(
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
 );
 
-export type FormatName = (typeof TABLE)[number][0]["name"];
+export type ListedFormat = (typeof TABLE)[number][0];
+export type FormatName = ListedFormat["name"];
 export type Format = FormatDescriptor<FormatName>;
 
 export const FORMATS: readonly Format[] = TABLE.map(([descriptor]) => descriptor);
@@ -39,7 +43,7 @@ export const FORMAT_NAMES: readonly FormatName[] = FORMATS.map(({ name }) => nam
 /** What goes into a pipe when no format is asked for, and the input's cannot be streamed. */
 export const DEFAULT_PIPE_FORMAT: FormatName = GEOJSON.name;
 
-function rowOf(name: FormatName): Row<FormatName> {
+function rowOf(name: FormatName): Row<Format> {
   const row = TABLE.find(([descriptor]) => descriptor.name === name);
   if (row) return row;
   const remedy = `Give one of ${FORMAT_NAMES.join(", ")}.`;

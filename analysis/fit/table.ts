@@ -8,9 +8,9 @@ import { readHead } from "../../readers/csv/head.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { canonicalNumber, isAmbiguousNumber } from "../../src/features/number-text.js";
 import { valueNumber, type DecimalMark } from "../../src/features/values.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { LF } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
-import type { ReadOptions } from "../../src/formats/options.js";
 import { asUtf8File, readAt } from "../../src/io/text-file.js";
 
 export interface Table {
@@ -21,7 +21,7 @@ export interface Table {
 
 const MAX_BYTES = 16 << 20;
 
-export async function readTable(given: string, options: ReadOptions, notes: Notes): Promise<Table> {
+export async function readTable(given: string, options: CsvReadOptions, notes: Notes): Promise<Table> {
   const scratch = new Scratch();
   let file: number | undefined;
   try {

@@ -1,9 +1,8 @@
 // The options of a config's inputs and outputs: those that all have, and those of every format.
-import { CSV_READ_OPTIONS, CSV_WRITE_OPTIONS } from "../../src/formats/csv/options.js";
-import { FORMAT_NAMES, READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
-import { SHAPEFILE_WRITE_OPTIONS } from "../../src/formats/shapefile/options.js";
+import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
 import { choice, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
-import { option } from "../../src/options/option.js";
+import { merge, option } from "../../src/options/option.js";
+import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
 import { formatNamed } from "../job/format-choice.js";
 
 const format = option(
@@ -17,14 +16,11 @@ export const INPUT_OPTIONS = {
   epoch: option(TEXT_OR_NUMBER, "the coordinates' epoch: a decimal year or an ISO date", { argument: "time" }),
   epochField: option(TEXT, "the field that holds each feature's epoch", { argument: "name" }),
   format: { ...format, flag: "input-format" },
-  ...READ_OPTIONS,
-  ...CSV_READ_OPTIONS,
+  ...merge([READ_OPTIONS, ...FORMATS.map(({ readOptions }) => readOptions as ListedFormat["readOptions"])]),
 };
 
 export const OUTPUT_OPTIONS = {
   overwrite: option(SWITCH, "replace the output if it exists (default: the job's `overwrite`)", { flag: false }),
   format: { ...format, flag: "output-format" },
-  ...WRITE_OPTIONS,
-  ...CSV_WRITE_OPTIONS,
-  ...SHAPEFILE_WRITE_OPTIONS,
+  ...merge([WRITE_OPTIONS, ...FORMATS.map(({ writeOptions }) => writeOptions as ListedFormat["writeOptions"])]),
 };

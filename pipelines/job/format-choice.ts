@@ -59,7 +59,12 @@ export function firstBytes(path: string, count: number, from = 0): Buffer {
 }
 
 /** The options that only a table has a use for tell its format as well as `format` does. */
-export function statedFormat({ format, x, wkt, delimiter }: ReadOptions): FormatName | undefined {
+export function statedFormat({
+  format,
+  x,
+  wkt,
+  delimiter,
+}: ReadOptions & { x?: unknown; wkt?: unknown; delimiter?: unknown }): FormatName | undefined {
   return format ?? ((x ?? wkt ?? delimiter) === undefined ? undefined : "csv");
 }
 

@@ -6,7 +6,7 @@ type Side = "input" | "output";
 
 export function hasUseFor(side: Side, format: FormatName, key: string): boolean {
   const keysOf = ({ readOptions, writeOptions }: Format): readonly string[] =>
-    side === "input" ? readOptions : writeOptions;
+    Object.keys(side === "input" ? readOptions : writeOptions);
   // A key that no format claims, such as `format` itself, applies to all.
   return keysOf(descriptorOf(format)).includes(key) || !FORMATS.some((other) => keysOf(other).includes(key));
 }

@@ -2,6 +2,7 @@
 import { DatumflowError } from "../../src/features/errors.js";
 import type { FieldType } from "../../src/features/values.js";
 import { asBuffer } from "../../src/io/buffers.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import { SPACE, claimName, hasGeometry, type Layout, type Roles } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -28,7 +29,10 @@ export interface Findings {
   readonly declared: DeclaredColumns | undefined;
 }
 
-export function scanColumns({ text, head, body, declared: typesFile }: Findings, context: ReadContext): Layout {
+export function scanColumns(
+  { text, head, body, declared: typesFile }: Findings,
+  context: ReadContext<CsvReadOptions>,
+): Layout {
   const { delimiter, lineEnd, header, preamble } = head;
   const { options } = context;
   const sample = sampleOf(body, delimiter);

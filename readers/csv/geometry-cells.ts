@@ -5,6 +5,7 @@ import { POINT } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { addGeometry } from "../../src/features/plain.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import type { Layout } from "../../src/formats/csv/layout.js";
 import type { Spelling } from "../../src/formats/csv/spelling.js";
@@ -128,7 +129,7 @@ function wkbSpelling(cells: readonly string[]): Spelling {
 export function surveySpelling(
   name: string,
   cells: readonly string[],
-  context: ReadContext,
+  context: ReadContext<CsvReadOptions>,
 ): Pick<Layout, "spelling" | "srid"> {
   const { latLon, lonLat } = context.options;
   const [wkt, wkb, geoJson, pairs] = [(cell: string) => WKT_START.test(cell), isWkb, isGeoJson, isPair].map((test) =>

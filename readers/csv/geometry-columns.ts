@@ -1,4 +1,5 @@
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import {
   hemisphereInName,
   parseCoordinateName,
@@ -7,7 +8,6 @@ import {
 } from "../../src/formats/csv/coordinate-names.js";
 import { ROLES, hasGeometry, type Role, type Roles } from "../../src/formats/csv/layout.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
-import type { ReadOptions } from "../../src/formats/options.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { WKT_START } from "../../src/formats/wkt-geometry.js";
 import { looksLikeCoordinate } from "./coordinates.js";
@@ -51,7 +51,7 @@ export function listed(names: readonly string[]): string {
 }
 
 /** Whether a row could be the header that names the geometry. */
-export function namesGeometry(cells: readonly string[], options: ReadOptions): boolean {
+export function namesGeometry(cells: readonly string[], options: CsvReadOptions): boolean {
   const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat].filter(
     (name) => name !== undefined && !/^\d+$/.test(`${name}`),
   );
@@ -110,7 +110,12 @@ export function coordinateLikeColumns(rows: Table, width: number): number[] {
 }
 
 /** The columns that hold the geometry: as the options say, else as a .csvt does, else by name and content. */
-export function findRoles(names: readonly string[], rows: Table, declared: Roles, context: ReadContext): Roles {
+export function findRoles(
+  names: readonly string[],
+  rows: Table,
+  declared: Roles,
+  context: ReadContext<CsvReadOptions>,
+): Roles {
   const asked: Roles = {};
   for (const role of ROLES) {
     const wanted = context.options[role];

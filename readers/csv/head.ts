@@ -1,5 +1,6 @@
 // What the first lines of a file tell: the delimiter, the header, and where the rows start.
 import { DatumflowError } from "../../src/features/errors.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import {
   CR,
   LF,
@@ -11,7 +12,6 @@ import {
 } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
-import type { ReadOptions } from "../../src/formats/options.js";
 import { readAt } from "../../src/io/text-file.js";
 import { looksLikeCoordinate } from "./coordinates.js";
 import { rowFault } from "./faults.js";
@@ -50,7 +50,7 @@ const DELIMITERS = [
   [" ", -0.35],
 ] as const;
 
-export function readHead(span: Span, options: ReadOptions): Head {
+export function readHead(span: Span, options: CsvReadOptions): Head {
   const bytes = firstLines(span, options.skipLines ?? 0);
   let start = pastLines(bytes, 0, options.skipLines ?? 0);
   const stated = /^"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]/i.exec(bytes.toString("latin1", start, start + 200));
@@ -142,7 +142,7 @@ export function commonestWidth(table: Table): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
-function readWith(text: Buffer, delimiter: number, options: ReadOptions): Reading {
+function readWith(text: Buffer, delimiter: number, options: CsvReadOptions): Reading {
   const rows = new Rows(delimiter).scan(text, MOST_ROWS);
   const table = Array.from({ length: rows.count }, (_, row) => rows.texts(row));
   const top = table.slice(0, options.skipLines === undefined ? MOST_TITLES : 1);
@@ -157,7 +157,7 @@ function columnNumbers(...columns: (string | number | undefined)[]): number[] {
   return columns.map(Number).filter((column) => Number.isInteger(column) && column > 0);
 }
 
-function isData(cells: readonly string[], { x, y }: ReadOptions): boolean {
+function isData(cells: readonly string[], { x, y }: CsvReadOptions): boolean {
   const numbered = columnNumbers(x, y);
   if (numbered.length === 0 || cells.length < Math.max(...numbered)) return coordinatesIn(cells) >= 2;
   return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
@@ -170,7 +170,7 @@ function withoutHemispheres(cells: readonly string[]): string[] {
 }
 
 /** The row that names the geometry. A title may have such words too, but seldom the table's width. */
-function namingRow(top: Table, width: number, options: ReadOptions): number | undefined {
+function namingRow(top: Table, width: number, options: CsvReadOptions): number | undefined {
   let other: number | undefined;
   let isBelowRow = false;
   for (const [row, cells] of top.entries()) {
@@ -191,7 +191,7 @@ function unnamedStart(
   top: Table,
   table: Table,
   delimiter: number,
-  options: ReadOptions,
+  options: CsvReadOptions,
 ): Pick<Reading, "first" | "hasHeader"> {
   const width = commonestWidth(table);
   const isComment = (cells: readonly string[]): boolean =>
@@ -223,7 +223,7 @@ function unnamedStart(
   return { first, hasHeader };
 }
 
-function bestReading(text: Buffer, options: ReadOptions): Reading {
+function bestReading(text: Buffer, options: CsvReadOptions): Reading {
   let best = readWith(text, ",".charCodeAt(0), options);
   let bestScore = fitOf(best);
   const isBeyondDoubt = ({ table, isGeometryNamed }: Reading): boolean =>

@@ -1,4 +1,5 @@
 // A point in one cell, such as "54.791166, 9.429465".
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { pairOrderInName, plainName } from "../../src/formats/csv/coordinate-names.js";
 import type { PairSpelling } from "../../src/formats/csv/spelling.js";
 import type { ReadContext } from "../../src/formats/reader.js";
@@ -67,7 +68,7 @@ export function isPosition(name: string, cell: string): boolean {
   return isFine && PLACE_NAME.test(plainName(name)) && (fitsTheGlobe(cell, true) || fitsTheGlobe(cell, false));
 }
 
-function isYFirstIn(name: string, cells: readonly string[], { options, warn }: ReadContext): boolean {
+function isYFirstIn(name: string, cells: readonly string[], { options, warn }: ReadContext<CsvReadOptions>): boolean {
   if (options.latLon !== undefined || options.lonLat !== undefined) return options.latLon !== undefined;
   const named = pairOrderInName(name);
   if (named) return named.isYFirst;

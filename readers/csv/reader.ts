@@ -1,6 +1,7 @@
 import { closeSync, openSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
 import { findTableSidecar } from "../../src/formats/csv/sidecars.js";
 import { crsTextOfPrj } from "../../src/formats/prj.js";
@@ -38,7 +39,7 @@ export const reader: Reader<Layout, ChunkMeta> = {
   },
 };
 
-function openTable(file: number, text: Utf8File, context: ReadContext): OpenInput<Layout, ChunkMeta> {
+function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOptions>): OpenInput<Layout, ChunkMeta> {
   const endsAsInDos = text.size > 0 && readAt(file, text.size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE;
   const end = text.size - Number(endsAsInDos);
   const head = readHead({ file, start: text.start, end }, context.options);

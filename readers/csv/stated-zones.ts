@@ -3,6 +3,7 @@ import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { asBuffer } from "../../src/io/buffers.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { plainName } from "../../src/formats/csv/coordinate-names.js";
 import { hasGeometry, type Layout, type ZoneCheck } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -28,7 +29,12 @@ const BAND_NAME = /^(utm |zone |lat |latitude )?(hemi|hemisphere|hemisferio|band
 /** A column "zone" whose numbers lie further than this from the CRS's may be about parking or climate. */
 const NEAR_ZONES = 3;
 
-function checkHeader({ columns, roles }: Layout, crs: Crs, label: string, { options, warn }: ReadContext): void {
+function checkHeader(
+  { columns, roles }: Layout,
+  crs: Crs,
+  label: string,
+  { options, warn }: ReadContext<CsvReadOptions>,
+): void {
   const zone = zoneOfCrs(crs);
   for (const column of [roles.x, roles.y, roles.wkt]) {
     const name = column === undefined ? "" : columns[column].name;
@@ -92,7 +98,7 @@ function someRows(body: Span, { dialect, aligned }: Layout): Table {
 }
 
 /** `layout` with the checks that its rows must pass to be in `crs`. */
-export function withZoneChecks(layout: Layout, body: Span, crs: Crs, context: ReadContext): Layout {
+export function withZoneChecks(layout: Layout, body: Span, crs: Crs, context: ReadContext<CsvReadOptions>): Layout {
   if (!hasGeometry(layout.roles)) return layout;
   const label = crs.id ?? crs.name;
   const zone = zoneOfCrs(crs);

@@ -2,7 +2,7 @@
 import type { Problem } from "../features/errors.js";
 import type { Layer } from "../features/layer.js";
 import type { Warn } from "../features/ledger.js";
-import type { ReadOptions, WriteOptions } from "./options.js";
+import type { Options } from "../options/option.js";
 
 /** Extensions, here and below, are in lower case and have no leading dot. A "*" stands for one part of a name. */
 export interface Sidecars {
@@ -64,11 +64,11 @@ export interface FormatDescriptor<Name extends string = string> {
   readonly pipeSignature?: RegExp;
   /** Other formats that turn up under this one's extensions, and how they start. */
   readonly lookalikes?: readonly { readonly format: string; readonly signature: RegExp }[];
-  /** The options that it has a use for. Any other earns a warning. */
-  readonly readOptions: readonly (keyof ReadOptions)[];
-  readonly writeOptions: readonly (keyof WriteOptions)[];
+  /** Its own options, and the shared ones (options.ts) that it uses. Any other that is given draws a warning. */
+  readonly readOptions: Options;
+  readonly writeOptions: Options;
   /** Read options that tell the format where its name and signature do not. */
-  readonly impliedBy?: readonly (keyof ReadOptions)[];
+  readonly impliedBy?: readonly string[];
   readonly sidecars?: Sidecars;
   readonly media: Media;
   readonly holds: Capabilities;

@@ -1,8 +1,6 @@
 // The options that several formats share. One that only a single format has is declared in that format's folder.
 import { integer, SWITCH, TEXT } from "../options/kinds.js";
 import { option, type Values } from "../options/option.js";
-import type { CsvReadOptions, CsvWriteOptions } from "./csv/options.js";
-import type { ShapefileWriteOptions } from "./shapefile/options.js";
 
 export const FORMAT_NAMES = [
   "geojson",
@@ -35,6 +33,5 @@ export const WRITE_OPTIONS = {
   }),
 };
 
-export type ReadOptions = Values<typeof READ_OPTIONS> & { format?: FormatName } & CsvReadOptions;
-export type WriteOptions = Values<typeof WRITE_OPTIONS> & { format?: FormatName } & CsvWriteOptions &
-  ShapefileWriteOptions;
+export type ReadOptions = Values<typeof READ_OPTIONS> & { format?: FormatName };
+export type WriteOptions = Values<typeof WRITE_OPTIONS> & { format?: FormatName };

@@ -5,12 +5,13 @@ import type { Ledger, Warn } from "../features/ledger.js";
 import type { Chunk } from "../io/buffers.js";
 import type { ReadOptions } from "./options.js";
 
-export interface ReadContext {
+/** `Own` holds the values of the options that only this format has. */
+export interface ReadContext<Own = object> {
   /** A regular file. Standard input and gzip have been unpacked to a temporary one. */
   readonly path: string;
   /** The path as the user knows it, less any ".gz": sidecar files lie beside it. Null for standard input. */
   readonly origin: string | null;
-  readonly options: ReadOptions;
+  readonly options: ReadOptions & Own;
   readonly warn: Warn;
   /** Adds a line to the run's summary, such as a guess that the user should know of. */
   readonly say: (line: string) => void;

@@ -57,6 +57,18 @@ export function omit<Declared extends object, Key extends keyof Declared>(
   return Object.fromEntries(kept) as Omit<Declared, Key>;
 }
 
+type KeyOfAny<Group> = Group extends unknown ? keyof Group : never;
+type Merged<Group> = { [Key in KeyOfAny<Group>]: Extract<Group, Record<Key, Option>>[Key] };
+
+/** The options of all `groups`. Two may share an option, but must not declare one key in two ways. */
+export function merge<Groups extends readonly Options[]>(groups: [...Groups]): Merged<Groups[number]> {
+  const merged: Record<string, Option> = {};
+  for (const [key, one] of groups.flatMap((group) => Object.entries(group))) {
+    if ((merged[key] ??= one) !== one) throw new Error(`The option "${key}" is declared twice. Share one declaration.`);
+  }
+  return merged as Merged<Groups[number]>;
+}
+
 /** The schema of an option that is required. */
 export function schemaOf<Value>(zod: Zod, { kind, help }: Option<Value>): z.ZodType<Value> {
   return kind.schema(zod).describe(`${help[0].toUpperCase()}${help.slice(1)}.`);

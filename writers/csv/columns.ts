@@ -1,6 +1,7 @@
 // The output's columns: their order and their names.
 import type { Crs } from "../../src/crs/model.js";
 import type { Layer } from "../../src/features/layer.js";
+import type { CsvWriteOptions } from "../../src/formats/csv/options.js";
 import { pairOrderInName, parseCoordinateName, plainName } from "../../src/formats/csv/coordinate-names.js";
 import { claimName, roleOf, type Column, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { gridInName, isZoneName, zoneOfCrs } from "../../src/formats/csv/zones.js";
@@ -70,7 +71,7 @@ function trueNames(source: Layout, taken: Set<string>, { layer, say }: WriteCont
 function truePairName(
   { spelling, roles, columns, header }: Layout,
   taken: Set<string>,
-  { layer, options, say }: WriteContext,
+  { layer, options, say }: WriteContext<CsvWriteOptions>,
 ): Partial<Record<Role, string>> {
   if (spelling?.kind !== "pair" || roles.wkt === undefined || !header) return {};
   const old = columns[roles.wkt].name;

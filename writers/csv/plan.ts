@@ -2,6 +2,7 @@ import { extname } from "node:path";
 import { DEGREE_UNIT } from "../../src/crs/model.js";
 import { UsageError } from "../../src/features/errors.js";
 import { HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import type { CsvWriteOptions } from "../../src/formats/csv/options.js";
 import {
   ROLES,
   hasGeometry,
@@ -29,7 +30,7 @@ export interface CsvPlan {
 
 const DELIMITER_BY_EXTENSION: Readonly<Record<string, string | undefined>> = { ".tsv": "\t", ".psv": "|" };
 
-export function planOutput(context: WriteContext): CsvPlan {
+export function planOutput(context: WriteContext<CsvWriteOptions>): CsvPlan {
   const { layer, options, warn } = context;
   warnOfFieldNotes(layer, warn);
   const source = layoutOf(layer);
@@ -59,7 +60,10 @@ export function planOutput(context: WriteContext): CsvPlan {
   return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]) } };
 }
 
-function formOf({ layer, options }: WriteContext, source: Layout | undefined): GeometryForm | undefined {
+function formOf(
+  { layer, options }: WriteContext<CsvWriteOptions>,
+  source: Layout | undefined,
+): GeometryForm | undefined {
   if (options.geometry) return options.geometry;
   if (options.angles === "dms") return "xy";
   if (source && hasGeometry(source.roles)) return source.roles.wkt === undefined ? "xy" : "wkt";
@@ -75,7 +79,7 @@ function canSplice({ layer }: WriteContext, source: Layout, { dialect }: CellSty
   return form === "xy" && !mayGainZ;
 }
 
-function dialectOf({ options, path }: WriteContext, source: Dialect | undefined): Dialect {
+function dialectOf({ options, path }: WriteContext<CsvWriteOptions>, source: Dialect | undefined): Dialect {
   const extension = extname(path).toLowerCase();
   const asked = options.delimiter ?? DELIMITER_BY_EXTENSION[extension];
   const usual = extension === ".xyz" ? " " : options.decimal === "," ? ";" : ",";
@@ -90,7 +94,7 @@ function dialectOf({ options, path }: WriteContext, source: Dialect | undefined)
 }
 
 function writesDms(
-  { layer: { crs }, options }: WriteContext,
+  { layer: { crs }, options }: WriteContext<CsvWriteOptions>,
   source: Layout | undefined,
   form?: GeometryForm,
 ): boolean {

@@ -6,6 +6,7 @@ import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.j
 import { withRowsMoved, type Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
+import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
 import { tableFields, warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { requireDbaseEncoding } from "../../src/formats/shapefile/code-pages.js";
 import { rowBytesOf, shapefileNative, type Column, type Table } from "../../src/formats/shapefile/dbase.js";
@@ -28,7 +29,12 @@ export interface Plan {
   readonly prj: string | undefined;
 }
 
-export async function planShapefile({ layer, options, path, warn }: WriteContext): Promise<Plan> {
+export async function planShapefile({
+  layer,
+  options,
+  path,
+  warn,
+}: WriteContext<ShapefileWriteOptions>): Promise<Plan> {
   if (!/\.(shp|zip|shz)$/i.test(path)) {
     throw new UsageError({
       code: "bad-shapefile-name",

@@ -1,3 +1,4 @@
+import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
 import { basename, dirname, extname } from "node:path";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Writer } from "../../src/formats/writer.js";
@@ -18,7 +19,7 @@ export const writer: Writer<Plan, EncodedMeta> = {
     if (isZip(context.path)) return (await import("./archive.js")).zippedAssembler(plan, destination, context);
     return new ShapefileAssembler(basename(context.path), plan, destination, context);
   },
-  sidecars(name, { splitByGeometry }, { path, warn }) {
+  sidecars(name, { splitByGeometry }: ShapefileWriteOptions, { path, warn }) {
     if (isZip(name)) return [];
     const stems = ["", ...(splitByGeometry ? SPLIT_SUFFIXES : [])].map((suffix) => stemOf(name) + suffix);
     const parts = (stem: string) => EXTENSIONS.flatMap((part) => [`${stem}.${part}`, `${stem}.${part.toUpperCase()}`]);

@@ -1,6 +1,7 @@
 import type { FormatDescriptor } from "../descriptor.js";
+import { CSV_READ_OPTIONS, CSV_WRITE_OPTIONS } from "./options.js";
 
-export const CSV: FormatDescriptor<"csv"> = {
+export const CSV = {
   name: "csv",
   title: "CSV",
   kind: "features",
@@ -9,13 +10,10 @@ export const CSV: FormatDescriptor<"csv"> = {
   pipeSignature: /^[^<\0][^\0]*$/,
   // Rejects are JSON under any name, and so is many a download that ends in .txt.
   lookalikes: [{ format: "geojson", signature: /^\{\s*"[^"]*"\s*:/ }],
-  readOptions: [
-    ...(["x", "y", "z", "m", "wkt", "latLon", "lonLat"] as const),
-    ...(["encoding", "delimiter", "decimal", "header", "skipLines", "types", "inferTypes"] as const),
-  ],
-  writeOptions: ["precision", "encoding", "delimiter", "decimal", "geometry", "angles", "escapeFormulas"],
+  readOptions: CSV_READ_OPTIONS,
+  writeOptions: CSV_WRITE_OPTIONS,
   impliedBy: ["x", "wkt", "delimiter"],
   sidecars: { parts: ["prj", "csvt"], prj: "by-name-first" },
   media: { pipe: "streamed", gzip: true },
   holds: { layers: "unnamed", nulls: false, m: true, curves: false, textPrecision: true },
-};
+} satisfies FormatDescriptor<"csv">;

@@ -1,13 +1,15 @@
+import { pick } from "../../options/option.js";
 import type { FormatDescriptor } from "../descriptor.js";
+import { WRITE_OPTIONS } from "../options.js";
 
-export const FLATGEOBUF: FormatDescriptor<"flatgeobuf"> = {
+export const FLATGEOBUF = {
   name: "flatgeobuf",
   title: "FlatGeobuf",
   kind: "features",
   extensions: ["fgb"],
   signatures: ["fgb\x03"],
-  readOptions: [],
-  writeOptions: ["layer", "index"],
+  readOptions: {},
+  writeOptions: pick(WRITE_OPTIONS, "layer", "index"),
   media: { pipe: "spooled", gzip: false },
   holds: { layers: "named", nulls: true, m: true, curves: false, textPrecision: false },
-};
+} satisfies FormatDescriptor<"flatgeobuf">;

@@ -1,13 +1,15 @@
+import { pick } from "../../options/option.js";
 import type { FormatDescriptor } from "../descriptor.js";
+import { READ_OPTIONS, WRITE_OPTIONS } from "../options.js";
 
-export const GEOPACKAGE: FormatDescriptor<"geopackage"> = {
+export const GEOPACKAGE = {
   name: "geopackage",
   title: "GeoPackage",
   kind: "features",
   extensions: ["gpkg"],
   signatures: ["SQLite format 3"],
-  readOptions: ["layer"],
-  writeOptions: ["layer", "index"],
+  readOptions: pick(READ_OPTIONS, "layer"),
+  writeOptions: pick(WRITE_OPTIONS, "layer", "index"),
   media: { pipe: "spooled", gzip: false },
   holds: { layers: "several", nulls: true, m: true, curves: false, textPrecision: false },
-};
+} satisfies FormatDescriptor<"geopackage">;

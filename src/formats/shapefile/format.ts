@@ -1,16 +1,19 @@
+import { pick } from "../../options/option.js";
 import type { FormatDescriptor } from "../descriptor.js";
+import { READ_OPTIONS } from "../options.js";
+import { SHAPEFILE_WRITE_OPTIONS } from "./options.js";
 
 const OTHER_FORMAT_ZIPPED = /\.(geojson|json|csv|gpkg|fgb)\.zip$/i;
 
-export const SHAPEFILE: FormatDescriptor<"shapefile"> = {
+export const SHAPEFILE = {
   name: "shapefile",
   title: "Shapefile",
   kind: "features",
   extensions: ["shp", "zip", "shz", "dbf"],
   // The file code 9994, and any zip archive.
   signatures: ["\0\0\x27\n", "PK\x03\x04"],
-  readOptions: ["layer", "encoding"],
-  writeOptions: ["layer", "encoding", "truncateText", "splitByGeometry"],
+  readOptions: pick(READ_OPTIONS, "layer", "encoding"),
+  writeOptions: SHAPEFILE_WRITE_OPTIONS,
   sidecars: {
     parts: ["shx", "dbf", "prj", "cpg"],
     // Second statements of the encoding and the CRS, then indexes.
@@ -30,4 +33,4 @@ export const SHAPEFILE: FormatDescriptor<"shapefile"> = {
       remedy: 'Leave out ".zip"; text formats can end in ".gz".',
     };
   },
-};
+} satisfies FormatDescriptor<"shapefile">;
