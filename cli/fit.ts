@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { Document, isSeq, visit } from "yaml";
-import { INPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import { inFile, inputLabel } from "../pipelines/input/input.js";
 import type { Notes } from "../src/features/notes.js";
+import { CSV_READ_OPTIONS } from "../src/formats/csv/options.js";
 import { pick, type Values } from "../src/options/option.js";
 import type { ColumnFlags } from "../analysis/fit/columns.js";
 import { controlPointsOf } from "../analysis/fit/control-points.js";
@@ -13,7 +13,7 @@ import { addFlags } from "./flags.js";
 import { page, signed, table } from "./distortion/tables.js";
 import { notesAbout, printResult, terminalNotes } from "./terminal.js";
 
-const TABLE_OPTIONS = pick(INPUT_OPTIONS, "delimiter", "decimal", "encoding", "header", "skipLines");
+const TABLE_OPTIONS = pick(CSV_READ_OPTIONS, "delimiter", "decimal", "encoding", "header", "skipLines");
 
 interface Flags extends SolveFlags, ColumnFlags, Values<typeof TABLE_OPTIONS> {
   readonly exclude?: readonly string[];

@@ -1,7 +1,7 @@
 // The options of a config's inputs and outputs: those that all have, and those of every format.
 import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
 import { choice, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
-import { merge, option } from "../../src/options/option.js";
+import { merge, option, type Merged, type Options } from "../../src/options/option.js";
 import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
 import { formatNamed } from "../job/format-choice.js";
 
@@ -11,16 +11,34 @@ const format = option(
   { argument: "format" },
 );
 
+type Side = "readOptions" | "writeOptions";
+
+/** The help of an option that more formats than this use does not name them. */
+const MOST_FORMATS_NAMED = 3;
+
+/** The options of all formats, the shared ones first. Each one's help starts with the formats that use it: "CSV: ...". */
+function gather<Which extends Side, Shared extends Options>(
+  side: Which,
+  shared: Shared,
+): Merged<Shared | ListedFormat[Which]> {
+  const entries = Object.entries(merge([shared, ...FORMATS.map((format) => format[side])])).map(([key, one]) => {
+    const titles = FORMATS.filter((format) => key in format[side]).map(({ title }) => title);
+    const prefix = titles.length > MOST_FORMATS_NAMED ? "" : `${titles.join(", ")}: `;
+    return [key, { ...one, help: prefix + one.help, negation: one.negation && prefix + one.negation }];
+  });
+  return Object.fromEntries(entries) as Merged<Shared | ListedFormat[Which]>;
+}
+
 export const INPUT_OPTIONS = {
   crs: option(TEXT, "the input's CRS, where the files do not say or are wrong", { flag: "from", argument: "crs" }),
   epoch: option(TEXT_OR_NUMBER, "the coordinates' epoch: a decimal year or an ISO date", { argument: "time" }),
   epochField: option(TEXT, "the field that holds each feature's epoch", { argument: "name" }),
   format: { ...format, flag: "input-format" },
-  ...merge([READ_OPTIONS, ...FORMATS.map(({ readOptions }) => readOptions as ListedFormat["readOptions"])]),
+  ...gather("readOptions", READ_OPTIONS),
 };
 
 export const OUTPUT_OPTIONS = {
   overwrite: option(SWITCH, "replace the output if it exists (default: the job's `overwrite`)", { flag: false }),
   format: { ...format, flag: "output-format" },
-  ...merge([WRITE_OPTIONS, ...FORMATS.map(({ writeOptions }) => writeOptions as ListedFormat["writeOptions"])]),
+  ...gather("writeOptions", WRITE_OPTIONS),
 };

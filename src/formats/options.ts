@@ -14,22 +14,22 @@ export const FORMAT_NAMES = [
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
 export const READ_OPTIONS = {
-  layer: option(TEXT, "the layer of a GeoPackage or zip archive", { argument: "name" }),
+  layer: option(TEXT, "the layer to read, of a file or zip archive that has several", { argument: "name" }),
   encoding: option(TEXT, "the text encoding, such as windows-1252", { argument: "name" }),
 };
 
 export const WRITE_OPTIONS = {
-  layer: option(TEXT, "the layer's name in a GeoPackage, FlatGeobuf or zip archive; {name} gives each input its own", {
+  layer: option(TEXT, "the layer's name in the file or zip archive; {name} gives each input its own", {
     flag: "output-layer",
     argument: "name",
   }),
   precision: option(integer(0, 17), "decimals of coordinates in text formats (default: 4 for lengths, 9 for degrees)", {
     argument: "decimals",
   }),
-  encoding: option(TEXT, "CSV and Shapefile: the text encoding", { flag: "output-encoding", argument: "name" }),
-  index: option(SWITCH, "GeoPackage and FlatGeobuf: write a spatial index (default true)", {
+  encoding: option(TEXT, "the text encoding", { flag: "output-encoding", argument: "name" }),
+  index: option(SWITCH, "write a spatial index (default true)", {
     flag: false,
-    negation: "GeoPackage and FlatGeobuf: write no spatial index",
+    negation: "write no spatial index",
   }),
 };
 

@@ -58,15 +58,17 @@ export function omit<Declared extends object, Key extends keyof Declared>(
 }
 
 type KeyOfAny<Group> = Group extends unknown ? keyof Group : never;
-type Merged<Group> = { [Key in KeyOfAny<Group>]: Extract<Group, Record<Key, Option>>[Key] };
+
+/** One group with the options of all in the union `Group`. */
+export type Merged<Group> = { [Key in KeyOfAny<Group>]: Extract<Group, Record<Key, Option>>[Key] };
 
 /** The options of all `groups`. Two may share an option, but must not declare one key in two ways. */
-export function merge<Groups extends readonly Options[]>(groups: [...Groups]): Merged<Groups[number]> {
+export function merge(groups: readonly Options[]): Options {
   const merged: Record<string, Option> = {};
   for (const [key, one] of groups.flatMap((group) => Object.entries(group))) {
     if ((merged[key] ??= one) !== one) throw new Error(`The option "${key}" is declared twice. Share one declaration.`);
   }
-  return merged as Merged<Groups[number]>;
+  return merged;
 }
 
 /** The schema of an option that is required. */

@@ -6,8 +6,9 @@ import { addFlags, flagsOf, readFlags } from "../../cli/flags.js";
 import { FLAGGED_STAGES, stagesFromFlags } from "../../cli/stage-flags.js";
 import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "../../pipelines/config/file-options.js";
 import { JOB_OPTIONS } from "../../pipelines/config/job-options.js";
+import { FORMATS } from "../../pipelines/formats.js";
 import { choice, integer, list, oneOrMany, SWITCH, TEXT } from "../../src/options/kinds.js";
-import { mapping, option, shapeOf } from "../../src/options/option.js";
+import { mapping, merge, option, shapeOf } from "../../src/options/option.js";
 
 function parsed(options, args) {
   const command = new Command().exitOverride().configureOutput({ writeErr: () => undefined });
@@ -101,6 +102,20 @@ describe("the flags of convert", () => {
     ]);
     expect(() => stages("--no-area-check")).toThrow("--no-area-check has no effect without a target CRS.");
     expect(() => stages("--to", "utm", "--plate", "Eurasia", "--velocity", "1,2")).toThrow("each give the velocity");
+  });
+});
+
+describe("the options of formats", () => {
+  it.each(FORMATS)("of $name are all keys of a config", ({ readOptions, writeOptions, impliedBy = [] }) => {
+    expect(Object.keys(INPUT_OPTIONS)).toEqual(expect.arrayContaining(Object.keys(readOptions)));
+    expect(Object.keys(OUTPUT_OPTIONS)).toEqual(expect.arrayContaining(Object.keys(writeOptions)));
+    expect(impliedBy.filter((key) => !(key in readOptions))).toEqual([]);
+  });
+
+  it("may share a declaration, but not give one key two meanings", () => {
+    const mode = option(TEXT, "a mode");
+    expect(merge([{ mode }, { mode }])).toEqual({ mode });
+    expect(() => merge([{ mode }, { mode: option(SWITCH, "another") }])).toThrow('"mode" is declared twice');
   });
 });
 

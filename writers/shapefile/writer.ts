@@ -1,5 +1,5 @@
-import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
 import { basename, dirname, extname } from "node:path";
+import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Writer } from "../../src/formats/writer.js";
 import { SPLIT_SUFFIXES, ShapefileAssembler } from "./assembler.js";

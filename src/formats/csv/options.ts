@@ -26,11 +26,11 @@ const DECIMAL_MARK = choice([".", ","], (word) =>
 );
 
 function column(content: string): Option<string | number> {
-  return option(COLUMN, `CSV: the column of ${content}, by name or by number from 1`, { argument: "column" });
+  return option(COLUMN, `the column (name, or number from 1) of ${content}`, { argument: "column" });
 }
 
-const delimiter = option(NON_EMPTY_TEXT, 'CSV: one character, "tab" or "space"', { argument: "character" });
-const decimal = option(DECIMAL_MARK, 'CSV: the decimal mark, "." or ","', { argument: "mark" });
+const delimiter = option(NON_EMPTY_TEXT, 'one character, "tab" or "space"', { argument: "character" });
+const decimal = option(DECIMAL_MARK, 'the decimal mark, "." or ","', { argument: "mark" });
 
 export const CSV_READ_OPTIONS = {
   encoding: READ_OPTIONS.encoding,
@@ -43,10 +43,10 @@ export const CSV_READ_OPTIONS = {
   lonLat: column('pairs such as "9.43, 54.79", longitude or easting first'),
   delimiter,
   decimal,
-  header: option(SWITCH, "CSV: the first row names the columns", { negation: "CSV: no row names the columns" }),
-  skipLines: option(integer(0), "CSV: how many lines stand above the header", { argument: "count" }),
-  types: option(COLUMN_TYPES, "CSV: the types of columns, which are otherwise text", { argument: "name=type,..." }),
-  inferTypes: option(SWITCH, "CSV: find the columns' types from their values"),
+  header: option(SWITCH, "the first row names the columns", { negation: "no row names the columns" }),
+  skipLines: option(integer(0), "how many lines stand above the header", { argument: "count" }),
+  types: option(COLUMN_TYPES, "the types of columns, which are otherwise text", { argument: "name=type,..." }),
+  inferTypes: option(SWITCH, "find the columns' types from their values"),
 };
 
 export const CSV_WRITE_OPTIONS = {
@@ -54,13 +54,13 @@ export const CSV_WRITE_OPTIONS = {
   encoding: WRITE_OPTIONS.encoding,
   delimiter: { ...delimiter, flag: "output-delimiter" },
   decimal: { ...decimal, flag: "output-decimal" },
-  geometry: option(choice(["xy", "wkt"]), "CSV: coordinate columns, or one of well-known text", { argument: "form" }),
-  angles: option(choice(["degrees", "dms"]), "CSV: decimal degrees, or degrees, minutes and seconds", {
+  geometry: option(choice(["xy", "wkt"]), "coordinate columns, or one of well-known text", { argument: "form" }),
+  angles: option(choice(["degrees", "dms"]), "decimal degrees, or degrees, minutes and seconds", {
     argument: "form",
   }),
-  escapeFormulas: option(SWITCH, "CSV: keep spreadsheets from running text as a formula (default true)", {
+  escapeFormulas: option(SWITCH, "keep spreadsheets from running text as a formula (default true)", {
     flag: false,
-    negation: "CSV: leave text that a spreadsheet would run as a formula as it is",
+    negation: "leave text that a spreadsheet would run as a formula as it is",
   }),
 };
 

@@ -4,8 +4,8 @@ import { WRITE_OPTIONS } from "../options.js";
 
 export const SHAPEFILE_WRITE_OPTIONS = {
   ...pick(WRITE_OPTIONS, "layer", "encoding"),
-  truncateText: option(SWITCH, "Shapefile: cut text at 254 bytes instead of failing"),
-  splitByGeometry: option(SWITCH, "Shapefile: write one file per geometry type instead of failing"),
+  truncateText: option(SWITCH, "cut text at 254 bytes instead of failing"),
+  splitByGeometry: option(SWITCH, "write one file per geometry type instead of failing"),
 };
 
 export type ShapefileWriteOptions = Values<typeof SHAPEFILE_WRITE_OPTIONS>;
