@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
 // The tests keep their bytecode out of the home folder.
-const env = { DATUMFLOW_CACHE: resolve("node_modules/.cache/datumflow") };
+const env = { DATUMFLOW_CACHE: resolve(".cache/datumflow") };
 
 const project = (name, settings = {}) => ({
   test: {
@@ -29,6 +29,11 @@ const unit = project("unit", {
 });
 
 export default defineConfig({
-  // By default vitest leaves one core idle.
-  test: { maxWorkers: "100%", projects: [unit, project("peers"), project("system")] },
+  test: {
+    // By default vitest leaves one core idle.
+    maxWorkers: "100%",
+    // Source files are compiled again only when they have changed.
+    experimental: { fsModuleCache: true, fsModuleCachePath: resolve(".cache/vitest") },
+    projects: [unit, project("peers"), project("system")],
+  },
 });

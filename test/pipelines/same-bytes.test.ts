@@ -16,7 +16,8 @@ const SCHEDULES = [
 it.each(["geojson", "shp", "csv", "gpkg", "fgb"])(
   "from .%s, no worker count or chunk size changes a byte",
   async (extension) => {
-    const baseDir = folder({ "source.geojson": parcels(600, { bad: [17, 400] }) });
+    // Enough for a third level in the index of a FlatGeobuf, and a second in that of a GeoPackage.
+    const baseDir = folder({ "source.geojson": parcels(300, { bad: [17, 200] }) });
     await run({ input: "source.geojson", output: `in.${extension}` }, { baseDir });
     const stages = [...REPROJECT, { "ground-distance": { ellipsoidalHeight: 300 } }];
     const results = [];
@@ -26,7 +27,8 @@ it.each(["geojson", "shp", "csv", "gpkg", "fgb"])(
       const { inputs } = await run(config, { baseDir });
       results.push([contents(join(baseDir, "out")), inputs]);
     }
-    expect(results[0][1][0].counts).toEqual({ read: 600, written: 598, rejected: 2, filtered: 0 });
+    expect(results[0][1][0].counts).toEqual({ read: 300, written: 298, rejected: 2, filtered: 0 });
+    expect(Object.keys(results[0][0])).toEqual(expect.arrayContaining(OUTPUTS));
     for (const [files, inputs] of results.slice(1)) {
       expect(Object.keys(files).filter((name) => files[name] !== results[0][0][name])).toEqual([]);
       expect(inputs).toEqual(results[0][1]);
