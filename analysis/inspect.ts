@@ -1,15 +1,15 @@
 // What `datumflow info` tells of a file.
 import { guessCrs } from "../src/crs/guess.js";
 import { propertiesOf } from "../src/features/batch.js";
-import { UsageError, type Fault } from "../src/features/errors.js";
+import type { Fault } from "../src/features/errors.js";
 import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
 import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
 import { FieldCensus } from "../src/formats/field-census.js";
 import type { FormatName } from "../src/formats/options.js";
 import { isBeyondDegrees } from "../pipelines/input/beyond-degrees.js";
-import { isStream } from "../pipelines/files/paths.js";
 import { withInput, type InputConfig } from "../pipelines/input/input.js";
+import { layersToChooseFrom } from "../pipelines/input/list-layers.js";
 import { placeInFile, rejections } from "../pipelines/input/position.js";
 import { addWarnings, crsReport, notesInto } from "../pipelines/report/input-record.js";
 import type { CrsReport } from "../pipelines/report/model.js";
@@ -42,15 +42,11 @@ export interface FileInfo {
 
 /** One description, or of a file that has several layers and none chosen, one for each. */
 export async function inspectLayers(config: InputConfig): Promise<FileInfo[]> {
-  try {
-    return [await inspect(config)];
-  } catch (error) {
-    const layers = error instanceof UsageError && error.code === "several-layers" ? error.fault.choices : undefined;
-    if (!layers || isStream(config.path)) throw error;
-    const all: FileInfo[] = [];
-    for (const layer of layers) all.push(await inspect({ ...config, layer }));
-    return all;
-  }
+  const layers = await layersToChooseFrom(config);
+  if (layers.length === 0) return [await inspect(config)];
+  const all: FileInfo[] = [];
+  for (const { name } of layers) all.push(await inspect({ ...config, layer: name }));
+  return all;
 }
 
 function inspect(config: InputConfig): Promise<FileInfo> {

@@ -3,6 +3,7 @@ import { chmod } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
+import { isPrj } from "../../src/formats/prj.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import { sha256OfFile } from "./checksum.js";
 import { DiskFile, type ClosableFile } from "./disk-file.js";
@@ -147,7 +148,7 @@ class StagedFiles extends PendingFiles {
 
   /** out.shp and out.csv share out.prj: writing it again as it is takes nothing from anyone. */
   private async isRewritten(name: string): Promise<boolean> {
-    const isShared = /\.prj$/i.test(name) && name !== this.name;
+    const isShared = isPrj(name) && name !== this.name;
     if (!(isShared || this.target.overwrite === "identical") || !this.written.includes(name)) return false;
     return (await sha256OfFile(join(this.home, name))) === (await sha256OfFile(this.staging.pathFor(name)));
   }

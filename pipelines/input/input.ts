@@ -1,10 +1,9 @@
-import { READERS } from "../../readers/index.js";
 import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError, placed, type Place } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
 import { releaseBytes } from "../../src/io/buffers.js";
-import type { FormatName } from "../../src/formats/options.js";
+import { loadReader, type FormatName } from "../formats.js";
 import type { InputChunk, OpenInput, Reader } from "../../src/formats/reader.js";
 import type { InputConfig } from "../config/types.js";
 import { isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
@@ -79,7 +78,7 @@ export class Input implements Source {
       });
       const format = formatOfInput(path, origin && given, options);
       if (!format) throw statOf(path)?.size === 0 ? emptyInput() : unknownFormat(label, "input");
-      const { reader } = await READERS[format]();
+      const reader = await loadReader(format);
       const { warn, say } = notes;
       const scratchPath = (): string => scratch.path();
       opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
@@ -89,7 +88,8 @@ export class Input implements Source {
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : datasetName(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
-      if (layer.crs && opened.decodingIn) opened = { ...opened, decoderParams: opened.decodingIn(layer.crs) };
+      if (layer.crs && opened.decoderParamsFor)
+        opened = { ...opened, decoderParams: opened.decoderParamsFor(layer.crs) };
       return new Input(
         label,
         format,

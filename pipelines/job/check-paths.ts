@@ -3,13 +3,18 @@ import { UsageError } from "../../src/features/errors.js";
 import { outputExists } from "../files/destination.js";
 import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
 import { inputLabel } from "../input/input.js";
+import { FORMATS } from "../formats.js";
 import { holdsRejects } from "../output/rejects.js";
 import { holdsNothingButReport } from "../report/write.js";
 import { outputsOf, type Job } from "./model.js";
 import type { Output } from "../output/model.js";
 
-/** Parts of inputs and outputs, and configs. */
-const NO_RECORD = /\.(shp|shx|dbf|prj|cpg|csvt|zip|shz|gpkg|fgb|ya?ml)$/i;
+/** No report or rejects file may have the extension of a config, of a binary format, or of any format's part. */
+const RESERVED_EXTENSIONS = new Set([
+  ...["yml", "yaml"],
+  ...FORMATS.flatMap(({ holds, extensions }) => (holds.textPrecision ? [] : extensions)),
+  ...FORMATS.flatMap(({ sidecars }) => sidecars?.parts ?? []),
+]);
 
 interface Claim {
   readonly path: string;
@@ -76,7 +81,7 @@ export function checkNotThere(outputs: readonly Output[]): void {
 export function checkRecordPaths({ groups, reports }: Job): void {
   const mayOverwrite = groups.flatMap(outputsOf).some(({ overwrite }) => overwrite);
   const check = (path: string, role: string, isEarlier: (path: string) => boolean): void => {
-    if (NO_RECORD.test(path)) {
+    if (RESERVED_EXTENSIONS.has(path.slice(path.lastIndexOf(".") + 1).toLowerCase())) {
       const remedy = "Give it a name of its own: a report ends in .json or .html, and rejects in .ndjson or .geojson.";
       throw refusal("bad-output", path, `A file of this kind cannot be ${role}.`, remedy);
     }
@@ -88,7 +93,7 @@ export function checkRecordPaths({ groups, reports }: Job): void {
   for (const path of new Set(rejects)) check(path, "the rejects", holdsRejects);
 }
 
-/** Where outputs may be skipped, their units look for themselves. */
+/** Where outputs may be skipped, each input group checks its own. */
 export function checkOutputsAbsent({ groups, settings }: Job): void {
   if (!settings.skipUnchanged) checkNotThere(groups.flatMap(outputsOf));
 }

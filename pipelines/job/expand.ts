@@ -2,7 +2,8 @@ import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
 import { isStream, resolvePath, statOf } from "../files/paths.js";
-import { formatOfPath, isTextFormat, statedFormat, datasetName, unknownFormat } from "./format-choice.js";
+import { DEFAULT_PIPE_FORMAT, descriptorOf, FORMATS } from "../formats.js";
+import { formatOfPath, statedFormat, datasetName, unknownFormat } from "./format-choice.js";
 import { CHUNK_BYTES } from "../input/input.js";
 import { isHtmlReport } from "../report/write.js";
 import { withAllLayers } from "./all-layers.js";
@@ -14,7 +15,7 @@ import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./pla
 
 /** A pattern merges whatever it matches, so its layer is named after the output even when there is one match. */
 function namedAsMerged(output: Output, template: string, { isMatch }: FoundInput): Output {
-  const hasLayerName = output.format === "geopackage" || output.format === "flatgeobuf";
+  const hasLayerName = descriptorOf(output.format).holds.layers !== "unnamed";
   if (!isMatch || !hasLayerName || isPerInput(template)) return output;
   return { ...output, layer: output.layer ?? datasetName(output.path) };
 }
@@ -31,16 +32,22 @@ function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string)
   // Surveyors' point lists have every extension.
   const isLikeInput = source !== undefined && extname(path) === extname(input.path);
   if (!isStream(path) && !isLikeInput) throw unknownFormat(path, "output");
-  return { ...output, path, format: source && (!isStream(path) || isTextFormat(source)) ? source : "geojson" };
+  const keepsFormat = source && (!isStream(path) || descriptorOf(source).media.pipe === "streamed");
+  return { ...output, path, format: keepsFormat ? source : DEFAULT_PIPE_FORMAT };
 }
 
 function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseDir: string): MergedOutput {
   const output = resolveOutput(config, found[0], baseDir);
   const { layer } = config;
   if (!layer || !isPerInput(layer)) return output;
-  if (output.format === "geopackage") return { ...output, layerNames: found.map((one) => filledLayerName(layer, one)) };
-  const reason = `The layer "${layer}" stands for one per input, and only a GeoPackage holds several.`;
-  const remedy = "Write a .gpkg, or put the placeholder in the output's path.";
+  if (descriptorOf(output.format).holds.layers === "several") {
+    return { ...output, layerNames: found.map((one) => filledLayerName(layer, one)) };
+  }
+  const layered = FORMATS.filter(({ holds }) => holds.layers === "several");
+  const titles = layered.map(({ title }) => title).join(" or ");
+  const extensions = layered.flatMap((format) => format.extensions.slice(0, 1)).join(" or .");
+  const reason = `The layer "${layer}" stands for one per input, and only a ${titles} holds several.`;
+  const remedy = `Write a .${extensions}, or put the placeholder in the output's path.`;
   throw new UsageError({ code: "bad-output", file: config.path, reason, remedy });
 }
 

@@ -3,10 +3,14 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
 import { isInside, resolvePath, statOf } from "../files/paths.js";
-import { withoutGz } from "./format-choice.js";
+import { FORMATS } from "../formats.js";
+import { extensionOf, withoutGz } from "./format-choice.js";
 
 const GLOB = /[*?[{]/;
-const SIDECAR = /\.(shx|dbf|prj|cpg|cst|csvt|qpj|qix|qmd|qml|sbn|sbx|ain|aih|fbn|fbx|ixs|mxs|[^./\\]+\.atx|shp\.xml)$/i;
+const SIDECAR_PATTERNS = FORMATS.flatMap(({ sidecars }) =>
+  sidecars ? [...sidecars.parts, ...(sidecars.derived ?? []), ...(sidecars.annotations ?? [])] : [],
+).map((extension) => extension.replaceAll(".", "\\.").replace("*", "[^./\\\\]+"));
+const SIDECAR = new RegExp(`\\.(${SIDECAR_PATTERNS.join("|")})$`, "i");
 
 export interface FoundInput {
   readonly input: InputConfig;
@@ -26,7 +30,9 @@ function withoutSidecars(paths: readonly string[]): string[] {
   const owners = new Set(names.flatMap((name) => [name, stemOf(name)]));
   const isPart = (path: string): boolean => {
     const stem = path.toLowerCase().replace(SIDECAR, "");
-    return SIDECAR.test(path) && owners.has(/\.dbf$/i.test(path) ? `${stem}.shp` : stem);
+    // A sidecar that is also a dataset by itself belongs only to the main file of its own format.
+    const own = FORMATS.find(({ extensions }) => extensions.includes(extensionOf(path)));
+    return SIDECAR.test(path) && owners.has(own ? `${stem}.${own.extensions[0]}` : stem);
   };
   return paths.filter((path) => !isPart(path));
 }

@@ -1,51 +1,50 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
-import { FORMAT_NAMES, type FormatName, type ReadOptions } from "../../src/formats/options.js";
+import type { FormatDescriptor } from "../../src/formats/descriptor.js";
+import type { ReadOptions } from "../../src/formats/options.js";
+import { stemOf } from "../../src/formats/sidecar.js";
 import { shownPath } from "../files/paths.js";
+import { descriptorOf, FORMAT_NAMES, FORMATS, type Format, type FormatName } from "../formats.js";
 
-const EXTENSIONS: Record<FormatName, readonly string[]> = {
-  geojson: ["geojson", "json"],
-  geojsonseq: ["geojsons", "geojsonseq"],
-  ndjson: ["ndjson", "geojsonl", "jsonl", "ndgeojson"],
-  shapefile: ["shp", "zip", "shz", "dbf"],
-  csv: ["csv", "tsv", "txt", "psv", "xyz"],
-  geopackage: ["gpkg"],
-  flatgeobuf: ["fgb"],
-};
-
-const SIGNATURES: readonly (readonly [start: string, format: FormatName])[] = [
-  ["SQLite format 3", "geopackage"],
-  ["fgb\x03", "flatgeobuf"],
-  ["\0\0\x27\n", "shapefile"],
-  ["PK\x03\x04", "shapefile"],
-  ["\x1e", "geojsonseq"],
-  ["{", "geojson"],
-  ["[", "geojson"],
-];
-
-export function isTextFormat(format: FormatName): boolean {
-  return format === "csv" || format.includes("json");
-}
+const SNIFFED_BYTES = 256;
 
 export function withoutGz(path: string): string {
   return path.replace(/\.gz$/i, "");
 }
 
-/** The file's name without folder and extensions: what `{name}` stands for. */
-export function datasetName(path: string): string {
-  const name = basename(withoutGz(path)).replace(/\.shp\.zip$/i, ".zip");
-  return name.slice(0, name.length - extname(name).length);
+/** In lower case, without the dot. */
+export function extensionOf(path: string): string {
+  return extname(path).slice(1).toLowerCase();
 }
 
-/** The format with this name or extension, in any case. */
+/** The file's name without folder and extensions: what `{name}` stands for. */
+export function datasetName(path: string): string {
+  const name = basename(withoutGz(path));
+  const stem = stemOf(name);
+  // As in roads.shp.zip.
+  const isZipOfFormat = ({ media, extensions }: Format): boolean =>
+    media.zip?.[0] === extensionOf(name) && extensions[0] === extensionOf(stem);
+  return FORMATS.some(isZipOfFormat) ? stemOf(stem) : stem;
+}
+
+/** The format with this name or extension, in any case, and with or without the "ESRI " of GDAL's names. */
 export function formatNamed(name: string): FormatName | undefined {
   const wanted = name.toLowerCase().replace(/^esri /, "");
-  return FORMAT_NAMES.find((format) => format === wanted || EXTENSIONS[format].includes(wanted));
+  return FORMATS.find((format) => format.name === wanted || format.extensions.includes(wanted))?.name;
 }
 
 export function formatOfPath(path: string): FormatName | undefined {
-  return formatNamed(extname(withoutGz(path)).slice(1));
+  const served = FORMATS.find(({ schemes }) => schemes?.some((scheme) => path.startsWith(`${scheme}://`)));
+  return served?.name ?? formatNamed(extensionOf(withoutGz(path)));
+}
+
+/** Whether the input may have several layers: its format has, or its name does not rule out a zip archive. */
+export function mayHoldLayers(format: FormatName, path: string): boolean {
+  const { holds, media, extensions } = descriptorOf(format);
+  if (!media.zip) return holds.layers === "several";
+  const extension = extensionOf(path);
+  return media.zip.includes(extension) || !extensions.includes(extension);
 }
 
 export function firstBytes(path: string, count: number, from = 0): Buffer {
@@ -58,40 +57,64 @@ export function firstBytes(path: string, count: number, from = 0): Buffer {
   }
 }
 
-/** The options that only a table has a use for tell its format as well as `format` does. */
-export function statedFormat({
-  format,
-  x,
-  wkt,
-  delimiter,
-}: ReadOptions & { x?: unknown; wkt?: unknown; delimiter?: unknown }): FormatName | undefined {
-  return format ?? ((x ?? wkt ?? delimiter) === undefined ? undefined : "csv");
+type FormatOptions = ReadOptions & { readonly format?: FormatName };
+
+/** The format that the options name, or that they imply. */
+export function statedFormat(options: FormatOptions): FormatName | undefined {
+  return options.format ?? FORMATS.find(({ impliedBy }) => impliedBy?.some((key) => options[key] !== undefined))?.name;
+}
+
+/** The start of a file as signatures describe it. */
+function startOf(path: string): string {
+  const bytes = firstBytes(path, SNIFFED_BYTES).toString("latin1");
+  const text = /^(\xff\xfe|\xfe\xff)/.test(bytes) ? bytes.slice(2).replaceAll("\0", "") : bytes;
+  return text.replace(/^(\xef\xbb\xbf)?\s*/, "");
+}
+
+function matchLength(signature: string | RegExp, start: string): number {
+  if (typeof signature === "string") return start.startsWith(signature) ? signature.length : 0;
+  return signature.exec(start)?.[0].length ?? 0;
+}
+
+/** The format whose signature matches the most of `start`. */
+export function formatBySignature<Name extends string>(
+  formats: readonly Pick<FormatDescriptor<Name>, "name" | "signatures">[],
+  start: string,
+): Name | undefined {
+  const matches = formats.flatMap(({ name, signatures = [] }) =>
+    signatures.map((signature) => ({ name, length: matchLength(signature, start) })),
+  );
+  return matches.sort((a, b) => b.length - a.length).find(({ length }) => length > 0)?.name;
+}
+
+/** The format that the extension names, unless the file starts like one of its lookalikes. */
+function namedOrLookalike(named: FormatName, path: string): FormatName | undefined {
+  const { lookalikes } = descriptorOf(named);
+  if (!lookalikes) return named;
+  const start = startOf(path);
+  const lookalike = lookalikes.find(({ signature }) => signature.test(start));
+  return lookalike ? formatNamed(lookalike.format) : named;
+}
+
+function checkNotPart(name: string): void {
+  const remedy = FORMATS.find(({ sidecars }) => sidecars?.remedyForPart && sidecars.parts.includes(extensionOf(name)))
+    ?.sidecars?.remedyForPart;
+  if (remedy) throw new UsageError({ code: "unknown-format", reason: "This file only accompanies the data.", remedy });
 }
 
 /** The format of the file at `path`, which was given as `name`; `name` is null for a pipe. */
-export function formatOfInput(path: string, name: string | null, options: ReadOptions): FormatName | undefined {
-  const named = options.format ?? (name === null ? undefined : formatOfPath(name));
-  if (named && (named !== "csv" || options.format)) return named;
-  const bytes = firstBytes(path, 256).toString("latin1");
-  const text = /^(\xff\xfe|\xfe\xff)/.test(bytes) ? bytes.slice(2).replaceAll("\0", "") : bytes;
-  const start = text.replace(/^(\xef\xbb\xbf)?\s*/, "");
-  // Rejects are JSON under any name, and so is many a download that ends in .txt.
-  if (named) return /^\{\s*"[^"]*"\s*:/.test(start) ? "geojson" : named;
-  // A .shx starts like a .shp.
-  if (name !== null && /\.(shx|prj|cpg)$/i.test(name)) {
-    throw new UsageError({
-      code: "unknown-format",
-      reason: "This file only accompanies the data.",
-      remedy: "Give the .shp, or the table, of the same name.",
-    });
-  }
-  const isPipedText = name === null && /^[^<\0][^\0]*$/.test(start);
-  const signed = SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
-  return signed ?? statedFormat(options) ?? (isPipedText ? "csv" : undefined);
+export function formatOfInput(path: string, name: string | null, options: FormatOptions): FormatName | undefined {
+  if (options.format) return options.format;
+  const named = name === null ? undefined : formatOfPath(name);
+  if (named) return namedOrLookalike(named, path);
+  const start = startOf(path);
+  if (name !== null) checkNotPart(name);
+  const piped = name === null ? FORMATS.find(({ pipeSignature }) => pipeSignature?.test(start)) : undefined;
+  return formatBySignature(FORMATS, start) ?? statedFormat(options) ?? piped?.name;
 }
 
 export function unknownFormat(file: string, side: "input" | "output"): UsageError {
-  const extensions = FORMAT_NAMES.map((format) => `.${EXTENSIONS[format][0]}`).join(", ");
+  const extensions = FORMATS.flatMap(({ extensions }) => (extensions.length ? `.${extensions[0]}` : [])).join(", ");
   return new UsageError({
     code: "unknown-format",
     file: shownPath(file),

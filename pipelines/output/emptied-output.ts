@@ -3,6 +3,9 @@ import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { realPath, shownPath } from "../files/paths.js";
 import { withInput, type InputConfig } from "../input/input.js";
+import { descriptorOf } from "../formats.js";
+import { layersToChooseFrom } from "../input/list-layers.js";
+import { extensionOf } from "../job/format-choice.js";
 import type { OpenOutput } from "./output.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
 
@@ -14,19 +17,24 @@ async function holdsFeatures(config: InputConfig): Promise<boolean> {
     });
   } catch (error) {
     if (!(error instanceof DatumflowError)) throw error;
-    const layers = error.code === "several-layers" && config.layer === undefined ? error.fault.choices : undefined;
-    for (const layer of layers ?? []) if (await holdsFeatures({ ...config, layer })) return true;
     return false;
   }
+}
+
+async function anyLayerHoldsFeatures(config: InputConfig): Promise<boolean> {
+  const layers = await layersToChooseFrom(config);
+  for (const { name } of layers) if (await holdsFeatures({ ...config, layer: name })) return true;
+  return layers.length === 0 && holdsFeatures(config);
 }
 
 /** For an output without features that is finished, and not yet published. */
 export async function warnIfEmptied(open: OpenOutput, warn: Warn): Promise<void> {
   const { path: target, format } = open.output;
-  // A Shapefile that was split by geometry has several.
-  const mainFiles = open.replacedPaths().filter((path) => path === realPath(target) || /\.shp$/i.test(path));
+  // An output that was split, such as by geometry type, has several.
+  const [extension] = descriptorOf(format).extensions;
+  const mainFiles = open.replacedPaths().filter((path) => path === realPath(target) || extensionOf(path) === extension);
   for (const path of mainFiles) {
-    if (!(await holdsFeatures({ path, format }))) continue;
+    if (!(await anyLayerHoldsFeatures({ path, format }))) continue;
     const message = `${shownPath(target)} held features, and is replaced by an output of none. Check the input and any filter.`;
     return warn("output-emptied", message);
   }

@@ -1,9 +1,8 @@
 // An output that several inputs share, as one layer or as several.
-import { warnOfCollectionMembers } from "../../src/formats/geojson/native.js";
 import { datasetName } from "../job/format-choice.js";
 import type { MergedOutput, Output } from "./model.js";
 import { mergeLayers, type NamedLayer } from "./merge-layers.js";
-import { planOutput, type PlannedOutput } from "./output.js";
+import { planOutput, warnOfNativeLoss, type PlannedOutput } from "./output.js";
 import type { Notes } from "../../src/features/notes.js";
 
 /** A plan for each input. Those that go into one layer have the same. */
@@ -22,7 +21,7 @@ export async function planMerged(
     if (!plan) {
       const members = inputs.filter((_input, index) => names[index] === name);
       const layer = mergeLayers(datasetName(output.path), members);
-      if (!layer.native) for (const one of members) warnOfCollectionMembers(one.layer, notes.warn);
+      if (!layer.native) for (const one of members) warnOfNativeLoss(one.layer, notes.warn);
       plans.set(name, (plan = await planOutput({ ...output, layer: name }, layer, files, notes, together)));
     }
     byInput.push(plan);

@@ -1,4 +1,4 @@
-import type { FormatName } from "../../src/formats/options.js";
+import type { FormatName } from "../formats.js";
 import type { OutputConfig } from "../config/types.js";
 import type { Target } from "../files/destination.js";
 

@@ -1,18 +1,18 @@
-// One output: planned, then assembled from its pieces and published.
+// One output: planned, then assembled from its encoded chunks and published.
 import { basename, dirname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
-import { warnOfCollectionMembers } from "../../src/formats/geojson/native.js";
+import type { Warn } from "../../src/features/ledger.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import type { Assembler, WriteContext, Writer } from "../../src/formats/writer.js";
-import { WRITERS } from "../../writers/index.js";
+import { descriptorOf, FORMATS, loadWriter } from "../formats.js";
 import { PendingFiles } from "../files/destination.js";
 import { isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
 import { onFile } from "../files/system-errors.js";
-import { isTextFormat, withoutGz } from "../job/format-choice.js";
+import { withoutGz } from "../job/format-choice.js";
 import { warnOfIdleOptions } from "../job/idle-options.js";
 import type { Output } from "./model.js";
-import { sharedSidecars, writePins, type Pin } from "./shared-sidecars.js";
+import { planSharedSidecars, writeOwnPrjs, type OwnPrj } from "./shared-sidecars.js";
 import type { Notes } from "../../src/features/notes.js";
 
 export interface PlannedOutput {
@@ -22,28 +22,27 @@ export interface PlannedOutput {
   readonly context: WriteContext;
   readonly sidecars: readonly string[];
   readonly kept: readonly string[];
-  readonly pins: readonly Pin[];
+  readonly ownPrjs: readonly OwnPrj[];
 }
 
 function checkMedium({ path, format }: Output): void {
-  const file = shownPath(path);
-  if (path !== withoutGz(path) && !isTextFormat(format)) {
-    const remedy = 'Leave out ".gz"; a Shapefile can be written as ".zip".';
-    throw new UsageError({ code: "bad-output", file, reason: "Only text formats are written as gzip.", remedy });
+  const { title, extensions, media, refuseOutputPath } = descriptorOf(format);
+  const refusal = (reason: string, remedy: string): UsageError =>
+    new UsageError({ code: "bad-output", file: shownPath(path), reason, remedy });
+  if (path !== withoutGz(path) && !media.gzip) {
+    throw refusal("Only text formats are written as gzip.", 'Leave out ".gz"; a Shapefile can be written as ".zip".');
   }
-  if (format === "shapefile" && /\.(geojson|json|csv|gpkg|fgb)\.zip$/i.test(path)) {
-    const reason = "A zip archive is written only of a Shapefile, and this name promises another format.";
-    throw new UsageError({
-      code: "bad-output",
-      file,
-      reason,
-      remedy: 'Leave out ".zip"; text formats can end in ".gz".',
-    });
+  const problem = refuseOutputPath?.(path);
+  if (problem) throw refusal(problem.reason, problem.remedy);
+  if (isStream(path) && media.pipe === "never") {
+    const files = [extensions[0], ...(media.zip?.slice(0, 1) ?? [])].join(" or .");
+    throw refusal(`A ${title} is several files, and cannot go into a pipe.`, `Write it to a .${files} file.`);
   }
-  if (format === "shapefile" && isStream(path)) {
-    const reason = "A Shapefile is several files, and cannot go into a pipe.";
-    throw new UsageError({ code: "bad-output", file, reason, remedy: "Write it to a .shp or .zip file." });
-  }
+}
+
+/** Warns of what only the layer's own format could have kept. */
+export function warnOfNativeLoss(layer: Layer, warn: Warn): void {
+  FORMATS.find(({ name }) => name === layer.native?.format)?.warnOfNativeLoss?.(layer, warn);
 }
 
 /** Readers look for the other files beside the link or beside its target, so one of the two would keep old ones. */
@@ -65,21 +64,21 @@ export async function planOutput(
   checkMedium(output);
   const { path, overwrite, ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
-  const { writer } = await WRITERS[output.format]();
+  const writer = await loadWriter(output.format);
   const siblings = together.map((one) => withoutGz(one.path));
   const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };
-  if (output.format !== "geojson") warnOfCollectionMembers(layer, warn);
+  if (output.format !== layer.native?.format) warnOfNativeLoss(layer, warn);
   const encoderParams = await writer.plan(context);
   const name = basename(context.path);
   const all = isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
   const sidecars = all.filter((sidecar) => sidecar !== name);
   if (sidecars.length) checkNoLink(path);
   const beside = sidecars.map((sidecar) => join(dirname(path), sidecar));
-  const { kept, pins } = sharedSidecars(path, beside, inputFiles, layer, warn);
-  return { output, writer, encoderParams, context, sidecars, kept: kept.map((file) => basename(file)), pins };
+  const { kept, ownPrjs } = planSharedSidecars(path, beside, inputFiles, layer, warn);
+  return { output, writer, encoderParams, context, sidecars, kept: kept.map((file) => basename(file)), ownPrjs };
 }
 
-/** `add` each piece, then `finish` and `publish`; in any case `close`. */
+/** `add` each encoded chunk, then `finish` and `publish`; in any case `close`. */
 export class OpenOutput {
   private finished = false;
 
@@ -87,7 +86,7 @@ export class OpenOutput {
     readonly output: Output,
     private readonly files: PendingFiles,
     private readonly assembler: Assembler,
-    private readonly pins: readonly Pin[],
+    private readonly ownPrjs: readonly OwnPrj[],
   ) {}
 
   static async begin({
@@ -97,24 +96,25 @@ export class OpenOutput {
     context,
     sidecars,
     kept,
-    pins,
+    ownPrjs,
   }: PlannedOutput): Promise<OpenOutput> {
     const { path, overwrite, format } = output;
-    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential: isTextFormat(format) });
+    const sequential = descriptorOf(format).media.pipe === "streamed";
+    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential });
     try {
-      return new OpenOutput(output, files, await writer.assembler(encoderParams, files, context), pins);
+      return new OpenOutput(output, files, await writer.assembler(encoderParams, files, context), ownPrjs);
     } catch (error) {
       await files.close();
       throw error;
     }
   }
 
-  /** The next pieces are encoded by this plan, which in a format with several layers may begin another. */
+  /** The next chunks are encoded by this plan, which in a format with several layers may begin another. */
   async turnTo({ encoderParams }: PlannedOutput): Promise<void> {
     await this.assembler.turnTo?.(encoderParams);
   }
 
-  /** Uses up the piece's bytes. */
+  /** Releases the chunk's bytes for reuse. */
   async add(encoded: Chunk): Promise<void> {
     await onFile(this.output.path, () => this.assembler.add(encoded));
     encoded.bytes.forEach(releaseBytes);
@@ -132,7 +132,7 @@ export class OpenOutput {
 
   /** Gives the paths of what was published. Files are all in place before this returns its promise. */
   async publish(): Promise<string[]> {
-    writePins(this.pins);
+    writeOwnPrjs(this.ownPrjs);
     return this.files.publish();
   }
 

@@ -3,6 +3,7 @@ import { isWgs84Geographic } from "../../src/crs/compare.js";
 import { toWkt2 } from "../../src/crs/format.js";
 import { DatumflowError, describeFault } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
+import { descriptorOf } from "../formats.js";
 import { firstBytes, formatOfPath } from "../job/format-choice.js";
 import { statOf } from "../files/paths.js";
 import { Scratch } from "../files/scratch.js";
@@ -51,7 +52,7 @@ export class Rejects {
     }
   }
 
-  /** Fails when there are more than `limit` allows. A share is judged only once the input is `complete`. */
+  /** Fails when there are more than `limit` allows. A percentage is checked only once the input is `complete`. */
   check(limit: number | string | undefined, { read, rejected }: Counts, complete: boolean): void {
     const isShare = typeof limit === "string" && limit.includes("%");
     if (limit === undefined || (isShare && !complete)) return;
@@ -81,7 +82,9 @@ export class Rejects {
       for (const rejects of inputs) yield* rejects.bytes();
     }
     if (inputs.some((rejects) => rejects.path)) {
-      return writeWhole(path, formatOfPath(path) === "geojson" ? asCollection(all()) : all(), { overwrite: true });
+      const format = formatOfPath(path);
+      const isCollection = format && descriptorOf(format).isFeatureCollection;
+      return writeWhole(path, isCollection ? asCollection(all()) : all(), { overwrite: true });
     }
     if (holdsRejects(path)) rmSync(path);
   }

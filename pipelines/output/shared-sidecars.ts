@@ -1,37 +1,65 @@
 // roads.shp and roads.csv both take their CRS from roads.prj, so writing one can change what the other means.
+// A "table" here is a file that prefers a .prj of its whole name, roads.csv.prj: giving it one keeps its meaning.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrsText } from "../../src/crs/parse.js";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
-import { TABLE_EXTENSIONS } from "../../src/formats/csv/sidecars.js";
-import { crsTextOfPrj } from "../../src/formats/prj.js";
+import { crsTextOfPrj, isPrj } from "../../src/formats/prj.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { fileIdentity, shownPath } from "../files/paths.js";
-import { formatOfPath, withoutGz } from "../job/format-choice.js";
+import { FORMATS } from "../formats.js";
+import { extensionOf, formatOfPath, withoutGz } from "../job/format-choice.js";
 
-/** A table's own .prj, which keeps its meaning when a Shapefile of its name arrives. Empty where it had no CRS. */
-export interface Pin {
+/** A .prj to be written under a table's whole name. It is empty where the table had no CRS. */
+export interface OwnPrj {
   readonly path: string;
   readonly content: Buffer;
 }
 
 export interface SharedSidecars {
-  /** Those of the output's companions that stay as they are. */
+  /** Those of the output's sidecars that stay as they are. */
   readonly kept: readonly string[];
-  readonly pins: readonly Pin[];
+  readonly ownPrjs: readonly OwnPrj[];
 }
 
-/** The tables beside a Shapefile that have its name. */
-function tablesBeside(shapefile: string): string[] {
-  const plain = TABLE_EXTENSIONS.flatMap((extension) => findSidecar(shapefile, extension) ?? []);
-  const packed = TABLE_EXTENSIONS.map((extension) => shapefile.replace(/\.shp$/i, `${extension}.gz`));
-  return [...plain, ...packed.filter((path) => existsSync(path))];
+const TABLE_FORMATS = FORMATS.filter(({ sidecars }) => sidecars?.prj === "by-name-first");
+
+function isAmong(paths: readonly string[], path: string): boolean {
+  return paths.map(fileIdentity).includes(fileIdentity(path));
 }
 
-/** Whether a .prj states the layer's CRS in the older WKT, which is all that readers of Shapefiles know. */
-function suitsShapefile(prj: string, { crs }: Layer): boolean {
+function ownPrjPath(table: string): string {
+  return `${withoutGz(table)}.prj`;
+}
+
+/** The tables of the output's name, if the output has no other name for its .prj than the one that they read too. */
+function tablesBeside(output: string): string[] {
+  const format = FORMATS.find(({ extensions }) => extensions[0] === extensionOf(output));
+  if (format?.sidecars?.prj !== "by-stem") return [];
+  const extensions = TABLE_FORMATS.flatMap((table) => table.extensions);
+  const plain = extensions.flatMap((extension) => findSidecar(output, extension) ?? []);
+  const gzipped = extensions.map((extension) => `${stemOf(output)}.${extension}.gz`);
+  return [...plain, ...gzipped.filter((path) => existsSync(path))];
+}
+
+/** The input tables that would take the output's .prj for theirs, although the features have left their CRS. */
+function reprojectedTables(sidecars: readonly string[], inputFiles: readonly string[], layer: Layer): string[] {
+  if (!layer.changed.xy) return [];
+  const prjStems = sidecars.filter(isPrj).map(stemOf);
+  // A table may have any extension, so any of its files that is no sidecar counts.
+  const isTable = (file: string): boolean =>
+    TABLE_FORMATS.some(
+      (format) =>
+        format.name === formatOfPath(file) ||
+        (format.name === layer.native?.format && !format.sidecars?.parts.includes(extensionOf(file))),
+    );
+  return inputFiles.filter((file) => isTable(file) && isAmong(prjStems, stemOf(withoutGz(file))));
+}
+
+/** Whether a .prj states the layer's CRS in WKT 1, which is all that readers of Shapefiles know. */
+function statesCrsOf(prj: string, { crs }: Layer): boolean {
   const text = crsTextOfPrj(readFileSync(prj)) ?? "";
   try {
     return !!crs && /^(PROJCS|GEOGCS|COMPD_CS)\b/.test(text) && sameCrs(parseCrsText(text, {}), crs);
@@ -41,35 +69,35 @@ function suitsShapefile(prj: string, { crs }: Layer): boolean {
   }
 }
 
-/** The tables among the inputs, under any extension, that have moved and would take the output's .prj for theirs. */
-function movedTables(sidecars: readonly string[], inputFiles: readonly string[], layer: Layer): string[] {
-  if (!layer.changed.xy) return [];
-  const prjs = sidecars.filter((path) => /\.prj$/i.test(path)).map(stemOf);
-  const isTable = (file: string): boolean =>
-    formatOfPath(file) === "csv" || (layer.native?.format === "csv" && !/\.(prj|csvt)$/i.test(file));
-  return inputFiles.filter(
-    (file) => isTable(file) && prjs.map(fileIdentity).includes(fileIdentity(stemOf(withoutGz(file)))),
-  );
-}
+/** Keeps each table that would read the output's .prj in the CRS that it has now. */
+function protectTables(output: string, reprojected: readonly string[], layer: Layer, warn: Warn): SharedSidecars {
+  const lacksOwnPrj = (table: string): boolean => !findSidecar(ownPrjPath(table), "prj");
+  const inputs = reprojected.filter(lacksOwnPrj);
+  const bystanders = tablesBeside(output).filter((table) => !isAmong(reprojected, table) && lacksOwnPrj(table));
+  if (inputs.length + bystanders.length === 0) return { kept: [], ownPrjs: [] };
 
-function sharedWithTables(output: string, moved: readonly string[], layer: Layer, warn: Warn): SharedSidecars {
-  const isMoved = (table: string): boolean => moved.map(fileIdentity).includes(fileIdentity(table));
-  const others = /\.shp$/i.test(output) ? tablesBeside(output).filter((table) => !isMoved(table)) : [];
-  const tables = [...moved, ...others].filter((table) => !findSidecar(`${withoutGz(table)}.prj`, "prj"));
-  const prj = tables.length ? findSidecar(withoutGz(output), "prj") : undefined;
-  const kept = prj && suitsShapefile(prj, layer) ? [prj] : [];
+  const copyFor = (table: string, content: Buffer): OwnPrj => ({ path: ownPrjPath(table), content });
+  const copyAndWarn = (table: string, content: Buffer): OwnPrj => {
+    const message = `${shownPath(table)} and ${shownPath(output)} share a name but not a CRS. ${shownPath(ownPrjPath(table))} keeps datumflow from reading the table in the output's, but GDAL ignores that file; another name is safer.`;
+    warn("shared-prj", message);
+    return copyFor(table, content);
+  };
+  const noCrs = Buffer.alloc(0);
+  const prj = findSidecar(withoutGz(output), "prj");
+  if (!prj) return { kept: [], ownPrjs: inputs.map((table) => copyAndWarn(table, noCrs)) };
+
+  const kept = statesCrsOf(prj, layer) ? [prj] : [];
   // A .prj that is shared already may never have been the table's, and reading the table warns of that.
-  if (prj && existsSync(output)) return { kept, pins: [] };
-  const pins = tables.flatMap((table): Pin[] => {
-    // The features have left the system that they were read in, so a .prj that suits them now is not the table's.
-    const isOwn = prj && !(kept.length && isMoved(table));
-    if (!isOwn && !isMoved(table)) return [];
-    const path = `${withoutGz(table)}.prj`;
-    const message = `${shownPath(table)} and ${shownPath(output)} share a name but not a CRS. ${shownPath(path)} keeps datumflow from reading the table in the output's, but GDAL ignores that file; another name is safer.`;
-    if (!isOwn || kept.length === 0) warn("shared-prj", message);
-    return [{ path, content: isOwn ? readFileSync(prj) : Buffer.alloc(0) }];
-  });
-  return { kept, pins };
+  if (existsSync(output)) return { kept, ownPrjs: [] };
+
+  const content = readFileSync(prj);
+  // The .prj is about to be replaced, so every table gets a copy of the old one.
+  if (kept.length === 0)
+    return { kept, ownPrjs: [...inputs, ...bystanders].map((table) => copyAndWarn(table, content)) };
+
+  // The .prj states the target CRS, so it cannot be that of a table that was reprojected to it.
+  const ofInputs = inputs.map((table) => copyAndWarn(table, noCrs));
+  return { kept, ownPrjs: [...ofInputs, ...bystanders.map((table) => copyFor(table, content))] };
 }
 
 function inputHarmed(output: string, reason: string): UsageError {
@@ -77,30 +105,41 @@ function inputHarmed(output: string, reason: string): UsageError {
   return new UsageError({ code: "output-is-input", file: shownPath(output), reason, remedy });
 }
 
-/** What must be done for the files that share an output's `companions`. Fails where it needs an input's file. */
-export function sharedSidecars(
+/** The output's sidecars that are files of the input too. Only a .prj that is true of both may be. */
+function sharedWithInput(
+  output: string,
+  sidecars: readonly string[],
+  inputFiles: readonly string[],
+  layer: Layer,
+): string[] {
+  const present = sidecars.filter((path) => existsSync(path));
+  if (present.length === 0) return [];
+  const read = new Set(inputFiles.map(fileIdentity));
+  const shared = present.filter((path) => read.has(fileIdentity(path)));
+  const staysTrue = (path: string): boolean => isPrj(path) && (layer.crsText !== undefined || statesCrsOf(path, layer));
+  const harmed = shared.find((path) => !staysTrue(path));
+  if (harmed) throw inputHarmed(output, `The output would replace ${shownPath(harmed)}, which belongs to the input.`);
+  return shared;
+}
+
+/** What must be done for the files that share an output's `sidecars`. Fails where an input would be harmed. */
+export function planSharedSidecars(
   output: string,
   sidecars: readonly string[],
   inputFiles: readonly string[],
   layer: Layer,
   warn: Warn,
 ): SharedSidecars {
-  const present = sidecars.filter((path) => existsSync(path));
-  const read = present.length ? new Set(inputFiles.map(fileIdentity)) : undefined;
-  const ofInputs = present.filter((path) => read?.has(fileIdentity(path)));
-  const stillTrue = (path: string): boolean =>
-    /\.prj$/i.test(path) && (layer.crsText !== undefined || suitsShapefile(path, layer));
-  const needed = ofInputs.find((path) => !stillTrue(path));
-  if (needed) throw inputHarmed(output, `The output would replace ${shownPath(needed)}, which belongs to the input.`);
-  const moved = movedTables(sidecars, inputFiles, layer);
+  const ofInput = sharedWithInput(output, sidecars, inputFiles, layer);
+  const reprojected = reprojectedTables(sidecars, inputFiles, layer);
   // a.csv and a.csv.gz have no name for a .prj that only one of them reads.
-  const twin = moved.find((table) => fileIdentity(withoutGz(table)) === fileIdentity(withoutGz(output)));
+  const twin = reprojected.find((table) => fileIdentity(withoutGz(table)) === fileIdentity(withoutGz(output)));
   if (twin) throw inputHarmed(output, `The output's .prj would also be taken for that of ${shownPath(twin)}.`);
-  const { kept, pins } = sharedWithTables(output, moved, layer, warn);
-  return { kept: [...ofInputs, ...kept], pins };
+  const { kept, ownPrjs } = protectTables(output, reprojected, layer, warn);
+  return { kept: [...ofInput, ...kept], ownPrjs };
 }
 
-/** A table that the same job has written since it was planned has brought its own. */
-export function writePins(pins: readonly Pin[]): void {
-  for (const { path, content } of pins) if (!existsSync(path)) writeFileSync(path, content);
+/** One that exists by now stays: the same job has since written that table, with its true CRS. */
+export function writeOwnPrjs(ownPrjs: readonly OwnPrj[]): void {
+  for (const { path, content } of ownPrjs) if (!existsSync(path)) writeFileSync(path, content);
 }

@@ -1,13 +1,13 @@
 // What a run does to coordinates that no operation's accuracy includes.
 import { STAGES } from "../../transforms/index.js";
-import { isTextFormat } from "../job/format-choice.js";
+import { descriptorOf } from "../formats.js";
 import { shownPath } from "../files/paths.js";
 import type { Output } from "../output/model.js";
 import type { InputReport } from "./model.js";
 
 export function recordPrecision({ outputs }: InputReport, planned: readonly Output[]): void {
   for (const { path, format, precision } of planned) {
-    if (precision === undefined || !isTextFormat(format)) continue;
+    if (precision === undefined || !descriptorOf(format).holds.textPrecision) continue;
     for (const output of outputs) if (output.path === shownPath(path)) output.precision = precision;
   }
 }

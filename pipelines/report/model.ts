@@ -2,7 +2,7 @@
 import type { Fault } from "../../src/features/errors.js";
 import type { Extent } from "../../src/features/geometries.js";
 import type { Warning } from "../../src/features/ledger.js";
-import type { FormatName } from "../../src/formats/options.js";
+import type { FormatName } from "../formats.js";
 
 export const REPORT_VERSION = 1;
 

@@ -1,13 +1,11 @@
 // The work on one chunk: decode, stages, encode. The same code runs in a worker and in the calling thread.
-import { READERS } from "../../readers/index.js";
 import type { Fault } from "../../src/features/errors.js";
 import { extentOf, type Extent } from "../../src/features/geometries.js";
 import { Ledger, type Range, type Warning } from "../../src/features/ledger.js";
 import type { Stage } from "../../src/features/stage.js";
 import { asBuffer, releaseBytes, type Chunk } from "../../src/io/buffers.js";
-import type { FormatName } from "../../src/formats/options.js";
+import { loadReader, loadWriter, type FormatName } from "../formats.js";
 import { STAGES } from "../../transforms/index.js";
-import { WRITERS } from "../../writers/index.js";
 import { NO_REJECTS, packRejects, type PackedRejects } from "../output/packed-rejects.js";
 import { rejections } from "../input/position.js";
 import { applyStage, survivors } from "../stages/apply-stage.js";
@@ -49,13 +47,13 @@ export type ProcessChunk = (chunk: Chunk) => ChunkResult | Promise<ChunkResult>;
 
 /** `stages` are those of the plan where they are at hand; a worker loads them by name. */
 export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[]): Promise<ProcessChunk> {
-  const { reader } = await READERS[plan.format]();
+  const reader = await loadReader(plan.format);
   const decode = await reader.decoder(plan.decoderParams);
   const applies = await Promise.all(
     plan.stages.map(async ({ name, params }, index) => (stages?.[index] ?? (await STAGES[name]()).stage).start(params)),
   );
   const encoders = await Promise.all(
-    plan.outputs.map(async ({ format, encoderParams }) => (await WRITERS[format]()).writer.encoder(encoderParams)),
+    plan.outputs.map(async ({ format, encoderParams }) => (await loadWriter(format)).encoder(encoderParams)),
   );
 
   return ({ bytes, meta }) => {

@@ -68,7 +68,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
       native: layout,
     },
     decoderParams: layout,
-    decodingIn(crs) {
+    decoderParamsFor(crs) {
       if (statedCrs) warnOfOverruledSrid(layout, crs, context);
       return withZoneChecks(layout, body, crs, context);
     },

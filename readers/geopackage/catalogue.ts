@@ -35,17 +35,23 @@ export function vectorLayers(database: Database): Content[] {
   return contentsOf(database).filter(({ kind }) => ["features", "attributes", "aspatial"].includes(kind));
 }
 
+/** The layers that `wanted` may mean. QGIS's table of styles is read only by name, or where there is nothing else. */
+export function candidatesAmong(layers: readonly Content[], wanted: string | undefined): Content[] {
+  const fold = (name: string): string => name.normalize().toLowerCase();
+  const matching = layers.filter(({ name }) =>
+    wanted === undefined ? name !== STYLES_TABLE || layers.length === 1 : fold(name) === fold(wanted),
+  );
+  const exact = matching.find(({ name }) => name === wanted);
+  return exact ? [exact] : matching;
+}
+
 export function chooseLayer(layers: readonly Content[], wanted: string | undefined): Content {
   if (layers.length === 0) {
     const reason = "The GeoPackage holds no features and no attribute table.";
     throw new DatumflowError({ code: "no-layer", reason, remedy: "Give one with vector data: tiles are not read." });
   }
-  const fold = (name: string): string => name.normalize().toLowerCase();
-  const matching = layers.filter(({ name }) =>
-    wanted === undefined ? name !== STYLES_TABLE || layers.length === 1 : fold(name) === fold(wanted),
-  );
-  const found = matching.length === 1 ? matching[0] : matching.find(({ name }) => name === wanted);
-  if (found) return found;
+  const matching = candidatesAmong(layers, wanted);
+  if (matching.length === 1) return matching[0];
   const choices = layers.map(({ name }) => name);
   throw new UsageError({
     code: matching.length ? "several-layers" : "unknown-layer",

@@ -1,6 +1,6 @@
 import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import type { Reader } from "../../src/formats/reader.js";
-import { chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
+import { candidatesAmong, chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
 import { createDecoder, type DecoderParams } from "./decoder.js";
 import { Splitter, type ChunkMeta } from "./splitter.js";
 import { prepareStoredSql } from "./stored-sql.js";
@@ -30,6 +30,18 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
     } catch (error) {
       file.close();
       throw unreadable(error);
+    }
+  },
+  async layers(context) {
+    const file = await openPackage(context.path, context.scratchPath());
+    try {
+      const layers = vectorLayers(file.database);
+      const candidates = candidatesAmong(layers, context.options.layer);
+      return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
+    } catch (error) {
+      throw unreadable(error);
+    } finally {
+      file.close();
     }
   },
   decoder: createDecoder,

@@ -6,7 +6,7 @@ import zlib from "node:zlib";
 import yauzl, { type Entry, type ZipFile } from "yauzl";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { MAX_ZIP_EXPANSION, ZIP_EXPANSION_FLOOR_BYTES } from "../../src/formats/limits.js";
-import type { ReadContext } from "../../src/formats/reader.js";
+import type { ListedLayer, ReadContext } from "../../src/formats/reader.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { PART_EXTENSIONS, type Parts } from "./parts.js";
 
@@ -28,11 +28,21 @@ const OTHER_METHODS: Readonly<Record<number, string | undefined>> = {
 const READ_BYTES = 1 << 16;
 
 /** Unpacks the parts of one Shapefile to scratch files. The names in the archive are never used as paths. */
-export async function unpackLayer(context: ReadContext): Promise<Parts> {
+export function unpackLayer(context: ReadContext): Promise<Parts> {
+  return withArchive(context.path, (zip) => unpackFrom(zip, context));
+}
+
+export async function listLayers({ path, options }: ReadContext): Promise<ListedLayer[]> {
+  const { layers } = await withArchive(path, contentsOf);
+  const candidates = candidatesAmong(layers, options.layer);
+  return layers.map((name) => ({ name, isCandidate: candidates.includes(name) }));
+}
+
+async function withArchive<T>(path: string, use: (zip: ZipFile) => Promise<T>): Promise<T> {
   let zip: ZipFile | undefined;
   try {
-    zip = await yauzl.openPromise(context.path, { autoClose: false, decodeStrings: false });
-    return await unpackFrom(zip, context);
+    zip = await yauzl.openPromise(path, { autoClose: false, decodeStrings: false });
+    return await use(zip);
   } catch (cause) {
     // A full disk is no fault of the archive.
     if (cause instanceof DatumflowError || (cause as NodeJS.ErrnoException).syscall === "write") throw cause;
@@ -44,7 +54,8 @@ export async function unpackLayer(context: ReadContext): Promise<Parts> {
   }
 }
 
-async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
+/** The entries by their names in lower case, and the paths of the Shapefiles less ".shp". */
+async function contentsOf(zip: ZipFile): Promise<{ entries: Map<string, Entry>; layers: string[] }> {
   const entries = new Map<string, Entry>();
   const layers: string[] = [];
   for await (const entry of zip.eachEntry()) {
@@ -53,6 +64,11 @@ async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
     if (/\.shp$/i.test(name)) layers.push(stemOf(name));
     entries.set(name.toLowerCase(), entry);
   }
+  return { entries, layers };
+}
+
+async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
+  const { entries, layers } = await contentsOf(zip);
   const layer = chooseLayer(layers, context.options.layer);
   const parts = PART_EXTENSIONS.flatMap((extension) => {
     const entry = entries.get(`${layer.toLowerCase()}.${extension}`);
@@ -81,17 +97,22 @@ function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): str
   return yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false).normalize();
 }
 
-function chooseLayer(layers: readonly string[], wanted: string | undefined): string {
-  if (layers.length === 0) {
-    const remedy = "Only Shapefiles are read from zip archives: unpack it and give the file inside.";
-    throw new DatumflowError({ code: "no-layer", reason: "The zip archive holds no .shp.", remedy });
-  }
+/** The layers that `wanted` may mean: by their whole path, or else by their name. */
+function candidatesAmong(layers: readonly string[], wanted: string | undefined): string[] {
   const key = wanted
     ?.normalize()
     .toLowerCase()
     .replace(/\.shp$/, "");
   const byPath = layers.filter((layer) => key === undefined || layer.toLowerCase() === key);
-  const found = byPath.length ? byPath : layers.filter((layer) => posix.basename(layer).toLowerCase() === key);
+  return byPath.length ? byPath : layers.filter((layer) => posix.basename(layer).toLowerCase() === key);
+}
+
+function chooseLayer(layers: readonly string[], wanted: string | undefined): string {
+  if (layers.length === 0) {
+    const remedy = "Only Shapefiles are read from zip archives: unpack it and give the file inside.";
+    throw new DatumflowError({ code: "no-layer", reason: "The zip archive holds no .shp.", remedy });
+  }
+  const found = candidatesAmong(layers, wanted);
   if (found.length === 1) return found[0];
   throw new UsageError({
     code: found.length ? "several-layers" : "unknown-layer",

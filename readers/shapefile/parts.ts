@@ -15,13 +15,16 @@ export interface Parts {
   readonly layers?: readonly string[];
 }
 
-export async function locateParts(context: ReadContext): Promise<Parts> {
-  const { path, origin } = context;
+export function isArchive({ path, origin }: ReadContext): boolean {
   const extension = extname(origin ?? "").toLowerCase();
-  if (extension === ".zip" || (extension !== ".shp" && extension !== ".dbf" && startsLikeZip(path))) {
-    return (await import("./archive.js")).unpackLayer(context);
-  }
+  return extension === ".zip" || (extension !== ".shp" && extension !== ".dbf" && startsLikeZip(path));
+}
+
+export async function locateParts(context: ReadContext): Promise<Parts> {
+  if (isArchive(context)) return (await import("./archive.js")).unpackLayer(context);
+  const { path, origin } = context;
   if (origin === null) return { paths: { shp: path }, sidecars: [] };
+  const extension = extname(origin).toLowerCase();
   const beside = (wanted: string) => findSidecar(origin, wanted);
   const cpg = beside("cpg");
   const paths = {

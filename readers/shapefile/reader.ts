@@ -17,7 +17,7 @@ import {
 } from "../../src/formats/shapefile/shape-types.js";
 import { createDecoder } from "./decoder.js";
 import { PartFile } from "./part-file.js";
-import { locateParts, readPart, type Parts } from "./parts.js";
+import { isArchive, locateParts, readPart, type Parts } from "./parts.js";
 import { indexShapes, type IndexSources } from "./shape-index.js";
 import { Splitter, type ChunkMeta } from "./splitter.js";
 import { chooseEncoding } from "./table-encoding.js";
@@ -37,6 +37,7 @@ export const reader: Reader<ShapefileNative, ChunkMeta> = {
       throw error;
     }
   },
+  layers: async (context) => (isArchive(context) ? (await import("./archive.js")).listLayers(context) : []),
   decoder: createDecoder,
 };
 

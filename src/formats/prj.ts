@@ -5,3 +5,7 @@ export function crsTextOfPrj(bytes: Buffer): string | undefined {
   const text = decodeShortText(bytes).replaceAll("\0", "").trim();
   return /^(\{[\dA-F-]+\})?$/i.test(text) ? undefined : text;
 }
+
+export function isPrj(path: string): boolean {
+  return /\.prj$/i.test(path);
+}

@@ -32,8 +32,8 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   readonly crsIsDefault?: boolean;
   /** All that the decoder needs, as plain data. */
   readonly decoderParams: DecoderParams;
-  /** Replaces `decoding` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
-  decodingIn?(crs: Crs): DecoderParams;
+  /** Replaces `decoderParams` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
+  decoderParamsFor?(crs: Crs): DecoderParams;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Text formats: the line breaks before the first chunk. */
@@ -56,14 +56,23 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
  */
 export type Decode<Meta = unknown> = Decoder<Meta>["decode"];
 
-/** As a method, it lets a reader of one format stand in a table of all: the runner gives it only its own chunks. */
+/** Declared as a method, which TypeScript checks loosely, so that readers with different `Meta` fit in one table. */
 interface Decoder<Meta> {
   decode(chunk: Chunk<Meta>, ledger: Ledger): Batch;
+}
+
+export interface ListedLayer {
+  /** As the option `layer` takes it. */
+  readonly name: string;
+  /** Whether the options could mean it: `layer` matches it, or is not given and this is data rather than styles. */
+  readonly isCandidate: boolean;
 }
 
 export interface Reader<DecoderParams = unknown, Meta = unknown> {
   /** Reads headers, in the main thread. */
   open(context: ReadContext): Promise<OpenInput<DecoderParams, Meta>>;
-  /** Cheap, since whoever keeps a batch makes a new decoder for the next. Runs in any thread. */
+  /** Formats that may have several layers: all of them, in the file's order. */
+  layers?(context: ReadContext): Promise<ListedLayer[]>;
+  /** Must be cheap: a caller that keeps its batches makes a new decoder for each. Runs in any thread. */
   decoder(decoderParams: DecoderParams): Decode<Meta> | Promise<Decode<Meta>>;
 }

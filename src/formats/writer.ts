@@ -2,13 +2,13 @@ import type { Batch } from "../features/batch.js";
 import type { Layer } from "../features/layer.js";
 import type { Ledger, Warn } from "../features/ledger.js";
 import type { Chunk } from "../io/buffers.js";
-import type { FormatName, WriteOptions } from "./options.js";
+import type { WriteOptions } from "./options.js";
 
 /** `Own` holds the values of the options that only this format has. */
 export interface WriteContext<Own = object> {
   /** Where several inputs are merged, what they have in common: no `native` or fixed fields unless they agree. */
   readonly layer: Layer;
-  readonly options: WriteOptions & Own & { readonly format: FormatName };
+  readonly options: WriteOptions & Own & { readonly format: string };
   /** The output's final path less any ".gz", which the runner applies; "-" for standard output. */
   readonly path: string;
   /** The paths of all outputs that are written with it. */

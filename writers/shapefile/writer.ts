@@ -1,5 +1,6 @@
 import { basename, dirname, extname } from "node:path";
 import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
+import { SHAPEFILE } from "../../src/formats/shapefile/format.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import type { Writer } from "../../src/formats/writer.js";
 import { SPLIT_SUFFIXES, ShapefileAssembler } from "./assembler.js";
@@ -7,10 +8,15 @@ import { createEncoder, type EncodedMeta } from "./encoder.js";
 import { planShapefile, type Plan } from "./plan.js";
 import { staleParts } from "./stale-parts.js";
 
-/** What we write, then the indexes and second opinions on CRS and encoding that would be stale beside new data. */
-const EXTENSIONS = "shx dbf prj cpg cst qpj qix fix sbn sbx fbn fbx ain aih ixs mxs idm ind".split(" ");
+const { sidecars, media } = SHAPEFILE;
+/** The indexes of GeoTools and GDAL, whose extensions other data has too: a glob does not skip them. */
+const OTHER_INDEXES = ["fix", "idm", "ind"];
+/** What we write, and what would be stale beside new data. `staleParts` finds the names that have a wildcard. */
+const EXTENSIONS = [...(sidecars?.parts ?? []), ...(sidecars?.derived ?? []), ...OTHER_INDEXES].filter(
+  (extension) => !extension.includes("*"),
+);
 
-const isZip = (name: string) => /\.(zip|shz)$/i.test(name);
+const isZip = (name: string) => media.zip?.some((extension) => name.toLowerCase().endsWith(`.${extension}`));
 
 export const writer: Writer<Plan, EncodedMeta> = {
   plan: planShapefile,

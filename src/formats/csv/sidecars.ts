@@ -3,6 +3,7 @@ import { basename, extname } from "node:path";
 import type { FieldType } from "../../features/values.js";
 import { findSidecar, stemOf } from "../sidecar.js";
 import type { WriteContext } from "../writer.js";
+import { CSV } from "./format.js";
 import type { Role } from "./layout.js";
 
 /** Each with its size in bits. The first that fits is the one that is read or written. */
@@ -27,7 +28,7 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
   ["Point(Y)", "y"],
 ];
 
-export const TABLE_EXTENSIONS = [".csv", ".tsv", ".txt", ".psv", ".xyz"];
+const TABLE_EXTENSIONS = CSV.extensions.map((extension) => `.${extension}`);
 const READ_BY = { prj: [".shp", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
 
 /** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
