@@ -61,7 +61,8 @@ type FormatOptions = ReadOptions & { readonly format?: FormatName };
 
 /** The format that the options name, or that they imply. */
 export function statedFormat(options: FormatOptions): FormatName | undefined {
-  return options.format ?? FORMATS.find(({ impliedBy }) => impliedBy?.some((key) => options[key] !== undefined))?.name;
+  const isGiven = (key: string): boolean => Reflect.get(options, key) !== undefined;
+  return options.format ?? FORMATS.find(({ impliedBy }) => impliedBy?.some(isGiven))?.name;
 }
 
 /** The start of a file as signatures describe it. */

@@ -12,11 +12,11 @@ const { sidecars, media } = SHAPEFILE;
 /** The indexes of GeoTools and GDAL, whose extensions other data has too: a glob does not skip them. */
 const OTHER_INDEXES = ["fix", "idm", "ind"];
 /** What we write, and what would be stale beside new data. `staleParts` finds the names that have a wildcard. */
-const EXTENSIONS = [...(sidecars?.parts ?? []), ...(sidecars?.derived ?? []), ...OTHER_INDEXES].filter(
+const EXTENSIONS = [...sidecars.parts, ...sidecars.derived, ...OTHER_INDEXES].filter(
   (extension) => !extension.includes("*"),
 );
 
-const isZip = (name: string) => media.zip?.some((extension) => name.toLowerCase().endsWith(`.${extension}`));
+const isZip = (name: string) => media.zip.some((extension) => name.toLowerCase().endsWith(`.${extension}`));
 
 export const writer: Writer<Plan, EncodedMeta> = {
   plan: planShapefile,
