@@ -6,7 +6,7 @@ import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from
 import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
 import { FieldCensus } from "../src/formats/field-census.js";
-import type { FormatName } from "../src/formats/options.js";
+import type { FormatName } from "../pipelines/formats.js";
 import { isBeyondDegrees } from "../pipelines/input/beyond-degrees.js";
 import { withInput, type InputConfig } from "../pipelines/input/input.js";
 import { layersToChooseFrom } from "../pipelines/input/list-layers.js";

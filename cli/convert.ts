@@ -1,11 +1,9 @@
-import { extname } from "node:path";
 import type { Command } from "commander";
 import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import { JOB_OPTIONS } from "../pipelines/config/job-options.js";
 import type { PipelineConfig } from "../pipelines/config/types.js";
-import { descriptorOf, type FormatName } from "../pipelines/formats.js";
 import { runJob } from "../pipelines/runner/run-job.js";
-import { formatOfPath } from "../pipelines/job/format-choice.js";
+import { formatOfPath, mayHoldLayers } from "../pipelines/job/format-choice.js";
 import { hasUseFor } from "../pipelines/job/idle-options.js";
 import { UsageError } from "../src/features/errors.js";
 import { omit, pick } from "../src/options/option.js";
@@ -26,18 +24,6 @@ Examples:
   datumflow convert "gk/*.shp" "utm/{name}.gpkg" --to EPSG:25832 --on-error skip
   datumflow convert delivery.gpkg "utm/{layer}.shp" --to EPSG:25832`;
 
-/** Of a format that holds one layer, a zip archive may hold several. */
-function mayHaveLayers(format: FormatName, path: string): boolean {
-  const {
-    holds,
-    media: { zip },
-    extensions,
-  } = descriptorOf(format);
-  if (holds.layers === "several") return true;
-  const extension = extname(path).slice(1).toLowerCase();
-  return zip !== undefined && (zip.includes(extension) || !extensions.includes(extension));
-}
-
 /** An input flag such as `--delimiter` goes to the output if only the output has a use for it. */
 function sidesFromFlags(
   inputPath: string,
@@ -48,7 +34,7 @@ function sidesFromFlags(
   const [from, to] = [input, output].map(({ format, path }) => format ?? formatOfPath(path));
   if (!from || !to) return { input, output };
   const isRead = (key: SharedKey): boolean =>
-    key === "layer" ? mayHaveLayers(from, inputPath) : hasUseFor("input", from, key);
+    key === "layer" ? mayHoldLayers(from, inputPath) : hasUseFor("input", from, key);
   const moved = SHARED_KEYS.filter((key) => key in input && !isRead(key) && hasUseFor("output", to, key));
   return { input: omit(input, ...moved), output: { ...pick(input, ...moved), ...output } };
 }

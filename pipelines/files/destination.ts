@@ -146,7 +146,7 @@ class StagedFiles extends PendingFiles {
     if (old) await chmod(this.staging.pathFor(name), old.mode & 0o777).catch(() => undefined);
   }
 
-  /** out.shp and out.csv share out.prj: writing it again as it is takes nothing from anyone. */
+  /** out.shp and out.csv share out.prj: rewriting it with the same bytes needs no `overwrite`. */
   private async isRewritten(name: string): Promise<boolean> {
     const isShared = isPrj(name) && name !== this.name;
     if (!(isShared || this.target.overwrite === "identical") || !this.written.includes(name)) return false;

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createGzip } from "node:zlib";
 import type { ClosableFile } from "./disk-file.js";
 
-/** zlib gets blocks of one size, so that its output cannot depend on where the pieces were cut. */
+/** zlib gets blocks of one size, so that its output cannot depend on where the chunks were cut. */
 const BLOCK_BYTES = 1 << 20;
 
 export class GzipFile implements ClosableFile {

@@ -8,7 +8,7 @@ import { errorCode } from "./system-errors.js";
 const HEARTBEAT_MS = 5_000;
 /** The process of another machine cannot be asked, so it counts as gone when its heartbeat has stopped this long. */
 export const SILENCE_MS = 60_000;
-/** A process here that is suspended or busy has no heartbeat. After this long, its number is taken to be another's. */
+/** A process here that is suspended or busy has no heartbeat. After this long, its process id is assumed to have been reused. */
 const SUSPENDED_MS = 6 * 3_600_000;
 
 const HOST = hostname().replace(/[^\w-]/g, "-");
@@ -27,7 +27,7 @@ function beat(): void {
     try {
       utimesSync(folder, now, now);
     } catch {
-      // A folder that has gone fails its owner's next write.
+      // If the folder is gone, the owner's next write reports it.
     }
   }
 }

@@ -1,4 +1,4 @@
-// A look at where an input lies in its own system, before any stage: also a change of format passes mistakes on.
+// Checks that an input's coordinates fit its CRS before any stage runs: a mere change of format would pass a mistake on.
 import type { Crs } from "../../src/crs/model.js";
 import { conversionOf } from "../../src/crs/operations/conversions.js";
 import { checkAxisColumns } from "../../src/crs/operations/axis-columns.js";
@@ -14,7 +14,7 @@ import { NOT_DEGREES } from "./beyond-degrees.js";
 import { CustomStage, type StageConfig } from "../config/types.js";
 import type { Source } from "../stages/plan-stage.js";
 
-/** These make the diagnoses themselves, for every vertex. */
+/** These stages make the same checks themselves, for every vertex. */
 const DIAGNOSING = ["reproject", "project", "datum-shift"];
 
 export async function checkPositions(

@@ -1,4 +1,4 @@
-// What an input's coordinates mean: the config's word, else the file's.
+// An input's CRS and epoch: as the config states them, or else as the file does.
 import { sameCrs } from "../../src/crs/compare.js";
 import { crsLabel } from "../../src/crs/format.js";
 import { horizontalCrsOf } from "../../src/crs/identify.js";

@@ -21,7 +21,7 @@ import type { Source } from "../stages/plan-stage.js";
 
 export type { InputConfig };
 
-/** Fits the processor's second-level cache, and what it encodes to still fits a pooled buffer. */
+/** A chunk of this size fits the processor's second-level cache, and once encoded still fits a pooled buffer. */
 export const CHUNK_BYTES = 1 << 20;
 
 export interface Decoded {
@@ -36,7 +36,7 @@ export function inputLabel(path: string): string {
   return path === STANDARD ? "standard input" : shownPath(path);
 }
 
-/** The error in our terms, naming `file` unless it names another. */
+/** The error as a DatumflowError where possible, naming `file` unless it names another. */
 export function inFile(error: unknown, file: string): unknown {
   return placed(explained(error), (fault) => ({ file: shownPath(fault.file ?? file) }));
 }
@@ -108,7 +108,7 @@ export class Input implements Source {
     }
   }
 
-  /** Once it has been called, it also works after `close`. */
+  /** The sampled chunks are kept, so later calls work even after `close`. */
   async sample(): Promise<Batch[]> {
     const batches: Batch[] = [];
     for (const chunk of await (this.sampled ??= this.opened.sample())) {

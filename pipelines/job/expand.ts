@@ -29,7 +29,7 @@ function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string)
   if (/[\\/]$/.test(output.path) || statOf(path)?.isDirectory()) throw isFolder(path, "the output");
   const { input } = found;
   const source = input.format ?? formatOfPath(input.path) ?? statedFormat(input);
-  // Surveyors' point lists have every extension.
+  // Point lists come with any extension, so an unknown one that repeats the input's means the input's format.
   const isLikeInput = source !== undefined && extname(path) === extname(input.path);
   if (!isStream(path) && !isLikeInput) throw unknownFormat(path, "output");
   const keepsFormat = source && (!isStream(path) || descriptorOf(source).media.pipe === "streamed");

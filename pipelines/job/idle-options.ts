@@ -1,4 +1,4 @@
-// An option that a format has no use for was probably meant for the other side, so it never passes unremarked.
+// An option that a format has no use for was probably meant for the other side, so it draws a warning.
 import type { Warn } from "../../src/features/ledger.js";
 import { descriptorOf, FORMATS, type Format, type FormatName } from "../formats.js";
 

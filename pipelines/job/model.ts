@@ -1,4 +1,4 @@
-// A config with its globs expanded and its names filled in: plain data, so that an input group can run on another machine.
+// A config with its globs expanded and its names filled in: plain data, so that any machine can run an input group.
 import type { Warning } from "../../src/features/ledger.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
 import type { InputConfig, StageConfig } from "../config/types.js";
@@ -10,7 +10,7 @@ export interface InputSpec {
   readonly outputs: readonly Output[];
   /** Where its rejects go, under `onError: skip`. A shared file takes those of all inputs. */
   readonly rejects?: { readonly path: string; readonly shared: boolean };
-  /** From filling in its names. */
+  /** Those that arose from filling in the placeholders of its outputs. */
   readonly warnings?: readonly Warning[];
 }
 

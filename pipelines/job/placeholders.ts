@@ -1,4 +1,4 @@
-// Fills in {name}, {dir} and {layer}. A layer's name is data: in a path it is always one name that every system takes.
+// Fills in {name}, {dir} and {layer}. A layer's name is untrusted, so it becomes one file name, valid on any system.
 import { UsageError } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { STANDARD } from "../files/paths.js";
@@ -28,7 +28,7 @@ function fileNameOf(layer: string): string {
   return layer.replace(FORBIDDEN, "_").replace(DEVICE, "_").replace(NO_NAME, underscores);
 }
 
-/** A name for each layer of one file. One that had to change is numbered where it would be another's. */
+/** A name for each layer of one file. A name that had to be changed gets a number if it then collides with another. */
 export function fileNamesOf(layers: readonly string[]): string[] {
   const taken = new Set(layers.map((layer) => layer.toLowerCase()));
   return layers.map((layer) => {

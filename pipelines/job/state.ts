@@ -1,4 +1,5 @@
-// What `skipUnchanged` remembers, in a hidden file beside a unit's first output. Later releases must read version 1.
+// What `skipUnchanged` remembers, in a hidden file beside an input group's first output.
+// Later releases must read version 1.
 import { readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
 import { VERSION } from "../../src/version.js";

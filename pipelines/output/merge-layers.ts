@@ -55,7 +55,7 @@ function commonFields(layers: readonly Layer[]): Field[] {
 
 /** What the layers that go into one output have in common. */
 export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
-  // An empty input has no say in the CRS.
+  // The CRS of an empty input is ignored.
   const filled = named.filter(({ layer }) => !layer.isEmpty);
   const deciding = filled.length > 0 ? filled : named;
   checkOneCrs(deciding);

@@ -45,7 +45,7 @@ export function warnOfNativeLoss(layer: Layer, warn: Warn): void {
   FORMATS.find(({ name }) => name === layer.native?.format)?.warnOfNativeLoss?.(layer, warn);
 }
 
-/** Readers look for the other files beside the link or beside its target, so one of the two would keep old ones. */
+/** Some programs look for sidecars beside a link and others beside its target, so one place would keep stale ones. */
 function checkNoLink(path: string): void {
   if (!isLink(path)) return;
   const reason = "The output is a link, and the files that belong with it would not follow it.";

@@ -26,7 +26,7 @@ function asWritten(text: string | undefined): Pick<Reject, "open" | "statesCrs">
     const lines = text.split(/[\r\n]+/).map((line) => line.trim());
     const open = lines.join("").slice(0, -1);
     if (feature.rejected === undefined) return { open, statesCrs: feature.crs !== undefined };
-    // One that is rejected again gives up its old reason, unless that holds the record that could not be read.
+    // A feature rejected a second time loses its old `rejected` member, unless that holds the unreadable record.
     const old = `,"rejected":${JSON.stringify(feature.rejected)}`;
     if (!feature.geometry || !open.endsWith(old) || !old.includes('"remedy"')) return undefined;
     return { open: open.slice(0, -old.length), statesCrs: feature.crs !== undefined };

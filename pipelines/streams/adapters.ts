@@ -69,7 +69,7 @@ function layerOf(
   return stated;
 }
 
-/** Stages are planned on the first batch: the rest of a stream is not to be had. */
+/** Stages are planned on the first batch: a stream cannot be read ahead. */
 function originOf(first: readonly plain.PlainFeature[], isAll: boolean, options: FromFeaturesOptions): Origin {
   async function* scan(): ReturnType<Origin["scan"]> {
     const reason = "The stage must see all features before the first, which a long stream of features does not allow.";

@@ -105,7 +105,7 @@ function headerCells(rows: Rows, row: number, width: number): Head["header"] {
   return [{ raw: `${cells[0].raw} ${cells[1].raw}`, text: cells[1].text }, ...cells.slice(2)];
 }
 
-/** Whole lines from the start of the file, enough to judge it by. */
+/** Whole lines from the start of the file, enough to work out its layout. */
 function firstLines({ file, start, end }: Span, skipped: number): Buffer {
   for (let size = 64 << 10; ; size *= 4) {
     const bytes = readAt(file, start, Buffer.allocUnsafe(Math.min(size, end - start)));

@@ -2,17 +2,6 @@
 import { integer, SWITCH, TEXT } from "../options/kinds.js";
 import { option, type Values } from "../options/option.js";
 
-export const FORMAT_NAMES = [
-  "geojson",
-  "geojsonseq",
-  "ndjson",
-  "shapefile",
-  "csv",
-  "geopackage",
-  "flatgeobuf",
-] as const;
-export type FormatName = (typeof FORMAT_NAMES)[number];
-
 export const READ_OPTIONS = {
   layer: option(TEXT, "the layer to read, of a file or zip archive that has several", { argument: "name" }),
   encoding: option(TEXT, "the text encoding, such as windows-1252", { argument: "name" }),
@@ -33,5 +22,5 @@ export const WRITE_OPTIONS = {
   }),
 };
 
-export type ReadOptions = Values<typeof READ_OPTIONS> & { format?: FormatName };
-export type WriteOptions = Values<typeof WRITE_OPTIONS> & { format?: FormatName };
+export type ReadOptions = Values<typeof READ_OPTIONS> & { format?: string };
+export type WriteOptions = Values<typeof WRITE_OPTIONS> & { format?: string };

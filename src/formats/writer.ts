@@ -40,16 +40,16 @@ export interface Destination {
 }
 
 /**
- * Turns a batch into a piece for the assembler, copying what it takes from the batch. What the format cannot hold is
+ * Turns a batch into an encoded chunk for the assembler, copying what it takes from the batch. What the format cannot hold is
  * counted as a warning in the ledger, or thrown with `feature: batch.rows[i] + 1`.
  */
 export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Chunk<Meta>;
 
-/** Takes the pieces in order, in the main thread. The bytes written never depend on where the pieces were cut. */
+/** Takes the encoded chunks in order, in the main thread. The bytes written never depend on where they were cut. */
 export interface Assembler<Meta = unknown> {
-  /** The piece's bytes are reused once the promise resolves. */
+  /** The chunk's bytes are reused once the promise resolves. */
   add(encoded: Chunk<Meta>): Promise<void>;
-  /** Formats with several layers: the next pieces are of the layer that was planned as `encoding`. */
+  /** Formats with several layers: the next chunks belong to the layer that was planned as `encoderParams`. */
   turnTo?(encoderParams: unknown): Promise<void>;
   finish(): Promise<void>;
   /** Releases what the assembler opened itself, when the output is given up. */

@@ -1,11 +1,11 @@
-// Each thread reuses the buffers of its chunks and pieces.
+// Each thread reuses the buffers of its input chunks and encoded chunks.
 // Left to the garbage collector, they would pile up to several times the memory in use.
 
 const POOLED_BYTES = 2 << 20;
 const MOST_POOLED = 12;
 const pool: ArrayBuffer[] = [];
 
-/** Bytes that hold anything, at least `size` of them, alone on their buffer so that it can be transferred. */
+/** At least `size` uninitialised bytes, on a buffer of their own so that it can be transferred. */
 export function takeBytes(size: number): Buffer {
   if (size > POOLED_BYTES || size < POOLED_BYTES / 64) return Buffer.allocUnsafeSlow(size);
   const buffer = pool.pop();

@@ -11,7 +11,7 @@ export class ByteWriter {
     this.view = new DataView(this.bytes.buffer);
   }
 
-  /** Makes room for `count` more. `bytes` and `view` may be others afterwards. */
+  /** Makes room for `count` more. `bytes` and `view` may be replaced by it. */
   reserve(count: number): void {
     if (this.length + count > this.bytes.length) this.grow(this.length + count);
   }

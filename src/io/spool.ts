@@ -7,8 +7,8 @@ import type { Destination, OutputFile } from "../formats/writer.js";
 const MOST_HELD_BYTES = 1 << 20;
 
 /**
- * Keeps pieces for a writer that needs all the data before its first row, in flat memory. Each is stored as its size, the size
- * of its label, the label (`meta` and the lengths of the byte runs), and the runs.
+ * Keeps encoded chunks, in constant memory, for a writer that needs all the data before its first row. Each is stored
+ * as its size, the size of its label, the label (`meta` and the lengths of the byte runs), and the runs.
  */
 export class Spool<Meta = unknown> {
   private readonly held: Buffer[] = [];
@@ -17,7 +17,7 @@ export class Spool<Meta = unknown> {
 
   constructor(private readonly destination: Pick<Destination, "scratch">) {}
 
-  /** The piece's bytes may be reused once the promise resolves. */
+  /** The chunk's bytes may be reused once the promise resolves. */
   async add({ bytes, meta }: Chunk<Meta>): Promise<void> {
     const label = serialize([meta, bytes.map((run) => run.length)]);
     const prefix = Buffer.alloc(8);
@@ -32,7 +32,7 @@ export class Spool<Meta = unknown> {
     for (const run of [Buffer.concat([prefix, label]), ...bytes]) await this.file.append(run);
   }
 
-  /** The pieces in the order added; may be called again. A piece's bytes hold until the next and are not aligned. */
+  /** The chunks in the order added; may be called again. A chunk's bytes hold until the next and are not aligned. */
   async *encodedChunks(): AsyncGenerator<Chunk<Meta>> {
     for (const stored of this.held) yield readStored<Meta>(stored.subarray(8), stored.readUInt32LE(4));
     if (!this.file) return;

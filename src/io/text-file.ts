@@ -27,7 +27,7 @@ const BYTE_ORDER_MARKS = [
 ] as const;
 
 /**
- * The input as UTF-8, whatever it was saved in. Only the first stretch with other bytes than ASCII is judged, so a
+ * The input as UTF-8, whatever it was saved in. Only the first stretch of non-ASCII bytes is examined, so a
  * decoder still checks its chunks with `isUtf8`.
  */
 export async function asUtf8File(context: ReadContext): Promise<Utf8File> {

@@ -12,7 +12,7 @@ import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js"
 import { tableRow } from "../../src/formats/table-row.js";
 import { GeometryCells, cellText, escaped, type CellStyle } from "./cells.js";
 
-/** A cell's column is the index of its role in ROLES, or this plus its field's index in the piece's tallies. */
+/** A cell's column is the index of its role in ROLES, or this plus its field's index in the chunk's tallies. */
 const FIRST_FIELD = ROLES.length;
 const END_OF_ROW = 0xffffffff;
 
@@ -98,7 +98,7 @@ function endCell(out: ByteWriter, start: number): void {
   out.view.setUint32(start - 4, out.length - start, true);
 }
 
-/** The lines of a piece, in runs of about a megabyte. `places` gives each stored column's place in a row, or -1. */
+/** The lines of a chunk, in runs of about a megabyte. `places` gives each stored column's place in a row, or -1. */
 export function* joinLoose(
   encoded: Uint8Array,
   places: readonly number[],

@@ -18,7 +18,7 @@ import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.
 import { planOutput, type CsvPlan } from "./plan.js";
 import { Splicer } from "./splice.js";
 
-/** Spliced pieces are finished lines; the others are loose rows, with their `meta`. */
+/** An encoded chunk is finished lines if it was spliced, and otherwise loose rows that `meta` describes. */
 export const writer: Writer<CsvPlan, LooseMeta | null> = {
   plan: planOutput,
 

@@ -11,7 +11,7 @@ import { GeometryWriter } from "./geometry.js";
 import { PropertyWriter } from "./properties.js";
 import { Rewriter } from "./rewriter.js";
 
-/** The bounds of a piece's features, where the collection has a bbox. */
+/** The bounds of a chunk's features, where the collection has a bbox. */
 export type EncodedMeta = Bounds | null;
 
 const FEATURE = Buffer.from('{"type":"Feature","properties":');

@@ -8,7 +8,7 @@ import type { Plan } from "./plan.js";
 import { CellEncoder, RowCopier, type CellCensus, type RowEncoder } from "./row-encoder.js";
 import { ShapeEncoder } from "./shape-encoder.js";
 
-/** The features of one piece that go to one Shapefile. Each group has two runs of bytes: its shapes, then its rows. */
+/** The features of one chunk that go to one Shapefile. Each group has two runs of bytes: its shapes, then its rows. */
 export interface Group {
   /** With `splitByGeometry`, the type of the parts; otherwise there is one group, of NULL_GEOMETRY. */
   readonly partType: number;
@@ -20,7 +20,7 @@ export interface Group {
 
 export interface EncodedMeta {
   readonly groups: readonly Group[];
-  /** Each type of part in the piece, in the order met, with the first feature that has it. */
+  /** Each type of part in the chunk, in the order met, with the first feature that has it. */
   readonly firstOfType: readonly (readonly [partType: number, feature: number])[];
   readonly count: number;
 }

@@ -10,7 +10,7 @@ import { tableRow } from "../../src/formats/table-row.js";
 import { MAX_CELL_BYTES, checkFieldCount, cutText } from "./columns.js";
 import type { Plan } from "./plan.js";
 
-/** What the assembler needs to lay out the cells of one piece. */
+/** What the assembler needs to lay out the cells of one chunk. */
 export interface CellCensus {
   readonly tallies: readonly FieldTally[];
   /** By column: the longest cell, in the output's encoding. */

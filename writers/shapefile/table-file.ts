@@ -77,7 +77,7 @@ export async function copiedTable(
 export class FittedTable implements TableFile {
   private readonly census: FieldCensus;
   private readonly widths: (number | undefined)[] = [];
-  /** Each piece has the table's column for each of its own. */
+  /** Each chunk is stored with the table column that each of its own columns maps to. */
   private readonly spool: Spool<number[]>;
   private count = 0;
 

@@ -60,7 +60,7 @@ export class Table {
     }
     this.count += meta.count;
     this.boxCount += meta.boxCount;
-    // Adding 0 turns -0 into 0: which of the two a piece found first must not show in the file.
+    // Adding 0 turns -0 into 0: which of the two a chunk found first must not show in the file.
     this.extent = joinExtents(this.extent, meta.extent && (meta.extent.map((bound) => bound + 0) as Extent));
     for (const name of meta.outgrown) this.outgrown.add(name);
     for (const name of meta.inexact) this.inexact.add(name);
