@@ -1,5 +1,14 @@
 // The options at the top of a config, which `convert` and `run` take as flags.
-import { choice, integer, NON_EMPTY_TEXT, oneOrMany, refuse, SWITCH, type TextKind } from "../../src/options/kinds.js";
+import {
+  choice,
+  integer,
+  NON_EMPTY_TEXT,
+  oneOrMany,
+  PATH,
+  refuse,
+  SWITCH,
+  type TextKind,
+} from "../../src/options/kinds.js";
 import { option } from "../../src/options/option.js";
 
 const COUNT = integer(0);
@@ -19,7 +28,7 @@ export const REJECT_OPTIONS = {
   onError: option(choice(["fail", "skip"]), "whether a bad feature fails its input (default) or is set aside", {
     argument: "action",
   }),
-  rejects: option(NON_EMPTY_TEXT, "where skipped features go, as NDJSON; by default beside the output", {
+  rejects: option(PATH, "where skipped features go, as NDJSON; by default beside the output", {
     argument: "file",
     isPath: true,
   }),
@@ -31,11 +40,11 @@ export const REJECT_OPTIONS = {
 export const JOB_OPTIONS = {
   overwrite: option(SWITCH, "replace outputs that exist"),
   ...REJECT_OPTIONS,
-  report: option(oneOrMany(NON_EMPTY_TEXT), "where the report goes: .json or .html; there may be several", {
+  report: option(oneOrMany(PATH), "where the report goes: .json or .html; there may be several", {
     argument: "file",
     isPath: true,
   }),
-  gridDir: option(oneOrMany(NON_EMPTY_TEXT), "a folder in which grids are looked for first; there may be several", {
+  gridDir: option(oneOrMany(PATH), "a folder in which grids are looked for first; there may be several", {
     argument: "dir",
     isPath: true,
   }),

@@ -37,6 +37,9 @@ export const NON_EMPTY_TEXT: TextKind<string> = {
   parse: (text) => text || refuse("a value that is not empty"),
 };
 
+/** An empty flag, as an unset shell variable gives, means the working folder. */
+export const PATH: TextKind<string> = { ...NON_EMPTY_TEXT, parse: (text) => text || "." };
+
 /** A code or a year, which YAML may read as a number. A flag's text stays text. */
 export const TEXT_OR_NUMBER: TextKind<string | number> = {
   schema: (zod) => zod.union([zod.string(), zod.number()]),
