@@ -6,6 +6,8 @@ import type { Input } from "./input.js";
 export interface PlannedInput {
   readonly input: Input;
   readonly stages: readonly PlannedStage[];
+  /** Whether one of them is a function of the user's, which runs only in the calling thread, once for each feature. */
+  readonly hasCustomStage: boolean;
   /** The features as they leave the last stage. */
   readonly layer: Layer;
 }

@@ -4,7 +4,7 @@ import type { Redis, RedisOptions } from "ioredis";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { errorCode } from "../files/system-errors.js";
 import type { Settings, InputGroup } from "../job/model.js";
-import type { Outcome } from "../runner/run-group.js";
+import type { Outcome } from "../job/outcome.js";
 
 export const QUEUE_NAME = "datumflow";
 const GREETING_MS = 10_000;
@@ -14,7 +14,7 @@ export interface QueuedGroup {
   readonly version: string;
   readonly group: InputGroup;
   readonly settings: Settings;
-  /** Whether Redis lost an earlier job for this unit, which a worker may have done. */
+  /** Whether Redis lost an earlier job for this group, which a worker may have done. */
   readonly resubmitted?: boolean;
 }
 

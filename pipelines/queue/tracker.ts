@@ -4,13 +4,12 @@ import type { Queue } from "bullmq";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { VERSION } from "../../src/version.js";
 import type { Job, InputGroup } from "../job/model.js";
-import type { Schedule } from "../runner/run-locally.js";
-import { failedOutcome, type Outcome } from "../runner/run-group.js";
+import { failedOutcome, type Outcome } from "../job/outcome.js";
 import type { QueuedOutcome, QueuedGroup } from "./connection.js";
 
 const DAY_SECONDS = 86_400;
 const JOB_OPTIONS = {
-  // Together longer than the lock of a machine that has died stands.
+  // Together the attempts outlast the lock that a dead machine leaves on an output.
   attempts: 10,
   backoff: { type: "fixed", delay: 10_000 },
   // The run removes its own jobs; this is for those of a run that was killed.
@@ -18,7 +17,7 @@ const JOB_OPTIONS = {
   removeOnFail: { age: DAY_SECONDS },
 };
 const MOST_SUBMISSIONS = 4;
-/** How often every job is looked up. In between, the oldest stands for all. */
+/** How often every job is looked up. In between, only the oldest is. */
 const CENSUS_MS = 20_000;
 const RESUBMITTED = { code: "queue-resubmitted", message: "Redis lost the job, which was submitted again." };
 
@@ -39,18 +38,24 @@ function queueFailure(group: InputGroup, reason: string, remedy: string): Outcom
 export class JobTracker {
   /** By job id. BullMQ's own ids start at 1 again in an emptied Redis, and would then name another run's jobs. */
   private readonly pending = new Map<string, Entry>();
+  private readonly ended: [InputGroup, Outcome][] = [];
   private lastCensus = Date.now();
 
   constructor(
     private readonly queue: Queue<QueuedGroup, QueuedOutcome>,
     private readonly job: Job,
-    private readonly schedule: Schedule,
+    private readonly onNotice: ((message: string) => void) | undefined,
   ) {
     for (const group of job.groups) this.pending.set(randomUUID(), { group, submissions: 0 });
   }
 
   get isDone(): boolean {
     return this.pending.size === 0;
+  }
+
+  /** The groups that have ended since the last call. */
+  takeEnded(): [InputGroup, Outcome][] {
+    return this.ended.splice(0);
   }
 
   async submit(entries: readonly (readonly [string, Entry])[] = [...this.pending]): Promise<void> {
@@ -62,7 +67,7 @@ export class JobTracker {
     await this.queue.addBulk(jobs);
   }
 
-  /** Hands on the outcomes of the jobs that have ended, and submits again those that Redis has lost. */
+  /** Collects the outcomes of the jobs that have ended, and submits again those that Redis has lost. */
   async poll(): Promise<void> {
     const ended = await this.queue.getRanges(["completed", "failed"], 0, -1);
     await Promise.all(ended.filter((id) => this.pending.has(id)).map((id) => this.collect(id)));
@@ -102,7 +107,7 @@ export class JobTracker {
     }
     const lost = entries.filter(([id], index) => areLost[index] && this.pending.has(id));
     if (lost.length === 0) return;
-    this.schedule.onNotice?.(`Redis has lost ${lost.length} of this run's jobs. Submitting them again.`);
+    this.onNotice?.(`Redis has lost ${lost.length} of this run's jobs. Submitting them again.`);
     await this.submit(lost);
   }
 
@@ -111,6 +116,6 @@ export class JobTracker {
     if (!entry) return;
     this.pending.delete(id);
     if (entry.submissions > 1) for (const { warnings } of outcome.reports) warnings.push({ ...RESUBMITTED });
-    this.schedule.finished(entry.group, outcome);
+    this.ended.push([entry.group, outcome]);
   }
 }

@@ -2,10 +2,13 @@
 import { STAGES } from "../../transforms/index.js";
 import { descriptorOf } from "../formats.js";
 import { shownPath } from "../files/paths.js";
-import type { Output } from "../output/model.js";
-import type { InputReport } from "./model.js";
+import type { OutputConfig } from "../config/types.js";
+import type { InputReport, OutputReport } from "./model.js";
 
-export function recordPrecision({ outputs }: InputReport, planned: readonly Output[]): void {
+export function recordPrecision(
+  { outputs }: InputReport,
+  planned: readonly (Pick<OutputConfig, "path" | "precision"> & Pick<OutputReport, "format">)[],
+): void {
   for (const { path, format, precision } of planned) {
     if (precision === undefined || !descriptorOf(format).holds.textPrecision) continue;
     for (const output of outputs) if (output.path === shownPath(path)) output.precision = precision;

@@ -1,110 +1,89 @@
-// Moves one input through the workers to its outputs: in order, and with a bounded number of chunks under way.
+// Moves one input through the threads to its outputs: in order, and with a bounded number of chunks under way.
 import { setImmediate } from "node:timers/promises";
 import { DatumflowError, placed } from "../../src/features/errors.js";
-import { joinExtents, type Extent } from "../../src/features/geometries.js";
-import { Ledger, type Warning } from "../../src/features/ledger.js";
 import { abortable, throwIfAborted } from "../abort.js";
-import type { Settings } from "../job/model.js";
-import type { OpenOutput } from "../output/output.js";
+import { statOf } from "../files/paths.js";
 import type { PlannedInput } from "../input/planned-input.js";
-import { advance, placeInFile, type Offset } from "../input/position.js";
+import { placeInFile } from "../input/position.js";
+import type { InputSpec } from "../job/model.js";
+import type { OpenOutput } from "../output/output.js";
 import type { Rejects } from "../output/rejects.js";
-import { addWarnings } from "../report/input-record.js";
-import { addCounts, noCounts, type InputReport } from "../report/model.js";
-import type { ChunkResult, ProcessChunk } from "./run-chunk.js";
+import type { ChunkPlan, ChunkResult } from "../threads/messages.js";
+import type { Dispatcher } from "../threads/workers.js";
+import type { RunContext } from "./context.js";
+import { chunkProcessor } from "./run-chunk.js";
+import { Tally, type Totals } from "./tally.js";
 
-export interface Course {
-  readonly planned: PlannedInput;
-  readonly outputs: readonly OpenOutput[];
-  readonly rejects: Rejects;
-  readonly settings: Settings;
-  readonly signal?: AbortSignal;
-  /** Called after each chunk with the share of the input that is done, and the chunk's features. */
-  readonly advanced: (share: number, features: number) => void;
+interface StartedChunk {
+  readonly result: Promise<ChunkResult>;
+  /** The share of the input that is done after it, 0 to 1. */
+  readonly progress: number;
 }
 
-export type Totals = Pick<InputReport, "counts" | "extent" | "targetExtent" | "stages" | "warnings">;
-
-/** Takes the results of an input's chunks, in order. */
-class Receiver {
-  private offset: Offset;
-  private counts = noCounts();
-  private extent: Extent | null = null;
-  private targetExtent: Extent | null = null;
-  private readonly warnings: Warning[] = [];
-  private readonly observed: Ledger[];
-
-  constructor(private readonly course: Course) {
-    this.offset = course.planned.input.start;
-    this.observed = course.planned.stages.map(() => new Ledger());
-  }
-
-  async take(pending: Promise<ChunkResult>, share: number): Promise<void> {
-    const { planned, outputs, rejects, settings } = this.course;
-    const { offset } = this;
-    const result = await pending.catch((error: unknown) => {
+/** `outputs` go with those of `plan`, by index. */
+export async function pump(
+  spec: InputSpec,
+  planned: PlannedInput,
+  plan: ChunkPlan,
+  outputs: readonly OpenOutput[],
+  rejects: Rejects,
+  context: RunContext,
+): Promise<Totals> {
+  const { settings, signal, meter } = context;
+  const tally = new Tally(planned);
+  const write = async (chunk: StartedChunk): Promise<void> => {
+    const { offset } = tally;
+    const result = await chunk.result.catch((error: unknown) => {
       throw placed(error, (fault) => placeInFile(offset, fault));
     });
     if (result.failure) throw new DatumflowError({ ...result.failure, ...placeInFile(offset, result.failure) });
-    this.tally(result);
+    tally.add(result);
     rejects.add(result.rejects, offset, planned.input.layer);
-    rejects.check(settings.maxRejects, this.counts, false);
+    rejects.check(settings.maxRejects, tally.counts, false);
     for (const [index, output] of outputs.entries()) await output.add(result.encodedChunks[index]);
-    this.course.advanced(share, result.read);
+    meter?.advance(spec, chunk.progress, result.read);
+  };
+  const dispatcher = await dispatcherFor(planned, plan, context);
+  try {
+    for await (const chunk of startChunks(planned, dispatcher, context)) await abortable(write(chunk), signal);
+  } finally {
+    dispatcher.close();
   }
-
-  conclude(): Totals {
-    const { planned, rejects, settings } = this.course;
-    rejects.check(settings.maxRejects, this.counts, true);
-    const stages = planned.stages.map(({ stage, plan }, index) => ({
-      ...plan.conclude?.(this.observed[index].ranges),
-      name: stage.name,
-    }));
-    const { counts, extent, targetExtent } = this;
-    // The order in which warnings first come up depends on where the chunks were cut.
-    const warnings = this.warnings.toSorted((a, b) => (a.message < b.message ? -1 : 1));
-    return { counts, extent, targetExtent, stages, warnings };
-  }
-
-  private tally(result: ChunkResult): void {
-    this.offset = advance(this.offset, result.read, result.lineBreaks);
-    this.counts = addCounts(this.counts, { ...result, rejected: result.rejects.count });
-    this.extent = joinExtents(this.extent, result.sourceExtent);
-    this.targetExtent = joinExtents(this.targetExtent, result.extent);
-    addWarnings(this.warnings, result.warnings);
-    result.ranges.forEach((ranges, stage) => {
-      for (const [name, { min, max }] of ranges) this.observed[stage].observe(name, min, max);
-    });
-  }
+  rejects.check(settings.maxRejects, tally.counts, true);
+  return tally.totals();
 }
 
-export async function pump(course: Course, process: ProcessChunk, window: number): Promise<Totals> {
-  const { planned, settings, signal } = course;
-  const receiver = new Receiver(course);
-  const underWay: [result: Promise<ChunkResult>, share: number][] = [];
-  const receive = async (leave: number): Promise<void> => {
-    for (const [result, share] of underWay.splice(0, Math.max(0, underWay.length - leave))) {
-      await abortable(receiver.take(result, share), signal);
-    }
-  };
-  const chunks = planned.input.opened.chunks(settings.chunkSize)[Symbol.asyncIterator]();
+async function dispatcherFor(planned: PlannedInput, plan: ChunkPlan, { workers }: RunContext): Promise<Dispatcher> {
+  const stages = planned.stages.map(({ stage }) => stage);
+  const inThisThread = await chunkProcessor(plan, stages);
+  // A user's function cannot be sent to another thread.
+  if (planned.hasCustomStage) return { process: inThisThread, window: 1, close: () => undefined };
+  const bytes = planned.input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
+  return workers.dispatcher(bytes, plan, inThisThread);
+}
+
+/** Reads and starts chunks ahead of the caller, as many as the dispatcher's window holds, and yields them in order. */
+async function* startChunks(
+  { input }: PlannedInput,
+  dispatcher: Dispatcher,
+  { settings, signal }: RunContext,
+): AsyncGenerator<StartedChunk> {
+  const underWay: StartedChunk[] = [];
   try {
-    for (;;) {
-      // Where the splitter fails, an earlier fault still comes first, as it does without workers.
-      const next = await chunks.next().catch((error: unknown) => receive(0).then(() => Promise.reject(error as Error)));
-      if (next.done) break;
+    for await (const chunk of input.opened.chunks(settings.chunkSize)) {
       // Gives signals, timers and the workers' replies their turn.
       await setImmediate();
       throwIfAborted(signal);
-      const result = Promise.resolve(next.value).then(process);
-      // Its failure is met when its turn comes.
+      const result = Promise.resolve(chunk).then(dispatcher.process);
+      // The caller meets a failure when it gets to this chunk; until then it must not count as unhandled.
       result.catch(() => undefined);
-      underWay.push([result, next.value.progress]);
-      await receive(window - 1);
+      underWay.push({ result, progress: chunk.progress });
+      if (underWay.length >= dispatcher.window) yield* underWay.splice(0, 1);
     }
-  } finally {
-    await chunks.return?.();
+  } catch (error) {
+    // Where the splitter fails, a fault in an earlier chunk still comes first, as it does without workers.
+    if (!signal?.aborted) yield* underWay;
+    throw error;
   }
-  await receive(0);
-  return receiver.conclude();
+  yield* underWay;
 }

@@ -1,4 +1,4 @@
-// Runs a checked config from its names to its report.
+// Runs a job from its config to its report. The calls go down from here: run-locally, run-group, run-input, run-chunk.
 import { setMaxListeners } from "node:events";
 import { faultOf, UsageError } from "../../src/features/errors.js";
 import { listOf, type PipelineConfig, type StageConfig } from "../config/types.js";
@@ -6,23 +6,17 @@ import { resolvePath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";
 import { checkCollisions, checkOutputsAbsent, checkRecordPaths } from "../job/check-paths.js";
 import { expandJob } from "../job/expand.js";
-import type { Job, InputGroup } from "../job/model.js";
-import { runLocally, type Schedule } from "./run-locally.js";
-import { ProgressMeter, type Progress } from "./progress.js";
-import { recordPrecision } from "../report/alterations.js";
+import type { Job } from "../job/model.js";
+import type { JobOutcome, Outcome } from "../job/outcome.js";
 import { assembleReport } from "../report/assemble.js";
-import type { InputReport, Report } from "../report/model.js";
+import type { Report } from "../report/model.js";
 import { holdsNothingButReport, writeReport } from "../report/write.js";
-import type { Outcome } from "./run-group.js";
+import { Workers } from "../threads/workers.js";
+import type { Observers, RunContext } from "./context.js";
+import { ProgressMeter } from "./progress.js";
+import { runLocally } from "./run-locally.js";
 
-export interface Observers {
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
-  /** Gets the report of each input as soon as it has ended. */
-  readonly onInput?: (report: InputReport) => void;
-  /** Hears of trouble with the queue as it happens, such as a lost connection. */
-  readonly onNotice?: (message: string) => void;
-}
+export type { Observers };
 
 export interface JobResult {
   readonly report: Report;
@@ -30,6 +24,64 @@ export interface JobResult {
   readonly error?: unknown;
 }
 
+/** Where a job runs, and on how many threads. None of it changes an output. */
+type Placement = Pick<PipelineConfig, "workers" | "concurrency" | "queue">;
+
+export async function runJob(config: PipelineConfig, baseDir: string, observers: Observers): Promise<JobResult> {
+  const started = new Date();
+  let job: Job;
+  try {
+    job = await expandJob(config, baseDir);
+  } catch (error) {
+    const reports = config.dryRun ? [] : listOf(config.report).map((path) => resolvePath(baseDir, path));
+    return failEarly(error, reports, started);
+  }
+  return runExpandedJob(job, config, observers, started);
+}
+
+/** Runs a job whose inputs and outputs are all named, whether it comes from a config or a program has built it. */
+export async function runExpandedJob(
+  job: Job,
+  placement: Placement,
+  observers: Observers,
+  started = new Date(),
+): Promise<JobResult> {
+  const reports = job.settings.dryRun ? [] : job.reports;
+  try {
+    checkCollisions(job);
+    checkOutputsAbsent(job);
+    checkRecordPaths(job);
+  } catch (error) {
+    return failEarly(error, reports, started);
+  }
+  const { outcomes, error } = await runGroups(job, placement, contextOf(job, placement, observers));
+  const inOrder = job.groups.flatMap((group) => outcomes.get(group) ?? []);
+  return conclude(started, inOrder, reports, error, job.settings.stages);
+}
+
+function contextOf({ groups, settings }: Job, placement: Placement, observers: Observers): RunContext {
+  const { signal, onProgress, onInput, onNotice } = observers;
+  // Every chunk under way listens to it.
+  if (signal) setMaxListeners(0, signal);
+  const specs = groups.flatMap((group) => group.specs);
+  const meter = new ProgressMeter(specs, onProgress);
+  const workers = new Workers(placement.workers, settings.chunkSize);
+  return { settings, workers, sharedRejects: new Map(), meter, signal, onInput, onNotice };
+}
+
+async function runGroups(job: Job, { queue, concurrency }: Placement, context: RunContext): Promise<JobOutcome> {
+  try {
+    if (queue === undefined || job.settings.dryRun) return await runLocally(job.groups, concurrency, context);
+    const { runOnQueue } = await import("./run-on-queue.js");
+    return await runOnQueue(job, queue, context);
+  } catch (error) {
+    return { outcomes: new Map(), error: explained(error) };
+  } finally {
+    await context.workers.close();
+  }
+}
+
+/** Assembles the report, and writes it to `paths`. */
 async function conclude(
   started: Date,
   outcomes: Outcome[],
@@ -53,44 +105,4 @@ async function conclude(
 /** The end of a run that failed before its paths were checked. */
 export function failEarly(error: unknown, reports: readonly string[], started = new Date()): Promise<JobResult> {
   return conclude(started, [], reports.filter(holdsNothingButReport), explained(error));
-}
-
-export async function runJob(config: PipelineConfig, baseDir: string, observers: Observers): Promise<JobResult> {
-  const started = new Date();
-  const reportsOf = (paths: readonly string[]): readonly string[] => (config.dryRun ? [] : paths);
-  let job: Job;
-  try {
-    job = await expandJob(config, baseDir);
-    checkCollisions(job);
-    checkOutputsAbsent(job);
-    checkRecordPaths(job);
-  } catch (error) {
-    return failEarly(error, reportsOf(listOf(config.report).map((path) => resolvePath(baseDir, path))), started);
-  }
-
-  const { signal, onProgress, onInput, onNotice } = observers;
-  if (signal) setMaxListeners(0, signal);
-  const meter = new ProgressMeter(
-    job.groups.flatMap(({ specs }) => specs),
-    onProgress,
-  );
-  const outcomes = new Map<InputGroup, Outcome>();
-  const finished: Schedule["finished"] = (group, outcome) => {
-    outcomes.set(group, outcome);
-    outcome.reports.forEach((report, index) =>
-      recordPrecision(report, [...group.specs[index].outputs, ...group.merged]),
-    );
-    for (const spec of group.specs) meter.complete(spec);
-    for (const report of outcome.reports) onInput?.(report);
-  };
-  const schedule = { workers: config.workers, concurrency: config.concurrency, signal, meter, finished, onNotice };
-  let jobError: unknown;
-  try {
-    if (config.queue === undefined || config.dryRun) await runLocally(job, schedule);
-    else await (await import("../queue/dispatch.js")).runOnQueue(job, config.queue, schedule);
-  } catch (error) {
-    jobError = explained(error);
-  }
-  const inOrder = job.groups.flatMap((group) => outcomes.get(group) ?? []);
-  return conclude(started, inOrder, reportsOf(job.reports), jobError, job.settings.stages);
 }

@@ -1,4 +1,4 @@
-// Takes units off the queue and runs them, until the signal fires.
+// Takes input groups off the queue and runs them, until the signal fires.
 import { once } from "node:events";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { VERSION } from "../../src/version.js";
@@ -6,10 +6,12 @@ import { checkConfig } from "../config/check.js";
 import { CHUNK_BYTES } from "../input/input.js";
 import { outputsOf, type InputGroup } from "../job/model.js";
 import type { Output } from "../output/model.js";
-import { runGroups } from "./run-locally.js";
+import type { RunContext } from "./context.js";
+import { discardSharedRejects, publishSharedRejects } from "./publish.js";
+import { runGroup } from "./run-group.js";
 import type { InputReport } from "../report/model.js";
 import { Workers } from "../threads/workers.js";
-import { failedOutcome, type Outcome } from "./run-group.js";
+import { failedOutcome, type Outcome } from "../job/outcome.js";
 import { admitter, pathsOf } from "../queue/confine.js";
 import {
   connect,
@@ -25,7 +27,7 @@ import { LOCK_MS, startLockKeeper } from "../queue/lock-keeper.js";
 const CLOSING_MS = 10_000;
 const MOST_LOST_WORKERS = 3;
 /** Failures that another try, or another machine, may not have. */
-const PASSING = ["aborted", "output-busy", "worker-crashed"];
+const TRANSIENT_CODES = ["aborted", "output-busy", "worker-crashed"];
 
 export interface ServeOptions {
   readonly root?: string;
@@ -49,25 +51,34 @@ async function checkJob({ version, group, settings }: QueuedGroup): Promise<void
   await checkConfig({ input: group.specs.map(({ input }) => input), output: outputsOf(group), ...keys });
 }
 
-/** A worker may have been lost between publishing and saying so. Its files are known by their bytes, which never vary. */
+/** An earlier worker may have published before it was lost, so a repeat may replace files that hold the same bytes. */
 function repeated({ specs, merged }: InputGroup): InputGroup {
   const free = (outputs: readonly Output[]): Output[] =>
     outputs.map((output) => ({ ...output, overwrite: output.overwrite || "identical" }));
   return { specs: specs.map((spec) => ({ ...spec, outputs: free(spec.outputs) })), merged: free(merged) };
 }
 
-async function runJob(data: QueuedGroup, isRepeat: boolean, workers: Workers, options: ServeOptions): Promise<Outcome> {
+async function runQueuedGroup(
+  data: QueuedGroup,
+  isRepeat: boolean,
+  workers: Workers,
+  options: ServeOptions,
+): Promise<Outcome> {
   const { settings } = data;
   const admit = options.root === undefined ? undefined : admitter(options.root);
   const group = isRepeat || data.resubmitted ? repeated(data.group) : data.group;
+  const context: RunContext = { settings, workers, admit, signal: options.signal, sharedRejects: new Map() };
   try {
     await checkJob(data);
     if (admit) pathsOf(data).forEach(admit);
     options.onStart(group.specs.map(({ input }) => input.path));
-    const session = { settings, workers, admit, signal: options.signal, advanced: () => undefined };
-    return (await runGroups([group], session))[0];
+    const outcome = await runGroup(group, context);
+    await publishSharedRejects([group], [outcome], context);
+    return outcome;
   } catch (error) {
     return failedOutcome(group, error);
+  } finally {
+    discardSharedRejects(context);
   }
 }
 
@@ -85,10 +96,10 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
     QUEUE_NAME,
     async ({ id, data, attemptsStarted }, token) => {
       keeper.postMessage({ id, token });
-      const { reports, errors, previews } = await runJob(data, attemptsStarted > 1, workers, options);
+      const { reports, errors, previews } = await runQueuedGroup(data, attemptsStarted > 1, workers, options);
       reports.forEach(options.onInput);
-      const passing = errors.find((error) => error instanceof DatumflowError && PASSING.includes(error.code));
-      if (passing instanceof Error) throw passing;
+      const transient = errors.find((error) => error instanceof DatumflowError && TRANSIENT_CODES.includes(error.code));
+      if (transient instanceof Error) throw transient;
       return { reports, previews, usage: errors.every((error) => error instanceof UsageError) };
     },
     {

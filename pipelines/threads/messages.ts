@@ -1,11 +1,46 @@
+// What passes between the main thread and the workers.
 import type { Fault } from "../../src/features/errors.js";
-import type { ChunkPlan, ChunkResult } from "../runner/run-chunk.js";
+import type { Extent } from "../../src/features/geometries.js";
+import type { Range, Warning } from "../../src/features/ledger.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import type { FormatName } from "../formats.js";
+import type { PackedRejects } from "../output/packed-rejects.js";
 import type { SharedChunk } from "./shared-buffer.js";
+
+/** All that the work on an input's chunks needs, as plain data. */
+export interface ChunkPlan {
+  readonly format: FormatName;
+  readonly decoderParams: unknown;
+  readonly stages: readonly { readonly name: string; readonly params: unknown }[];
+  readonly outputs: readonly { readonly format: FormatName; readonly encoderParams: unknown }[];
+  readonly skipRejects: boolean;
+}
+
+/** Feature and line numbers count from the chunk's start. */
+export interface ChunkResult {
+  readonly read: number;
+  readonly written: number;
+  readonly filtered: number;
+  readonly rejects: PackedRejects;
+  /** The first rejection, where none is allowed. Nothing is encoded then. */
+  readonly failure?: Fault;
+  readonly lineBreaks: number;
+  readonly warnings: readonly Warning[];
+  /** By stage. */
+  readonly ranges: readonly ReadonlyMap<string, Range>[];
+  readonly sourceExtent: Extent | null;
+  readonly extent: Extent | null;
+  /** By output. */
+  readonly encodedChunks: readonly Chunk[];
+}
+
+/** Releases the chunk's bytes, which the caller may not use again. */
+export type ProcessChunk = (chunk: Chunk) => ChunkResult | Promise<ChunkResult>;
 
 /** A plan comes with the first of its chunks that a thread gets, and is kept until it has ended. */
 export type Request = { readonly planId: number } & (
   | {
-      readonly taskId: number;
+      readonly chunkId: number;
       readonly plan?: ChunkPlan;
       readonly chunk: SharedChunk;
       readonly sharedBuffer: SharedArrayBuffer;
@@ -14,6 +49,6 @@ export type Request = { readonly planId: number } & (
 );
 
 /** An error loses its class between threads, so ours travel as data. */
-export type Reply = { readonly taskId: number } & (
+export type Reply = { readonly chunkId: number } & (
   { readonly result: ChunkResult } | { readonly fault: Fault; readonly usage: boolean }
 );

@@ -6,19 +6,19 @@ import { releaseBytes, takeBytes, type Chunk } from "../../src/io/buffers.js";
 const SHARED_BUFFER_BYTES = 8 << 20;
 const WORD = 8;
 
-/** A parcel whose bytes are views of a tray, or where they did not fit, buffers of their own to be transferred. */
+/** A chunk whose bytes lie in a shared buffer or, if they did not fit, in buffers of their own that are transferred. */
 export type SharedChunk = Chunk;
 
 export function newSharedBuffer(): SharedArrayBuffer {
   return new SharedArrayBuffer(SHARED_BUFFER_BYTES);
 }
 
-/** Uses up the parcels' bytes. Gives what to post, and what to transfer with it. */
-export function toShared(parcels: readonly Chunk[], sharedBuffer: SharedArrayBuffer): [SharedChunk[], ArrayBuffer[]] {
-  const all = parcels.flatMap(({ bytes }) => bytes);
+/** Releases the chunks' bytes. Gives what to post, and what to transfer with it. */
+export function toShared(chunks: readonly Chunk[], sharedBuffer: SharedArrayBuffer): [SharedChunk[], ArrayBuffer[]] {
+  const all = chunks.flatMap(({ bytes }) => bytes);
   if (all.reduce((sum, { length }) => sum + length + 2 * WORD, 0) > sharedBuffer.byteLength) {
     return [
-      parcels.map(({ bytes, meta }) => ({ bytes, meta })),
+      chunks.map(({ bytes, meta }) => ({ bytes, meta })),
       [...new Set(all.map(({ buffer }) => buffer as ArrayBuffer))],
     ];
   }
@@ -30,12 +30,12 @@ export function toShared(parcels: readonly Chunk[], sharedBuffer: SharedArrayBuf
     end = copy.byteOffset + copy.length;
     return copy;
   };
-  const shared = parcels.map(({ bytes, meta }) => ({ bytes: bytes.map(place), meta }));
+  const shared = chunks.map(({ bytes, meta }) => ({ bytes: bytes.map(place), meta }));
   all.forEach(releaseBytes);
   return [shared, []];
 }
 
-/** The parcel in this thread's own memory, after which its tray is free. */
+/** Copies the chunk into this thread's own memory, after which its shared buffer is free. */
 export function fromShared({ bytes, meta }: SharedChunk): Chunk {
   const own = (view: Uint8Array): Buffer => {
     if (view.buffer instanceof ArrayBuffer) return Buffer.from(view.buffer, view.byteOffset, view.length);

@@ -2,14 +2,13 @@ import { Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { packagePath } from "../../src/package-root.js";
-import type { ChunkPlan, ChunkResult } from "../runner/run-chunk.js";
-import type { Reply, Request } from "./messages.js";
+import type { ChunkPlan, ChunkResult, Reply, Request } from "./messages.js";
 import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
 const YOUNG_GENERATION_MB = 8;
 
-interface Task {
+interface PendingChunk {
   readonly sharedBuffer: SharedArrayBuffer;
   resolve(result: ChunkResult): void;
   reject(error: Error): void;
@@ -24,10 +23,10 @@ export class Thread {
     // The flags of the program that calls us, such as --input-type, could keep a worker from starting.
     execArgv: [],
   });
-  private readonly tasks = new Map<number, Task>();
+  private readonly pending = new Map<number, PendingChunk>();
   private readonly sharedBuffers: SharedArrayBuffer[] = [];
   private readonly plans = new Set<number>();
-  private taskCount = 0;
+  private chunkCount = 0;
 
   constructor() {
     this.worker.on("message", (reply: Reply) => this.receive(reply));
@@ -38,17 +37,17 @@ export class Thread {
 
   /** The chunks that it has yet to answer. */
   get load(): number {
-    return this.tasks.size;
+    return this.pending.size;
   }
 
-  process(planId: number, plan: ChunkPlan, parcel: Chunk): Promise<ChunkResult> {
-    const taskId = this.taskCount++;
+  process(planId: number, plan: ChunkPlan, source: Chunk): Promise<ChunkResult> {
+    const chunkId = this.chunkCount++;
     const sharedBuffer = this.sharedBuffers.pop() ?? newSharedBuffer();
-    const [[chunk], transfer] = toShared([parcel], sharedBuffer);
-    const request: Request = { planId, taskId, plan: this.plans.has(planId) ? undefined : plan, chunk, sharedBuffer };
+    const [[chunk], transfer] = toShared([source], sharedBuffer);
+    const request: Request = { planId, chunkId, plan: this.plans.has(planId) ? undefined : plan, chunk, sharedBuffer };
     this.worker.postMessage(request, transfer);
     this.plans.add(planId);
-    return new Promise((resolve, reject) => this.tasks.set(taskId, { sharedBuffer, resolve, reject }));
+    return new Promise((resolve, reject) => this.pending.set(chunkId, { sharedBuffer, resolve, reject }));
   }
 
   forget(planId: number): void {
@@ -60,21 +59,21 @@ export class Thread {
   }
 
   private receive(reply: Reply): void {
-    const task = this.tasks.get(reply.taskId);
-    if (!task) return;
-    if ("fault" in reply) task.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
-    else task.resolve({ ...reply.result, encodedChunks: reply.result.encodedChunks.map(fromShared) });
-    this.tasks.delete(reply.taskId);
-    this.sharedBuffers.push(task.sharedBuffer);
+    const waiting = this.pending.get(reply.chunkId);
+    if (!waiting) return;
+    if ("fault" in reply) waiting.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
+    else waiting.resolve({ ...reply.result, encodedChunks: reply.result.encodedChunks.map(fromShared) });
+    this.pending.delete(reply.chunkId);
+    this.sharedBuffers.push(waiting.sharedBuffer);
   }
 
   private stop(cause: Error): void {
     this.stopped = true;
     const reason = `A worker thread stopped: ${cause.message}.`;
     const remedy = "Run again. If it happens again, try --workers 0, and report it with the input if you can.";
-    for (const task of this.tasks.values())
-      task.reject(new DatumflowError({ code: "worker-crashed", reason, remedy }, { cause }));
-    this.tasks.clear();
+    for (const waiting of this.pending.values())
+      waiting.reject(new DatumflowError({ code: "worker-crashed", reason, remedy }, { cause }));
+    this.pending.clear();
     void this.close();
   }
 }

@@ -25,7 +25,7 @@ export interface Frame {
   readonly geography?: Geography;
   /** In metres, where only the unit is known. */
   readonly unit?: number;
-  /** From a sketch's coordinates into the plane; undefined if they have no place in it. */
+  /** From a preview's coordinates into the plane; undefined if they have no place in it. */
   placing(preview: Preview): Mapping | undefined;
 }
 

@@ -7,11 +7,9 @@ import { firstVertex, type Geometries } from "../../../src/features/geometries.j
 import { Ledger } from "../../../src/features/ledger.js";
 import { valueText } from "../../../src/features/values.js";
 import { DEGREE, STRIDE } from "../../../src/geodesy/operation.js";
-import { CustomStage } from "../../config/types.js";
 import { statOf } from "../../files/paths.js";
 import { spread } from "../../../analysis/distortion/raster.js";
 import type { Input } from "../../input/input.js";
-import type { Settings } from "../../job/model.js";
 import type { PlannedInput } from "../../input/planned-input.js";
 import { applyStage, survivors } from "../../stages/apply-stage.js";
 import { geodeticPoints, shiftsOf, type Shift } from "./shifts.js";
@@ -50,10 +48,10 @@ const MOST_BYTES = 4 << 20;
 const MOST_SHIFTS = 1500;
 export const MOST_EXAMPLES = 5;
 const MOST_ATTRIBUTES = 6;
-/** A ring is thinned to no fewer: a parcel keeps its corners. */
+/** A ring keeps at least this many vertices, so that a plot of land keeps its corners. */
 const FEWEST_VERTICES = 6;
 
-/** With more inputs than features to draw, some get no sketch. The name decides, so that every machine agrees. */
+/** With more inputs than features to draw, some get no preview. The name decides, so that every machine agrees. */
 function isDrawn(label: string, inputs: number): boolean {
   const hash = [...label].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 1_000_003, 0);
   return hash % Math.ceil(inputs / MOST_FEATURES) === 0;
@@ -131,16 +129,16 @@ function exampleOf(before: Batch, after: Batch, feature: number, { changed }: Pl
   };
 }
 
-/** X and Y without Z are no map. */
+/** Geocentric X and Y make no map, so they become longitude and latitude. */
 async function toDegrees({ geometries }: Batch, crs: Crs): Promise<void> {
   const points = geodeticPoints(geometries, await toGeodetic(crs));
   for (let i = 0; i < geometries.xy.length; i++) geometries.xy[i] = points[(i >> 1) * STRIDE + (i & 1)] / DEGREE;
 }
 
-export async function previewOf(planned: PlannedInput, settings: Settings): Promise<Preview | null> {
-  const { previewedInputs: inputs = 1 } = settings;
+/** `inputs` is the number of inputs that share the map. */
+export async function previewOf(planned: PlannedInput, inputs: number): Promise<Preview | null> {
   // A user's function may count its calls, and a report must not change the output.
-  const mayRehearse = !settings.stages.some((stage) => stage instanceof CustomStage);
+  const mayRehearse = !planned.hasCustomStage;
   if (!isDrawn(planned.input.label, inputs)) return null;
   const share = (most: number): number => Math.max(1, Math.floor(most / inputs));
   const { crs } = planned.input.layer;

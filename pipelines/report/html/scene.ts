@@ -37,7 +37,7 @@ function marksOf({ rejects }: InputReport, preview: Preview, place: Mapping, isA
   });
 }
 
-/** `sketches` go with `inputs`, by index. */
+/** `previews` go with `inputs`, by index. */
 export async function sceneOf(
   inputs: readonly InputReport[],
   previews: readonly (Preview | null)[],

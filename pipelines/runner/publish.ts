@@ -1,0 +1,63 @@
+// The end of an input or a merge: all its outputs are finished and checked, and only then is any of them published.
+import { throwIfAborted } from "../abort.js";
+import { shownPath } from "../files/paths.js";
+import { checkUnchanged, type Stamp } from "../files/stamps.js";
+import type { InputGroup } from "../job/model.js";
+import type { Outcome } from "../job/outcome.js";
+import { warnIfEmptied } from "../output/emptied-output.js";
+import type { Output } from "../output/model.js";
+import type { OpenOutput } from "../output/output.js";
+import { Rejects } from "../output/rejects.js";
+import { notesInto } from "../report/input-record.js";
+import type { InputReport } from "../report/model.js";
+import type { RunContext } from "./context.js";
+
+/** Completes the outputs of `written` features, and makes the last checks. If it throws, nothing has been replaced. */
+export async function finishOutputs(
+  outputs: readonly OpenOutput[],
+  inputStamps: readonly Stamp[],
+  written: number,
+  report: InputReport,
+  { signal }: RunContext,
+): Promise<void> {
+  // Finishing may send a file into a pipe, and may take long, so the inputs are checked before it and after.
+  checkUnchanged(inputStamps);
+  for (const output of outputs) await output.finish();
+  if (written === 0) for (const output of outputs) await warnIfEmptied(output, notesInto(report).warn);
+  checkUnchanged(inputStamps);
+  throwIfAborted(signal);
+}
+
+/**
+ * Publishes the outputs, and enters each in the reports at once, so that these are true if a later one fails.
+ * The signal is not looked at, so a run that has begun to publish goes on. Files are published without waiting for
+ * the event loop, so that no signal handler can run between two of them either.
+ */
+export async function publishOutputs(outputs: readonly OpenOutput[], reports: readonly InputReport[]): Promise<void> {
+  for (const open of outputs) recordOutput(open.output, (await open.publish()).map(shownPath), reports);
+}
+
+export function recordDryRun(outputs: readonly Output[], reports: readonly InputReport[]): void {
+  for (const output of outputs) recordOutput(output, [], reports);
+}
+
+function recordOutput({ path, format }: Output, files: string[], reports: readonly InputReport[]): void {
+  for (const { outputs } of reports) outputs.push({ path: shownPath(path), format, files });
+}
+
+/** Writes the one file of rejects that the inputs of all groups share. `outcomes` go with `groups`, by index. */
+export async function publishSharedRejects(
+  groups: readonly InputGroup[],
+  outcomes: readonly Outcome[],
+  { sharedRejects }: RunContext,
+): Promise<void> {
+  const specs = groups.flatMap((group) => group.specs);
+  const reports = outcomes.flatMap((outcome) => outcome.reports);
+  // Where a merge has failed, the old output stands, and so do its rejects.
+  const gathered = specs.flatMap((spec, index) => (reports[index].outputs.length && sharedRejects.get(spec)) || []);
+  if (specs[0].rejects && gathered.length) await Rejects.publish(specs[0].rejects.path, gathered);
+}
+
+export function discardSharedRejects({ sharedRejects }: RunContext): void {
+  for (const rejects of sharedRejects.values()) rejects.discard();
+}
