@@ -17,7 +17,9 @@ function oneOfEachKind() {
 }
 
 test.each(WKT_WRITERS)("what %o writes of the registry is read back as the same system", (write) => {
-  const changed = oneOfEachKind().filter((crs) => {
+  const systems = oneOfEachKind();
+  expect(systems.length).toBeGreaterThan(30);
+  const changed = systems.filter((crs) => {
     const back = read(write(crs));
     return !sameCrs(back, crs) || back.warnings.length > 0;
   });
