@@ -3,8 +3,8 @@ import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "../pipelines/config/file-options.
 import { JOB_OPTIONS } from "../pipelines/config/job-options.js";
 import type { PipelineConfig } from "../pipelines/config/types.js";
 import { runJob } from "../pipelines/runner/run-job.js";
-import { formatOfPath, mayHoldLayers } from "../pipelines/job/format-choice.js";
-import { hasUseFor } from "../pipelines/job/idle-options.js";
+import { formatOfPath, mayHoldLayers } from "../pipelines/files/format-choice.js";
+import { hasUseFor } from "../pipelines/config/idle-options.js";
 import { UsageError } from "../src/features/errors.js";
 import { omit, pick } from "../src/options/option.js";
 import { addFlags, readFlags } from "./flags.js";

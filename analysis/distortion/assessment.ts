@@ -10,8 +10,10 @@ import { withInput, type InputConfig } from "../../pipelines/input/input.js";
 import type { Notes } from "../../src/features/notes.js";
 import type { MapGrid } from "./grid.js";
 import { officialGrid } from "./official-grid.js";
-import { Raster, spread } from "./raster.js";
-import { readSite, type Site, type SiteOptions, type SitePoint } from "./site.js";
+import { Raster } from "./raster.js";
+import { spread } from "../../src/spread.js";
+import { readSite, type Site, type SiteOptions } from "./site.js";
+import type { SitePoint } from "./site-point.js";
 
 export interface StudyOptions extends SiteOptions {
   /** The official grid. */

@@ -2,7 +2,6 @@ import { toEsriWkt, toProjString, toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { designLdp, type LdpMethod, type LdpPoint } from "../../src/geodesy/ground/design.js";
-import type { ProjectionDefinition } from "../../src/geodesy/projections/definition.js";
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
 import { LENGTH_UNITS, type UnitName } from "../../src/ground/units.js";
 import type { InputConfig } from "../../pipelines/input/input.js";
@@ -18,6 +17,7 @@ import {
   type StudyHeader,
   type StudyOptions,
 } from "./assessment.js";
+import type { Candidate } from "./candidate.js";
 import { rivalCoordinates, withFalseOrigin } from "./false-origin.js";
 import { MapGrid } from "./grid.js";
 import { METHOD_NAMES, basisOfCoordinates } from "./statement.js";
@@ -26,15 +26,6 @@ export interface DesignOptions extends StudyOptions {
   readonly method?: LdpMethod;
   readonly unit?: UnitName;
   readonly name?: string;
-}
-
-export interface Candidate extends Assessment {
-  readonly method: LdpMethod;
-  /** Degrees and metres. */
-  readonly parameters: ProjectionDefinition;
-  readonly proj: string;
-  /** What the search minimises: the worst of distortion times weight, the greatest weight counted as 1. */
-  readonly weightedWorstPpm: number;
 }
 
 /** The chosen candidate's members stand at the top level, under the name of the new CRS. */

@@ -1,6 +1,7 @@
 import { nearest } from "../../src/geodesy/ground/factors.js";
-import { Raster, spread } from "./raster.js";
-import type { SitePoint } from "./site.js";
+import { Raster } from "./raster.js";
+import { spread } from "../../src/spread.js";
+import type { SitePoint } from "./site-point.js";
 
 const MOST_SAMPLES = 50_000;
 const MOST_HEIGHTS = 200;

@@ -13,8 +13,9 @@ import { isClassical } from "../../src/ground/height-options.js";
 import { fromPrimeMeridian, localCrs } from "../../src/ground/local-crs.js";
 import type { Notes } from "../../src/features/notes.js";
 import { MapGrid } from "./grid.js";
-import { spread } from "./raster.js";
-import type { Site, SitePoint } from "./site.js";
+import { spread } from "../../src/spread.js";
+import type { Site } from "./site.js";
+import type { SitePoint } from "./site-point.js";
 
 /** Official grids are stretched beyond their areas of use, but seldom by more degrees than this. */
 const AREA_MARGIN = 10;

@@ -5,12 +5,6 @@ import { DEGREE } from "../../src/geodesy/operation.js";
 
 const MOST_CELLS_ACROSS = 64;
 
-/** At most `count` of the items, evenly spread. */
-export function spread<T>(items: readonly T[], count: number): T[] {
-  const stride = Math.ceil(items.length / count);
-  return items.filter((_, i) => i % stride === 0);
-}
-
 /**
  * Square cells over the box of some points, in an equirectangular plane: metres east and north of the box's centre.
  * The plane only places samples and draws maps; nothing is measured in it.

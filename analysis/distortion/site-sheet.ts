@@ -13,7 +13,7 @@ import { DEGREE } from "../../src/geodesy/operation.js";
 import { Measure } from "../../src/ground/measure.js";
 import type { MapGrid } from "./grid.js";
 import { Raster } from "./raster.js";
-import type { SitePoint } from "./site.js";
+import type { SitePoint } from "./site-point.js";
 
 export interface SheetPoint {
   readonly name: string;

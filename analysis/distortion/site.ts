@@ -1,11 +1,10 @@
-// Reads an input into the points at which distortion is judged: its vertices, and samples along and between them.
+// Reads an input into the points at which distortion is evaluated: its vertices, and samples along and between them.
 import type { Crs } from "../../src/crs/model.js";
 import { valueOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { POINT, POLYGON } from "../../src/features/geometries.js";
 import { valueNumber, valueText } from "../../src/features/values.js";
 import { requireFields } from "../../src/formats/known-fields.js";
-import type { GroundPoint } from "../../src/geodesy/ground/factors.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
 import { openGround, type Ground } from "../../src/ground/ground.js";
 import { describeHeights, groundCrs, planGroundHeights, type HeightOptions } from "../../src/ground/height-options.js";
@@ -13,6 +12,7 @@ import { warnIfMisread } from "../../transforms/ground-distance/misreading.js";
 import type { Input } from "../../pipelines/input/input.js";
 import type { Notes } from "../../src/features/notes.js";
 import { Infill } from "./infill.js";
+import type { SitePoint } from "./site-point.js";
 
 export interface SiteOptions extends HeightOptions {
   readonly gridDir?: readonly string[];
@@ -21,14 +21,6 @@ export interface SiteOptions extends HeightOptions {
   readonly label?: string;
   readonly weight?: string;
   readonly limit?: string;
-}
-
-export interface SitePoint extends GroundPoint {
-  /** NaN where the heights were ellipsoidal. */
-  readonly geoidHeight: number;
-  readonly name: string;
-  readonly weight: number;
-  readonly limitPpm: number | undefined;
 }
 
 export interface Site {

@@ -4,7 +4,7 @@ import { regionOf, type LdpMethod } from "../../src/geodesy/ground/design.js";
 import { rounded } from "../../src/geodesy/ground/factors.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
 import type { Study } from "./assessment.js";
-import type { Candidate } from "./design.js";
+import type { Candidate } from "./candidate.js";
 import type { MapGrid } from "./grid.js";
 
 export const METHOD_NAMES: Readonly<Record<LdpMethod, string>> = {

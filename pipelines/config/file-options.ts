@@ -3,7 +3,7 @@ import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
 import { choice, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
 import { merge, option, type Merged, type Options } from "../../src/options/option.js";
 import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
-import { formatNamed } from "../job/format-choice.js";
+import { formatNamed } from "../files/format-choice.js";
 
 const format = option(
   choice(FORMAT_NAMES, formatNamed),

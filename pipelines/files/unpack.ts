@@ -1,7 +1,7 @@
 import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { DatumflowError } from "../../src/features/errors.js";
-import { firstBytes } from "../job/format-choice.js";
+import { firstBytes } from "./format-choice.js";
 import { isStream, STANDARD } from "./paths.js";
 import type { Scratch } from "./scratch.js";
 import { errorCode } from "./system-errors.js";

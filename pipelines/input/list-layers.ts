@@ -6,7 +6,7 @@ import { Scratch } from "../files/scratch.js";
 import { explained } from "../files/system-errors.js";
 import { asRegularFile } from "../files/unpack.js";
 import { loadReader } from "../formats.js";
-import { formatOfInput, formatOfPath, mayHoldLayers, withoutGz } from "../job/format-choice.js";
+import { formatOfInput, formatOfPath, mayHoldLayers, withoutGz } from "../files/format-choice.js";
 
 /**
  * All layers of an input where its options leave a choice of several, and otherwise none. That includes a pipe, which

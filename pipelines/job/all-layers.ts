@@ -2,7 +2,7 @@
 import { isStream } from "../files/paths.js";
 import { descriptorOf, FORMATS } from "../formats.js";
 import { layersToChooseFrom } from "../input/list-layers.js";
-import { extensionOf, formatOfPath, withoutGz } from "./format-choice.js";
+import { extensionOf, formatOfPath, withoutGz } from "../files/format-choice.js";
 import { withInput } from "../input/input.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
 import type { FoundInput } from "./find-inputs.js";

@@ -3,7 +3,7 @@ import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
 import { isStream, resolvePath, statOf } from "../files/paths.js";
 import { DEFAULT_PIPE_FORMAT, descriptorOf, FORMATS } from "../formats.js";
-import { formatOfPath, statedFormat, datasetName, unknownFormat } from "./format-choice.js";
+import { formatOfPath, statedFormat, datasetName, unknownFormat } from "../files/format-choice.js";
 import { CHUNK_BYTES } from "../input/input.js";
 import { isHtmlReport } from "../report/write.js";
 import { withAllLayers } from "./all-layers.js";

@@ -4,7 +4,7 @@ import { stemOf } from "../../src/formats/sidecar.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
 import { isInside, resolvePath, statOf } from "../files/paths.js";
 import { FORMATS } from "../formats.js";
-import { extensionOf, withoutGz } from "./format-choice.js";
+import { extensionOf, withoutGz } from "../files/format-choice.js";
 
 const GLOB = /[*?[{]/;
 const SIDECAR_PATTERNS = FORMATS.flatMap(({ sidecars }) =>

@@ -2,7 +2,7 @@
 import { UsageError } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { STANDARD } from "../files/paths.js";
-import { datasetName } from "./format-choice.js";
+import { datasetName } from "../files/format-choice.js";
 import type { FoundInput } from "./find-inputs.js";
 
 const PLACEHOLDER = /\{(name|dir|layer)\}/g;

@@ -5,7 +5,7 @@ import { realPath, shownPath } from "../files/paths.js";
 import { withInput, type InputConfig } from "../input/input.js";
 import { descriptorOf } from "../formats.js";
 import { layersToChooseFrom } from "../input/list-layers.js";
-import { extensionOf } from "../job/format-choice.js";
+import { extensionOf } from "../files/format-choice.js";
 import type { OpenOutput } from "./output.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
 

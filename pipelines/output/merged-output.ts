@@ -1,5 +1,5 @@
 // An output that several inputs share, as one layer or as several.
-import { datasetName } from "../job/format-choice.js";
+import { datasetName } from "../files/format-choice.js";
 import type { MergedOutput, Output } from "./model.js";
 import { mergeLayers, type NamedLayer } from "./merge-layers.js";
 import { planOutput, warnOfNativeLoss, type PlannedOutput } from "./output.js";

@@ -4,7 +4,7 @@ import { toWkt2 } from "../../src/crs/format.js";
 import { DatumflowError, describeFault } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
 import { descriptorOf } from "../formats.js";
-import { firstBytes, formatOfPath } from "../job/format-choice.js";
+import { firstBytes, formatOfPath } from "../files/format-choice.js";
 import { statOf } from "../files/paths.js";
 import { Scratch } from "../files/scratch.js";
 import { MOST_IN_REPORT, rejectLines, type PackedRejects } from "./packed-rejects.js";

@@ -10,7 +10,7 @@ import { crsTextOfPrj, isPrj } from "../../src/formats/prj.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { fileIdentity, shownPath } from "../files/paths.js";
 import { FORMATS } from "../formats.js";
-import { extensionOf, formatOfPath, withoutGz } from "../job/format-choice.js";
+import { extensionOf, formatOfPath, withoutGz } from "../files/format-choice.js";
 
 /** A .prj to be written under a table's whole name. It is empty where the table had no CRS. */
 export interface OwnPrj {

@@ -1,4 +1,4 @@
-import { firstBytes } from "../job/format-choice.js";
+import { firstBytes } from "../files/format-choice.js";
 import { isStream, statOf } from "../files/paths.js";
 import { writeWhole } from "../files/write-whole.js";
 import { GENERATOR } from "./assemble.js";

@@ -5,7 +5,7 @@ import type { Encode } from "../../src/formats/writer.js";
 import { checkConfig } from "../config/check.js";
 import type { OutputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
-import { formatOfPath, unknownFormat } from "../job/format-choice.js";
+import { formatOfPath, unknownFormat } from "../files/format-choice.js";
 import { inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
 import { OpenOutput, planOutput } from "../output/output.js";

@@ -31,7 +31,7 @@ import type { JsonFgDefaults } from "./json-fg.js";
 import { endOfBrokenRecord } from "./lines.js";
 import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
 import { errorInRecord } from "./server-answers.js";
-import { skipSeparators } from "./splitter.js";
+import { skipSeparators } from "./separators.js";
 
 export interface DecoderParams {
   /** In a sequence a record that is not JSON costs only its line; in a collection it puts the rest in doubt. */

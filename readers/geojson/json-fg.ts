@@ -8,7 +8,7 @@ import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js"
 import { OPEN_BRACE } from "../../src/formats/geojson/syntax.js";
 import { endOfBrokenRecord } from "./lines.js";
 import { unreadJsonFg } from "./problems.js";
-import { skipSeparators } from "./splitter.js";
+import { skipSeparators } from "./separators.js";
 
 /** The collection's members that hold for its features, as JSON text. */
 export interface JsonFgDefaults {

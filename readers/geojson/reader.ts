@@ -20,7 +20,8 @@ import { BadFeature, jsonProblem } from "./problems.js";
 import { SAMPLE_BYTES, scatteredRuns } from "./sample.js";
 import { errorInCollection, foreignJson, partialAnswer } from "./server-answers.js";
 import { Source } from "./source.js";
-import { nextRun, runs, skipSeparators } from "./splitter.js";
+import { nextRun, runs } from "./splitter.js";
+import { skipSeparators } from "./separators.js";
 
 const FIRST_RUN_BYTES = 16 << 10;
 const SCAN_BYTES = 1 << 20;

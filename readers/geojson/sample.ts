@@ -5,7 +5,7 @@ import { COLON, OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { byteBefore, startsLine } from "./lines.js";
 import type { Head } from "./outline.js";
 import type { Source } from "./source.js";
-import { skipSeparators } from "./splitter.js";
+import { skipSeparators } from "./separators.js";
 
 export const SAMPLE_BYTES = 256 << 10;
 const PLACES = 16;

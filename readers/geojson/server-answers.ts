@@ -4,7 +4,7 @@ import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js"
 import type { CollectionMember } from "../../src/formats/geojson/native.js";
 import { OPEN_BRACE } from "../../src/formats/geojson/syntax.js";
 import { notGeoJson } from "./problems.js";
-import { skipSeparators } from "./splitter.js";
+import { skipSeparators } from "./separators.js";
 
 type JsonObject = Readonly<Record<string, unknown>>;
 

@@ -1,9 +1,10 @@
 // Cuts the input into runs of whole records. A run starts where the last one ended, separators included.
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
-import { CLOSE_BRACKET, COMMA, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
+import { CLOSE_BRACKET, COMMA } from "../../src/formats/geojson/syntax.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { endOfBrokenRecord, lineCut } from "./lines.js";
 import type { Head } from "./outline.js";
+import { skipSeparators } from "./separators.js";
 import { LONGEST_TOKEN, type Source } from "./source.js";
 
 export interface Run {
@@ -32,12 +33,6 @@ export async function* runs(source: Source, head: Head, size: number): AsyncGene
     ({ next: position, isLast } = run);
     yield run;
   }
-}
-
-/** Passes what may stand between records, and gives the next byte. */
-export function skipSeparators(cursor: JsonCursor): number {
-  while (cursor.peek() === COMMA || cursor.peek() === RECORD_SEPARATOR) cursor.at++;
-  return cursor.peek();
 }
 
 /** Follows the structure from feature to feature: no pattern could tell them from lookalikes in their properties. */

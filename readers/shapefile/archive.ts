@@ -8,7 +8,7 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { MAX_ZIP_EXPANSION, ZIP_EXPANSION_FLOOR_BYTES } from "../../src/formats/limits.js";
 import type { ListedLayer, ReadContext } from "../../src/formats/reader.js";
 import { stemOf } from "../../src/formats/sidecar.js";
-import { PART_EXTENSIONS, type Parts } from "./parts.js";
+import { PART_EXTENSIONS, type Parts } from "./part-paths.js";
 
 /** What macOS adds to an archive: a folder of resource forks, named like the real files. */
 const LITTER = /(^|\/)(__MACOSX\/|\._)/;

@@ -3,17 +3,7 @@ import { basename, dirname, extname, join } from "node:path";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { PartFile } from "./part-file.js";
-
-export const PART_EXTENSIONS = ["shp", "shx", "dbf", "prj", "cpg", "cst"] as const;
-
-/** Where the parts of one Shapefile are. A lone .dbf is a table without geometry. */
-export interface Parts {
-  readonly paths: Partial<Record<(typeof PART_EXTENSIONS)[number], string>>;
-  readonly sidecars: readonly string[];
-  /** In a zip archive: the layer's name, and all the layers there. */
-  readonly name?: string;
-  readonly layers?: readonly string[];
-}
+import { PART_EXTENSIONS, type Parts } from "./part-paths.js";
 
 export function isArchive({ path, origin }: ReadContext): boolean {
   const extension = extname(origin ?? "").toLowerCase();

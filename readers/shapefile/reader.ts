@@ -17,7 +17,8 @@ import {
 } from "../../src/formats/shapefile/shape-types.js";
 import { createDecoder } from "./decoder.js";
 import { PartFile } from "./part-file.js";
-import { isArchive, locateParts, readPart, type Parts } from "./parts.js";
+import { isArchive, locateParts, readPart } from "./parts.js";
+import type { Parts } from "./part-paths.js";
 import { indexShapes, type IndexSources } from "./shape-index.js";
 import { Splitter, type ChunkMeta } from "./splitter.js";
 import { chooseEncoding } from "./table-encoding.js";

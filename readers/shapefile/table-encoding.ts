@@ -12,7 +12,8 @@ import {
 } from "../../src/formats/shapefile/code-pages.js";
 import { decodeShortText } from "../../src/formats/short-text.js";
 import { warnIfUtf8 } from "../../src/io/text-file.js";
-import { readPart, type Parts } from "./parts.js";
+import { readPart } from "./parts.js";
+import type { Parts } from "./part-paths.js";
 import type { TableFile } from "./table-header.js";
 
 const NAME_BYTES = 10;

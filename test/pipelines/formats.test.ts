@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FORMATS, loadReader, loadWriter } from "../../pipelines/formats.js";
-import { datasetName, formatBySignature, formatNamed, mayHoldLayers } from "../../pipelines/job/format-choice.js";
+import { datasetName, formatBySignature, formatNamed, mayHoldLayers } from "../../pipelines/files/format-choice.js";
 
 // "json" is also a form of logs and reports, and .prj a CRS file in its own right.
 const WORDS = FORMATS.flatMap(({ name, extensions, sidecars }) => [name, ...extensions, ...(sidecars?.parts ?? [])])

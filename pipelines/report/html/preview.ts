@@ -8,7 +8,7 @@ import { Ledger } from "../../../src/features/ledger.js";
 import { valueText } from "../../../src/features/values.js";
 import { DEGREE, STRIDE } from "../../../src/geodesy/operation.js";
 import { statOf } from "../../files/paths.js";
-import { spread } from "../../../analysis/distortion/raster.js";
+import { spread } from "../../../src/spread.js";
 import type { Input } from "../../input/input.js";
 import type { PlannedInput } from "../../input/planned-input.js";
 import { applyStage, survivors } from "../../stages/apply-stage.js";

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Stage } from "../../../src/features/stage.js";
 import type { StageConfig } from "../../config/types.js";
-import { spread } from "../../../analysis/distortion/raster.js";
+import { spread } from "../../../src/spread.js";
 import { loadStage } from "../../stages/load-stage.js";
 import type { Counts, EpochReport, InputReport, OperationRecord, Report } from "../model.js";
 import { element, type Content } from "./markup.js";

@@ -1,6 +1,6 @@
 // Picks the one operation of an input, says what a user should know about the choice, or refuses.
 import { DatumflowError, type Problem } from "../../features/errors.js";
-import type { Warn } from "../../features/ledger.js";
+import type { Notes } from "../../features/notes.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { crsLabel } from "../format.js";
 import { lookalikesOf } from "../likely.js";
@@ -12,11 +12,6 @@ import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
 import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
 import { endsOf, requestedPaths, type Ends, type Folders, type Request } from "./requested.js";
-
-export interface Notes {
-  readonly warn: Warn;
-  readonly say: (line: string) => void;
-}
 
 export interface ChoiceOptions extends Request {
   /** In metres: a route that is stated to be worse is an error. */

@@ -9,7 +9,7 @@ import type { GeodeticDatum } from "../model.js";
 import { crsByCode } from "../registry/registry.js";
 import { WORLD } from "./areas.js";
 import { edgeOf, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
-import type { Notes } from "./choose.js";
+import type { Notes } from "../../features/notes.js";
 import { datumLabel } from "./describe.js";
 import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { norwegianOperation, NORWEGIAN_NAMES } from "./norway.js";

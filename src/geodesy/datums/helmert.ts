@@ -1,9 +1,8 @@
 import { ARCSECOND, STRIDE, type Operation } from "../operation.js";
 import { invert3, transformVector, vector3, type Matrix, type Vector3 } from "./matrix.js";
-import { rotationMatrix } from "./rotations.js";
+import { rotationMatrix, type RotationConvention } from "./rotations.js";
 
-/** Position-vector rotations turn the point; coordinate-frame rotations turn the axes, and so have the other sign. */
-export type RotationConvention = "position-vector" | "coordinate-frame";
+export type { RotationConvention };
 
 export interface HelmertTerms {
   /** Metres. */

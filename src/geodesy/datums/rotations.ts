@@ -1,6 +1,8 @@
 // Rotations of any size. Angles are in radians, with the sign of the position-vector convention.
-import type { RotationConvention } from "./helmert.js";
 import { cross, diagonal, dot, multiply, transpose, vector3, type Matrix, type Vector3 } from "./matrix.js";
+
+/** Position-vector rotations turn the point; coordinate-frame rotations turn the axes, and so have the other sign. */
+export type RotationConvention = "position-vector" | "coordinate-frame";
 
 /** Rz Ry Rx of coordinate-frame angles (Bretterbauer & Weber 2003, eq. 2.5); for position-vector, its transpose. */
 export function rotationMatrix(angles: Vector3, convention: RotationConvention | undefined): Matrix {

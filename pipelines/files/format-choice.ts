@@ -4,7 +4,7 @@ import { UsageError } from "../../src/features/errors.js";
 import type { FormatDescriptor } from "../../src/formats/descriptor.js";
 import type { ReadOptions } from "../../src/formats/options.js";
 import { stemOf } from "../../src/formats/sidecar.js";
-import { shownPath } from "../files/paths.js";
+import { shownPath } from "./paths.js";
 import { descriptorOf, FORMAT_NAMES, FORMATS, type Format, type FormatName } from "../formats.js";
 
 const SNIFFED_BYTES = 256;
