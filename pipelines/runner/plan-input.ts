@@ -2,7 +2,6 @@
 import { DatumflowError } from "../../src/features/errors.js";
 import { withRowsMoved } from "../../src/features/layer.js";
 import type { Apply } from "../../src/features/stage.js";
-import { containerNative } from "../../src/formats/typed-table/native.js";
 import type { PlannedInput } from "../input/planned-input.js";
 import { loadStage } from "../stages/load-stage.js";
 import { checkPositions } from "../input/check-positions.js";
@@ -28,7 +27,7 @@ export async function planInput(spec: InputSpec, report: InputReport, context: R
     for (const file of input.opened.sidecars) admit?.(file);
     noteMetadata(input, notes);
     const planned = await planStages(input, settings.stages, notes, context);
-    if (settings.checkpoints.length && !isAttributeTable(input)) await checkPoints(planned, notes, context);
+    if (settings.checkpoints.length && !input.layer.isAttributeTable) await checkPoints(planned, notes, context);
     await recordPlan(report, input, planned.stages);
     return planned;
   } catch (error) {
@@ -64,7 +63,9 @@ async function planStages(
       stages.push(planned);
       source = planned.source;
     } catch (error) {
-      if (!(error instanceof DatumflowError && error.code === "missing-crs" && isAttributeTable(input))) throw error;
+      // A delivery has such tables beside its layers, and they must not fail the conversion of the whole.
+      if (!(error instanceof DatumflowError && error.code === "missing-crs" && input.layer.isAttributeTable))
+        throw error;
       notes.say(`The table "${input.layer.name}" has no geometry, so \`${stage.name}\` leaves it as it is.`);
     }
   }
@@ -85,11 +86,6 @@ async function checkPoints({ input, stages }: PlannedInput, notes: Notes, { sett
   }
   const applyAll: Apply = (batch, ledger) => applies.reduce((next, apply) => apply(next, ledger) ?? next, batch);
   runCheckpoints(settings.checkpoints, applyAll, crs, notes.say);
-}
-
-/** A delivery has such tables beside its layers, and they must not fail the conversion of the whole. */
-function isAttributeTable({ format, layer }: Input): boolean {
-  return format === "geopackage" && containerNative(layer)?.geometryColumn === undefined;
 }
 
 function noteMetadata({ format, files, label }: Input, { say }: Notes): void {

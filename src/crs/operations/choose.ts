@@ -1,5 +1,6 @@
 // Picks the one operation of an input, says what a user should know about the choice, or refuses.
 import { DatumflowError, type Problem } from "../../features/errors.js";
+import type { Warn } from "../../features/ledger.js";
 import type { Notes } from "../../features/notes.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { crsLabel } from "../format.js";
