@@ -1,18 +1,41 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
+import imports from "./tools/eslint-imports.js";
 
-/** Imports point one way: cli -> pipelines -> readers | transforms | writers -> src. */
-function mayNotImport(files, pattern, message) {
-  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)[source.value=${pattern}]`;
-  return { files: [files], rules: { "no-restricted-syntax": ["error", { selector, message }] } };
-}
-const layer = (name, forbidden) =>
-  mayNotImport(
-    `${name}/**`,
-    `/^(\\.\\.\\u002F)+(${forbidden.join("|")})\\u002F/`,
-    `${name}/ may not import from ${forbidden.join(", ")}.`,
-  );
+/** From the top down. Imports point only downwards, and never between the folders of one entry. */
+const LAYERS = [
+  "launcher",
+  "cli",
+  "analysis",
+  "pipelines/run.ts",
+  ["pipelines/runner", "pipelines/streams"],
+  "pipelines/queue",
+  ["pipelines/job", "pipelines/threads"],
+  "pipelines/output",
+  "pipelines/report",
+  "pipelines/input",
+  "pipelines/stages",
+  "pipelines/config",
+  "pipelines/files",
+  ["pipelines/formats.ts", "pipelines/abort.ts"],
+  ["readers", "transforms", "writers"],
+  "src",
+];
+
+const BROWSER_ONLY = "src/geodesy runs in a browser, and may use nothing of Node.";
+const NODE_GLOBALS = [
+  "Buffer",
+  "process",
+  "require",
+  "module",
+  "exports",
+  "__dirname",
+  "__filename",
+  "setImmediate",
+  "clearImmediate",
+  "global",
+];
 
 export default defineConfig(
   { ignores: ["dist", "**/out", "bench/data", "test/contract/fixtures"] },
@@ -48,14 +71,29 @@ export default defineConfig(
       ],
     },
   },
-  layer("src", ["readers", "transforms", "writers", "pipelines", "cli"]),
-  layer("readers", ["transforms", "writers", "pipelines", "cli"]),
-  layer("transforms", ["readers", "writers", "pipelines", "cli"]),
-  layer("writers", ["readers", "transforms", "pipelines", "cli"]),
-  layer("pipelines", ["cli"]),
-  mayNotImport(
-    "src/geodesy/**",
-    "/^node:|^(\\.\\.\\u002F)+(crs|grids|features|formats|geometry|readers|transforms|writers|pipelines|cli)\\u002F/",
-    "src/geodesy runs in a browser: it imports nothing of Node or of the rest of the product.",
-  ),
+  {
+    files: ["**/*.ts"],
+    plugins: { imports },
+    rules: { "imports/no-cycles": "error" },
+  },
+  {
+    files: ["{launcher,cli,analysis,pipelines,readers,transforms,writers,src}/**/*.ts"],
+    rules: { "imports/layers": ["error", { order: LAYERS, sealed: ["src/geodesy"] }] },
+  },
+  {
+    files: ["src/geodesy/**"],
+    rules: {
+      "no-restricted-globals": ["error", ...NODE_GLOBALS.map((name) => ({ name, message: BROWSER_ONLY }))],
+      "no-restricted-syntax": [
+        "error",
+        ...[
+          "ImportExpression[source.type!=Literal]",
+          "MetaProperty[meta.name=import]",
+          `MemberExpression[object.name=globalThis][property.name=/^(${NODE_GLOBALS.join("|")})$/]`,
+          "TSQualifiedName[left.name=NodeJS]",
+          "TSTypeReference[typeName.name=Buffer]",
+        ].map((selector) => ({ selector, message: BROWSER_ONLY })),
+      ],
+    },
+  },
 );
