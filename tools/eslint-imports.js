@@ -55,7 +55,8 @@ const noCycles = {
     return onImport(context, (node, source) => {
       const chain = source && chainTo(context.filename, source, seen);
       if (!chain) return;
-      context.report({ node, message: `Import cycle: ${chain.map((file) => shown(context, file)).join(" -> ")}.` });
+      const files = [context.filename, ...chain].map((file) => shown(context, file));
+      context.report({ node, message: `Import cycle: ${files.join(" -> ")}.` });
     });
   },
 };

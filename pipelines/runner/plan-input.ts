@@ -7,6 +7,7 @@ import { loadStage } from "../stages/load-stage.js";
 import { checkPositions } from "../input/check-positions.js";
 import { CustomStage, type StageConfig } from "../config/types.js";
 import { statOf } from "../files/paths.js";
+import { descriptorOf } from "../formats.js";
 import { Input } from "../input/input.js";
 import type { InputSpec } from "../job/model.js";
 import { notesInto, recordPlan } from "../report/input-record.js";
@@ -89,5 +90,6 @@ async function checkPoints({ input, stages }: PlannedInput, notes: Notes, { sett
 }
 
 function noteMetadata({ format, files, label }: Input, { say }: Notes): void {
-  if (format === "shapefile" && statOf(`${files[0]}.xml`)) say(`The metadata in ${label}.xml is not carried over.`);
+  const suffix = descriptorOf(format).sidecars?.metadataSuffix;
+  if (suffix && statOf(files[0] + suffix)) say(`The metadata in ${label}${suffix} is not carried over.`);
 }

@@ -5,6 +5,7 @@ import { checkColumns } from "../input/check-positions.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
+import { checkUnchanged } from "../files/stamps.js";
 import { inFile, Input } from "../input/input.js";
 import { survivors } from "../stages/apply-stage.js";
 import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
@@ -39,6 +40,8 @@ async function* batchesOf(config: InputConfig, log: StreamLog): AsyncGenerator<F
     // Even without features, the writer needs the CRS and the fields.
     if (isEmpty) yield new FeatureBatch(origin, fromFeatures([]), input.start);
   } catch (error) {
+    // A file that is being rewritten only looks damaged.
+    checkUnchanged(input.stamps);
     throw inFile(error, input.label);
   } finally {
     await input.close();
