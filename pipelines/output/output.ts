@@ -30,7 +30,10 @@ function checkMedium({ path, format }: Output): void {
   const refusal = (reason: string, remedy: string): UsageError =>
     new UsageError({ code: "bad-output", file: shownPath(path), reason, remedy });
   if (path !== withoutGz(path) && !media.gzip) {
-    throw refusal("Only text formats are written as gzip.", 'Leave out ".gz"; a Shapefile can be written as ".zip".');
+    const zipped = FORMATS.flatMap((other) =>
+      other.media.zip ? `; a ${other.title} can be written as ".${other.media.zip[0]}"` : [],
+    );
+    throw refusal("Only text formats are written as gzip.", `Leave out ".gz"${zipped.join("")}.`);
   }
   const problem = refuseOutputPath?.(path);
   if (problem) throw refusal(problem.reason, problem.remedy);

@@ -33,8 +33,8 @@ test("only the table of formats knows one by its name or extension", () => {
   const sources = files.filter((file) => file.endsWith(".ts") && file !== join("pipelines", "formats.ts"));
   const found = sources.flatMap((file) => readFileSync(file, "utf8").split("\n").filter(namesFormat));
   expect(sources.length).toBeGreaterThan(50);
-  // toFeatures and fromFeatures deal in GeoJSON objects, whatever the files are.
-  expect(found).toEqual([expect.stringContaining("geojson/crs-member.js")]);
+  // Neither chooses among formats: the stream adapters deal in GeoJSON objects, and `fit` reads a table of points.
+  expect(found).toEqual([expect.stringContaining("geojson/crs-member.js"), expect.stringContaining("csv/options.js")]);
 });
 
 test.each(FORMATS)(
