@@ -87,3 +87,9 @@ test("a patch with a jump or a hole is left to the formula, as is all beyond the
     expect(through(step, ...point)).toEqual(formula(...point));
   }
 });
+
+test("no patch is made for a point beyond the patches", () => {
+const { counter, step } = counted((x, y) => [x + y, x - y]);
+step(flat([[100, 0], [-100, 0], [0, 100], [0, -100]]));
+expect(counter.points).toBe(4);
+});

@@ -48,6 +48,11 @@ describe("simplify", () => {
     expect((await simplified(10, polygon(outer, boxRing(49, -4, 51, -2)))).coordinates[0]).toEqual(outer);
   });
 
+test("keeps the bulge without which the shell would run along a hole", async () => {
+const rings = [ring([0, 0], [50, -8], [100, 0], [100, 100], [0, 100]), ring([40, 0], [50, 30], [60, 0])];
+expect((await simplified(10, polygon(...rings))).coordinates).toEqual(rings);
+});
+
   test("no rings cross, and no vertex is further away than the tolerance", async () => {
     let dropped = 0;
     const property = async (outer, hole, tolerance) => {

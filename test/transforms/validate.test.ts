@@ -21,6 +21,7 @@ test.each([
   ["a line without length", { type: "LineString", coordinates: path("1 1,1 1") }, "too-few-points"],
   ["a bow tie", BOW_TIE, "self-intersection"],
   ["a bow tie in a collection", { type: "GeometryCollection", geometries: [BOW_TIE] }, "self-intersection"],
+  ["a ring that touches itself", polygon(path("0 0,9 0,9 9,0 9,0 4,3 5,3 3,0 4,0 0")), "self-intersection"],
   ["a spike", polygon(path("0 0,4 0,6 0,4 0,4 4,0 0")), "self-intersection"],
   ["polygons that share an edge", polygons([square(0, 1)], [path("1 0,2 0,2 1,1 1,1 0")]), "self-intersection"],
   ["a hole that leaves through vertices", polygon(square(0, 9), path("0 3,2 4,0 5,-2 4,0 3")), "self-intersection"],
