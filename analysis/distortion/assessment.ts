@@ -111,7 +111,7 @@ export async function beginStudy(config: InputConfig, options: StudyOptions, { w
   });
 }
 
-/** The official grid as it is, and scaled by the one factor that leaves the least worst distortion. */
+/** The official grid as it is, and scaled by the one factor that minimises the worst distortion. */
 export function plainAndScaled({ grid, points }: Study): [Contender, Required<Contender>] {
   const factors = new Float64Array(2 * points.length);
   points.forEach((point, i) => factors.set(grid.factorsAt(point), 2 * i));

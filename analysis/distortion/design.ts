@@ -90,7 +90,7 @@ async function designCandidates(study: Study, options: DesignOptions): Promise<E
   throw new DatumflowError({ code: "site-too-large", reason, remedy: "Check for stray points, or split the area." });
 }
 
-/** A limit is a weight: the design then has the least worst ratio of distortion to limit. */
+/** Limits act as weights, so that the design minimises the greatest ratio of distortion to limit. */
 function weighted({ points, header, grid }: Study): LdpPoint[] {
   if (!points.some(({ weight }) => weight > 0)) {
     throw new DatumflowError({ code: "bad-value", reason: "Every weight is 0.", remedy: "Check --weight." });

@@ -24,7 +24,7 @@ export async function rivalCoordinates(official: MapGrid, points: readonly Groun
       (await projectionOf(crs)).forward(at);
       rivals.push([at[0] / crs.unit.factor, at[1] / crs.unit.factor]);
     } catch (error) {
-      // A grid whose projection we lack cannot be kept clear of.
+      // Without its projection we cannot compute the coordinates to avoid, so the grid is left out.
       if (!(error instanceof DatumflowError)) throw error;
     }
   }

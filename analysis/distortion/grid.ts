@@ -1,4 +1,4 @@
-// A projected CRS as the ground sees it.
+// A projected CRS, with the factors between its grid distances and those on the ground.
 import { projectionOf, toGeodetic } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
 import { extentOf, type Extent } from "../../src/features/geometries.js";

@@ -1,4 +1,4 @@
-// The grid that `distortion` judges and with which `design-ldp` compares.
+// The grid that `distortion` assesses, and that `design-ldp` compares its design with.
 import { sameDatum } from "../../src/crs/compare.js";
 import { crsLabel } from "../../src/crs/format.js";
 import { METRE, type Area, type Crs } from "../../src/crs/model.js";

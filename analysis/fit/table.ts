@@ -1,4 +1,4 @@
-// A small CSV file as text cells. A row has two sets of coordinates here, so it is no feature.
+// A small CSV file as text cells. A row has two sets of coordinates here, so it cannot be read as a feature.
 import { closeSync, openSync } from "node:fs";
 import { Scratch } from "../../pipelines/files/scratch.js";
 import { asRegularFile } from "../../pipelines/files/unpack.js";
@@ -52,7 +52,7 @@ export async function readTable(given: string, options: CsvReadOptions, notes: N
   }
 }
 
-/** NaN if the cell is no number. Thousands may be grouped, unless the one mark could as well part decimals. */
+/** NaN if the cell is no number. Thousands may be grouped, unless a single separator could also be the decimal mark. */
 export function numberIn(cell: string | undefined, decimal: DecimalMark): number {
   const canonical = cell && !isAmbiguousNumber(cell) ? canonicalNumber(cell, decimal) : undefined;
   return canonical === undefined ? valueNumber(cell, decimal) : valueNumber(canonical);

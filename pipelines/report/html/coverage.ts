@@ -10,7 +10,7 @@ import type { Content } from "./markup.js";
 import { distinct, listed } from "./text.js";
 import { isFinitePoint, path, SWATCH, type LegendEntry, type View } from "./view.js";
 
-/** The grids are asked at every fifth unit of the picture, and at each only where the answers differ. */
+/** Coverage is sampled at every fifth unit of the picture, and at every unit only between samples that differ. */
 const STEP = 5;
 
 export interface Coverage {

@@ -1,4 +1,4 @@
-// Builds HTML and SVG. A string becomes markup only by being escaped, so text from the data can never act.
+// Builds HTML and SVG. A string becomes markup only by being escaped, so text from the data never runs as code.
 
 export class Markup {
   constructor(readonly source: string) {}

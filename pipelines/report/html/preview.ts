@@ -96,7 +96,7 @@ async function batchesOf(input: Input, mostBytes: number): Promise<Batch[]> {
   if (bytes > mostBytes) return input.sample();
   const batches: Batch[] = [];
   for await (const { batch, ledger } of input.decoded({ lasting: true })) {
-    // A packed file may hold far more than its size tells.
+    // A compressed file may hold far more than its size tells.
     bytes += batch.geometries.xy.byteLength + batch.rows.byteLength;
     if (bytes > 2 * mostBytes) return input.sample();
     batches.push(survivors(batch, ledger));

@@ -180,7 +180,7 @@ export function summaryOf(report: Report): Content {
   const counts = countsOf(report);
   const skipped = good.filter(({ status }) => status === "skipped");
   const unchanged = `Nothing had changed for ${subjectOf(skipped)}, so this run left the outputs alone. The figures include those of the run that made them.`;
-  // An empty input has an operation only for form's sake.
+  // An empty input's operation was applied to nothing.
   const filled = good.filter(({ counts, earlierCounts }) => (earlierCounts ?? counts).read > 0);
   return [
     failures(report),

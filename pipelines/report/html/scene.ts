@@ -11,7 +11,7 @@ export interface Scene {
   readonly frame: Frame;
   readonly shapes: Shape[];
   readonly marks: Mark[];
-  /** The outlines of the inputs of which the shapes are only a part. */
+  /** The outlines of those inputs whose features are not all drawn. */
   readonly boxes: Point[][];
   readonly shifts: Shift[];
   /** How many features the shapes stand for. */
