@@ -80,7 +80,7 @@ it.each([
     const { postMessage } = MessagePort.prototype;
     let replies = 0;
     if (!isMainThread) MessagePort.prototype.postMessage = function (message, ...rest) {
-      if (message?.taskId !== undefined && ++replies === 3) ${fault};
+      if (message?.chunkId !== undefined && ++replies === 3) ${fault};
       return postMessage.call(this, message, ...rest);
     };`;
   const cwd = folder({ "in.geojson": INPUT, ...OLD, "crash.cjs": crash });
