@@ -51,6 +51,7 @@ function withHeights(crs: Crs, text: string, geoid: string | undefined, context:
 export const stage = builtInStage<HeightStageOptions, ReprojectParams>({
   name: "height",
   summary: "Convert Z between ellipsoidal and gravity-related heights, through a geoid grid.",
+  suitsDocuments: () => true,
   options: (zod) =>
     zod.strictObject({
       to: textOrNumber(zod).describe(`The heights to give: ${HEIGHTS}.`),

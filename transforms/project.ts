@@ -23,6 +23,7 @@ function differOnlyInMeridian({ datum: one }: Crs, { datum: other }: Crs): boole
 export const stage = builtInStage<ProjectOptions, ReprojectParams>({
   name: "project",
   summary: "Change the projection, and refuse to change the datum.",
+  suitsDocuments: () => true,
   options: (zod) =>
     zod.strictObject({
       to: textOrNumber(zod).describe('A CRS on the same datum, or "utm" for the zone in which the data lies.'),

@@ -13,6 +13,7 @@ export type { ReprojectOptions };
 export const stage = builtInStage<ReprojectOptions, ReprojectParams>({
   name: "reproject",
   summary: "Transform coordinates to any other system, by the best operation.",
+  suitsDocuments: ({ uncertainty }) => !uncertainty,
   options: (zod) =>
     zod.strictObject({
       to: schemaOf(zod, TARGET_OPTIONS.to),

@@ -65,8 +65,13 @@ export class Input implements Source {
     this.start = { file: label, features: 0, lineBreaks: opened.leadingLineBreaks ?? 0 };
   }
 
-  static async open(config: InputConfig, notes: Notes, baseDir = ".", signal?: AbortSignal): Promise<Input> {
-    const { path: given, crs, epoch, epochField, ...options } = config;
+  static async open(
+    config: InputConfig & { readonly asDocument?: boolean },
+    notes: Notes,
+    baseDir = ".",
+    signal?: AbortSignal,
+  ): Promise<Input> {
+    const { path: given, crs, epoch, epochField, asDocument, ...options } = config;
     const label = inputLabel(given);
     const scratch = new Scratch();
     const stamps = isStream(given) ? [] : [stampOf(given)];
@@ -81,10 +86,10 @@ export class Input implements Source {
       const reader = await loadReader(format);
       const { warn, say } = notes;
       const scratchPath = (): string => scratch.path();
-      opened = await reader.open({ path, origin, options: { ...options, format }, warn, say, scratchPath });
+      opened = await reader.open({ path, origin, options: { ...options, format }, asDocument, warn, say, scratchPath });
       stamps.push(...opened.sidecars.map(stampOf));
       // To name the only layer of a file is no mistake.
-      const named = options.layer === opened.layer.name ? undefined : options.layer;
+      const named = asDocument || options.layer === opened.layer.name ? undefined : options.layer;
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : datasetName(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
@@ -93,7 +98,7 @@ export class Input implements Source {
       return new Input(
         label,
         format,
-        layer,
+        asDocument ? { ...layer, document: { path } } : layer,
         [origin ? given : path, ...opened.sidecars],
         stamps,
         opened,

@@ -23,7 +23,7 @@ interface Claim {
 
 function claimsOf({ groups, reports }: Job): Claim[] {
   const specs = groups.flatMap((group) => group.specs);
-  const sharedRejects = specs[0].rejects?.shared ? [specs[0].rejects.path] : [];
+  const sharedRejects = [...new Set(specs.flatMap(({ rejects }) => (rejects?.shared ? rejects.path : [])))];
   return [
     ...specs.flatMap(({ input, outputs, rejects }) => [
       ...outputs.map(({ path }) => ({ path, role: `the output of ${inputLabel(input.path)}` })),

@@ -1,6 +1,6 @@
 import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
-import { listOf, type OutputConfig, type PipelineConfig } from "../config/types.js";
+import { listOf, type OutputConfig, type PipelineConfig, type StageConfig } from "../config/types.js";
 import { isStream, resolvePath, statOf } from "../files/paths.js";
 import { DEFAULT_PIPE_FORMAT, descriptorOf, FORMATS } from "../formats.js";
 import { formatOfPath, statedFormat, datasetName, unknownFormat } from "../files/format-choice.js";
@@ -8,8 +8,9 @@ import { CHUNK_BYTES } from "../input/input.js";
 import { isHtmlReport } from "../report/write.js";
 import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
+import { groupsOf } from "./documents.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
-import type { InputSpec, Job } from "./model.js";
+import type { InputGroup, InputSpec, Job } from "./model.js";
 import type { MergedOutput, Output } from "../output/model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 
@@ -71,6 +72,12 @@ function checkRejectOptions({ onError, rejects, maxRejects }: PipelineConfig): v
   }
 }
 
+async function separateGroups(specs: readonly InputSpec[], stages: readonly StageConfig[]): Promise<InputGroup[]> {
+  const groups: InputGroup[] = [];
+  for (const spec of specs) groups.push(...(await groupsOf(spec, stages)));
+  return groups;
+}
+
 export async function expandJob(config: PipelineConfig, baseDir: string): Promise<Job> {
   checkRejectOptions(config);
   const outputs = listOf(config.output).map((output) => ({
@@ -95,7 +102,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     };
   });
   return {
-    groups: merged.length ? [{ specs, merged }] : specs.map((spec) => ({ specs: [spec], merged })),
+    groups: merged.length ? [{ specs, merged }] : await separateGroups(specs, config.stages ?? []),
     reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
     settings: {
       baseDir,

@@ -6,9 +6,11 @@ import type { MergedOutput, Output } from "../output/model.js";
 
 export interface InputSpec {
   readonly input: InputConfig;
+  /** Whether it is a part of a document that is rewritten: see documents.ts. */
+  readonly asDocument?: boolean;
   /** Those of this input alone. */
   readonly outputs: readonly Output[];
-  /** Where its rejects go, under `onError: skip`. A shared file takes those of all inputs. */
+  /** Where its rejects go, under `onError: skip`. A shared file takes those of several inputs. */
   readonly rejects?: { readonly path: string; readonly shared: boolean };
   /** Those that arose from filling in the placeholders of its outputs. */
   readonly warnings?: readonly Warning[];

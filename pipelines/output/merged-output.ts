@@ -5,7 +5,7 @@ import { mergeLayers, type NamedLayer } from "./merge-layers.js";
 import { planOutput, warnOfNativeLoss, type PlannedOutput } from "./output.js";
 import type { Notes } from "../../src/features/notes.js";
 
-/** A plan for each input. Those that go into one layer have the same. */
+/** A plan for each input. Those that go into one layer have the same; each part of a document has its own. */
 export async function planMerged(
   { layerNames, ...output }: MergedOutput,
   inputs: readonly NamedLayer[],
@@ -13,6 +13,11 @@ export async function planMerged(
   notes: Notes,
   together: readonly Output[],
 ): Promise<PlannedOutput[]> {
+  if (inputs[0].layer.document) {
+    const byPart: PlannedOutput[] = [];
+    for (const { layer } of inputs) byPart.push(await planOutput(output, layer, files, notes, together));
+    return byPart;
+  }
   const plans = new Map<string | undefined, PlannedOutput>();
   const names = layerNames ?? inputs.map(() => output.layer);
   const byInput: PlannedOutput[] = [];

@@ -23,7 +23,7 @@ export async function planInput(spec: InputSpec, report: InputReport, context: R
   const { settings, signal, admit } = context;
   const notes = notesInto(report);
   if (spec.input.layer !== undefined) report.layer = spec.input.layer;
-  const input = await Input.open(spec.input, notes, settings.baseDir, signal);
+  const input = await Input.open({ ...spec.input, asDocument: spec.asDocument }, notes, settings.baseDir, signal);
   try {
     for (const file of input.opened.sidecars) admit?.(file);
     noteMetadata(input, notes);

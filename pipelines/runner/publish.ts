@@ -45,7 +45,7 @@ function recordOutput({ path, format }: Output, files: string[], reports: readon
   for (const { outputs } of reports) outputs.push({ path: shownPath(path), format, files });
 }
 
-/** Writes the one file of rejects that the inputs of all groups share. `outcomes` go with `groups`, by index. */
+/** Writes the files of rejects that several inputs share. `outcomes` go with `groups`, by index. */
 export async function publishSharedRejects(
   groups: readonly InputGroup[],
   outcomes: readonly Outcome[],
@@ -53,9 +53,16 @@ export async function publishSharedRejects(
 ): Promise<void> {
   const specs = groups.flatMap((group) => group.specs);
   const reports = outcomes.flatMap((outcome) => outcome.reports);
-  // Where a merge has failed, the old output stands, and so do its rejects.
-  const gathered = specs.flatMap((spec, index) => (reports[index].outputs.length && sharedRejects.get(spec)) || []);
-  if (specs[0].rejects && gathered.length) await Rejects.publish(specs[0].rejects.path, gathered);
+  const byPath = new Map<string, Rejects[]>();
+  for (const [index, spec] of specs.entries()) {
+    const rejects = sharedRejects.get(spec);
+    // Where a merge has failed, the old output stands, and so do its rejects.
+    if (!rejects || !spec.rejects || reports[index].outputs.length === 0) continue;
+    const gathered = byPath.get(spec.rejects.path) ?? [];
+    byPath.set(spec.rejects.path, gathered);
+    gathered.push(rejects);
+  }
+  for (const [path, gathered] of byPath) await Rejects.publish(path, gathered);
 }
 
 export function discardSharedRejects({ sharedRejects }: RunContext): void {

@@ -85,7 +85,8 @@ function checkQueueable({ groups, settings }: Job): void {
   if (settings.stages.some((stage) => stage instanceof CustomStage)) {
     refuse("A stage from defineStage cannot be sent to a worker.", "Run this pipeline without a queue.");
   }
-  if (groups.length > 1 && specs[0].rejects?.shared) {
+  const sharedRejects = groups.flatMap(({ specs: [{ rejects }] }) => (rejects?.shared ? rejects.path : []));
+  if (new Set(sharedRejects).size < sharedRejects.length) {
     refuse("Several workers cannot write one file of rejects.", "Put {name} in the path of `rejects`.");
   }
 }

@@ -17,6 +17,11 @@ export interface Layer {
   readonly isEmpty?: boolean;
   /** True for a table without geometry in a file of several layers. Stages that need a CRS leave it as it is. */
   readonly isAttributeTable?: boolean;
+  /**
+   * Set where a document is rewritten, so that every vertex must keep its place in the batch. `path` is the document as
+   * a regular file; the copy of a pipe or gzip lasts only while the input is open.
+   */
+  readonly document?: { readonly path: string };
   /** The names of a table's columns x and y, where nothing but these letters says which is the easting. */
   readonly axisColumns?: { readonly x: string; readonly y: string; readonly isYFirst: boolean };
   /**

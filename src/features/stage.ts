@@ -56,6 +56,8 @@ export interface Stage<Options = unknown, Params = unknown> {
   readonly name: string;
   readonly summary: string;
   options(zod: Zod): z.ZodType<Options>;
+  /** Whether it only moves or checks vertices, so that a document can go through it. False if absent. */
+  suitsDocuments?(options: Options): boolean;
   /** Everything that can fail without reading all features fails here. */
   plan(options: Options, context: PlanContext): StagePlan<Params> | Promise<StagePlan<Params>>;
   /** Runs once per input in each thread. */

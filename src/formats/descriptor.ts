@@ -41,6 +41,16 @@ export interface Capabilities {
   readonly textPrecision: boolean;
 }
 
+/** A conversion of a document to its own format. */
+export interface RewriteRequest {
+  readonly input: { readonly layer?: string };
+  readonly output: { readonly layer?: string };
+  /** False for a pipe or gzip. */
+  readonly isPlainFile: boolean;
+  /** Whether a stage changes fields, features or shapes. */
+  readonly reshapes: boolean;
+}
+
 export interface FormatDescriptor<Name extends string = string> {
   /** As in `--input-format`, configs and reports. */
   readonly name: Name;
@@ -74,6 +84,8 @@ export interface FormatDescriptor<Name extends string = string> {
   readonly holds: Capabilities;
   /** Whether a file is one FeatureCollection. Rejects under such a name are written as one. */
   readonly isFeatureCollection?: boolean;
+  /** For a document: the requests for which a new file is written from its features, rather than the old one kept. */
+  readonly writesFeaturesFor?: (request: RewriteRequest) => boolean;
   /** Why an output cannot have this path, if it cannot. */
   readonly refuseOutputPath?: (path: string) => Pick<Problem, "reason" | "remedy"> | undefined;
   /** Warns of what `layer.native` holds, when a layer of this format is merged or goes into another format. */

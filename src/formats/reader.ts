@@ -12,6 +12,11 @@ export interface ReadContext<Own = object> {
   /** The path as the user knows it, less any ".gz": sidecar files lie beside it. Null for standard input. */
   readonly origin: string | null;
   readonly options: ReadOptions & Own;
+  /**
+   * Set where a document is rewritten. `options.layer` then names one of its `parts`, and the batches hold every
+   * position that must move, which may be more than its features show.
+   */
+  readonly asDocument?: boolean;
   readonly warn: Warn;
   /** Adds a line to the run's summary, such as a guess that the user should know of. */
   readonly say: (line: string) => void;
@@ -73,6 +78,8 @@ export interface Reader<DecoderParams = unknown, Meta = unknown> {
   open(context: ReadContext): Promise<OpenInput<DecoderParams, Meta>>;
   /** Formats that may have several layers: all of them, in the file's order. */
   layers?(context: ReadContext): Promise<ListedLayer[]>;
+  /** Documents that are rewritten in several passes, each with one CRS: the names of those parts, in order. */
+  parts?(context: ReadContext): Promise<string[]>;
   /** Must be cheap: a caller that keeps its batches makes a new decoder for each. Runs in any thread. */
   decoder(decoderParams: DecoderParams): Decode<Meta> | Promise<Decode<Meta>>;
 }

@@ -72,8 +72,8 @@ async function planKinematics(
   };
 }
 
-function clips(transformation: Transformation): boolean {
-  return transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
+function clips(transformation: Transformation, { document }: Layer): boolean {
+  return !document && transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
 }
 
 function layerAfter(layer: Layer, transformation: Transformation, { params }: KinematicsPlan): Layer {
@@ -81,7 +81,7 @@ function layerAfter(layer: Layer, transformation: Transformation, { params }: Ki
   const moved = params?.toEpoch;
   const dimensions =
     layer.dimensions !== undefined && target.kind === "geocentric" ? layer.dimensions | HAS_Z : layer.dimensions;
-  const changed = { xy: !keepsXy(transformation), z: changesZ, shape: clips(transformation) };
+  const changed = { xy: !keepsXy(transformation), z: changesZ, shape: clips(transformation, layer) };
   return deriveLayer(layer, changed, { crs: target, epoch: moved ?? layer.epoch, dimensions });
 }
 
@@ -119,7 +119,7 @@ export async function planReprojection(
     runCheckpoints(options.checkpoints, await startReprojection(params), target, context.say);
   return {
     layer: await withAddedFields(after, kinematics.fields, context),
-    params: { ...params, clips: clips(transformation) },
+    params: { ...params, clips: clips(transformation, layer) },
     operations: planned.operations,
     files: kinematics.files,
   };
