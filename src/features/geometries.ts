@@ -7,6 +7,11 @@ export const MULTI_POINT = 4;
 export const MULTI_LINE_STRING = 5;
 export const MULTI_POLYGON = 6;
 export const GEOMETRY_COLLECTION = 7;
+export const CIRCULAR_STRING = 8;
+export const COMPOUND_CURVE = 9;
+export const CURVE_POLYGON = 10;
+export const MULTI_CURVE = 11;
+export const MULTI_SURFACE = 12;
 
 /** GeoJSON's names, by type number. */
 export const GEOMETRY_NAMES = [
@@ -19,6 +24,23 @@ export const GEOMETRY_NAMES = [
   "MultiPolygon",
   "GeometryCollection",
 ] as const;
+
+/** All names by type number: GeoJSON's, then those of SQL/MM for the types that may hold arcs. */
+export const TYPE_NAMES = [
+  ...GEOMETRY_NAMES,
+  "CircularString",
+  "CompoundCurve",
+  "CurvePolygon",
+  "MultiCurve",
+  "MultiSurface",
+] as const;
+
+/** The vertex lies on a circular arc from the vertex before it to the one after. If those are equal, it is a circle. */
+export const ARC_MIDDLE = 1;
+/** A section of a CompoundCurve starts here. Only needed to keep a division that the arcs do not imply. */
+export const SECTION_START = 2;
+/** On a polygon's first vertex: it is a CurvePolygon within its MultiSurface, even if it has no arc. */
+export const CURVE_POLYGON_START = 4;
 
 export const HAS_Z = 1;
 export const HAS_M = 2;
@@ -37,7 +59,7 @@ export interface Member {
  */
 export interface Geometries {
   readonly count: number;
-  /** Per feature: NULL_GEOMETRY to GEOMETRY_COLLECTION. */
+  /** Per feature: NULL_GEOMETRY to MULTI_SURFACE. */
   readonly types: Uint8Array;
   /** Per feature: HAS_Z | HAS_M. */
   readonly dimensions: Uint8Array;
@@ -51,6 +73,11 @@ export interface Geometries {
   /** One per vertex, NaN where a vertex has none; null when no vertex has one. */
   z: Float64Array | null;
   m: Float64Array | null;
+  /**
+   * Per vertex: ARC_MIDDLE | SECTION_START | CURVE_POLYGON_START. Null when no feature or member is of a curved type.
+   * Only the stages and formats that declare it meet curves: the others get chords (src/geometry/linearize.ts).
+   */
+  readonly curves: Uint8Array | null;
   /** The members of each GEOMETRY_COLLECTION, by feature. */
   readonly collections: ReadonlyMap<number, readonly Member[]>;
 }
@@ -60,9 +87,24 @@ export function firstVertex(geometries: Geometries, feature: number): number {
   return geometries.ringVertices[geometries.partRings[geometries.featureParts[feature]]];
 }
 
+const STRAIGHT_TYPES = [LINE_STRING, LINE_STRING, POLYGON, MULTI_LINE_STRING, MULTI_POLYGON];
+
+/** The type that a geometry has once its arcs are chords. */
+export function straightTypeOf(type: number): number {
+  return type < CIRCULAR_STRING ? type : STRAIGHT_TYPES[type - CIRCULAR_STRING];
+}
+
+/** How many arcs the vertices from `start` up to `end` hold. */
+export function countArcs(curves: Uint8Array | null, start: number, end: number): number {
+  let count = 0;
+  for (let vertex = start; curves && vertex < end; vertex++) count += curves[vertex] & ARC_MIDDLE;
+  return count;
+}
+
 /** The type of the parts of a geometry that is not a collection. */
 export function partTypeOf(type: number): number {
-  return type > POLYGON ? type - 3 : type;
+  const straight = straightTypeOf(type);
+  return straight > POLYGON ? straight - 3 : straight;
 }
 
 /** Least x, least y, greatest x, greatest y. */

@@ -1,4 +1,21 @@
-import { HAS_M, HAS_Z, POINT, type Geometries, type Member } from "./geometries.js";
+import {
+  ARC_MIDDLE,
+  CIRCULAR_STRING,
+  COMPOUND_CURVE,
+  countArcs,
+  CURVE_POLYGON,
+  HAS_M,
+  HAS_Z,
+  LINE_STRING,
+  MULTI_CURVE,
+  MULTI_LINE_STRING,
+  MULTI_POLYGON,
+  MULTI_SURFACE,
+  POINT,
+  POLYGON,
+  type Geometries,
+  type Member,
+} from "./geometries.js";
 
 type Numbers = Uint8Array | Uint32Array | Float64Array;
 
@@ -9,9 +26,22 @@ export function grown<T extends Numbers>(array: T, length: number): T {
   return larger;
 }
 
+const CURVED_TYPES = new Map([
+  [LINE_STRING, COMPOUND_CURVE],
+  [POLYGON, CURVE_POLYGON],
+  [MULTI_LINE_STRING, MULTI_CURVE],
+  [MULTI_POLYGON, MULTI_SURFACE],
+]);
+
+function isCurved({ type, members }: Member): boolean {
+  return type >= CIRCULAR_STRING || !!members?.some(isCurved);
+}
+
 /**
  * Builds `Geometries` from the inside out: vertices, `endRing`, `endPart`, `endFeature`. A hot loop may instead call
  * `reserve`, fill `xy` itself and advance `vertexCount`. `finish` gives views that are valid until the next `reset`.
+ *
+ * In a ring, `vertex` draws a straight edge and `arcTo` an arc. A feature with an arc gets the curved type by itself.
  */
 export class GeometryBuilder {
   xy = new Float64Array(512);
@@ -21,6 +51,9 @@ export class GeometryBuilder {
   featureCount = 0;
   private z: Float64Array | null = null;
   private m: Float64Array | null = null;
+  private curves: Uint8Array | null = null;
+  private hasOpenMarks = false;
+  private hasCurvedTypes = false;
   private types = new Uint8Array(64);
   private dimensions = new Uint8Array(64);
   private featureParts = new Uint32Array(65);
@@ -34,6 +67,8 @@ export class GeometryBuilder {
   reset(): void {
     this.z?.fill(NaN);
     this.m?.fill(NaN);
+    this.curves = null;
+    this.hasOpenMarks = this.hasCurvedTypes = false;
     this.vertexCount = this.ringCount = this.partCount = this.featureCount = 0;
     this.openDimensions = this.seenDimensions = 0;
     this.collections = new Map();
@@ -50,6 +85,19 @@ export class GeometryBuilder {
     if (at === this.xy.length) this.xy = grown(this.xy, 0);
     this.xy[at] = x;
     this.xy[at + 1] = y;
+  }
+
+  /** Adds two vertices: an arc from the ring's last vertex through the first of them to the second. */
+  arcTo(middleX: number, middleY: number, x: number, y: number): void {
+    this.vertex(middleX, middleY);
+    this.mark(this.vertexCount - 1, ARC_MIDDLE);
+    this.vertex(x, y);
+  }
+
+  /** Adds `flags` of `Geometries.curves` to a vertex of the open feature. */
+  mark(vertex: number, flags: number): void {
+    this.curvesUpTo(vertex + 1)[vertex] |= flags;
+    this.hasOpenMarks = true;
   }
 
   /** Gives a vertex of the open feature its Z. */
@@ -86,6 +134,12 @@ export class GeometryBuilder {
   }
 
   endFeature(type: number, members?: readonly Member[]): void {
+    if (this.hasOpenMarks) {
+      const first = this.featureParts[this.featureCount];
+      ({ type, members } = this.withCurvedTypes({ type, parts: this.partCount - first, members }, first).member);
+      this.hasOpenMarks = false;
+    }
+    if (type >= CIRCULAR_STRING || members?.some(isCurved)) this.hasCurvedTypes = true;
     const feature = this.featureCount++;
     if (feature === this.types.length) {
       this.types = grown(this.types, 0);
@@ -108,6 +162,8 @@ export class GeometryBuilder {
     this.vertexCount = this.ringVertices[this.ringCount];
     this.z?.fill(NaN, this.vertexCount, end);
     this.m?.fill(NaN, this.vertexCount, end);
+    this.curves?.fill(0, this.vertexCount, end);
+    this.hasOpenMarks = false;
     this.openDimensions = 0;
   }
 
@@ -120,7 +176,10 @@ export class GeometryBuilder {
 
   copyPart(source: Geometries, part: number): void {
     for (let ring = source.partRings[part]; ring < source.partRings[part + 1]; ring++) {
-      for (let v = source.ringVertices[ring]; v < source.ringVertices[ring + 1]; v++) this.copyVertex(source, v);
+      for (let v = source.ringVertices[ring]; v < source.ringVertices[ring + 1]; v++) {
+        this.copyVertex(source, v);
+        if (source.curves?.[v]) this.mark(this.vertexCount - 1, source.curves[v]);
+      }
       this.endRing();
     }
     this.endPart(source.partTypes[part]);
@@ -149,8 +208,35 @@ export class GeometryBuilder {
       xy: this.xy.subarray(0, 2 * vertexCount),
       z: this.z && this.seenDimensions & HAS_Z ? this.z.subarray(0, vertexCount) : null,
       m: this.m && this.seenDimensions & HAS_M ? this.m.subarray(0, vertexCount) : null,
+      curves: this.hasCurvedTypes ? this.curvesUpTo(vertexCount).subarray(0, vertexCount) : null,
       collections: this.collections,
     };
+  }
+
+  private curvesUpTo(length: number): Uint8Array {
+    this.curves ??= new Uint8Array(this.xy.length / 2);
+    if (length > this.curves.length) this.curves = grown(this.curves, length);
+    return this.curves;
+  }
+
+  /** `member`, whose parts start at `firstPart`, with types that can hold its arcs; and the part that follows it. */
+  private withCurvedTypes(member: Member, firstPart: number): { member: Member; next: number } {
+    let next = firstPart;
+    if (member.members) {
+      const members = member.members.map((inner) => {
+        const result = this.withCurvedTypes(inner, next);
+        next = result.next;
+        return result.member;
+      });
+      return { member: { ...member, members }, next };
+    }
+    next += member.parts;
+    const [start, end] = [firstPart, next].map((part) => this.ringVertices[this.partRings[part]]);
+    const arcs = countArcs(this.curvesUpTo(end), start, end);
+    if (arcs === 0) return { member, next };
+    const isAllArcs = member.type === LINE_STRING && end - start === 2 * arcs + 1;
+    const type = isAllArcs ? CIRCULAR_STRING : (CURVED_TYPES.get(member.type) ?? member.type);
+    return { member: { ...member, type }, next };
   }
 
   private widened(ordinates: Float64Array | null): Float64Array {
