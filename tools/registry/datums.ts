@@ -5,6 +5,10 @@ import { type Aliases, idOf, readAliases } from "./aliases.js";
 import { type Cells, type ProjDatabase, writeTable } from "./database.js";
 
 const OURS = "auth_name in ('EPSG', 'ESRI')";
+/** Datums that EPSG has replaced by an ensemble in all their systems. Texts still use the old names. */
+const PREDECESSORS: Readonly<Partial<Record<string, Named>>> = {
+  "EPSG:1421": { id: "EPSG:6747", name: "Greenland 1996" },
+};
 
 interface Named {
   id: string;
@@ -74,7 +78,12 @@ function datumRows(
   const systems = database.all<Named & { datum: string }>(
     `select ${idOf()} id, name, ${idOf("datum_")} datum from geodetic_crs where ${OURS} and type = 'geographic 2D'`,
   );
-  const namesOf = ({ id, name }: Named): string[] => [...new Set([name, ...aliases.of(table, id)])];
+  const namesOf = ({ id, name }: Named): string[] => {
+    const former = PREDECESSORS[id];
+    // EPSG gives "EUREF89" to several datums, but programs write it for ETRS89 as a whole.
+    const others = aliases.of(table, id).filter((alias) => datumKey(alias) !== "euref89");
+    return [...new Set([name, ...others, ...(former ? namesOf(former) : [])])];
+  };
   return datums.map((datum) => {
     // ESRI writes "NTF (Paris)" as the datum NTF with another prime meridian.
     const greenwichTwin = datums.find(({ name }) => datum.name.replace(/ \([\w ]+\)$/, "") === name);
@@ -85,7 +94,7 @@ function datumRows(
     return {
       id: datum.id,
       names: namesOf(datum).join("|"),
-      esriName: aliases.esri(table, (twin ?? datum).id),
+      esriName: aliases.esri(table, (PREDECESSORS[datum.id] ?? twin ?? datum).id),
       keys: barredKeys(namesOf(datum)),
       weakKeys: barredKeys([...weakNames.filter(Boolean), ...(twin ? namesOf(twin) : [])]),
       ellipsoid: datum.ellipsoid,
@@ -109,7 +118,8 @@ export function writeDatums(database: ProjDatabase): void {
        m.uom_code unit from geodetic_datum d join prime_meridian m
        on m.auth_name = prime_meridian_auth_name and m.code = prime_meridian_code where d.${OURS} order by 1`,
     )
-    .filter(({ ellipsoid = "" }) => ellipsoids.has(ellipsoid));
+    .filter(({ ellipsoid = "" }) => ellipsoids.has(ellipsoid))
+    .filter(({ id }) => !Object.values(PREDECESSORS).some((former) => former?.id === id));
   const vertical = database.all<StoredDatum>(
     `select ${idOf()} id, name, deprecated from vertical_datum where ${OURS} and code not like 'from_%' order by 1`,
   );

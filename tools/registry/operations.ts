@@ -8,6 +8,12 @@ import { gridStep, helmertStep, otherStep, type Stored } from "./operation-steps
 const GLOBAL_FRAME = /^(International Terrestrial Reference Frame|IG[Sb]\d\d$|World Geodetic System 1984 \()/;
 const ETRS89 = "EPSG:6258";
 const ETRF2000 = "EPSG:1186";
+const GR96 = "EPSG:1421";
+/** EPSG 12 took Finland's and Norway's systems out of ETRS89. Their data is the same, and goes by both names. */
+const FORMERLY_ETRS89 = { "EPSG:1391": "EUREF-FIN", "EPSG:1407": "ETRS89-NOR" };
+const ETRS89_DNK = "EPSG:1412";
+/** Released versions had these, so stored pipelines may name them. */
+const RELEASED = "('EPSG:10611', 'ESRI:108367', 'ESRI:108368')";
 /** EPSG's way of saying that an accuracy is unknown. */
 const UNKNOWN_ACCURACY = 999;
 const TIME_SPECIFIC_METHODS = [1065, 1066];
@@ -33,7 +39,7 @@ const SYSTEMS = `systems as (
   union all select ${idOf("v.")}, ${idOf("datum_")}, null, null, orientation from vertical_crs v
   join axis using (coordinate_system_auth_name, coordinate_system_code))`;
 
-/** EPSG's current operations, and ESRI's for the datums that only ESRI has. */
+/** EPSG's current operations, PROJ's additions, and ESRI's for the datums that only ESRI has. */
 function storedIn(database: ProjDatabase, table: string, columns = "", join = ""): Stored[] {
   const kind = table.replace("_table", "");
   return database.all<Stored>(
@@ -43,11 +49,11 @@ function storedIn(database: ProjDatabase, table: string, columns = "", join = ""
      (select west_lon || ',' || south_lat || ',' || east_lon || ',' || north_lat from usage u join extent e
       on e.auth_name = extent_auth_name and e.code = extent_code where object_table_name = '${kind}'
       and object_auth_name = o.auth_name and object_code = o.code) area,
-     exists (select 1 from supersession where superseded_table_name = '${kind}' and same_source_target_crs
+     o.deprecated or exists (select 1 from supersession where superseded_table_name = '${kind}' and same_source_target_crs
       and superseded_auth_name = o.auth_name and superseded_code = o.code) superseded
      from ${table} o join systems s on s.id = ${idOf("source_crs_")} join systems t on t.id = ${idOf("target_crs_")} ${join}
-     where not o.deprecated and s.datum != t.datum
-     and (o.auth_name = 'EPSG' or o.auth_name = 'ESRI' and s.datum || t.datum like '%ESRI%')
+     where s.datum != t.datum and (${idOf("o.")} in ${RELEASED} or not o.deprecated
+      and (o.auth_name in ('EPSG', 'PROJ') or o.auth_name = 'ESRI' and s.datum || t.datum like '%ESRI%'))
      and s.datum like 'E%' and t.datum like 'E%' order by o.auth_name, o.code`,
   );
 }
@@ -61,6 +67,8 @@ function entryOf(stored: Stored, steps: StoredStep[] | undefined, role: Role = "
 
 function helmertEntries(database: ProjDatabase, frames: ReadonlyMap<string, string>): Entry[] {
   return storedIn(database, "helmert_transformation_table").flatMap((stored) => {
+    // PROJ's own only join ensembles to their members, as `ensembleEntries` does.
+    if (stored.auth_name === "PROJ") return [];
     const step = helmertStep(stored);
     const ends = [stored.source, stored.target];
     if (ends.includes(WGS84_DATUM) && ends.some((datum) => frames.has(datum))) return [];
@@ -112,22 +120,27 @@ function concatenatedEntries(database: ProjDatabase, singles: readonly Entry[]):
 
 /** A realization counts as its ensemble, at the accuracy that EPSG gives the ensemble. */
 function ensembleEntries(database: ProjDatabase, frames: ReadonlyMap<string, string>): Entry[] {
-  const members = database.all<{ id: string; name: string }>(
-    `select ${idOf("d.")} id, name from geodetic_datum_ensemble_member join geodetic_datum d
-     on d.auth_name = member_auth_name and d.code = member_code where ${idOf("ensemble_")} = '${ETRS89}' order by 1`,
-  );
+  const membersOf = (ensemble: string): { id: string; name: string }[] =>
+    database.all(
+      `select ${idOf("d.")} id, name from geodetic_datum_ensemble_member join geodetic_datum d
+       on d.auth_name = member_auth_name and d.code = member_code where ${idOf("ensemble_")} = '${ensemble}' order by 1`,
+    );
   const entry = (source: string, name: string, target: string, role: Role): Entry => {
     const [{ accuracy }] = database.all<{ accuracy: number }>(
       `select ensemble_accuracy accuracy from geodetic_datum where ${idOf()} = '${target}'`,
     );
     const short = name
       .replace(/^(I|E)\w+ Terrestrial Reference Frame (?:19)?/, "$1TRF")
-      .replace("World Geodetic System 1984", "WGS 84");
-    const ensemble = target === ETRS89 ? "ETRS89" : "WGS 84";
+      .replace("World Geodetic System 1984", "WGS 84")
+      .replace("Greenland Reference 1996 ", "GR96");
+    const ensemble = { [ETRS89]: "ETRS89", [GR96]: "GR96" }[target] ?? "WGS 84";
     return { code: "", name: `${short} taken as ${ensemble}`, source, target, role, accuracy, steps: [] };
   };
   return [
-    ...members.map(({ id, name }) => entry(id, name, ETRS89, id === ETRF2000 ? "link" : "member")),
+    ...membersOf(ETRS89).map(({ id, name }) => entry(id, name, ETRS89, id === ETRF2000 ? "link" : "member")),
+    ...Object.entries(FORMERLY_ETRS89).map(([id, name]) => ({ ...entry(id, name, ETRS89, "link"), accuracy: 0 })),
+    entry(ETRS89_DNK, "ETRS89-DNK", ETRS89, "member"),
+    ...membersOf(GR96).map(({ id, name }) => entry(id, name, GR96, "member")),
     ...[...frames].map(([id, name]) => entry(id, name, WGS84_DATUM, "frame")),
   ];
 }

@@ -61,6 +61,12 @@ function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
   return direct.some(isNull) ? direct : paths;
 }
 
+/** A chain that is followed by the inverse of its own last grid. */
+function turnsBack(legs: readonly Leg[]): boolean {
+  const files = gridsOf(stepsOf(legs)).map(({ names }) => names[0]);
+  return legs.length > 1 && new Set(files).size < files.length;
+}
+
 function shareInside(area: Area | undefined, footprint: Footprint): number {
   return footprint.positionsIn(area).length / footprint.positions.length;
 }
@@ -119,7 +125,7 @@ function markEpochObstacles(
 }
 
 function rankKeys({ legs, accuracy, area, coverage }: Candidate): number[] {
-  const codes = legs.map(({ operation }) => Number(operation.code?.split(":")[1] ?? 0));
+  const codes = legs.map(({ operation }) => Number(operation.code?.split(":")[1]) || 0);
   return [
     -coverage,
     accuracy ?? Number.MAX_VALUE,
@@ -158,7 +164,9 @@ export async function rankRoutes(
     return { operation: found, inverse };
   };
   const [near, far]: Candidate[][] = [[], []];
-  for (const candidate of (isForced ? paths : withoutHubsIfNull(paths)).map(candidateOf)) {
+  for (const candidate of (isForced ? paths : withoutHubsIfNull(paths).filter((legs) => !turnsBack(legs))).map(
+    candidateOf,
+  )) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && footprint.positionsIn(reach).length === 0) {
       far.push(candidate);
