@@ -54,6 +54,12 @@ export function descriptorOf(name: FormatName): Format {
   return rowOf(name)[0];
 }
 
+/** The usual extensions of the formats that can be written from features, for a remedy. */
+export function featureExtensions(): string {
+  const writable = FORMATS.filter(({ kind, writesFeaturesFor }) => kind === "features" || writesFeaturesFor);
+  return writable.flatMap(({ extensions }) => extensions.slice(0, 1).map((usual) => `.${usual}`)).join(", ");
+}
+
 export async function loadReader(name: FormatName): Promise<Reader> {
   const [{ title }, load] = rowOf(name);
   if (load) return (await load()).reader;

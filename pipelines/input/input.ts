@@ -94,7 +94,7 @@ export class Input implements Source {
       const name = given === STANDARD ? "stdin" : datasetName(given);
       const layer = inputLayer(opened, name, { crs, epoch, epochField }, baseDir, warn);
       if (layer.crs && opened.decoderParamsFor)
-        opened = { ...opened, decoderParams: opened.decoderParamsFor(layer.crs) };
+        opened = { ...opened, decoderParams: await opened.decoderParamsFor(layer.crs) };
       return new Input(
         label,
         format,

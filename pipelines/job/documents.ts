@@ -4,7 +4,7 @@ import { UsageError } from "../../src/features/errors.js";
 import type { StageConfig } from "../config/types.js";
 import { formatOfInput, formatOfPath, withoutGz } from "../files/format-choice.js";
 import { isStream, shownPath, statOf } from "../files/paths.js";
-import { descriptorOf, FORMATS, type FormatName } from "../formats.js";
+import { descriptorOf, featureExtensions, type FormatName } from "../formats.js";
 import { documentParts } from "../input/list-layers.js";
 import type { Output } from "../output/model.js";
 import { loadStage } from "../stages/load-stage.js";
@@ -28,14 +28,12 @@ function formatOf({ input }: InputSpec): FormatName | undefined {
 }
 
 function cannotTake(stage: string, { path, format }: Output): UsageError {
-  const others = FORMATS.filter(({ kind, writesFeaturesFor }) => kind === "features" || writesFeaturesFor);
-  const extensions = others.flatMap(({ extensions }) => extensions.slice(0, 1).map((usual) => `.${usual}`)).join(", ");
   return new UsageError({
     code: "document-stage",
     file: shownPath(path),
     stage,
     reason: `From ${descriptorOf(format).title} to itself only coordinates change, and this stage changes fields, features or shapes.`,
-    remedy: `Leave the stage out, or write another format: ${extensions}.`,
+    remedy: `Leave the stage out, or write another format: ${featureExtensions()}.`,
   });
 }
 

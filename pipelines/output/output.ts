@@ -5,7 +5,7 @@ import type { Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import type { Assembler, WriteContext, Writer } from "../../src/formats/writer.js";
-import { descriptorOf, FORMATS, loadWriter } from "../formats.js";
+import { descriptorOf, featureExtensions, FORMATS, loadWriter } from "../formats.js";
 import { PendingFiles } from "../files/destination.js";
 import { isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
 import { onFile } from "../files/system-errors.js";
@@ -43,6 +43,18 @@ function checkMedium({ path, format }: Output): void {
   }
 }
 
+/** A format that is only rewritten cannot take features. */
+function checkHasDocument({ path, format }: Output, { document }: Layer): void {
+  const { title, kind, writesFeaturesFor } = descriptorOf(format);
+  if (kind !== "document" || writesFeaturesFor || document) return;
+  throw new UsageError({
+    code: "document-output",
+    file: shownPath(path),
+    reason: `${title} is written only from one ${title} file, whose coordinates change: not from another format, a merge or the library's streams.`,
+    remedy: `Write another format: ${featureExtensions()}. For ${title} inputs, put {name} in every output's path, give a pipe its --input-format, and in a program use run().`,
+  });
+}
+
 /** Warns of what only the layer's own format could have kept. */
 export function warnOfNativeLoss(layer: Layer, warn: Warn): void {
   FORMATS.find(({ name }) => name === layer.native?.format)?.warnOfNativeLoss?.(layer, warn);
@@ -65,6 +77,7 @@ export async function planOutput(
   together: readonly Output[] = [],
 ): Promise<PlannedOutput> {
   checkMedium(output);
+  checkHasDocument(output, layer);
   const { path, overwrite, ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
   const writer = await loadWriter(output.format);

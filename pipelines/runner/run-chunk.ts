@@ -1,5 +1,6 @@
 // The work on one chunk: decode, stages, encode. The same code runs in a worker and in the calling thread.
-import { extentOf } from "../../src/features/geometries.js";
+import type { Batch } from "../../src/features/batch.js";
+import { extentOf, firstVertex, type Extent } from "../../src/features/geometries.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Stage } from "../../src/features/stage.js";
 import { asBuffer, releaseBytes } from "../../src/io/buffers.js";
@@ -13,6 +14,15 @@ import type { ChunkPlan, ProcessChunk } from "../threads/messages.js";
 /** For decoding a chunk a second time, when its rejections are known already. */
 class LedgerIgnoringRejects extends Ledger {
   override reject(): void {}
+}
+
+/** How many features the batch has before its auxiliary rows. */
+function featureCount({ rows, records: { firstAuxiliaryRow } }: Batch): number {
+  return firstAuxiliaryRow === undefined ? rows.length : rows.findLastIndex((row) => row < firstAuxiliaryRow) + 1;
+}
+
+function extentOfFeatures(batch: Batch): Extent | null {
+  return extentOf(batch.geometries.xy, 0, firstVertex(batch.geometries, featureCount(batch)));
 }
 
 /** The calling thread passes the plan's `stages`, which may be a user's own. A worker loads them by name. */
@@ -31,7 +41,7 @@ export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[])
     const ledger = new Ledger();
     const decoded = decode(chunk, ledger);
     let batch = survivors(decoded, ledger);
-    const sourceExtent = extentOf(batch.geometries.xy);
+    const sourceExtent = extentOfFeatures(batch);
     const ranges = applies.map((apply, index) => {
       batch = applyStage(plan.stages[index].name, apply, batch, ledger);
       const observed = new Map(ledger.ranges);
@@ -39,17 +49,19 @@ export async function chunkProcessor(plan: ChunkPlan, stages?: readonly Stage[])
       return observed;
     });
     ledger.stage = undefined;
+    const read = featureCount(decoded);
+    for (let row = read; row < decoded.rows.length; row++) ledger.rejected.delete(row);
 
     const failure = plan.skipRejects ? undefined : rejections(ledger, decoded.records).at(0);
     const result = {
-      read: decoded.rows.length,
-      written: batch.rows.length,
+      read,
+      written: featureCount(batch),
       filtered: ledger.filtered.size,
       failure,
       lineBreaks: decoded.records.lineBreaks ?? 0,
       ranges,
       sourceExtent,
-      extent: extentOf(batch.geometries.xy),
+      extent: extentOfFeatures(batch),
       encodedChunks: failure ? [] : encoders.map((encode) => encode(batch, ledger)),
       warnings: [...ledger.warnings.values()],
     };

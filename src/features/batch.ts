@@ -25,6 +25,11 @@ export interface Records {
   line?(row: number): number;
   /** Text formats: the line breaks in the chunk. */
   readonly lineBreaks?: number;
+  /**
+   * Documents: the rows from this one on are no features, but positions that follow them, such as saved views. They go
+   * through the stages uncounted, and one that is rejected is only missing from the writer's batch.
+   */
+  readonly firstAuxiliaryRow?: number;
 }
 
 /** Some thousands of features. Stages change coordinates in place. */

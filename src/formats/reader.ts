@@ -38,7 +38,7 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   /** All that the decoder needs, as plain data. */
   readonly decoderParams: DecoderParams;
   /** Replaces `decoderParams` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
-  decoderParamsFor?(crs: Crs): DecoderParams;
+  decoderParamsFor?(crs: Crs): DecoderParams | Promise<DecoderParams>;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Text formats: the line breaks before the first chunk. */
