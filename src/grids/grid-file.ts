@@ -50,7 +50,7 @@ export class GridFile {
       code: "unsupported-grid",
       file: this.path,
       reason: `The grid cannot be used: ${what}.`,
-      remedy: "Use a shift, geoid or velocity grid as NTv2 (.gsb), GTX or PROJ's GeoTIFF (see docs/grids.md).",
+      remedy: "Use a shift, geoid or velocity grid as NTv2 (.gsb), GTX, or PROJ's GeoTIFF or JSON (see docs/grids.md).",
     });
   }
 }

@@ -1,13 +1,18 @@
 import type { Area } from "../crs/model.js";
+import type { DeformationComponent, DeformationModel } from "../geodesy/datums/deformation.js";
+import type { Field } from "../geodesy/datums/fields.js";
 import type { Operation } from "../geodesy/operation.js";
 
-/** Longitudes and latitudes are in radians from Greenwich. Values are read on demand, through a bounded cache. */
-interface GridFile {
+interface Header {
   readonly path: string;
-  readonly area: Area;
   /** The systems that the header names, as written ("DHDN90", "EPSG:4314"). */
   readonly source?: string;
   readonly target?: string;
+}
+
+/** Longitudes and latitudes are in radians from Greenwich. Values are read on demand, through a bounded cache. */
+interface GridFile extends Header {
+  readonly area: Area;
   /** Whether the point has a value: it is inside the grid, and not in a cell without data. */
   covers(longitude: number, latitude: number): boolean;
 }
@@ -15,6 +20,8 @@ interface GridFile {
 /** Shifts geodetic points; one that is off the grid becomes NaN. */
 export interface HorizontalGrid extends GridFile, Operation {
   readonly kind: "horizontal";
+  /** Where it only corrects positions on their own ellipsoid, ahead of a shift: the name of the system it leads to. */
+  readonly correctsTo?: string;
 }
 
 export interface VerticalGrid extends GridFile {
@@ -29,4 +36,43 @@ export interface VelocityGrid extends GridFile {
   velocityAt(longitude: number, latitude: number, velocity: Float64Array): void;
 }
 
-export type Grid = HorizontalGrid | VerticalGrid | VelocityGrid;
+/** Geocentric X, Y and Z in metres. `source` is the system in which they are looked up. */
+export interface TranslationGrid extends GridFile {
+  readonly kind: "translation";
+  readonly translationAt: Field;
+}
+
+/** A part of a deformation model: east and north, up, or all three. */
+export interface DisplacementGrid extends GridFile {
+  readonly kind: "displacement";
+  readonly displaces: "horizontal" | "vertical" | "3d";
+  /** Of east and north, where the header states it. */
+  readonly unit?: string;
+  /** Zero beyond the grid, and NaN in a cell without data. */
+  readonly displacementAt: Field;
+}
+
+export type Grid = HorizontalGrid | VerticalGrid | VelocityGrid | TranslationGrid | DisplacementGrid;
+
+/** Shifts eastings and northings in metres. */
+export interface ProjectedGrid extends Header, Operation {
+  readonly kind: "projected";
+}
+
+/** Shifts x and y, Z or both, in the units of the header's systems. */
+export interface TriangulationGrid extends Header, Operation {
+  readonly kind: "triangulation";
+  readonly shiftsPosition: boolean;
+  readonly shiftsHeight: boolean;
+}
+
+export interface DeformationFile extends Header, Omit<DeformationModel, "components"> {
+  readonly kind: "deformation-model";
+  readonly components: readonly (Omit<DeformationComponent, "displacementAt"> & {
+    readonly displaces: DisplacementGrid["displaces"];
+    readonly file: string;
+  })[];
+}
+
+/** All that counts as a grid file, also where it has no nodes in longitude and latitude. */
+export type AnyGrid = Grid | ProjectedGrid | TriangulationGrid | DeformationFile;

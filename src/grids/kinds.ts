@@ -1,27 +1,33 @@
-// The three kinds of grid, built on lattices of any format.
+// The kinds of grid, built on lattices of any format.
 import type { Area } from "../crs/model.js";
+import { offsetByField, type Field } from "../geodesy/datums/fields.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
 import { CONVERGED, DenseShift, MAX_ITERATIONS, suitsDenseShift } from "./dense-shift.js";
-import type { Grid, HorizontalGrid } from "./grid.js";
+import type { Grid, HorizontalGrid, ProjectedGrid } from "./grid.js";
 import { interpolateIn, type Lattice } from "./lattice.js";
 
 /** What a format's reader finds in a file. */
 export interface GridContent {
-  readonly kind: Grid["kind"];
+  readonly kind: (Grid | ProjectedGrid)["kind"];
   /** The outermost lattices; the first that holds a point applies. */
   readonly lattices: readonly Lattice[];
   /** In a horizontal grid: the change of ellipsoidal height that goes with it (NADCON5). */
   readonly heightLattices?: readonly Lattice[];
   readonly source?: string;
   readonly target?: string;
+  readonly correctsTo?: string;
+  /** In a projected grid: metres east and north that are added to every offset. */
+  readonly constant?: readonly number[];
+  /** In a displacement grid: that of east and north. */
+  readonly unit?: string;
 }
 
 const EARTH_RADIUS = 6371000;
 /** In radians, from 6 cm to 1.3 km, which is more than a datum shift moves a point. */
 const BORDER_REACHES = [1e-8, 1e-6, 2e-5, 2e-4];
 
-export function createGrid(path: string, content: GridContent): Grid {
-  const { kind, lattices, source, target } = content;
+export function createGrid(path: string, content: GridContent): Grid | ProjectedGrid {
+  const { kind, lattices, source, target, correctsTo, constant = [0, 0], unit } = content;
   const point = new Float64Array(2);
   const lookUp = (longitude: number, latitude: number): Lattice | undefined => {
     point[0] = longitude;
@@ -32,14 +38,24 @@ export function createGrid(path: string, content: GridContent): Grid {
     const values = lookUp(longitude, latitude)?.values;
     return values !== undefined && !Number.isNaN(values[0] + values[1] + values[2]);
   };
+  const valuesAt: Field = (x, y, out) => {
+    const values = lookUp(x, y)?.values;
+    for (let axis = 0; axis < 3; axis++) out[axis] = values ? values[axis] : NaN;
+  };
+  if (kind === "projected") return { kind, path, source, target, ...offsetByField(valuesAt, constant) };
   const file = { path, area: areaOf(lattices), source, target, covers };
-  if (kind === "horizontal") return { ...file, kind, ...horizontalShift(content) };
-  if (kind === "velocity") {
-    const velocityAt = (longitude: number, latitude: number, velocity: Float64Array): void => {
+  if (kind === "horizontal") return { ...file, kind, correctsTo, ...horizontalShift(content) };
+  if (kind === "velocity") return { ...file, kind, velocityAt: valuesAt };
+  if (kind === "translation") return { ...file, kind, translationAt: valuesAt };
+  if (kind === "displacement") {
+    const displaces = (["vertical", "horizontal", "3d"] as const)[lattices[0].layout.factors.length - 1];
+    const displacementAt: Field = (longitude, latitude, out) => {
       const values = lookUp(longitude, latitude)?.values;
-      for (let axis = 0; axis < 3; axis++) velocity[axis] = values ? values[axis] : NaN;
+      out.fill(0);
+      if (values && displaces === "vertical") out[2] = values[0];
+      else if (values) out.set(values);
     };
-    return { ...file, kind, velocityAt };
+    return { ...file, kind, displaces, unit, displacementAt };
   }
   const heightAt = (longitude: number, latitude: number): number => {
     const lattice = lookUp(longitude, latitude);

@@ -14,6 +14,8 @@ export interface LatticeLayout {
   /** For each band, what turns a stored value into radians east and north, metres or metres a year. */
   readonly factors: readonly number[];
   readonly biquadratic?: boolean;
+  /** Whether the nodes are spaced in metres east and north, which then stand in place of the angles. */
+  readonly projected?: boolean;
   readonly blockColumns: number;
   readonly blockRows: number;
   /** The nodes of one block, row by row with their bands together; finite, or NaN for no data. Edge blocks are padded. */
@@ -66,7 +68,7 @@ export class Lattice {
     file: GridFile,
   ) {
     const { longitude, latitude, longitudeStep, latitudeStep, columns, rows } = layout;
-    const closes = Math.abs(Math.abs(columns * longitudeStep) - TURN) < 1e-8;
+    const closes = !layout.projected && Math.abs(Math.abs(columns * longitudeStep) - TURN) < 1e-8;
     this.lastColumn = (closes ? columns : columns - 1) | 0;
     const [farLongitude, farLatitude] = [
       longitude + this.lastColumn * longitudeStep,
@@ -76,7 +78,8 @@ export class Lattice {
     [this.south, this.north] = [Math.min(latitude, farLatitude), Math.max(latitude, farLatitude)];
     const onGlobe = Math.max(-this.west, this.east) <= 2 * TURN && Math.max(-this.south, this.north) <= 95 * DEGREE;
     const spaced = Math.min(Math.abs(longitudeStep), Math.abs(latitudeStep)) > 1e-10;
-    if (!(onGlobe && spaced && Math.min(columns, rows) >= (layout.biquadratic ? 3 : 2))) {
+    const isPlaced = layout.projected ? Number.isFinite(farLongitude + farLatitude) : onGlobe;
+    if (!(isPlaced && spaced && Math.min(columns, rows) >= (layout.biquadratic ? 3 : 2))) {
       throw file.damaged("its extent and spacing are not those of a grid of longitudes and latitudes");
     }
     this.bands = layout.factors.length;
@@ -93,6 +96,7 @@ export class Lattice {
     if (!(y >= -EDGE && y <= layout.rows - 1 + EDGE)) return false;
     let x = (points[at] - layout.longitude) * this.columnsPerRadian;
     if (!(x >= -EDGE && x <= this.lastColumn + EDGE)) {
+      if (layout.projected) return false;
       const turn = Math.abs(TURN * this.columnsPerRadian);
       x -= turn * Math.floor((x + EDGE) / turn);
       if (!(x >= -2 * EDGE && x <= this.lastColumn + EDGE)) return false;

@@ -2,22 +2,22 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { DatumflowError } from "../features/errors.js";
 import { GridFile } from "./grid-file.js";
-import type { Grid } from "./grid.js";
+import type { AnyGrid } from "./grid.js";
 import { createGrid, type GridContent } from "./kinds.js";
 import { readNtv2 } from "./ntv2.js";
 import { readCtable2, readGtx } from "./plain-formats.js";
 
-const opened = new Map<string, { stamp: string; grid: Grid }>();
+const opened = new Map<string, { stamp: string; grid: AnyGrid }>();
 
 /** Reads a grid's header, once per thread for as long as the file stays the same. Its nodes are read on demand. */
-export async function openGrid(path: string): Promise<Grid> {
+export async function openGrid(path: string): Promise<AnyGrid> {
   path = resolve(path);
   try {
     const { size, ctimeMs, ino } = statSync(path);
     const stamp = `${size} ${ctimeMs} ${ino}`;
     const known = opened.get(path);
     if (known?.stamp === stamp) return known.grid;
-    const grid = createGrid(path, await readContent(new GridFile(path, size)));
+    const grid = await readGrid(new GridFile(path, size));
     opened.set(path, { stamp, grid });
     return grid;
   } catch (error) {
@@ -28,8 +28,15 @@ export async function openGrid(path: string): Promise<Grid> {
   }
 }
 
-async function readContent(file: GridFile): Promise<GridContent> {
+async function readGrid(file: GridFile): Promise<AnyGrid> {
   const start = file.read(0, Math.min(file.size, 16)).toString("latin1");
+  const isJson = /\.json$/i.test(file.path) || /^\s*\{\s*"/.test(start);
+  return isJson
+    ? (await import("./json-grids.js")).readJsonGrid(file)
+    : createGrid(file.path, await readContent(file, start));
+}
+
+async function readContent(file: GridFile, start: string): Promise<GridContent> {
   if (/^NUM_OREC/i.test(start)) return readNtv2(file);
   if (/^(II[*+]\0|MM\0[*+])/.test(start)) return (await import("./geotiff.js")).readGeoTiff(file);
   if (start.startsWith("CTABLE V2")) return readCtable2(file);

@@ -22,7 +22,7 @@ export interface Coverage {
 export async function gridsOf(inputs: readonly InputReport[]): Promise<Grid[]> {
   const files = inputs.flatMap(({ operations }) => operations.flatMap(({ grids }) => grids.map((grid) => grid.path)));
   const opened = await Promise.allSettled(distinct(files).map((file) => openGrid(file)));
-  const grids = opened.flatMap((one) => (one.status === "fulfilled" ? one.value : []));
+  const grids = opened.flatMap((one) => (one.status === "fulfilled" && "covers" in one.value ? one.value : []));
   const horizontal = grids.filter(({ kind }) => kind === "horizontal");
   return horizontal.length ? horizontal : grids;
 }

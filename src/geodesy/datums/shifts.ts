@@ -11,9 +11,9 @@ const MAX_ITERATIONS = 20;
 const CONVERGED = 1e-13;
 
 /** Adds a shift that varies slowly with position. The inverse is exact, by fixed-point iteration. */
-function addShift(shiftAt: Shift): Operation {
+export function addShift(shiftAt: Shift): Operation {
   const shift = new Float64Array(3);
-  const guess = new Float64Array(3);
+  const guess = new Float64Array(STRIDE);
   return {
     forward(xyzt) {
       for (let i = 0; i < xyzt.length; i += STRIDE) {
@@ -24,7 +24,7 @@ function addShift(shiftAt: Shift): Operation {
     },
     inverse(xyzt) {
       for (let i = 0; i < xyzt.length; i += STRIDE) {
-        for (let axis = 0; axis < 3; axis++) guess[axis] = xyzt[i + axis];
+        for (let axis = 0; axis < STRIDE; axis++) guess[axis] = xyzt[i + axis];
         let step = Infinity;
         for (let pass = 0; pass < MAX_ITERATIONS && step > CONVERGED; pass++) {
           shiftAt(guess, 0, shift);
