@@ -31,8 +31,19 @@ export function findAlignedColumns(lines: readonly string[], { header }: Head): 
     .map((model) => all.filter((words) => !straddles(words, model) && !straddles(model, words)))
     .reduce((most, next) => (next.length > most.length ? next : most));
   if (rows.length < LEAST_SHARE_ALIGNED * lines.length) return undefined;
+  if (!labels) return columnsOf(rows, null);
+  // Names that do not stand above their columns go by their order, if there is one for each.
+  const byOrder = (): AlignedColumn[] | undefined => {
+    const columns = rows.some(isPadded) ? columnsOf(rows, null) : undefined;
+    return columns?.length === labels.length ? columns : undefined;
+  };
+  return columnsOf(rows, labels) ?? byOrder();
+}
+
+function columnsOf(rows: readonly Word[][], labels: Word[] | null): AlignedColumn[] | undefined {
   const bands = bandsOf(rows, labels ?? []);
-  if (bands.filter((band) => !isText(band)).length < 2 || !rows.every((words) => keepsTo(words, bands))) return undefined;
+  if (bands.filter((band) => !isText(band)).length < 2 || !rows.every((words) => keepsTo(words, bands)))
+    return undefined;
   const fewest = Math.min(...rows.map(({ length }) => length));
   const most = Math.max(...rows.map(({ length }) => length));
   const isSound = labels
@@ -75,7 +86,9 @@ function bandsOf(rows: readonly Word[][], labels: readonly Word[]): Band[] {
   for (const band of touching) {
     const last = bands.at(-1);
     const isSequel = (text: Band): boolean =>
-      labels.length > 0 ? !labels.some((label) => overlaps(label, band)) : rows.some((words) => inside(words, text).length > 1) && isText(band);
+      labels.length > 0
+        ? !labels.some((label) => overlaps(label, band))
+        : rows.some((words) => inside(words, text).length > 1) && isText(band);
     if (last && band.start === last.end + 1 && isText(last) && isSequel(last)) last.end = band.end;
     else bands.push(band);
   }

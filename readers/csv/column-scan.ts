@@ -18,6 +18,7 @@ import { refuseLongRows } from "./long-rows.js";
 import { chunksOf, sampleOf, type ChunkMeta, type Span } from "./splitter.js";
 import { checkWholeAngles } from "./split-angles.js";
 import { hasLongTexts } from "./stray-quotes.js";
+import { unitsOf } from "./subheader.js";
 import { inferTypes, type DeclaredColumns } from "./types.js";
 
 const SAMPLE_ROWS = 400;
@@ -46,7 +47,7 @@ export function scanColumns(
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
-  const hemispheres = checkWholeAngles(names, rows, roles, context);
+  const hemispheres = checkWholeAngles(names, unitsOf(head.subheader), rows, roles, context);
 
   if (isPointList(head)) warnOfCodesAsHeights(rows, roles, context);
 
@@ -182,6 +183,6 @@ function reportNoGeometry(names: readonly string[], head: Head, table: Table, { 
   }
   warn(
     "no-coordinate-columns",
-    `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or --wkt.`,
+    `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or a single column with --wkt, --lat-lon or --lon-lat.`,
   );
 }

@@ -1,10 +1,11 @@
 // The notes below a table: its source, its date, the count of its rows.
 import { SPACE } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
+import { isServerMessage, speaksOfTrouble } from "../../src/formats/server-message.js";
 import { readAt } from "../../src/io/text-file.js";
 import { commonestWidth, type Head } from "./head.js";
 import { coordinatesIn, isNumberedLike } from "./row-likeness.js";
-import { refuseBrokenAnswer } from "./server-answer.js";
+import { brokenAnswer, refuseBrokenAnswer } from "./server-answer.js";
 import type { Span } from "./splitter.js";
 
 const TAIL_BYTES = 16 << 10;
@@ -25,6 +26,7 @@ export interface Footer {
 
 interface Line {
   readonly start: number;
+  readonly text: string;
   readonly cells: readonly string[];
   readonly isBlank: boolean;
   /** Whether it may be a part of a quoted cell. */
@@ -38,6 +40,15 @@ export function findFooter({ file, start, end }: Span, { delimiter, header }: He
   const lines = lastLines(tail, delimiter).slice(end - start > TAIL_BYTES ? 1 : 0);
   const table = lines.map(({ cells }) => cells).filter((cells) => coordinatesIn(cells) >= 2);
   const width = header?.length ?? commonestWidth(table);
+  const isRow = ({ cells }: Line): boolean =>
+    delimiter === SPACE ? coordinatesIn(cells) >= 2 : cells.length === width;
+  const loose = lines
+    .slice(lines.findLastIndex((line) => isRow(line) || line.hasOpenQuote) + 1)
+    .filter(({ isBlank }) => !isBlank);
+  const last = lines.findLast(({ isBlank }) => !isBlank);
+  const isCutRow = last && !last.hasOpenQuote && /[\d.][A-Z][a-z]+ [A-Za-z -]+\s*$/.test(last.text) && table.length > 0;
+  const message = [...loose, ...(isCutRow ? [last] : [])].find(({ text }) => isServerMessage(text));
+  if (message) throw brokenAnswer(message.text);
   if (width < 2) return undefined;
   // Among names, "Total" may be a petrol station; among point numbers it cannot.
   const isTotal = ({ cells }: Line): boolean => {
@@ -63,7 +74,14 @@ export function findFooter({ file, start, end }: Span, { delimiter, header }: He
     const isSetApart = lines[at - 1].isBlank && !isDoubleSpaced(lines, at);
     if (isNote(line) || isTotal(line) || isSetApart) first = at;
   }
-  if (first === lines.length) return undefined;
+  if (first === lines.length) {
+    const trouble = loose.find(
+      ({ cells, text }) =>
+        (delimiter === SPACE ? !isNumberedLike(cells, table) : cells.length === 1) && speaksOfTrouble(text),
+    );
+    if (trouble) throw brokenAnswer(trouble.text);
+    return undefined;
+  }
   while (first > 0 && lines[first - 1].isBlank) first--;
   const text = tail.toString("utf8", lines[first].start);
   const notes = lines.slice(first).flatMap(({ cells, isBlank }) => (isBlank ? [] : cells.join(" ").trim()));
@@ -82,6 +100,12 @@ function lastLines(tail: Buffer, delimiter: number): Line[] {
   return found.slice(-2 * MOST_LINES).map(({ 0: line, index }) => {
     const { count, fault } = rows.scan(Buffer.from(`${line}\n`, "latin1"));
     const hasOpenQuote = fault !== undefined || line.split('"').length % 2 === 0;
-    return { start: index, cells: count > 0 ? rows.texts(0) : [""], isBlank: count === 0 && !fault, hasOpenQuote };
+    return {
+      start: index,
+      text: Buffer.from(line, "latin1").toString(),
+      cells: count > 0 ? rows.texts(0) : [""],
+      isBlank: count === 0 && !fault,
+      hasOpenQuote,
+    };
   });
 }

@@ -241,6 +241,12 @@ function bestReading(text: Buffer, options: CsvReadOptions): Reading {
   return best;
 }
 
+/** Whether the row was parted inside quotes that another delimiter would have opened, as `1;"54,79 9,43"` is by commas. */
+function cutsQuotedCell(cells: readonly string[]): boolean {
+  const opening = cells.findIndex((cell) => /[,;|\t]"[^"]*$/.test(cell));
+  return opening >= 0 && cells.slice(opening + 1).some((cell) => /^[^"]*"($|[,;|\t])/.test(cell));
+}
+
 /** A header that names the geometry counts most, then rows of one length, then cells that are whole numbers. */
 function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): number {
   if (table.length === 0) return 0;
@@ -251,7 +257,8 @@ function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): num
   if (!isGeometryNamed && coordinates < 1.5 && (width === 1 || rows.delimiter === SPACE)) return 0;
   const even = body.filter((cells) => cells.length === width).length / body.length;
   return (
-    (isGeometryNamed ? 4 : 0) +
+    (isGeometryNamed ? 4 : 0) -
+    (2 * some.filter(cutsQuotedCell).length) / Math.max(1, some.length) +
     (2 * even * body.length) / (body.length + (isGeometryNamed ? 0 : first / 4)) +
     0.3 * coordinates
   );

@@ -5,6 +5,7 @@ import { hemisphereInName, parseCoordinateName, plainName } from "../../src/form
 import { roleOf, type Hemisphere, type Hemispheres, type Layout, type Roles } from "../../src/formats/csv/layout.js";
 import type { Rows } from "../../src/formats/csv/rows.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
+import { countsBackwards } from "../../src/formats/csv/units.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { quoted } from "./faults.js";
 import type { Table } from "./geometry-columns.js";
@@ -51,16 +52,29 @@ function hemisphereColumns(names: readonly string[], rows: Table, roles: Roles, 
   const candidates = [...names.keys()].filter((column) => {
     const name = plainName(names[column]);
     const isNamed = ANGLE_WORD[axis].test(name) && parseCoordinateName(names[column])?.axis === axis;
-    if (roleOf(roles, column) || !(isNamed || LETTERS_NAME[axis].test(name) || HEMISPHERE_WORD.test(name) || name === `${plainName(own)}ref`)) return false;
+    if (
+      roleOf(roles, column) ||
+      !(isNamed || LETTERS_NAME[axis].test(name) || HEMISPHERE_WORD.test(name) || name === `${plainName(own)}ref`)
+    )
+      return false;
     return holdsHemispheres(rows, column, axis, 0.5);
   });
   // "GPSDestLatitudeRef" belongs to "GPSDestLatitude": the longest name of an angle that it contains.
   const contains = (column: number, name: string): boolean =>
-    plainName(name).split(" ").every((word) => plainName(names[column]).split(" ").includes(word));
-  const angles = names.filter((name, column) => parseCoordinateName(name)?.axis === axis && !candidates.includes(column));
+    plainName(name)
+      .split(" ")
+      .every((word) => plainName(names[column]).split(" ").includes(word));
+  const angles = names.filter(
+    (name, column) => parseCoordinateName(name)?.axis === axis && !candidates.includes(column),
+  );
   const ours = candidates.filter(
     (column) =>
-      !angles.some((other) => other !== own && contains(column, other) && (!contains(column, own) || subjectOf(other).join().length > subjectOf(own).join().length)),
+      !angles.some(
+        (other) =>
+          other !== own &&
+          contains(column, other) &&
+          (!contains(column, own) || subjectOf(other).join().length > subjectOf(own).join().length),
+      ),
   );
   if (ours.length > 0) return ours;
   const followsBoth = holdsHemispheres(rows, x + 1, "x") && holdsHemispheres(rows, y + 1, "y");
@@ -70,14 +84,16 @@ function hemisphereColumns(names: readonly string[], rows: Table, roles: Roles, 
 function fromColumn(names: readonly string[], rows: Table, column: number, angle: number): Hemisphere {
   const cells = filled(rows, column);
   const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell));
-  const isGerman = /laenge|\bost\b|^(o ?w|w ?o)$/.test(plainName(names[angle])) || /^(o ?w|w ?o)$/.test(plainName(names[column]));
+  const isGerman =
+    /laenge|\bost\b|^(o ?w|w ?o)$/.test(plainName(names[angle])) || /^(o ?w|w ?o)$/.test(plainName(names[column]));
   return { column, signOfO: has(/^e/i) ? -1 : isGerman || has(/^w/i) ? 1 : undefined };
 }
 
 function fromName(name: string, cells: readonly string[], axis: Axis): Hemisphere {
   const negatives = cells.filter((cell) => /^[-−]|[SW]$/.test(cell)).length;
   // The header repeats what the signs say.
-  if (negatives > 0 && cells.every((cell) => /^[-−]|[SW]$/.test(cell) || parseFloat(cell) === 0)) return { isSigned: true };
+  if (negatives > 0 && cells.every((cell) => /^[-−]|[SW]$/.test(cell) || parseFloat(cell) === 0))
+    return { isSigned: true };
   if (!cells.some((cell) => /^[-−]/.test(cell))) return { isSigned: false };
   throw new DatumflowError({ code: "split-angle", ...mixedSigns(name, axis) });
 }
@@ -90,8 +106,22 @@ function mixedSigns(name: string, axis: Axis): Omit<Problem, "code"> {
   };
 }
 
+function signedUnit(name: string, axis: Axis): Omit<Problem, "code"> {
+  const [side, unit] = axis === "x" ? ["west", "degrees_east"] : ["south", "degrees_north"];
+  return {
+    reason: `The unit of the column ${quoted(name)} counts towards the ${side}, but values have a sign of their own.`,
+    remedy: `Give the values that lie ${side} a minus and the others none, and write the unit as ${unit}.`,
+  };
+}
+
 /** Where the hemispheres of x and y are stated, if not by their signs alone. */
-export function findHemispheres(names: readonly string[], rows: Table, roles: Roles, context: ReadContext): Hemispheres | undefined {
+export function findHemispheres(
+  names: readonly string[],
+  units: readonly string[],
+  rows: Table,
+  roles: Roles,
+  context: ReadContext,
+): Hemispheres | undefined {
   if (!areAngles(names, rows, roles)) return undefined;
   const found: Hemispheres = {};
   for (const axis of ["x", "y"] as const) {
@@ -110,14 +140,31 @@ export function findHemispheres(names: readonly string[], rows: Table, roles: Ro
       context.say(`The hemisphere of ${quoted(names[angle])} is read from ${quoted(names[column])}.`);
     } else if (hemisphereInName(names, angle) === -1) {
       found[axis] = fromName(names[angle], filled(rows, angle), axis);
-      context.say(`The values of ${quoted(names[angle])} are read as ${axis === "x" ? "west" : "south"}, as its name says.`);
+      context.say(
+        `The values of ${quoted(names[angle])} are read as ${axis === "x" ? "west" : "south"}, as its name says.`,
+      );
+    } else if (countsBackwards(units[angle] ?? "")) {
+      // Strictly a minus then means the other side, but many who write one only repeat the unit.
+      if (filled(rows, angle).some((cell) => /^[-−]/.test(cell))) {
+        throw new DatumflowError({ code: "split-angle", ...signedUnit(names[angle], axis) });
+      }
+      found[axis] = { isSigned: false, isInUnits: true };
+      context.say(
+        `The values of ${quoted(names[angle])} are read as ${axis === "x" ? "west" : "south"}, as its unit says.`,
+      );
     }
   }
   return found.x || found.y ? found : undefined;
 }
 
 /** Gives the row's x or y in `rows.points` the sign of its hemisphere. */
-export function applyHemisphere(rows: Rows, row: number, axis: Axis, layout: Layout, ledger: Ledger): Problem | undefined {
+export function applyHemisphere(
+  rows: Rows,
+  row: number,
+  axis: Axis,
+  layout: Layout,
+  ledger: Ledger,
+): Problem | undefined {
   const hemisphere = layout.hemispheres?.[axis];
   const at = 2 * row + Number(axis === "y");
   const value = rows.points[at];
@@ -127,15 +174,17 @@ export function applyHemisphere(rows: Rows, row: number, axis: Axis, layout: Lay
   const { name } = layout.columns[angle];
   const isSigned = value < 0 || /^[NEO]|[NEO]$/.test(rows.text(row, angle));
   if (!("column" in hemisphere)) {
-    const isMixed = value > 0 ? hemisphere.isSigned || isSigned : !hemisphere.isSigned && /^[-−]/.test(rows.text(row, angle));
-    if (isMixed) return { code, ...mixedSigns(name, axis) };
+    const isMixed =
+      value > 0 ? hemisphere.isSigned || isSigned : !hemisphere.isSigned && /^[-−]/.test(rows.text(row, angle));
+    if (isMixed) return { code, ...(hemisphere.isInUnits ? signedUnit : mixedSigns)(name, axis) };
     rows.points[at] = -Math.abs(value);
     return undefined;
   }
   const text = rows.text(row, hemisphere.column);
   const source = quoted(layout.columns[hemisphere.column].name);
   if (!isFilled(text)) {
-    if (!isSigned) ledger.warn("no-hemisphere", `Rows with nothing in ${source} were read as ${axis === "x" ? "east" : "north"}.`);
+    if (!isSigned)
+      ledger.warn("no-hemisphere", `Rows with nothing in ${source} were read as ${axis === "x" ? "east" : "north"}.`);
     return undefined;
   }
   const sign = signOf(text, axis, hemisphere.signOfO ?? (value < 0 ? -1 : NaN));

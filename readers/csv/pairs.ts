@@ -11,7 +11,9 @@ const CLOSERS: Readonly<Record<string, string | undefined>> = { "(": ")", "[": "
 /** The first that parts a text in two stands, so that a decimal comma is not taken for one. */
 const SEPARATORS = [/\s*[;|/]\s*/, /\s*,\s+/, /\s*,\s*/, /\s+/, /(?<=[NSEW])\s+/];
 const PLACE_NAME =
-  /\b(coord\w*|koord\w*|(geo)?(location|position|point|code)|gps|geo|geom|geometry|geoloc\w*|standort|lage|centroid|ubicacion|localisation)\b/;
+  /\b(coord\w*|koord\w*|(geo)?(location|position|pos|point|code)|gps|geo|geom|geometry|geoloc\w*|standort|lage|centroid|ubicacion|localisation)\b/;
+
+const SURE_NAME = /\b([ck]oord\w*|gps|geo ?(loc\w*|point|position|code))\b/;
 
 interface Halves extends Pick<PairSpelling, "open" | "separator" | "close"> {
   readonly first: string;
@@ -64,7 +66,9 @@ function fitsTheGlobe(cell: string, isYFirst: boolean): boolean {
 export function isPosition(name: string, cell: string): boolean {
   if (!/\d[^\d.]+[\d.]/.test(cell.slice(0, MAX_PAIR_LENGTH)) || !isPair(cell)) return false;
   if (pairOrderInName(name)) return true;
-  const isFine = /[.,]\d{3}|°/.test(cell) || /^geo point/.test(plainName(name));
+  // A name that can mean nothing else needs fewer decimals than a "position" or "location" does.
+  const isFine =
+    (SURE_NAME.test(plainName(name)) ? /[.,]\d|°/ : /[.,]\d{3}|°/).test(cell) || /^geo point/.test(plainName(name));
   return isFine && PLACE_NAME.test(plainName(name)) && (fitsTheGlobe(cell, true) || fitsTheGlobe(cell, false));
 }
 

@@ -13,9 +13,10 @@ import { CsvDecoder } from "./decoder.js";
 import { quoted } from "./faults.js";
 import { findFooter, type Footer } from "./footer.js";
 import { readHead, type Head } from "./head.js";
+import { refuseLoneMessage } from "./server-answer.js";
 import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
-import { warnOfOverruledSrid, withZoneChecks } from "./stated-zones.js";
-import { warnOfUnusualUnits } from "./subheader.js";
+import { checkTitles, warnOfOverruledSrid, withZoneChecks } from "./stated-zones.js";
+import { checkUnits, warnOfUnusualUnits } from "./subheader.js";
 import { scanColumns } from "./column-scan.js";
 import { readTypesFile } from "./types.js";
 
@@ -44,6 +45,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
   const end = text.size - Number(endsAsInDos);
   const head = readHead({ file, start: text.start, end }, context.options);
   const footer = findFooter({ file, start: text.start + head.length, end }, head);
+  refuseLoneMessage(head, text.start + head.length >= end, context.options);
   reportPassedOver(head, footer, context);
   const body = { file, start: text.start + head.length, end: end - (footer?.bytes ?? 0) };
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
@@ -70,6 +72,8 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
     decoderParams: layout,
     decoderParamsFor(crs) {
       if (statedCrs) warnOfOverruledSrid(layout, crs, context);
+      checkTitles(layout, crs, !!statedCrs, context);
+      checkUnits(layout, crs, context);
       return withZoneChecks(layout, body, crs, context);
     },
     sidecars: [prjPath, typesPath].filter((path) => path !== undefined),

@@ -4,7 +4,7 @@ import { looksLikeCoordinate } from "./coordinates.js";
 import { isWkbOrGeoJson } from "./geometry-cells.js";
 import type { Table } from "./geometry-columns.js";
 
-const PAIR = /^\(?-?\d+\.\d+[,; ] ?-?\d+\.\d+\)?$/;
+const PAIR = /^\(?(-?\d+\.\d+[,; ] ?-?\d+\.\d+|-?\d+,\d+(, |; ?| )-?\d+,\d+)\)?$/;
 const PLACEHOLDER = /^(\P{L}*|null|nil|none|nan|#?n[/.]?[av]\.?|\\N|k\. ?a\.?|<null>|\(null\))$/iu;
 
 export function isGeometryCell(cell: string): boolean {

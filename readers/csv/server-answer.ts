@@ -1,20 +1,29 @@
 // A download that failed leaves the server's message under the table's name, or at the end of its first rows.
 import { DatumflowError } from "../../src/features/errors.js";
+import type { CsvReadOptions } from "../../src/formats/csv/options.js";
+import { isServerMessage } from "../../src/formats/server-message.js";
 import { quoted } from "./faults.js";
+import { namesGeometry } from "./geometry-columns.js";
+import type { Head } from "./head.js";
 
-const MARKUP = /^\s*<(\?xml|!doctype|!--|(html|head|body|h1|title|pre|br|div|script)[\s>/]|[\w:]*(exception|error|fault))/i;
+const MARKUP =
+  /^\s*<(\?xml|!doctype|!--|(html|head|body|h1|title|pre|br|div|script)[\s>/]|[\w:]*(exception|error|fault))/i;
 /** A column of GeoJSON geometries starts with a brace too. */
 const JSON_TEXT = /^\s*(\[\s*)?\{\s*"(?!type"\s*:\s*"(Multi|Point|Line|Polygon|Geometry)|coordinates")[^"\n]*"\s*:/;
 /** ERDDAP's form. */
 const PLAIN_ERROR = /^Error \{\s/;
 const CLOSING_TAG = /<\/([\w:]*ExceptionReport|html)>\s*$/i;
-const JSON_ERROR_LINE = /[\r\n]\{\s*"error"\s*:.*\}\s*$/is;
+const JSON_ERROR_LINE =
+  /(?<=^|[\r\n\d.])\{\s*"(errors?|exceptions?|message|detail|code|status(Code)?|success|timestamp)"\s*:.*\}\s*$/is;
 const REMEDY = "Check the address, the login and the query, then download the file again.";
 
 /** Throws if `start`, the first characters of the file, is a web page, XML or JSON. */
 export function refuseServerAnswer(start: string): void {
   const kind = MARKUP.test(start) ? "a web page or XML" : JSON_TEXT.test(start) ? "JSON" : undefined;
-  if (!kind && !PLAIN_ERROR.test(start)) return;
+  // A table may have such a title, but then it has numbers in its rows.
+  const isMessage =
+    isServerMessage(start.trimStart().split(/[\r\n]/, 1)[0]) && !/[\r\n].*\d[,;\t| ]+"?-?\d/.test(start);
+  if (!kind && !PLAIN_ERROR.test(start) && !isMessage) return;
   throw new DatumflowError({
     code: "server-error",
     reason: `The file holds ${kind ?? "a message"}, not CSV. It may be a server's error answer: ${messageIn(start)}.`,
@@ -28,11 +37,26 @@ export function refuseBrokenAnswer(end: string): void {
   // A last cell may hold a web page, but then the page does not start a line.
   const opening = tag === "html" || tag === "HTML" ? /^<(!doctype|html)/im : /<[\w:]*ExceptionReport/i;
   const start = end.search(tag ? opening : JSON_ERROR_LINE);
-  if (start < 0) return;
+  if (start >= 0) throw brokenAnswer(end.slice(start));
+}
+
+export function brokenAnswer(answer: string): DatumflowError {
+  return new DatumflowError({
+    code: "server-error",
+    reason: `The rows break off with a server's error answer: ${messageIn(answer)}.`,
+    remedy: `${REMEDY} If the rows are complete, remove that text.`,
+  });
+}
+
+/** Throws if the file is one phrase and nothing else, in whatever language. */
+export function refuseLoneMessage({ header }: Head, isEmpty: boolean, options: CsvReadOptions): void {
+  const cells = header?.map(({ text }) => text) ?? [];
+  if (!isEmpty || options.header || cells.length !== 1 || !/\S \S/.test(cells[0]) || namesGeometry(cells, options))
+    return;
   throw new DatumflowError({
     code: "server-error",
-    reason: `The rows break off with a server's error answer: ${messageIn(end.slice(start))}.`,
-    remedy: REMEDY,
+    reason: `The file holds no table, only the words ${quoted(cells[0], 200)}. They may be a server's error answer.`,
+    remedy: `${REMEDY} If they are the header of an empty table, add --header.`,
   });
 }
 

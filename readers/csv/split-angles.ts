@@ -36,12 +36,13 @@ function lettersOf(names: readonly string[], rows: Table, column: number, axis: 
  */
 export function checkWholeAngles(
   names: readonly string[],
+  units: readonly string[],
   rows: Table,
   roles: Roles,
   context: ReadContext<CsvReadOptions>,
 ): Hemispheres | undefined {
   if (!areAngles(names, rows, roles)) return undefined;
-  const hemispheres = findHemispheres(names, rows, roles, context);
+  const hemispheres = findHemispheres(names, units, rows, roles, context);
   for (const axis of ["y", "x"] as const) {
     const column = roles[axis] ?? 0;
     const minutes = minutesOf(names, rows, column, axis);

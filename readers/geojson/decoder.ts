@@ -30,7 +30,7 @@ import { FeatureParser } from "./feature.js";
 import type { JsonFgDefaults } from "./json-fg.js";
 import { endOfBrokenRecord } from "./lines.js";
 import { BadFeature, jsonProblem, NOT_UTF8, TRUNCATED } from "./problems.js";
-import { errorInRecord } from "./server-answers.js";
+import { errorInRecord, errorInText } from "./server-answers.js";
 import { skipSeparators } from "./separators.js";
 
 export interface DecoderParams {
@@ -218,6 +218,8 @@ class ChunkDecoder {
     }
     const end = endOfBrokenRecord(bytes, start);
     const record = bytes.subarray(start, end);
+    const serverError = errorInText(record, end === bytes.length && this.meta.endsFile);
+    if (serverError) throw new DatumflowError({ ...serverError, line: this.line });
     const isOpen = new Boundaries(record).endOfValue(0) === INCOMPLETE;
     if (end === bytes.length && this.meta.endsFile && isOpen && error.code === "bad-json") {
       throw new DatumflowError({ ...TRUNCATED, feature, line: this.line });

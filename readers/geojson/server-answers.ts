@@ -2,7 +2,8 @@
 import type { Problem } from "../../src/features/errors.js";
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import type { CollectionMember } from "../../src/formats/geojson/native.js";
-import { OPEN_BRACE } from "../../src/formats/geojson/syntax.js";
+import { OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { isServerMessage, speaksOfTrouble } from "../../src/formats/server-message.js";
 import { notGeoJson } from "./problems.js";
 import { skipSeparators } from "./separators.js";
 
@@ -83,7 +84,23 @@ function errorIn(record: JsonObject): Problem | undefined {
 
 /** For a record, known to be JSON, that is no valid feature: an error there means that the download broke off. */
 export function errorInRecord(bytes: Buffer, start: number): Problem | undefined {
-  return errorIn(objectAt(new JsonCursor(bytes, start)));
+  const record = objectAt(new JsonCursor(bytes, start));
+  const error = errorIn(record);
+  if (error ?? isGeoJson(record)) return error;
+  const cursor = new JsonCursor(bytes, start);
+  const isText = cursor.peek() === QUOTE;
+  const message = messageIn(isText ? parsed(cursor.valueText()) : record);
+  const isMessage =
+    message !== undefined && ("message" in record || isServerMessage(message) || speaksOfTrouble(message));
+  return isMessage ? serverError(message) : undefined;
+}
+
+/** For a record of a sequence that is not JSON. The server's words may follow the part of a feature that was sent. */
+export function errorInText(record: Buffer, endsFile: boolean): Problem | undefined {
+  const text = record.toString("utf8", Math.max(0, record.length - LONGEST_VALUE));
+  const isError = (line: string): boolean => isServerMessage(line) || (endsFile && speaksOfTrouble(line));
+  const line = text.split(/[\r\n]+/).find((one) => !/^\W*\{|^\s*"/.test(one) && isError(one));
+  return line === undefined ? undefined : (errorInMarkup(text) ?? serverError(line.trim()));
 }
 
 /** `bytes` are the file's first records. If all are JSON and none is a feature or geometry, it is some other file. */

@@ -1,13 +1,11 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, truncateSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { Spool } from "../../src/io/spool.js";
 import { folder } from "../support/cli.js";
 
-it.each([
-  [100, false],
-  [300_000, true],
-])("gives back pieces of %i bytes in order, and uses a file only for many bytes", async (size, usesFile) => {
+function scratchFile() {
   const file = {
     path: join(folder(), "scratch"),
     size: 0,
@@ -16,6 +14,14 @@ it.each([
       file.size += bytes.length;
     },
   };
+  return file;
+}
+
+it.each([
+  [100, false],
+  [300_000, true],
+])("gives back pieces of %i bytes in order, and uses a file only for many bytes", async (size, usesFile) => {
+  const file = scratchFile();
   const spool = new Spool({ scratch: async () => file });
   const reused = Buffer.alloc(size);
   const numbers = [1, 2, 3, 4, 5, 6];
@@ -24,4 +30,36 @@ it.each([
   for await (const { bytes, meta } of spool.encodedChunks())
     found.push([meta.n, reused.fill(meta.n).equals(bytes[0]), ...bytes[1]]);
   expect([found, file.size > 0]).toEqual([numbers.map((n) => [n, true, n]), usesFile]);
+});
+
+async function spooled(bytes) {
+  const file = scratchFile();
+  const spool = new Spool({ scratch: async () => file });
+  await spool.add({ bytes: [bytes], meta: null });
+  return {
+    file,
+    first: async () => {
+      for await (const chunk of spool.encodedChunks()) return Buffer.from(chunk.bytes[0]);
+    },
+  };
+}
+
+it("reads on where the system gives fewer bytes than were asked for", async () => {
+  const bytes = Buffer.alloc(2 << 20, "0123456");
+  const { file, first } = await spooled(bytes);
+  const handle = await open(file.path);
+  const [prototype, read] = [Object.getPrototypeOf(handle), handle.read];
+  await handle.close();
+  const spy = vi.spyOn(prototype, "read").mockImplementation(function (buffer, offset, length, position) {
+    return read.call(this, buffer, offset, Math.ceil(length / 2), position);
+  });
+  onTestFinished(() => spy.mockRestore());
+  expect((await first()).equals(bytes)).toBe(true);
+  expect(spy.mock.calls.length).toBeGreaterThan(2);
+});
+
+it("fails if the scratch file has lost its end", async () => {
+  const { file, first } = await spooled(Buffer.alloc(2 << 20));
+  truncateSync(file.path, file.size - 1);
+  await expect(first()).rejects.toThrow("shorter than what was written");
 });

@@ -4,7 +4,8 @@ import type { Layer } from "../../src/features/layer.js";
 import type { CsvWriteOptions } from "../../src/formats/csv/options.js";
 import { pairOrderInName, parseCoordinateName, plainName } from "../../src/formats/csv/coordinate-names.js";
 import { claimName, roleOf, type Column, type Layout, type Role } from "../../src/formats/csv/layout.js";
-import { gridInName, isZoneName, zoneOfCrs } from "../../src/formats/csv/zones.js";
+import { otherUnitIn } from "../../src/formats/csv/units.js";
+import { codesInText, gridInName, isZoneName, zoneOfCrs, zonesInText } from "../../src/formats/csv/zones.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 
 export interface OutputColumn extends Column {
@@ -24,6 +25,7 @@ export function layoutOf({ native }: Layer): Layout | undefined {
 function isFalse(name: string, crs: Crs | undefined): boolean {
   const claim = parseCoordinateName(name);
   if (!claim || !crs) return false;
+  if (otherUnitIn(name, crs)) return true;
   const kind = crs.kind === "engineering" ? "projected" : crs.kind;
   if (claim.kind !== "any" && claim.kind !== kind) return true;
   const unit =
@@ -46,7 +48,9 @@ function trueNames(source: Layout, taken: Set<string>, { layer, say }: WriteCont
   if (x === undefined || y === undefined || !source.header) return {};
   const old = [source.columns[x].name, source.columns[y].name];
   // "Longitude (W)" counts westwards, but what is written has a sign.
-  const namesHemisphere = Object.values(source.hemispheres ?? {}).some((hemisphere) => !("column" in hemisphere));
+  const namesHemisphere = Object.values(source.hemispheres ?? {}).some(
+    (hemisphere) => !("column" in hemisphere) && !hemisphere.isInUnits,
+  );
   if (!namesHemisphere && !(layer.changed.xy && old.some((name) => isFalse(name, layer.crs)))) return {};
   const choices = (layer.crs ? layer.crs.kind === "geographic" : namesHemisphere)
     ? [
@@ -86,7 +90,7 @@ function truePairName(
 }
 
 /** Zones and hemispheres in columns of their own are attributes, which a transformation leaves as they are. */
-export function warnOfStaleColumns({ columns, hemispheres }: Layout, { layer, warn }: WriteContext): void {
+export function warnOfStaleColumns({ columns, hemispheres, preamble }: Layout, { layer, warn }: WriteContext): void {
   const stale =
     layer.crs?.kind === "geographic"
       ? Object.values(hemispheres ?? {}).flatMap((hemisphere) =>
@@ -98,7 +102,15 @@ export function warnOfStaleColumns({ columns, hemispheres }: Layout, { layer, wa
   for (const name of stale.filter((name) => layer.fields.some((field) => field.name === name))) {
     warn(
       "stale-column",
-      `The column "${name}" is copied as it is. If it describes the old coordinates, it may not fit the new ones.`,
+      `The column "${name}" is copied as it is: it still describes the old coordinates, not the new ones. Correct or remove it before the output is passed on.`,
+    );
+  }
+  const namesCrs = (line: string): boolean =>
+    zonesInText(line).some(({ grid }) => grid) || codesInText(line).length > 0;
+  if (preamble.split(/[\r\n]+/).some(namesCrs)) {
+    warn(
+      "stale-title",
+      "The text above the table is copied as it is, and still names the old CRS. Correct it before the output is passed on.",
     );
   }
 }

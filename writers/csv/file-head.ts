@@ -2,6 +2,7 @@
 import type { Layer } from "../../src/features/layer.js";
 import { SPACE, type Role } from "../../src/formats/csv/layout.js";
 import { CSVT_ROLES, CSVT_TYPES, sidecarName } from "../../src/formats/csv/sidecars.js";
+import { countsBackwards } from "../../src/formats/csv/units.js";
 import type { Destination, WriteContext } from "../../src/formats/writer.js";
 import { cellText } from "./cells.js";
 import { layoutOf, type OutputColumn } from "./columns.js";
@@ -9,6 +10,7 @@ import type { CsvPlan } from "./plan.js";
 import { escapeLines } from "./splice.js";
 
 const [[TEXT]] = CSVT_TYPES;
+const DEGREES = { x: "degrees_east", y: "degrees_north" };
 
 export function headText(columns: readonly OutputColumn[], plan: CsvPlan, { layer, warn }: WriteContext): string {
   const { style, splice } = plan;
@@ -47,12 +49,15 @@ function subheaderLines(columns: readonly OutputColumn[], { style, splice }: Csv
 }
 
 function newUnit(role: Role | undefined, { crs, changed }: Layer, former: string): string | undefined {
+  // What is written has a sign.
+  const isRenewed = changed.xy && crs?.kind !== "geographic";
+  if ((role === "x" || role === "y") && countsBackwards(former) && !isRenewed) return DEGREES[role];
   if (!crs) return undefined;
   if (role === "z" && changed.z) return lengthUnit(crs.vertical?.unit.factor ?? 1);
   if ((role !== "x" && role !== "y") || !changed.xy) return undefined;
   if (crs.kind !== "geographic") return lengthUnit(crs.unit.factor);
   if (!/^deg/i.test(crs.unit.name)) return crs.unit.name === "grad" ? "gon" : crs.unit.name;
-  return /deg|grad|°/i.test(former) ? undefined : role === "x" ? "degrees_east" : "degrees_north";
+  return /deg|grad|°/i.test(former) ? undefined : DEGREES[role];
 }
 
 function lengthUnit(metres: number): string {

@@ -60,7 +60,7 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
   const { steps, heightSteps = [], source } = transformation;
   const isTimed = needsEpoch([...steps, ...heightSteps]);
   if (isTimed && context.epoch === undefined) {
-    if (context.describesOnly) return context.say("It depends on time: give --epoch or --epoch-field to use it.");
+    if (context.describesOnly) return context.say("It depends on time: give --epoch to use it.");
     const subject = needsEpoch(steps)
       ? routeText(legs)
       : `The way from ${datumLabel(source.datum)} to the geoid's datum`;

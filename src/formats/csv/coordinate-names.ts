@@ -58,6 +58,11 @@ export function plainName(name: string): string {
 
 export function parseCoordinateName(name: string): CoordinateName | undefined {
   const words = plainName(name)
+    .replace(/\b(nord|sued|ost|west)(laenge|breite)\b/, "$1 $2")
+    .replace(/\b(ooster|wester|noorder|zuider)(lengte|breedte)\b/, "$1 $2graad")
+    // Beside Länge and Breite, Ost and Nord are hemispheres and no easting or northing.
+    .replace(/\b(laenge|laengengrad) (ost|oe?)\b|\bost (laenge)\b/, "$1$3 oestl")
+    .replace(/\b(breite|breitengrad) nord\b|\bnord (breite)\b/, "$1$2 noerdl")
     .replace(GERMAN_ANGLE, (_, angle) => (angle === "laenge" ? "lon" : "lat"))
     .replace(/\b([xyz])(coord[a-z]*|koord[a-z]*|wert|pos|utm|gk)\b/, "$1 $2")
     .replace(/\b(coord|koord|utm|gk|pos|point)([xyzen])\b/, "$1 $2")
@@ -70,7 +75,7 @@ export function parseCoordinateName(name: string): CoordinateName | undefined {
     // "Rechtswert (Y)" and "Latitude N" name the axis twice.
     const rest = words.filter((word, i) => i !== at && !FILLER.test(word) && !/^[xyen]$/.test(word));
     const subject = rest.filter((word) => !SYSTEM.test(word)).join(" ");
-    const isDoubtful = /^(laenge|breite)$/.test(words[at]);
+    const isDoubtful = /^(laenge|breite)$/.test(words[at]) && !/\b(noerd|sued|oest|west)l/.test(subject);
     const fillers = words.filter((word) => FILLER.test(word)).join(" ");
     const systemWords = rest.filter((word) => SYSTEM.test(word));
     return { axis, kind, subject, isDoubtful, systemWords, axisWord: words[at], fillers };
@@ -89,10 +94,20 @@ export function pairOrderInName(name: string): { isYFirst: boolean; kind: Coordi
   return kind === otherKind && /xy|yx/.test(first + second) ? { isYFirst: first === "y", kind } : undefined;
 }
 
+const sidePattern = (words: string): RegExp =>
+  new RegExp(`^(positive )?(${words})( positive| hemisphere| (of |von |v )?(greenwich|gr|(the )?equator))?$`);
+
+/** The words for the positive side, and for the negative one. */
 const SIDES = {
-  x: [/^(positive )?(east|ost|este?)( positive)?$/, /^(positive )?(w|west|oeste|ouest|ovest)( positive)?$/],
-  y: [/^(positive )?(north|nord|norte)( positive)?$/, /^(positive )?(s|south|sued|sud|sur|sul)( positive)?$/],
-} as const;
+  x: [
+    "east(ern|wards?)?|ost|oestl(ich(e[nr]?)?)?|ooster|l?este?|orientale?",
+    "w|west(ern?|wards?|l(ich(e[nr]?)?)?)?|oeste|ouest|ovest|occidentale?",
+  ].map(sidePattern),
+  y: [
+    "north(ern|wards?)?|nord|noerdl(ich(e[nr]?)?)?|noorder|norte",
+    "s|south(ern|wards?)?|sued(l(ich(e[nr]?)?)?)?|sudl(iche?)?|zuid(er)?|sud|sur|sul|australe?|meridionale?",
+  ].map(sidePattern),
+};
 
 /** 1 or -1 where an angle's name states its hemisphere, as "Longitude (W)" does and the "west_lon" of a box does not. */
 export function hemisphereInName(names: readonly string[], column: number): 1 | -1 | undefined {

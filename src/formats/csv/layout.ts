@@ -27,8 +27,9 @@ export interface Dialect {
 /** Its name is unique and never empty, unlike the header's cell. */
 export type Column = Field;
 
-/** Where an angle's hemisphere is stated: in a column, or as west or south in the name, which the signs may repeat. */
-export type Hemisphere = { readonly column: number; readonly signOfO?: number } | { readonly isSigned: boolean };
+/** Where an angle's hemisphere is stated: in a column, or as west or south in the name or unit, which the signs may repeat. */
+export type Hemisphere =
+  { readonly column: number; readonly signOfO?: number } | { readonly isSigned: boolean; readonly isInUnits?: boolean };
 export type Hemispheres = Partial<Record<"x" | "y", Hemisphere>>;
 
 /** A column that states something of the CRS, and what it must agree with. */

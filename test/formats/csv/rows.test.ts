@@ -183,7 +183,6 @@ describe("a row of units", () => {
 
   test("cannot hide kilometres or western longitudes", async () => {
     expect((await read("x,y\nkm,km\n1.5,2.5\n")).warnings).toEqual(["coordinate-unit"]);
-    expect((await read("lon,lat\ndegrees_west,degrees_north\n1.5,2.5\n")).rejected).toHaveLength(1);
   });
 });
 

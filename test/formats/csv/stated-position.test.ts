@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { read, write } from "./support.js";
+import { read, readFile, write } from "./support.js";
 
 describe("a hemisphere apart from the angle", () => {
   test.each([
@@ -95,4 +95,103 @@ test("the choice among pairs offers no mixed one", async () => {
   await expect(read("easting,rechtswert,northing,hochwert\n1,2,3,4\n")).rejects.toThrow(
     'Choose one: --x "easting" --y "northing", or --x "rechtswert" --y "hochwert".',
   );
+});
+
+describe("what else a table says of its position", () => {
+  const ZONE_32 = { crs: "EPSG:25832" };
+
+  test.each([
+    "Gitterzone",
+    "Zonennummer",
+    "UTMZone_ETRS89",
+    "ETRS89 UTM-Zone",
+    "zone_nr",
+    "Lage_UTM_Zone",
+    "GridZoneDesignator",
+  ])("%s is a column of zones", async (name) => {
+    const { rejected } = await read(`${name};x;y\n32;500000;5500000\n33;400000;5800000\n`, ZONE_32);
+    expect(rejected).toMatchObject([{ code: "zone-mismatch", line: 3 }]);
+  });
+
+  test.each([
+    ["Messzone", "33", ["zone-mismatch"]],
+    ["Koordinatensystem", "ETRS89_UTM33", ["zone-mismatch"]],
+    ["band", "H", ["zone-mismatch"]],
+    ["Koordinatensystem", "ETRS89_UTM32", []],
+    ["Tarifzone", "4", []],
+    ["band", "A", []],
+  ])("a column %s that holds %s gives the warnings %j", async (name, value, warnings) => {
+    expect(await read(`${name},x,y\n${value},500000,5500000\n`, ZONE_32)).toMatchObject({ rejected: [], warnings });
+  });
+
+  test.each(["band", "Breitenband", "utm_zone_letter"])(
+    "a southern band in %s contradicts a northern CRS",
+    async (name) => {
+      const { rejected } = await read(`zone,${name},x,y\n33,U,500000,5500000\n33,H,500000,6200000\n`, {
+        crs: "EPSG:32633",
+      });
+      expect(rejected).toMatchObject([{ code: "zone-mismatch", line: 3 }]);
+    },
+  );
+
+  test.each([
+    "UTM Zone 33",
+    "# ETRS89/UTM33N",
+    "Lage: UTM-Zone: 33",
+    "CRS EPSG:25833",
+    "Gauß-Krüger Zone 4",
+    "UTM zone 32 South",
+  ])("the title %j stops the run, unless the columns are chosen", async (title) => {
+    const text = `${title}\nid;x;y\n1;500000;5500000\n`;
+    await expect(read(text, ZONE_32)).rejects.toMatchObject({ code: "zone-mismatch" });
+    expect((await read(text, { ...ZONE_32, x: "x", y: "y" })).warnings).toContain("zone-mismatch");
+  });
+
+  test.each(["UTM Zone 32N", "From UTM 33 to UTM 32", "Parking zone 4"])("the title %j fits", async (title) => {
+    expect((await read(`${title}\nid;x;y\n1;500000;5500000\n`, ZONE_32)).warnings).not.toContain("zone-mismatch");
+  });
+
+  test("a title that a reprojection leaves behind is warned of, and the output can be read", async () => {
+    const files = { "in.csv": "UTM Zone 33\nid;x;y\n1;300000;5500000\n" };
+    const { report, path } = await write(files, { input: { crs: "EPSG:25833" }, to: 25832 });
+    expect(JSON.stringify(report)).toContain("stale-title");
+    expect((await readFile(path)).points).toHaveLength(1);
+  });
+
+  test.each([
+    ["Breite (südl.);westliche Länge", [-74.25, -40.5]],
+    ["südliche Breite;östliche Länge", [74.25, -40.5]],
+    ["geogr. Breite (nördl.);geogr. Länge (westl.)", [-74.25, 40.5]],
+    ["Breite Süd;Länge Ost", [74.25, -40.5]],
+    ["Zuiderbreedte;Westerlengte", [-74.25, -40.5]],
+    ["Southern latitude;Longitude west of Greenwich", [-74.25, -40.5]],
+    ["lat;lon\ndegrees_north;degrees_west", [-74.25, 40.5]],
+    ["lat;lon\n°S;°E", [74.25, -40.5]],
+  ])("the header %j gives the signs", async (header, point) => {
+    expect(await read(`${header}\n40.5;74.25\n`)).toMatchObject({ points: [point], rejected: [] });
+  });
+
+  test("a westward unit is written as an eastward one, and refused above a minus", async () => {
+    const { text } = await write({ "in.csv": "lon,lat\ndegrees_west,degrees_north\n74.25,40.5\n" });
+    expect(text).toBe("lon,lat\ndegrees_east,degrees_north\n-74.25,40.5\n");
+    await expect(read("lon,lat\ndegrees_west,degrees_north\n-74.25,40.5\n")).rejects.toMatchObject({
+      code: "split-angle",
+    });
+  });
+
+  test.each([
+    ["Easting (km),Northing (km)", "EPSG:25832"],
+    ["x_ft,y_ft", "EPSG:25832"],
+    ["x,y\nkm,km", "EPSG:25832"],
+    ["X [m],Y [m]", "EPSG:2263"],
+    ["lon_rad,lat_rad", "EPSG:4326"],
+  ])("the unit in %j is not that of %s", async (header, crs) => {
+    await expect(read(`${header}\n0.5,0.75\n`, { crs })).rejects.toMatchObject({ code: "coordinate-unit" });
+  });
+
+  test("kilometres are read in a CRS that has them, and their name does not outlive them", async () => {
+    const input = { crs: "+proj=utm +zone=32 +datum=WGS84 +units=km" };
+    const { text } = await write({ "in.csv": "Easting (km),Northing (km)\n500.5,5500.25\n" }, { input, to: 32632 });
+    expect(text).toMatch(/^x,y\n500500(\.0*)?,5500250(\.0*)?\n$/);
+  });
 });

@@ -17,6 +17,11 @@ describe("an answer that is no data fails even when errors are skipped", () => {
     ["a list", '[{"error":"Too many requests"}]', "Too many requests"],
     ["a collection", '{"type":"FeatureCollection","features":[],"error":{"message":"Timeout"}}', "Timeout"],
     ["the end of a sequence", `${featureText()}\n${ARCGIS_ERROR}\n`, "Invalid token"],
+    ["words after a sequence", `${featureText()}\nInternal Server Error\n`, "Internal Server Error"],
+    ["other words after it", `${featureText()}\nThe query timed out`, "The query timed out"],
+    ["a message after it", `${featureText()}\n{"message":"Try later"}\n`, "Try later"],
+    ["a string after it", `${featureText()}\n"Bad Gateway"\n`, "Bad Gateway"],
+    ["a page after it", `${featureText()}\n<html><title>504 Time-out</title></html>\n`, "504 Time-out"],
     ["WFS", "<ows:ExceptionReport><ows:ExceptionText>Bad filter</ows:ExceptionText>", "Bad filter"],
     ["a proxy", "<html><head><title>502 Bad Gateway</title></head></html>", "502 Bad Gateway"],
   ])("%s", async (_name, text, message) => {
