@@ -3,7 +3,7 @@ import { InvalidArgumentError, type Command } from "commander";
 import { crsLabel } from "../src/crs/format.js";
 import { explanationOf, type Alternative, type Explanation } from "../src/crs/operations/explanation.js";
 import { areaText } from "../src/crs/operations/areas.js";
-import { accuracyText, operationText } from "../src/crs/operations/describe.js";
+import { accuracyText, distanceText, operationText } from "../src/crs/operations/describe.js";
 import { planTransformation } from "../src/crs/operations/plan.js";
 import { asksForUtm, utmTarget } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
@@ -36,11 +36,12 @@ function pointFlag(text: string): number[] {
   return point;
 }
 
-function alternativeLines({ code, name, accuracy, area, coverage, grids, obstacle }: Alternative): string[] {
+function alternativeLines({ code, name, accuracy, area, coverage, grids, obstacle, distance }: Alternative): string[] {
+  const lands = distance === undefined ? "" : `; lands ${distanceText(distance)} from the chosen one`;
   const extent = `${area ? areaText(area) : "no area"}, covering ${Math.round(100 * coverage)} %`;
   return [
     `  ${operationText({ code, name, accuracy })}`,
-    `      ${extent}${obstacle ? `; ${OBSTACLES[obstacle]}` : ""}`,
+    `      ${extent}${lands}${obstacle ? `; ${OBSTACLES[obstacle]}` : ""}`,
     ...grids.map(({ names, path }) => `      grid ${path ?? names.join(" or ")}`),
   ];
 }
@@ -74,16 +75,17 @@ async function explain(flags: Flags): Promise<void> {
   const vertices = Float64Array.from(flags.at ? [flags.at[0], flags.at[1], flags.at.at(2) ?? NaN, NaN] : []);
   const source = parseCrs(flags.from, { warn });
   const target = asksForUtm(flags.to) ? await utmTarget(source, vertices) : parseCrs(flags.to, { warn });
+  const epoch = flags.epoch === undefined ? source.epoch : statedEpoch(flags.epoch, "--epoch");
   const plan = await planTransformation(source, target, reprojectOptionsFromFlags(flags), {
     gridDirs: (flags.gridDir ?? []).map((dir) => resolve(dir)),
-    epoch: flags.epoch === undefined ? source.epoch : statedEpoch(flags.epoch, "--epoch"),
+    epoch,
     describesOnly: true,
     vertices: async () => vertices,
     hasZ: async () => true,
     warn,
     say: (line) => void notes.push(line),
   });
-  const explanation = explanationOf(plan, notes);
+  const explanation = await explanationOf(plan, notes, epoch);
   printResult(
     flags.json
       ? `${JSON.stringify({ ...explanation, warnings }, null, 2)}\n`

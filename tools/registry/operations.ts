@@ -1,6 +1,7 @@
 // Writes the coordinate operations, between datums rather than systems, in the units of src/crs/operations/model.ts.
 import { WGS84_DATUM } from "../../src/crs/registry/datums.js";
 import { OPERATIONS, type Role, type StoredStep } from "../../src/crs/operations/catalogue.js";
+import { CORRECTIONS } from "./corrections.js";
 import { idOf } from "./aliases.js";
 import { type ProjDatabase, writeTable } from "./database.js";
 import { gridStep, helmertStep, otherStep, type Stored } from "./operation-steps.js";
@@ -28,6 +29,7 @@ interface Entry {
   accuracy: number | null;
   area?: string;
   superseded?: string;
+  offshore?: string;
   validAt?: number | null;
   steps: StoredStep[];
 }
@@ -49,6 +51,9 @@ function storedIn(database: ProjDatabase, table: string, columns = "", join = ""
      (select west_lon || ',' || south_lat || ',' || east_lon || ',' || north_lat from usage u join extent e
       on e.auth_name = extent_auth_name and e.code = extent_code where object_table_name = '${kind}'
       and object_auth_name = o.auth_name and object_code = o.code) area,
+     exists (select 1 from usage u join extent e on e.auth_name = extent_auth_name and e.code = extent_code
+      where object_table_name = '${kind}' and object_auth_name = o.auth_name and object_code = o.code
+      and e.name like '%- offshore%') offshore,
      o.deprecated or exists (select 1 from supersession where superseded_table_name = '${kind}' and same_source_target_crs
       and superseded_auth_name = o.auth_name and superseded_code = o.code) superseded
      from ${table} o join systems s on s.id = ${idOf("source_crs_")} join systems t on t.id = ${idOf("target_crs_")} ${join}
@@ -62,7 +67,9 @@ function entryOf(stored: Stored, steps: StoredStep[] | undefined, role: Role = "
   const { id, name, source, target, area, accuracy } = stored;
   const known = accuracy === UNKNOWN_ACCURACY ? null : accuracy;
   const superseded = stored.superseded ? "yes" : "";
-  return steps ? [{ code: id, name, source, target, role, accuracy: known, area, superseded, steps }] : [];
+  const offshore = stored.offshore ? "yes" : "";
+  const entry = { code: id, name, source, target, role, accuracy: known, area, superseded, offshore };
+  return steps ? [{ ...entry, steps, ...CORRECTIONS[id] }] : [];
 }
 
 function helmertEntries(database: ProjDatabase, frames: ReadonlyMap<string, string>): Entry[] {

@@ -14,6 +14,7 @@ export const OPERATIONS = new Table("data/registry/operations.tsv", [
   "accuracy",
   "area",
   "superseded",
+  "offshore",
   "validAt",
   "steps",
 ]);
@@ -78,6 +79,7 @@ function operationOfRow(row: OperationRow): CoordinateOperation {
     area: holdsEverywhere ? WORLD : [west, south, east, north],
     steps,
     superseded: row.superseded !== "",
+    offshore: row.offshore !== "",
     validAt: row.validAt ? Number(row.validAt) : undefined,
   };
   resolved.set(row.code || row.name, operation);

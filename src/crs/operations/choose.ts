@@ -8,6 +8,7 @@ import { lookalikesOf } from "../likely.js";
 import type { Crs, GeodeticDatum } from "../model.js";
 import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.js";
 import { sameEllipsoid } from "./catalogue.js";
+import { crossChecked } from "./cross-check.js";
 import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
 import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
@@ -179,8 +180,8 @@ export async function chooseRoute(
   const requested = await requestedPaths(ends, options, context);
   const paths = requested ?? findPaths({ source: ids[0], target: ids[1], extra: ends.links });
   const all = await rankRoutes(paths, ids, { ...context, isForced: requested !== undefined });
-  const chosen = pick(all, options, requested !== undefined);
-  if (!chosen) {
+  const first = pick(all, options, requested !== undefined);
+  if (!first) {
     if (requested) throw new DatumflowError(missingGridProblem(all[0]));
     const mistake = context.areaCheck ? context.footprint.diagnose() : undefined;
     if (mistake || !options.allowBallpark) {
@@ -190,8 +191,11 @@ export async function chooseRoute(
     checkAccuracy(options.accuracy, legs, all);
     return { legs, alternatives: all };
   }
+  const chosen = requested ? first : await crossChecked(first, all, context);
+  // What an outvoted route states is no reason to recommend it.
+  const trusted = chosen === first ? all : all.filter(({ obstacle }) => obstacle);
   checkAccuracy(options.accuracy, chosen.legs, all);
-  if (!requested) noteBetterRoutes(chosen, all, context);
+  if (!requested) noteBetterRoutes(chosen, trusted, context);
   for (const { operation } of chosen.legs.filter((leg) => !holdsAt(leg.operation, context.epoch))) {
     context.warn("other-epoch", `${operation.name} holds only for coordinates at epoch ${operation.validAt}.`);
   }

@@ -30,6 +30,10 @@ export function accuracyText(accuracy: number | null): string {
   return accuracy === null ? "accuracy unknown" : `accuracy ${accuracy} m`;
 }
 
+export function distanceText(metres: number): string {
+  return `${metres.toFixed(metres < 0.1 ? 3 : metres < 10 ? 2 : 0)} m`;
+}
+
 export function operationText({ code, name, accuracy, grids = [] }: OperationReport): string {
   const files = grids.map((path) => `, grid ${basename(path)}`).join("");
   return `${code === null ? "" : `${code} `}${name}, ${accuracyText(accuracy)}${files}`;

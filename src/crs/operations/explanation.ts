@@ -5,9 +5,10 @@ import type { Area, Crs } from "../model.js";
 import { overlapOf } from "./areas.js";
 import { reportOf, stepText } from "./describe.js";
 import { keepsXy } from "./engine.js";
+import { landingOf, probesOf, separation } from "./landing.js";
 import { routeAccuracy, gridsOf, needsEpoch, stepsOf, type GridReference, type Transformation } from "./model.js";
 import type { TransformationPlan } from "./plan.js";
-import type { Obstacle } from "./rank.js";
+import type { Candidate, Obstacle } from "./rank.js";
 
 export interface Alternative extends Omit<OperationReport, "grids"> {
   readonly area?: Area;
@@ -15,6 +16,8 @@ export interface Alternative extends Omit<OperationReport, "grids"> {
   readonly coverage: number;
   readonly grids: readonly GridReference[];
   readonly obstacle?: Obstacle;
+  /** Metres from the chosen route's result, where both cover; absent if it lacks a grid or an epoch. */
+  readonly distance?: number;
 }
 
 export interface Explanation {
@@ -44,7 +47,25 @@ function stepLines(transformation: Transformation): string[] {
   ];
 }
 
-export function explanationOf(plan: TransformationPlan, notes: readonly string[]): Explanation {
+async function distancesOf(plan: TransformationPlan, epoch?: number): Promise<Map<Candidate, number | undefined>> {
+  const distances = new Map<Candidate, number | undefined>();
+  for (const route of plan.alternatives.filter(({ coverage }) => coverage > 0)) {
+    const probes = probesOf(plan.footprint.positionsIn(route.area));
+    const [ours, theirs] = await Promise.all(
+      [plan.legs, route.legs].map((legs) => landingOf({ legs, area: undefined }, probes, epoch)),
+    );
+    const metres = ours && theirs && separation(ours, theirs);
+    distances.set(route, metres === undefined ? undefined : Number(metres.toFixed(3)));
+  }
+  return distances;
+}
+
+export async function explanationOf(
+  plan: TransformationPlan,
+  notes: readonly string[],
+  epoch?: number,
+): Promise<Explanation> {
+  const distances = await distancesOf(plan, epoch);
   const { transformation, legs, heightLegs } = plan;
   const [from, to] = [transformation.source, transformation.target].map(({ id, name }) => ({ code: id ?? null, name }));
   const all = [...legs, ...heightLegs];
@@ -55,12 +76,13 @@ export function explanationOf(plan: TransformationPlan, notes: readonly string[]
       (one, other) => (routeAccuracy(one.legs) ?? Number.MAX_VALUE) - (routeAccuracy(other.legs) ?? Number.MAX_VALUE),
     )
     .sort((one, other) => one.legs.length - other.legs.length)
-    .map(({ legs: own, area: ownArea, coverage, obstacle }) => ({
-      ...reportOf(own),
-      area: ownArea,
-      coverage: Number(coverage.toFixed(3)),
-      grids: gridsOf(stepsOf(own)).map(({ names, path }) => ({ names, path })),
-      obstacle,
+    .map((route) => ({
+      ...reportOf(route.legs),
+      area: route.area,
+      coverage: Number(route.coverage.toFixed(3)),
+      grids: gridsOf(stepsOf(route.legs)).map(({ names, path }) => ({ names, path })),
+      obstacle: route.obstacle,
+      distance: distances.get(route),
     }));
   const operation = { ...reportOf(all), area, needsEpoch: needsEpoch(transformation.steps) };
   return { from, to, operation, steps: stepLines(transformation), alternatives, notes };

@@ -61,6 +61,8 @@ export interface CoordinateOperation {
   readonly area: Area;
   readonly steps: readonly Step[];
   readonly superseded?: boolean;
+  /** Whether it is meant for the sea only. */
+  readonly offshore?: boolean;
   /** The only epoch at which its parameters hold. */
   readonly validAt?: number;
 }

@@ -22,7 +22,7 @@ import {
   type Transformation,
 } from "./model.js";
 import { checkRequest, requestKeys } from "./requested.js";
-import { footprintOf } from "../checks/footprint.js";
+import { footprintOf, type Footprint } from "../checks/footprint.js";
 
 export interface OperationOptions extends ChoiceOptions {
   /** False turns off the rejections and warnings that come from areas of use. */
@@ -44,6 +44,7 @@ export interface TransformationContext extends Omit<ChoiceContext, "footprint" |
 export interface TransformationPlan extends Choice {
   readonly transformation: Transformation;
   readonly heightLegs: readonly Leg[];
+  readonly footprint: Footprint;
   /** One per leg, and at least one. */
   readonly operations: readonly OperationReport[];
 }
@@ -142,10 +143,14 @@ export async function planTransformation(
     const sum = routeAccuracy(legs);
     context.say(`The route goes through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
   }
+  if (routeAccuracy(legs) === 0 && stepsOf(legs).length > 0) {
+    context.say("An accuracy of 0 m means that one datum is defined by the other. The data is as good as its survey.");
+  }
   const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
   return {
     ...choice,
     transformation,
+    footprint,
     heightLegs: heights.legs,
     operations: reported.length > 0 ? reported : [reportOf([])],
   };

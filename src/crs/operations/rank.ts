@@ -50,7 +50,7 @@ export function missingGrids(legs: readonly Leg[]): string[][] {
   return gridsOf(stepsOf(legs)).flatMap(({ names, path }) => (path === undefined ? [[...names]] : []));
 }
 
-function usesGrid({ legs }: Candidate): boolean {
+export function usesGrid({ legs }: Candidate): boolean {
   return gridsOf(stepsOf(legs)).length > 0;
 }
 
@@ -124,23 +124,39 @@ function markEpochObstacles(
   }
 }
 
+/** After the accuracy, ties are broken as PROJ does. */
 function rankKeys({ legs, accuracy, area, coverage }: Candidate): number[] {
-  const codes = legs.map(({ operation }) => Number(operation.code?.split(":")[1]) || 0);
+  const operations = legs.map(({ operation }) => operation);
   return [
     -coverage,
     accuracy ?? Number.MAX_VALUE,
-    Number(legs.some(({ operation }) => operation.superseded)),
+    Number(operations.some(({ superseded }) => superseded)),
     legs.length,
     -hubsOf(legs).filter(isGlobalFrame).length,
-    -sizeOf(area),
-    ...codes.map((code) => -code),
+    // Whoever takes GDA94 or NAD83 as WGS 84 expects the same numbers in every state.
+    Number(stepsOf(legs).length > 0),
+    // The box of a set for the sea also holds the coast.
+    Number(operations.some(({ offshore }) => offshore)),
+    sizeOf(area),
+    gridsOf(stepsOf(legs)).length,
+    stepsOf(legs).length,
+    nameOf(legs).length,
   ];
 }
 
+function nameOf(legs: readonly Leg[]): string {
+  return legs.map(({ operation }) => operation.name).join();
+}
+
+/** The last resort is the later name, which is the higher variant: "(4)" before "(3)". */
 function ranked(candidates: readonly Candidate[]): Candidate[] {
   return candidates
-    .map((candidate) => ({ candidate, keys: rankKeys(candidate) }))
-    .sort((one, other) => one.keys.map((key, i) => key - other.keys[i]).find((gap) => gap !== 0) ?? 0)
+    .map((candidate) => ({ candidate, keys: rankKeys(candidate), name: nameOf(candidate.legs) }))
+    .sort(
+      (one, other) =>
+        one.keys.map((key, i) => key - other.keys[i]).find((gap) => gap !== 0) ??
+        Number(one.name < other.name) - Number(one.name > other.name),
+    )
     .map(({ candidate }) => candidate);
 }
 

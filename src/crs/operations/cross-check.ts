@@ -1,0 +1,116 @@
+// Operations check one another: a faulty entry of the registry shows in how far it lands from the other routes.
+import { distanceText, routeText, reportOf } from "./describe.js";
+import { landingOf, probesOf, separation, type Landing } from "./landing.js";
+import { stepsOf } from "./model.js";
+import { usesGrid, type Candidate, type RankContext } from "./rank.js";
+import type { Warn } from "../../features/ledger.js";
+
+interface Witness {
+  readonly route: Candidate;
+  readonly accuracy: number;
+  readonly landing: Landing;
+}
+
+const MOST_WITNESSES = 8;
+/** Metres. Less than this is how realizations of one frame differ, and no fault. */
+const LEAST_DISPUTE = 0.5;
+/** EPSG's accuracies are typical errors, not bounds, so only this many times their sum shows a blunder. */
+const BLUNDER = 3;
+/** Metres. A set for one region may be this much better than those for a continent, whatever they state. */
+const LEAST_BLUNDER = 50;
+
+/** EPSG lists one set of parameters under several codes, and each lies on many routes. */
+function ingredientsOf({ legs }: Candidate): string[] {
+  const steps = stepsOf(legs).map((step) =>
+    JSON.stringify("names" in step ? step.names[0] : step.kind === "helmert" ? step.parameters : step),
+  );
+  return steps.length > 0 ? steps : ["no shift"];
+}
+
+/** The chosen route, and then the best others that cover the data and share no parameters with a better one. */
+async function witnessesOf(chosen: Candidate, all: readonly Candidate[], context: CheckContext): Promise<Witness[]> {
+  // A grid follows the distortions of a network, which sets of parameters all miss, so only a grid can check it.
+  const others = all
+    .filter((route) => !route.obstacle && route.coverage > chosen.coverage / 2)
+    .filter((route) => usesGrid(route) || !usesGrid(chosen));
+  const seen = new Set<string>();
+  const independent = [chosen, ...others].filter((route) => {
+    const ingredients = ingredientsOf(route);
+    const isNew = route.accuracy !== null && ingredients.every((one) => !seen.has(one));
+    if (isNew) for (const one of ingredients) seen.add(one);
+    return isNew;
+  });
+  if (independent.length < 2) return [];
+  const probes = probesOf(context.footprint.positionsIn(chosen.area));
+  const witnesses: Witness[] = [];
+  for (const route of independent.slice(0, MOST_WITNESSES)) {
+    const landing = await landingOf(route, probes, context.epoch);
+    if (landing) witnesses.push({ route, landing, accuracy: route.accuracy ?? Infinity });
+  }
+  return witnesses;
+}
+
+/** NaN where the two have no place in common. */
+function gapOf(one: Witness, other: Witness): number {
+  return separation(one.landing, other.landing) ?? NaN;
+}
+
+/** A much coarser route says little against a fine one, unless it is very far off. */
+function allowance(one: Witness, other: Witness): number {
+  const arePeers = Math.max(one.accuracy, other.accuracy) <= 2 * Math.min(one.accuracy, other.accuracy);
+  return Math.max(LEAST_DISPUTE, (arePeers ? 1 : BLUNDER) * (one.accuracy + other.accuracy));
+}
+
+function agree(one: Witness, other: Witness): boolean {
+  return gapOf(one, other) <= allowance(one, other);
+}
+
+/** The best of two or more routes that agree with one another, and from all of which the suspect is grossly off. */
+function majorityAgainst(suspect: Witness, dissenters: readonly Witness[]): Witness[] | undefined {
+  const far = dissenters.filter(
+    (other) => gapOf(suspect, other) > Math.max(LEAST_BLUNDER, BLUNDER * (suspect.accuracy + other.accuracy)),
+  );
+  return far
+    .map((one) => [one, ...far.filter((other) => other !== one && agree(one, other))])
+    .find((group) => group.length > 1 && group.length > dissenters.length / 2);
+}
+
+function codesOf(witnesses: readonly Witness[]): string {
+  return witnesses.map(({ route }) => reportOf(route.legs).code ?? reportOf(route.legs).name).join(", ");
+}
+
+interface CheckContext extends Pick<RankContext, "footprint" | "epoch"> {
+  readonly warn: Warn;
+}
+
+/** The route to take: the chosen one, unless the others outvote it. `all` is best first. */
+export async function crossChecked(
+  chosen: Candidate,
+  all: readonly Candidate[],
+  context: CheckContext,
+): Promise<Candidate> {
+  // An operation of accuracy 0 defines its datum, so it cannot be wrong.
+  if (!chosen.accuracy) return chosen;
+  const witnesses = await witnessesOf(chosen, all, context);
+  if (witnesses.at(0)?.route !== chosen) return chosen;
+  const [suspect, ...others] = witnesses;
+  const supporters = others.filter((other) => agree(suspect, other));
+  const dissenters = others.filter((other) => gapOf(suspect, other) > allowance(suspect, other));
+  if (dissenters.length <= supporters.length) return chosen;
+
+  const majority = supporters.length === 0 ? majorityAgainst(suspect, dissenters) : undefined;
+  if (majority) {
+    const [best] = majority;
+    context.warn(
+      "operation-outvoted",
+      `${routeText(chosen.legs)} lands ${distanceText(gapOf(suspect, best))} from ${codesOf(majority)}, which agree with one another, so ${codesOf([best])} is used. To use it regardless, give --operation "${codesOf([suspect])}".`,
+    );
+    return best.route;
+  }
+  const [rival] = dissenters;
+  context.warn(
+    "operations-disagree",
+    `${routeText(chosen.legs)} is used, but lands ${distanceText(gapOf(suspect, rival))} from ${routeText(rival.route.legs)}, which covers the data too. Check a known point, and name the right one with --operation; \`datumflow explain\` lists them.`,
+  );
+  return chosen;
+}
