@@ -81,7 +81,7 @@ export function checkNotThere(outputs: readonly Output[]): void {
 export function checkRecordPaths({ groups, reports }: Job): void {
   const mayOverwrite = groups.flatMap(outputsOf).some(({ overwrite }) => overwrite);
   const check = (path: string, role: string, isEarlier: (path: string) => boolean): void => {
-    if (RESERVED_EXTENSIONS.has(path.slice(path.lastIndexOf(".") + 1).toLowerCase())) {
+    if (hasReservedExtension(path)) {
       const remedy = "Give it a name of its own: a report ends in .json or .html, and rejects in .ndjson or .geojson.";
       throw refusal("bad-output", path, `A file of this kind cannot be ${role}.`, remedy);
     }
@@ -96,4 +96,8 @@ export function checkRecordPaths({ groups, reports }: Job): void {
 /** Where outputs may be skipped, each input group checks its own. */
 export function checkOutputsAbsent({ groups, settings }: Job): void {
   if (!settings.skipUnchanged) checkNotThere(groups.flatMap(outputsOf));
+}
+
+export function hasReservedExtension(path: string): boolean {
+  return RESERVED_EXTENSIONS.has(path.slice(path.lastIndexOf(".") + 1).toLowerCase());
 }

@@ -4,9 +4,9 @@ import { faultOf, UsageError } from "../../src/features/errors.js";
 import { listOf, type PipelineConfig, type StageConfig } from "../config/types.js";
 import { resolvePath } from "../files/paths.js";
 import { explained } from "../files/system-errors.js";
-import { checkCollisions, checkOutputsAbsent, checkRecordPaths } from "../job/check-paths.js";
+import { checkCollisions, checkOutputsAbsent, checkRecordPaths, hasReservedExtension } from "../job/check-paths.js";
 import { expandJob } from "../job/expand.js";
-import type { Job } from "../job/model.js";
+import { outputsOf, type Job } from "../job/model.js";
 import type { JobOutcome, Outcome } from "../job/outcome.js";
 import { assembleReport } from "../report/assemble.js";
 import type { Report } from "../report/model.js";
@@ -52,7 +52,12 @@ export async function runExpandedJob(
     checkOutputsAbsent(job);
     checkRecordPaths(job);
   } catch (error) {
-    return failEarly(error, reports, started);
+    const outputs = new Set(job.groups.flatMap(outputsOf).map(({ path }) => path));
+    return failEarly(
+      error,
+      reports.filter((path) => !outputs.has(path)),
+      started,
+    );
   }
   const { outcomes, error } = await runGroups(job, placement, contextOf(job, placement, observers));
   const inOrder = job.groups.flatMap((group) => outcomes.get(group) ?? []);
@@ -104,5 +109,6 @@ async function conclude(
 
 /** The end of a run that failed before its paths were checked. */
 export function failEarly(error: unknown, reports: readonly string[], started = new Date()): Promise<JobResult> {
-  return conclude(started, [], reports.filter(holdsNothingButReport), explained(error));
+  const allowed = reports.filter((path) => !hasReservedExtension(path) && holdsNothingButReport(path));
+  return conclude(started, [], allowed, explained(error));
 }

@@ -59,7 +59,7 @@ export class Splitter {
     const aggregate = (sql: string): number => Number(select<Row>(database, `SELECT ${sql} AS n ${from}`)[0].n);
     this.count = aggregate("count(*)");
     this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
-    this.idsAreRowNumbers = this.range[0] === 1 && this.range[1] === this.count;
+    this.idsAreRowNumbers = this.count === 0 || (this.range[0] === 1 && this.range[1] === this.count);
     if (idColumn === undefined) return;
     const differing = `SELECT 1 ${from} WHERE ${column("id")} IS NOT ${column(idColumn)} LIMIT 1`;
     const isRepeated = fields.some((field) => field.name === "id") && select(database, differing).length === 0;

@@ -1,5 +1,6 @@
 // Makes the SQL that a file stores, in views and generated columns, give what it gives in GDAL and QGIS.
 import type { Database } from "node-sqlite3-wasm";
+import { DatumflowError } from "../../src/features/errors.js";
 import { isSqliteError, quoted, select, unavailableSql } from "../../src/formats/geopackage/database.js";
 import { addSpatialFunctions, givesReal } from "./spatial-functions.js";
 
@@ -91,6 +92,13 @@ function adaptView(database: Database, { name, tokens: stored }: Definition): vo
 
 export function prepareStoredSql(database: Database, layer: string): void {
   const definitions = definitionsOf(database, layer);
+  if (select(database, "SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE", layer).length === 0) {
+    throw new DatumflowError({
+      code: "bad-geopackage",
+      reason: `The layer "${layer}" is listed, but its table is missing.`,
+      remedy: "Choose another layer with --layer, or delete this one's row from the table gpkg_contents.",
+    });
+  }
   if (definitions.some(({ tokens }) => tokens.some((token, at) => /^ST_/i.test(token) && isCall(tokens, at)))) {
     addSpatialFunctions(database);
     // The library cannot mark a function as harmless. Ours only compute, and the file is open for reading only.
@@ -105,6 +113,9 @@ export function prepareStoredSql(database: Database, layer: string): void {
 
 /** A generated column cannot be rewritten with a cast, and would round such a quotient to a whole number. */
 function dividesReal(tokens: readonly string[]): boolean {
-  const isComputedOnReading = tokens.filter((token) => /^AS$/i.test(token)).length > tokens.filter((token) => /^STORED$/i.test(token)).length;
-  return isComputedOnReading && tokens.includes("/") && tokens.some((token, at) => givesReal(token) && isCall(tokens, at));
+  const isComputedOnReading =
+    tokens.filter((token) => /^AS$/i.test(token)).length > tokens.filter((token) => /^STORED$/i.test(token)).length;
+  return (
+    isComputedOnReading && tokens.includes("/") && tokens.some((token, at) => givesReal(token) && isCall(tokens, at))
+  );
 }

@@ -77,6 +77,12 @@ describe("reports and rejects", () => {
     expect(tree(dir)).not.toContain("out.geojson");
   });
 
+  it.each(["r.dbf", "r.shp", "r.csv"])("are not written to %s once that is refused", async (report) => {
+    const dir = folder({ "points.csv": POINTS });
+    await expect(job(dir, { ...config, output: ["r.shp", "r.csv"], report })).rejects.toThrow(report);
+    expect(tree(dir)).toEqual(["points.csv"]);
+  });
+
   it("do not remove another file when there are no rejects", async () => {
     const dir = folder({ "points.csv": POINTS, "mine.json": '{"mine":1}' });
     await job(dir, { ...config, rejects: "mine.json", overwrite: true });

@@ -1,6 +1,6 @@
 // Rows whose columns are known only once all the data has been seen. Each finished cell is stored with its column
 // and its length, and END_OF_ROW follows the last.
-import type { Batch } from "../../src/features/batch.js";
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { NumberText, type Value } from "../../src/features/values.js";
@@ -9,7 +9,7 @@ import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
-import { tableRow } from "../../src/formats/table-row.js";
+import { countForeignMembers, tableRow } from "../../src/formats/table-row.js";
 import { GeometryCells, cellText, escaped, type CellStyle } from "./cells.js";
 
 /** A cell's column is the index of its role in ROLES, or this plus its field's index in the chunk's tallies. */
@@ -32,7 +32,7 @@ export function encodeLoose(
   ledger: Ledger,
   style: CellStyle,
   form?: GeometryForm,
-  needsKeys = false,
+  ids?: boolean,
 ): Chunk<LooseMeta> {
   const { geometries, records } = batch;
   const out = new ByteWriter(1 << 20);
@@ -56,7 +56,8 @@ export function encodeLoose(
       if (form !== "xy") addGeometry(feature, "wkt");
       if (form === "xy" || (isPoint && !form)) for (const role of ORDINATES[dimensions]) addGeometry(feature, role);
     }
-    for (const [name, value] of tableRow(batch, feature, ledger, needsKeys)) {
+    if (ids === false) countForeignMembers(batch, feature, ledger);
+    for (const [name, value] of ids === false ? propertiesOf(batch, feature) : tableRow(batch, feature, ledger, ids)) {
       const column = census.column(name);
       const text = withMark(value, census.count(column, value), style.dialect);
       if (value === null) continue;

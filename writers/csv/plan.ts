@@ -23,7 +23,8 @@ export interface CsvPlan {
   readonly style: CellStyle;
   /** Undefined while it depends on the data: coordinate columns if every geometry is a point. */
   readonly form: GeometryForm | undefined;
-  readonly needsKeys?: boolean;
+  /** Whether the ids get a column; undefined where only those do that say more than the row's number. */
+  readonly ids?: boolean;
   /** Present when rows can be copied from a CSV source, with the cells of these roles written anew. */
   readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[] };
 }
@@ -46,7 +47,7 @@ export function planOutput(context: WriteContext<CsvWriteOptions>): CsvPlan {
     isRounded: options.precision !== undefined,
     escapeFormulas: options.escapeFormulas ?? true,
   };
-  if (!source || !canSplice(context, source, style, form)) return { style, form, needsKeys: layer.keys === "needed" };
+  if (!source || !canSplice(context, source, style, form)) return { style, form, ids: writesIds(context) };
   const restyled = options.precision !== undefined || style.dialect.decimal !== source.dialect.decimal;
   const { xy, z, shape } = layer.changed;
   const planar = restyled || !!source.hemispheres || xy || shape || style.dms !== source.dms;
@@ -58,6 +59,14 @@ export function planOutput(context: WriteContext<CsvWriteOptions>): CsvPlan {
     wkt: planar || z || style.spelling !== source.spelling || style.srid !== (source.srid ?? ""),
   };
   return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]) } };
+}
+
+function writesIds({ layer, options, say }: WriteContext<CsvWriteOptions>): boolean | undefined {
+  if (options.ids !== undefined || layer.keys !== "needed") return options.ids;
+  say(
+    "The keys get a column, since they may differ from the rows' numbers. --ids or --no-ids keeps the columns the same in every run.",
+  );
+  return true;
 }
 
 function formOf(

@@ -11,6 +11,7 @@ import { sizedField, tableFields } from "../../src/formats/declared-fields.js";
 import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/io/spool.js";
+import { containerNative } from "../../src/formats/typed-table/native.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
 import { footText, headText, writeSidecars } from "./file-head.js";
@@ -22,13 +23,13 @@ import { Splicer } from "./splice.js";
 export const writer: Writer<CsvPlan, LooseMeta | null> = {
   plan: planOutput,
 
-  async encoder({ style, form, splice, needsKeys }) {
+  async encoder({ style, form, splice, ids }) {
     const codec = await textCodec(style.dialect.encoding);
     const splicer = splice && new Splicer(splice.source, splice.rewritten, style);
     const mayLackCharacters = !codec.encoding.startsWith("utf") && codec.encoding !== splice?.source.dialect.encoding;
     return (batch, ledger) => {
       if (mayLackCharacters) checkCharacters(batch, codec);
-      if (!splicer) return encodeLoose(batch, ledger, style, form, needsKeys);
+      if (!splicer) return encodeLoose(batch, ledger, style, form, ids);
       return { bytes: [inEncoding(splicer.encode(batch, ledger), codec)], meta: null };
     };
   },
@@ -79,7 +80,8 @@ function looseAssembler(
   { begin, end }: Frame,
 ): Assembler<LooseMeta> {
   const spool = new Spool<number[]>(destination);
-  const census = new FieldCensus(tableFields(context.layer));
+  const keys = context.layer.keys && plan.ids ? "needed" : undefined;
+  const census = new FieldCensus(tableFields({ ...context.layer, keys }));
   const seen = { hasPoints: false, hasOtherGeometries: false, dimensions: context.layer.dimensions ?? 0 };
   return {
     async add({ bytes, meta }: Chunk<LooseMeta>) {
@@ -116,7 +118,11 @@ function geometryRoles(
 ): readonly Role[] {
   const source = layoutOf(layer);
   const isDeclared = source ? hasGeometry(source.roles) : (layer.geometryType ?? NULL_GEOMETRY) !== NULL_GEOMETRY;
-  if (!seen.hasPoints && !seen.hasOtherGeometries && !isDeclared && fields > 0) return [];
+  if (!seen.hasPoints && !seen.hasOtherGeometries && !isDeclared) {
+    // A table's column for geometries of any type stays, even while it holds none.
+    if (containerNative(layer)?.geometryColumn !== undefined && !form) return ["wkt"];
+    if (fields > 0 && containerNative(layer)?.geometryColumn === undefined) return [];
+  }
   return (form ?? (seen.hasOtherGeometries ? "wkt" : "xy")) === "wkt" ? ["wkt"] : ORDINATES[seen.dimensions];
 }
 

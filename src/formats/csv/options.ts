@@ -58,6 +58,9 @@ export const CSV_WRITE_OPTIONS = {
   angles: option(choice(["degrees", "dms"]), "decimal degrees, or degrees, minutes and seconds", {
     argument: "form",
   }),
+  ids: option(SWITCH, "always write the features' ids, also keys that only count the rows", {
+    negation: "write no column for the features' ids",
+  }),
   escapeFormulas: option(SWITCH, "keep spreadsheets from running text as a formula (default true)", {
     flag: false,
     negation: "leave text that a spreadsheet would run as a formula as it is",

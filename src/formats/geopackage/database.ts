@@ -29,7 +29,8 @@ export function unavailableSql(what: string): DatumflowError {
   return new DatumflowError({
     code: "unavailable-sql",
     reason: `The layer is computed by SQL that datumflow cannot run (${what}).`,
-    remedy: "Save it as a table, in QGIS with Export > Save Features As; or choose another layer with --layer.",
+    remedy:
+      "Save it as a table in a program that can show it, in QGIS with Export > Save Features As; or choose another layer with --layer.",
   });
 }
 
@@ -38,6 +39,18 @@ export function unreadable(error: unknown): unknown {
   if (!isSqliteError(error)) return error;
   const isMissing = /^(no such (function|module|collation)|unknown function|unsafe use of|wrong number of arguments)/;
   if (isMissing.test(error.message)) return unavailableSql(error.message);
+  if (
+    /^(no such (table|column): (?!(main\.)?gpkg_)|view .* is circularly defined|expected \d+ columns for|ambiguous column)/.test(
+      error.message,
+    )
+  ) {
+    return new DatumflowError({
+      code: "broken-view",
+      reason: `The layer is a view that no longer fits the tables from which it is made (${error.message}).`,
+      remedy:
+        "Choose another layer with --layer, such as that table; or mend or delete the view, in QGIS with the DB Manager.",
+    });
+  }
   return damaged(`The GeoPackage cannot be read: ${error.message}.`);
 }
 
