@@ -2,7 +2,8 @@
 import { guessCrs } from "../src/crs/guess.js";
 import { propertiesOf } from "../src/features/batch.js";
 import type { Fault } from "../src/features/errors.js";
-import { extentOf, GEOMETRY_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
+import { boundsOf } from "../src/features/arcs.js";
+import { TYPE_NAMES, HAS_M, HAS_Z, joinExtents, type Extent } from "../src/features/geometries.js";
 import type { Warning } from "../src/features/ledger.js";
 import type { Field } from "../src/features/values.js";
 import { FieldCensus } from "../src/formats/field-census.js";
@@ -67,12 +68,11 @@ function inspect(config: InputConfig): Promise<FileInfo> {
       addWarnings(info.warnings, [...ledger.warnings.values()]);
       const batch = survivors(decoded, ledger);
       const { types, dimensions, xy } = batch.geometries;
-      for (const type of types)
-        info.geometries[GEOMETRY_NAMES[type]] = (info.geometries[GEOMETRY_NAMES[type]] ?? 0) + 1;
+      for (const type of types) info.geometries[TYPE_NAMES[type]] = (info.geometries[TYPE_NAMES[type]] ?? 0) + 1;
       info.hasZ ||= dimensions.some((flags) => flags & HAS_Z);
       info.hasM ||= dimensions.some((flags) => flags & HAS_M);
       info.vertices += xy.length / 2;
-      info.extent = joinExtents(info.extent, extentOf(xy));
+      info.extent = joinExtents(info.extent, boundsOf(batch.geometries));
       if (layer.openFields) batch.rows.forEach((_row, feature) => census.countRow(propertiesOf(batch, feature)));
     }
     if (layer.openFields) info.fields = census.fields().map(({ name, type }) => ({ name, type }));

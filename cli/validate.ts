@@ -37,12 +37,12 @@ async function checkFeatures(
   notes: Notes,
   validation: Validation,
 ): Promise<void> {
-  const { plan } = await planStage(stage, { topology, requireGeometry }, input, {
+  const { start } = await planStage(stage, { topology, requireGeometry }, input, {
     ...notes,
     baseDir: ".",
     gridDirs: [],
   });
-  const apply = await stage.start(plan.params as Parameters<typeof stage.start>[0]);
+  const apply = await start();
   for await (const { batch, ledger, locate } of input.decoded()) {
     applyStage(stage.name, apply, survivors(batch, ledger), ledger);
     validation.features += batch.rows.length;

@@ -37,6 +37,7 @@ interface Params {
 export const stage = builtInStage<AffineOptions, Params>({
   name: "affine",
   summary: "Shift, turn, scale or mirror coordinates, between site, CAD or BIM systems and official ones.",
+  curves: "moves",
   suitsDocuments: () => true,
   options(zod) {
     const point = zod.array(zod.number()).min(2).max(3);

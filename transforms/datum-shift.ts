@@ -34,6 +34,7 @@ async function shiftedTarget({ to, toEpoch }: DatumShiftOptions, source: Crs, co
 export const stage = builtInStage<DatumShiftOptions, ReprojectParams>({
   name: "datum-shift",
   summary: "Change the datum or frame, and move points in time.",
+  curves: "moves",
   suitsDocuments: ({ uncertainty }) => !uncertainty,
   options: (zod) =>
     zod.strictObject({

@@ -30,6 +30,7 @@ type Params = Omit<Options, "bbox"> & { readonly boxes?: Extent[]; readonly deci
 export const stage = builtInStage<Options, Params>({
   name: "filter",
   summary: "Keep the features that meet conditions on attributes, a bounding box or geometry types.",
+  curves: "inspects",
   options,
 
   async plan({ bbox, ...rest }, context) {

@@ -118,6 +118,7 @@ function addColumn(
 export const stage = builtInStage<Options, Params>({
   name: "grid-reference",
   summary: "Add UTM zone and band, MGRS and National Grid references, scale, convergence and DMS as fields.",
+  curves: "inspects",
   options: (z) =>
     z.strictObject({
       fields: z

@@ -2,7 +2,7 @@ import { projectionOf } from "../src/crs/conversion.js";
 import type { Crs } from "../src/crs/model.js";
 import { editProperties } from "../src/features/batch.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
-import { LINE_STRING, firstVertex, type Geometries } from "../src/features/geometries.js";
+import { LINE_STRING, arcsIn, firstVertex, type Geometries } from "../src/features/geometries.js";
 import { builtInStage, type Apply } from "../src/features/stage.js";
 import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
 import { requireFields, withAddedFields } from "../src/formats/known-fields.js";
@@ -18,6 +18,7 @@ import {
   type GroundHeightPlan,
 } from "../src/ground/height-options.js";
 import type { Measure } from "../src/ground/measure.js";
+import { measureArcs } from "./ground-distance/arcs.js";
 import { warnIfMisread } from "./ground-distance/misreading.js";
 import {
   DEFAULT_QUANTITIES,
@@ -57,6 +58,7 @@ const CONVERTED_DECIMALS = 4;
 export const stage = builtInStage<Options, Params>({
   name: "ground-distance",
   summary: "Add lengths and areas in the grid, on the ellipsoid and on the ground, and the factors between them.",
+  curves: "keeps",
 
   options(zod) {
     const quantity = zod.enum(QUANTITY_NAMES);
@@ -119,7 +121,8 @@ export const stage = builtInStage<Options, Params>({
     const { crs, fields } = params;
     const ground = await openGround(crs, params.heights, params.areaCheck);
     const { Measure } = await import("../src/ground/measure.js");
-    const measure = new Measure(crs, crs.kind === "projected" ? await projectionOf(crs) : undefined);
+    const projection = crs.kind === "projected" ? await projectionOf(crs) : undefined;
+    const [measure, coarse] = [new Measure(crs, projection), new Measure(crs, projection)];
     const findings: Findings = { measure, convergence: NaN, directions: undefined };
     const needsAngles = fields.some(([name]) => QUANTITIES[name].needs.includes("angles"));
     const columns = fields.map(([quantity, name]) => ({ name, quantity: QUANTITIES[quantity] }));
@@ -132,7 +135,9 @@ export const stage = builtInStage<Options, Params>({
         const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
         let problem = ground.misplaced(batch, feature, ledger) ?? ground.lift(batch, feature);
         if (!problem && !isEmpty) {
-          measure.take(geometries, ground.vertices, feature);
+          if (geometries.curves && arcsIn(geometries, feature))
+            problem = measureArcs(batch, feature, ground, measure, coarse);
+          else measure.take(geometries, ground.vertices, feature);
           if (needsAngles) findAngles(findings, geometries, ground.vertices, feature);
         }
         problem ??= convertDistances(params, properties[feature], isEmpty ? undefined : measure);

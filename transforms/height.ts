@@ -51,6 +51,7 @@ function withHeights(crs: Crs, text: string, geoid: string | undefined, context:
 export const stage = builtInStage<HeightStageOptions, ReprojectParams>({
   name: "height",
   summary: "Convert Z between ellipsoidal and gravity-related heights, through a geoid grid.",
+  curves: "moves",
   suitsDocuments: () => true,
   options: (zod) =>
     zod.strictObject({

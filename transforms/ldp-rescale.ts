@@ -52,6 +52,7 @@ interface Params {
 export const stage = builtInStage<Options, Params>({
   name: "ldp-rescale",
   summary: "Change to a projected CRS whose distances are those on the ground at the site.",
+  curves: "moves",
   suitsDocuments: () => true,
 
   options(zod) {

@@ -23,6 +23,7 @@ function differOnlyInMeridian({ datum: one }: Crs, { datum: other }: Crs): boole
 export const stage = builtInStage<ProjectOptions, ReprojectParams>({
   name: "project",
   summary: "Change the projection, and refuse to change the datum.",
+  curves: "moves",
   suitsDocuments: () => true,
   options: (zod) =>
     zod.strictObject({

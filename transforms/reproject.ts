@@ -13,6 +13,7 @@ export type { ReprojectOptions };
 export const stage = builtInStage<ReprojectOptions, ReprojectParams>({
   name: "reproject",
   summary: "Transform coordinates to any other system, by the best operation.",
+  curves: "moves",
   suitsDocuments: ({ uncertainty }) => !uncertainty,
   options: (zod) =>
     zod.strictObject({

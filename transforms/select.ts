@@ -39,6 +39,7 @@ interface Params {
 export const stage = builtInStage<Options, Params>({
   name: "select",
   summary: "Keep, drop, rename and cast fields.",
+  curves: "keeps",
   options,
 
   async plan(given, context) {

@@ -33,6 +33,7 @@ const NO_GEOMETRY: Problem = {
 export const stage = builtInStage<Options, Params>({
   name: "validate",
   summary: "Check that geometries are well formed and that polygons are valid.",
+  curves: "inspects",
   suitsDocuments: ({ onInvalid }) => onInvalid !== "drop",
   options,
 

@@ -1,6 +1,6 @@
 // The options of a config's inputs and outputs: those that all have, and those of every format.
 import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
-import { choice, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
+import { choice, positive, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
 import { merge, option, type Merged, type Options } from "../../src/options/option.js";
 import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
 import { formatNamed } from "../files/format-choice.js";
@@ -33,6 +33,9 @@ export const INPUT_OPTIONS = {
   crs: option(TEXT, "the input's CRS, where the files do not say or are wrong", { flag: "from", argument: "crs" }),
   epoch: option(TEXT_OR_NUMBER, "the coordinates' epoch: a decimal year or an ISO date", { argument: "time" }),
   epochField: option(TEXT, "the field that holds each feature's epoch", { argument: "name" }),
+  curveTolerance: option(positive("metres"), "how far chords may lie from the arcs that they replace (default: 0.01)", {
+    argument: "metres",
+  }),
   format: { ...format, flag: "input-format" },
   ...gather("readOptions", READ_OPTIONS),
 };

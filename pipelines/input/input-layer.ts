@@ -13,7 +13,7 @@ import { parseEpoch } from "../../src/geodesy/epoch.js";
 import type { InputConfig } from "../config/types.js";
 
 type Described = Pick<OpenInput, "layer" | "crsIsDefault">;
-type Stated = Pick<InputConfig, "crs" | "epoch" | "epochField">;
+type Stated = Pick<InputConfig, "crs" | "epoch" | "epochField" | "curveTolerance">;
 
 function crsOfFile(text: string | undefined, warn: Warn): Crs | undefined {
   if (text === undefined) return undefined;
@@ -57,5 +57,12 @@ function epochOf({ epoch, epochField }: Stated, { fields, openFields }: Describe
 export function inputLayer(input: Described, name: string, stated: Stated, baseDir: string, warn: Warn): Layer {
   const system = systemOf(input, stated, baseDir, warn);
   const epoch = epochOf(stated, input.layer) ?? system.crs?.epoch;
-  return { ...input.layer, name: input.layer.name ?? name, ...system, epoch, changed: UNCHANGED };
+  return {
+    ...input.layer,
+    name: input.layer.name ?? name,
+    ...system,
+    epoch,
+    curveTolerance: stated.curveTolerance,
+    changed: UNCHANGED,
+  };
 }

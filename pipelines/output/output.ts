@@ -5,6 +5,7 @@ import type { Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import type { Assembler, WriteContext, Writer } from "../../src/formats/writer.js";
+import { straightLayer } from "../../src/geometry/chording.js";
 import { descriptorOf, featureExtensions, FORMATS, loadWriter } from "../formats.js";
 import { PendingFiles } from "../files/destination.js";
 import { isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
@@ -12,6 +13,7 @@ import { onFile } from "../files/system-errors.js";
 import { withoutGz } from "../files/format-choice.js";
 import { warnOfIdleOptions } from "../config/idle-options.js";
 import type { Output } from "./model.js";
+import { keepsCurves } from "./start-encoder.js";
 import { planSharedSidecars, writeOwnPrjs, type OwnPrj } from "./shared-sidecars.js";
 import type { Notes } from "../../src/features/notes.js";
 
@@ -82,7 +84,8 @@ export async function planOutput(
   warnOfIdleOptions("output", output.format, options, warn);
   const writer = await loadWriter(output.format);
   const siblings = together.map((one) => withoutGz(one.path));
-  const context = { layer, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };
+  const written = keepsCurves(output.format, layer) ? layer : straightLayer(layer);
+  const context = { layer: written, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };
   if (output.format !== layer.native?.format) warnOfNativeLoss(layer, warn);
   const encoderParams = await writer.plan(context);
   const name = basename(context.path);

@@ -1,7 +1,10 @@
 // The rejects of one chunk as bytes. As objects, those of the chunks under way would take hundreds of megabytes.
 import type { Batch } from "../../src/features/batch.js";
 import type { Fault } from "../../src/features/errors.js";
+import { arcsIn } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
+import { warnOfChords, type Chording } from "../../src/geometry/chording.js";
+import { chordCount, divideArcs } from "../../src/geometry/linearize.js";
 import { placeInChunk, placeInFile, type Offset } from "../input/position.js";
 import { describeReject, type Reject } from "./reject-record.js";
 
@@ -24,8 +27,24 @@ function membersOf(object: object): string {
   return JSON.stringify(object).slice(1, -1);
 }
 
-/** `batch` is the chunk as decoded, with one feature per row. */
-export function packRejects(batch: Batch, { rejected }: Ledger): PackedRejects {
+/** A feature may have been rejected for metres taken as degrees, and its arcs would then get chords without end. */
+const MOST_CHORDS_PER_BOW = 1024;
+
+function withRejectedChords(batch: Batch, ledger: Ledger, chording: Chording): Batch {
+  const { geometries } = batch;
+  if (!geometries.curves) return batch;
+  const count = [...ledger.rejected.keys()].filter((row) => arcsIn(geometries, row) > 0).length;
+  warnOfChords(count, chording, "Rejects are written as GeoJSON", ledger);
+  const chords = divideArcs(geometries, (bow, row) =>
+    ledger.rejected.has(row) ? Math.min(MOST_CHORDS_PER_BOW, chordCount(bow, chording.tolerance)) : 1,
+  );
+  return { ...batch, geometries: chords };
+}
+
+/** `decoded` is the chunk as decoded, with one feature per row. */
+export function packRejects(decoded: Batch, ledger: Ledger, chording: Chording): PackedRejects {
+  const { rejected } = ledger;
+  const batch = withRejectedChords(decoded, ledger, chording);
   const first: Pick<Reject, "fault" | "position">[] = [];
   const problems = new Map<string, number>();
   const blocks: Uint8Array[] = [];

@@ -1,9 +1,11 @@
 // Runs one planned input, publishes its own outputs, and fills in its report.
+import { chordingOf } from "../../src/geometry/chording.js";
 import { isBeyondDegrees, NOT_DEGREES } from "../input/beyond-degrees.js";
 import type { PlannedInput } from "../input/planned-input.js";
 import type { InputSpec } from "../job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "../output/output.js";
 import { Rejects } from "../output/rejects.js";
+import { encoderPlan } from "../output/start-encoder.js";
 import { shownPath } from "../files/paths.js";
 import { addWarnings, notesInto } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
@@ -59,8 +61,9 @@ function chunkPlanOf(spec: InputSpec, planned: PlannedInput, outputs: readonly P
   return {
     format: planned.input.format,
     decoderParams: planned.input.opened.decoderParams,
-    stages: planned.stages.map(({ stage, plan }) => ({ name: stage.name, params: plan.params })),
-    outputs: outputs.map(({ output, encoderParams }) => ({ format: output.format, encoderParams })),
+    stages: planned.stages.map(({ stage, plan, curves }) => ({ name: stage.name, params: plan.params, curves })),
+    outputs: outputs.map(({ output, encoderParams }) => encoderPlan(output.format, encoderParams, planned.layer)),
+    rejectChording: chordingOf(planned.input.layer),
     skipRejects: spec.rejects !== undefined,
   };
 }

@@ -5,9 +5,11 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Notes } from "../../src/features/notes.js";
-import type { Stage, StagePlan } from "../../src/features/stage.js";
+import type { Apply, Stage, StagePlan } from "../../src/features/stage.js";
+import { straightLayer } from "../../src/geometry/chording.js";
 import { blocking } from "../abort.js";
 import { applyStage } from "./apply-stage.js";
+import { planCurves, startStage, type CurvePlan } from "./curves.js";
 
 /** More than a chunk of ordinary features holds. */
 const HUGE_BATCH_VERTICES = 150_000;
@@ -22,6 +24,9 @@ export interface Source {
 export interface PlannedStage {
   readonly stage: Stage;
   readonly plan: StagePlan<unknown>;
+  readonly curves: CurvePlan;
+  /** Starts the stage in this thread. */
+  readonly start: () => Promise<Apply>;
   /** The features as they leave the stage. */
   readonly source: Source;
 }
@@ -41,7 +46,7 @@ export async function planStage(
   try {
     plan = await stage.plan(options, {
       ...context,
-      layer: source.layer,
+      layer: stage.curves ? source.layer : straightLayer(source.layer),
       sample: () => source.sample(),
       scan: () => source.scan(),
     });
@@ -49,9 +54,11 @@ export async function planStage(
   } catch (error) {
     throw placed(error, (fault) => ({ stage: fault.stage ?? stage.name }));
   }
+  const curves = planCurves(source.layer, plan.layer);
+  const start = (): Promise<Apply> => startStage(stage, plan.params, curves);
   // What goes wrong with a feature here is reported when it comes by again in the run.
-  const start = async (): Promise<(batch: Batch) => Batch> => {
-    const apply = await stage.start(plan.params);
+  const rehearsal = async (): Promise<(batch: Batch) => Batch> => {
+    const apply = await start();
     return (batch) => {
       const work = (): Batch => applyStage(stage.name, apply, batch, new Ledger());
       return batch.geometries.xy.length / 2 > HUGE_BATCH_VERTICES ? blocking(work) : work();
@@ -59,11 +66,11 @@ export async function planStage(
   };
   const next: Source = {
     layer: plan.layer,
-    sample: async () => (await source.sample()).map(await start()),
+    sample: async () => (await source.sample()).map(await rehearsal()),
     async *scan() {
-      const apply = await start();
+      const apply = await rehearsal();
       for await (const batch of source.scan()) yield apply(batch);
     },
   };
-  return { stage, plan, source: next };
+  return { stage, plan, curves, start, source: next };
 }

@@ -1,10 +1,13 @@
 // Between batches and plain GeoJSON features, so that a user's own code, or Turf, can stand between two streams.
 import { Transform } from "node:stream";
+import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError, placed, UsageError } from "../../src/features/errors.js";
 import { extentOf } from "../../src/features/geometries.js";
 import { UNCHANGED, type Layer } from "../../src/features/layer.js";
+import { Ledger } from "../../src/features/ledger.js";
 import * as plain from "../../src/features/plain.js";
 import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
+import { chordingOf, withChords } from "../../src/geometry/chording.js";
 import { checkConfig } from "../config/check.js";
 import type { InputConfig } from "../config/types.js";
 import { inputLayer } from "../input/input-layer.js";
@@ -17,14 +20,23 @@ const OPEN = { fields: [], openFields: true };
 /** Where features, and their geometries, were taken from. */
 const origins = new WeakMap<object, Origin>();
 
-/** Batches in, GeoJSON features out, with coordinates in the CRS that reaches it. */
-export function toFeatures(): Transform {
+/** Batches in, GeoJSON features out, with coordinates in the CRS that reaches it. Arcs become chords. */
+export function toFeatures(options: Pick<StreamOptions, "onWarning"> = {}): Transform {
+  const log = new StreamLog(options);
   return new Transform({
     objectMode: true,
     writableHighWaterMark: 1,
     transform(item: unknown, _encoding, done) {
       if (!(item instanceof FeatureBatch)) return done(new TypeError("toFeatures() takes batches from read()."));
-      const { origin, batch } = item;
+      const { origin, offset } = item;
+      const ledger = new Ledger();
+      let batch: Batch;
+      try {
+        batch = withChords(item.batch, chordingOf(origin.layer), "GeoJSON has no curves", ledger);
+        log.settle(ledger, batch, offset);
+      } catch (error) {
+        return done(error as Error);
+      }
       for (const feature of plain.toFeatures(batch)) {
         origins.set(feature, origin).set(feature.geometry ?? feature, origin);
         this.push(feature);

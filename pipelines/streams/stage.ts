@@ -69,11 +69,16 @@ export class StageStream extends Transform {
     const [stage, options] = await loadStage(stages[0]);
     const gridDirs = listOf(this.options.gridDir).map((dir) => resolve(dir));
     const { warn, say } = this.log;
-    const { plan, source } = await planStage(stage, options, origin, { warn, say, baseDir: process.cwd(), gridDirs });
+    const { plan, source, start } = await planStage(stage, options, origin, {
+      warn,
+      say,
+      baseDir: process.cwd(),
+      gridDirs,
+    });
     this.operations.push(...(plan.operations ?? []));
     const started = {
       name: stage.name,
-      apply: await stage.start(plan.params),
+      apply: await start(),
       origin: { ...source, files: origin.files },
     };
     this.started.set(origin, started);

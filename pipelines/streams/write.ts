@@ -9,6 +9,7 @@ import { formatOfPath, unknownFormat } from "../files/format-choice.js";
 import { inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
 import { OpenOutput, planOutput } from "../output/output.js";
+import { encoderPlan, startEncoder } from "../output/start-encoder.js";
 import { placeInFile } from "../input/position.js";
 import { asFeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
@@ -54,7 +55,8 @@ class OutputStream extends Writable {
     checkNotInput(output.path, origin.files);
     checkNotThere([output]);
     const plan = await planOutput(output, origin.layer, origin.files, this.log);
-    return { origin, encode: await plan.writer.encoder(plan.encoderParams), output: await OpenOutput.begin(plan) };
+    const encode = await startEncoder(encoderPlan(format, plan.encoderParams, origin.layer));
+    return { origin, encode, output: await OpenOutput.begin(plan) };
   }
 
   private async add(item: unknown): Promise<void> {

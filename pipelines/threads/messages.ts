@@ -2,17 +2,22 @@
 import type { Fault } from "../../src/features/errors.js";
 import type { Extent } from "../../src/features/geometries.js";
 import type { Range, Warning } from "../../src/features/ledger.js";
+import type { Chording } from "../../src/geometry/chording.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import type { FormatName } from "../formats.js";
 import type { PackedRejects } from "../output/packed-rejects.js";
+import type { EncoderPlan } from "../output/start-encoder.js";
+import type { CurvePlan } from "../stages/curves.js";
 import type { SharedChunk } from "./shared-buffer.js";
 
 /** All that the work on an input's chunks needs, as plain data. */
 export interface ChunkPlan {
   readonly format: FormatName;
   readonly decoderParams: unknown;
-  readonly stages: readonly { readonly name: string; readonly params: unknown }[];
-  readonly outputs: readonly { readonly format: FormatName; readonly encoderParams: unknown }[];
+  readonly stages: readonly { readonly name: string; readonly params: unknown; readonly curves: CurvePlan }[];
+  readonly outputs: readonly EncoderPlan[];
+  /** For the arcs of rejected features, which are written as GeoJSON. */
+  readonly rejectChording: Chording;
   readonly skipRejects: boolean;
 }
 

@@ -209,7 +209,7 @@ export class CsvDecoder {
     return {
       code: "bad-wkt",
       reason: `Column ${quoted(layout.columns[column].name)} is not well-known text that can be read: ${reason}.`,
-      remedy: "Mend the geometry, or name the right column with --wkt. Curves must be turned into lines first.",
+      remedy: "Mend the geometry, or name the right column with --wkt.",
     };
   }
 }

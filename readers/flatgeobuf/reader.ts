@@ -1,4 +1,4 @@
-import { GEOMETRY_COLLECTION } from "../../src/features/geometries.js";
+import { MULTI_SURFACE } from "../../src/features/geometries.js";
 import type { Reader } from "../../src/formats/reader.js";
 import { createDecoder } from "./decoder.js";
 import { readHeader, type Schema } from "./header.js";
@@ -12,7 +12,7 @@ export const reader: Reader<Schema, number> = {
       const header = readHeader(source, warn);
       const { name, schema, crsText, dimensions, native } = header;
       const splitter = new Splitter(source, header, warn);
-      const geometryType = (schema.geometryType <= GEOMETRY_COLLECTION && schema.geometryType) || undefined;
+      const geometryType = (schema.geometryType <= MULTI_SURFACE && schema.geometryType) || undefined;
       return {
         layer: { name, crsText, fields: schema.fields, openFields: false, geometryType, dimensions, native },
         decoderParams: schema,

@@ -1,7 +1,7 @@
 // What the GeoPackage's own tables say of a layer.
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
-import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
+import { TYPE_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { ContainerNative } from "../../src/formats/typed-table/native.js";
@@ -100,7 +100,7 @@ function geometryColumnOf(database: Database, table: string): GeometryColumn | u
 
 /** For Z and M, 0 is never, 1 always and 2 sometimes. */
 function declaredGeometry({ type, z, m }: GeometryColumn): Pick<Table, "geometryType" | "dimensions"> {
-  const number = GEOMETRY_NAMES.findIndex((name) => name.toUpperCase() === type);
+  const number = TYPE_NAMES.findIndex((name) => name.toUpperCase() === type);
   return {
     geometryType: number > 0 ? number : undefined,
     dimensions: z === 2 || m === 2 ? undefined : (z ? HAS_Z : 0) | (m ? HAS_M : 0),

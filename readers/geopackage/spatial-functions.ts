@@ -1,7 +1,8 @@
 // The SQL functions that views and generated columns may call: those of the GeoPackage standard (annexes F.3 to F.5),
 // and the plainest of SpatiaLite's.
 import type { Database, SQLiteValue } from "node-sqlite3-wasm";
-import { extentOf, GEOMETRY_NAMES, POINT, type Geometries } from "../../src/features/geometries.js";
+import { boundsOf } from "../../src/features/arcs.js";
+import { TYPE_NAMES, POINT, type Geometries } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { Ledger } from "../../src/features/ledger.js";
 import { FLAGS_AT, LITTLE_ENDIAN_FLAG, SRS_ID_AT } from "../../src/formats/geopackage/schema.js";
@@ -10,7 +11,7 @@ import { BlobReader } from "./geometry.js";
 type Measure = (geometry: Geometries, blob: DataView) => number | string | null;
 
 function bound(side: number): Measure {
-  return ({ xy }) => extentOf(xy)?.[side] ?? null;
+  return (geometries) => boundsOf(geometries)?.[side] ?? null;
 }
 
 function ordinate(axis: number): Measure {
@@ -29,7 +30,7 @@ const REAL_FUNCTIONS: Readonly<Record<string, Measure>> = {
 const FUNCTIONS: Readonly<Record<string, Measure>> = {
   ...REAL_FUNCTIONS,
   ST_IsEmpty: ({ xy }) => Number(xy.length === 0),
-  ST_GeometryType: ({ types }) => GEOMETRY_NAMES[types[0]].toUpperCase(),
+  ST_GeometryType: ({ types }) => TYPE_NAMES[types[0]].toUpperCase(),
   ST_SRID: (_geometry, blob) => blob.getInt32(SRS_ID_AT, Boolean(blob.getUint8(FLAGS_AT) & LITTLE_ENDIAN_FLAG)),
 };
 

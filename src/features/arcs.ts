@@ -52,6 +52,14 @@ export function pointOn({ x0, y0, x1, y1, sweep }: Bow, share: number): [number,
   return [x0 + ((x1 - x0) * cos - (y1 - y0) * sin), y0 + ((x1 - x0) * sin + (y1 - y0) * cos)];
 }
 
+/** How far a point near the bow's circle lies from it: (d² − r²) / 2r, arranged to hold for a straight bow too. */
+export function offsetFrom({ x0, y0, x1, y1, sweep }: Bow, x: number, y: number): number {
+  const curvature = sweep && (2 * Math.sin(sweep / 2)) / Math.hypot(x1 - x0, y1 - y0);
+  const tangent = Math.atan2(y1 - y0, x1 - x0) - sweep / 2;
+  const [dx, dy] = [x - x0, y - y0];
+  return Math.abs((curvature * (dx * dx + dy * dy)) / 2 - (dy * Math.cos(tangent) - dx * Math.sin(tangent)));
+}
+
 /** The extent of the vertices from `start` up to `end` and of the arcs between them; null when there are none. */
 export function boundsOf({ xy, curves }: Geometries, start = 0, end = xy.length / 2): Extent | null {
   const extent = extentOf(xy, start, end);

@@ -75,7 +75,7 @@ export interface Geometries {
   m: Float64Array | null;
   /**
    * Per vertex: ARC_MIDDLE | SECTION_START | CURVE_POLYGON_START. Null when no feature or member is of a curved type.
-   * Only the stages and formats that declare it meet curves: the others get chords (src/geometry/linearize.ts).
+   * Only the stages and formats that declare it meet curves: the others get chords (src/geometry/chording.ts).
    */
   readonly curves: Uint8Array | null;
   /** The members of each GEOMETRY_COLLECTION, by feature. */
@@ -99,6 +99,10 @@ export function countArcs(curves: Uint8Array | null, start: number, end: number)
   let count = 0;
   for (let vertex = start; curves && vertex < end; vertex++) count += curves[vertex] & ARC_MIDDLE;
   return count;
+}
+
+export function arcsIn(geometries: Geometries, feature: number): number {
+  return countArcs(geometries.curves, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
 }
 
 /** The type of the parts of a geometry that is not a collection. */

@@ -27,7 +27,6 @@ export function grown<T extends Numbers>(array: T, length: number): T {
 }
 
 const CURVED_TYPES = new Map([
-  [LINE_STRING, COMPOUND_CURVE],
   [POLYGON, CURVE_POLYGON],
   [MULTI_LINE_STRING, MULTI_CURVE],
   [MULTI_POLYGON, MULTI_SURFACE],
@@ -98,6 +97,16 @@ export class GeometryBuilder {
   mark(vertex: number, flags: number): void {
     this.curvesUpTo(vertex + 1)[vertex] |= flags;
     this.hasOpenMarks = true;
+  }
+
+  /** Removes an unmarked `vertex` of the open ring, unless its Z or M differs from that of the one before it. */
+  mergeWithPrevious(vertex: number): boolean {
+    const ordinates = [this.z, this.m].filter((values) => values !== null);
+    if (!ordinates.every((values) => Object.is(values.at(vertex) ?? NaN, values.at(vertex - 1) ?? NaN))) return false;
+    const end = this.vertexCount--;
+    this.xy.copyWithin(2 * vertex, 2 * vertex + 2, 2 * end);
+    for (const values of ordinates) values.copyWithin(vertex, vertex + 1, end).fill(NaN, end - 1, end);
+    return true;
   }
 
   /** Gives a vertex of the open feature its Z. */
@@ -233,9 +242,10 @@ export class GeometryBuilder {
     next += member.parts;
     const [start, end] = [firstPart, next].map((part) => this.ringVertices[this.partRings[part]]);
     const arcs = countArcs(this.curvesUpTo(end), start, end);
-    if (arcs === 0) return { member, next };
-    const isAllArcs = member.type === LINE_STRING && end - start === 2 * arcs + 1;
-    const type = isAllArcs ? CIRCULAR_STRING : (CURVED_TYPES.get(member.type) ?? member.type);
+    if (arcs === 0 && (member.type !== CIRCULAR_STRING || start === end)) return { member, next };
+    const isLine = member.type === LINE_STRING || member.type === CIRCULAR_STRING;
+    const lineType = end - start === 2 * arcs + 1 ? CIRCULAR_STRING : COMPOUND_CURVE;
+    const type = isLine ? lineType : (CURVED_TYPES.get(member.type) ?? member.type);
     return { member: { ...member, type }, next };
   }
 

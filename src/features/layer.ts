@@ -36,6 +36,8 @@ export interface Layer {
   /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */
   readonly geometryType?: number;
   readonly dimensions?: number;
+  /** How far, in metres, a chord may lie from its arc, where the user has said. */
+  readonly curveTolerance?: number;
   /** What stages have changed so far. `shape` is the number or order of vertices. */
   readonly changed: Readonly<Record<"xy" | "z" | "shape" | "properties", boolean>>;
   /** What a writer of the source's format needs to write it the same way: a CSV dialect, a dBase header. */

@@ -3,6 +3,7 @@ import type { Feature, Geometry, Position } from "geojson";
 import { createBatch, propertiesOf, type Batch, type Records } from "./batch.js";
 import { DatumflowError, placed } from "./errors.js";
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   GEOMETRY_NAMES,
   LINE_STRING,
@@ -45,6 +46,7 @@ export function toGeometry(geometries: Geometries, feature: number): Geometry | 
   let next = geometries.featureParts[feature];
   const build = ({ type, parts, members }: Member): Geometry => {
     if (type === GEOMETRY_COLLECTION) return { type: "GeometryCollection", geometries: (members ?? []).map(build) };
+    if (type >= CIRCULAR_STRING) throw new Error("A curve must be linearized before it becomes GeoJSON.");
     const all = Array.from({ length: parts }, () => partCoordinates(geometries, next++));
     return { type: GEOMETRY_NAMES[type], coordinates: type > POLYGON ? all : (all[0] ?? []) } as Geometry;
   };

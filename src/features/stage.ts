@@ -58,6 +58,13 @@ export interface Stage<Options = unknown, Params = unknown> {
   options(zod: Zod): z.ZodType<Options>;
   /** Whether it only moves or checks vertices, so that a document can go through it. False if absent. */
   suitsDocuments?(options: Options): boolean;
+  /**
+   * What it does with arcs. If absent it needs straight edges, and the features have chords from here on.
+   * "inspects": it changes no geometry and is shown chords, while the features keep their arcs.
+   * "moves": it moves each vertex, and arcs that would not stay circular are divided first.
+   * "keeps": it gets the arcs as they are.
+   */
+  readonly curves?: "inspects" | "moves" | "keeps";
   /** Everything that can fail without reading all features fails here. */
   plan(options: Options, context: PlanContext): StagePlan<Params> | Promise<StagePlan<Params>>;
   /** Runs once per input in each thread. */

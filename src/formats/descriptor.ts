@@ -33,9 +33,7 @@ export interface Media {
 export interface Capabilities {
   /** One layer that has the file's name, one that has its own name, or several. */
   readonly layers: "unnamed" | "named" | "several";
-  /** Whether a null attribute differs from empty text. */
-  readonly nulls: boolean;
-  readonly m: boolean;
+  /** Whether it keeps arcs. If not, its writer gets chords. */
   readonly curves: boolean;
   /** Whether coordinates are decimal text, which `precision` rounds. */
   readonly textPrecision: boolean;

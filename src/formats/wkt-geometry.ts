@@ -1,7 +1,8 @@
 // Geometries as well-known text: OGC Simple Feature Access 1.2.1, section 7, with the looser forms of PostGIS.
+import { DatumflowError } from "../features/errors.js";
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
-  GEOMETRY_NAMES,
   HAS_M,
   HAS_Z,
   LINE_STRING,
@@ -9,9 +10,11 @@ import {
   POINT,
   POLYGON,
   partTypeOf,
+  TYPE_NAMES,
   type Member,
 } from "../features/geometries.js";
 import type { GeometryBuilder } from "../features/geometry-builder.js";
+import { readCurved, type CurveSource } from "./curves.js";
 import { MAX_NESTING } from "./limits.js";
 import { parseNumber } from "./numbers.js";
 
@@ -19,10 +22,10 @@ export const SPACE = 0x20;
 export const OPEN = 0x28;
 export const CLOSE = 0x29;
 export const COMMA = 0x2c;
-export const KEYWORDS = GEOMETRY_NAMES.map((name) => name.toUpperCase());
+export const KEYWORDS = TYPE_NAMES.map((name) => name.toUpperCase());
 export const DIMENSION_TAGS = ["", "Z", "M", "ZM"];
 
-/** Whether a text starts like well-known text of any type, also of those that are not read. */
+/** Whether a text starts like well-known text. */
 export const WKT_START =
   /^\s*(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION|CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON)\s*(ZM|Z|M)?\s*(\(|EMPTY\b)/i;
 
@@ -38,9 +41,10 @@ export function readWkt(bytes: Buffer, start: number, end: number, builder: Geom
     builder.endFeature(type, members);
     return undefined;
   } catch (error) {
-    if (!(error instanceof WktFault)) throw error;
+    if (!(error instanceof WktFault || error instanceof DatumflowError)) throw error;
     builder.discardOpenFeature();
-    return error.message;
+    // The caller makes a sentence of it.
+    return error instanceof WktFault ? error.message : error.fault.reason.replace(/^A(.*)\.$/, "a$1");
   }
 }
 
@@ -71,6 +75,7 @@ class WktParser {
     const firstPart = builder.partCount;
     const members: Member[] = [];
     if (type <= POLYGON) this.part(type);
+    else if (type >= CIRCULAR_STRING) readCurved(type, this.curveSource(dimensions), builder);
     else if (this.opens()) {
       do {
         if (type === GEOMETRY_COLLECTION) members.push(this.geometry(depth + 1, dimensions));
@@ -84,12 +89,27 @@ class WktParser {
     return type === GEOMETRY_COLLECTION ? { type, parts, members } : { type, parts };
   }
 
+  private curveSource(dimensions: number): CurveSource {
+    return {
+      vertices: () => {
+        for (let more = this.opens(); more; more = this.continues()) this.vertex();
+      },
+      polygon: () => this.part(POLYGON),
+      members: (usual, visit) => {
+        for (let more = this.opens(); more; more = this.continues()) {
+          const word = this.word();
+          this.at -= word.length;
+          visit(word && word !== "EMPTY" ? this.keyword(dimensions) : usual);
+        }
+      },
+    };
+  }
+
   /** Reads "POINT", "POINTZ" or "POINT Z", and gives the type. */
   private keyword(inherited: number): number {
     const word = this.word();
     const type = KEYWORDS.indexOf(word.replace(/Z?M?$/, ""));
     if (type < POINT) {
-      if (WKT_START.test(`${word}(`)) throw new WktFault(`${word} is a curved type, which is not supported`);
       this.at -= word.length;
       this.fail("a geometry type such as POINT");
     }

@@ -3,9 +3,7 @@ import { bowsOf, pointOn, radiusOf, reversed, type Bow } from "../features/arcs.
 import { DatumflowError } from "../features/errors.js";
 import { ARC_MIDDLE, straightTypeOf, type Geometries, type Member } from "../features/geometries.js";
 import { GeometryBuilder } from "../features/geometry-builder.js";
-
-/** How far a chord may lie from its arc, in the units of the coordinates: everywhere, or near a place. */
-export type Tolerance = number | ((x: number, y: number) => number);
+import { mapRings } from "./planar-stage.js";
 
 /** Some hundred megabytes of coordinates in one batch. */
 const MOST_VERTICES = 20_000_000;
@@ -14,9 +12,15 @@ const WIDEST_STEP = Math.PI / 2;
 
 /**
  * The same features with straight types and edges; `source` itself if it has no curves. Every vertex stays, and Z and M
- * run evenly between them. An arc gets the same vertices, to the bit, in whichever direction it is drawn.
+ * run evenly between them. An arc gets the same vertices, to the bit, in whichever direction it is drawn. No chord
+ * lies farther from its arc than `tolerance`, in the units of the coordinates.
  */
-export function linearize(source: Geometries, tolerance: Tolerance): Geometries {
+export function linearize(source: Geometries, tolerance: number): Geometries {
+  return divideArcs(source, (bow) => chordCount(bow, tolerance));
+}
+
+/** As `linearize`, with as many chords for each half of an arc as `piecesOf` says. */
+export function divideArcs(source: Geometries, piecesOf: (bow: Bow, feature: number) => number): Geometries {
   const { count, featureParts, partRings, ringVertices, curves } = source;
   if (!curves) return source;
   const builder = new GeometryBuilder();
@@ -24,7 +28,7 @@ export function linearize(source: Geometries, tolerance: Tolerance): Geometries 
     for (let part = featureParts[feature]; part < featureParts[feature + 1]; part++) {
       for (let ring = partRings[part]; ring < partRings[part + 1]; ring++) {
         for (let vertex = ringVertices[ring]; vertex < ringVertices[ring + 1]; vertex++) {
-          if (curves[vertex] & ARC_MIDDLE) addChords(builder, source, vertex, tolerance);
+          if (curves[vertex] & ARC_MIDDLE) addArc(builder, source, vertex, (bow) => piecesOf(bow, feature));
           else builder.copyVertex(source, vertex);
         }
         builder.endRing();
@@ -42,15 +46,32 @@ function straightMember({ type, parts, members }: Member): Member {
   return members ? { type, parts, members: members.map(straightMember) } : { type: straightTypeOf(type), parts };
 }
 
+/** The same curves, in which each arc whose middle vertex is among `middles` has become two. */
+export function halveArcs(source: Geometries, middles: ReadonlySet<number>): Geometries {
+  const result = mapRings(source, (builder, start, end) => {
+    for (let vertex = start; vertex < end; vertex++) {
+      const first = builder.vertexCount;
+      if (middles.has(vertex)) {
+        addArc(builder, source, vertex, () => 2);
+        for (const middle of [first, first + 2]) builder.mark(middle, ARC_MIDDLE);
+      } else {
+        builder.copyVertex(source, vertex);
+        if (source.curves?.[vertex]) builder.mark(first, source.curves[vertex]);
+      }
+    }
+  });
+  result.dimensions.set(source.dimensions);
+  return result;
+}
+
 /** Adds all that lies between the ends of the arc whose middle is vertex `middle`. */
-function addChords(builder: GeometryBuilder, source: Geometries, middle: number, tolerance: Tolerance): void {
-  const { xy } = source;
-  const allowed = typeof tolerance === "number" ? tolerance : tolerance(xy[2 * middle], xy[2 * middle + 1]);
-  const [first, second] = bowsOf(xy, middle);
+function addArc(builder: GeometryBuilder, source: Geometries, middle: number, piecesOf: (bow: Bow) => number): void {
   // Both halves are walked from the middle, which is the same place in either direction.
-  addInside(builder, source, reversed(first), middle, middle - 1, allowed);
+  const [first, ahead] = bowsOf(source.xy, middle);
+  const back = reversed(first);
+  addInside(builder, source, back, middle, middle - 1, piecesOf(back));
   builder.copyVertex(source, middle);
-  addInside(builder, source, second, middle, middle + 1, allowed);
+  addInside(builder, source, ahead, middle, middle + 1, piecesOf(ahead));
 }
 
 /** Adds the vertices within `bow`, which runs from vertex `from` to vertex `to`, in the order of the ring. */
@@ -60,9 +81,8 @@ function addInside(
   bow: Bow,
   from: number,
   to: number,
-  tolerance: number,
+  pieces: number,
 ): void {
-  const pieces = chordCount(bow, tolerance);
   if (builder.vertexCount + pieces > MOST_VERTICES) throw tooManyChords();
   for (let piece = 1; piece < pieces; piece++) {
     const share = (to > from ? piece : pieces - piece) / pieces;

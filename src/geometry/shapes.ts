@@ -3,6 +3,7 @@ import {
   doubleSignedArea,
   extentOf,
   GEOMETRY_COLLECTION,
+  MULTI_CURVE,
   NULL_GEOMETRY,
   partTypeOf,
   type Extent,
@@ -72,7 +73,10 @@ export function replaceParts(source: Geometries, replacements: ReadonlyMap<numbe
       else builder.copyPart(source, part);
     }
     const count = builder.partCount - before;
-    return { type: count > 1 && type !== NULL_GEOMETRY ? partTypeOf(type) + 3 : type, parts: count };
+    return {
+      type: count > 1 && type !== NULL_GEOMETRY && type < MULTI_CURVE ? partTypeOf(type) + 3 : type,
+      parts: count,
+    };
   };
   for (let feature = 0; feature < source.count; feature++) {
     const { type, members } = rebuild(wholeFeature(source, feature));

@@ -12,6 +12,8 @@ const { Geodesic, PolygonArea } = geographiclib;
 /** Below this many metres, rounding would show in a ratio of lengths, and the factors at the vertices serve. */
 const SHORTEST_FOR_RATIOS = 1;
 
+const SUMS = ["gridLength", "ellipsoidLength", "groundLength", "gridArea", "ellipsoidArea", "groundArea"] as const;
+
 /** The directions of the line from a feature's first to its last vertex, in radians clockwise from north. */
 export interface Directions {
   readonly bearing: number;
@@ -75,6 +77,14 @@ export class Measure {
       this.gridScale = this.gridLength / this.ellipsoidLength;
       this.heightFactor = this.ellipsoidLength / this.groundLength;
     }
+  }
+
+  /**
+   * For a feature with arcs, after `take` of their chords: removes what the chords fall short by. That goes with the
+   * square of their angle, so `coarse`, taken with half as many chords, tells it (Richardson extrapolation).
+   */
+  extrapolate(coarse: Measure): void {
+    for (const key of SUMS) this[key] += (this[key] - coarse[key]) / 3;
   }
 
   /** In radians, at one vertex. */

@@ -1,12 +1,15 @@
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   HAS_M,
   HAS_Z,
+  LINE_STRING,
   POLYGON,
   type Geometries,
   type Member,
 } from "../../src/features/geometries.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { curveTree, type CurveNode } from "../../src/formats/curves.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import type { Precision } from "../../src/formats/precision.js";
 import { CLOSE, COMMA, DIMENSION_TAGS, KEYWORDS, OPEN, SPACE } from "../../src/formats/wkt-geometry.js";
@@ -32,9 +35,14 @@ export class WktWriter {
   }
 
   private geometry({ type, parts, members = [] }: Member): void {
-    const { out, dimensions } = this;
-    out.text(KEYWORDS[type]);
-    out.text(dimensions ? ` ${DIMENSION_TAGS[dimensions]} ` : " ");
+    const { out } = this;
+    if (type >= CIRCULAR_STRING) {
+      const first = this.part;
+      this.curved(curveTree(this.geometries, { type, parts }, first));
+      this.part = first + parts;
+      return;
+    }
+    this.keyword(type);
     const count = type === GEOMETRY_COLLECTION ? members.length : parts;
     if (count === 0) return out.text("EMPTY");
     if (type <= POLYGON) return this.nextPart();
@@ -44,6 +52,26 @@ export class WktWriter {
       else this.nextPart();
     }
     out.byte(CLOSE);
+  }
+
+  private keyword(type: number): void {
+    this.out.text(KEYWORDS[type]);
+    this.out.text(this.dimensions ? ` ${DIMENSION_TAGS[this.dimensions]} ` : " ");
+  }
+
+  /** Straight members go without their keyword. */
+  private curved(node: CurveNode): void {
+    if ("part" in node) {
+      this.part = node.part;
+      return this.nextPart();
+    }
+    if (node.type !== LINE_STRING) this.keyword(node.type);
+    if ("start" in node) return this.ring(node.start, node.end);
+    node.members.forEach((member, i) => {
+      this.out.byte(i ? COMMA : OPEN);
+      this.curved(member);
+    });
+    this.out.text(node.members.length ? ")" : "EMPTY");
   }
 
   private nextPart(): void {

@@ -1,4 +1,5 @@
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   HAS_M,
   HAS_Z,
@@ -10,6 +11,7 @@ import {
 } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { curveTree, type CurveNode } from "../../src/formats/curves.js";
 import { countMissingHeights, heightOf, lacksHeights } from "../../src/formats/typed-table/heights.js";
 import { partsOf } from "../../src/formats/typed-table/shapes.js";
 import { FlatWriter } from "../../src/formats/flatgeobuf/flatbuffer.js";
@@ -49,25 +51,42 @@ class GeometryWriter {
 
   write(slot: number, { type, parts, members = [] }: Member, firstPart: number): void {
     if (type < MULTI_POLYGON) return this.simple(slot, type, firstPart, firstPart + parts);
-    const { flat } = this;
+    if (type >= CIRCULAR_STRING) return this.curved(slot, curveTree(this.geometries, { type, parts }, firstPart));
     const children: Member[] =
       type === GEOMETRY_COLLECTION ? members.filter(partsOf) : Array<Member>(parts).fill({ type: POLYGON, parts: 1 });
     if (children.length < members.length) this.ledger.warn("empty-geometry", EMPTY);
-    const table = flat.table(slot, (1 << GEOMETRY.type) | (1 << GEOMETRY.parts));
-    flat.set(table, GEOMETRY.type, type);
-    const slots = flat.vector(flat.slot(table, GEOMETRY.parts), children.length, 4);
+    const slots = this.parent(slot, type, children.length);
     for (let i = 0, part = firstPart; i < children.length; part += partsOf(children[i++])) {
       this.write(slots + 4 * i, children[i], part);
     }
   }
 
+  /** Gives the place of the first of the children's slots. */
+  private parent(slot: number, type: number, children: number): number {
+    const { flat } = this;
+    const table = flat.table(slot, (1 << GEOMETRY.type) | (1 << GEOMETRY.parts));
+    flat.set(table, GEOMETRY.type, type);
+    return flat.vector(flat.slot(table, GEOMETRY.parts), children, 4);
+  }
+
+  private curved(slot: number, node: CurveNode): void {
+    if ("part" in node) return this.simple(slot, POLYGON, node.part, node.part + 1);
+    if ("start" in node) return this.leaf(slot, node.type, node.start, node.end - node.start);
+    const slots = this.parent(slot, node.type, node.members.length);
+    node.members.forEach((member, i) => this.curved(slots + 4 * i, member));
+  }
+
   private simple(slot: number, type: number, firstPart: number, endPart: number): void {
-    const { flat, geometries, dimensions } = this;
-    const { partRings, ringVertices, xy, m } = geometries;
+    const { partRings, ringVertices } = this.geometries;
     const firstRing = partRings[firstPart];
     const rings = partRings[endPart] - firstRing;
     const first = ringVertices[firstRing];
-    const count = ringVertices[firstRing + rings] - first;
+    this.leaf(slot, type, first, ringVertices[firstRing + rings] - first, firstRing, rings);
+  }
+
+  private leaf(slot: number, type: number, first: number, count: number, firstRing = 0, rings = 1): void {
+    const { flat, geometries, dimensions } = this;
+    const { ringVertices, xy, m } = geometries;
     const hasEnds = rings > 1 && type !== MULTI_POINT;
     const extras = (dimensions & HAS_Z ? 1 << GEOMETRY.z : 0) | (dimensions & HAS_M ? 1 << GEOMETRY.m : 0);
     const table = flat.table(

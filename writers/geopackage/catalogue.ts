@@ -1,9 +1,19 @@
 // The tables in which a GeoPackage describes itself, as the standard defines them (OGC 12-128r18, annexes C and F).
 import type { Database, JSValue } from "node-sqlite3-wasm";
 import { parseCrsText } from "../../src/crs/parse.js";
-import { GEOMETRY_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
+import {
+  CIRCULAR_STRING,
+  CURVE_POLYGON,
+  HAS_M,
+  HAS_Z,
+  MULTI_CURVE,
+  MULTI_SURFACE,
+  straightTypeOf,
+  TYPE_NAMES,
+} from "../../src/features/geometries.js";
 import { JSON_MIME_TYPE } from "../../src/formats/geopackage/schema.js";
 import { stateCrs, type CrsStatement } from "../typed-table/plan.js";
+import type { Table } from "../typed-table/table.js";
 import type { Layout } from "./layout.js";
 
 const APPLICATION_ID = 0x47504b47;
@@ -76,13 +86,24 @@ export class Catalogue {
     this.insert("gpkg_contents", name, kind, identifier, description, LAST_CHANGE, ...box, srs);
     if (geometry !== undefined) {
       const [z, m] = [HAS_Z, HAS_M].map((one) => (dimensions.every & one ? 1 : dimensions.some & one ? 2 : 0));
-      this.insert("gpkg_geometry_columns", name, geometry, geometryTypeName(table.geometryType), srs, z, m);
+      this.insert("gpkg_geometry_columns", name, geometry, geometryTypeName(table), srs, z, m);
+      this.registerCurves(name, geometry, table);
     }
     for (const column of columns) if (column.type === "json") this.registerJson(name, column.name);
   }
 
   registerIndex({ name, geometry = "" }: Layout): void {
     this.insert("gpkg_extensions", name, geometry, "gpkg_rtree_index", `${SPECIFICATION}extension_rtree`, "write-only");
+  }
+
+  /** Each curved type that is declared or used is an extension (annex F.1). */
+  private registerCurves(name: string, column: string, table: Table): void {
+    const used = table.types | (1 << columnType(table));
+    for (let type = CIRCULAR_STRING; type <= MULTI_SURFACE; type++) {
+      if (!(used & (1 << type))) continue;
+      const extension = `gpkg_geom_${TYPE_NAMES[type].toUpperCase()}`;
+      this.insert("gpkg_extensions", name, column, extension, `${SPECIFICATION}extension_geometry_types`, "read-write");
+    }
   }
 
   private registerJson(table: string, column: string): void {
@@ -129,6 +150,16 @@ export class Catalogue {
   }
 }
 
-export function geometryTypeName(type: number): string {
-  return type ? GEOMETRY_NAMES[type].toUpperCase() : "GEOMETRY";
+/** A column of these curved types may hold their straight subtypes as well (annex E). */
+const WITH_SUBTYPES: readonly number[] = [CURVE_POLYGON, MULTI_CURVE, MULTI_SURFACE];
+
+function columnType({ types, geometryType, plan }: Table): number {
+  const holdsAll = (type: number): boolean => (types & ~((1 << type) | (1 << straightTypeOf(type)))) === 0;
+  const isInUse = (type: number): boolean => type === plan.geometryType || (types & (1 << type)) !== 0;
+  return WITH_SUBTYPES.find((type) => isInUse(type) && holdsAll(type)) ?? geometryType;
+}
+
+export function geometryTypeName(table: Table): string {
+  const type = columnType(table);
+  return type ? TYPE_NAMES[type].toUpperCase() : "GEOMETRY";
 }

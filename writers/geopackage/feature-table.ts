@@ -39,7 +39,7 @@ export async function writeTable(
   index: SpatialIndex | undefined,
 ): Promise<void> {
   const leading = [`${quoted(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL`];
-  if (geometry !== undefined) leading.push(`${quoted(geometry)} ${geometryTypeName(table.geometryType)}`);
+  if (geometry !== undefined) leading.push(`${quoted(geometry)} ${geometryTypeName(table)}`);
   const definitions = [...leading, ...columns.map((column) => `${quoted(column.name)} ${sqlType(column)}`)];
   database.exec(`CREATE TABLE ${quoted(name)} (${definitions.join(", ")})`);
   const placeholders = [...leading.map(() => "?"), ...columns.map((one) => (isText(one) ? "CAST(? AS TEXT)" : "?"))];

@@ -1,7 +1,8 @@
 // The encoder of both formats. Their headers state types that only all the data can tell, so values travel as cells.
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { extentOf, firstVertex, type Extent, type Geometries } from "../../src/features/geometries.js";
+import { boundsOf } from "../../src/features/arcs.js";
+import { firstVertex, type Extent, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { NumberText, valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -102,7 +103,7 @@ class ChunkEncoder {
     this.fits = [ID_FIELD, ...plan.fields].map(narrowTest);
     this.required = plan.fields.filter(({ required }) => required);
     const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
-    const rows = { count: batch.rows.length, boxCount: 0, extent: extentOf(batch.geometries.xy) };
+    const rows = { count: batch.rows.length, boxCount: 0, extent: boundsOf(batch.geometries) };
     this.summary = {
       ...fields,
       ...rows,
@@ -119,7 +120,7 @@ class ChunkEncoder {
     const { geometries } = batch;
     const start = out.length;
     out.reserve(ROW_HEAD_BYTES);
-    const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    const box = boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
     for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
     if (box) summary.boxCount++;
     out.length += ROW_HEAD_BYTES;

@@ -34,7 +34,8 @@ export class Table {
   hasKeys = true;
   private lastKey: Key = -1;
   private idsMatter = false;
-  private types = 0;
+  /** The types of the geometries, as a set of bits. */
+  types = 0;
   private dimensionSet = 0;
   private readonly census: FieldCensus;
   private readonly outgrown = new Set<string>();

@@ -15,6 +15,7 @@ import { applyStage, survivors } from "../../stages/apply-stage.js";
 import { geodeticPoints, shiftsOf, type Shift } from "./shifts.js";
 import { shortened } from "./text.js";
 import type { Point } from "./view.js";
+import { divideArcs } from "../../../src/geometry/linearize.js";
 
 export interface Shape {
   /** POINT, LINE_STRING or POLYGON. */
@@ -111,11 +112,17 @@ function thinned(batches: readonly Batch[], most: number): Batch[] {
   return batches.map((batch) => keepFeatures(batch, () => seen++ % stride === 0)).filter(({ rows }) => rows.length);
 }
 
+/** On the map, an arc needs only look round, whatever its size. */
+function drawable(batch: Batch): Batch {
+  const geometries = divideArcs(batch.geometries, ({ sweep }) => Math.ceil(Math.abs(sweep) / (10 * DEGREE)));
+  return { ...batch, geometries };
+}
+
 /** What the stages make of a copy of `batch`. */
 async function rehearse(batch: Batch, stages: PlannedInput["stages"]): Promise<[Batch, Ledger]> {
   const ledger = new Ledger();
   let result = keepFeatures(batch, () => true);
-  for (const { stage, plan } of stages) result = applyStage(stage.name, await stage.start(plan.params), result, ledger);
+  for (const { stage, start } of stages) result = applyStage(stage.name, await start(), result, ledger);
   return [result, ledger];
 }
 
@@ -143,7 +150,7 @@ export async function previewOf(planned: PlannedInput, inputs: number): Promise<
   const share = (most: number): number => Math.max(1, Math.floor(most / inputs));
   const { crs } = planned.input.layer;
   const isGeocentric = crs?.kind === "geocentric";
-  const batches = thinned(await batchesOf(planned.input, share(MOST_BYTES)), share(MOST_FEATURES));
+  const batches = thinned(await batchesOf(planned.input, share(MOST_BYTES)), share(MOST_FEATURES)).map(drawable);
   const vertices = batches.reduce((sum, { geometries }) => sum + geometries.xy.length / 2, 0);
   const stride = Math.max(1, vertices / share(MOST_VERTICES));
   const [shapes, shifts, examples]: [Shape[], Shift[], Example[]] = [[], [], []];

@@ -15,5 +15,5 @@ export const CSV = {
   impliedBy: ["x", "wkt", "delimiter"],
   sidecars: { parts: ["prj", "csvt"], prj: "by-name-first" },
   media: { pipe: "streamed", gzip: true },
-  holds: { layers: "unnamed", nulls: false, m: true, curves: false, textPrecision: true },
+  holds: { layers: "unnamed", curves: true, textPrecision: true },
 } satisfies FormatDescriptor<"csv">;

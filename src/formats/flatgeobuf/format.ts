@@ -11,5 +11,5 @@ export const FLATGEOBUF = {
   readOptions: {},
   writeOptions: pick(WRITE_OPTIONS, "layer", "index"),
   media: { pipe: "spooled", gzip: false },
-  holds: { layers: "named", nulls: true, m: true, curves: false, textPrecision: false },
+  holds: { layers: "named", curves: true, textPrecision: false },
 } satisfies FormatDescriptor<"flatgeobuf">;

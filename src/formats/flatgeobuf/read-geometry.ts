@@ -1,4 +1,5 @@
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   HAS_M,
   HAS_Z,
@@ -12,6 +13,7 @@ import {
 } from "../../features/geometries.js";
 import type { GeometryBuilder } from "../../features/geometry-builder.js";
 import type { Warn } from "../../features/ledger.js";
+import { readCurved, type CurveSource } from "../curves.js";
 import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../typed-table/shapes.js";
 import type { FlatReader } from "./flatbuffer.js";
 import { FEATURE, GEOMETRY } from "./schema.js";
@@ -41,6 +43,10 @@ export class GeometryReader {
     const type = flat.number(table, GEOMETRY.type, 1) || impliedType;
     checkType(type, depth);
     const firstPart = builder.partCount;
+    if (type >= CIRCULAR_STRING) {
+      readCurved(type, this.curveSource(table), builder);
+      return { type, parts: builder.partCount - firstPart };
+    }
     const children = type >= MULTI_POLYGON ? flat.tables(table, GEOMETRY.parts) : undefined;
     if (children && type === GEOMETRY_COLLECTION) {
       const members = children.map((child) => this.member(child, 0, depth + 1));
@@ -49,6 +55,23 @@ export class GeometryReader {
     if (children?.length) for (const child of children) this.parts(child, POLYGON);
     else this.parts(table, type);
     return { type, parts: builder.partCount - firstPart };
+  }
+
+  private curveSource(outermost: number): CurveSource {
+    const { flat } = this;
+    let table = outermost;
+    return {
+      vertices: () => this.vertices(0, this.findVertices(table)),
+      polygon: () => this.parts(table, POLYGON),
+      members: (usual, visit) => {
+        if (this.findVertices(table)) throw badRecord("A curved geometry has coordinates outside its parts.");
+        for (table of flat.tables(table, GEOMETRY.parts)) {
+          const type = flat.number(table, GEOMETRY.type, 1) || usual;
+          checkType(type, 0);
+          visit(type);
+        }
+      },
+    };
   }
 
   private parts(table: number, type: number): void {

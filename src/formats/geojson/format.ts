@@ -8,7 +8,7 @@ const COMMON = {
   readOptions: pick(READ_OPTIONS, "encoding"),
   writeOptions: pick(WRITE_OPTIONS, "precision"),
   media: { pipe: "streamed", gzip: true },
-  holds: { layers: "unnamed", nulls: true, m: false, curves: false, textPrecision: true },
+  holds: { layers: "unnamed", curves: false, textPrecision: true },
 } as const;
 
 export const GEOJSON = {

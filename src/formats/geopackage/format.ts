@@ -11,5 +11,5 @@ export const GEOPACKAGE = {
   readOptions: pick(READ_OPTIONS, "layer"),
   writeOptions: pick(WRITE_OPTIONS, "layer", "index"),
   media: { pipe: "spooled", gzip: false },
-  holds: { layers: "several", nulls: true, m: true, curves: false, textPrecision: false },
+  holds: { layers: "several", curves: true, textPrecision: false },
 } satisfies FormatDescriptor<"geopackage">;

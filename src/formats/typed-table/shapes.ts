@@ -1,12 +1,11 @@
 // What decoding well-known binary and FlatGeobuf's geometries have in common.
 import { DatumflowError } from "../../features/errors.js";
-import { GEOMETRY_COLLECTION, HAS_M, HAS_Z, type Member } from "../../features/geometries.js";
+import { HAS_M, HAS_Z, MULTI_SURFACE, type Member } from "../../features/geometries.js";
 import type { GeometryBuilder } from "../../features/geometry-builder.js";
 import { MAX_NESTING } from "../limits.js";
 
-/** Types 8 to 17, which both formats number as well-known binary does. */
-const OTHER_TYPES =
-  "CircularString CompoundCurve CurvePolygon MultiCurve MultiSurface Curve Surface PolyhedralSurface TIN Triangle";
+/** Types 13 to 17, which both formats number as well-known binary does. */
+const OTHER_TYPES = "Curve Surface PolyhedralSurface TIN Triangle";
 
 /** A fault of one record, which the reader turns into a rejection. */
 export function badRecord(reason: string, code = "bad-geometry"): DatumflowError {
@@ -16,13 +15,13 @@ export function badRecord(reason: string, code = "bad-geometry"): DatumflowError
 
 export function checkType(type: number, depth: number): void {
   if (depth > MAX_NESTING) throw badRecord(`Collections are nested more than ${MAX_NESTING} deep.`);
-  if (type >= 1 && type <= GEOMETRY_COLLECTION) return;
-  const name = OTHER_TYPES.split(" ")[type - GEOMETRY_COLLECTION - 1] as string | undefined;
+  if (type >= 1 && type <= MULTI_SURFACE) return;
+  const name = OTHER_TYPES.split(" ")[type - MULTI_SURFACE - 1] as string | undefined;
   if (!name) throw badRecord(`The geometry has the unknown type ${type}.`);
   throw new DatumflowError({
     code: "unsupported-geometry",
-    reason: `The geometry is a ${name}, and only points, straight lines and polygons are read.`,
-    remedy: "Convert it first, for instance with ogr2ogr -nlt CONVERT_TO_LINEAR (for surfaces, -nlt MULTIPOLYGON).",
+    reason: `The geometry is a ${name}, and only points, lines, arcs and polygons are read.`,
+    remedy: "Convert it first, for instance with ogr2ogr -nlt MULTIPOLYGON.",
   });
 }
 

@@ -1,4 +1,5 @@
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   HAS_M,
   HAS_Z,
@@ -10,8 +11,11 @@ import {
 } from "../../features/geometries.js";
 import type { GeometryBuilder } from "../../features/geometry-builder.js";
 import type { Ledger } from "../../features/ledger.js";
+import { readCurved, type CurveSource } from "../curves.js";
 import { addVertices, badRecord, checkType, isClosed, RING_CLOSED, setOrdinate } from "../typed-table/shapes.js";
 import { EWKB_M, EWKB_SRID, EWKB_Z } from "./flags.js";
+
+const EMPTY_PART = ["empty-part", "Empty parts of geometries were left out."] as const;
 
 /** Reads well-known binary (OGC 06-103r4, clause 8.2) and EWKB, in either byte order. */
 export class WkbReader {
@@ -47,6 +51,7 @@ export class WkbReader {
     const type = this.readType(depth);
     const firstPart = builder.partCount;
     if (type <= POLYGON) this.part(type);
+    else if (type >= CIRCULAR_STRING) readCurved(type, this.curveSource(depth), builder);
     else if (type === GEOMETRY_COLLECTION) {
       const members = Array.from({ length: this.count(9) }, () => this.member(depth + 1));
       return { type, parts: builder.partCount - firstPart, members };
@@ -55,10 +60,27 @@ export class WkbReader {
         if (this.readType(depth) !== partTypeOf(type)) throw badRecord("A multi-geometry has a part of another type.");
         const before = builder.partCount;
         this.part(partTypeOf(type));
-        if (builder.partCount === before) this.ledger.warn("empty-part", "Empty parts of geometries were left out.");
+        if (builder.partCount === before) this.ledger.warn(...EMPTY_PART);
       }
     }
     return { type, parts: builder.partCount - firstPart };
+  }
+
+  private curveSource(depth: number): CurveSource {
+    return {
+      vertices: () => {
+        const count = this.count(this.stride);
+        this.vertices(this.take(count * this.stride), count);
+      },
+      polygon: () => this.part(POLYGON),
+      members: (_usual, visit) => {
+        for (let left = this.count(9); left > 0; left--) {
+          const before = this.builder.vertexCount;
+          visit(this.readType(depth));
+          if (this.builder.vertexCount === before) this.ledger.warn(...EMPTY_PART);
+        }
+      },
+    };
   }
 
   private readType(depth: number): number {

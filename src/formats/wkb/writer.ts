@@ -1,4 +1,5 @@
 import {
+  CIRCULAR_STRING,
   GEOMETRY_COLLECTION,
   HAS_M,
   HAS_Z,
@@ -9,6 +10,7 @@ import {
   type Member,
 } from "../../features/geometries.js";
 import type { ByteWriter } from "../../io/byte-writer.js";
+import { curveTree, type CurveNode } from "../curves.js";
 import { heightOf } from "../typed-table/heights.js";
 import { partsOf } from "../typed-table/shapes.js";
 import { EWKB_M, EWKB_SRID, EWKB_Z } from "./flags.js";
@@ -44,6 +46,7 @@ export class WkbWriter {
   }
 
   private member({ type, parts, members = [] }: Member, firstPart: number, srid?: number): void {
+    if (type >= CIRCULAR_STRING) return this.curved(curveTree(this.geometries, { type, parts }, firstPart), srid);
     this.head(type, srid);
     if (type === GEOMETRY_COLLECTION) {
       this.number(members.length);
@@ -55,6 +58,14 @@ export class WkbWriter {
     } else if (parts) this.part(type, firstPart);
     else if (type === POINT) this.emptyPoint();
     else this.number(0);
+  }
+
+  private curved(node: CurveNode, srid?: number): void {
+    this.head(node.type, srid);
+    if ("part" in node) return this.part(POLYGON, node.part);
+    this.number("members" in node ? node.members.length : node.end - node.start);
+    if ("members" in node) for (const member of node.members) this.curved(member);
+    else this.vertices(node.start, node.end);
   }
 
   private part(type: number, part: number): void {

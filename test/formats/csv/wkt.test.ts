@@ -35,7 +35,11 @@ test.each([
   ["POINT (NaN 2)", /a number/],
   ["POINT (1 2) x", /the end of the text/],
   ["LINESTRING (1 2, 3 4", /the text ends/],
-  ["CIRCULARSTRING (0 0,1 1,2 0)", /curved/],
+  ["CIRCULARSTRING (0 0,1 1,2 0,3 3)", /^a CircularString needs 3, 5, 7.*has 4$/],
+  ["COMPOUNDCURVE ((0 0,1 1),CIRCULARSTRING (1 1.001,2 2,3 1))", /does not start where the last ended/],
+  ["CURVEPOLYGON (CIRCULARSTRING (0 0,1 1,2 0))", /does not end where it began/],
+  ["MULTISURFACE (CIRCULARSTRING (0 0,1 1,0 0))", /a MultiSurface cannot hold a CircularString/],
+  ["COMPOUNDCURVE (COMPOUNDCURVE ((0 0,1 1)))", /cannot hold a CompoundCurve/],
   ["0101000000", /a geometry type/],
 ])("refuses %j", (text, reason) => expect(rewritten(text)).toMatch(reason));
 

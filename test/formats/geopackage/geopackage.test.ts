@@ -119,15 +119,15 @@ describe("writing", () => {
 describe("reading", () => {
   const head = "47500001ffffffff";
 
-  it("takes big-endian geometries, and rejects curves by name, damaged ones and bad text", async () => {
+  it("takes big-endian geometries, and rejects TINs by name, damaged ones and bad text", async () => {
     const { path } = await plain(grid(4));
-    const blobs = ["0000000001" + "3ff0000000000000".repeat(2), "010a00000000000000", "0102000000ffffffff"];
+    const blobs = ["0000000001" + "3ff0000000000000".repeat(2), "011000000000000000", "0102000000ffffffff"];
     blobs.forEach((hex, n) => sql(path, "UPDATE t SET geom = ? WHERE n = ?", [Buffer.from(head + hex, "hex"), n]));
     sql(path, "UPDATE t SET n = CAST(x'fc' AS TEXT) WHERE n = 3");
     const { features, rejected } = await read(path);
     expect(features[0].geometry).toEqual(point(1, 1));
     expect(rejected.map(({ code }) => code)).toEqual(["unsupported-geometry", "bad-geometry", "bad-encoding"]);
-    expect(rejected[0].reason).toContain("CurvePolygon");
+    expect(rejected[0].reason).toContain("TIN");
   });
 
   it("warns if the code and the definition of the CRS differ", async () => {
