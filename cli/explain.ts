@@ -7,7 +7,7 @@ import { accuracyText, distanceText, operationText } from "../src/crs/operations
 import { planTransformation } from "../src/crs/operations/plan.js";
 import { asksForUtm, utmTarget } from "../src/crs/operations/utm-target.js";
 import { parseCrs } from "../src/crs/parse.js";
-import { statedEpoch } from "../src/crs/transformer.js";
+import { statedEpoch } from "../src/crs/operations/motion.js";
 import { NUMBER } from "../src/options/kinds.js";
 import { CHOICE_OPTIONS } from "../transforms/reproject/operation-options.js";
 import { parserOf } from "./flags.js";

@@ -5,7 +5,7 @@ import { OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import type { Crs } from "../src/crs/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
 import { parseCrs } from "../src/crs/parse.js";
-import { statedEpoch } from "../src/crs/transformer.js";
+import { statedEpoch } from "../src/crs/operations/motion.js";
 import type { Batch } from "../src/features/batch.js";
 import { DatumflowError, UsageError } from "../src/features/errors.js";
 import { HAS_Z } from "../src/features/geometries.js";

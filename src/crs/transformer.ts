@@ -1,14 +1,19 @@
 // Coordinates from one system to another, without files or features.
 import { resolve } from "node:path";
-import { DatumflowError, UsageError } from "../features/errors.js";
+import { DatumflowError, UsageError, type Problem } from "../features/errors.js";
 import type { Warning } from "../features/ledger.js";
 import type { OperationReport } from "../features/stage.js";
 import { parseEpoch } from "../geodesy/epoch.js";
+import { STRIDE } from "../geodesy/operation.js";
+import type { PointStatus } from "./checks/point-check.js";
 import type { Crs } from "./model.js";
 import { reportOf } from "./operations/describe.js";
 import { Engine, type PointProblems } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
-import { planTransformation, type OperationOptions } from "./operations/plan.js";
+import { planMotion, statedEpoch, targetEpoch, type Velocity } from "./operations/motion.js";
+import { startMoves, type PointHook } from "./operations/moves.js";
+import { planTransformation, type OperationOptions, type TransformationContext } from "./operations/plan.js";
+import { watchForRivals } from "./operations/rivals.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
 
@@ -20,7 +25,14 @@ export interface TransformerOptions extends OperationOptions {
   readonly gridDir?: string | readonly string[];
   /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate takes precedence. */
   readonly epoch?: number | string;
-  /** Some of the points that will be transformed, by which the operation is chosen; else by the systems' areas. */
+  /** Moves the points to this epoch by their `velocity`, before the change of frame. */
+  readonly toEpoch?: number | string;
+  /** In the source frame. */
+  readonly velocity?: Velocity;
+  /**
+   * Some of the points that will be transformed, by which the operation is chosen. Without it the systems' areas
+   * decide, and points that would have had another operation are warned of.
+   */
   readonly sample?: readonly (readonly number[])[];
 }
 
@@ -52,14 +64,6 @@ function misuse(reason: string, remedy: string): UsageError {
   return new UsageError({ code: "bad-argument", reason, remedy });
 }
 
-/** An epoch that the user typed, in decimal years. */
-export function statedEpoch(value: number | string, name: string): number {
-  const epoch = parseEpoch(value);
-  if (!Number.isNaN(epoch)) return epoch;
-  const remedy = "Give a decimal year such as 2021.5, or an ISO date such as 2021-07-02.";
-  throw new UsageError({ code: "bad-epoch", reason: `${name} "${value}" is not an epoch.`, remedy });
-}
-
 function checkArrays({ transformation }: Engine, xy: Float64Array, { z, epochs }: InPlaceOptions): void {
   if (!(xy instanceof Float64Array) || xy.length % 2 !== 0) {
     throw misuse("The coordinates are not a Float64Array of pairs.", "Give x, y, x, y, ... in a Float64Array.");
@@ -74,17 +78,39 @@ function checkArrays({ transformation }: Engine, xy: Float64Array, { z, epochs }
   if (epochs && bad >= 0) statedEpoch(epochs[bad], `Point ${bad}:`);
 }
 
-function direction(engine: Engine, epoch: number, warnings: Warning[]) {
+interface Conditions {
+  /** NaN where there is none. */
+  readonly epoch: number;
+  readonly toEpoch?: number;
+  readonly warnings: Warning[];
+  /** Warnings that concern only points with a Z; emptied when the first one comes. */
+  readonly ofHeights: Warning[];
+}
+
+function count(warning: Warning, warnings: Warning[]): void {
+  const known = warnings.find(({ message }) => message === warning.message);
+  if (known) known.count = (known.count ?? 0) + 1;
+  else warnings.push({ ...warning, count: 1 });
+}
+
+function direction(engine: Engine, hooks: readonly PointHook[], { epoch, toEpoch, warnings, ofHeights }: Conditions) {
   const inPlace = (xy: Float64Array, options: InPlaceOptions = {}): void => {
     checkArrays(engine, xy, options);
     const { z = null, epochs = epoch, onError } = options;
-    const report: PointProblems["report"] = (index, pointStatus) => {
-      if ("message" in pointStatus) {
-        const known = warnings.find(({ message }) => message === pointStatus.message);
-        if (known) known.count = (known.count ?? 0) + 1;
-        else warnings.push({ ...pointStatus, count: 1 });
-        return;
-      }
+    if (ofHeights.length > 0 && z?.some((height) => !Number.isNaN(height))) warnings.push(...ofHeights.splice(0));
+    let refusals: Map<number, Problem> | undefined;
+    const adjust: PointProblems["adjust"] = (xyzt, first) => {
+      const epochAt = (k: number): number => (typeof epochs === "number" ? epochs : epochs[first + k]);
+      const note = (k: number, status: PointStatus): void => {
+        if ("message" in status) return count(status, warnings);
+        (refusals ??= new Map()).set(first + k, status);
+        xyzt[k * STRIDE] = NaN;
+      };
+      for (const hook of hooks) hook(xyzt, note, epochAt);
+    };
+    const report: PointProblems["report"] = (index, found) => {
+      const pointStatus = refusals?.get(index) ?? found;
+      if ("message" in pointStatus) return count(pointStatus, warnings);
       const error = new DatumflowError(
         xy.length > 2 ? { ...pointStatus, reason: `Point ${index}: ${pointStatus.reason}` } : pointStatus,
       );
@@ -92,7 +118,7 @@ function direction(engine: Engine, epoch: number, warnings: Warning[]) {
       xy.fill(NaN, 2 * index, 2 * index + 2);
       onError(index, error);
     };
-    engine.run({ xy, z, epoch: epochs }, { report });
+    engine.run({ xy, z, epoch: toEpoch ?? epochs }, hooks.length > 0 ? { report, adjust } : { report });
   };
   const [xy, z, epochs] = [2, 1, 1].map((length) => new Float64Array(length));
   const makesZ = engine.transformation.target.kind === "geocentric";
@@ -120,19 +146,39 @@ export async function createTransformer(options: TransformerOptions): Promise<Tr
   const from = systemOf(options.from);
   const to = asksForUtm(options.to) ? await utmTarget(from, vertices) : systemOf(options.to);
   const epoch = options.epoch === undefined ? from.epoch : statedEpoch(options.epoch, "epoch");
-  if ("toEpoch" in options || "velocity" in options || (to.epoch !== undefined && to.epoch !== epoch)) {
-    throw misuse("A transformer does not move points in time.", "Use the reproject stage, with toEpoch and velocity.");
-  }
-  const { transformation, legs, heightLegs } = await planTransformation(from, to, options, {
+  const toEpoch = targetEpoch(options, to, epoch);
+  const sampleHasZ = sample.some((point) => point.length > 2);
+  const context: TransformationContext = {
     gridDirs: [gridDir].flat().map((dir) => resolve(dir)),
-    epoch,
+    epoch: toEpoch ?? epoch,
+    usesEpoch: toEpoch !== undefined || to.epoch !== undefined,
     vertices: async () => vertices,
-    hasZ: async () => sample.some((point) => point.length > 2) || "unseen",
+    hasZ: async () => sampleHasZ || "unseen",
     warn,
     say: () => undefined,
-  });
-  const there = direction(await Engine.start(transformation), epoch ?? NaN, warnings);
-  const back = direction(await Engine.start(reversedTransformation(transformation)), epoch ?? NaN, warnings);
+  };
+  const plan = await planTransformation(from, to, options, context);
+  const { legs, heightLegs } = plan;
+  const moves = toEpoch !== undefined;
+  const changesZ = plan.transformation.changesZ || (moves && !!from.vertical && !!to.vertical);
+  const transformation = { ...plan.transformation, changesZ, moves };
+
+  const ofHeights: Warning[] = [];
+  if (changesZ && !sampleHasZ) {
+    const hold = (code: string, message: string): void => {
+      if (!warnings.some((given) => given.message === message)) ofHeights.push({ code, message });
+    };
+    await planTransformation(from, to, options, { ...context, hasZ: async () => true, warn: hold });
+  }
+  const motion = options.velocity && (await planMotion(options.velocity, { ...context, source: from }));
+  if (motion && !moves) warn("velocity-without-effect", "The velocity moves nothing without toEpoch.");
+  const move = motion && moves ? await startMoves(transformation, motion.params, toEpoch) : undefined;
+  const watch = await watchForRivals(plan, options, context);
+
+  const conditions = { epoch: epoch ?? NaN, toEpoch, warnings, ofHeights };
+  const hooks = (way: "forward" | "inverse"): PointHook[] => [watch?.[way] ?? [], move?.[way] ?? []].flat();
+  const there = direction(await Engine.start(transformation), hooks("forward"), conditions);
+  const back = direction(await Engine.start(reversedTransformation(transformation)), hooks("inverse"), conditions);
   return {
     from,
     to,

@@ -8,14 +8,14 @@ import { firstVertex } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { geocentric, toEastNorthUp } from "../../src/geodesy/datums/index.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
-import { startMotion, type Motion, type MotionParams } from "./motion.js";
+import { startFeatureMotion, type FeatureMotionParams } from "./feature-motion.js";
 import type { VelocityFields } from "./operation-options.js";
 import { startUncertainty, type UncertaintyParams } from "./uncertainty.js";
 import { featureOf } from "./point-problems.js";
 
 export interface KinematicsParams {
   readonly toEpoch?: number;
-  readonly motion?: MotionParams;
+  readonly motion?: FeatureMotionParams;
   readonly velocityFields?: VelocityFields;
   readonly uncertainty?: UncertaintyParams;
 }
@@ -73,7 +73,7 @@ export async function startKinematics(transformation: Transformation, params: Ki
   const { toEpoch, velocityFields, uncertainty } = params;
   const { ellipsoid } = transformation.source.datum;
   const cartesian = geocentric(ellipsoid);
-  const motion: Motion | undefined = params.motion && (await startMotion(params.motion, ellipsoid));
+  const motion = params.motion && (await startFeatureMotion(params.motion, ellipsoid));
   const annotators = [
     ...(uncertainty ? [uncertaintyWriter(transformation, uncertainty, toEpoch)] : []),
     ...(velocityFields ? [await velocityWriter(transformation, velocityFields, toEpoch)] : []),
@@ -90,7 +90,7 @@ export async function startKinematics(transformation: Transformation, params: Ki
       current = feature;
       // Fields give one velocity to the whole feature, and are overwritten at its first vertex.
       if (isRejected || Number.isNaN(point[0]) || (velocityFields && !isFirst)) return;
-      let problem = motion?.velocityAt(batch, feature, point[0], point[1], point[2], velocity);
+      let problem = motion?.(batch, feature, point, velocity);
       if (isFirst) for (const annotate of annotators) problem ??= annotate(batch, feature, point, velocity);
       if (problem) ledger.reject(rows[feature], problem);
       isRejected = problem !== undefined;

@@ -3,14 +3,13 @@ import type { Crs } from "../../src/crs/model.js";
 import { keepsXy } from "../../src/crs/operations/engine.js";
 import { needsEpoch, type Transformation } from "../../src/crs/operations/model.js";
 import { planTransformation } from "../../src/crs/operations/plan.js";
-import { statedEpoch } from "../../src/crs/transformer.js";
-import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { targetEpoch } from "../../src/crs/operations/motion.js";
 import { HAS_Z } from "../../src/features/geometries.js";
 import { deriveLayer, type Layer } from "../../src/features/layer.js";
 import type { PlanContext, StagePlan } from "../../src/features/stage.js";
 import type { Field } from "../../src/features/values.js";
 import { withAddedFields } from "../../src/formats/known-fields.js";
-import { planMotion } from "./motion.js";
+import { planFeatureMotion } from "./feature-motion.js";
 import { planUncertainty } from "./uncertainty.js";
 import { startReprojection, type ReprojectParams } from "./apply.js";
 import { runCheckpoints } from "./checkpoints.js";
@@ -20,28 +19,6 @@ import type { ReprojectOptions } from "./options.js";
 import { sampledVertices, sampleHasZ } from "./systems.js";
 
 type Options = Omit<ReprojectOptions, "to">;
-
-/** The epoch to which points are moved: the option's, or the one in the target's text ("EPSG:6319@2010"). */
-function targetEpoch({ toEpoch, velocity }: Options, target: Crs, epoch: Layer["epoch"]): number | undefined {
-  const wanted = toEpoch === undefined ? target.epoch : statedEpoch(toEpoch, "toEpoch");
-  if (wanted === undefined || (wanted === epoch && !velocity)) return undefined;
-  if (target.epoch !== undefined && target.epoch !== wanted) {
-    const reason = `toEpoch is ${wanted}, but the target says ${target.epoch}.`;
-    throw new UsageError({ code: "conflicting-options", reason, remedy: "Give only one of them." });
-  }
-  if (epoch === undefined) {
-    const reason = `Points cannot be moved to ${wanted}: the coordinates have no epoch.`;
-    const remedy = "Give --epoch or --epoch-field (input.epoch or input.epochField in a pipeline).";
-    throw new DatumflowError({ code: "missing-epoch", reason, remedy });
-  }
-  if (velocity) return wanted;
-  throw new UsageError({
-    code: "missing-velocity",
-    reason: `Moving points to epoch ${wanted} needs their velocity.`,
-    remedy:
-      "Give --plate, --velocity-grid or --velocity; in a pipeline, velocity with plate, grid, fields or east, north and up.",
-  });
-}
 
 interface KinematicsPlan {
   readonly params?: KinematicsParams;
@@ -54,7 +31,7 @@ async function planKinematics(
   toEpoch: number | undefined,
   context: PlanContext,
 ): Promise<KinematicsPlan> {
-  const motion = options.velocity && (await planMotion(options.velocity, context));
+  const motion = options.velocity && (await planFeatureMotion(options.velocity, context));
   const uncertainty = options.uncertainty && (await planUncertainty(options.uncertainty, context));
   const velocityFields = options.velocity?.fields;
   if (motion && toEpoch !== undefined) context.say(`Points are moved to epoch ${toEpoch} by ${motion.description}.`);

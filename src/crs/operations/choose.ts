@@ -1,6 +1,6 @@
 // Picks the one operation of an input, says what a user should know about the choice, or refuses.
 import { DatumflowError, type Problem } from "../../features/errors.js";
-import type { Warn } from "../../features/ledger.js";
+import type { Warn, Warning } from "../../features/ledger.js";
 import type { Notes } from "../../features/notes.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { crsLabel } from "../format.js";
@@ -38,8 +38,14 @@ export const GET_GRID =
 const BALLPARK =
   "--allow-ballpark (allowBallpark: true) ignores the difference of datums, which can be hundreds of metres";
 
-function isBetter(one: Candidate, other: Candidate): boolean {
+export function isBetter(one: Candidate, other: Candidate): boolean {
   return (one.accuracy ?? Infinity) < (other.accuracy ?? Infinity);
+}
+
+export function betterGridMissing({ legs }: Candidate): Warning {
+  const files = fileNamesText(missingGrids(legs));
+  const message = `${routeText(legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`;
+  return { code: "better-grid-missing", message };
 }
 
 function missingGridProblem({ legs }: Candidate): Problem {
@@ -115,7 +121,7 @@ export function checkAccuracy(limit: number | undefined, legs: readonly Leg[], a
 }
 
 /** A grid is national if no wider one exists and it spans a good part of what the chosen operation does. */
-function isNational(candidate: Candidate, chosen: Candidate): boolean {
+export function isNational(candidate: Candidate, chosen: Candidate): boolean {
   return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
 }
 
@@ -134,10 +140,7 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { footpr
       other.obstacle === "missing-grid" && other.coverage >= 0.9 * chosen.coverage && isNational(other, chosen),
   );
   // Near a border the boxes of two countries' grids both hold the data, and only the user knows which is right.
-  for (const { legs } of firstPerGrid(lacking)) {
-    const files = fileNamesText(missingGrids(legs));
-    warn("better-grid-missing", `${routeText(legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`);
-  }
+  for (const { code, message } of firstPerGrid(lacking).map(betterGridMissing)) warn(code, message);
   if (!footprint.fromData) return;
   const partial = better.find(({ obstacle, coverage }) => !obstacle && coverage > 0.5);
   if (partial) {

@@ -138,13 +138,13 @@ export async function planTransformation(
     isWidespread: footprint.isWidespread,
   };
   checkEpoch(transformation, legs, context);
+  if (routeAccuracy(legs) === 0 && stepsOf(legs).length > 0) {
+    context.say("An accuracy of 0 m means that one datum is defined by the other. The data is as good as its survey.");
+  }
   if (legs.length > 1) {
     const hubs = hubsOf(legs).map(datumLabel).join(" and ");
     const sum = routeAccuracy(legs);
     context.say(`The route goes through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
-  }
-  if (routeAccuracy(legs) === 0 && stepsOf(legs).length > 0) {
-    context.say("An accuracy of 0 m means that one datum is defined by the other. The data is as good as its survey.");
   }
   const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
   return {

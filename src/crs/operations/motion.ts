@@ -1,26 +1,38 @@
 // The `velocity` option: how fast each point moves in the source frame.
 import { existsSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import type { Batch } from "../../src/features/batch.js";
-import { UsageError, type Problem } from "../../src/features/errors.js";
-import type { PlanContext } from "../../src/features/stage.js";
-import type { DecimalMark } from "../../src/features/values.js";
-import { geocentric } from "../../src/geodesy/datums/geocentric.js";
-import type { Vector3 } from "../../src/geodesy/datums/matrix.js";
-import { PLATE_MODELS, type PlateModel } from "../../src/geodesy/datums/plates.js";
-import type { Ellipsoid } from "../../src/geodesy/ellipsoid.js";
-import { ARCSECOND } from "../../src/geodesy/operation.js";
-import { findGrid } from "../../src/grids/find.js";
-import type { VelocityGrid } from "../../src/grids/grid.js";
-import { openGrid } from "../../src/grids/open.js";
-import { requireFields } from "../../src/formats/known-fields.js";
-import { numberReader } from "./number-fields.js";
-import type { VelocityFields, VelocityOption } from "./operation-options.js";
+import { DatumflowError, UsageError, type Problem } from "../../features/errors.js";
+import type { Layer } from "../../features/layer.js";
+import type { Warn } from "../../features/ledger.js";
+import { geocentric } from "../../geodesy/datums/geocentric.js";
+import type { Vector3 } from "../../geodesy/datums/matrix.js";
+import { PLATE_MODELS, type PlateModel } from "../../geodesy/datums/plates.js";
+import type { Ellipsoid } from "../../geodesy/ellipsoid.js";
+import { ARCSECOND } from "../../geodesy/operation.js";
+import { parseEpoch } from "../../geodesy/epoch.js";
+import { findGrid } from "../../grids/find.js";
+import type { VelocityGrid } from "../../grids/grid.js";
+import { openGrid } from "../../grids/open.js";
+import type { Crs } from "../model.js";
+import type { Folders } from "./requested.js";
+
+/** One source: a plate (with its model), a grid, or metres a year for all points. */
+export interface Velocity {
+  readonly plate?: string;
+  readonly model?: PlateModel;
+  readonly grid?: string;
+  readonly east?: number;
+  readonly north?: number;
+  readonly up?: number;
+}
+
+export interface MotionContext extends Folders {
+  readonly source: Crs | undefined;
+  readonly warn: Warn;
+}
 
 export type MotionParams =
-  | { readonly rotation: Vector3 }
-  | { readonly grid: string }
-  | { readonly eastNorthUp: readonly (string | number)[]; readonly decimalMark?: DecimalMark };
+  { readonly rotation: Vector3 } | { readonly grid: string } | { readonly eastNorthUp: Vector3 };
 
 export interface MotionPlan {
   readonly params: MotionParams;
@@ -30,14 +42,47 @@ export interface MotionPlan {
 }
 
 /** In metres a year. The fastest plates make a quarter of it, so more is likely to be in millimetres. */
-const FAST = 1;
+export const FAST = 1;
 
 function misuse(reason: string, remedy: string): UsageError {
   return new UsageError({ code: "bad-velocity", reason, remedy });
 }
 
-export async function planMotion(option: VelocityOption, context: PlanContext): Promise<MotionPlan> {
-  const { plate, model, grid, fields, east, north, up } = option;
+/** An epoch that the user typed, in decimal years. */
+export function statedEpoch(value: number | string, name: string): number {
+  const epoch = parseEpoch(value);
+  if (!Number.isNaN(epoch)) return epoch;
+  const remedy = "Give a decimal year such as 2021.5, or an ISO date such as 2021-07-02.";
+  throw new UsageError({ code: "bad-epoch", reason: `${name} "${value}" is not an epoch.`, remedy });
+}
+
+/** The epoch to which points are moved: the option's, or the one in the target's text ("EPSG:6319@2010"). */
+export function targetEpoch(
+  { toEpoch, velocity }: { readonly toEpoch?: number | string; readonly velocity?: Velocity },
+  target: Crs,
+  epoch: Layer["epoch"],
+): number | undefined {
+  const wanted = toEpoch === undefined ? target.epoch : statedEpoch(toEpoch, "toEpoch");
+  if (wanted === undefined || (wanted === epoch && !velocity)) return undefined;
+  if (target.epoch !== undefined && target.epoch !== wanted) {
+    const reason = `toEpoch is ${wanted}, but the target says ${target.epoch}.`;
+    throw new UsageError({ code: "conflicting-options", reason, remedy: "Give only one of them." });
+  }
+  if (epoch === undefined) {
+    const reason = `Points cannot be moved to ${wanted}: the coordinates have no epoch.`;
+    const remedy = "Give --epoch or --epoch-field (input.epoch or input.epochField in a pipeline).";
+    throw new DatumflowError({ code: "missing-epoch", reason, remedy });
+  }
+  if (velocity) return wanted;
+  throw new UsageError({
+    code: "missing-velocity",
+    reason: `Moving points to epoch ${wanted} needs their velocity.`,
+    remedy:
+      "Give --plate, --velocity-grid or --velocity; in a pipeline, velocity with plate, grid, fields or east, north and up.",
+  });
+}
+
+export function checkOneSource({ plate, model, grid, east, north, up }: Velocity, fields?: object): void {
   const kinds = [plate, grid, fields, east ?? north ?? up].filter((given) => given !== undefined);
   if (kinds.length !== 1 || (model && plate === undefined)) {
     throw misuse(
@@ -45,20 +90,20 @@ export async function planMotion(option: VelocityOption, context: PlanContext): 
       "Give plate (with model), grid, fields, or east, north and up.",
     );
   }
+}
+
+export async function planMotion(velocity: Velocity, context: MotionContext): Promise<MotionPlan> {
+  checkOneSource(velocity);
+  const { plate, model, grid, east = 0, north = 0, up = 0 } = velocity;
   if (plate !== undefined) return planPlate(plate, model, context);
   if (grid !== undefined) return planGrid(grid, context);
-  const eastNorthUp = fields ? [fields.east, fields.north, fields.up ?? 0] : [east ?? 0, north ?? 0, up ?? 0];
-  await requireFields(
-    eastNorthUp.filter((source) => typeof source === "string"),
-    context,
-  );
-  if (eastNorthUp.some((speed) => typeof speed === "number" && Math.abs(speed) > FAST)) {
+  const eastNorthUp = [east, north, up] as const;
+  if (!eastNorthUp.every(Number.isFinite)) throw misuse("The velocity is not a number.", "Give metres a year.");
+  if (eastNorthUp.some((speed) => Math.abs(speed) > FAST)) {
     context.warn("fast-velocity", `The velocity is over ${FAST} m a year. Check that it is not in millimetres.`);
   }
-  const description = fields
-    ? `the velocities in the fields ${Object.values(fields).join(", ")}`
-    : `a velocity of ${eastNorthUp.join(", ")} m a year east, north and up`;
-  return { params: { eastNorthUp, decimalMark: context.layer.decimalMark }, files: [], description };
+  const description = `a velocity of ${eastNorthUp.join(", ")} m a year east, north and up`;
+  return { params: { eastNorthUp }, files: [], description };
 }
 
 const PLATE_CODES = new Map(
@@ -83,12 +128,12 @@ function namesPlate(given: string, plate: string): boolean {
 const GLOBAL_FRAME =
   /International Terrestrial|ITRF|^IG[Sb]|World Geodetic System 1984|WGS.?(19)?84|SIRGAS|PZ-90|Parametry/i;
 
-function planPlate(plate: string, chosen: PlateModel | undefined, { layer, warn }: PlanContext): MotionPlan {
+function planPlate(plate: string, chosen: PlateModel | undefined, { source, warn }: MotionContext): MotionPlan {
   const models: PlateModel[] = chosen ? [chosen] : ["ITRF2014", "NNR-NUVEL-1A"];
   for (const model of models) {
     const found = Object.entries(PLATE_MODELS[model]).find(([name]) => namesPlate(plate, name));
     if (!found) continue;
-    const frame = layer.crs?.datum.name;
+    const frame = source?.datum.name;
     if (frame && !GLOBAL_FRAME.test(frame.replaceAll("_", " "))) {
       warn(
         "plate-velocity-frame",
@@ -102,7 +147,7 @@ function planPlate(plate: string, chosen: PlateModel | undefined, { layer, warn 
   throw misuse(`No plate is called "${plate}"${chosen ? ` in ${chosen}` : ""}.`, known.join(" "));
 }
 
-async function planGrid(name: string, { baseDir, gridDirs }: PlanContext): Promise<MotionPlan> {
+async function planGrid(name: string, { baseDir = ".", gridDirs }: Folders): Promise<MotionPlan> {
   const beside = resolve(baseDir, name);
   const { path } = await openVelocityGrid(existsSync(beside) ? beside : (findGrid([name], gridDirs) ?? beside));
   return { params: { grid: path }, files: [path], description: `the velocity grid ${basename(path)}` };
@@ -115,34 +160,16 @@ async function openVelocityGrid(path: string): Promise<VelocityGrid> {
 }
 
 export interface Motion {
-  /** Writes the geocentric velocity in metres a year of a geodetic point of the feature to `out`. */
-  velocityAt(
-    batch: Batch,
-    feature: number,
-    longitude: number,
-    latitude: number,
-    height: number,
-    out: Float64Array,
-  ): Problem | undefined;
+  /** Writes the geocentric velocity in metres a year of a geodetic point to `out`. */
+  velocityAt(longitude: number, latitude: number, height: number, out: Float64Array): Problem | undefined;
 }
 
 export async function startMotion(params: MotionParams, ellipsoid: Ellipsoid): Promise<Motion> {
   if ("rotation" in params) return plateMotion(params.rotation, ellipsoid);
   if ("grid" in params) return gridMotion(await openVelocityGrid(params.grid));
-  const read = numberReader(params.eastNorthUp, { what: "velocity", decimalMark: params.decimalMark });
-  const fromFields = typeof params.eastNorthUp[0] === "string";
   return {
-    velocityAt(batch, feature, longitude, latitude, _height, out) {
-      const problem = read(batch, feature, out);
-      if (problem) return problem;
-      const speed = Math.sqrt(out[0] ** 2 + out[1] ** 2 + out[2] ** 2);
-      if (fromFields && speed > FAST) {
-        return {
-          code: "bad-velocity",
-          reason: `The velocity is ${speed.toFixed(1)} m a year, far more than any plate moves.`,
-          remedy: "Velocity fields are in metres a year: divide millimetres by 1000.",
-        };
-      }
+    velocityAt(longitude, latitude, _height, out) {
+      out.set(params.eastNorthUp);
       turnToGeocentric(out, longitude, latitude);
       return undefined;
     },
@@ -154,7 +181,7 @@ function plateMotion(rotation: Vector3, ellipsoid: Ellipsoid): Motion {
   const cartesian = geocentric(ellipsoid);
   const point = new Float64Array(4);
   return {
-    velocityAt(_batch, _feature, longitude, latitude, height, out) {
+    velocityAt(longitude, latitude, height, out) {
       point[0] = longitude;
       point[1] = latitude;
       point[2] = height;
@@ -174,7 +201,7 @@ function gridMotion(grid: VelocityGrid): Motion {
     remedy: `The grid spans ${grid.area.join(", ")} (west, south, east, north). Check the CRS, or use another velocity.`,
   };
   return {
-    velocityAt(_batch, _feature, longitude, latitude, _height, out) {
+    velocityAt(longitude, latitude, _height, out) {
       grid.velocityAt(longitude, latitude, out);
       if (Number.isNaN(out[0] + out[1] + out[2])) return offGrid;
       turnToGeocentric(out, longitude, latitude);
@@ -184,7 +211,7 @@ function gridMotion(grid: VelocityGrid): Motion {
 }
 
 /** `fromEastNorthUp` in place, since it runs for every vertex. */
-function turnToGeocentric(vector: Float64Array, longitude: number, latitude: number): void {
+export function turnToGeocentric(vector: Float64Array, longitude: number, latitude: number): void {
   const sinLatitude = Math.sin(latitude);
   const cosLatitude = Math.cos(latitude);
   const sinLongitude = Math.sin(longitude);
