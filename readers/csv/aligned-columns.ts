@@ -1,6 +1,7 @@
 // Finds the columns of a list that is lined up with blanks.
+import { DatumflowError } from "../../src/features/errors.js";
 import { extentsOf, overlaps, type Extent } from "../../src/formats/csv/alignment.js";
-import { SPACE, type AlignedColumn } from "../../src/formats/csv/layout.js";
+import { SPACE, type AlignedColumn, type Roles } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { looksLikeCoordinate } from "./coordinates.js";
 import { commonestWidth, type Head } from "./head.js";
@@ -52,6 +53,33 @@ function columnsOf(rows: readonly Word[][], labels: Word[] | null): AlignedColum
       [labels, ...rows].some(isPadded)
     : bands.length >= fewest && (bands.length <= most || (fewest > 2 && bands.every(isFlush)));
   return isSound ? bands.map((band) => ({ start: band.start, end: band.end, isText: isText(band) })) : undefined;
+}
+
+/**
+ * Throws if the names of x and y stand above other decimal numbers than those that their order gives them. A name of two
+ * words does that, and so does a column without a name.
+ */
+export function refuseShiftedNames(lines: readonly string[], { header, lineBreaks }: Head, { x, y }: Roles): void {
+  if (!header || x === undefined || y === undefined) return;
+  const scanner = new Rows(SPACE);
+  const labels = wordsOf(header.map(({ raw }) => raw).join(" "), scanner);
+  const rows = lines.map((line) => wordsOf(line, scanner)).filter(({ length }) => length === labels.length);
+  if (rows.length === 0 || !isPadded(labels)) return;
+  const below = (label: number, words: readonly Word[]): number =>
+    overlaps(words[label], labels[label])
+      ? label
+      : words.findIndex((word) => overlaps(word, labels[label]) && /\d[.,]\d/.test(word.text));
+  const [underX, underY] = [x, y].map((label) => below(label, rows[0]));
+  const isShifted = underX !== x && underY !== y && underX >= 0 && underY - underX === y - x && underY >= 0;
+  if (!isShifted || !rows.every((words) => below(x, words) === underX && below(y, words) === underY)) return;
+  const reading = (first: number, second: number): string =>
+    `--x ${first + 1} --y ${second + 1} takes ${rows[0][first].text} and ${rows[0][second].text}`;
+  throw new DatumflowError({
+    code: "ambiguous-columns",
+    line: lineBreaks + 1,
+    reason: "The names of the coordinates stand above other columns than those that their order in the header gives.",
+    remedy: `Give each column a name of one word, or choose by number: ${reading(underX, underY)}; ${reading(x, y)}.`,
+  });
 }
 
 function wordsOf(line: string, scanner: Rows): Word[] {

@@ -9,7 +9,7 @@ import { Rows } from "../../src/formats/csv/rows.js";
 import { isFilled } from "../../src/formats/csv/spelling.js";
 import type { InputChunk, ReadContext } from "../../src/formats/reader.js";
 import type { Utf8File } from "../../src/io/text-file.js";
-import { findAlignedColumns } from "./aligned-columns.js";
+import { findAlignedColumns, refuseShiftedNames } from "./aligned-columns.js";
 import { detectDecimalMark, isDms, showsThousands } from "./coordinates.js";
 import { surveySpelling } from "./geometry-cells.js";
 import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
@@ -39,13 +39,15 @@ export function scanColumns(
   const sample = sampleOf(body, delimiter);
   const scanner = new Rows(delimiter);
   const lineOf = (row: number): string => scanner.bytes.toString("utf8", scanner.start(row), scanner.end(row));
-  const aligned = delimiter === SPACE ? findAlignedColumns(sampleRows(sample, scanner, lineOf), head) : undefined;
+  const lines = delimiter === SPACE ? sampleRows(sample, scanner, lineOf) : [];
+  const aligned = delimiter === SPACE ? findAlignedColumns(lines, head) : undefined;
   const table = sampleRows(sample, scanner.alignTo(aligned), (row) => scanner.texts(row));
   const { names, mostCells } = nameColumns(head, table, context);
   refuseLongRows(head, table, mostCells);
   const declared = fitting(typesFile, names, context);
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
+  if (delimiter === SPACE && options.x === undefined) refuseShiftedNames(lines, head, roles);
   if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
   const hemispheres = checkWholeAngles(names, unitsOf(head.subheader), rows, roles, context);
 

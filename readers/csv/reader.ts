@@ -45,7 +45,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
   const end = text.size - Number(endsAsInDos);
   const head = readHead({ file, start: text.start, end }, context.options);
   const footer = findFooter({ file, start: text.start + head.length, end }, head);
-  refuseLoneMessage(head, text.start + head.length >= end, context.options);
+  refuseLoneMessage(head.header, text.start + head.length >= end, context.options);
   reportPassedOver(head, footer, context);
   const body = { file, start: text.start + head.length, end: end - (footer?.bytes ?? 0) };
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;

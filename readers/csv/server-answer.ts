@@ -1,10 +1,10 @@
 // A download that failed leaves the server's message under the table's name, or at the end of its first rows.
 import { DatumflowError } from "../../src/features/errors.js";
+import type { Layout } from "../../src/formats/csv/layout.js";
 import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { isServerMessage } from "../../src/formats/server-message.js";
 import { quoted } from "./faults.js";
 import { namesGeometry } from "./geometry-columns.js";
-import type { Head } from "./head.js";
 
 const MARKUP =
   /^\s*<(\?xml|!doctype|!--|(html|head|body|h1|title|pre|br|div|script)[\s>/]|[\w:]*(exception|error|fault))/i;
@@ -49,7 +49,7 @@ export function brokenAnswer(answer: string): DatumflowError {
 }
 
 /** Throws if the file is one phrase and nothing else, in whatever language. */
-export function refuseLoneMessage({ header }: Head, isEmpty: boolean, options: CsvReadOptions): void {
+export function refuseLoneMessage(header: Layout["header"], isEmpty: boolean, options: CsvReadOptions): void {
   const cells = header?.map(({ text }) => text) ?? [];
   if (!isEmpty || options.header || cells.length !== 1 || !/\S \S/.test(cells[0]) || namesGeometry(cells, options))
     return;

@@ -43,7 +43,7 @@ describe("a server's words", () => {
 test.each([
   "Nr X Y Z Code",
   "Nr  Rechtswert  Hochwert  Z  Code",
-  "         Nr            X             Y          Z    Code",
+  "    Nr             X             Y         Z    Code",
 ])("an aligned list is read by its columns under the offset header %j", async (header) => {
   const { points, rows } = await read(
     [
@@ -64,4 +64,16 @@ test.each([
   "id;Koordinaten\n1;54,79 9,43\n2;54,79 9,43\n",
 ])("a column of pairs is found: %j", async (text) => {
   expect((await read(text)).points[0]).toEqual([9.43, 54.79]);
+});
+
+test("a name of two words does not move the coordinates, and the remedy reads them", async () => {
+  const text =
+    "Punkt Nr    X            Y\n1001   3534100.120   5686200.480  12.5\n1002   3534251.660   5686205.310  13.5\n";
+  await expect(read(text)).rejects.toThrow("--x 2 --y 3 takes 3534100.120 and 5686200.480");
+  expect((await read(text, { x: 2, y: 3 })).points[0]).toEqual([3534100.12, 5686200.48]);
+});
+
+test("a header that is a whole column out of line is in doubt", async () => {
+  const text = `         Nr            X             Y          Z\n${"1001   3534100.120   5686200.480   112.500\n".repeat(2)}`;
+  await expect(read(text)).rejects.toMatchObject({ code: "ambiguous-columns" });
 });
