@@ -94,6 +94,8 @@ export const METHOD_NAMES: Readonly<Record<ProjectionMethod, MethodNames>> = {
   polyconic: names("American Polyconic", ORIGIN, "poly", "Polyconic"),
   krovak: names("Krovak", KROVAK, "krovak", "Krovak"),
   "krovak-north": names("Krovak (North Orientated)", KROVAK, "krovak", "Krovak"),
+  "krovak-modified": names("Krovak Modified", KROVAK, "mod_krovak"),
+  "krovak-modified-north": names("Krovak Modified (North Orientated)", KROVAK, "mod_krovak"),
   "colombia-urban": names("Colombia Urban", [...ORIGIN, 1039], "col_urban", undefined, "IGAC_Plano_Cartesiano"),
   "equal-earth": names("Equal Earth", WORLD, "eqearth", undefined, "Equal_Earth"),
   "new-zealand-map-grid": names("New Zealand Map Grid", ORIGIN, "nzmg", "New_Zealand_Map_Grid"),

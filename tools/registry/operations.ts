@@ -2,8 +2,10 @@
 import { WGS84_DATUM } from "../../src/crs/registry/datums.js";
 import { OPERATIONS, type Role, type StoredStep } from "../../src/crs/operations/catalogue.js";
 import { CORRECTIONS } from "./corrections.js";
+import { LACKING } from "../../src/crs/operations/lacking.js";
 import { idOf } from "./aliases.js";
 import { type ProjDatabase, writeTable } from "./database.js";
+import { fieldSteps } from "./field-steps.js";
 import { gridStep, helmertStep, otherStep, type Stored } from "./operation-steps.js";
 
 const GLOBAL_FRAME = /^(International Terrestrial Reference Frame|IG[Sb]\d\d$|World Geodetic System 1984 \()/;
@@ -35,10 +37,12 @@ interface Entry {
 }
 
 const SYSTEMS = `systems as (
-  select ${idOf("c.")} id, ${idOf("datum_")} datum, m.longitude meridian, m.uom_code meridianUnit, null axis
+  select ${idOf("c.")} id, ${idOf("datum_")} datum, m.longitude meridian, m.uom_code meridianUnit, null axis, 0 projected
   from geodetic_crs c join geodetic_datum d on d.auth_name = datum_auth_name and d.code = datum_code
   join prime_meridian m on m.auth_name = prime_meridian_auth_name and m.code = prime_meridian_code
-  union all select ${idOf("v.")}, ${idOf("datum_")}, null, null, orientation from vertical_crs v
+  union all select ${idOf("p.")}, ${idOf("g.datum_")}, null, null, null, 1 from projected_crs p
+  join geodetic_crs g on g.auth_name = geodetic_crs_auth_name and g.code = geodetic_crs_code
+  union all select ${idOf("v.")}, ${idOf("datum_")}, null, null, orientation, 0 from vertical_crs v
   join axis using (coordinate_system_auth_name, coordinate_system_code))`;
 
 /** EPSG's current operations, PROJ's additions, and ESRI's for the datums that only ESRI has. */
@@ -47,7 +51,7 @@ function storedIn(database: ProjDatabase, table: string, columns = "", join = ""
   return database.all<Stored>(
     `with ${SYSTEMS} select o.*, ${idOf("o.")} id, s.datum source, t.datum target, s.axis sourceAxis, t.axis targetAxis,
      s.meridian sourceMeridian, s.meridianUnit sourceMeridianUnit, t.meridian targetMeridian,
-     t.meridianUnit targetMeridianUnit, ${columns}
+     t.meridianUnit targetMeridianUnit, s.projected + t.projected isProjected, ${columns}
      (select west_lon || ',' || south_lat || ',' || east_lon || ',' || north_lat from usage u join extent e
       on e.auth_name = extent_auth_name and e.code = extent_code where object_table_name = '${kind}'
       and object_auth_name = o.auth_name and object_code = o.code) area,
@@ -91,14 +95,14 @@ function gridEntries(database: ProjDatabase): Entry[] {
   const columns = "proj_grid_name, old_proj_grid_name, proj_method, inverse_direction,";
   const join = "left join grid_alternatives on original_grid_name = grid_name";
   return storedIn(database, "grid_transformation", columns, join).flatMap((stored) => {
-    const step = gridStep(stored);
-    return entryOf(stored, step && [step], stored.targetAxis ? "height" : "");
+    const step = stored.isProjected ? undefined : gridStep(stored);
+    return entryOf(stored, fieldSteps(database, stored) ?? (step && [step]), stored.targetAxis ? "height" : "");
   });
 }
 
 function otherEntries(database: ProjDatabase): Entry[] {
   return storedIn(database, "other_transformation").flatMap((stored) => {
-    const steps = otherStep(database, stored);
+    const steps = fieldSteps(database, stored) ?? (stored.isProjected ? undefined : otherStep(database, stored));
     if (stored.method_code !== LONGITUDE_ROTATION) return entryOf(stored, steps, stored.targetAxis ? "height" : "");
     // One that differs from the prime meridian's longitude is an operation like any other, of unknown accuracy.
     return steps?.length === 0 ? entryOf({ ...stored, accuracy: 0 }, steps, "link") : entryOf(stored, steps);
@@ -109,9 +113,12 @@ function otherEntries(database: ProjDatabase): Entry[] {
 function concatenatedEntries(database: ProjDatabase, singles: readonly Entry[]): Entry[] {
   const byCode = new Map(singles.filter(({ role }) => role !== "height").map((entry) => [entry.code, entry]));
   const parts = database.all<{ operation: string; part: string }>(
-    `select ${idOf("operation_")} operation, ${idOf("step_")} part from concatenated_operation_step order by step_number`,
+    `select ${idOf("operation_")} operation, ${idOf("step_")} part from concatenated_operation_step
+     where ${idOf("step_")} not in (select ${idOf()} from conversion_table) order by step_number`,
   );
   return storedIn(database, "concatenated_operation").flatMap((stored) => {
+    // Without an accuracy, PROJ's own only repeat what the search for routes finds.
+    if (stored.auth_name === "PROJ" && stored.accuracy === null) return [];
     const steps: StoredStep[] = [];
     let datum = stored.source;
     for (const { part } of parts.filter(({ operation }) => operation === stored.id)) {
@@ -152,6 +159,24 @@ function ensembleEntries(database: ProjDatabase, frames: ReadonlyMap<string, str
   ];
 }
 
+/** Those of EPSG's shifts of positions that got no entry. */
+function writeLacking(database: ProjDatabase, entries: readonly Entry[]): void {
+  const codes = new Set(entries.map(({ code }) => code));
+  const lacking = ["grid_transformation", "other_transformation"]
+    .flatMap((table) => storedIn(database, table))
+    .filter(
+      ({ id, auth_name, targetAxis, sourceAxis, superseded }) =>
+        auth_name === "EPSG" && !sourceAxis && !targetAxis && !superseded && !codes.has(id),
+    );
+  writeTable(
+    LACKING,
+    lacking.map((stored) => ({
+      ...entryOf(stored, [])[0],
+      lacks: stored.grid_name ? `a reader for the format of ${stored.grid_name}` : `the method "${stored.method_name}"`,
+    })),
+  );
+}
+
 export function writeOperations(database: ProjDatabase): void {
   const datums = database.all<{ id: string; name: string }>(
     `select ${idOf()} id, name from geodetic_datum where auth_name = 'EPSG' and not deprecated order by code`,
@@ -159,6 +184,7 @@ export function writeOperations(database: ProjDatabase): void {
   const frames = new Map(datums.filter(({ name }) => GLOBAL_FRAME.test(name)).map(({ id, name }) => [id, name]));
   const singles = [...helmertEntries(database, frames), ...gridEntries(database), ...otherEntries(database)];
   const entries = [...singles, ...concatenatedEntries(database, singles), ...ensembleEntries(database, frames)];
+  writeLacking(database, entries);
   writeTable(
     OPERATIONS,
     entries.map((entry) => ({ ...entry, steps: JSON.stringify(entry.steps) })),

@@ -135,10 +135,11 @@ export class PointCheck {
       const reason = `${subject} is outside the range of the datum shift.`;
       return { code: "outside-operation-area", reason, remedy: `${CHECK_SOURCE}, or choose another --operation.` };
     }
-    const other = step.kind === "grid" ? "another --operation or --grid (see `datumflow explain`)" : "another --geoid";
+    const other =
+      step.kind === "height-grid" ? "another --geoid" : "another --operation or --grid (see `datumflow explain`)";
     return {
       code: "off-grid",
-      reason: `${subject} is off the grid ${basename(step.path ?? step.names[0])}.`,
+      reason: `${subject} is ${step.kind === "deformation-model" ? "outside the area or the years of the model" : "off the grid"} ${basename(step.path ?? step.names[0])}.`,
       remedy: `${CHECK_SOURCE}. If they are right, choose ${other}, or set such features aside with --on-error skip.`,
     };
   }

@@ -32,6 +32,7 @@ export type Role = "" | "link" | "member" | "frame" | "height";
 export type StoredStep =
   | Exclude<Step, { source: Ellipsoid }>
   | Pick<Extract<Step, { kind: "helmert" }>, "kind" | "parameters">
+  | Pick<Extract<Step, { kind: "translation-grid" }>, "kind" | "names" | "lookedUpOn">
   | { readonly kind: "part"; readonly code: string; readonly inverse?: boolean };
 
 /** An operation whose parameters are read only if it lies on a path. */
@@ -56,9 +57,10 @@ function stepsOfRow(row: OperationRow): Step[] {
     if (step.kind === "part") {
       return stepsOf([{ operation: operationOfRow(OPERATIONS.require(step.code)), inverse: !!step.inverse }]);
     }
-    if (step.kind !== "helmert") return [step];
+    if (step.kind !== "helmert" && step.kind !== "translation-grid") return [step];
     const [source, target] = [row.source, row.target].map((id) => datumOfId(id).ellipsoid);
-    const isNull = Object.keys(step.parameters).length === 0 && sameEllipsoid(source, target);
+    const isNull =
+      step.kind === "helmert" && Object.keys(step.parameters).length === 0 && sameEllipsoid(source, target);
     return isNull ? [] : [{ ...step, source, target }];
   });
 }
@@ -124,13 +126,14 @@ export function operationByCode(code: string): CoordinateOperation | undefined {
   return row && row.role !== "height" ? operationOfRow(row) : undefined;
 }
 
-export function hasGridNamed({ steps }: CoordinateOperation, fileName: string): boolean {
+export function hasGridNamed({ steps }: Pick<CoordinateOperation, "steps">, fileName: string): boolean {
   return gridsOf(steps).some(({ names }) => names.some((name) => name.toLowerCase() === fileName.toLowerCase()));
 }
 
-/** The operations that consist of the horizontal grid with this file name. */
+/** The operations that shift positions by the grid with this file name. */
 export function operationsWithGrid(fileName: string): CoordinateOperation[] {
-  return OPERATIONS.containing('"kind":"grid"')
+  return OPERATIONS.containing('"names":')
+    .filter(({ role }) => role !== "height")
     .map(operationOfRow)
     .filter((operation) => hasGridNamed(operation, fileName));
 }

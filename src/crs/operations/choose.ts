@@ -10,10 +10,12 @@ import { areaText, degreesOutside, positionText, sizeOf, WORLD } from "./areas.j
 import { sameEllipsoid } from "./catalogue.js";
 import { crossChecked } from "./cross-check.js";
 import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
+import { betterButLacking } from "./lacking.js";
 import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
 import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
 import { endsOf, requestedPaths, type Ends, type Folders, type Request } from "./requested.js";
+import { withUpliftError } from "./uplift.js";
 
 export interface ChoiceOptions extends Request {
   /** In metres: a route that is stated to be worse is an error. */
@@ -83,6 +85,8 @@ function noOperationProblem({ source, target }: Ends, all: readonly Candidate[],
     };
   }
   const remedy = `Give --operation, --grid or your own parameters in a datum-shift stage; ${BALLPARK}.`;
+  const unusable = betterButLacking([source.id, target.id], context.footprint, null);
+  if (unusable) return { code: "no-operation", reason: `The way ${between}, ${unusable}.`, remedy };
   const position = context.footprint.positions[0];
   const gap = ({ area }: Candidate): number => degreesOutside(area, ...position);
   const nearest = all
@@ -182,7 +186,10 @@ export async function chooseRoute(
   const ids = [ends.source.id, ends.target.id] as const;
   const requested = await requestedPaths(ends, options, context);
   const paths = requested ?? findPaths({ source: ids[0], target: ids[1], extra: ends.links });
-  const all = await rankRoutes(paths, ids, { ...context, isForced: requested !== undefined });
+  const all = await rankRoutes(withUpliftError(paths, context.footprint, context.epoch), ids, {
+    ...context,
+    isForced: requested !== undefined,
+  });
   const first = pick(all, options, requested !== undefined);
   if (!first) {
     if (requested) throw new DatumflowError(missingGridProblem(all[0]));
@@ -199,6 +206,8 @@ export async function chooseRoute(
   const trusted = chosen === first ? all : all.filter(({ obstacle }) => obstacle);
   checkAccuracy(options.accuracy, chosen.legs, all);
   if (!requested) noteBetterRoutes(chosen, trusted, context);
+  const lacking = requested ? undefined : betterButLacking(ids, context.footprint, chosen.accuracy);
+  if (lacking) context.warn("better-method-missing", `A better operation exists: ${lacking}.`);
   for (const { operation } of chosen.legs.filter((leg) => !holdsAt(leg.operation, context.epoch))) {
     context.warn("other-epoch", `${operation.name} holds only for coordinates at epoch ${operation.validAt}.`);
   }

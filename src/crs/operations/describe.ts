@@ -83,6 +83,20 @@ function forwardText(step: Step): string {
       return `Grid shift: ${step.path ?? step.names[0]}`;
     case "height-grid":
       return `${step.inverse ? "Subtract" : "Add"} the height in the grid ${step.path ?? step.names[0]}`;
+    case "plane-affine":
+      return `Affine from ${step.systems.join(" to ")}: translation ${step.translation.join(", ")}; matrix ${step.matrix.flat().join(", ")}`;
+    case "projected-grid":
+      return `Grid shift from ${step.systems.join(" to ")}: ${step.path ?? step.names[0]}`;
+    case "triangulation":
+      return `Triangulated shift ${step.onlyHeight ? "of heights" : `from ${step.systems.join(" to ")}`}: ${step.path ?? step.names[0]}`;
+    case "translation-grid":
+      return `Geocentric translations: ${step.path ?? step.names[0]}`;
+    case "velocity-grid": {
+      const span = "years" in step.span ? `over ${step.span.years} years` : `since ${step.span.since}`;
+      return `${step.onlyHeight ? "Vertical motion" : "Motion"} ${span}: ${step.path ?? step.names[0]}`;
+    }
+    case "deformation-model":
+      return `Deformation model: ${step.path ?? step.names[0]}`;
     case "height-plane":
       return `Height offset ${step.offset} m, slope ${step.slope[0]}" east and ${step.slope[1]}" north`;
     case "split":

@@ -3,16 +3,17 @@ import { basename } from "node:path";
 import { DatumflowError, UsageError } from "../../features/errors.js";
 import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { sameVertical } from "../compare.js";
+import { parseCrsText } from "../parse.js";
 import { datumOfId } from "../registry/datums.js";
 import { METRE, type Crs, type GeodeticDatum, type VerticalCrs } from "../model.js";
 import { WORLD } from "./areas.js";
 import { edgesAt, hasGridNamed, sameEllipsoid } from "./catalogue.js";
 import { chooseRoute, GET_GRID, type ChoiceContext } from "./choose.js";
 import { datumLabel, fileNamesText, routeText } from "./describe.js";
-import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
+import { isHorizontalOnly, stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { coverageOf, missingGrids, withGridsFound } from "./rank.js";
 import { findGridFile } from "./requested.js";
-import { openGridOf } from "./steps.js";
+import { openGridOf } from "./grid-steps.js";
 
 export interface HeightRequest {
   readonly source: Crs;
@@ -55,7 +56,7 @@ function isGeoid({ steps }: CoordinateOperation): boolean {
 }
 
 function warnIfHorizontal(legs: readonly Leg[], { warn }: ChoiceContext): void {
-  const flat = legs.find(({ operation }) => operation.steps.some((step) => step.kind === "grid" && !step.shiftsHeight));
+  const flat = legs.find(({ operation }) => operation.steps.some(isHorizontalOnly));
   if (!flat) return;
   const consequence = "ellipsoidal heights pass through it unchanged, and may be off by tens of metres";
   warn(
@@ -160,12 +161,14 @@ class HeightPlanner {
     const operation = this.geoidPath === undefined ? await this.best(joining) : undefined;
     if (!operation) return undefined;
     const legs = [{ operation, inverse: operation.target === from.datum.id }];
-    return {
-      changesZ: true,
-      keepHeight: true,
-      heightSteps: [...stepsOf(legs), ...stepsOf(this.request.legs, true)],
-      legs,
-    };
+    const { source, target } = this.request;
+    // A triangulation is looked up in a system of its own.
+    const [step] = operation.steps;
+    const datum = "systems" in step ? parseCrsText(step.systems[0]).datum : source.datum;
+    const there = datum.id === source.datum.id ? [] : await this.route(source.datum, datum);
+    const onward = await this.route(datum, target.datum);
+    const heightSteps = [...stepsOf(there, true), ...stepsOf(legs), ...stepsOf(onward, true)];
+    return { changesZ: true, keepHeight: true, heightSteps, legs };
   }
 
   async byGeoids(): Promise<HeightPlan | undefined> {

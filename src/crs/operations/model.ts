@@ -1,5 +1,6 @@
 // Coordinate operations as plain data, so that they can be sent to worker threads and written to reports.
-import type { GeographicOffsets, HelmertParameters, Vector3 } from "../../geodesy/datums/index.js";
+import type { Span } from "../../geodesy/datums/fields.js";
+import type { GeographicOffsets, HelmertParameters, Matrix, Vector3 } from "../../geodesy/datums/index.js";
 import type { Ellipsoid } from "../../geodesy/ellipsoid.js";
 import type { Area, Crs } from "../model.js";
 
@@ -16,6 +17,19 @@ export interface Ellipsoids {
   readonly target: Ellipsoid;
 }
 
+/** The step acts on the coordinates of these two systems, each given as a code or text. */
+export interface InSystems {
+  readonly systems: readonly [source: string, target: string];
+}
+
+export type FieldStep =
+  | ({ readonly kind: "plane-affine"; readonly translation: readonly number[]; readonly matrix: Matrix } & InSystems)
+  | ({ readonly kind: "projected-grid" } & InSystems & GridReference)
+  | ({ readonly kind: "triangulation"; readonly onlyHeight?: boolean } & InSystems & GridReference)
+  | ({ readonly kind: "translation-grid"; readonly lookedUpOn: "source" | "target" } & Ellipsoids & GridReference)
+  | ({ readonly kind: "velocity-grid"; readonly span: Span; readonly onlyHeight?: boolean } & GridReference)
+  | ({ readonly kind: "deformation-model" } & GridReference);
+
 /** A mapping of geodetic points: longitude from Greenwich, latitude, height and epoch. */
 export type Step = (
   | ({ readonly kind: "helmert"; readonly parameters: HelmertParameters } & Ellipsoids)
@@ -27,6 +41,7 @@ export type Step = (
   | ({ readonly kind: "height-grid" } & GridReference)
   | HeightPlane
   | Split
+  | FieldStep
 ) & {
   readonly inverse?: boolean;
   /** The height is used in the computation, but is not changed. */
@@ -112,7 +127,15 @@ export function gridsOf(steps: readonly Step[]): GridReference[] {
 }
 
 export function needsEpoch(steps: readonly Step[]): boolean {
-  return steps.some((step) => step.kind === "helmert" && step.parameters.rates !== undefined);
+  return steps.some((step) => {
+    if (step.kind === "helmert") return step.parameters.rates !== undefined;
+    return step.kind === "velocity-grid" ? "since" in step.span : step.kind === "deformation-model";
+  });
+}
+
+/** Whether it leaves ellipsoidal heights as they are, although the datum changes. */
+export function isHorizontalOnly(step: Step): boolean {
+  return step.kind === "grid" ? !step.shiftsHeight : "systems" in step;
 }
 
 /** The sum of the accuracies, as PROJ counts it; null when one is unknown. */

@@ -90,6 +90,19 @@ function search({ source, target, extra }: PathQuery): Leg[][] {
     .map((path) => path.map(({ edge, inverse }) => ({ operation: edge.resolve(), inverse })));
 }
 
+/** The shortest way that changes no coordinate, if there is one. */
+export function linkPaths(source: string, target: string, extra: readonly DatumEdge[]): Leg[][] {
+  const links = [...linkEdges(), ...extra];
+  const reached = new Map<string, Leg[]>([[source, []]]);
+  for (const [datum, legs] of reached) {
+    if (datum === target) return [legs];
+    for (const { edge, inverse, to } of hopsFrom(datum, links)) {
+      if (!reached.has(to)) reached.set(to, [...legs, { operation: edge.resolve(), inverse }]);
+    }
+  }
+  return [];
+}
+
 const recentPaths = new Recent<Leg[][]>();
 
 export function findPaths(query: PathQuery): readonly Leg[][] {

@@ -82,9 +82,12 @@ function checkEpoch(transformation: Transformation, legs: readonly Leg[], contex
 }
 
 function boundsOf(legs: readonly Leg[]): Transformation["bounds"] {
-  return legs
-    .filter(({ operation }) => gridsOf(operation.steps).length === 0)
-    .map(({ operation: { code, name, area } }) => ({ name: code === null ? name : `${code} ${name}`, area }));
+  return (
+    legs
+      // A velocity grid spans several countries, and so bounds nothing.
+      .filter(({ operation }) => gridsOf(operation.steps.filter(({ kind }) => kind !== "velocity-grid")).length === 0)
+      .map(({ operation: { code, name, area } }) => ({ name: code === null ? name : `${code} ${name}`, area }))
+  );
 }
 
 /** An operation without parameters keeps X, Y and Z, and not quite the latitude, between two geocentric systems. */

@@ -6,7 +6,7 @@ import type { Area } from "../model.js";
 import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { routeAccuracy, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
-import { openGridOf } from "./steps.js";
+import { gridCoverage } from "./grid-steps.js";
 import type { Footprint } from "../checks/footprint.js";
 
 /** Why a route is not taken unless it is asked for. */
@@ -75,14 +75,11 @@ function shareInside(area: Area | undefined, footprint: Footprint): number {
 export async function coverageOf(legs: readonly Leg[], footprint: Footprint, margin = 0): Promise<number> {
   const area = overlapOf(legs.map(({ operation }) => widened(operation.area, margin)));
   if (!footprint.fromData) return shareInside(area, footprint);
-  const found = stepsOf(legs).filter((step) => "names" in step && step.path !== undefined);
-  const grids = await Promise.all(
-    found.flatMap((step) =>
-      "names" in step ? openGridOf(step.kind === "grid" ? "horizontal" : "vertical", step) : [],
-    ),
+  const tests = await Promise.all(
+    stepsOf(legs).flatMap((step) => ("names" in step && step.path !== undefined ? gridCoverage(step) : [])),
   );
-  const covered = grids.reduce(
-    (positions, grid) => positions.filter((at) => grid.covers(at[0] * DEGREE, at[1] * DEGREE)),
+  const covered = tests.reduce(
+    (positions, covers) => positions.filter((at) => covers(at[0] * DEGREE, at[1] * DEGREE)),
     footprint.positionsIn(area),
   );
   return covered.length / footprint.positions.length;

@@ -4,18 +4,18 @@ import { basename, resolve } from "node:path";
 import { DatumflowError, UsageError } from "../../features/errors.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { findGrid } from "../../grids/find.js";
-import { findDatum, WGS84_DATUM } from "../registry/datums.js";
+import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import type { GeodeticDatum } from "../model.js";
-import { crsByCode } from "../registry/registry.js";
 import { WORLD } from "./areas.js";
-import { edgeOf, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
+import { edgeOf, hasGridNamed, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
 import type { Notes } from "../../features/notes.js";
 import { datumLabel } from "./describe.js";
+import { LACKING, lackingText } from "./lacking.js";
 import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { norwegianOperation, NORWEGIAN_NAMES } from "./norway.js";
+import { ownGrid } from "./own-grid.js";
 import { ownStep, type OwnParameters } from "./own-parameters.js";
-import { findPaths } from "./paths.js";
-import { openGridOf } from "./steps.js";
+import { findPaths, linkPaths } from "./paths.js";
 
 export interface Request extends OwnParameters {
   /** A code such as "EPSG:1776", several joined by "+", or a name such as "offshore-norway". */
@@ -106,6 +106,9 @@ function namedOperation(text: string): CoordinateOperation {
   const code = match ? `${match.at(1)?.toUpperCase() ?? "EPSG"}:${match[2]}` : text;
   const operation = norwegianOperation(code) ?? operationByCode(code);
   if (operation) return operation;
+  const lacking = LACKING.get(code);
+  if (lacking)
+    throw usage("unknown-operation", `${lackingText(lacking)}.`, "`datumflow explain` lists those that it has.");
   throw usage(
     "unknown-operation",
     `"${text}" is not a current datum operation of the registry, or uses a method that datumflow does not have.`,
@@ -123,31 +126,53 @@ function plainest(paths: readonly Leg[][]): Leg[][] {
   return paths.filter((legs) => stepsOf(legs).length === fewest);
 }
 
+/** Any number of operations in the order given, or its reverse, with only links between them. */
+function chainsOf(operations: readonly CoordinateOperation[], { source, target, links }: Ends): Leg[][] {
+  const extend = (legs: Leg[], datum: string, rest: readonly CoordinateOperation[]): Leg[][] => {
+    const operation = rest.at(0);
+    if (!operation) return linkPaths(datum, target.id, links).map((tail) => [...legs, ...tail]);
+    return [false, true].flatMap((inverse) => {
+      const [start, end] = inverse ? [operation.target, operation.source] : [operation.source, operation.target];
+      const link = linkPaths(datum, start, links).at(0);
+      return link ? extend([...legs, ...link, { operation, inverse }], end, rest.slice(1)) : [];
+    });
+  };
+  return operations.length < 3
+    ? []
+    : [operations, operations.toReversed()].flatMap((order) => extend([], source.id, order)).slice(0, 1);
+}
+
 function pathsByCode(text: string, ends: Ends): Leg[][] {
   const operations = text.split(/[+,]/).map((part) => namedOperation(part.trim()));
   const uses = (legs: Leg[]): boolean => operations.every((wanted) => legs.some((leg) => leg.operation === wanted));
-  const paths = pathsWith(operations, ends).filter(uses);
+  const short = pathsWith(operations, ends).filter(uses);
+  const paths = short.length > 0 ? short : chainsOf(operations, ends);
   if (paths.length === 0) throw misfit(`${operations[0].code ?? text} (${operations[0].name})`, operations[0], ends);
   return plainest(paths);
 }
 
-function headerDatum(name: string | undefined): string | undefined {
-  return name === undefined ? undefined : (name.includes(":") ? crsByCode(name)?.datum : findDatum(name))?.id;
-}
-
 async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: Notes): Promise<readonly Leg[][]> {
   const file = basename(path);
-  const step: Step = { kind: "grid", names: [file], path };
-  const grid = await openGridOf("horizontal", step);
-  const [from, to] = [grid.source, grid.target].map(headerDatum);
   const { source, target } = ends;
-  const listed = operationsWithGrid(file).map((op) => ({ ...op, steps: op.steps.map((own) => ({ ...own, path })) }));
-  const known = from && to && from !== to ? [...listed, unlisted(`Grid ${file}`, from, to, step)] : listed;
+  const own = await ownGrid(path, [source.datum, target.datum], notes);
+  const { from, to } = own;
+  const between = (first: End, second: End): CoordinateOperation =>
+    unlisted(
+      `Grid ${file}`,
+      first.id,
+      second.id,
+      own.step({ source: first.datum.ellipsoid, target: second.datum.ellipsoid }),
+    );
+  const located = (step: Step): Step =>
+    hasGridNamed({ steps: [step] }, file) && "names" in step ? { ...step, path } : step;
+  const listed = operationsWithGrid(file).map((op) => ({ ...op, steps: op.steps.map(located) }));
+  const endOf = (id: string): End => ({ id, datum: datumOfId(id) });
+  const known = from && to && from !== to ? [...listed, between(endOf(from), endOf(to))] : listed;
   const plain = plainest(
     pathsWith(known, { ...ends, links: [] }).filter((legs) => legs.some((leg) => known.includes(leg.operation))),
   );
   const runsBackward = (legs: Leg[]): boolean =>
-    stepsOf(legs).some((own) => "path" in own && own.path === path && own.inverse);
+    stepsOf(legs).some((step) => "path" in step && step.path === path && step.inverse);
   if (plain.length > 0 && (!isInverse || runsBackward(plain[0]))) return plain;
   if (plain.length === 0 && known.length > 0 && source.datum.id && target.datum.id)
     throw misfit(`The grid ${file}`, known[0], ends);
@@ -169,7 +194,7 @@ async function pathsByGrid(path: string, isInverse: boolean, ends: Ends, notes: 
       `Neither the registry nor its header tells which way ${file} runs: it is taken to run ${direction}, ${advice}.`,
     );
   }
-  return [[{ operation: unlisted(`Grid ${file}`, first.id, second.id, step), inverse }]];
+  return [[{ operation: between(first, second), inverse }]];
 }
 
 /** Undefined when the choice is left to us. */

@@ -1,5 +1,4 @@
 // Turns steps into running code.
-import { UsageError } from "../../features/errors.js";
 import {
   geocentric,
   geographicOffset,
@@ -10,26 +9,11 @@ import {
 } from "../../geodesy/datums/index.js";
 import { GRS80, meridianRadius, primeVerticalRadius } from "../../geodesy/ellipsoid.js";
 import { ARCSECOND, DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
-import type { Grid } from "../../grids/grid.js";
-import { openGrid } from "../../grids/open.js";
-import { reversedSteps, type GridReference, type HeightPlane, type Split, type Step } from "./model.js";
+import { fieldOperationOf, openGridOf } from "./grid-steps.js";
+import { reversedSteps, type HeightPlane, type Split, type Step } from "./model.js";
 
 /** Changes every point of an `xyzt` array in place. */
 export type RunningStep = (xyzt: Float64Array) => void;
-
-export async function openGridOf<Kind extends Grid["kind"]>(
-  kind: Kind,
-  { names, path = names[0] }: GridReference,
-): Promise<Extract<Grid, { kind: Kind }>> {
-  const grid = await openGrid(path);
-  if (grid.kind === kind) return grid as Extract<Grid, { kind: Kind }>;
-  throw new UsageError({
-    code: "wrong-grid",
-    file: path,
-    reason: `This is a ${grid.kind} grid, where a ${kind} one is needed.`,
-    remedy: "Give a datum shift with --grid, a geoid with --geoid and velocities with --velocity-grid.",
-  });
-}
 
 /** A scratch array of at least `length` entries, which is replaced only when it must grow. */
 function scratch(): (length: number) => Float64Array {
@@ -115,6 +99,8 @@ async function operationOf(step: Step): Promise<Operation> {
       return heightPlane(step);
     case "split":
       return split(step);
+    default:
+      return fieldOperationOf(step);
   }
 }
 

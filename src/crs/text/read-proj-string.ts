@@ -148,7 +148,7 @@ function readProjection(name: string, words: ProjWords, { primeMeridian }: Geode
       ...values,
     };
   }
-  if (method !== "krovak") return { method, ...values };
+  if (!method.startsWith("krovak")) return { method, ...values };
   if (values.longitudeOfOrigin === undefined && primeMeridian.longitude !== 0) throw invalidCrs("Krovak needs +lon_0.");
   return { method, latitudeOfOrigin: 49.5, longitudeOfOrigin: 24 + 5 / 6, scale: 0.9999, ...KROVAK_CONE, ...values };
 }
@@ -156,7 +156,7 @@ function readProjection(name: string, words: ProjWords, { primeMeridian }: Geode
 function readSystem(words: ProjWords, warn: Warn): Crs {
   const name = words.text("proj") ?? "";
   if (name === "pipeline") throw unsupportedCrs("A PROJ pipeline", "Give the source and the target system separately.");
-  const axis = words.text("axis") ?? (name === "krovak" && words.flag("czech") ? "wsu" : "enu");
+  const axis = words.text("axis") ?? (name.endsWith("krovak") && words.flag("czech") ? "wsu" : "enu");
   const axes = AXES.get(axis);
   const isFlat = !/^(lon(g)?lat|latlon(g)?|geocent|cart)$/.test(name);
   if (!axes || (!isFlat && axes !== "east-north")) throw unsupportedCrs(quoted(`+axis=${axis}`));

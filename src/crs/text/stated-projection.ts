@@ -62,7 +62,10 @@ function variantOf(stated: ProjectionDefinition, axes: Axes | undefined): Projec
     case "polar-stereographic-b":
       return polarVariant(stated);
     case "krovak":
-      return axes === "south-west" || axes === "west-south" ? stated : { ...stated, method: "krovak-north" };
+    case "krovak-modified":
+      return axes === "south-west" || axes === "west-south"
+        ? stated
+        : { ...stated, method: stated.method === "krovak" ? "krovak-north" : "krovak-modified-north" };
     default:
       return stated;
   }

@@ -127,7 +127,7 @@ function projectedElement(crs: Crs): string {
   const { method } = crs.projection ?? {};
   const impliedAxes = method ? axesOf(method) : "east-north";
   // ESRI's parameters say where Krovak's axes point, and they cannot say this.
-  if (method === "krovak" && crs.axes !== impliedAxes) return toWkt1(crs);
+  if ((method === "krovak" && crs.axes !== impliedAxes) || method?.startsWith("krovak-modified")) return toWkt1(crs);
   return element(
     "PROJCS",
     esriName(rowOf(crs)?.esriName, crs.name),

@@ -38,6 +38,8 @@ export const PROJECTION_METHODS = {
   polyconic: 9818,
   krovak: 9819,
   "krovak-north": 1041,
+  "krovak-modified": 1042,
+  "krovak-modified-north": 1043,
   "colombia-urban": 1052,
   "equal-earth": 1078,
   "new-zealand-map-grid": 9811,

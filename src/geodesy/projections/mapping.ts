@@ -36,7 +36,7 @@ const PLANE_LIMIT = 3e8;
 export function axesOf(method: ProjectionMethod): PlaneAxes {
   if (method === "transverse-mercator-south") return "west-south";
   if (method === "lambert-conic-west") return "west-north";
-  return method === "krovak" ? "south-west" : "east-north";
+  return method === "krovak" || method === "krovak-modified" ? "south-west" : "east-north";
 }
 
 export function parametersOf(definition: ProjectionDefinition, ellipsoid: Ellipsoid): Parameters {
@@ -69,7 +69,11 @@ export function parametersOf(definition: ProjectionDefinition, ellipsoid: Ellips
 /** Adds to a mapping what all methods share: central meridian, axis directions, false origin and range checks. */
 export function placeMapping(mapping: Mapping, definition: ProjectionDefinition): Projection {
   const centralMeridian = (definition.longitudeOfOrigin ?? 0) * DEGREE;
-  const { falseEasting = 0, falseNorthing = 0 } = definition;
+  // This method adds its false origin to west and south, and only then turns the axes.
+  const originSign = definition.method === "krovak-modified-north" ? -1 : 1;
+  const [falseEasting, falseNorthing] = [definition.falseEasting, definition.falseNorthing].map(
+    (metres = 0) => originSign * metres,
+  );
   const axes = axesOf(definition.method);
   const eastSign = axes.includes("west") ? -1 : 1;
   const northSign = axes.includes("south") ? -1 : 1;

@@ -3,7 +3,7 @@ import { cassini, guam, polyconic } from "./about-meridian.js";
 import { polarStereographic, secantConic, tangentConic } from "./conic.js";
 import type { Projection, ProjectionDefinition, ProjectionMethod } from "./definition.js";
 import { conformalLatitudeSphere, gaussSphere } from "./double-projection.js";
-import { krovak } from "./krovak.js";
+import { krovak, modifiedKrovak } from "./krovak.js";
 import { lambertAzimuthal } from "./lambert-azimuthal.js";
 import { isPole } from "./latitudes.js";
 import { parametersOf, placeMapping, type Mapping, type Parameters } from "./mapping.js";
@@ -65,6 +65,8 @@ const MAPPINGS: Partial<Record<ProjectionMethod, (parameters: Parameters) => Map
   "web-mercator": webMercator,
   krovak,
   "krovak-north": krovak,
+  "krovak-modified": modifiedKrovak,
+  "krovak-modified-north": modifiedKrovak,
   cassini: (parameters) => cassini(parameters, "plain"),
   "cassini-hyperbolic": (parameters) => cassini(parameters, "hyperbolic"),
   guam,

@@ -146,7 +146,6 @@ describe("toGeodetic", () => {
 
   test.each([
     ["EPSG:22700", "Lambert Conic Near-Conformal"],
-    ["EPSG:5516", "Krovak Modified"],
     ["EPSG:31300", "Use EPSG:31370"],
     ["EPSG:9311", "versions of PROJ"],
     ["EPSG:4087", "versions of PROJ"],
