@@ -73,6 +73,7 @@ function readCurve(type: number, source: CurveSource, builder: GeometryBuilder):
     if (isArcs && (count < 3 || count % 2 === 0)) {
       throw badRecord(`A CircularString needs 3, 5, 7 or more vertices in steps of two, and this has ${count}.`);
     }
+    if (count === 1 && type === COMPOUND_CURVE) throw badRecord("A section of a CompoundCurve has only one vertex.");
     if (first > ringStart) {
       if (!meets(builder.xy, first))
         throw badRecord("A section of a CompoundCurve does not start where the last ended.");

@@ -98,7 +98,7 @@ export class Catalogue {
 
   /** Each curved type that is declared or used is an extension (annex F.1). */
   private registerCurves(name: string, column: string, table: Table): void {
-    const used = table.types | (1 << columnType(table));
+    const used = table.types | table.memberTypes | (1 << columnType(table));
     for (let type = CIRCULAR_STRING; type <= MULTI_SURFACE; type++) {
       if (!(used & (1 << type))) continue;
       const extension = `gpkg_geom_${TYPE_NAMES[type].toUpperCase()}`;

@@ -2,7 +2,7 @@
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { boundsOf } from "../../src/features/arcs.js";
-import { firstVertex, type Extent, type Geometries } from "../../src/features/geometries.js";
+import { firstVertex, type Extent, type Geometries, type Member } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { NumberText, valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -42,6 +42,8 @@ export interface Summary {
   /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
   types: number;
   dimensions: number;
+  /** The types within collections, in batches that have curves. */
+  memberTypes: number;
 }
 
 /** Appends the feature's geometry, and gives the dimensions that it was written with; -1 if it was written as none. */
@@ -86,6 +88,10 @@ function isFloat(number: number): boolean {
   return Math.fround(number) === number || shortestFloat(Math.fround(number)) === number;
 }
 
+function typesAmong(members: readonly Member[] = []): number {
+  return members.reduce((types, member) => types | (1 << member.type) | typesAmong(member.members), 0);
+}
+
 class ChunkEncoder {
   readonly out: ByteWriter;
   readonly summary: Summary;
@@ -111,6 +117,7 @@ class ChunkEncoder {
       withNulls: new Set(),
       idsMatter: false,
       types: 0,
+      memberTypes: batch.geometries.curves ? typesAmong([...batch.geometries.collections.values()].flat()) : 0,
       dimensions: 0,
     };
   }

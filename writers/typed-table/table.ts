@@ -34,8 +34,9 @@ export class Table {
   hasKeys = true;
   private lastKey: Key = -1;
   private idsMatter = false;
-  /** The types of the geometries, as a set of bits. */
+  /** The types of the geometries, and those within curved collections, as sets of bits. */
   types = 0;
+  memberTypes = 0;
   private dimensionSet = 0;
   private readonly census: FieldCensus;
   private readonly outgrown = new Set<string>();
@@ -70,6 +71,7 @@ export class Table {
     else this.hasKeys = false;
     this.idsMatter ||= meta.idsMatter;
     this.types |= meta.types;
+    this.memberTypes |= meta.memberTypes;
     this.dimensionSet |= meta.dimensions;
     await this.rows.file.append(bytes);
   }
