@@ -3,6 +3,8 @@ export { run, type RunError, type RunOptions } from "./pipelines/run.js";
 export type { InputConfig, OutputConfig, PipelineConfig } from "./pipelines/config/types.js";
 export type { Progress } from "./pipelines/runner/progress.js";
 export type { InputReport, Report } from "./pipelines/report/model.js";
+export { diff } from "./analysis/diff/diff.js";
+export type { DiffOptions, DiffReport } from "./analysis/diff/model.js";
 export { defineStage, type StageDefinition } from "./pipelines/config/custom-stage.js";
 export { read } from "./pipelines/streams/read.js";
 export { reproject, stage } from "./pipelines/streams/stage.js";

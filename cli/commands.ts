@@ -7,6 +7,7 @@ export const COMMANDS: Readonly<Record<string, () => Promise<{ register(program:
   point: () => import("./point.js"),
   explain: () => import("./explain.js"),
   info: () => import("./info.js"),
+  diff: () => import("./diff.js"),
   crs: () => import("./crs.js"),
   validate: () => import("./validate.js"),
   init: () => import("./init.js"),

@@ -10,7 +10,10 @@ async function dispatch(args: readonly string[]): Promise<void> {
     .description("Reproject vector data: exactly, fast, and never silently wrong.")
     .version(VERSION)
     .showHelpAfterError("(add --help for the usage)")
-    .addHelpText("after", "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects.")
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects, 4 diff found differences.",
+    )
     .configureOutput({ writeOut: printResult, writeErr: printMessage })
     .hook("preAction", (_program, command) => setRunningCommand(command))
     .exitOverride();

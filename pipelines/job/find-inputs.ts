@@ -25,7 +25,7 @@ export interface FoundInput {
 }
 
 /** "gk/*" also matches the parts of each Shapefile, of which the .dbf would bring its features a second time. */
-function withoutSidecars(paths: readonly string[]): string[] {
+export function withoutSidecars(paths: readonly string[]): string[] {
   const names = paths.filter((path) => !SIDECAR.test(path)).map((path) => withoutGz(path).toLowerCase());
   const owners = new Set(names.flatMap((name) => [name, stemOf(name)]));
   const isPart = (path: string): boolean => {

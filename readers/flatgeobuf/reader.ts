@@ -14,7 +14,16 @@ export const reader: Reader<Schema, number> = {
       const splitter = new Splitter(source, header, warn);
       const geometryType = (schema.geometryType <= MULTI_SURFACE && schema.geometryType) || undefined;
       return {
-        layer: { name, crsText, fields: schema.fields, openFields: false, geometryType, dimensions, native },
+        layer: {
+          name,
+          crsText,
+          fields: schema.fields,
+          openFields: false,
+          geometryType,
+          dimensions,
+          native,
+          isSortedByPlace: header.isIndexed,
+        },
         decoderParams: schema,
         sidecars: [],
         details: { ...(name !== undefined && { layer: name }), index: header.isIndexed ? "yes" : "no" },

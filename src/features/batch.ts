@@ -14,6 +14,8 @@ export interface Records {
   value(row: number, name: string): Value | undefined;
   /** The feature's own id, where the format has one beside the properties. */
   id?(row: number): Value | undefined;
+  /** Whether a record of `other` has the same attributes, as far as its bytes tell without being decoded. */
+  hasSameBytes?(row: number, other: Records, otherRow: number): boolean;
   /** Whether the ids only count the input's records from 1, so that a table needs no column for them. */
   readonly idsAreRowNumbers?: boolean;
   /** Whether the record holds more than geometry, properties and id, which only its own format can keep. */

@@ -29,6 +29,8 @@ export interface Layer {
    * every row keeps its position: see `withRowsMoved`.
    */
   readonly keys?: "row-numbers" | "needed";
+  /** Whether a spatial index has decided the order of the features. */
+  readonly isSortedByPlace?: boolean;
   /** Whether the features come from several inputs, so that what was unique in each may now repeat. */
   readonly isMerged?: boolean;
   /** How numbers are written inside text values. */

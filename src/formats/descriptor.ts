@@ -37,6 +37,10 @@ export interface Capabilities {
   readonly curves: boolean;
   /** Whether coordinates are decimal text, which `precision` rounds. */
   readonly textPrecision: boolean;
+  /** Where longer field names are cut. */
+  readonly fieldNameBytes?: number;
+  /** Whether text is padded with blanks, so that its own trailing ones are lost. */
+  readonly padsText?: boolean;
 }
 
 /** A conversion of a document to its own format. */

@@ -6,7 +6,7 @@ import type { Ledger } from "../features/ledger.js";
 import { linearize } from "./linearize.js";
 
 /** In metres. */
-const DEFAULT_TOLERANCE = 0.01;
+export const DEFAULT_CURVE_TOLERANCE = 0.01;
 /** The share of the tolerance that moving an arc may use up. Its chords have the rest. */
 export const DRIFT_SHARE = 0.25;
 
@@ -18,7 +18,7 @@ export interface Chording {
   readonly text: string;
 }
 
-export function chordingOf({ crs, curveTolerance = DEFAULT_TOLERANCE, changed }: Layer): Chording {
+export function chordingOf({ crs, curveTolerance = DEFAULT_CURVE_TOLERANCE, changed }: Layer): Chording {
   // No radian of longitude or latitude is longer than the radius of curvature at the poles, a / (1 − f).
   const radius = crs?.kind === "geographic" ? crs.datum.ellipsoid.a / (1 - crs.datum.ellipsoid.f) : 1;
   const whole = curveTolerance / (radius * (crs?.unit.factor ?? 1));

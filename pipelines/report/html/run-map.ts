@@ -4,6 +4,7 @@ import type { Grid } from "../../../src/grids/grid.js";
 import type { Counts, InputReport } from "../model.js";
 import { coverageOf, gridsOf } from "./coverage.js";
 import { degreesAround, extentOfPoints, metresPerUnit, pointsOf, viewOf } from "./frame.js";
+import { landOf, locator } from "./land.js";
 import { element, type Content } from "./markup.js";
 import { facts } from "./page.js";
 import { movesInTime } from "./run-summary.js";
@@ -60,13 +61,14 @@ function closeUp(scene: Scene, view: View, grids: readonly Grid[], counts: Count
   const { geography } = frame;
   const { lines, labels } = graticule(view, frame.inDegrees);
   const coverage = geography && coverageOf(grids, view, geography);
+  const land = landOf(view, geography);
   const boxes = scene.boxes.length > MOST_BOXES ? [] : scene.boxes;
   const lengths = shifts.map(lengthOf);
   const [, longest] = rangeOf(lengths);
   const arrows = geography && longest >= SMALLEST_SHIFT && drawShifts(shifts, longest, view, geography);
   const picture = view.picture(
     "Map of the features",
-    [coverage?.drawing, lines],
+    [coverage?.drawing, land.drawing, lines],
     path("box", boxes.map((box) => pathThrough(box.map((corner) => view.toPicture(corner)))).join("")),
     [drawShapes(shapes, view), arrows, drawMarks(marks, view)],
     [labels, scaleBar(view, metresPerUnit(view, frame))],
@@ -81,6 +83,7 @@ function closeUp(scene: Scene, view: View, grids: readonly Grid[], counts: Count
       `Datum shift, ${rangeText(lengths, grouped)} (not to scale)`,
     ],
     ...(coverage?.legend ?? []),
+    ...land.legend,
   ]);
   return element("figure", picture, element("figcaption", keys, captionOf(scene, view, counts)));
 }
@@ -97,7 +100,7 @@ function overview(
   const data = extentOfPoints(cornersOf(subject).map(place));
   const placed = marks.map((mark) => ({ ...mark, at: place(mark.at) }));
   const far = extentOfPoints(placed.filter((_, i) => !close.shows(marks[i].at)).map(({ at }) => at));
-  if (!data || (!far && grids.length === 0)) return false;
+  if (!data || (!far && grids.length === 0)) return locator(close, geography);
   const areas = grids.map(({ area: [west, south, east, north] }): Extent => {
     const half = (east - west + (west > east ? 360 : 0)) / 2;
     const [middle] = around.fromDegrees([west + half, 0]);
@@ -106,9 +109,23 @@ function overview(
   const view = viewOf([far, ...areas].reduce(joinExtents, data) ?? data, NARROW, true);
   const { lines, labels } = graticule(view, true);
   const coverage = coverageOf(grids, view, around);
+  const land = landOf(view, around);
   const box = drawShapes([{ type: POLYGON, rings: [cornersOf(data)], fate: "kept" }], view);
-  const picture = view.picture("Overview", coverage.drawing, lines, box, drawMarks(far ? placed : [], view), labels);
-  const keys = legend([[path("area.kept", SWATCH), "The features"], !!far && REJECT_KEY, ...coverage.legend]);
+  const picture = view.picture(
+    "Overview",
+    coverage.drawing,
+    land.drawing,
+    lines,
+    box,
+    drawMarks(far ? placed : [], view),
+    labels,
+  );
+  const keys = legend([
+    [path("area.kept", SWATCH), "The features"],
+    !!far && REJECT_KEY,
+    ...coverage.legend,
+    ...land.legend,
+  ]);
   return element(
     "figure",
     element("h3", grids.length ? "The grid's coverage" : "Overview"),

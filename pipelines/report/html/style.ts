@@ -64,6 +64,11 @@ figcaption { margin-top: .3rem; }
 .halo { stroke: #fff; stroke-width: 4; }
 .arrow { stroke: var(--ink); stroke-width: 1.5; }
 .cross { stroke: var(--red); stroke-width: 2.5; }
+.added, .changed, .coast, .border { fill: none; }
+.added { stroke: var(--green); stroke-width: 2.5; }
+.changed { stroke: var(--blue); stroke-width: 1.5; }
+.coast { stroke: #7fa3bd; stroke-width: .9; }
+.border { stroke: #8d8496; stroke-width: .9; stroke-dasharray: 4 2; }
 .kept { color: var(--blue); }
 .filtered { color: #98a3ad; }
 .rejected { color: var(--red); }

@@ -25,7 +25,7 @@ export const SHAPEFILE = {
     remedyForPart: "Give the .shp, or the table, of the same name.",
   },
   media: { pipe: "never", gzip: false, zip: ["zip", "shz"] },
-  holds: { layers: "unnamed", curves: false, textPrecision: false },
+  holds: { layers: "unnamed", curves: false, textPrecision: false, fieldNameBytes: 10, padsText: true },
   refuseOutputPath(path) {
     if (!OTHER_FORMAT_ZIPPED.test(path)) return undefined;
     return {

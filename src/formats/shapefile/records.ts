@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import type { Records } from "../../features/batch.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
 import type { TextCodec } from "../../io/encodings.js";
@@ -18,6 +19,8 @@ export class RowLayout {
   readonly cells: readonly Cell[];
   readonly byName: ReadonlyMap<string, Cell>;
   readonly rowBytes: number;
+  private readonly signature: string;
+  private twin: RowLayout | undefined;
 
   constructor(
     table: Table,
@@ -30,6 +33,16 @@ export class RowLayout {
     });
     this.byName = new Map(this.cells.map((cell) => [cell.name, cell]));
     this.rowBytes = table.rowBytes;
+    this.signature = JSON.stringify([
+      table.rowBytes,
+      table.columns.map(({ name, kind, width }) => [name, kind, width]),
+    ]);
+  }
+
+  /** Whether the same bytes are the same values in both, the encoding apart. */
+  isLike(other: RowLayout): boolean {
+    if (other !== this.twin && other.signature === this.signature) this.twin = other;
+    return other === this.twin;
   }
 }
 
@@ -51,6 +64,14 @@ export class DbaseRecords implements Records {
   value(row: number, name: string): Value | undefined {
     const cell = this.layout.byName.get(name);
     return cell && this.read(row, cell);
+  }
+
+  hasSameBytes(row: number, other: Records, otherRow: number): boolean {
+    if (!(other instanceof DbaseRecords) || !this.layout.isLike(other.layout)) return false;
+    const { rowBytes, codec } = this.layout;
+    const [start, otherStart] = [row * rowBytes, otherRow * rowBytes];
+    if (this.bytes.compare(other.bytes, otherStart, otherStart + rowBytes, start, start + rowBytes)) return false;
+    return codec.encoding === other.layout.codec.encoding || isAscii(this.bytes.subarray(start, start + rowBytes));
   }
 
   private read(row: number, { read, start, end }: Cell): Value {

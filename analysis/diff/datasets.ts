@@ -1,0 +1,117 @@
+// Finds what is compared with what: the files of two folders, and the layers of two files.
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import type { InputConfig } from "../../pipelines/config/types.js";
+import { datasetName, formatOfPath } from "../../pipelines/files/format-choice.js";
+import { statOf } from "../../pipelines/files/paths.js";
+import { descriptorOf, FORMATS } from "../../pipelines/formats.js";
+import { withInput } from "../../pipelines/input/input.js";
+import { layersToChooseFrom } from "../../pipelines/input/list-layers.js";
+import { withoutSidecars } from "../../pipelines/job/find-inputs.js";
+import { UsageError } from "../../src/features/errors.js";
+import { IGNORED_NOTES } from "../../src/features/notes.js";
+
+/** One side is absent where the other has no counterpart. */
+export interface Match<Thing = InputConfig> {
+  readonly name: string;
+  readonly a?: Thing;
+  readonly b?: Thing;
+}
+
+/** Matches by the names themselves, and then by each looser form of them that only one on each side has. */
+function matchNames(
+  ofA: readonly string[],
+  ofB: readonly string[],
+  ...forms: ((name: string) => string)[]
+): Match<string>[] {
+  const [freeA, freeB] = [new Set(ofA), new Set(ofB)];
+  const matches: Match<string>[] = [];
+  for (const form of [(name: string) => name, ...forms]) {
+    const [inA, inB] = [freeA, freeB].map((names) => {
+      const byForm = new Map<string, string | undefined>();
+      for (const name of names) byForm.set(form(name), byForm.has(form(name)) ? undefined : name);
+      return byForm;
+    });
+    for (const [key, a] of inA) {
+      const b = inB.get(key);
+      if (a !== undefined && b !== undefined && freeA.delete(a) && freeB.delete(b)) matches.push({ name: a, a, b });
+    }
+  }
+  matches.push(...[...freeA].map((a) => ({ name: a, a })), ...[...freeB].map((b) => ({ name: b, b })));
+  return matches.sort((one, other) => Number(one.name > other.name) - Number(one.name < other.name));
+}
+
+const lowerCase = (name: string): string => name.toLowerCase();
+
+/** With forward slashes. Hidden files and links to folders are passed over. */
+function filesBelow(folder: string, above = ""): string[] {
+  return readdirSync(join(folder, above), { withFileTypes: true }).flatMap((entry) => {
+    const path = above + entry.name;
+    if (entry.name.startsWith(".")) return [];
+    if (entry.isDirectory()) return filesBelow(folder, `${path}/`);
+    return statOf(join(folder, path))?.isFile() ? path : [];
+  });
+}
+
+export function isFolder({ path }: InputConfig): boolean {
+  return statOf(path)?.isDirectory() ?? false;
+}
+
+/** The datasets by their paths, or else by their paths without extension; and the other files. */
+export function matchFiles(a: InputConfig, b: InputConfig): { matches: Match[]; others: string[] } {
+  const files = [a, b].map(({ path }) => withoutSidecars(filesBelow(path)));
+  const [ofA, ofB] = files.map((paths) => paths.filter(formatOfPath));
+  if (ofA.length + ofB.length === 0) {
+    const reason = "Neither folder holds a dataset in a format that datumflow reads.";
+    throw new UsageError({ code: "no-input", reason, remedy: "Check the two paths." });
+  }
+  const stem = (path: string): string => lowerCase(path.slice(0, -basename(path).length) + datasetName(path));
+  const within = (folder: InputConfig, path?: string): InputConfig | undefined =>
+    path === undefined ? undefined : { ...folder, path: join(folder.path, path) };
+  const matches = matchNames(ofA, ofB, lowerCase, stem).map((one) => ({
+    ...one,
+    a: within(a, one.a),
+    b: within(b, one.b),
+  }));
+  return { matches, others: [...new Set(files.flat().filter((path) => !formatOfPath(path)))].sort() };
+}
+
+/** Each side without the options that are meant for the other's format, such as a CSV's columns. */
+export function withOwnOptions(config: InputConfig, other: InputConfig | undefined): InputConfig {
+  const [own, others] = [config, other].map((one) => one && (one.format ?? formatOfPath(one.path)));
+  const isForeign = (key: string): boolean =>
+    !!own &&
+    !(key in descriptorOf(own).readOptions) &&
+    (own !== others || key !== "layer") &&
+    FORMATS.some(({ readOptions }) => key in readOptions);
+  return { ...Object.fromEntries(Object.entries(config).filter(([key]) => !isForeign(key))), path: config.path };
+}
+
+async function dataLayers(config: InputConfig | undefined): Promise<string[]> {
+  const layers = config ? await layersToChooseFrom(config) : [];
+  return layers.flatMap(({ name, isCandidate }) => (isCandidate ? name : []));
+}
+
+/** A file that can hold only one layer is compared with the other's layer of its name, and with no more. */
+export async function matchLayers(match: Match, isOneOfMany: boolean): Promise<Match[]> {
+  const { a, b } = match;
+  const listed = [await dataLayers(a), await dataLayers(b)];
+  if (listed.every((names) => names.length === 0)) return [match];
+  const single = listed[0].length === 0 ? a : listed[1].length === 0 ? b : undefined;
+  const only =
+    single && (await withInput(single, IGNORED_NOTES, async ({ layer, format }) => ({ name: layer.name, format })));
+  const [ofA, ofB] = [a, b].map((side, i) => (only && side === single ? [only.name] : listed[i]));
+  let matches = matchNames(ofA, ofB, lowerCase);
+  if (only && !isOneOfMany && descriptorOf(only.format).holds.layers !== "several") {
+    matches = matches.filter((one) => one.a !== undefined && one.b !== undefined);
+    // Opening the file says which layers there are to choose from.
+    if (matches.length === 0) return [match];
+  }
+  const layerOf = (side: InputConfig | undefined, layer: string | undefined): InputConfig | undefined =>
+    layer === undefined ? undefined : side === single ? side : side && { ...side, layer };
+  return matches.map((one) => ({
+    name: isOneOfMany ? `${match.name}, layer ${one.name}` : one.name,
+    a: layerOf(a, one.a),
+    b: layerOf(b, one.b),
+  }));
+}
