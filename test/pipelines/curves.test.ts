@@ -3,10 +3,15 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { expect, it } from "vitest";
 import { defineStage } from "../../pipelines/config/custom-stage.js";
+import { planCurves, startStage } from "../../pipelines/stages/curves.js";
 import { toFeatures } from "../../pipelines/streams/adapters.js";
 import { read } from "../../pipelines/streams/read.js";
 import { reproject } from "../../pipelines/streams/stage.js";
 import { write } from "../../pipelines/streams/write.js";
+import { createBatch } from "../../src/features/batch.js";
+import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import { Ledger } from "../../src/features/ledger.js";
+import { readWkt } from "../../src/formats/wkt-geometry.js";
 import { STAGES } from "../../transforms/index.js";
 import { folder } from "../support/cli.js";
 import { wktCells, wktTable } from "../support/curves.js";
@@ -142,4 +147,24 @@ it("does the same in the library's streams", async () => {
   const [{ geometry }] = await source().pipe(toFeatures({ onWarning })).toArray();
   expect(farthest(geometry.coordinates[0], 100)).toBeLessThan(0.01);
   expect(codes.filter((code) => /^arcs/.test(code))).toEqual(["arcs-divided", "arcs-to-chords", "arcs-to-chords"]);
+});
+
+it("warns where a document's arc, which cannot be divided, goes astray", async () => {
+  const squash = ({ geometries: { xy } }) => xy.forEach((value, i) => (xy[i] = i % 2 ? value * 0.999 : value));
+  const layer = { changed: {}, document: { path: "a" } };
+  const apply = await startStage({ curves: "moves", start: () => squash }, null, planCurves(layer, layer));
+  const builder = new GeometryBuilder();
+  for (const text of [circle(100), circle(5)]) readWkt(Buffer.from(text), 0, text.length, builder);
+  const [batch, ledger] = [createBatch(builder.finish(), {}), new Ledger()];
+  expect((apply(batch, ledger) ?? batch).geometries.xy).toHaveLength(12);
+  expect([...ledger.warnings.values()]).toMatchObject([{ code: "arcs-distorted", count: 1 }]);
+});
+
+it("rejects a curve that Web Mercator cuts in a straight section", async () => {
+  const line = "COMPOUNDCURVE (CIRCULARSTRING (10 80,10.00001 80.00001,10.00002 80),(10.00002 80,10 89))";
+  await expect(converted([line], "out.csv", { input: { crs: "EPSG:4326" }, to: "EPSG:3857" })).rejects.toThrow(
+    /must be cut/,
+  );
+  const stages = [{ densify: { maxLength: 1e7 } }, { reproject: { to: "EPSG:3857" } }];
+  expect((await converted([line], "out.csv", { input: { crs: "EPSG:4326" }, stages })).cells).toHaveLength(1);
 });
