@@ -5,6 +5,7 @@ import type { FormatDescriptor } from "../src/formats/descriptor.js";
 import { FLATGEOBUF } from "../src/formats/flatgeobuf/format.js";
 import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
 import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
+import { GML } from "../src/formats/gml/format.js";
 import type { Reader } from "../src/formats/reader.js";
 import { SHAPEFILE } from "../src/formats/shapefile/format.js";
 import type { Writer } from "../src/formats/writer.js";
@@ -31,6 +32,7 @@ const TABLE = table(
   [CSV, () => import("../readers/csv/reader.js"), () => import("../writers/csv/writer.js")],
   [GEOPACKAGE, () => import("../readers/geopackage/reader.js"), () => import("../writers/geopackage/writer.js")],
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
+  [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
 );
 
 export type ListedFormat = (typeof TABLE)[number][0];

@@ -8,7 +8,8 @@ import type { CollectionMember } from "../../src/formats/geojson/native.js";
 import { OPEN_BRACE, OPEN_BRACKET, RECORD_SEPARATOR } from "../../src/formats/geojson/syntax.js";
 import { Boundaries } from "./boundaries.js";
 import { NOT_UTF8, notGeoJson } from "./problems.js";
-import { errorInCollection, errorInMarkup } from "./server-answers.js";
+import { errorInMarkup } from "../../src/formats/server-answer.js";
+import { errorInCollection } from "./server-answers.js";
 import type { Source } from "./source.js";
 
 export interface Head {
@@ -51,7 +52,7 @@ export function readHead(source: Source, start: number, isSequence: boolean): Pr
         remedy: "Download, copy or export it again.",
       });
     if (first !== OPEN_BRACE) {
-      const error = errorInMarkup(bytes.toString("utf8", 0, WINDOW));
+      const error = errorInMarkup(bytes.toString("utf8", 0, WINDOW), "GeoJSON");
       throw new DatumflowError(error ?? notGeoJson('This is not GeoJSON: it does not start with "{".'));
     }
     const members = membersBeforeFeatures(cursor);

@@ -4,6 +4,7 @@ import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js"
 import type { CollectionMember } from "../../src/formats/geojson/native.js";
 import { OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { isServerMessage, speaksOfTrouble } from "../../src/formats/server-message.js";
+import { errorInMarkup, partialAnswerText, quoted, serverError } from "../../src/formats/server-answer.js";
 import { notGeoJson } from "./problems.js";
 import { skipSeparators } from "./separators.js";
 
@@ -11,7 +12,6 @@ type JsonObject = Readonly<Record<string, unknown>>;
 
 /** Longer values are not parsed: neither an error nor a count is that long. */
 const LONGEST_VALUE = 64 << 10;
-const LONGEST_QUOTE = 300;
 const GEOJSON_MEMBERS = ["geometry", "coordinates", "geometries", "properties"];
 /** ArcGIS, JSON:API, GeoServer. */
 const ERROR_MEMBERS = ["error", "errors", "exception", "exceptions"];
@@ -60,16 +60,6 @@ function statedError(answer: JsonObject): string | undefined {
   return error === undefined ? undefined : (messageIn(error) ?? messageIn(answer) ?? JSON.stringify(error));
 }
 
-const quoted = (message: string): string => JSON.stringify(message.slice(0, LONGEST_QUOTE));
-
-function serverError(message: string): Problem {
-  return {
-    code: "server-error",
-    reason: `This is a server's error answer, not GeoJSON: ${quoted(message)}.`,
-    remedy: "Mend the request or its login, and download the data again.",
-  };
-}
-
 function isGeoJson(record: JsonObject): boolean {
   const type = typeof record.type === "string" ? record.type : "";
   return GEOJSON_MEMBERS.some((name) => name in record) || /^feature$|point$|string$|polygon$|collection$/i.test(type);
@@ -79,7 +69,7 @@ function errorIn(record: JsonObject): Problem | undefined {
   if (isGeoJson(record)) return undefined;
   const hasStatus = ["code", "status", "statusCode"].some((name) => name in record);
   const message = statedError(record) ?? (hasStatus ? messageIn(record) : undefined);
-  return message === undefined ? undefined : serverError(message);
+  return message === undefined ? undefined : serverError(message, "GeoJSON");
 }
 
 /** For a record, known to be JSON, that is no valid feature: an error there means that the download broke off. */
@@ -92,7 +82,7 @@ export function errorInRecord(bytes: Buffer, start: number): Problem | undefined
   const message = messageIn(isText ? parsed(cursor.valueText()) : record);
   const isMessage =
     message !== undefined && ("message" in record || isServerMessage(message) || speaksOfTrouble(message));
-  return isMessage ? serverError(message) : undefined;
+  return isMessage ? serverError(message, "GeoJSON") : undefined;
 }
 
 /** For a record of a sequence that is not JSON. The server's words may follow the part of a feature that was sent. */
@@ -100,7 +90,7 @@ export function errorInText(record: Buffer, endsFile: boolean): Problem | undefi
   const text = record.toString("utf8", Math.max(0, record.length - LONGEST_VALUE));
   const isError = (line: string): boolean => isServerMessage(line) || (endsFile && speaksOfTrouble(line));
   const line = text.split(/[\r\n]+/).find((one) => !/^\W*\{|^\s*"/.test(one) && isError(one));
-  return line === undefined ? undefined : (errorInMarkup(text) ?? serverError(line.trim()));
+  return line === undefined ? undefined : (errorInMarkup(text, "GeoJSON") ?? serverError(line.trim(), "GeoJSON"));
 }
 
 /** `bytes` are the file's first records. If all are JSON and none is a feature or geometry, it is some other file. */
@@ -124,18 +114,10 @@ export function foreignJson(bytes: Buffer): Problem | undefined {
   return errorIn(first) ?? notGeoJson(`This is JSON, but not GeoJSON: it holds no feature or geometry.${says}`);
 }
 
-/** A web server's error page or an OGC exception report, from the file's first bytes. */
-export function errorInMarkup(text: string): Problem | undefined {
-  const pattern =
-    /<(?:\w{1,20}:)?(?:ExceptionText|ServiceException|title)(?:\s[^<>]{0,200})?>\s*(?:<!\[CDATA\[)?([^<\]]+)/i;
-  const message = /^\s*</.test(text) && /<html|ExceptionReport/i.test(text) ? pattern.exec(text)?.[1].trim() : "";
-  return message ? serverError(message) : undefined;
-}
-
 /** For a collection without features. */
 export function errorInCollection(members: readonly CollectionMember[]): Problem | undefined {
   const message = statedError(objectOf(members));
-  return message === undefined ? undefined : serverError(message);
+  return message === undefined ? undefined : serverError(message, "GeoJSON");
 }
 
 /** A warning's text, if the collection's members show that it is only a part of what the server has. */
@@ -144,8 +126,7 @@ export async function partialAnswer(
   countFeatures: () => Promise<number>,
 ): Promise<string | undefined> {
   const sign = await signOfMissingFeatures(objectOf(members), countFeatures);
-  const remedy = "Download all pages and convert them together, or raise the request's limit.";
-  return sign && `The file is only a part of the server's answer, so features are missing: ${sign}. ${remedy}`;
+  return sign && partialAnswerText(sign);
 }
 
 async function signOfMissingFeatures(answer: JsonObject, count: () => Promise<number>): Promise<string | undefined> {

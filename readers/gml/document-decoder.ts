@@ -1,0 +1,231 @@
+// Finds, in a chunk of a document that is rewritten, all positions and names of one system.
+import { createBatch, type Batch } from "../../src/features/batch.js";
+import type { Problem } from "../../src/features/errors.js";
+import {
+  GEOMETRY_COLLECTION,
+  LINE_STRING,
+  MULTI_LINE_STRING,
+  MULTI_POINT,
+  NULL_GEOMETRY,
+  POINT,
+} from "../../src/features/geometries.js";
+import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { DocumentRecords, type Numbers, type Site, type Unit } from "../../src/formats/gml/records.js";
+import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
+import { addOutline, fits, isPlaceholder, type Box } from "./envelopes.js";
+import { readNasSystem } from "./nas-header.js";
+import type { DocumentParams } from "./params.js";
+import { badPositions, PositionReader } from "./positions.js";
+import * as Role from "./roles.js";
+import { Walker, type Place } from "./walker.js";
+
+/** The unit that is being read. */
+interface OpenUnit {
+  readonly unit: Unit;
+  readonly depth: number;
+  readonly firstVertex: number;
+  readonly partTypes: number[];
+  readonly envelopes: { readonly site: Site & { kind: "envelope" }; readonly box: Box }[];
+  problem: Problem | undefined;
+  /** Whether its vertices alone do not tell its extent: it has arcs, or positions in other systems. */
+  isLoose: boolean;
+  isFlat: boolean;
+  isInLaterPass: boolean;
+}
+
+function cannotMove(name: string): Problem {
+  return {
+    code: "unmovable-geometry",
+    reason: `A <${name}> is defined by lengths or directions, which do not hold in another system.`,
+    remedy: "Export arcs by three points, and other curves as lines.",
+  };
+}
+
+export class DocumentDecoder {
+  private readonly scanner = new XmlScanner();
+  private readonly builder = new GeometryBuilder();
+  private readonly walker: Walker;
+  private readonly positions: PositionReader;
+  private units: Unit[] = [];
+  private current: OpenUnit | undefined;
+  private unnamed: (Site & { kind: "unnamed" }) | undefined;
+  /** Those of the open envelope. */
+  private corners: Numbers[] | undefined;
+
+  constructor(private readonly params: DocumentParams) {
+    this.walker = new Walker(this.scanner, params.rootIsFeature);
+    this.positions = new PositionReader(this.walker, params.usualDimension);
+  }
+
+  decode(bytes: Buffer, place: Place, ledger: Ledger): Batch {
+    const { scanner, walker, builder, positions } = this;
+    walker.restart(bytes, place);
+    builder.reset();
+    positions.count = 0;
+    this.units = [];
+    this.current = this.corners = undefined;
+    const outerEnvelopes: OpenUnit[] = [];
+    for (let token; (token = scanner.next()) !== END;) {
+      if (token === OPEN) this.open(ledger);
+      else if (token === CLOSE && walker.close() === Role.ENVELOPE) this.endEnvelope();
+      const open = this.current as OpenUnit | undefined;
+      if (!open || scanner.depth >= open.depth) continue;
+      this.current = undefined;
+      open.unit.end = scanner.end;
+      if (open.unit.isFeature || open.partTypes.length > 0 || open.problem) this.addRow(open, ledger);
+      else outerEnvelopes.push(open);
+    }
+    const features = builder.featureCount;
+    for (const open of outerEnvelopes) this.addRow({ ...open, firstVertex: builder.vertexCount }, ledger);
+    return createBatch(builder.finish(), new DocumentRecords(bytes, this.units, positions.spans, features));
+  }
+
+  private open(ledger: Ledger): void {
+    const { scanner, walker, params } = this;
+    const role = walker.open();
+    if (role === Role.OTHER && walker.nameStart < 0 && walker.geometryDepth === 0) return;
+    if (role === Role.NAS_SYSTEM) {
+      const { srsName, start, end } = readNasSystem(walker, () => scanner.next());
+      if (srsName !== "" && srsName === params.srsName) this.addName(start, end);
+      return;
+    }
+    if (walker.featureDepth || walker.geometryDepth) this.current ??= this.beginUnit();
+    const { current } = this;
+    const { srsName, isRelative } = walker.scope;
+    if (isRelative) return;
+    const isOurs = srsName === params.srsName;
+    if (current && scanner.depth === walker.geometryDepth) {
+      this.unnamed = undefined;
+      if (isOurs && walker.nameStart < 0) {
+        const start = scanner.start + 1 + scanner.name.bytes.length;
+        current.unit.sites.push((this.unnamed = { kind: "unnamed", start, isNeeded: false }));
+      }
+    }
+    if (isOurs && walker.nameStart >= 0) this.addAttributes();
+    if (!current) return;
+    if (role === Role.POSITIONS || role === Role.COORD) {
+      if (isOurs) return this.addPositions(current, ledger);
+      current.isLoose = true;
+      current.isInLaterPass ||= !this.corners && !!params.laterNames?.includes(srsName);
+    } else if (role === Role.ENVELOPE) this.corners = [];
+    else if (role === Role.SHAPED && isOurs) this.addShape(current, ledger);
+    else if (current.envelopes.length > 0 && !current.isLoose)
+      current.isLoose = /Arc|Circle|Spline|Bezier/.test(scanner.name.local);
+  }
+
+  private beginUnit(): OpenUnit {
+    const { scanner } = this;
+    const isFeature = this.walker.featureDepth > 0;
+    const id = scanner.attribute("id") ?? scanner.attribute("fid");
+    const unit = { row: -1, isFeature, start: scanner.start, end: 0, id, sites: [] };
+    this.units.push(unit);
+    const { depth } = scanner;
+    const firstVertex = this.builder.vertexCount;
+    return {
+      unit,
+      depth,
+      firstVertex,
+      partTypes: [],
+      envelopes: [],
+      problem: undefined,
+      isLoose: false,
+      isFlat: false,
+      isInLaterPass: false,
+    };
+  }
+
+  private addName(start: number, end: number): void {
+    const site: Site = { kind: "srsName", start, end };
+    if (this.current) this.current.unit.sites.push(site);
+    else this.units.push({ row: -1, isFeature: false, start, end, id: undefined, sites: [site] });
+  }
+
+  private addAttributes(): void {
+    const { scanner } = this;
+    for (let has = scanner.nextAttribute(true); has; has = scanner.nextAttribute()) {
+      const { valueStart: start, valueEnd: end } = scanner;
+      if (start === this.walker.nameStart) this.addName(start, end);
+      else if (scanner.isAttribute("axisLabels")) this.current?.unit.sites.push({ kind: "axisLabels", start, end });
+      else if (scanner.isAttribute("uomLabels")) this.current?.unit.sites.push({ kind: "uomLabels", start, end });
+    }
+  }
+
+  private addShape(current: OpenUnit, ledger: Ledger): void {
+    const { local } = this.scanner.name;
+    current.isLoose = true;
+    if (local !== "CircleByCenterPoint") current.problem ??= cannotMove(local);
+    else ledger.warn("radius-kept", "Circles that are given by centre and radius keep their radius as written.");
+  }
+
+  private addPositions(current: OpenUnit, ledger: Ledger): void {
+    const { builder, positions, walker } = this;
+    if (this.unnamed && walker.scope.nameDepth < current.depth) this.unnamed.isNeeded = true;
+    const numbers = positions.read(ledger);
+    if ("reason" in numbers) current.problem ??= numbers;
+    if ("reason" in numbers || numbers.count === 0) return;
+    if (this.corners) return void this.corners.push(numbers);
+    const { first, count, dimension, decimalMark } = numbers;
+    const vertex = builder.vertexCount - current.firstVertex;
+    current.unit.sites.push({ kind: "positions", first, count, dimension, decimalMark, vertex });
+    const { axes } = this.params;
+    for (let index = first; index < first + count; index += dimension) {
+      builder.vertex(positions.x(index, axes), positions.y(index, axes));
+      if (dimension > 2) builder.setZ(builder.vertexCount - 1, positions.values[index + 2]);
+    }
+    const type = count === dimension ? POINT : LINE_STRING;
+    builder.endRing();
+    builder.endPart(type);
+    current.partTypes.push(type);
+    current.isFlat ||= dimension === 2;
+  }
+
+  private endEnvelope(): void {
+    const { corners, current, positions } = this;
+    this.corners = undefined;
+    if (!current || !corners?.length) return;
+    const [{ first, dimension, decimalMark }] = corners;
+    const count = positions.count - first;
+    if (count !== 2 * dimension)
+      return void (current.problem ??= badPositions("An envelope does not have two corners."));
+    const { axes } = this.params;
+    const upper = first + dimension;
+    const box: Box = {
+      extent: [positions.x(first, axes), positions.y(first, axes), positions.x(upper, axes), positions.y(upper, axes)],
+      heights: dimension > 2 ? [positions.values[first + 2], positions.values[upper + 2]] : undefined,
+    };
+    if (isPlaceholder(box)) return;
+    const site = { kind: "envelope" as const, first, count, dimension, decimalMark, vertex: 0, vertices: 0 };
+    current.unit.sites.push(site);
+    current.envelopes.push({ site, box });
+  }
+
+  private addRow(open: OpenUnit, ledger: Ledger): void {
+    const { builder } = this;
+    const { unit, firstVertex, partTypes, problem } = open;
+    const end = builder.vertexCount;
+    for (const { site, box } of open.envelopes) {
+      const isFitted = !open.isLoose && !(box.heights && open.isFlat) && fits(box, builder.xy, firstVertex, end);
+      const start = isFitted ? firstVertex : builder.vertexCount;
+      if (!isFitted) addOutline(builder, box, this.params.isGeographic);
+      if (!isFitted) partTypes.push(LINE_STRING);
+      site.vertex = start - firstVertex;
+      site.vertices = (isFitted ? end : builder.vertexCount) - start;
+    }
+    const isCounted = unit.isFeature && this.params.laterNames !== null && !open.isInLaterPass;
+    if (partTypes.length === 0 && !problem && !isCounted) return;
+    unit.row = builder.featureCount;
+    if (problem) {
+      builder.discardOpenFeature();
+      ledger.reject(unit.row, problem);
+    }
+    if (problem || partTypes.length === 0) builder.endFeature(NULL_GEOMETRY);
+    else if (!partTypes.includes(POINT)) builder.endFeature(MULTI_LINE_STRING);
+    else if (!partTypes.includes(LINE_STRING)) builder.endFeature(MULTI_POINT);
+    else
+      builder.endFeature(
+        GEOMETRY_COLLECTION,
+        partTypes.map((type) => ({ type, parts: 1 })),
+      );
+  }
+}

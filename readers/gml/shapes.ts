@@ -1,0 +1,194 @@
+// GML's geometries as simple features: points, lines and polygons, whose edges may be arcs.
+import { DatumflowError } from "../../src/features/errors.js";
+import { LINE_STRING, POINT, POLYGON } from "../../src/features/geometries.js";
+import type { Axes } from "../../src/formats/gml/srs-name.js";
+import { MAX_NESTING } from "../../src/formats/limits.js";
+import { badPositions, type PositionReader } from "./positions.js";
+import { descendants, type Element } from "./tree.js";
+
+export interface Vertex {
+  readonly x: number;
+  readonly y: number;
+  /** NaN where there is none. */
+  readonly z: number;
+  isArcMiddle: boolean;
+}
+
+export interface Part {
+  readonly type: number;
+  readonly rings: Vertex[][];
+}
+
+/** References can repeat a geometry without end. A real feature uses each a few times at most. */
+const MOST_USES = 16;
+const LINES = /^(LineString|LineStringSegment|LinearRing|Geodesic|GeodesicString)$/;
+const ARCS = /^(Simple)?Arc(String)?$/;
+const CURVES = /^(Curve|CompositeCurve|OrientableCurve|Ring)$/;
+const POLYGONS = /^(Polygon|PolygonPatch|Triangle|Rectangle)$/;
+const COLLECTIONS = /^(Multi|Geometr|Composite|Orientable)|Surface$|^(Tin|Shell|Solid)$/;
+const BOUNDARIES = /^(exterior|interior|outerBoundaryIs|innerBoundaryIs)$/;
+const PARTS = /Members?$|^(segments|patches|\w+Patches|baseCurve|baseSurface|exterior|interior|element)$/;
+
+function refuse(reason: string): never {
+  throw new DatumflowError(badPositions(reason));
+}
+
+function unsupported(name: string): never {
+  const remedy = "Export arcs by three points, and other curves as lines.";
+  throw new DatumflowError({
+    code: "unsupported-geometry",
+    reason: `A <${name}> is not read as a feature's geometry.`,
+    remedy,
+  });
+}
+
+function isSamePlace(a: Vertex, b: Vertex): boolean {
+  return a.x === b.x && a.y === b.y;
+}
+
+/** The whole circle through three points: their arc, and a second one back to the first. */
+function circleThrough([a, b, c]: readonly Vertex[]): Vertex[] {
+  const [ux, uy, vx, vy] = [b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y];
+  const cross = ux * vy - uy * vx;
+  if (cross === 0)
+    return isSamePlace(a, c) ? [a, { ...b, isArcMiddle: true }, c] : refuse("A circle's three points are in line.");
+  const [uu, vv] = [ux * ux + uy * uy, vx * vx + vy * vy];
+  const [cx, cy] = [(vy * uu - uy * vv) / (2 * cross), (ux * vv - vx * uu) / (2 * cross)];
+  // The middle of the way back lies on the chord's bisector, on the other side than b.
+  const scale = (Math.sign(cross) * Math.hypot(cx, cy)) / Math.sqrt(vv);
+  const back = { x: a.x + cx - scale * vy, y: a.y + cy + scale * vx, z: a.z, isArcMiddle: true };
+  return [a, { ...b, isArcMiddle: true }, c, back, { ...a }];
+}
+
+/** Reads the geometries of one feature. Throws DatumflowError for one that is damaged or of an unknown kind. */
+export class ShapeReader {
+  /** All geometries that were read, also through references. */
+  readonly uses = new Map<Element, number>();
+  private byId: Map<string, Element> | undefined;
+
+  constructor(
+    private readonly feature: Element,
+    private readonly positions: PositionReader,
+    private readonly srsName: string,
+    private readonly axes: Axes,
+  ) {}
+
+  parts(element: Element, depth = 0): Part[] {
+    const { name } = element;
+    if (LINES.test(name) || ARCS.test(name) || CURVES.test(name) || name.includes("Circle")) {
+      const line = this.line(element, depth);
+      if (line.length === 1) refuse("A line has only one position.");
+      return line.length > 0 ? [{ type: LINE_STRING, rings: [line] }] : [];
+    }
+    this.use(element, depth);
+    if (name === "Point" || name === "SimpleMultiPoint") {
+      const vertices = this.vertices(element, depth);
+      if (name === "Point" && vertices.length > 1) refuse("A point has several positions.");
+      return vertices.map((vertex) => ({ type: POINT, rings: [[vertex]] }));
+    }
+    if (/^Simple(Polygon|Rectangle|Triangle)$/.test(name)) return this.polygon([this.vertices(element, depth)]);
+    if (POLYGONS.test(name))
+      return this.polygon(this.members(element, BOUNDARIES).map((ring) => this.line(ring, depth + 1)));
+    if (!COLLECTIONS.test(name)) unsupported(name);
+    const parts = this.members(element, PARTS).flatMap((member) => this.parts(member, depth + 1));
+    if (element.attributes.get("orientation") === "-")
+      for (const { rings } of parts) for (const ring of rings) ring.reverse();
+    return parts;
+  }
+
+  private use(element: Element, depth: number): void {
+    const uses = (this.uses.get(element) ?? 0) + 1;
+    if (uses > MOST_USES || depth > MAX_NESTING) refuse("A geometry refers to itself, or to another too often.");
+    this.uses.set(element, uses);
+  }
+
+  private polygon(all: Vertex[][]): Part[] {
+    const rings = all.filter((ring) => ring.length > 0);
+    for (const ring of rings) {
+      if (!isSamePlace(ring[0], ring[ring.length - 1])) ring.push({ ...ring[0] });
+      if (ring.length < 4 && !ring.at(1)?.isArcMiddle) refuse("A ring has fewer than three corners.");
+    }
+    return rings.length > 0 ? [{ type: POLYGON, rings }] : [];
+  }
+
+  private line(element: Element, depth: number): Vertex[] {
+    const { name } = element;
+    this.use(element, depth);
+    if (CURVES.test(name)) {
+      const line: Vertex[] = [];
+      for (const member of this.members(element, PARTS)) {
+        this.line(member, depth + 1).forEach((vertex, index) => {
+          if (index > 0 || line.length === 0 || !isSamePlace(vertex, line[line.length - 1])) line.push(vertex);
+        });
+      }
+      return element.attributes.get("orientation") === "-" ? line.reverse() : line;
+    }
+    const vertices = this.vertices(element, depth);
+    if (LINES.test(name)) return vertices;
+    if (name === "CircleByCenterPoint" && vertices.length === 1) return this.circleAround(vertices[0], element);
+    if (/^(Simple)?Circle$/.test(name) && vertices.length === 3) return circleThrough(vertices);
+    if (!ARCS.test(name)) unsupported(name);
+    if (vertices.length < 3 || vertices.length % 2 === 0) refuse(`An arc has ${vertices.length} positions.`);
+    for (let index = 1; index < vertices.length; index += 2) vertices[index].isArcMiddle = true;
+    return vertices;
+  }
+
+  private circleAround({ x, y, z }: Vertex, { name, children }: Element): Vertex[] {
+    const radius = children.find((child) => child.name === "radius");
+    // Only a radius in metres, around a centre that cannot be in degrees, is in the coordinates' unit.
+    const isInMetres = /(^|:)(m|metre|meter|9001)$/.test(radius?.attributes.get("uom") ?? "m");
+    const length = Number(radius?.text);
+    if (!isInMetres || !(length > 0 && length < Infinity) || Math.max(Math.abs(x), Math.abs(y)) <= 360)
+      unsupported(name);
+    const steps = [
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+      [0, -1],
+      [1, 0],
+    ];
+    return steps.map(([dx, dy], index) => ({
+      x: x + dx * length,
+      y: y + dy * length,
+      z,
+      isArcMiddle: index % 2 === 1,
+    }));
+  }
+
+  private vertices(element: Element, depth: number): Vertex[] {
+    const { positions, axes } = this;
+    const vertices: Vertex[] = [];
+    for (const child of element.children) {
+      const { numbers } = child;
+      if (/^point(Property|Rep)$/.test(child.name))
+        for (const point of this.held(child))
+          for (const { rings } of this.parts(point, depth + 1)) vertices.push(rings[0][0]);
+      if (!numbers) continue;
+      if ("reason" in numbers) throw new DatumflowError(numbers);
+      if (child.scope.srsName !== this.srsName) refuse("The parts of a geometry are in different systems.");
+      for (let index = numbers.first; index < numbers.first + numbers.count; index += numbers.dimension) {
+        const z = numbers.dimension > 2 ? positions.values[index + 2] : NaN;
+        vertices.push({ x: positions.x(index, axes), y: positions.y(index, axes), z, isArcMiddle: false });
+      }
+    }
+    return vertices;
+  }
+
+  private members({ children }: Element, properties: RegExp): Element[] {
+    return children.flatMap((child) => (properties.test(child.name) ? this.held(child) : []));
+  }
+
+  /** What a property holds, or refers to within the feature. */
+  private held({ children, attributes }: Element): Element[] {
+    const reference = attributes.get("href");
+    if (children.length > 0 || reference === undefined) return children;
+    this.byId ??= new Map([...descendants(this.feature)].map((one) => [`#${one.attributes.get("id") ?? ""}`, one]));
+    const target = this.byId.get(reference.startsWith("#") ? reference : `#${reference}`);
+    if (target) return [target];
+    throw new DatumflowError({
+      code: "unresolved-geometry",
+      reason: "A part of the geometry is a reference to something outside the feature.",
+      remedy: "Export the file with its references resolved, or write GML, which keeps them.",
+    });
+  }
+}

@@ -1,0 +1,98 @@
+// What the reader of a GML document tells its writer: where in a chunk the coordinates and CRS names stand.
+import type { Records } from "../../features/batch.js";
+import type { Properties, Value } from "../../features/values.js";
+
+export interface GmlNative {
+  readonly format: "gml";
+  /** The name of the system that this pass moves; empty for coordinates that have none. */
+  readonly srsName: string;
+  /** Whether the user has overruled the axis order that this name implies. */
+  readonly isReordered: boolean;
+  /** This pass, from 0, and how many there are. */
+  readonly part: number;
+  readonly parts: number;
+  readonly isNas: boolean;
+  /** What a NAS header promises for this system. */
+  readonly decimals?: number;
+  /** Whether geometries take this system from an envelope or header outside their feature. */
+  readonly isInherited: boolean;
+  /** Whether features hold directions, such as the angle of a label. */
+  readonly directions: readonly string[];
+  /** Set for UTF-16, which is scanned as UTF-8. */
+  readonly wide?: { readonly encoding: string; readonly bom: boolean };
+}
+
+/** Numbers of the chunk, as indexes into `spans`. */
+export interface Numbers {
+  readonly first: number;
+  readonly count: number;
+  readonly dimension: number;
+  readonly decimalMark: number;
+}
+
+/** Vertices count from the first of their row. */
+export type Site =
+  | (Numbers & { readonly kind: "positions"; readonly vertex: number })
+  /** The new box is that of `vertices` vertices from `vertex` on. */
+  | (Numbers & { readonly kind: "envelope"; vertex: number; vertices: number })
+  | { readonly kind: "srsName" | "axisLabels" | "uomLabels"; readonly start: number; readonly end: number }
+  /** The place for an srsName in a geometry that has none, and whether any of its positions depend on one from outside. */
+  | { readonly kind: "unnamed"; readonly start: number; isNeeded: boolean };
+
+/** A feature, or a geometry or name outside any feature. */
+export interface Unit {
+  /** Its row in the batch; -1 if it has only names. */
+  row: number;
+  readonly isFeature: boolean;
+  readonly start: number;
+  end: number;
+  readonly id: string | undefined;
+  readonly sites: Site[];
+}
+
+const LINE_FEED = 0x0a;
+
+export function countLineBreaks(bytes: Buffer, end = bytes.length): number {
+  let count = 0;
+  for (let at = -1; (at = bytes.indexOf(LINE_FEED, at + 1)) >= 0 && at < end;) count++;
+  return count;
+}
+
+export class DocumentRecords implements Records {
+  readonly format = "gml";
+  readonly lineBreaks: number;
+  private readonly rows: readonly Unit[];
+  private counted = { offset: 0, line: 1 };
+
+  constructor(
+    readonly bytes: Buffer,
+    readonly units: readonly Unit[],
+    /** The start and the end of each number. */
+    readonly spans: Uint32Array,
+    readonly firstAuxiliaryRow: number,
+  ) {
+    this.rows = units.filter(({ row }) => row >= 0).sort((a, b) => a.row - b.row);
+    this.lineBreaks = countLineBreaks(bytes);
+  }
+
+  properties(row: number): Properties {
+    const { id } = this.rows[row];
+    return new Map(id === undefined ? [] : [["gml_id", id]]);
+  }
+
+  value(row: number, name: string): Value | undefined {
+    return this.properties(row).get(name);
+  }
+
+  text(row: number): string {
+    return this.bytes.toString("utf8", this.rows[row].start, this.rows[row].end);
+  }
+
+  /** Rows are asked for in order, so the count goes on from the last. */
+  line(row: number): number {
+    const { start } = this.rows[row];
+    const from = start >= this.counted.offset ? this.counted : { offset: 0, line: 1 };
+    this.counted = { offset: start, line: from.line + countLineBreaks(this.bytes.subarray(from.offset, start)) };
+    return this.counted.line;
+  }
+}

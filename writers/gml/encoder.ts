@@ -1,0 +1,133 @@
+// Puts the new numbers and names where the old ones stood.
+import type { Batch } from "../../src/features/batch.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { extentOf, firstVertex } from "../../src/features/geometries.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import type { DocumentRecords, Numbers, Site, Unit } from "../../src/formats/gml/records.js";
+import { writeNumber } from "../../src/formats/numbers.js";
+import { escapeXml } from "../../src/formats/xml/text.js";
+import type { Chunk } from "../../src/io/buffers.js";
+import { Splice } from "../../src/io/splice.js";
+import { Edits, type EditList } from "./edits.js";
+import type { EncoderParams } from "./plan.js";
+
+class ChunkEncoder {
+  private readonly records: DocumentRecords;
+
+  constructor(
+    private readonly params: EncoderParams,
+    private readonly batch: Batch,
+    private readonly out: Splice | Edits,
+  ) {
+    this.records = batch.records as DocumentRecords;
+  }
+
+  encode(ledger: Ledger): void {
+    const { rows, geometries } = this.batch;
+    const features = new Int32Array(this.records.units.length).fill(-1);
+    rows.forEach((row, feature) => (features[row] = feature));
+    for (const unit of this.records.units) {
+      if (unit.row >= 0 && features[unit.row] < 0) {
+        this.leave(unit, ledger);
+        continue;
+      }
+      const vertex = unit.row < 0 ? 0 : firstVertex(geometries, features[unit.row]);
+      for (const site of unit.sites) this.edit(site, vertex, unit);
+    }
+  }
+
+  /** A rejected feature keeps its coordinates, and names their system where it would otherwise inherit the new one. */
+  private leave(unit: Unit, ledger: Ledger): void {
+    const { srsName, isInherited } = this.params.native;
+    const isEnvelope = !unit.isFeature && unit.sites.some(({ kind }) => kind === "envelope");
+    const isDefault = !unit.isFeature && isInherited && unit.sites.some(({ kind }) => kind === "srsName");
+    if (isDefault || srsName === "") {
+      const line = this.records.line(unit.row);
+      const cause = isDefault ? "the features take their CRS from it" : "the file does not name its CRS";
+      const reason = `This ${isEnvelope ? "envelope" : "geometry"} cannot be transformed, and cannot stay as it is, because ${cause}.`;
+      const remedy = "Mend its coordinates, or write another format, such as .gpkg.";
+      throw new DatumflowError({ code: "unmovable-geometry", line, reason, remedy });
+    }
+    for (const site of unit.sites) if (site.kind === "unnamed" && site.isNeeded) this.name(site.start, srsName);
+    if (isEnvelope) ledger.warn("envelope-kept", "An envelope that cannot be transformed stays in its old system.");
+    else ledger.warn("rejects-kept", "Rejected features stay in the file, in their old system and with its name.");
+  }
+
+  private name(at: number, srsName: string): void {
+    this.out.replace(at, at).text(` srsName="${escapeXml(srsName)}"`);
+  }
+
+  private edit(site: Site, first: number, unit: Unit): void {
+    const { params, out } = this;
+    if ("dimension" in site && site.dimension < 3 && params.needsZ) {
+      const reason = "A position without a height has no room for three geocentric coordinates.";
+      throw new DatumflowError({
+        code: "missing-z",
+        feature: unit.row + 1,
+        reason,
+        remedy: "Write another format, such as .gpkg.",
+      });
+    }
+    if (site.kind === "positions") {
+      const { xy, z } = this.batch.geometries;
+      const end = site.first + site.count;
+      for (let index = site.first, vertex = first + site.vertex; index < end; index += site.dimension, vertex++)
+        this.position(site, index, xy[2 * vertex], xy[2 * vertex + 1], z ? z[vertex] : NaN);
+    } else if (site.kind === "envelope") this.envelope(site, first + site.vertex, first + site.vertex + site.vertices);
+    else if (params.srsName === params.native.srsName) return;
+    else if (site.kind === "unnamed") {
+      if (site.isNeeded && params.native.srsName === "") this.name(site.start, params.srsName);
+    } else if (site.kind === "srsName") out.replace(site.start, site.end).text(escapeXml(params.srsName));
+    else {
+      const old = this.records.bytes.toString("latin1", site.start, site.end);
+      out
+        .replace(site.start, site.start + (/^\s*\S+\s+\S+/.exec(old)?.[0].length ?? old.length))
+        .text(params[site.kind]);
+    }
+  }
+
+  private envelope(numbers: Numbers, start: number, end: number): void {
+    const { xy, z } = this.batch.geometries;
+    const [west, south, east, north] = extentOf(xy, start, end) ?? [NaN, NaN, NaN, NaN];
+    const heights = z && this.params.writesZ ? z.subarray(start, end) : new Float64Array(1);
+    this.position(
+      numbers,
+      numbers.first,
+      west,
+      south,
+      heights.reduce((a, b) => Math.min(a, b)),
+    );
+    this.position(
+      numbers,
+      numbers.first + numbers.dimension,
+      east,
+      north,
+      heights.reduce((a, b) => Math.max(a, b)),
+    );
+  }
+
+  private position({ dimension, decimalMark }: Numbers, index: number, x: number, y: number, z: number): void {
+    const { out } = this;
+    const { spans } = this.records;
+    const { isNorthFirst, zonePrefix, precision, writesXy, writesZ } = this.params;
+    const at = 2 * index;
+    if (writesXy) {
+      writeNumber(out.replace(spans[at], spans[at + 1]), isNorthFirst ? y : x - zonePrefix, precision.xy, decimalMark);
+      writeNumber(
+        out.replace(spans[at + 2], spans[at + 3]),
+        isNorthFirst ? x - zonePrefix : y,
+        precision.xy,
+        decimalMark,
+      );
+    }
+    if (writesZ && dimension > 2) writeNumber(out.replace(spans[at + 4], spans[at + 5]), z, precision.z, decimalMark);
+  }
+}
+
+export function encodeChunk(params: EncoderParams, batch: Batch, ledger: Ledger): Chunk<EditList> {
+  const { bytes } = batch.records as DocumentRecords;
+  const { part, parts } = params.native;
+  const out = parts > 1 ? new Edits() : new Splice(bytes);
+  new ChunkEncoder(params, batch, out).encode(ledger);
+  return out instanceof Edits ? out.finish(part === 0 ? bytes : undefined) : { bytes: [out.finish()], meta: [] };
+}
