@@ -1,7 +1,7 @@
 // Decides whether two descriptions are the same system. Names, codes, areas and epochs do not count.
 import type { Ellipsoid } from "../geodesy/ellipsoid.js";
 import type { ProjectionDefinition } from "../geodesy/projections/definition.js";
-import { ellipsoidGap, WGS84_DATUM } from "./registry/datums.js";
+import { ellipsoidGap, ETRS89_DATUM, FORMERLY_ETRS89, WGS84_DATUM } from "./registry/datums.js";
 import { canonicalProjection } from "./equivalence.js";
 import { quantityOf, parameterValue } from "./methods.js";
 import { type Crs, DEGREE_UNIT, type GeodeticDatum, type VerticalCrs } from "./model.js";
@@ -39,8 +39,12 @@ function sameUnsupportedMethod(one: Crs, other: Crs): boolean {
   return spelling(one) === spelling(other);
 }
 
+function familyOf(id: string | undefined): string | undefined {
+  return id !== undefined && id in FORMERLY_ETRS89 ? ETRS89_DATUM : id;
+}
+
 function sameGeodeticDatum(one: GeodeticDatum, other: GeodeticDatum): boolean {
-  if (one.id !== undefined || other.id !== undefined) return one.id === other.id;
+  if (one.id !== undefined || other.id !== undefined) return familyOf(one.id) === familyOf(other.id);
   const shift = ({ toWgs84 }: GeodeticDatum): string => (toWgs84 ? [...toWgs84, 0, 0, 0, 0].slice(0, 7).join() : "");
   return (
     datumKey(one.name) === datumKey(other.name) &&

@@ -3,6 +3,7 @@ import { sameAngle, sameCrs, sameVertical } from "./compare.js";
 import type { Crs, VerticalCrs } from "./model.js";
 import { nameKey } from "./names.js";
 import { sizeOf } from "./operations/areas.js";
+import { datumOfId, ETRS89_DATUM, FORMERLY_ETRS89 } from "./registry/datums.js";
 import { areaOfRow, crsOfRow, rowsOn, simpleCrsOfRow, type SystemRow, verticalOfRow } from "./registry/systems.js";
 import { SYSTEMS } from "./registry/tables.js";
 
@@ -39,10 +40,16 @@ function equalRows(crs: Crs): SystemRow[] {
   return candidates.filter((row) => hasMeridian(row, crs) && sameCrs(simpleCrsOfRow(row), crs));
 }
 
+/** Texts from before EPSG 12 put the systems of Finland and Norway on ETRS89 itself. */
+function formerEquals(crs: Crs): SystemRow[] {
+  if (crs.datum.id !== ETRS89_DATUM || crs.kind !== "projected") return [];
+  return Object.keys(FORMERLY_ETRS89).flatMap((id) => equalRows({ ...crs, datum: datumOfId(id) }));
+}
+
 function identifySimple(crs: Crs): Crs {
   const { id: _claim, ...custom } = crs;
   if (crs.datum.id === undefined) return custom;
-  const row = preferred(equalRows(crs), crs);
+  const row = preferred([...equalRows(crs), ...formerEquals(crs)], crs);
   if (row) return simpleCrsOfRow(row);
   const { ellipsoidalHeight, ...flat } = crs;
   if (!ellipsoidalHeight) return custom;

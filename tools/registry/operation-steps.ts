@@ -16,7 +16,14 @@ export interface Stored {
   readonly [column: string]: string | number | null;
 }
 
-const COORDINATE_FRAME_METHODS = [1032, 1056, 1057, 1066, 9607, 9636];
+const FULL_MATRIX_METHODS = [1132, 1133, 1140];
+const COORDINATE_FRAME_METHODS = [1032, 1038, 1056, 1057, 1066, 9607, 9636, ...FULL_MATRIX_METHODS];
+const POSITION_VECTOR_METHODS = [1033, 1037, 1053, 1054, 1061, 1063, 1065, 9606];
+const TRANSLATION_METHODS = [1031, 1035, 9603];
+/** A new one must be looked at: taken for position vectors, its rotations could cost kilometres. */
+export const HELMERT_METHODS = [...COORDINATE_FRAME_METHODS, ...POSITION_VECTOR_METHODS, ...TRANSLATION_METHODS];
+/** PROJ's older NADCON files are CTable2, and have no extension. */
+const READABLE_GRID = /^([^/]+\.(gsb|gtx|tif)|conus|alaska|hawaii|prvi|stgeorge|stlrnc|stpaul)$/i;
 const NTV2_METHOD = 9615;
 const NADCON5_3D_METHOD = 1075;
 /** Offsets at one epoch from a velocity grid, and differences of geoids, are not what their files hold. */
@@ -76,6 +83,7 @@ export function helmertStep(stored: Stored): { kind: "helmert"; parameters: Helm
     ...((terms.rotation ?? rates.rotation) && { convention }),
     ...(Object.keys(rates).length > 0 && { rates, referenceEpoch: Number(stored.epoch) }),
     ...(pivot && { pivot }),
+    ...(FULL_MATRIX_METHODS.includes(stored.method_code) && { fullRotation: true }),
   };
   return { kind: "helmert", parameters };
 }
@@ -84,7 +92,7 @@ export function gridStep(stored: Stored): StoredStep | undefined {
   const { grid_name, proj_grid_name, old_proj_grid_name, proj_method, inverse_direction, method_code } = stored;
   // Where PROJ's file runs against EPSG's, only PROJ's names mean that direction.
   const spellings = [proj_grid_name, inverse_direction ? null : grid_name, old_proj_grid_name];
-  const names = [...new Set(spellings.map(String))].filter((name) => /^[^/]+\.(gsb|gtx|tif)$/i.test(name));
+  const names = [...new Set(spellings.map(String))].filter((name) => READABLE_GRID.test(name));
   if (names.length === 0 || DERIVED_GRID_METHODS.includes(method_code)) return undefined;
   if (stored.sourceAxis) {
     // VERTCON's GTX files are in millimetres.

@@ -1,19 +1,16 @@
 // Writes the coordinate operations, between datums rather than systems, in the units of src/crs/operations/model.ts.
-import { WGS84_DATUM } from "../../src/crs/registry/datums.js";
+import { ETRS89_DATUM as ETRS89, FORMERLY_ETRS89, WGS84_DATUM } from "../../src/crs/registry/datums.js";
 import { OPERATIONS, type Role, type StoredStep } from "../../src/crs/operations/catalogue.js";
 import { CORRECTIONS } from "./corrections.js";
 import { LACKING } from "../../src/crs/operations/lacking.js";
 import { idOf } from "./aliases.js";
 import { type ProjDatabase, writeTable } from "./database.js";
 import { fieldSteps } from "./field-steps.js";
-import { gridStep, helmertStep, otherStep, type Stored } from "./operation-steps.js";
+import { gridStep, HELMERT_METHODS, helmertStep, otherStep, type Stored } from "./operation-steps.js";
 
 const GLOBAL_FRAME = /^(International Terrestrial Reference Frame|IG[Sb]\d\d$|World Geodetic System 1984 \()/;
-const ETRS89 = "EPSG:6258";
 const ETRF2000 = "EPSG:1186";
 const GR96 = "EPSG:1421";
-/** EPSG 12 took Finland's and Norway's systems out of ETRS89. Their data is the same, and goes by both names. */
-const FORMERLY_ETRS89 = { "EPSG:1391": "EUREF-FIN", "EPSG:1407": "ETRS89-NOR" };
 const ETRS89_DNK = "EPSG:1412";
 /** Released versions had these, so stored pipelines may name them. */
 const RELEASED = "('EPSG:10611', 'ESRI:108367', 'ESRI:108368')";
@@ -80,6 +77,7 @@ function helmertEntries(database: ProjDatabase, frames: ReadonlyMap<string, stri
   return storedIn(database, "helmert_transformation_table").flatMap((stored) => {
     // PROJ's own only join ensembles to their members, as `ensembleEntries` does.
     if (stored.auth_name === "PROJ") return [];
+    if (!HELMERT_METHODS.includes(stored.method_code)) throw new Error(`${stored.id} has an unknown method`);
     const step = helmertStep(stored);
     const ends = [stored.source, stored.target];
     if (ends.includes(WGS84_DATUM) && ends.some((datum) => frames.has(datum))) return [];

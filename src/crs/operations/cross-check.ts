@@ -1,4 +1,5 @@
 // Operations check one another: a faulty entry of the registry shows in how far it lands from the other routes.
+import { holds, WORLD } from "./areas.js";
 import { distanceText, routeText, reportOf } from "./describe.js";
 import { landingOf, probesOf, separation, type Landing } from "./landing.js";
 import { stepsOf } from "./model.js";
@@ -55,17 +56,20 @@ function gapOf(one: Witness, other: Witness): number {
   return separation(one.landing, other.landing) ?? NaN;
 }
 
+function arePeers(one: Witness, other: Witness): boolean {
+  return Math.max(one.accuracy, other.accuracy) <= 2 * Math.min(one.accuracy, other.accuracy);
+}
+
 /** A much coarser route says little against a fine one, unless it is very far off. */
 function allowance(one: Witness, other: Witness): number {
-  const arePeers = Math.max(one.accuracy, other.accuracy) <= 2 * Math.min(one.accuracy, other.accuracy);
-  return Math.max(LEAST_DISPUTE, (arePeers ? 1 : BLUNDER) * (one.accuracy + other.accuracy));
+  return Math.max(LEAST_DISPUTE, (arePeers(one, other) ? 1 : BLUNDER) * (one.accuracy + other.accuracy));
 }
 
 function agree(one: Witness, other: Witness): boolean {
   return gapOf(one, other) <= allowance(one, other);
 }
 
-/** The best of two or more routes that agree with one another, and from all of which the suspect is grossly off. */
+/** Two or more routes, the best first, that agree with one another, and from all of which the suspect is grossly off. */
 function majorityAgainst(suspect: Witness, dissenters: readonly Witness[]): Witness[] | undefined {
   const far = dissenters.filter(
     (other) => gapOf(suspect, other) > Math.max(LEAST_BLUNDER, BLUNDER * (suspect.accuracy + other.accuracy)),
@@ -73,6 +77,13 @@ function majorityAgainst(suspect: Witness, dissenters: readonly Witness[]): Witn
   return far
     .map((one) => [one, ...far.filter((other) => other !== one && agree(one, other))])
     .find((group) => group.length > 1 && group.length > dissenters.length / 2);
+}
+
+/** Whether the other is for the land beside the suspect's sea, or as good and for a region that only overlaps its box. */
+function isNeighbour(suspect: Witness, other: Witness): boolean {
+  const [atSea, otherAtSea] = [suspect, other].map(({ route }) => route.legs.some((leg) => leg.operation.offshore));
+  const [one, two] = [suspect.route.area ?? WORLD, other.route.area ?? WORLD];
+  return (atSea && !otherAtSea) || (arePeers(suspect, other) && !holds(one, two) && !holds(two, one));
 }
 
 function codesOf(witnesses: readonly Witness[]): string {
@@ -96,7 +107,9 @@ export async function crossChecked(
   const [suspect, ...others] = witnesses;
   const supporters = others.filter((other) => agree(suspect, other));
   const dissenters = others.filter((other) => gapOf(suspect, other) > allowance(suspect, other));
-  if (dissenters.length <= supporters.length) return chosen;
+  // No majority can tell on which side of a border or coast the data lies.
+  const neighbour = dissenters.find((other) => isNeighbour(suspect, other));
+  if (dissenters.length <= supporters.length && !neighbour) return chosen;
 
   const majority = supporters.length === 0 ? majorityAgainst(suspect, dissenters) : undefined;
   if (majority) {
@@ -107,7 +120,7 @@ export async function crossChecked(
     );
     return best.route;
   }
-  const [rival] = dissenters;
+  const rival = neighbour ?? dissenters[0];
   context.warn(
     "operations-disagree",
     `${routeText(chosen.legs)} is used, but lands ${distanceText(gapOf(suspect, rival))} from ${routeText(rival.route.legs)}, which covers the data too. Check a known point, and name the right one with --operation; \`datumflow explain\` lists them.`,

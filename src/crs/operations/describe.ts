@@ -61,7 +61,7 @@ function termsText({ translation, rotation, scale }: HelmertTerms): string {
 function helmertText(parameters: HelmertParameters): string {
   const { convention, pivot, rates, referenceEpoch } = parameters;
   return [
-    `${pivot ? "Molodensky-Badekas" : "Helmert"}${convention ? ` (${convention})` : ""}: ${termsText(parameters)}`,
+    `${pivot ? "Molodensky-Badekas" : "Helmert"}${convention ? ` (${convention}${parameters.fullRotation ? ", full matrix" : ""})` : ""}: ${termsText(parameters)}`,
     pivot && `pivot ${pivot.join(", ")} m`,
     rates && `each year from ${referenceEpoch}: ${termsText(rates)}`,
   ]

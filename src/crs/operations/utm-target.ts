@@ -1,14 +1,12 @@
 // `to: utm`: the zone in which the data lies.
 import { DatumflowError } from "../../features/errors.js";
 import { utmDefinition, utmZone } from "../../geodesy/utm.js";
-import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
+import { datumOfId, ETRS89_DATUM, FORMERLY_ETRS89, WGS84_DATUM } from "../registry/datums.js";
 import { METRE, type Crs, type GeodeticDatum } from "../model.js";
 import { compoundCrs, identify } from "../registry/registry.js";
 import { wrapLongitudeDegrees } from "./areas.js";
 import { edgesAt } from "./catalogue.js";
 import { footprintOf, type Footprint } from "../checks/footprint.js";
-
-const ETRS89_DATUM = "EPSG:6258";
 
 function utmOn(datum: GeodeticDatum, zone: number, isSouth: boolean): Crs {
   const utm = utmDefinition(zone, isSouth ? "south" : "north");
@@ -45,9 +43,11 @@ function utmFor({ datum }: Crs, footprint: Footprint, keepDatum: boolean): Crs {
     throw new DatumflowError(footprint.diagnose() ?? { code: "no-utm-zone", reason, remedy });
   }
   const on = (other: GeodeticDatum): Crs => utmOn(other, utmZone(longitude, latitude), latitude < 0);
-  const own = on(datum);
+  const own = on(datum.id !== undefined && datum.id in FORMERLY_ETRS89 ? datumOfId(ETRS89_DATUM) : datum);
   if (keepDatum || datum.id === undefined || own.id?.startsWith("EPSG:")) return own;
-  const european = edgesAt(datum.id).some(({ target }) => target === ETRS89_DATUM) && on(datumOfId(ETRS89_DATUM));
+  const european =
+    edgesAt(datum.id).some(({ target }) => target === ETRS89_DATUM || target in FORMERLY_ETRS89) &&
+    on(datumOfId(ETRS89_DATUM));
   return european && european.id ? european : on(datumOfId(WGS84_DATUM));
 }
 

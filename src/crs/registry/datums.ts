@@ -9,6 +9,9 @@ export type DatumRow = RowOf<typeof DATUMS>;
 export type NamedEllipsoid = GeodeticDatum["ellipsoid"];
 
 export const WGS84_DATUM = "EPSG:6326";
+export const ETRS89_DATUM = "EPSG:6258";
+/** EPSG 12 took Finland's and Norway's systems out of ETRS89. Their data is the same, and goes by both names. */
+export const FORMERLY_ETRS89 = { "EPSG:1391": "EUREF-FIN", "EPSG:1407": "ETRS89-NOR" };
 export const GREENWICH: GeodeticDatum["primeMeridian"] = { name: "Greenwich", longitude: 0 };
 
 /** Names from NTv2 headers and from older versions of EPSG, which it does not list as aliases. */
