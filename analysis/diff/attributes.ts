@@ -43,6 +43,7 @@ function matchNames(a: Side, b: Side, namesA: readonly string[], namesB: readonl
   const [bytesA, bytesB] = [a, b].map(({ format }) => format.holds.fieldNameBytes);
   const rules: ((nameA: string, nameB: string) => boolean)[] = [
     (nameA, nameB) => nameA.toLowerCase() === nameB.toLowerCase(),
+    (nameA, nameB) => isNumbered(a, nameA, nameB) || isNumbered(b, nameB, nameA),
     (nameA, nameB) =>
       (!!bytesB && isShortened(nameB, nameA, bytesB)) || (!!bytesA && isShortened(nameA, nameB, bytesA)),
   ];
@@ -53,6 +54,11 @@ function matchNames(a: Side, b: Side, namesA: readonly string[], namesB: readonl
     }
   }
   return matches;
+}
+
+/** Whether a table of text has numbered the field because a column of coordinates has its name: "Z_2" for "Z". */
+function isNumbered({ layer }: Side, name: string, original: string): boolean {
+  return layer.decimalMark !== undefined && /^([xyzm]|wkt)_\d$/i.exec(name)?.[1] === original;
 }
 
 function leewayOf(a: Side, b: Side): Leeway {

@@ -41,6 +41,8 @@ async function idsOf(side: Side): Promise<Ids> {
   const always = (holds: (batch: Batch, feature: number) => boolean): boolean =>
     sample.length > 0 && sample.every((batch) => batch.rows.every((_, feature) => holds(batch, feature)));
   const fields = await fieldNames(side);
+  if (sample.length === 0 && side.layer.keys)
+    return { kind: "own", column: idName((name) => fields.includes(name)), fields };
   if (!always((batch, feature) => idOf(batch, feature) !== undefined)) return { kind: "none", column: "id", fields };
   const isRepeated = always((batch, i) => keyText(propertiesOf(batch, i).get("id")) === keyText(idOf(batch, i)));
   const column = isRepeated ? "id" : idName((name) => fields.includes(name));
@@ -72,7 +74,14 @@ export async function choosePairing(a: Side, b: Side, key: string | undefined, n
       ? other.column
       : undefined;
   });
-  const attributes = await Attributes.of(a, b, idFields);
+  // A dBase table must have a column, so programs number the rows where there is none.
+  const isFiller = (side: Side, index: number): boolean =>
+    !!side.format.holds.fieldNameBytes && ids[index].fields.join() === "FID" && ids[1 - index].fields.length === 0;
+  const attributes = await Attributes.of(
+    a,
+    b,
+    [a, b].map((side, index) => (isFiller(side, index) ? "FID" : idFields[index])),
+  );
   if (key !== undefined) return byKey(a, b, key, ids, attributes);
   // Row numbers are ids only within one format: another program may have counted the rows anew.
   const hasIds = ids.map(({ kind }) => kind === "own" || (kind === "row-numbers" && a.format === b.format));

@@ -37,12 +37,12 @@ function previewOf(spots: Spots): Preview {
   return { crs: spots.crs, isGeocentric: false, features: 0, shapes, shifts: [], examples: [] };
 }
 
-/** The upper bounds of the classes: in even steps, or in even ratios where the distances span a factor of 20. */
+/** The upper bounds of the classes: in even steps, or in even ratios where most distances are far below the greatest. */
 function boundsOf(distances: readonly number[]): number[] {
   const [least, greatest] = [distances[0], distances[distances.length - 1]];
   const bounds = COLOURS.map((_, i) => {
     const share = (i + 1) / COLOURS.length;
-    return least > 0 && greatest > 20 * least
+    return least > 0 && greatest > 8 * distances[(distances.length - 1) >> 1]
       ? least * (greatest / least) ** share
       : least + (greatest - least) * share;
   });
@@ -103,13 +103,11 @@ export async function diffMap(maps: readonly Spots[]): Promise<Content> {
   const all = filled.flatMap((spots, i) => {
     const place = frame.placing(previews[i]);
     if (!place) return [];
-    const drawn = spots
-      .all()
-      .map((spot): Drawn => ({
-        ...spot,
-        at: place([spot.x, spot.y]),
-        to: place([spot.x + spot.dx, spot.y + spot.dy]),
-      }));
+    const drawn = spots.all().map((spot): Drawn => ({
+      ...spot,
+      at: place([spot.x, spot.y]),
+      to: place([spot.x + spot.dx, spot.y + spot.dy]),
+    }));
     return drawn.filter(({ at }) => isFinitePoint(at));
   });
   const extent = extentOfPoints(all.map(({ at }) => at));

@@ -1,4 +1,5 @@
 // The HTML page of a comparison.
+import { basename } from "node:path";
 import { element, type Content } from "../../pipelines/report/html/markup.js";
 import {
   facts,
@@ -16,6 +17,10 @@ import { diffMap } from "./map.js";
 import { lengthText, type ComparedSide, type Comparison, type DiffReport } from "./model.js";
 import type { Spots } from "./spots.js";
 import { distanceText, featureText, outcomeOf, PAIRING } from "./wording.js";
+
+function titleOf({ a, b }: DiffReport): string {
+  return (basename(a) === basename(b) ? [a, b] : [basename(a), basename(b)]).join(" and ");
+}
 
 function sideText(path: string, side: ComparedSide | null | undefined): string {
   const crs = side?.crs && [side.crs.code, side.crs.name].filter(Boolean).join(" ");
@@ -63,7 +68,7 @@ export async function diffPage(report: DiffReport, maps: readonly Spots[]): Prom
   return page(
     {
       kind: "Comparison",
-      title: `${report.a} and ${report.b}`,
+      title: titleOf(report),
       status: equal ? "Equal" : "Different",
       tone: equal ? "good" : "bad",
     },

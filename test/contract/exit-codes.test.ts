@@ -13,6 +13,7 @@ it.each([
   [2, "a wrong config", "run bad.yaml"],
   [2, "an output exists", "convert good.json bad.json --to EPSG:25832"],
   [3, "done with rejects", "convert bad.json out.geojson --to EPSG:25832 --on-error skip"],
+  [4, "diff finds differences", "diff good.json bad.json"],
 ])("exits with %i: %s", (code, _meaning, line) => {
   expect(datumflow(line.split(" "), { cwd: folder(FILES) }).status).toBe(code);
 });

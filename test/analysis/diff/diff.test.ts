@@ -162,6 +162,15 @@ describe("what it forgives", () => {
     },
   );
 
+  it.each([
+    [{}, "shp"],
+    [{ z: 7 }, "csv"],
+  ])("the column that %j needs in a .%s", async (properties, extension) => {
+    const baseDir = folder({ "a.geojson": collection([point(properties, [3_500_000, 5_500_000, 9])]) });
+    await convert(join(baseDir, "a.geojson"), join(baseDir, `b.${extension}`));
+    expect(await diff("a.geojson", `b.${extension}`, { baseDir })).toMatchObject({ differences: [], equal: true });
+  });
+
   it("ids that became a column", async () => {
     const baseDir = folder({ "a.geojson": collection(["k", "l"].map((id) => ({ ...point({ v: 1 }), id }))) });
     await convert(join(baseDir, "a.geojson"), join(baseDir, "b.shp"));
