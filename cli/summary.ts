@@ -17,8 +17,12 @@ function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-function countsText({ read, written, rejected, filtered }: Counts): string {
-  const others = [rejected && `${rejected} rejected`, filtered && `${filtered} filtered`].filter(Boolean);
+function countsText({ read, written, rejected, filtered, added }: Counts): string {
+  const others = [
+    added && `${added} added`,
+    rejected && `${rejected} rejected`,
+    filtered && `${filtered} filtered`,
+  ].filter(Boolean);
   return others.length
     ? `${read} read, ${others.join(", ")}, ${written} written`
     : `${counted(written, "feature")} written`;
@@ -43,11 +47,16 @@ function withLayerNames(inputs: readonly InputReport[]): InputReport[] {
   });
 }
 
-export function outcomeText({ path, status, counts, outputs, rejects }: InputReport): string {
+export function outcomeText({ path, status, counts, outputs, branches = [], rejects }: InputReport): string {
   const shown = outputs.flatMap(({ path, files }) =>
     files.length === 0 || files.includes(path) ? path : files.filter((file) => extname(file) === extname(path)),
   );
-  const where = shown.map((output) => (output === "-" ? "standard output" : output)).join(", ");
+  const named = (output: string): string => {
+    const { written = counts.written } = branches.find((branch) => branch.path === output) ?? {};
+    const own = status === "skipped" || written === counts.written ? "" : ` (${counted(written, "feature")})`;
+    return (output === "-" ? "standard output" : output) + own;
+  };
+  const where = shown.map(named).join(", ");
   const rest = rejects ? `; rejects are in ${rejects.path}` : "";
   if (status === "skipped") return `${path}: unchanged, skipped (${where})${rest}`;
   return status === "planned"
@@ -56,14 +65,20 @@ export function outcomeText({ path, status, counts, outputs, rejects }: InputRep
 }
 
 function routeLines(input: InputReport): string[] {
-  const { crs, targetCrs, operations, stages, status } = input;
+  const { crs, targetCrs, operations, stages, branches = [], status } = input;
   const alterations = alterationsOf(input);
   const besides = operations.length ? ", which the accuracy does not include" : "";
   const [from, to] = [crsText(crs), crsText(targetCrs)];
+  const operationLines = (wanted?: number): string[] =>
+    operations.filter(({ branch }) => branch === wanted).map(operationLine);
   return [
     from === to ? `CRS: ${from}` : `from ${from} to ${to}`,
     ...(status === "planned" && stages.length ? [`stages: ${stages.map(({ name }) => name).join(", ")}`] : []),
-    ...operations.map(operationLine),
+    ...operationLines(),
+    ...branches.flatMap((branch, index) => [
+      `then for the ${branch.format} output: ${branch.stages.map(({ name }) => name).join(", ") || "nothing"}, in ${crsText(branch.targetCrs)}`,
+      ...operationLines(index).map((line) => `  ${line}`),
+    ]),
     ...(alterations.length ? [`coordinates ${alterations.join(" and ")}${besides}`] : []),
   ];
 }
@@ -113,6 +128,7 @@ export function summaryLines({ inputs, counts, status }: Report): string[] {
   const most = status === "planned" ? Infinity : MOST_LISTED;
   const methods = atMost(methodLines(good), most).map((line) => `  ${line}`);
   const lines = [...atMost(good.map(outcomeText), most), ...methods].map(printableLine);
+  if (inputs.length === 0 && status !== "failed") return ["No file matches the input, so nothing was written."];
   if (inputs.length < 2) return lines;
   const states = ["skipped", "failed"].flatMap((state) => {
     const count = inputs.filter((input) => input.status === state).length;

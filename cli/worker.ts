@@ -21,6 +21,7 @@ const WORKER_OPTIONS = {
 interface Flags extends Values<typeof WORKER_OPTIONS> {
   readonly queue: string;
   readonly root?: string;
+  readonly allowModules?: boolean;
 }
 
 async function work(flags: Flags): Promise<void> {
@@ -64,6 +65,7 @@ export function register(program: Command): void {
       "Do the jobs that `datumflow run --queue` puts on a queue, until stopped. All machines need the files under the same paths. Whoever can write to the queue can make a worker read and write files: confine it with --root.",
     )
     .requiredOption("--queue <redis-url>", "the Redis server, such as redis://localhost:6379")
-    .option("--root <dir>", "refuse any job that names a file outside this folder");
+    .option("--root <dir>", "refuse any job that names a file outside this folder")
+    .option("--allow-modules", "run the code that a pipeline's module stages name");
   addFlags(command, WORKER_OPTIONS).action(work);
 }

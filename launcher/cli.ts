@@ -10,4 +10,4 @@ process.once("beforeExit", () => {
   if (hasSettled && !process.exitCode) keepBytecode(args);
   process.exit(hasSettled ? process.exitCode : 1);
 });
-void program.runCommand(args).then(() => (hasSettled = true));
+void program.runCommand(args, (url) => import(url)).then(() => (hasSettled = true));

@@ -1,9 +1,12 @@
 // The two ways into the bundle that the command and the worker threads run. Each loads only what it needs.
+import { importModulesWith, type Importer } from "../src/io/import-module.js";
 
-export async function runCommand(args: readonly string[]): Promise<void> {
+export async function runCommand(args: readonly string[], importer: Importer): Promise<void> {
+  importModulesWith(importer);
   await (await import("../cli/main.js")).main(args);
 }
 
-export async function runWorker(): Promise<void> {
+export async function runWorker(importer: Importer): Promise<void> {
+  importModulesWith(importer);
   (await import("../pipelines/runner/serve-chunks.js")).work();
 }

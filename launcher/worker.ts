@@ -1,3 +1,3 @@
 import { loadProgram } from "./load.js";
 
-void loadProgram(__dirname).program.runWorker();
+void loadProgram(__dirname).program.runWorker((url) => import(url));

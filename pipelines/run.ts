@@ -43,7 +43,8 @@ export async function loadPipeline(
     const output = listOf(config.output).map((one) =>
       overrides.overwrite && typeof one !== "string" ? { ...one, overwrite: true } : one,
     );
-    return { config: { ...config, ...overrides, gridDir, output }, baseDir };
+    const expect = overrides.expect ? { ...config.expect, ...overrides.expect } : config.expect;
+    return { config: { ...config, ...overrides, gridDir, output, expect }, baseDir };
   } catch (error) {
     const reports = overrides.report ? listOf(overrides.report) : reportsOf(document, variables, baseDir);
     return { failed: await failEarly(error, overrides.dryRun ? [] : reports) };

@@ -1,6 +1,6 @@
-import type { Stage } from "../src/features/stage.js";
+import type { AnyStage } from "../src/features/stage.js";
 
-export const STAGES: Readonly<Record<string, () => Promise<{ stage: Stage }>>> = {
+export const STAGES: Readonly<Record<string, () => Promise<{ stage: AnyStage }>>> = {
   reproject: () => import("./reproject.js"),
   "datum-shift": () => import("./datum-shift.js"),
   project: () => import("./project.js"),
@@ -15,4 +15,5 @@ export const STAGES: Readonly<Record<string, () => Promise<{ stage: Stage }>>> =
   simplify: () => import("./simplify.js"),
   densify: () => import("./densify.js"),
   validate: () => import("./validate.js"),
+  module: () => import("./module.js"),
 };

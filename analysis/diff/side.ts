@@ -12,7 +12,7 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Warning } from "../../src/features/ledger.js";
 import type { Notes } from "../../src/features/notes.js";
-import type { Stage } from "../../src/features/stage.js";
+import type { AnyStage } from "../../src/features/stage.js";
 import type { DiffOptions } from "./model.js";
 
 /** A batch whose feature `i` is number `before + batch.rows[i] + 1` of its dataset. */
@@ -48,7 +48,7 @@ export class Side {
     return !isAttributeTable && !isEmpty && geometryType !== NULL_GEOMETRY;
   }
 
-  async addStage(stage: Stage, options: object): Promise<void> {
+  async addStage(stage: AnyStage, options: object): Promise<void> {
     const baseDir = resolve(this.options.baseDir ?? ".");
     const gridDirs = [this.options.gridDir ?? []].flat().map((folder) => resolve(baseDir, folder));
     const { warn, say } = this.remarks;
@@ -69,7 +69,8 @@ export class Side {
       for await (const { batch: decoded, ledger, offset } of input.decoded()) {
         throwIfAborted(options.signal);
         let batch = survivors(decoded, ledger);
-        for (const [i, apply] of applies.entries()) batch = applyStage(stages[i].stage.name, apply, batch, ledger);
+        for (const [i, apply] of applies.entries())
+          batch = await applyStage(stages[i].stage.name, apply, batch, ledger);
         if (options.onError !== "skip") throwFirstRejection(ledger, decoded.records, offset);
         addWarnings(this.remarks.warnings, [...ledger.warnings.values()]);
         if (batch.rows.length) yield { batch, before: offset.features };

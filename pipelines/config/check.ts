@@ -13,11 +13,15 @@ import { substitute, type Substitution, type Variables } from "./variables.js";
 const CUSTOM = "defineStage";
 
 /** Each entry of `stages` as a mapping from the stage's name to its options. */
-function stageMappings(entries: readonly unknown[], document: ConfigDocument): Record<string, unknown>[] {
+function stageMappings(
+  entries: readonly unknown[],
+  path: KeyPath,
+  document: ConfigDocument,
+): Record<string, unknown>[] {
   return entries.map((entry, index) => {
     if (entry instanceof CustomStage) return { [CUSTOM]: entry };
     const pairs = typeof entry === "string" ? [[entry, null] as const] : isMapping(entry) ? Object.entries(entry) : [];
-    const place = document.placeOf(["stages", index]);
+    const place = document.placeOf([...path, index]);
     if (pairs.length !== 1) {
       const reason = `Entry ${index + 1} of "stages" must name exactly one stage.`;
       const remedy = 'Write each as `- reproject: { to: "EPSG:25832" }`, or indent its options further than its name.';
@@ -30,6 +34,23 @@ function stageMappings(entries: readonly unknown[], document: ConfigDocument): R
   });
 }
 
+/** A copy of the config in which the job's list of stages, and that of each output that has one, is changed. */
+function withStageLists(config: unknown, change: (list: unknown, path: KeyPath) => unknown): unknown {
+  if (!isMapping(config)) return config;
+  const inOutput = (output: unknown, ...path: KeyPath): unknown =>
+    isMapping(output) && output.stages !== undefined
+      ? { ...output, stages: change(output.stages, ["output", ...path, "stages"]) }
+      : output;
+  const { stages, output } = config;
+  return {
+    ...config,
+    stages: change(stages, ["stages"]),
+    ...(output !== undefined && {
+      output: Array.isArray(output) ? output.map((one, index) => inOutput(one, index)) : inOutput(output),
+    }),
+  };
+}
+
 async function stageNamed(name: string): Promise<Pick<Stage, "name" | "summary" | "options">> {
   return name === CUSTOM ? { name, summary: "", options: (zod) => zod.unknown() } : (await STAGES[name]()).stage;
 }
@@ -40,10 +61,14 @@ function startsWith(path: KeyPath, start: KeyPath): boolean {
 
 async function check(document: ConfigDocument, { value, typed }: Substitution): Promise<PipelineConfig> {
   const { z: zod } = await import("zod");
-  const entries = isMapping(value) && Array.isArray(value.stages) ? stageMappings(value.stages, document) : undefined;
-  // A `stages:` whose entries are all commented out is null.
-  const config = isMapping(value) ? { ...value, stages: entries ?? value.stages ?? [] } : value;
-  const names = new Set(entries?.flatMap((entry) => Object.keys(entry)));
+  const names = new Set<string>();
+  const config = withStageLists(value, (list, path) => {
+    // A `stages:` whose entries are all commented out is null.
+    if (!Array.isArray(list)) return list ?? [];
+    const entries = stageMappings(list, path, document);
+    for (const entry of entries) names.add(Object.keys(entry)[0]);
+    return entries;
+  });
   const schema = pipelineSchema(zod, await Promise.all([...names].map(stageNamed)));
 
   let result = schema.safeParse(config);
@@ -61,9 +86,8 @@ async function check(document: ConfigDocument, { value, typed }: Substitution): 
     const { path, ...problem } = describeIssues(plainIssues(result.error.issues), config, jsonSchemaOf(zod, schema));
     throw new UsageError({ ...problem, ...document.placeOf(path) });
   }
-  const checked = result.data as PipelineConfig;
   const restored = (stage: StageConfig): StageConfig => (valueAt(stage, [CUSTOM]) as CustomStage | undefined) ?? stage;
-  return { ...checked, stages: checked.stages?.map(restored) };
+  return withStageLists(result.data, (list) => (list as StageConfig[]).map(restored)) as PipelineConfig;
 }
 
 /** The config with its variables filled in, or a UsageError that says where it is wrong. */

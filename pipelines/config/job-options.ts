@@ -9,7 +9,7 @@ import {
   SWITCH,
   type TextKind,
 } from "../../src/options/kinds.js";
-import { option } from "../../src/options/option.js";
+import { mapping, option, type Values } from "../../src/options/option.js";
 
 const COUNT = integer(0);
 const SHARE = /^\d+(\.\d+)?\s*%$/;
@@ -37,9 +37,30 @@ export const REJECT_OPTIONS = {
   }),
 };
 
+const EXPECT_OPTIONS = {
+  minFeatures: option(COUNT, "fail an input that gives fewer features, before anything is replaced", {
+    argument: "count",
+  }),
+  maxChange: option(
+    COUNT_OR_SHARE,
+    'fail if an output\'s count would change by more: a count, or a share such as "20%"',
+    {
+      argument: "limit",
+    },
+  ),
+  fields: option(oneOrMany(NON_EMPTY_TEXT), "fail an input that lacks this field; there may be several", {
+    flag: "expect-field",
+    argument: "name",
+  }),
+  allowNoInput: option(SWITCH, "succeed, and write nothing, if no file matches the input's pattern"),
+};
+
+export type Expectations = Values<typeof EXPECT_OPTIONS>;
+
 export const JOB_OPTIONS = {
   overwrite: option(SWITCH, "replace outputs that exist"),
   ...REJECT_OPTIONS,
+  expect: mapping(EXPECT_OPTIONS, "what each delivery must be like"),
   report: option(oneOrMany(PATH), "where the report goes: .json or .html; there may be several", {
     argument: "file",
     isPath: true,

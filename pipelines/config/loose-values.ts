@@ -31,6 +31,6 @@ export function mendTypes(config: unknown, issues: readonly z.core.$ZodIssue[], 
     const mended = meant(value, expectations(issue), document.numberText?.(issue.path));
     if (mended !== undefined) Reflect.set(holder as object, key, mended);
     // An empty key counts as left out, except in a stage, where it is more likely a mistake.
-    else if (value === null && isMapping(holder) && issue.path[0] !== "stages") Reflect.deleteProperty(holder, key);
+    else if (value === null && isMapping(holder) && !issue.path.includes("stages")) Reflect.deleteProperty(holder, key);
   }
 }

@@ -21,10 +21,11 @@ function inputSchema(zod: Zod): z.ZodType {
   return oneOrMany(zod, path, input).describe("What is read.");
 }
 
-function outputSchema(zod: Zod): z.ZodType {
+function outputSchema(zod: Zod, stages: z.ZodType): z.ZodType {
   const path = zod.string().min(1);
   const output = zod.strictObject({
     path: path.describe("With {name}, {dir} or {layer} one file per input; without them, one for all."),
+    stages: stages.optional().describe("What is done to the features of this output alone, after the job's stages."),
     ...shapeOf(zod, OUTPUT_OPTIONS),
   });
   return oneOrMany(zod, path, output).describe("What is written.");
@@ -37,13 +38,14 @@ function stageSchema(zod: Zod, stages: readonly Declaration[]): z.ZodType {
 
 /** The schema of a config that may use `stages`. */
 export function pipelineSchema(zod: Zod, stages: readonly Declaration[]): z.ZodType {
+  const stageList = zod.array(stageSchema(zod, stages));
   return zod.strictObject({
     $schema: zod.string().optional(),
     version: zod.literal(1).optional().describe("The version of this format."),
     input: inputSchema(zod),
-    stages: zod.array(stageSchema(zod, stages)).optional().describe("What is done to the features, in order."),
+    stages: stageList.optional().describe("What is done to the features, in order."),
     checkpoints: checkpointsOption(zod).optional().describe("Known points that all stages together must get right."),
-    output: outputSchema(zod),
+    output: outputSchema(zod, stageList),
     ...shapeOf(zod, JOB_OPTIONS),
   });
 }

@@ -1,5 +1,5 @@
-import type { Stage } from "../../src/features/stage.js";
 import type { Values } from "../../src/options/option.js";
+import type { StageDefinition } from "../../transforms/module/user-stage.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
 import type { INPUT_OPTIONS, OUTPUT_OPTIONS } from "./file-options.js";
 import type { JOB_OPTIONS } from "./job-options.js";
@@ -15,16 +15,27 @@ export type InputsConfig = Omit<InputConfig, "path"> & { path: string | string[]
 export interface OutputConfig extends Values<typeof OUTPUT_OPTIONS> {
   /** With `{name}` and `{dir}` one output per input, and without them one for all; "-" for standard output. */
   path: string;
+  /** What is done to the features of this output alone, after the job's stages. */
+  stages?: StageConfig[];
 }
 
 /** A stage made by `defineStage`. */
 export class CustomStage {
   /** @internal */
-  constructor(
-    readonly stage: Stage,
-    /** What `skipUnchanged` compares in place of the stage's options. */
-    readonly fingerprint: string,
-  ) {}
+  constructor(readonly definition: StageDefinition) {}
+
+  /** What `skipUnchanged` compares in place of the stage's options. */
+  get fingerprint(): string {
+    const { name, version, transform } = this.definition;
+    return JSON.stringify([name, version, String(transform)]);
+  }
+}
+
+/** Makes a stage of a function, for the `stages` of a config or for `stage()`. It runs in the calling thread. */
+export function defineStage(definition: StageDefinition): CustomStage {
+  if (typeof definition.transform !== "function")
+    throw new TypeError("defineStage needs { name, transform(feature) }.");
+  return new CustomStage(definition);
 }
 
 /** `{ reproject: { to: "EPSG:25832" } }`, the bare name of a stage without options, or a stage of the user's own. */
@@ -43,4 +54,12 @@ export interface PipelineConfig extends Values<typeof JOB_OPTIONS> {
 
 export function listOf<T>(value: OneOrMany<T> | undefined): T[] {
   return value === undefined ? [] : Array.isArray(value) ? value : [value];
+}
+
+/** The job's stages, and then those of each output. */
+export function stageEntries(
+  shared: readonly StageConfig[],
+  outputs: readonly Pick<OutputConfig, "stages">[],
+): StageConfig[] {
+  return [...shared, ...outputs.flatMap(({ stages = [] }) => stages)];
 }

@@ -7,11 +7,10 @@ import { misplacement } from "../../src/crs/checks/footprint.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { firstVertex } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
-import type { Stage } from "../../src/features/stage.js";
+import { isUserStage, type AnyStage } from "../../src/features/stage.js";
 import type { Operation } from "../../src/geodesy/operation.js";
 import { sampledVertices } from "../../transforms/reproject/systems.js";
 import { NOT_DEGREES } from "./beyond-degrees.js";
-import { CustomStage, type StageConfig } from "../config/types.js";
 import type { Source } from "../stages/plan-stage.js";
 
 /** These stages make the same checks themselves, for every vertex. */
@@ -19,14 +18,13 @@ const DIAGNOSING = ["reproject", "project", "datum-shift"];
 
 export async function checkPositions(
   source: Source,
-  entries: readonly StageConfig[],
-  stages: readonly (readonly [Stage, { readonly areaCheck?: boolean }])[],
+  stages: readonly (readonly [AnyStage, { readonly areaCheck?: boolean }])[],
   warn: Warn,
 ): Promise<void> {
   const at = stages.findIndex(([{ name }]) => DIAGNOSING.includes(name));
   const before = at < 0 ? stages : stages.slice(0, at);
   // Such a stage may be there to mend the coordinates.
-  if (before.some(([{ name }], index) => name === "affine" || entries[index] instanceof CustomStage)) return;
+  if (before.some(([stage]) => stage.name === "affine" || isUserStage(stage))) return;
   await checkColumns(source, at < 0 || stages[at][1].areaCheck !== false, warn);
   const system = at < 0 ? await computable(source.layer.crs) : undefined;
   const problem = system && (await misplacement(system.crs, await sampledVertices(source)));

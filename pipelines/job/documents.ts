@@ -1,7 +1,7 @@
 // A document that goes to its own format is rewritten: only its coordinates and CRS change. It is read in parts that
 // have one CRS each, such as tables or sheets. They run as the inputs of one group, and share its outputs.
 import { UsageError } from "../../src/features/errors.js";
-import type { StageConfig } from "../config/types.js";
+import { stageEntries, type StageConfig } from "../config/types.js";
 import { formatOfInput, formatOfPath, withoutGz } from "../files/format-choice.js";
 import { isStream, shownPath, statOf } from "../files/paths.js";
 import { descriptorOf, featureExtensions, type FormatName } from "../formats.js";
@@ -42,7 +42,7 @@ async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[])
   const format = documents.length > 0 ? formatOf(spec) : undefined;
   const rewritten: Output[] = [];
   for (const output of documents.filter((one) => one.format === format)) {
-    const reshaping = await reshapingStage(stages);
+    const reshaping = await reshapingStage(stageEntries(stages, [output]));
     const isPlainFile = !isStream(spec.input.path) && spec.input.path === withoutGz(spec.input.path);
     const request = { input: spec.input, output, isPlainFile, reshapes: reshaping !== undefined };
     if (descriptorOf(output.format).writesFeaturesFor?.(request)) continue;

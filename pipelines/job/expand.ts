@@ -84,10 +84,10 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     overwrite: config.overwrite,
     ...(typeof output === "string" ? { path: output } : output),
   }));
-  const files = await findInputs(config.input, baseDir);
+  const files = await findInputs(config.input, baseDir, config.expect?.allowNoInput);
   const isByLayer = outputs.some(({ path, layer }: OutputConfig) => `${path} ${layer}`.includes("{layer}"));
   const found = isByLayer ? await withAllLayers(files) : files;
-  const own = outputs.filter(({ path }) => isPerInput(path) || found.length === 1);
+  const own = outputs.filter(({ path }) => isPerInput(path) || found.length <= 1);
   const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveMerged(one, found, baseDir));
   const specs = found.map((one): InputSpec => {
     const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
@@ -111,6 +111,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
       checkpoints: config.checkpoints ?? [],
       skipsRejects: config.onError === "skip",
       maxRejects: config.maxRejects,
+      expect: config.expect,
       skipUnchanged: config.skipUnchanged ?? false,
       chunkSize: config.chunkSize ?? CHUNK_BYTES,
       dryRun: config.dryRun ?? false,

@@ -50,9 +50,13 @@ async function matches(
   const root = folderOf(fixed);
   const { globStrictly } = await import("./glob.js");
   const paths = withoutSidecars(await globStrictly(parts.slice(fixed).join("/"), root));
-  if (paths.length) return { root, paths: paths.sort(), isMatch: true };
-  const remedy = `Check the pattern; it is looked for in ${root}.`;
-  throw new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });
+  return { root, paths: paths.sort(), isMatch: true };
+}
+
+function noMatch(pattern: string, root: string): DatumflowError {
+  const mayBeEmpty = statOf(root) ? " If an empty folder is fine, add --allow-no-input." : "";
+  const remedy = `Check the pattern; it is looked for in ${root}.${mayBeEmpty}`;
+  return new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });
 }
 
 function commonFolder(a: string, b: string): string {
@@ -60,13 +64,19 @@ function commonFolder(a: string, b: string): string {
 }
 
 /** In the order of the config, and within a glob by name. A file that two patterns match is taken once. */
-export async function findInputs(config: PipelineConfig["input"], baseDir: string): Promise<FoundInput[]> {
+export async function findInputs(
+  config: PipelineConfig["input"],
+  baseDir: string,
+  allowsNone = false,
+): Promise<FoundInput[]> {
   const inputs = new Map<string, Omit<FoundInput, "dir">>();
   const roots: string[] = [];
   for (const entry of listOf(config)) {
     const { path: patterns, ...options } = typeof entry === "string" ? { path: entry } : entry;
     for (const pattern of listOf(patterns)) {
       const { root, paths, isMatch } = await matches(pattern, baseDir);
+      // A folder that is not there is no empty inbox: its disk may not be mounted.
+      if (paths.length === 0 && !(allowsNone && statOf(root))) throw noMatch(pattern, root);
       roots.push(root);
       for (const path of paths) inputs.set(JSON.stringify([path, options]), { input: { ...options, path }, isMatch });
     }

@@ -1,6 +1,7 @@
 // A config with its globs expanded and its names filled in: plain data, so that any machine can run an input group.
 import type { Warning } from "../../src/features/ledger.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
+import type { Expectations } from "../config/job-options.js";
 import type { InputConfig, StageConfig } from "../config/types.js";
 import type { MergedOutput, Output } from "../output/model.js";
 
@@ -29,6 +30,7 @@ export interface Settings {
   readonly checkpoints: readonly Checkpoint[];
   readonly skipsRejects?: boolean;
   readonly maxRejects?: number | string;
+  readonly expect?: Expectations;
   readonly skipUnchanged: boolean;
   readonly chunkSize: number;
   readonly dryRun: boolean;

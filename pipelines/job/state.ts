@@ -7,7 +7,7 @@ import { CustomStage } from "../config/types.js";
 import { sha256OfFile, sha256OfGrid, sha256OfText } from "../files/checksum.js";
 import { hiddenBeside, isStream, statOf } from "../files/paths.js";
 import { outputsOf, type Settings, type InputGroup } from "./model.js";
-import type { PlannedInput } from "../input/planned-input.js";
+import { allStages, type PlannedInput } from "../input/planned-input.js";
 import { writeWhole } from "../files/write-whole.js";
 import type { InputReport } from "../report/model.js";
 
@@ -28,13 +28,14 @@ export function statePath(group: InputGroup): string | undefined {
 }
 
 /** The checksums of all that an input's result is made from, and the systems that the config's names stood for. */
-export async function ingredientsOf({ input, stages, layer }: PlannedInput): Promise<unknown> {
-  const others = stages.flatMap(({ plan }) => [
+export async function ingredientsOf(planned: PlannedInput): Promise<unknown> {
+  const { input, layer, branches } = planned;
+  const others = allStages(planned).flatMap(({ plan }) => [
     ...(plan.operations ?? []).flatMap(({ grids = [] }) => grids),
     ...(plan.files ?? []),
   ]);
   const checksums = await Promise.all([...input.files.map(sha256OfFile), ...others.map(sha256OfGrid)]);
-  return [checksums, input.layer.crs, layer.crs];
+  return [checksums, input.layer.crs, layer.crs, ...branches.map((branch) => branch.layer.crs)];
 }
 
 /** Keys in order, and none of those that cannot change an output. */
@@ -46,8 +47,13 @@ function canonical(key: string, value: unknown): unknown {
 }
 
 export function fingerprintOf(group: InputGroup, settings: Settings, ingredients: readonly unknown[]): Promise<string> {
-  const { stages, checkpoints, maxRejects } = settings;
-  return sha256OfText(JSON.stringify([VERSION, group, stages, checkpoints, maxRejects, ingredients], canonical));
+  const { stages, checkpoints, maxRejects, expect } = settings;
+  return sha256OfText(
+    JSON.stringify(
+      [VERSION, group, stages, checkpoints, maxRejects, expect?.minFeatures, expect?.fields, ingredients],
+      canonical,
+    ),
+  );
 }
 
 function stamp(folder: string, path: string): State["files"][number] {

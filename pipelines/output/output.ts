@@ -80,7 +80,7 @@ export async function planOutput(
 ): Promise<PlannedOutput> {
   checkMedium(output);
   checkHasDocument(output, layer);
-  const { path, overwrite, ...options } = output;
+  const { path, overwrite, stages, ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
   const writer = await loadWriter(output.format);
   const siblings = together.map((one) => withoutGz(one.path));
@@ -99,6 +99,8 @@ export async function planOutput(
 
 /** `add` each encoded chunk, then `finish` and `publish`; in any case `close`. */
 export class OpenOutput {
+  /** How many it has been given. */
+  features = 0;
   private finished = false;
 
   private constructor(
@@ -134,7 +136,8 @@ export class OpenOutput {
   }
 
   /** Releases the chunk's bytes for reuse. */
-  async add(encoded: Chunk): Promise<void> {
+  async add(encoded: Chunk, features: number): Promise<void> {
+    this.features += features;
     await onFile(this.output.path, () => this.assembler.add(encoded));
     encoded.bytes.forEach(releaseBytes);
   }

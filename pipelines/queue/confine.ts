@@ -4,6 +4,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { isInside, isStream, realPath, statOf } from "../files/paths.js";
 import { outputsOf } from "../job/model.js";
 import type { QueuedGroup } from "./connection.js";
+import { stageEntries } from "../config/types.js";
 
 export function admitter(root: string): (path: string) => void {
   const real = realPath(resolve(root));
@@ -24,7 +25,7 @@ function textsIn(value: unknown): string[] {
 /** Every path that the job names. Any text in the options that leads to a file counts, whichever key it stands under. */
 export function pathsOf({ group, settings }: QueuedGroup): string[] {
   const { baseDir, gridDirs, stages } = settings;
-  const texts = textsIn([stages, group.specs.map(({ input }) => input.crs)]);
+  const texts = textsIn([stageEntries(stages, outputsOf(group)), group.specs.map(({ input }) => input.crs)]);
   // A CRS may carry an epoch after "@", and a PROJ string names grids among its parameters.
   const words = texts.flatMap((text) => [
     text,
@@ -39,4 +40,15 @@ export function pathsOf({ group, settings }: QueuedGroup): string[] {
     ...gridDirs,
     ...options.filter((path) => statOf(path)?.isDirectory() === false),
   ];
+}
+
+/** A module is code, which would run with all the worker's rights. */
+export function refuseModules({ group, settings }: QueuedGroup): void {
+  if (
+    !stageEntries(settings.stages, outputsOf(group)).some((entry) => Object.hasOwn(Object(entry) as object, "module"))
+  )
+    return;
+  const reason = "The pipeline has a `module` stage, and this worker loads none.";
+  const remedy = "If you trust all who can write to the queue, start the workers with --allow-modules.";
+  throw new DatumflowError({ code: "module-refused", reason, remedy });
 }

@@ -16,9 +16,13 @@ export function recordPrecision(
 }
 
 /** Each completes "The coordinates were ...". */
-export function alterationsOf({ stages, outputs }: InputReport): string[] {
-  const byStages = stages.flatMap(({ name }) =>
-    name === "simplify" ? "simplified" : Object.hasOwn(STAGES, name) ? [] : `passed through your stage ${name}`,
+export function alterationsOf({ stages, branches = [], outputs }: InputReport): string[] {
+  const byStages = [...stages, ...branches.flatMap((branch) => branch.stages)].flatMap(({ name }) =>
+    name === "simplify"
+      ? "simplified"
+      : Object.hasOwn(STAGES, name) && name !== "module"
+        ? []
+        : `passed through your stage ${name}`,
   );
   const byOutputs = outputs.flatMap(({ precision }) =>
     precision === undefined ? [] : `rounded to ${precision} decimal${precision === 1 ? "" : "s"}`,

@@ -4,10 +4,10 @@ import { toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { sha256OfGrid } from "../files/checksum.js";
-import type { Input } from "../input/input.js";
+import { shownPath } from "../files/paths.js";
+import { allStages, type Branch, type PlannedInput } from "../input/planned-input.js";
 import type { Notes } from "../../src/features/notes.js";
-import type { PlannedStage } from "../stages/plan-stage.js";
-import { noCounts, type CrsReport, type InputReport, type OperationRecord } from "./model.js";
+import { noCounts, type BranchReport, type CrsReport, type InputReport, type OperationRecord } from "./model.js";
 
 export function emptyReport(path: string): InputReport {
   const status = "planned";
@@ -36,22 +36,40 @@ export function crsReport(crs: Crs | undefined): CrsReport | null {
   return { code: null, name: crs.name, wkt: crs.unsupportedMethod ? undefined : toWkt2(crs) };
 }
 
-async function operationRecords({ stage, plan }: PlannedStage): Promise<OperationRecord[]> {
+async function operationRecords({
+  stage,
+  plan,
+  branch,
+}: ReturnType<typeof allStages>[number]): Promise<OperationRecord[]> {
   const records: OperationRecord[] = [];
   for (const { code, name, accuracy, grids: paths = [] } of plan.operations ?? []) {
     const grids = paths.map(async (path) => ({ name: basename(path), path, sha256: await sha256OfGrid(path) }));
-    records.push({ stage: stage.name, code, name, accuracy, grids: await Promise.all(grids) });
+    records.push({
+      stage: stage.name,
+      code,
+      name,
+      accuracy,
+      grids: await Promise.all(grids),
+      ...(branch !== undefined && { branch }),
+    });
   }
   return records;
 }
 
-export async function recordPlan(report: InputReport, input: Input, stages: readonly PlannedStage[]): Promise<void> {
+export async function recordPlan(report: InputReport, planned: PlannedInput): Promise<void> {
+  const { input, stages, branches } = planned;
   const target = stages.at(-1)?.plan.layer ?? input.layer;
   report.format = input.format;
   report.layer = input.layer.name;
   report.crs = crsReport(input.layer.crs);
   report.targetCrs = crsReport(target.crs);
   report.epochs = { source: input.layer.epoch ?? null, target: target.epoch ?? null };
-  report.operations = (await Promise.all(stages.map(operationRecords))).flat();
+  report.operations = (await Promise.all(allStages(planned).map(operationRecords))).flat();
   report.stages = stages.map(({ stage }) => ({ name: stage.name }));
+  if (branches.length) report.branches = branches.map(branchReport);
+}
+
+export function branchReport({ output: { path, format }, layer, stages }: Branch): BranchReport {
+  const names = stages.map(({ stage }) => ({ name: stage.name }));
+  return { path: shownPath(path), format, targetCrs: crsReport(layer.crs), stages: names };
 }

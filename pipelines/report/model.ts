@@ -6,12 +6,14 @@ import type { FormatName } from "../formats.js";
 
 export const REPORT_VERSION = 1;
 
-/** `read` is always the sum of the others. A failed or skipped input counts nothing. */
+/** `read` and `added` always equal the sum of the others. A failed or skipped input counts nothing. */
 export interface Counts {
   read: number;
   written: number;
   rejected: number;
   filtered: number;
+  /** Present where a user's stage gave several features for one: those beyond the first. */
+  added?: number;
 }
 
 export interface CrsReport {
@@ -35,6 +37,8 @@ export interface OperationRecord {
   /** In metres; null when unknown. */
   accuracy: number | null;
   grids: GridReport[];
+  /** Where it belongs to the stages of one output: the index in `branches`. */
+  branch?: number;
 }
 
 export interface OutputReport {
@@ -44,6 +48,19 @@ export interface OutputReport {
   files: string[];
   /** The decimals that its coordinates were rounded to, where the user asked for that. */
   precision?: number;
+}
+
+/** Each stage's name, and what it has to tell. */
+export type StageReports = ({ name: string } & Record<string, unknown>)[];
+
+/** An output that has stages of its own. */
+export interface BranchReport {
+  path: string;
+  format: FormatName;
+  targetCrs: CrsReport | null;
+  stages: StageReports;
+  /** The input's `written`, less what these stages filtered. */
+  written?: number;
 }
 
 export type EpochReport = number | { field: string } | null;
@@ -61,8 +78,8 @@ export interface InputReport {
   /** In the source's coordinates, and in the target's. */
   extent?: Extent | null;
   targetExtent?: Extent | null;
-  /** Each stage's name, and what it has to tell. */
-  stages: ({ name: string } & Record<string, unknown>)[];
+  stages: StageReports;
+  branches?: BranchReport[];
   outputs: OutputReport[];
   /** The file that holds all rejected features, and the first of them with their first vertex. */
   rejects?: { path: string; first: (Fault & { position?: readonly [number, number] })[] };
@@ -94,11 +111,13 @@ export function noCounts(): Counts {
   return { read: 0, written: 0, rejected: 0, filtered: 0 };
 }
 
-export function addCounts(total: Counts, { read, written, rejected, filtered }: Counts): Counts {
+export function addCounts(total: Counts, { read, written, rejected, filtered, ...more }: Counts): Counts {
+  const added = (total.added ?? 0) + (more.added ?? 0);
   return {
     read: total.read + read,
     written: total.written + written,
     rejected: total.rejected + rejected,
     filtered: total.filtered + filtered,
+    ...(added > 0 && { added }),
   };
 }

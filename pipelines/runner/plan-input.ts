@@ -1,25 +1,34 @@
 // Opens an input, and carries its layer through the plans of the stages.
 import { DatumflowError } from "../../src/features/errors.js";
 import { withRowsMoved } from "../../src/features/layer.js";
-import type { Apply } from "../../src/features/stage.js";
-import type { PlannedInput } from "../input/planned-input.js";
+import { isUserStage, type Apply } from "../../src/features/stage.js";
+import type { Branch, PlannedInput, PlannedStages } from "../input/planned-input.js";
 import { loadStage } from "../stages/load-stage.js";
 import { checkPositions } from "../input/check-positions.js";
-import { CustomStage, type StageConfig } from "../config/types.js";
+import { CustomStage, listOf, stageEntries, type StageConfig } from "../config/types.js";
 import { statOf } from "../files/paths.js";
 import { descriptorOf } from "../formats.js";
 import { Input } from "../input/input.js";
 import type { InputSpec } from "../job/model.js";
 import { notesInto, recordPlan } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
-import { planStage, type PlannedStage } from "../stages/plan-stage.js";
+import { planStage, type PlannedStage, type Source } from "../stages/plan-stage.js";
 import type { Notes } from "../../src/features/notes.js";
 import type { Preview } from "../report/html/preview.js";
 import type { RunContext } from "./context.js";
 import { rethrowFrom } from "./failure.js";
+import { checkFields } from "./expectations.js";
+import type { Output } from "../output/model.js";
+
+type Loaded = Awaited<ReturnType<typeof loadStage>>;
 
 /** The caller closes the input. What the reader and the stages have to say goes into `report`. */
-export async function planInput(spec: InputSpec, report: InputReport, context: RunContext): Promise<PlannedInput> {
+export async function planInput(
+  spec: InputSpec,
+  merged: readonly Output[],
+  report: InputReport,
+  context: RunContext,
+): Promise<PlannedInput> {
   const { settings, signal, admit } = context;
   const notes = notesInto(report);
   if (spec.input.layer !== undefined) report.layer = spec.input.layer;
@@ -27,9 +36,9 @@ export async function planInput(spec: InputSpec, report: InputReport, context: R
   try {
     for (const file of input.opened.sidecars) admit?.(file);
     noteMetadata(input, notes);
-    const planned = await planStages(input, settings.stages, notes, context);
+    const planned = await planAllStages(input, [...spec.outputs, ...merged], notes, context);
     if (settings.checkpoints.length && !input.layer.isAttributeTable) await checkPoints(planned, notes, context);
-    await recordPlan(report, input, planned.stages);
+    await recordPlan(report, planned);
     return planned;
   } catch (error) {
     try {
@@ -48,16 +57,38 @@ export async function previewInput(planned: PlannedInput, { settings }: RunConte
   return previewOf(planned, settings.previewedInputs).catch(() => null);
 }
 
-async function planStages(
+async function planAllStages(
   input: Input,
-  entries: readonly StageConfig[],
+  outputs: readonly Output[],
+  notes: Notes,
+  context: RunContext,
+): Promise<PlannedInput> {
+  const { stages: entries, expect } = context.settings;
+  const branching = outputs.filter(({ stages }) => stages?.length);
+  const source = input.lenient();
+  const load = (list: readonly StageConfig[] = []): Promise<Loaded[]> => Promise.all(list.map(loadStage));
+  const loaded = await load(entries);
+  const loadedByBranch = await Promise.all(branching.map(({ stages }) => load(stages)));
+  await checkPositions(source, [...loaded, ...(loadedByBranch.at(0) ?? [])], notes.warn);
+  const shared = await planStages(loaded, source, notes, context);
+  const trunk = shared.stages.at(-1)?.source ?? source;
+  await checkFields(listOf(expect?.fields), source, trunk);
+  const branches: Branch[] = [];
+  for (const [index, output] of branching.entries()) {
+    branches.push({ output, ...(await planStages(loadedByBranch[index], trunk, notes, context)) });
+  }
+  const hasCustomStage = stageEntries(entries, outputs).some((entry) => entry instanceof CustomStage);
+  return { input, ...shared, branches, hasCustomStage };
+}
+
+async function planStages(
+  loaded: readonly Loaded[],
+  first: Source,
   notes: Notes,
   { settings: { baseDir, gridDirs, skipsRejects } }: RunContext,
-): Promise<PlannedInput> {
+): Promise<PlannedStages> {
   const stages: PlannedStage[] = [];
-  let source = input.lenient();
-  const loaded = await Promise.all(entries.map(loadStage));
-  await checkPositions(source, entries, loaded, notes.warn);
+  let source = first;
   for (const [stage, options] of loaded) {
     try {
       const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs });
@@ -65,13 +96,12 @@ async function planStages(
       source = planned.source;
     } catch (error) {
       // A delivery has such tables beside its layers, and they must not fail the conversion of the whole.
-      if (!(error instanceof DatumflowError && error.code === "missing-crs" && input.layer.isAttributeTable))
+      if (!(error instanceof DatumflowError && error.code === "missing-crs" && first.layer.isAttributeTable))
         throw error;
-      notes.say(`The table "${input.layer.name}" has no geometry, so \`${stage.name}\` leaves it as it is.`);
+      notes.say(`The table "${first.layer.name}" has no geometry, so \`${stage.name}\` leaves it as it is.`);
     }
   }
-  const hasCustomStage = entries.some((entry) => entry instanceof CustomStage);
-  return { input, stages, hasCustomStage, layer: skipsRejects ? withRowsMoved(source.layer) : source.layer };
+  return { stages, layer: skipsRejects ? withRowsMoved(source.layer) : source.layer };
 }
 
 /** Takes the check points through the stages that move coordinates, and past those that select or reshape. */
@@ -79,7 +109,8 @@ async function checkPoints({ input, stages }: PlannedInput, notes: Notes, { sett
   const { runCheckpoints } = await import("../../transforms/reproject/checkpoints.js");
   const layers = [input.layer, ...stages.map(({ plan }) => plan.layer)];
   const moving = stages.filter(({ plan }, index) => plan.layer.crs !== layers[index].crs || plan.operations?.length);
-  const applies = await Promise.all(moving.map(async ({ stage, plan }) => stage.start(plan.params)));
+  const applies: Apply[] = [];
+  for (const { stage, plan } of moving) if (!isUserStage(stage)) applies.push(await stage.start(plan.params));
   const { crs } = layers[stages.length];
   if (!crs) {
     const reason = "Check points cannot be judged in an unknown CRS.";

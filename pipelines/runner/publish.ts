@@ -4,26 +4,30 @@ import { shownPath } from "../files/paths.js";
 import { checkUnchanged, type Stamp } from "../files/stamps.js";
 import type { InputGroup } from "../job/model.js";
 import type { Outcome } from "../job/outcome.js";
-import { warnIfEmptied } from "../output/emptied-output.js";
+import { warnIfEmptied } from "../output/existing-output.js";
 import type { Output } from "../output/model.js";
 import type { OpenOutput } from "../output/output.js";
 import { Rejects } from "../output/rejects.js";
 import { notesInto } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
 import type { RunContext } from "./context.js";
+import { checkChange } from "./expectations.js";
 
-/** Completes the outputs of `written` features, and makes the last checks. If it throws, nothing has been replaced. */
+/** Completes the outputs, and makes the last checks. If it throws, nothing has been replaced. */
 export async function finishOutputs(
   outputs: readonly OpenOutput[],
   inputStamps: readonly Stamp[],
-  written: number,
   report: InputReport,
-  { signal }: RunContext,
+  { settings, signal }: RunContext,
 ): Promise<void> {
   // Finishing may send a file into a pipe, and may take long, so the inputs are checked before it and after.
   checkUnchanged(inputStamps);
   for (const output of outputs) await output.finish();
-  if (written === 0) for (const output of outputs) await warnIfEmptied(output, notesInto(report).warn);
+  const { warn } = notesInto(report);
+  for (const output of outputs) {
+    await checkChange(output, settings.expect, warn);
+    if (output.features === 0) await warnIfEmptied(output, warn);
+  }
   checkUnchanged(inputStamps);
   throwIfAborted(signal);
 }

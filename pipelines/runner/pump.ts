@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { DatumflowError, placed } from "../../src/features/errors.js";
 import { abortable, throwIfAborted } from "../abort.js";
 import { statOf } from "../files/paths.js";
-import type { PlannedInput } from "../input/planned-input.js";
+import { allStages, type PlannedInput } from "../input/planned-input.js";
 import { placeInFile } from "../input/position.js";
 import type { InputSpec } from "../job/model.js";
 import type { OpenOutput } from "../output/output.js";
@@ -40,7 +40,10 @@ export async function pump(
     tally.add(result);
     rejects.add(result.rejects, offset, planned.input.layer);
     rejects.check(settings.maxRejects, tally.counts, false);
-    for (const [index, output] of outputs.entries()) await output.add(result.encodedChunks[index]);
+    for (const [index, { branch }] of plan.outputs.entries()) {
+      const written = branch === undefined ? result.written : result.writtenByBranch[branch];
+      await outputs[index].add(result.encodedChunks[index], written);
+    }
     meter?.advance(spec, chunk.progress, result.read);
   };
   const dispatcher = await dispatcherFor(planned, plan, context);
@@ -54,7 +57,7 @@ export async function pump(
 }
 
 async function dispatcherFor(planned: PlannedInput, plan: ChunkPlan, { workers }: RunContext): Promise<Dispatcher> {
-  const stages = planned.stages.map(({ stage }) => stage);
+  const stages = allStages(planned).map(({ stage }) => stage);
   const inThisThread = await chunkProcessor(plan, stages);
   // A user's function cannot be sent to another thread.
   if (planned.hasCustomStage) return { process: inThisThread, window: 1, close: () => undefined };

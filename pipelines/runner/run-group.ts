@@ -31,7 +31,7 @@ async function runSingle(group: InputGroup, context: RunContext): Promise<GroupR
   const previews: (Preview | null)[] = [];
   try {
     throwIfAborted(context.signal);
-    const planned = await planInput(spec, report, context);
+    const planned = await planInput(spec, [], report, context);
     try {
       previews.push(await previewInput(planned, context));
       const ingredients = maySkip(group, context) ? [await ingredientsOf(planned)] : [];

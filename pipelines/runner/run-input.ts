@@ -1,7 +1,7 @@
 // Runs one planned input, publishes its own outputs, and fills in its report.
 import { chordingOf } from "../../src/geometry/chording.js";
 import { isBeyondDegrees, NOT_DEGREES } from "../input/beyond-degrees.js";
-import type { PlannedInput } from "../input/planned-input.js";
+import { allStages, branchOf, layerFor, type PlannedInput } from "../input/planned-input.js";
 import type { InputSpec } from "../job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "../output/output.js";
 import { Rejects } from "../output/rejects.js";
@@ -14,6 +14,7 @@ import type { RunContext } from "./context.js";
 import { finishOutputs, publishOutputs, recordDryRun } from "./publish.js";
 import { pump } from "./pump.js";
 import type { Totals } from "./tally.js";
+import { checkEnough } from "./expectations.js";
 
 /** An output that merges several inputs, with its plan for this one. In a dry run it is not open. */
 export interface SharedOutput {
@@ -32,7 +33,9 @@ export async function runInput(
   addWarnings(report.warnings, spec.warnings ?? []);
   const plans: PlannedOutput[] = [];
   for (const output of spec.outputs) {
-    plans.push(await planOutput(output, planned.layer, planned.input.files, notesInto(report), spec.outputs));
+    plans.push(
+      await planOutput(output, layerFor(planned, output), planned.input.files, notesInto(report), spec.outputs),
+    );
   }
   if (context.settings.dryRun) return recordDryRun(spec.outputs, [report]);
 
@@ -43,7 +46,9 @@ export async function runInput(
     const outputs = [...own, ...shared.flatMap(({ open }) => open ?? [])];
     const chunkPlan = chunkPlanOf(spec, planned, [...plans, ...shared.map(({ plan }) => plan)]);
     const totals = await pump(spec, planned, chunkPlan, outputs, rejects, context);
-    await finishOutputs(own, planned.input.stamps, totals.counts.written, report, context);
+    // The parts of a document are counted together, when all have run.
+    if (!spec.asDocument || shared.length === 0) checkEnough(totals.counts.written, context.settings.expect);
+    await finishOutputs(own, planned.input.stamps, report, context);
     // The rejects come first: no output may stand without a record of the features that it lacks.
     if (spec.rejects?.shared) context.sharedRejects.set(spec, rejects);
     else if (spec.rejects) await Rejects.publish(spec.rejects.path, [rejects]);
@@ -61,8 +66,17 @@ function chunkPlanOf(spec: InputSpec, planned: PlannedInput, outputs: readonly P
   return {
     format: planned.input.format,
     decoderParams: planned.input.opened.decoderParams,
-    stages: planned.stages.map(({ stage, plan, curves }) => ({ name: stage.name, params: plan.params, curves })),
-    outputs: outputs.map(({ output, encoderParams }) => encoderPlan(output.format, encoderParams, planned.layer)),
+    stages: allStages(planned).map(({ stage: { name }, plan: { params }, curves, branch }) => ({
+      name,
+      params,
+      curves,
+      branch,
+    })),
+    branches: planned.branches.length,
+    outputs: outputs.map(({ output, encoderParams }) => ({
+      ...encoderPlan(output.format, encoderParams, layerFor(planned, output)),
+      branch: branchOf(planned, output),
+    })),
     rejectChording: chordingOf(planned.input.layer),
     skipRejects: spec.rejects !== undefined,
   };

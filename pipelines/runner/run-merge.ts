@@ -5,6 +5,9 @@ import type { Stamp } from "../files/stamps.js";
 import { inputLabel } from "../input/input.js";
 import type { InputGroup, InputSpec } from "../job/model.js";
 import { ingredientsOf } from "../job/state.js";
+import { layerFor } from "../input/planned-input.js";
+import type { Output } from "../output/model.js";
+import { checkEnough } from "./expectations.js";
 import type { NamedLayer } from "../output/merge-layers.js";
 import { planMerged } from "../output/merged-output.js";
 import { OpenOutput, type PlannedOutput } from "../output/output.js";
@@ -19,7 +22,9 @@ import { runInput, type SharedOutput } from "./run-input.js";
 import { compareWithLastRun, maySkip, type GroupResult } from "./skip-unchanged.js";
 
 /** What is kept of an input's plan. The input is closed and opened again later, since there may be thousands. */
-interface Member extends NamedLayer {
+interface Member {
+  /** By merged output. */
+  readonly layers: readonly NamedLayer[];
   readonly files: readonly string[];
   readonly stamps: readonly Stamp[];
   readonly ingredients: unknown;
@@ -52,7 +57,8 @@ export async function runMerge(group: InputGroup, context: RunContext): Promise<
       const outputs = merges.flatMap(({ open }) => open ?? []);
       const stamps = members.flatMap((member) => member.stamps);
       const written = reports.reduce((sum, { counts }) => sum + counts.written, 0);
-      await finishOutputs(outputs, stamps, written, reports[0], context);
+      if (!context.settings.dryRun) checkEnough(written, context.settings.expect);
+      await finishOutputs(outputs, stamps, reports[0], context);
       if (context.settings.dryRun) recordDryRun(group.merged, reports);
       else await publishOutputs(outputs, reports);
     } finally {
@@ -73,7 +79,7 @@ async function planMembers(
   const needsIngredients = maySkip(group, context);
   for (const [index, spec] of group.specs.entries()) {
     try {
-      const member = await planMember(spec, needsIngredients, reports[index], context);
+      const member = await planMember(spec, group.merged, needsIngredients, reports[index], context);
       members.push(member);
       previews.push(member.preview);
     } catch (error) {
@@ -86,17 +92,19 @@ async function planMembers(
 
 async function planMember(
   spec: InputSpec,
+  merged: readonly Output[],
   needsIngredients: boolean,
   report: InputReport,
   context: RunContext,
 ): Promise<Member> {
   throwIfAborted(context.signal);
-  const planned = await planInput(spec, report, context);
-  const { input, layer } = planned;
+  const planned = await planInput(spec, merged, report, context);
+  const { input } = planned;
   try {
     const preview = await previewInput(planned, context);
     const ingredients = needsIngredients ? await ingredientsOf(planned) : undefined;
-    return { file: report.path, layer, files: input.files, stamps: input.stamps, ingredients, preview };
+    const layers = merged.map((output) => ({ file: report.path, layer: layerFor(planned, output) }));
+    return { layers, files: input.files, stamps: input.stamps, ingredients, preview };
   } catch (error) {
     rethrowFrom(input, error);
   } finally {
@@ -113,8 +121,9 @@ async function openMerges(
   const files = members.flatMap((member) => member.files);
   const merges: Merge[] = [];
   try {
-    for (const output of merged) {
-      const plans = await planMerged(output, members, files, notesInto(reports[0]), merged);
+    for (const [index, output] of merged.entries()) {
+      const layers = members.map((member) => member.layers[index]);
+      const plans = await planMerged(output, layers, files, notesInto(reports[0]), merged);
       merges.push({ plans, open: settings.dryRun ? undefined : await OpenOutput.begin(plans[0]) });
     }
     return merges;
@@ -152,7 +161,8 @@ async function runMember(
   context: RunContext,
 ): Promise<void> {
   for (const { plan, open } of shared) await open?.turnTo(plan);
-  const planned = await planInput(spec, report, context);
+  const merged = shared.map(({ plan }) => plan.output);
+  const planned = await planInput(spec, merged, report, context);
   try {
     await runInput(spec, planned, shared, report, context);
   } catch (error) {

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UsageError } from "../../src/features/errors.js";
 import { abortable, AbortError } from "../abort.js";
-import { CustomStage } from "../config/types.js";
+import { CustomStage, stageEntries } from "../config/types.js";
 import { isStream } from "../files/paths.js";
 import { outputsOf, type InputGroup, type Job } from "../job/model.js";
 import { connect, QUEUE_NAME, reportOutages, unreachable, within } from "../queue/connection.js";
@@ -82,7 +82,7 @@ function checkQueueable({ groups, settings }: Job): void {
   if ([...specs.map(({ input }) => input), ...groups.flatMap(outputsOf)].some(({ path }) => isStream(path))) {
     refuse("Workers cannot reach this process's standard input or output.", "Use files on storage that all share.");
   }
-  if (settings.stages.some((stage) => stage instanceof CustomStage)) {
+  if (stageEntries(settings.stages, groups.flatMap(outputsOf)).some((stage) => stage instanceof CustomStage)) {
     refuse("A stage from defineStage cannot be sent to a worker.", "Run this pipeline without a queue.");
   }
   const sharedRejects = groups.flatMap(({ specs: [{ rejects }] }) => (rejects?.shared ? rejects.path : []));

@@ -12,7 +12,7 @@ import { runGroup } from "./run-group.js";
 import type { InputReport } from "../report/model.js";
 import { Workers } from "../threads/workers.js";
 import { failedOutcome, type Outcome } from "../job/outcome.js";
-import { admitter, pathsOf } from "../queue/confine.js";
+import { admitter, pathsOf, refuseModules } from "../queue/confine.js";
 import {
   connect,
   QUEUE_NAME,
@@ -31,6 +31,7 @@ const TRANSIENT_CODES = ["aborted", "output-busy", "worker-crashed"];
 
 export interface ServeOptions {
   readonly root?: string;
+  readonly allowModules?: boolean;
   readonly workers?: number;
   readonly concurrency?: number;
   readonly signal: AbortSignal;
@@ -46,8 +47,8 @@ async function checkJob({ version, group, settings }: QueuedGroup): Promise<void
     const reason = `The job comes from datumflow ${version}, and the worker is ${VERSION}.`;
     throw new DatumflowError({ code: "version-mismatch", reason, remedy: "Install one version on all machines." });
   }
-  const { stages, checkpoints, maxRejects, chunkSize, gridDirs } = settings;
-  const keys = { stages, checkpoints, maxRejects, chunkSize, gridDir: gridDirs.length ? gridDirs : undefined };
+  const { stages, checkpoints, maxRejects, expect, chunkSize, gridDirs } = settings;
+  const keys = { stages, checkpoints, maxRejects, expect, chunkSize, gridDir: gridDirs.length ? gridDirs : undefined };
   await checkConfig({ input: group.specs.map(({ input }) => input), output: outputsOf(group), ...keys });
 }
 
@@ -70,6 +71,7 @@ async function runQueuedGroup(
   const context: RunContext = { settings, workers, admit, signal: options.signal, sharedRejects: new Map() };
   try {
     await checkJob(data);
+    if (!options.allowModules) refuseModules(data);
     if (admit) pathsOf(data).forEach(admit);
     options.onStart(group.specs.map(({ input }) => input.path));
     const outcome = await runGroup(group, context);

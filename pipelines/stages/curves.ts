@@ -4,7 +4,7 @@ import type { Problem } from "../../src/features/errors.js";
 import { arcsIn } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { Apply, Stage } from "../../src/features/stage.js";
+import { isUserStage, type AnyApply, type AnyStage, type Apply } from "../../src/features/stage.js";
 import { chordingOf, DRIFT_SHARE, withChords, type Chording } from "../../src/geometry/chording.js";
 import { linearize } from "../../src/geometry/linearize.js";
 import { featuresWithArcs, prepareArcs, tryMove } from "../../src/geometry/moved-arcs.js";
@@ -26,7 +26,13 @@ const CUT_CURVE: Problem = {
   remedy: "Put a densify stage before this one, which turns the arcs into chords.",
 };
 
-export async function startStage(stage: Stage, params: unknown, plan: CurvePlan): Promise<Apply> {
+export async function startStage(stage: AnyStage, params: unknown, plan: CurvePlan): Promise<AnyApply> {
+  const straight = (batch: Batch, ledger: Ledger): Batch =>
+    withChords(batch, plan.before, `The stage ${stage.name} needs straight edges`, ledger);
+  if (isUserStage(stage)) {
+    const applyOwn = await stage.start(params);
+    return (batch, ledger) => applyOwn(straight(batch, ledger), ledger);
+  }
   const apply = await stage.start(params);
   if (stage.curves === "keeps") return apply;
   return (batch, ledger) => {
@@ -36,7 +42,7 @@ export async function startStage(stage: Stage, params: unknown, plan: CurvePlan)
       const chords = { ...batch, geometries: linearize(batch.geometries, plan.before.tolerance) };
       return { ...(apply(chords, ledger) ?? chords), geometries: batch.geometries };
     }
-    const chords = withChords(batch, plan.before, `The stage ${stage.name} needs straight edges`, ledger);
+    const chords = straight(batch, ledger);
     return apply(chords, ledger) ?? chords;
   };
 }

@@ -5,7 +5,7 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Notes } from "../../src/features/notes.js";
-import type { Apply, Stage, StagePlan } from "../../src/features/stage.js";
+import { isUserStage, type AnyApply, type AnyStage, type StagePlan } from "../../src/features/stage.js";
 import { straightLayer } from "../../src/geometry/chording.js";
 import { blocking } from "../abort.js";
 import { applyStage } from "./apply-stage.js";
@@ -22,11 +22,11 @@ export interface Source {
 }
 
 export interface PlannedStage {
-  readonly stage: Stage;
+  readonly stage: AnyStage;
   readonly plan: StagePlan<unknown>;
   readonly curves: CurvePlan;
   /** Starts the stage in this thread. */
-  readonly start: () => Promise<Apply>;
+  readonly start: () => Promise<AnyApply>;
   /** The features as they leave the stage. */
   readonly source: Source;
 }
@@ -37,7 +37,7 @@ function nothingToMove(): DatumflowError {
 }
 
 export async function planStage(
-  stage: Stage,
+  stage: AnyStage,
   options: unknown,
   source: Source,
   context: Notes & { readonly baseDir: string; readonly gridDirs: readonly string[] },
@@ -46,7 +46,7 @@ export async function planStage(
   try {
     plan = await stage.plan(options, {
       ...context,
-      layer: stage.curves ? source.layer : straightLayer(source.layer),
+      layer: !isUserStage(stage) && stage.curves ? source.layer : straightLayer(source.layer),
       sample: () => source.sample(),
       scan: () => source.scan(),
     });
@@ -55,18 +55,23 @@ export async function planStage(
     throw placed(error, (fault) => ({ stage: fault.stage ?? stage.name }));
   }
   const curves = planCurves(source.layer, plan.layer);
-  const start = (): Promise<Apply> => startStage(stage, plan.params, curves);
+  const start = (): Promise<AnyApply> => startStage(stage, plan.params, curves);
   // What goes wrong with a feature here is reported when it comes by again in the run.
-  const rehearsal = async (): Promise<(batch: Batch) => Batch> => {
+  const rehearsal = async (): Promise<(batch: Batch) => Batch | Promise<Batch>> => {
     const apply = await start();
     return (batch) => {
-      const work = (): Batch => applyStage(stage.name, apply, batch, new Ledger());
+      const work = (): Batch | Promise<Batch> => applyStage(stage.name, apply, batch, new Ledger());
       return batch.geometries.xy.length / 2 > HUGE_BATCH_VERTICES ? blocking(work) : work();
     };
   };
   const next: Source = {
     layer: plan.layer,
-    sample: async () => (await source.sample()).map(await rehearsal()),
+    async sample() {
+      const apply = await rehearsal();
+      const batches: Batch[] = [];
+      for (const batch of await source.sample()) batches.push(await apply(batch));
+      return batches;
+    },
     async *scan() {
       const apply = await rehearsal();
       for await (const batch of source.scan()) yield apply(batch);

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { Transform, type TransformCallback } from "node:stream";
 import { placed } from "../../src/features/errors.js";
 import { Ledger } from "../../src/features/ledger.js";
-import type { Apply, OperationReport } from "../../src/features/stage.js";
+import type { AnyApply, OperationReport } from "../../src/features/stage.js";
 import type { ReprojectOptions } from "../../transforms/reproject.js";
 import { checkConfig } from "../config/check.js";
 import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
@@ -23,7 +23,7 @@ export interface StageStreamOptions extends StreamSettings {
 
 interface Started {
   readonly name: string;
-  readonly apply: Apply;
+  readonly apply: AnyApply;
   readonly origin: Origin;
 }
 
@@ -56,7 +56,7 @@ export class StageStream extends Transform {
     let next: FeatureBatch;
     try {
       const started = this.started.get(origin) ?? (await this.start(origin));
-      next = new FeatureBatch(started.origin, applyStage(started.name, started.apply, batch, ledger), offset);
+      next = new FeatureBatch(started.origin, await applyStage(started.name, started.apply, batch, ledger), offset);
     } catch (error) {
       throw placed(error, (fault) => placeInFile(offset, fault));
     }

@@ -49,6 +49,10 @@ class OutputStream extends Writable {
 
   private async begin(origin: Origin): Promise<NonNullable<typeof this.begun>> {
     await checkConfig({ input: "-", output: this.config });
+    if (this.config.stages) {
+      const reason = "write() takes no `stages`.";
+      throw new UsageError({ code: "bad-config", reason, remedy: "Put each before it in the pipeline, with stage()." });
+    }
     const format = this.config.format ?? formatOfPath(this.config.path);
     if (!format) throw unknownFormat(this.config.path, "output");
     const output = { ...this.config, format };
@@ -68,7 +72,7 @@ class OutputStream extends Writable {
     }
     const ledger = new Ledger();
     try {
-      await this.begun.output.add(this.begun.encode(batch, ledger));
+      await this.begun.output.add(this.begun.encode(batch, ledger), batch.rows.length);
     } catch (error) {
       throw placed(error, (fault) => (fault.feature === undefined ? {} : placeInFile(offset, fault)));
     }

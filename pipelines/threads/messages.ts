@@ -10,12 +10,23 @@ import type { EncoderPlan } from "../output/start-encoder.js";
 import type { CurvePlan } from "../stages/curves.js";
 import type { SharedChunk } from "./shared-buffer.js";
 
+interface InBranch {
+  /** Absent for a stage that all outputs share, and for an output that has none of its own. */
+  readonly branch?: number;
+}
+
 /** All that the work on an input's chunks needs, as plain data. */
 export interface ChunkPlan {
   readonly format: FormatName;
   readonly decoderParams: unknown;
-  readonly stages: readonly { readonly name: string; readonly params: unknown; readonly curves: CurvePlan }[];
-  readonly outputs: readonly EncoderPlan[];
+  readonly stages: readonly (InBranch & {
+    readonly name: string;
+    readonly params: unknown;
+    readonly curves: CurvePlan;
+  })[];
+  /** How many outputs have stages of their own. */
+  readonly branches: number;
+  readonly outputs: readonly (InBranch & EncoderPlan)[];
   /** For the arcs of rejected features, which are written as GeoJSON. */
   readonly rejectChording: Chording;
   readonly skipRejects: boolean;
@@ -25,7 +36,10 @@ export interface ChunkPlan {
 export interface ChunkResult {
   readonly read: number;
   readonly written: number;
+  /** The features that a user's stage gave beyond one for each. */
+  readonly added: number;
   readonly filtered: number;
+  readonly writtenByBranch: readonly number[];
   readonly rejects: PackedRejects;
   /** The first rejection, where none is allowed. Nothing is encoded then. */
   readonly failure?: Fault;

@@ -38,7 +38,7 @@ export interface Records {
 export interface Batch {
   readonly geometries: Geometries;
   readonly records: Records;
-  /** Each feature's row in `records`, ascending. */
+  /** Each feature's row in `records`, ascending. A row repeats where a user's stage has made several features of one. */
   readonly rows: Uint32Array;
   /** Each feature's attributes once a stage has changed any; until then null, and `records` has them. */
   properties: Properties[] | null;
@@ -83,4 +83,12 @@ export function keepFeatures(batch: Batch, keep: (feature: number) => boolean): 
     properties: properties && kept.map((feature) => properties[feature]),
     wideRows: batch.wideRows,
   };
+}
+
+/** A copy that stages may change without touching `batch`. */
+export function copyBatch(batch: Batch): Batch {
+  const { geometries } = batch;
+  const [xy, z, m] = [geometries.xy.slice(), geometries.z?.slice() ?? null, geometries.m?.slice() ?? null];
+  const properties = batch.properties && batch.properties.map((values) => new Map(values));
+  return { ...batch, geometries: { ...geometries, xy, z, m, dimensions: geometries.dimensions.slice() }, properties };
 }

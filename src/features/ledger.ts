@@ -54,6 +54,13 @@ export class Ledger {
     else this.warnings.set(message, { code, message, count });
   }
 
+  /** Takes over the rejections, warnings and ranges of `other`, but not what it has filtered. */
+  absorb(other: Ledger, rowOf = (row: number): number => row): void {
+    for (const [row, fault] of other.rejected) if (!this.rejected.has(rowOf(row))) this.rejected.set(rowOf(row), fault);
+    for (const { code, message, count } of other.warnings.values()) this.warn(code, message, count);
+    for (const [name, { min, max }] of other.ranges) this.observe(name, min, max);
+  }
+
   /** Widens a named range, which the stage's `conclude` gets for the whole input. */
   observe(name: string, min: number, max = min): void {
     const known = this.ranges.get(name);

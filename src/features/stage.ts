@@ -71,6 +71,23 @@ export interface Stage<Options = unknown, Params = unknown> {
   start(params: Params): Apply | Promise<Apply>;
 }
 
+/** A stage that runs a function of the user's. It may be async, and may give several features that share a row. */
+export interface UserStage<Options = unknown, Params = unknown> extends Omit<
+  Stage<Options, Params>,
+  "start" | "curves"
+> {
+  readonly isUsersOwn: true;
+  start(params: Params): AsyncApply | Promise<AsyncApply>;
+}
+
+export type AsyncApply = (batch: Batch, ledger: Ledger) => Promise<Batch>;
+export type AnyApply = (batch: Batch, ledger: Ledger) => ReturnType<Apply | AsyncApply>;
+export type AnyStage = Stage | UserStage;
+
+export function isUserStage(stage: AnyStage): stage is UserStage {
+  return "isUsersOwn" in stage;
+}
+
 export function builtInStage<Options, Params>(stage: Stage<Options, Params>): Stage<Options, Params> {
   return stage;
 }

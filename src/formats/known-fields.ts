@@ -19,9 +19,9 @@ export async function sampledFields(context: FieldSource): Promise<readonly Fiel
   return census.fields().map(({ name, type, declared }) => declared ?? { name, type });
 }
 
-/** Fails if no feature has one of `names`: a misspelt field would otherwise match nothing, without a word. */
-export async function requireFields(names: readonly string[], context: FieldSource): Promise<void> {
-  if (names.length === 0) return;
+/** Those of `names` that no feature has. Where only the features tell the fields, an empty input lacks none. */
+export async function missingFields(names: readonly string[], context: FieldSource): Promise<string[]> {
+  if (names.length === 0) return [];
   const known = (await sampledFields(context)).map(({ name }) => name);
   let missing = names.filter((name) => !known.includes(name));
   if (missing.length > 0 && context.layer.openFields) {
@@ -31,9 +31,17 @@ export async function requireFields(names: readonly string[], context: FieldSour
       missing = missing.filter((name) => !hasField(batch, name));
       if (missing.length === 0) break;
     }
-    if (isEmpty) return;
+    if (isEmpty) return [];
   }
-  if (missing.length > 0) throw unknownField(missing[0], known);
+  return missing;
+}
+
+/** Fails if no feature has one of `names`: a misspelt field would otherwise match nothing, without a word. */
+export async function requireFields(names: readonly string[], context: FieldSource): Promise<void> {
+  const missing = (await missingFields(names, context)).at(0);
+  if (missing === undefined) return;
+  const known = (await sampledFields(context)).map(({ name }) => name);
+  throw unknownField(missing, known);
 }
 
 export function unknownField(name: string, known: readonly string[]): UsageError {

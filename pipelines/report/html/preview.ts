@@ -16,6 +16,7 @@ import { geodeticPoints, shiftsOf, type Shift } from "./shifts.js";
 import { shortened } from "./text.js";
 import type { Point } from "./view.js";
 import { divideArcs } from "../../../src/geometry/linearize.js";
+import { isUserStage } from "../../../src/features/stage.js";
 
 export interface Shape {
   /** POINT, LINE_STRING or POLYGON. */
@@ -122,7 +123,7 @@ function drawable(batch: Batch): Batch {
 async function rehearse(batch: Batch, stages: PlannedInput["stages"]): Promise<[Batch, Ledger]> {
   const ledger = new Ledger();
   let result = keepFeatures(batch, () => true);
-  for (const { stage, start } of stages) result = applyStage(stage.name, await start(), result, ledger);
+  for (const { stage, start } of stages) result = await applyStage(stage.name, await start(), result, ledger);
   return [result, ledger];
 }
 
@@ -145,7 +146,7 @@ async function toDegrees({ geometries }: Batch, crs: Crs): Promise<void> {
 /** `inputs` is the number of inputs that share the map. */
 export async function previewOf(planned: PlannedInput, inputs: number): Promise<Preview | null> {
   // A user's function may count its calls, and a report must not change the output.
-  const mayRehearse = !planned.hasCustomStage;
+  const mayRehearse = !planned.stages.some(({ stage }) => isUserStage(stage));
   if (!isDrawn(planned.input.label, inputs)) return null;
   const share = (most: number): number => Math.max(1, Math.floor(most / inputs));
   const { crs } = planned.input.layer;

@@ -1,6 +1,6 @@
 // The HTML report of `convert` and `run`.
 import { isDeepStrictEqual } from "node:util";
-import type { Stage } from "../../../src/features/stage.js";
+import type { AnyStage } from "../../../src/features/stage.js";
 import type { StageConfig } from "../../config/types.js";
 import { spread } from "../../../src/spread.js";
 import { loadStage } from "../../stages/load-stage.js";
@@ -104,7 +104,7 @@ function settingText(value: unknown): string {
   );
 }
 
-function stagesSection({ inputs }: Report, stages: readonly (readonly [Stage, object])[]): Content {
+function stagesSection({ inputs }: Report, stages: readonly (readonly [AnyStage, object])[]): Content {
   const described = stages.map(([{ name }, options], index) => {
     const given = Object.entries(options).flatMap(([key, value]) =>
       value === undefined ? [] : `${key}: ${settingText(value)}`,
@@ -167,7 +167,7 @@ function manyInputs(inputs: readonly InputReport[]): Content {
   const ifVaried = (label: string, cell: (input: InputReport) => string): Column<InputReport>[] =>
     distinct(inputs.map(cell).filter(Boolean)).length > 1 ? [[label, cell]] : [];
   const count = (label: string, key: keyof Counts): Column<InputReport> => {
-    const of = ({ counts, earlierCounts }: InputReport): number => (earlierCounts ?? counts)[key];
+    const of = ({ counts, earlierCounts }: InputReport): number => (earlierCounts ?? counts)[key] ?? 0;
     const matters = inputs.some(of);
     return [label, (input) => matters && grouped(of(input)), "figure"];
   };

@@ -4,7 +4,7 @@ import { reportOf } from "../../../src/crs/operations/describe.js";
 import type { Fault } from "../../../src/features/errors.js";
 import { alterationsOf } from "../alterations.js";
 import { addCounts, noCounts } from "../model.js";
-import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../model.js";
+import type { BranchReport, Counts, CrsReport, InputReport, OperationRecord, Report } from "../model.js";
 import { element, type Content } from "./markup.js";
 import { folded, prose, tiles, type Heading, type Tile } from "./page.js";
 import { amount, distinct, grouped, listed } from "./text.js";
@@ -66,6 +66,11 @@ export function headingOf(report: Report): Heading {
     : { kind, title, status: `✓ ${word}`, tone: "good" };
 }
 
+function branchText({ format, stages, targetCrs }: BranchReport): string {
+  const system = targetCrs ? `, and is in ${namedWithCode(targetCrs)}` : "";
+  return ` The ${format} output also went through ${listed(stages.map(({ name }) => name)) || "no stage"}${system}.`;
+}
+
 function deedText(inputs: readonly InputReport[], { read, written }: Counts): Content {
   const outputs = distinct(inputs.flatMap((input) => input.outputs.map(({ path }) => outputName(path))));
   const where = outputs.length > 3 ? amount(outputs.length, "file") : listed(outputs.map((path) => basename(path)));
@@ -78,13 +83,18 @@ function deedText(inputs: readonly InputReport[], { read, written }: Counts): Co
       ? [" and transformed from ", element("b", from), " to ", element("b", to)]
       : [", in ", element("b", from)],
     `. ${written === read ? (read > 1 ? "All" : "It") : written === 0 ? "None" : grouped(written)} ${were(written)} written${where && ` to ${where}`}.`,
+    distinct(inputs.flatMap(({ branches = [] }) => branches.map(branchText))),
   ];
 }
 
 /** The worst of any input, whose operations add up. Null if one is unknown; undefined without operations. */
 function accuracyOf(inputs: readonly InputReport[]): number | null | undefined {
   const sums = inputs.flatMap(({ operations }) =>
-    operations.length ? operations.reduce((sum, { accuracy }) => sum + (accuracy ?? NaN), 0) : [],
+    distinct(operations.map(({ branch }) => branch)).map((own) =>
+      operations
+        .filter(({ branch }) => branch === undefined || branch === own)
+        .reduce((sum, { accuracy }) => sum + (accuracy ?? NaN), 0),
+    ),
   );
   if (sums.length === 0) return undefined;
   const worst = sums.reduce((a, b) => Math.max(a, b));
@@ -151,7 +161,7 @@ function failures({ error, inputs }: Report): Content {
   return folded([...alike.values()], (some) => some.map(callout));
 }
 
-function countTiles(inputs: readonly InputReport[], { read, written, rejected, filtered }: Counts): Content {
+function countTiles(inputs: readonly InputReport[], { read, written, rejected, filtered, added }: Counts): Content {
   const accuracy = accuracyOf(inputs);
   const stated: Tile =
     accuracy === null
@@ -161,6 +171,7 @@ function countTiles(inputs: readonly InputReport[], { read, written, rejected, f
         : [`${accuracy} m`, "operation alone"];
   return tiles([
     [grouped(read), "read"],
+    ...(added ? [[grouped(added), "added"] satisfies Tile] : []),
     [grouped(written), "written"],
     [grouped(rejected), "rejected", rejected > 0 && "bad"],
     [grouped(filtered), "filtered out"],

@@ -75,7 +75,7 @@ export async function shiftsOf(batch: Batch, { input, stages }: PlannedInput, st
     const sides = await sidesOf(before, plan.layer);
     const from = sides && geodeticPoints(probes.geometries, sides[0]);
     const count = probes.geometries.xy.length;
-    probes = (await stage.start(plan.params))(probes, ledger) ?? probes;
+    probes = (await (await stage.start(plan.params))(probes, ledger)) ?? probes;
     // Web Mercator has cut some away, so the rest no longer pair up.
     if (probes.geometries.xy.length !== count) return [];
     if (from) shifts = extended(shifts, from, geodeticPoints(probes.geometries, sides[1]));
