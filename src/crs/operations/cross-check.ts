@@ -1,10 +1,10 @@
 // Operations check one another: a faulty entry of the registry shows in how far it lands from the other routes.
+import type { Warn, Warning } from "../../features/ledger.js";
 import { holds, WORLD } from "./areas.js";
 import { distanceText, routeText, reportOf } from "./describe.js";
 import { landingOf, probesOf, separation, type Landing } from "./landing.js";
 import { stepsOf } from "./model.js";
 import { usesGrid, type Candidate, type RankContext } from "./rank.js";
-import type { Warn } from "../../features/ledger.js";
 
 interface Witness {
   readonly route: Candidate;
@@ -28,19 +28,26 @@ function ingredientsOf({ legs }: Candidate): string[] {
   return steps.length > 0 ? steps : ["no shift"];
 }
 
-/** The chosen route, and then the best others that cover the data and share no parameters with a better one. */
-async function witnessesOf(chosen: Candidate, all: readonly Candidate[], context: CheckContext): Promise<Witness[]> {
+/** The chosen route, then the best others that cover the data without the `doubted` shift, each by shifts of its own. */
+async function witnessesOf(
+  chosen: Candidate,
+  doubted: string,
+  all: readonly Candidate[],
+  context: CheckContext,
+): Promise<Witness[]> {
   // A grid follows the distortions of a network, which sets of parameters all miss, so only a grid can check it.
   const others = all
-    .filter((route) => !route.obstacle && route.coverage > chosen.coverage / 2)
+    .filter((route) => !route.obstacle && route.accuracy !== null && route.coverage > chosen.coverage / 2)
     .filter((route) => usesGrid(route) || !usesGrid(chosen));
-  const seen = new Set<string>();
-  const independent = [chosen, ...others].filter((route) => {
-    const ingredients = ingredientsOf(route);
-    const isNew = route.accuracy !== null && ingredients.every((one) => !seen.has(one));
-    if (isNew) for (const one of ingredients) seen.add(one);
-    return isNew;
-  });
+  const undoubted = ingredientsOf(chosen).filter((one) => one !== doubted);
+  const seen = new Set([doubted]);
+  const independent = [chosen];
+  for (const route of others) {
+    const own = ingredientsOf(route).filter((one) => !undoubted.includes(one));
+    if (own.length === 0 || own.some((one) => seen.has(one))) continue;
+    for (const one of own) seen.add(one);
+    independent.push(route);
+  }
   if (independent.length < 2) return [];
   const probes = probesOf(context.footprint.positionsIn(chosen.area));
   const witnesses: Witness[] = [];
@@ -90,40 +97,52 @@ function codesOf(witnesses: readonly Witness[]): string {
   return witnesses.map(({ route }) => reportOf(route.legs).code ?? reportOf(route.legs).name).join(", ");
 }
 
-interface CheckContext extends Pick<RankContext, "footprint" | "epoch"> {
-  readonly warn: Warn;
+type CheckContext = Pick<RankContext, "footprint" | "epoch">;
+
+interface Dispute extends Warning {
+  /** The route to take instead. */
+  readonly winner?: Candidate;
 }
 
-/** The route to take: the chosen one, unless the others outvote it. `all` is best first. */
-export async function crossChecked(
-  chosen: Candidate,
-  all: readonly Candidate[],
-  context: CheckContext,
-): Promise<Candidate> {
-  // An operation of accuracy 0 defines its datum, so it cannot be wrong.
-  if (!chosen.accuracy) return chosen;
-  const witnesses = await witnessesOf(chosen, all, context);
-  if (witnesses.at(0)?.route !== chosen) return chosen;
-  const [suspect, ...others] = witnesses;
+function disputeAmong([suspect, ...others]: readonly Witness[]): Dispute | undefined {
   const supporters = others.filter((other) => agree(suspect, other));
   const dissenters = others.filter((other) => gapOf(suspect, other) > allowance(suspect, other));
   // No majority can tell on which side of a border or coast the data lies.
   const neighbour = dissenters.find((other) => isNeighbour(suspect, other));
-  if (dissenters.length <= supporters.length && !neighbour) return chosen;
+  if (dissenters.length <= supporters.length && !neighbour) return undefined;
 
+  const subject = routeText(suspect.route.legs);
   const majority = supporters.length === 0 ? majorityAgainst(suspect, dissenters) : undefined;
   if (majority) {
     const [best] = majority;
-    context.warn(
-      "operation-outvoted",
-      `${routeText(chosen.legs)} lands ${distanceText(gapOf(suspect, best))} from ${codesOf(majority)}, which agree with one another, so ${codesOf([best])} is used. To use it regardless, give --operation "${codesOf([suspect])}".`,
-    );
-    return best.route;
+    return {
+      code: "operation-outvoted",
+      message: `${subject} lands ${distanceText(gapOf(suspect, best))} from ${codesOf(majority)}, which agree with one another, so ${codesOf([best])} is used. To use it regardless, give --operation "${codesOf([suspect])}".`,
+      winner: best.route,
+    };
   }
   const rival = neighbour ?? dissenters[0];
-  context.warn(
-    "operations-disagree",
-    `${routeText(chosen.legs)} is used, but lands ${distanceText(gapOf(suspect, rival))} from ${routeText(rival.route.legs)}, which covers the data too. Check a known point, and name the right one with --operation; \`datumflow explain\` lists them.`,
-  );
-  return chosen;
+  return {
+    code: "operations-disagree",
+    message: `${subject} is used, but lands ${distanceText(gapOf(suspect, rival))} from ${routeText(rival.route.legs)}, which covers the data too. Check a known point, and name the right one with --operation; \`datumflow explain\` lists them.`,
+  };
+}
+
+/** The route to take: the chosen one, unless the others outvote one of its shifts. `all` is best first. */
+export async function crossChecked(
+  chosen: Candidate,
+  all: readonly Candidate[],
+  context: CheckContext & { readonly warn: Warn },
+): Promise<Candidate> {
+  // An operation of accuracy 0 defines its datum, so it cannot be wrong.
+  if (!chosen.accuracy) return chosen;
+  const disputes: Dispute[] = [];
+  for (const doubted of ingredientsOf(chosen)) {
+    const witnesses = await witnessesOf(chosen, doubted, all, context);
+    const dispute = witnesses.at(0)?.route === chosen ? disputeAmong(witnesses) : undefined;
+    if (dispute) disputes.push(dispute);
+  }
+  const gravest = disputes.find(({ winner }) => winner) ?? disputes.at(0);
+  if (gravest) context.warn(gravest.code, gravest.message);
+  return gravest?.winner ?? chosen;
 }

@@ -67,6 +67,14 @@ function turnsBack(legs: readonly Leg[]): boolean {
   return legs.length > 1 && new Set(files).size < files.length;
 }
 
+/** ESRI's datums, and PROJ's chains of WGS 84 realizations, are no short cut where EPSG has a way of its own. */
+function withoutForeignHubs(paths: readonly Leg[][]): readonly Leg[][] {
+  const isForeign = (legs: Leg[]): boolean =>
+    hubsOf(legs).some((hub) => hub.startsWith("ESRI:")) ||
+    (legs.length > 1 && legs.some(({ operation }) => operation.code?.startsWith("PROJ:WGS_84_")));
+  return paths.every(isForeign) ? paths : paths.filter((legs) => !isForeign(legs));
+}
+
 function shareInside(area: Area | undefined, footprint: Footprint): number {
   return footprint.positionsIn(area).length / footprint.positions.length;
 }
@@ -177,9 +185,10 @@ export async function rankRoutes(
     return { operation: found, inverse };
   };
   const [near, far]: Candidate[][] = [[], []];
-  for (const candidate of (isForced ? paths : withoutHubsIfNull(paths).filter((legs) => !turnsBack(legs))).map(
-    candidateOf,
-  )) {
+  for (const candidate of (isForced
+    ? paths
+    : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs))
+  ).map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && footprint.positionsIn(reach).length === 0) {
       far.push(candidate);

@@ -35,6 +35,16 @@ describe("operations check one another", () => {
     expect(warnings).toEqual([{ code: "operation-outvoted", message: expect.stringMatching(/EPSG:9143.* 16\d\d m/) }]);
   });
 
+  it.each([
+    ["after a change of meridian", "EPSG:4805", WGS84, [38.8, 42.6]],
+    ["on the way to a third datum", "EPSG:3906", "EPSG:4230", [21.16, 42.66]],
+    ["on the way back", WGS84, "EPSG:3906", [21.16, 42.66]],
+  ])("also %s", async (_name, from, to, point) => {
+    const { codes, warned } = await shift(from, { to }, [point]);
+    expect(warned).toContain("operation-outvoted");
+    expect(String(codes)).not.toMatch(/914[23]/);
+  });
+
   it("unless it is asked for", async () => {
     const { points, warned } = await shift("EPSG:6316", { to: WGS84, operation: 9143 }, [SKOPJE]);
     expect(metresApart(points[0], [21.443893597, 42.000661273])).toBeLessThan(0.001);
