@@ -23,7 +23,7 @@ const LAYERS = [
   "src",
 ];
 
-const BROWSER_ONLY = "src/geodesy runs in a browser, and may use nothing of Node.";
+const BROWSER_ONLY = "This folder runs in a browser, and may use nothing of Node.";
 const NODE_GLOBALS = [
   "Buffer",
   "process",
@@ -49,7 +49,8 @@ export default defineConfig(
   },
   {
     files: ["**/*.ts"],
-    ignores: ["test/**", "examples/**", "vitest.config.ts"],
+    // The kernel is AssemblyScript, whose types its own compiler checks.
+    ignores: ["test/**", "examples/**", "kernel/**", "vitest.config.ts"],
     extends: [tseslint.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -57,6 +58,8 @@ export default defineConfig(
       "@typescript-eslint/require-await": "off",
     },
   },
+  // Its integers have 64 bits.
+  { files: ["kernel/**"], rules: { "no-loss-of-precision": "off" } },
   {
     files: ["cli/**"],
     ignores: ["cli/terminal.ts"],
@@ -78,10 +81,10 @@ export default defineConfig(
   },
   {
     files: ["{launcher,cli,analysis,pipelines,readers,transforms,writers,src}/**/*.ts"],
-    rules: { "imports/layers": ["error", { order: LAYERS, sealed: ["src/geodesy"] }] },
+    rules: { "imports/layers": ["error", { order: LAYERS, sealed: ["src/geodesy", "src/kernel"] }] },
   },
   {
-    files: ["src/geodesy/**"],
+    files: ["src/geodesy/**", "src/kernel/**"],
     rules: {
       "no-restricted-globals": ["error", ...NODE_GLOBALS.map((name) => ({ name, message: BROWSER_ONLY }))],
       "no-restricted-syntax": [

@@ -63,7 +63,7 @@ const noCycles = {
 
 /**
  * `order` lists folders and files from the top down: each may import only from itself and from lower entries. Those
- * that share an entry may not import one another. A folder in `sealed` imports nothing from outside, not even of Node.
+ * that share an entry may not import one another. The `sealed` folders import nothing from outside them, not even of Node.
  */
 const layers = {
   meta: { schema: [{ type: "object" }] },
@@ -77,8 +77,8 @@ const layers = {
     const check = (node, source) => {
       const target = source && shown(context, source);
       const other = target && layerOf(target);
-      if (seal && !(target && holds(seal, target))) {
-        context.report({ node, message: `${seal} runs in a browser, and imports only its own files.` });
+      if (seal && !(target && sealed.some((folder) => holds(folder, target)))) {
+        context.report({ node, message: `${seal} runs in a browser, and imports only from ${sealed.join(" and ")}.` });
       } else if (own && other && other !== own && depthOf(other) <= depthOf(own)) {
         context.report({ node, message: `${own} may not import from ${other}.` });
       }

@@ -21,7 +21,7 @@ function refusal(crs: Crs, code: string, reason: string, remedy: string): UsageE
 }
 
 /** The system's projection with its longitudes counted from Greenwich, unless it is one that must be refused. */
-function definitionOf(crs: Crs): ProjectionDefinition {
+export function definitionOf(crs: Crs): ProjectionDefinition {
   const { projection, datum } = crs;
   const unsupported = (method: string, remedy: string): UsageError =>
     refusal(crs, "unsupported-projection", `uses the projection method ${method}`, remedy);

@@ -2,6 +2,7 @@ import type { Area } from "../crs/model.js";
 import type { DeformationComponent, DeformationModel } from "../geodesy/datums/deformation.js";
 import type { Field } from "../geodesy/datums/fields.js";
 import type { Operation } from "../geodesy/operation.js";
+import type { Lattice } from "./lattice.js";
 
 interface Header {
   readonly path: string;
@@ -20,6 +21,8 @@ interface GridFile extends Header {
 /** Shifts geodetic points; one that is off the grid becomes NaN. */
 export interface HorizontalGrid extends GridFile, Operation {
   readonly kind: "horizontal";
+  /** The outermost lattices, where the shift is just their bilinear interpolation. */
+  readonly plainLattices?: readonly Lattice[];
   /** Where it only corrects positions on their own ellipsoid, ahead of a shift: the name of the system it leads to. */
   readonly correctsTo?: string;
 }

@@ -2,7 +2,7 @@
 import type { Area } from "../crs/model.js";
 import { offsetByField, type Field } from "../geodesy/datums/fields.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
-import { CONVERGED, DenseShift, MAX_ITERATIONS, suitsDenseShift } from "./dense-shift.js";
+import { MAX_ITERATIONS } from "../kernel/layout.js";
 import type { Grid, HorizontalGrid, ProjectedGrid } from "./grid.js";
 import { interpolateIn, type Lattice } from "./lattice.js";
 
@@ -22,6 +22,8 @@ export interface GridContent {
   readonly unit?: string;
 }
 
+/** In radians: 0.006 mm. What then remains is smaller again by the grid's gradient. */
+const CONVERGED = 1e-12;
 const EARTH_RADIUS = 6371000;
 /** In radians, from 6 cm to 1.3 km, which is more than a datum shift moves a point. */
 const BORDER_REACHES = [1e-8, 1e-6, 2e-5, 2e-4];
@@ -74,7 +76,10 @@ function areaOf(lattices: readonly Lattice[]): Area {
   return [west - 360 * Math.floor((west + 180) / 360), south, east - 360 * Math.ceil((east - 180) / 360), north];
 }
 
-function horizontalShift({ lattices, heightLattices }: GridContent): Pick<HorizontalGrid, "forward" | "inverse"> {
+function horizontalShift({
+  lattices,
+  heightLattices,
+}: GridContent): Pick<HorizontalGrid, "forward" | "inverse" | "plainLattices"> {
   let shiftsAreLarge: boolean | undefined;
   const zeroIsNoData = (): boolean => (shiftsAreLarge ??= typicalShift(lattices) > 1);
   const all = [...lattices];
@@ -87,13 +92,11 @@ function horizontalShift({ lattices, heightLattices }: GridContent): Pick<Horizo
   const back = lattices[0].layout.biquadratic
     ? (xyzt: Float64Array, at: number): void => shift(lattices, xyzt, at, -1)
     : (xyzt: Float64Array, at: number): void => unshift(lattices, xyzt, at);
-  let dense: DenseShift | undefined;
   const run = (xyzt: Float64Array, inverse: boolean): void => {
-    const general = inverse ? back : there;
-    if (suitsDenseShift(lattices)) (dense ??= new DenseShift(lattices[0])).run(xyzt, inverse, general);
-    else for (let i = 0; i < xyzt.length; i += STRIDE) general(xyzt, i);
+    for (let i = 0; i < xyzt.length; i += STRIDE) (inverse ? back : there)(xyzt, i);
   };
   return {
+    plainLattices: heightLattices || all.some(({ layout }) => layout.biquadratic) ? undefined : lattices,
     forward(xyzt) {
       if (heightLattices) shiftHeights(heightLattices, xyzt, 1);
       run(xyzt, false);

@@ -145,6 +145,24 @@ export class Lattice {
     for (let band = 0; band < this.bands; band++) out[band] = latest.block[node + band] * this.factors[band];
   }
 
+  /** Writes east and north of `size` by `size` nodes to `out`, row by row, skipping those beyond the lattice. */
+  copyShifts(firstColumn: number, firstRow: number, size: number, out: Float32Array, start: number): void {
+    const { bands, factors, blockColumns } = this;
+    const endColumn = Math.min(firstColumn + size, this.columns);
+    for (let j = 0; j < size && firstRow + j < this.layout.rows; j++) {
+      for (let column = firstColumn, at = start + 2 * size * j; column < endColumn;) {
+        let node = this.findNode(column, firstRow + j);
+        const { block } = latest;
+        const end = Math.min(endColumn, column - (column % blockColumns) + blockColumns);
+        for (; column < end; column++, node += bands, at += 2) {
+          out[at] = block[node] * factors[0];
+          out[at + 1] = block[node + 1] * factors[1];
+          if (out[at] === 0 && out[at + 1] === 0 && this.zeroIsNoData?.()) out[at] = NaN;
+        }
+      }
+    }
+  }
+
   /** Makes the node's block the latest, and gives its index there. */
   private findNode(column: number, row: number): number {
     const { blockColumns, blockRows } = this;
@@ -209,8 +227,8 @@ function parabola(x: number, at0: number, at1: number, at2: number): number {
   return at0 + x * (at1 - at0) + 0.5 * x * (x - 1) * (at2 - 2 * at1 + at0);
 }
 
-/** The finest lattice that holds the point, with its `values` set; undefined outside them all. */
-export function interpolateIn(lattices: readonly Lattice[], points: Float64Array, at: number): Lattice | undefined {
+/** The finest lattice that holds the point, which it has located; undefined outside them all. */
+export function latticeAt(lattices: readonly Lattice[], points: Float64Array, at: number): Lattice | undefined {
   let found: Lattice | undefined;
   for (let k = 0; k < lattices.length; k++) {
     if (!lattices[k].locate(points, at)) continue;
@@ -218,6 +236,12 @@ export function interpolateIn(lattices: readonly Lattice[], points: Float64Array
     lattices = found.children;
     k = -1;
   }
+  return found;
+}
+
+/** The same, with its `values` set. */
+export function interpolateIn(lattices: readonly Lattice[], points: Float64Array, at: number): Lattice | undefined {
+  const found = latticeAt(lattices, points, at);
   found?.interpolate();
   return found;
 }

@@ -1,9 +1,12 @@
-// The hot path: runs a transformation over flat coordinates, in blocks that stay in the processor's cache.
+// The hot path: runs a transformation over flat coordinates, in blocks that stay in the processor's cache. The fast
+// chain answers for most points; the others take the exact chain, step by step, and are checked.
 import { DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
+import { MOST_POINTS } from "../../kernel/layout.js";
 import { sameCrs } from "../compare.js";
 import type { Crs } from "../model.js";
 import { widthOf } from "./areas.js";
 import { conversionOf } from "./conversions.js";
+import { fastChainFor, type FastChain } from "./fast-chain.js";
 import { PointCheck, type PointStatus } from "../checks/point-check.js";
 import type { Transformation } from "./model.js";
 import { startStep, type RunningStep } from "./steps.js";
@@ -41,11 +44,16 @@ export function keepsXy({ source, target, steps, moves }: Transformation): boole
 export class Engine {
   private readonly block = new Float64Array(BLOCK * STRIDE);
   private readonly heights = new Float64Array(BLOCK * STRIDE);
+  /** The vertex of each point of the block. */
+  private readonly vertices = new Uint32Array(BLOCK);
   private readonly needsCheck = new Uint8Array(BLOCK);
   /** The middle longitude, half width, south and north of the box in which a point needs no point check. */
   private readonly safeArea: Float64Array;
   private readonly keepsXy: boolean;
   private readonly pointCheck: PointCheck;
+  private fastChain: FastChain | null = null;
+  /** Its results, where they have gaps. They start at the vertex `first`, and are stored up to `stored`. */
+  private readonly fast = { xy: new Float64Array(0), first: 0, stored: 0 };
 
   private constructor(
     readonly transformation: Transformation,
@@ -65,41 +73,100 @@ export class Engine {
     const { source, target, steps, heightSteps = [] } = transformation;
     const shifts = await Promise.all(steps.map(startStep));
     const heightShifts = await Promise.all(heightSteps.map(startStep));
-    return new Engine(transformation, await conversionOf(source), await conversionOf(target), shifts, heightShifts);
+    const [fromSource, fromTarget] = [await conversionOf(source), await conversionOf(target)];
+    const engine = new Engine(transformation, fromSource, fromTarget, shifts, heightShifts);
+    const safeArea = engine.pointCheck.safeArea();
+    if (safeArea && !engine.keepsXy) {
+      engine.fastChain = await fastChainFor({ transformation, fromSource, shifts, fromTarget, safeArea });
+    }
+    return engine;
   }
 
   /** Transforms the vertices from `start` up to `end` in place. */
   run(points: Points, problems: PointProblems, start = 0, end = points.xy.length / 2): void {
+    const { fastChain, vertices } = this;
+    if (fastChain && !problems.adjust) {
+      for (let first = start; first < end; first += MOST_POINTS) {
+        this.runFast(fastChain, points, problems, first, Math.min(end, first + MOST_POINTS));
+      }
+      return;
+    }
     for (let first = start; first < end; first += BLOCK) {
       const count = Math.min(BLOCK, end - first);
-      const block = count === BLOCK ? this.block : this.block.subarray(0, count * STRIDE);
-      this.load(points, first, block);
-      this.fromSource.forward(block);
-      this.markForCheck(block);
-      problems.adjust?.(block, first);
-      this.shift(block, points.z, first);
-      this.fromTarget.inverse(block);
-      this.store(points, first, block, problems);
+      for (let k = 0; k < count; k++) vertices[k] = first + k;
+      this.store(points, this.mapExactly(points, count, problems), problems, false);
     }
   }
 
+  /** Which path a vertex takes depends on that vertex alone, and vertices are stored and reported in order. */
+  private runFast(chain: FastChain, points: Points, problems: PointProblems, first: number, end: number): void {
+    const { fast, vertices } = this;
+    const xy = points.xy.subarray(2 * first, 2 * end);
+    let isComplete = chain.map(xy);
+    const results = chain.results.subarray(0, xy.length);
+    for (let vertex = first, { z } = points; z && vertex < end; vertex++) {
+      if (Number.isNaN(z[vertex]) || (!chain.needsFlatPoints && Number.isFinite(z[vertex]))) continue;
+      results[2 * (vertex - first)] = NaN;
+      isComplete = false;
+    }
+    if (isComplete) return xy.set(results);
+    // A copy, since whoever hears of a problem may run another engine.
+    if (fast.xy.length < results.length) fast.xy = new Float64Array(results.length);
+    fast.xy.set(results);
+    fast.first = fast.stored = first;
+    for (let vertex = first; vertex < end;) {
+      let count = 0;
+      for (; vertex < end && count < BLOCK; vertex++) {
+        if (Number.isNaN(fast.xy[2 * (vertex - first)])) vertices[count++] = vertex;
+      }
+      if (count > 0) this.store(points, this.mapExactly(points, count, problems), problems, true);
+    }
+    this.storeFastUpTo(points.xy, end);
+  }
+
+  /** Passes over `vertex` itself. */
+  private storeFastUpTo(xy: Float64Array, vertex: number): void {
+    const { xy: results, first, stored } = this.fast;
+    if (vertex - stored > 32) xy.set(results.subarray(2 * (stored - first), 2 * (vertex - first)), 2 * stored);
+    else for (let i = 2 * stored; i < 2 * vertex; i++) xy[i] = results[i - 2 * first];
+    this.fast.stored = vertex + 1;
+  }
+
+  /** Takes the first `count` of `vertices` through the exact chain, and gives their block. */
+  private mapExactly(points: Points, count: number, problems: PointProblems): Float64Array {
+    const block = count === BLOCK ? this.block : this.block.subarray(0, count * STRIDE);
+    this.gather(points, this.vertices, block);
+    this.fromSource.forward(block);
+    this.markForCheck(block);
+    problems.adjust?.(block, this.vertices[0]);
+    this.shift(block, points.z);
+    this.fromTarget.inverse(block);
+    return block;
+  }
+
   /** Fills `block` with the vertices from `first` on: x and y as they are, Z in metres upward, and the epoch. */
-  load({ xy, z, epoch }: Points, first: number, block: Float64Array): void {
+  load(points: Points, first: number, block: Float64Array): void {
+    const vertices = new Uint32Array(block.length / STRIDE);
+    for (let k = 0; k < vertices.length; k++) vertices[k] = first + k;
+    this.gather(points, vertices, block);
+  }
+
+  private gather({ xy, z, epoch }: Points, vertices: Uint32Array, block: Float64Array): void {
     const common = typeof epoch === "number" ? epoch : NaN;
-    for (let i = 0, at = 2 * first; i < block.length; i += STRIDE, at += 2) {
-      block[i] = xy[at];
-      block[i + 1] = xy[at + 1];
+    for (let i = 0, k = 0; i < block.length; i += STRIDE, k++) {
+      block[i] = xy[2 * vertices[k]];
+      block[i + 1] = xy[2 * vertices[k] + 1];
       block[i + 2] = 0;
       block[i + 3] = common;
     }
     const { source } = this.transformation;
     const count = block.length / STRIDE;
-    if (source.kind === "geocentric") for (let k = 0; k < count; k++) block[k * STRIDE + 2] = z ? z[first + k] : NaN;
+    if (source.kind === "geocentric") for (let k = 0; k < count; k++) block[k * STRIDE + 2] = z ? z[vertices[k]] : NaN;
     else if (z) {
       const factor = heightFactor(source);
-      for (let k = 0; k < count; k++) block[k * STRIDE + 2] = z[first + k] * factor || 0;
+      for (let k = 0; k < count; k++) block[k * STRIDE + 2] = z[vertices[k]] * factor || 0;
     }
-    if (typeof epoch !== "number") for (let k = 0; k < count; k++) block[k * STRIDE + 3] = epoch[first + k];
+    if (typeof epoch !== "number") for (let k = 0; k < count; k++) block[k * STRIDE + 3] = epoch[vertices[k]];
   }
 
   private markForCheck(block: Float64Array): void {
@@ -117,26 +184,28 @@ export class Engine {
     }
   }
 
-  private shift(block: Float64Array, z: Float64Array | null, first: number): void {
+  private shift(block: Float64Array, z: Float64Array | null): void {
     const heights = z && this.transformation.heightSteps && this.heights.subarray(0, block.length);
     heights?.set(block);
     for (const shift of this.shifts) shift(block);
     if (!heights) return;
     for (const shift of this.heightShifts) shift(heights);
-    for (let i = 2, vertex = first; i < block.length; i += STRIDE, vertex++) {
-      if (!Number.isNaN(z[vertex])) block[i] = heights[i];
+    for (let i = 2, k = 0; i < block.length; i += STRIDE, k++) {
+      if (!Number.isNaN(z[this.vertices[k]])) block[i] = heights[i];
     }
   }
 
-  private store(points: Points, first: number, block: Float64Array, problems: PointProblems): void {
+  private store(points: Points, block: Float64Array, problems: PointProblems, isAmongFast: boolean): void {
     const { xy } = points;
-    const { needsCheck } = this;
+    const { needsCheck, vertices } = this;
     const { target, changesZ } = this.transformation;
     const z = changesZ ? points.z : null;
     const makesZ = target.kind === "geocentric";
     const factor = heightFactor(target);
     const writesXy = !this.keepsXy;
-    for (let i = 0, k = 0, vertex = first; i < block.length; i += STRIDE, k++, vertex++) {
+    for (let i = 0, k = 0; i < block.length; i += STRIDE, k++) {
+      const vertex = vertices[k];
+      if (isAmongFast) this.storeFastUpTo(xy, vertex);
       const x = block[i];
       const y = block[i + 1];
       const failed = !Number.isFinite(x + y + block[i + 2]);

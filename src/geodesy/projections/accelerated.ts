@@ -13,9 +13,13 @@ const PATCH_METRES = 2 ** 16;
 /** Maps of the whole world whose formulae cost little more than a polynomial. */
 const CHEAP: readonly ProjectionMethod[] = ["web-mercator", "mercator-a", "mercator-b", "robinson"];
 
+export function isCheap({ method }: ProjectionDefinition): boolean {
+  return CHEAP.includes(method);
+}
+
 /** The same projection to within a micrometre, several times faster, by polynomials on patches about its origin. */
 export function accelerated(projection: Operation, definition: ProjectionDefinition): Operation {
-  if (CHEAP.includes(definition.method)) return projection;
+  if (isCheap(definition)) return projection;
   const { longitudeOfOrigin = 0, latitudeOfOrigin = definition.standardParallel1 ?? 0 } = definition;
   const centre = [wrapLongitude(longitudeOfOrigin * DEGREE), latitudeOfOrigin * DEGREE] as const;
   const origin = Float64Array.of(...centre, 0, NaN);

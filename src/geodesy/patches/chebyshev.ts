@@ -1,8 +1,9 @@
 // A polynomial through a square of Chebyshev nodes.
 import { STRIDE } from "../operation.js";
-import { POLYNOMIAL_DEGREE, TERMS } from "./layout.js";
+import { termCount } from "./polynomial.js";
 
-const ORDER = POLYNOMIAL_DEGREE + 1;
+export const SQUARE_DEGREE = 6;
+const ORDER = SQUARE_DEGREE + 1;
 
 /** Where the mapping is sampled, from -1 to 1 across a patch. */
 export const NODES = Array.from({ length: ORDER }, (_, k) => Math.cos((Math.PI * (k + 0.5)) / ORDER));
@@ -38,8 +39,8 @@ function alongBothAxes(matrix: readonly number[][], square: Float64Array): void 
 }
 
 /** Takes the mapped nodes, row by row, and gives for each term its factors for x and y, with u and v from -1/2 to 1/2. */
-export function fit(mapped: Float64Array): Float64Array {
-  const factors = new Float64Array(2 * TERMS);
+export function fitAtNodes(mapped: Float64Array): Float64Array {
+  const factors = new Float64Array(2 * termCount(SQUARE_DEGREE));
   for (let ordinate = 0; ordinate < 2; ordinate++) {
     // Relative to the middle node, so that rounding is that of the patch's size and not of the coordinates'.
     const middle = mapped[STRIDE * (values.length >> 1) + ordinate];

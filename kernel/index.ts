@@ -1,0 +1,3 @@
+// The kernel: the hot loops, in AssemblyScript. `npm run kernel` compiles it to src/kernel/module.ts, and
+// src/kernel/kernel.ts declares these functions for their callers.
+export { firstUnanswered, locateCells, mapByCells, mapBySquares, shiftByWindows } from "./points";

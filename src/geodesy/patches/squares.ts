@@ -1,0 +1,67 @@
+// Stands in for a costly smooth mapping of the plane by polynomials, one per square patch: Hubeny's (1975) series about
+// a reference point, fitted numerically so that it serves any mapping in either direction.
+//
+// The squares are fixed in coordinate space and fitted on first use, so a point's result never depends on other points.
+// They are large and their number is limited, which bounds both the memory and what scattered points can cost.
+import { Patches, SQUARE_CACHE } from "../../kernel/cache.js";
+import type { Kernel } from "../../kernel/kernel.js";
+import { SQUARE_COLUMNS, SQUARE_ROWS } from "../../kernel/layout.js";
+import { fitAtNodes, NODES, SQUARE_DEGREE } from "./chebyshev.js";
+import { largestMiss, mapped, samplePoints, type Mapping } from "./polynomial.js";
+
+/** Maps the points between two addresses of the kernel's memory. One that it cannot answer for becomes NaN. */
+export type Pass = (start: number, end: number) => void;
+
+/** Where the squares lie. */
+export class Squares {
+  readonly left: number;
+  readonly bottom: number;
+
+  /** They lie about `centre`. A power of two as their `size` keeps the arithmetic exact. */
+  constructor(
+    centre: readonly [number, number],
+    readonly size: number,
+  ) {
+    this.left = (Math.round(centre[0] / size) - SQUARE_COLUMNS / 2) * size;
+    this.bottom = (Math.round(centre[1] / size) - SQUARE_ROWS / 2) * size;
+  }
+
+  /** Every pair of `steps`, which run from -1 to 1 across the square. */
+  samples(index: number, steps: readonly number[]): Float64Array {
+    const { left, bottom, size } = this;
+    const [column, row] = [index % SQUARE_COLUMNS, Math.floor(index / SQUARE_COLUMNS)];
+    return samplePoints(steps, [left + size * (column + 0.5), bottom + size * (row + 0.5)], [size / 2, size / 2]);
+  }
+}
+
+/** What polynomials stand in for. */
+export interface Smooth {
+  /** It must depend on x and y only. */
+  readonly exact: Mapping;
+  /** The most by which a patch may miss it at its check points, in the units of the output. */
+  readonly tolerance: number;
+  /** Whether there may be a patch where these check points lie, which reach to its corners. */
+  readonly admits?: (checks: Float64Array) => boolean;
+}
+
+/** The error of a Chebyshev fit peaks at the corners and edges. None of these points is a node. */
+const CHECKS = [-1 + 1e-9, -0.6, 0.2, 0.6, 1 - 1e-9];
+
+/** A pole, a cut or the edge of the domain within the square makes the check fail, which gives null. */
+function fitSquare(squares: Squares, index: number, { exact, tolerance, admits }: Smooth): Float64Array | null {
+  const checks = squares.samples(index, CHECKS);
+  if (admits && !admits(checks)) return null;
+  const factors = fitAtNodes(mapped(squares.samples(index, NODES), exact));
+  const miss = largestMiss(factors, SQUARE_DEGREE, samplePoints(CHECKS, [0, 0], [0.5, 0.5]), mapped(checks, exact));
+  return miss <= tolerance ? factors : null;
+}
+
+export function squaresPass(kernel: Kernel, squares: Squares, smooth: Smooth): Pass {
+  const patches = new Patches(kernel, SQUARE_CACHE, (index) => fitSquare(squares, index, smooth));
+  const { left, bottom, size } = squares;
+  return (start, end) => {
+    for (let at = start; (at = kernel.run.mapBySquares(at, end, patches.owner, left, bottom, 1 / size)) < end;) {
+      patches.installMissing();
+    }
+  };
+}

@@ -1,0 +1,78 @@
+// Loads the kernel (kernel/index.ts). It needs nothing of Node, and is compiled synchronously, which browsers allow on
+// their main thread up to 8 MB. Where that fails, callers take their general path.
+import { RESULTS } from "./layout.js";
+import { MODULE } from "./module.js";
+
+/** See the functions of the same names in kernel/. Positions are addresses in the kernel's memory. */
+interface Functions {
+  mapBySquares(at: number, end: number, owner: number, left: number, bottom: number, perSize: number): number;
+  locateCells(
+    at: number,
+    end: number,
+    owner: number,
+    left: number,
+    bottom: number,
+    perSize: number,
+    columns: number,
+    rows: number,
+  ): number;
+  mapByCells(at: number, end: number, owner: number): number;
+  shiftByWindows(
+    at: number,
+    end: number,
+    owner: number,
+    longitude: number,
+    latitude: number,
+    columnsPerRadian: number,
+    rowsPerRadian: number,
+    columns: number,
+    rows: number,
+    inverse: number,
+  ): number;
+  firstUnanswered(at: number, end: number): number;
+}
+
+export interface Kernel {
+  readonly run: Functions;
+  /** All its memory, as each kind of number. */
+  readonly bytes: Uint8Array;
+  readonly integers: Int32Array;
+  readonly singles: Float32Array;
+  readonly doubles: Float64Array;
+  /** The integers at RESULTS. */
+  readonly results: Int32Array;
+}
+
+/** As much of it as is used here; its types come only with those of the DOM. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Functions & { memory: { buffer: ArrayBuffer } } };
+};
+
+function instantiate(): Kernel | null {
+  const text = atob(MODULE);
+  const binary = new Uint8Array(text.length);
+  for (let i = 0; i < binary.length; i++) binary[i] = text.charCodeAt(i);
+  try {
+    const { memory, ...run } = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
+    const { buffer } = memory;
+    return {
+      run,
+      bytes: new Uint8Array(buffer),
+      integers: new Int32Array(buffer),
+      singles: new Float32Array(buffer),
+      doubles: new Float64Array(buffer),
+      results: new Int32Array(buffer, RESULTS, 16),
+    };
+  } catch {
+    return null;
+  }
+}
+
+let kernel: Kernel | null | undefined;
+
+/** One for the whole thread. Null where WebAssembly is switched off, or cannot reserve its address space. */
+export function loadKernel(): Kernel | null {
+  if (typeof WebAssembly === "undefined") return null;
+  return kernel === undefined ? (kernel = instantiate()) : kernel;
+}

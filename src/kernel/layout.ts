@@ -1,0 +1,47 @@
+// The kernel's memory, which kernel/ and its callers must agree on. After a change, run `npm run kernel`.
+// AssemblyScript compiles this file too, so it holds only integer constants. Addresses and sizes are in bytes.
+//
+// The memory never grows, since growing would detach its views. Pages that are not used take up no room.
+
+/** The kernel's own constants lie below. */
+const FIRST_FREE = 1 << 16;
+/** What a function returns besides its value, as 32-bit integers or doubles. */
+export const RESULTS = FIRST_FREE;
+
+/** x and y of the points that a projection's patches are mapping, and of those that a whole chain's are. */
+export const MOST_POINTS = 2048;
+export const PROJECTION_POINTS = RESULTS + 64;
+export const CHAIN_POINTS = PROJECTION_POINTS + 16 * MOST_POINTS;
+/** The grid cell of each of the chain's points. */
+export const CHAIN_CELLS = CHAIN_POINTS + 16 * MOST_POINTS;
+
+/** The squares of one mapping. */
+export const SQUARE_COLUMNS = 80;
+export const SQUARE_ROWS = 256;
+
+// Four caches, each with a power of two of slots. A slot starts with its record's owner and index.
+export const SLOT_HEADER = 16;
+/** A polynomial of degree 6: 28 terms, each with a factor for x and one for y. */
+export const SQUARES = CHAIN_CELLS + 4 * MOST_POINTS;
+export const SQUARE_SLOTS = 1 << 12;
+export const SQUARE_BYTES = SLOT_HEADER + 16 * 28;
+/** A quadratic that gives the column and row in a grid. */
+export const LOCATORS = SQUARES + SQUARE_SLOTS * SQUARE_BYTES;
+export const LOCATOR_SLOTS = 1 << 12;
+export const LOCATOR_BYTES = SLOT_HEADER + 16 * 6;
+/** A grid cell's middle, a quadratic that gives the place in the cell, and a polynomial of degree 4. */
+export const CELLS = LOCATORS + LOCATOR_SLOTS * LOCATOR_BYTES;
+export const CELL_SLOTS = 1 << 13;
+export const CELL_BYTES = SLOT_HEADER + 16 * (1 + 6 + 15);
+/** The nodes of a window of 8 by 8 cells of a fine grid: east and north, in single precision. */
+export const WINDOW_CELLS = 8;
+export const WINDOWS = CELLS + CELL_SLOTS * CELL_BYTES;
+export const WINDOW_SLOTS = 1 << 13;
+export const WINDOW_BYTES = SLOT_HEADER + 8 * (WINDOW_CELLS + 1) * (WINDOW_CELLS + 1);
+/** A window's index is its row times this plus its column. Being odd, it keeps rows from evicting each other. */
+export const WINDOW_ROW_STEP = 32768 + 91;
+/** The most passes of the iteration that inverts a grid. */
+export const MAX_ITERATIONS = 12;
+
+export const PATCHES_END = WINDOWS + WINDOW_SLOTS * WINDOW_BYTES;
+export const MEMORY_BYTES = PATCHES_END;
