@@ -14,8 +14,8 @@ import { definitionOf } from "../conversion.js";
 import type { Area, Crs } from "../model.js";
 import { Recent } from "../recent.js";
 import { sizeOf, widthOf } from "./areas.js";
+import { openGridOf } from "./grid-steps.js";
 import type { Step, Transformation } from "./model.js";
-import { openGridOf } from "./steps.js";
 
 /** In metres on the Earth. */
 const TOLERANCE = 5e-7;
@@ -61,7 +61,7 @@ export class FastChain {
 /** Any kind of step that is not named here takes the exact chain. */
 function isSmooth(step: Step): boolean {
   if (step.kind === "helmert") return step.parameters.rates === undefined;
-  return step.kind === "molodensky" || step.kind === "offset" || step.kind === "north-sea-polynomial";
+  return step.kind === "molodensky" || step.kind === "offset";
 }
 
 function inTurn(...mappings: readonly Mapping[]): Mapping {
