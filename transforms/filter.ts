@@ -5,14 +5,17 @@ import { withRowsMoved, type Layer } from "../src/features/layer.js";
 import { builtInStage, type Zod } from "../src/features/stage.js";
 import type { DecimalMark } from "../src/features/values.js";
 import { meetsBox } from "../src/geometry/meets-box.js";
-import { compileConditions, conditionsSchema, type FeatureTest } from "./filter/conditions.js";
+import { compileConditions, conditionsSchema, type Conditions, type FeatureTest } from "./filter/conditions.js";
+import type { FilterExpression } from "./filter/expression.js";
 import { requireFields } from "../src/formats/known-fields.js";
 
 function options(zod: Zod) {
   const conditions = conditionsSchema(zod);
   return zod
     .strictObject({
-      where: conditions.describe("Conditions by field, all of which must hold."),
+      where: zod
+        .union([conditions, zod.string()])
+        .describe("Conditions by field, all of which must hold, or an expression."),
       any: zod.array(conditions).min(1).describe("Sets of conditions, of which at least one must hold."),
       not: conditions.describe("Conditions that leave a feature out when they all hold."),
       bbox: zod
@@ -25,7 +28,12 @@ function options(zod: Zod) {
 }
 
 type Options = z.infer<ReturnType<typeof options>>;
-type Params = Omit<Options, "bbox"> & { readonly boxes?: Extent[]; readonly decimalMark: DecimalMark };
+type Params = Omit<Options, "bbox" | "where"> & {
+  readonly where?: Conditions;
+  readonly expression?: FilterExpression;
+  readonly boxes?: Extent[];
+  readonly decimalMark: DecimalMark;
+};
 
 export const stage = builtInStage<Options, Params>({
   name: "filter",
@@ -33,10 +41,13 @@ export const stage = builtInStage<Options, Params>({
   curves: "inspects",
   options,
 
-  async plan({ bbox, ...rest }, context) {
+  async plan({ bbox, where: given, ...rest }, context) {
     const { layer } = context;
-    const fields = [rest.where, rest.not, ...(rest.any ?? [])].flatMap((conditions) => Object.keys(conditions ?? {}));
-    if (fields.length === 0 && !bbox && !rest.geometry) {
+    const where = typeof given === "string" ? undefined : given;
+    const expression =
+      typeof given === "string" ? await (await import("./filter/expression.js")).planFilter(given, context) : undefined;
+    const fields = [where, rest.not, ...(rest.any ?? [])].flatMap((conditions) => Object.keys(conditions ?? {}));
+    if (fields.length === 0 && !expression && !bbox && !rest.geometry) {
       throw new UsageError({
         code: "bad-filter",
         reason: "There is no condition.",
@@ -46,7 +57,13 @@ export const stage = builtInStage<Options, Params>({
     await requireFields(fields, context);
     return {
       layer: withRowsMoved(layer),
-      params: { ...rest, boxes: bbox && boxesOf(bbox, layer), decimalMark: layer.decimalMark ?? "." },
+      params: {
+        ...rest,
+        where,
+        expression,
+        boxes: bbox && boxesOf(bbox, layer),
+        decimalMark: layer.decimalMark ?? ".",
+      },
       conclude(ranges) {
         if (ranges.get("kept")?.max !== 0) return undefined;
         const hint = bbox
@@ -58,8 +75,9 @@ export const stage = builtInStage<Options, Params>({
     };
   },
 
-  start(params) {
+  async start(params) {
     const tests = testsOf(params);
+    if (params.expression) tests.push((await import("./filter/expression.js")).startFilter(params.expression));
     return (batch, ledger) => {
       let kept = 0;
       for (let feature = 0; feature < batch.rows.length; feature++) {

@@ -60,6 +60,7 @@ export function inputLayer(input: Described, name: string, stated: Stated, baseD
   return {
     ...input.layer,
     name: input.layer.name ?? name,
+    inputName: name,
     ...system,
     epoch,
     curveTolerance: stated.curveTolerance,

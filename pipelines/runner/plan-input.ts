@@ -9,6 +9,7 @@ import { CustomStage, listOf, stageEntries, type StageConfig } from "../config/t
 import { statOf } from "../files/paths.js";
 import { descriptorOf } from "../formats.js";
 import { Input } from "../input/input.js";
+import { tableOpener } from "../input/tables.js";
 import type { InputSpec } from "../job/model.js";
 import { notesInto, recordPlan } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
@@ -85,13 +86,14 @@ async function planStages(
   loaded: readonly Loaded[],
   first: Source,
   notes: Notes,
-  { settings: { baseDir, gridDirs, skipsRejects } }: RunContext,
+  { settings: { baseDir, gridDirs, skipsRejects }, admit }: RunContext,
 ): Promise<PlannedStages> {
   const stages: PlannedStage[] = [];
+  const withTable = tableOpener(baseDir, notes, admit);
   let source = first;
   for (const [stage, options] of loaded) {
     try {
-      const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs });
+      const planned = await planStage(stage, options, source, { ...notes, baseDir, gridDirs, withTable });
       stages.push(planned);
       source = planned.source;
     } catch (error) {

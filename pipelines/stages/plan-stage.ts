@@ -5,7 +5,13 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Layer } from "../../src/features/layer.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Notes } from "../../src/features/notes.js";
-import { isUserStage, type AnyApply, type AnyStage, type StagePlan } from "../../src/features/stage.js";
+import {
+  isUserStage,
+  type AnyApply,
+  type AnyStage,
+  type PlanContext,
+  type StagePlan,
+} from "../../src/features/stage.js";
 import { straightLayer } from "../../src/geometry/chording.js";
 import { blocking } from "../abort.js";
 import { applyStage } from "./apply-stage.js";
@@ -40,7 +46,7 @@ export async function planStage(
   stage: AnyStage,
   options: unknown,
   source: Source,
-  context: Notes & { readonly baseDir: string; readonly gridDirs: readonly string[] },
+  context: Notes & Pick<PlanContext, "baseDir" | "gridDirs" | "withTable">,
 ): Promise<PlannedStage> {
   let plan: StagePlan<unknown>;
   try {

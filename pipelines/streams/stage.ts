@@ -8,6 +8,7 @@ import { checkConfig } from "../config/check.js";
 import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
 import { loadStage } from "../stages/load-stage.js";
 import { placeInFile } from "../input/position.js";
+import { tableOpener } from "../input/tables.js";
 import { applyStage } from "../stages/apply-stage.js";
 import { planStage } from "../stages/plan-stage.js";
 import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
@@ -74,6 +75,7 @@ export class StageStream extends Transform {
       say,
       baseDir: process.cwd(),
       gridDirs,
+      withTable: tableOpener(process.cwd(), this.log),
     });
     this.operations.push(...(plan.operations ?? []));
     const started = {

@@ -4,6 +4,8 @@ import type { DecimalMark, Field } from "./values.js";
 /** What all the features of one input share at one point of the pipeline. Plain data; each stage derives the next. */
 export interface Layer {
   readonly name: string;
+  /** The file's name without its extension, as `{name}` gives it. */
+  readonly inputName?: string;
   readonly crs?: Crs;
   /** The input's own CRS text, while `crs` is still what that text says or the text could not be understood. */
   readonly crsText?: string;

@@ -18,10 +18,17 @@ export interface PlanContext {
   sample(): Promise<readonly Batch[]>;
   /** Every feature as it reaches this stage. It reads the input again; a batch is valid until the next. */
   scan(): AsyncIterable<Batch>;
+  /** Opens another dataset, by the keys of an input, for as long as `use` takes. Only a job and a stream can. */
+  readonly withTable?: <Result>(
+    input: { path: string },
+    use: (table: TableSource) => Promise<Result>,
+  ) => Promise<Result>;
   readonly warn: Warn;
   /** Adds a line to the run's summary and report. */
   readonly say: (line: string) => void;
 }
+
+export type TableSource = Pick<PlanContext, "layer" | "sample" | "scan"> & { readonly files: readonly string[] };
 
 /** One coordinate operation, as the summary and the report state it. */
 export interface OperationReport {

@@ -32,6 +32,7 @@ const STATE_GRID = ntv2([{ ...GERMANY, at: () => [-4, -4] }], { from: "DHDN90", 
 const GK_POINTS = "x,y,nr,hoehe,gepflanzt,species,height,status\n3530000,6070000,1,12,2001-04-03,oak,12,fine\n";
 
 const FILES = {
+  "species.csv": "code,name\noak,Quercus robur\n",
   "label.mjs": "export default (feature) => feature;",
   "parcels.geojson": collection("EPSG:31467", square(3_534_100, 5_686_200, 50), square(3_534_150, 5_686_200, 50)),
   "mixed.geojson": collection("EPSG:31467", parcel(1).geometry, point(3_500_000, 5_500_000)),

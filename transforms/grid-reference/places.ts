@@ -5,7 +5,7 @@ import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { nearest } from "../../src/geodesy/ground/factors.js";
 
 /** The middle of the vertices' box. Longitudes, which repeat every `period`, are followed across the antimeridian. */
-function middleOf(xy: Float64Array, start: number, end: number, period: number | null): [number, number] | null {
+export function middleOf(xy: Float64Array, start: number, end: number, period: number | null): [number, number] | null {
   const extent = extentOf(xy, start, end);
   if (!extent) return null;
   const [minX, minY, maxX, maxY] = extent;
