@@ -6,7 +6,7 @@ import { datasetName, formatOfPath } from "../../pipelines/files/format-choice.j
 import { statOf } from "../../pipelines/files/paths.js";
 import { descriptorOf, FORMATS } from "../../pipelines/formats.js";
 import { withInput } from "../../pipelines/input/input.js";
-import { layersToChooseFrom } from "../../pipelines/input/list-layers.js";
+import { listLayers } from "../../pipelines/input/list-layers.js";
 import { withoutSidecars } from "../../pipelines/job/find-inputs.js";
 import { UsageError } from "../../src/features/errors.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
@@ -87,22 +87,35 @@ export function withOwnOptions(config: InputConfig, other: InputConfig | undefin
   return { ...Object.fromEntries(Object.entries(config).filter(([key]) => !isForeign(key))), path: config.path };
 }
 
-async function dataLayers(config: InputConfig | undefined): Promise<string[]> {
-  const layers = config ? await layersToChooseFrom(config) : [];
-  return layers.flatMap(({ name, isCandidate }) => (isCandidate ? name : []));
+interface Layers {
+  /** With the tables that have no geometry. Empty unless there are several to compare. */
+  readonly names: readonly string[];
+  /** The one that is read when none is named. */
+  readonly main?: string;
+}
+
+async function layersOf(config: InputConfig | undefined): Promise<Layers> {
+  const layers = config ? await listLayers(config) : [];
+  const candidates = layers.filter(({ isCandidate }) => isCandidate);
+  const names = (config?.layer === undefined ? layers : candidates).map(({ name }) => name);
+  return names.length > 1 ? { names, main: candidates.length === 1 ? candidates[0].name : undefined } : { names: [] };
 }
 
 /** A file that can hold only one layer is compared with the other's layer of its name, and with no more. */
 export async function matchLayers(match: Match, isOneOfMany: boolean): Promise<Match[]> {
   const { a, b } = match;
-  const listed = [await dataLayers(a), await dataLayers(b)];
-  if (listed.every((names) => names.length === 0)) return [match];
-  const single = listed[0].length === 0 ? a : listed[1].length === 0 ? b : undefined;
+  const listed = [await layersOf(a), await layersOf(b)];
+  if (listed.every(({ names }) => names.length === 0)) return [match];
+  const single = listed[0].names.length === 0 ? a : listed[1].names.length === 0 ? b : undefined;
   const only =
     single && (await withInput(single, IGNORED_NOTES, async ({ layer, format }) => ({ name: layer.name, format })));
-  const [ofA, ofB] = [a, b].map((side, i) => (only && side === single ? [only.name] : listed[i]));
-  let matches = matchNames(ofA, ofB, lowerCase);
-  if (only && !isOneOfMany && descriptorOf(only.format).holds.layers !== "several") {
+  const [ofA, ofB] = [a, b].map((side, i) =>
+    only && side === single ? { names: [only.name], main: only.name } : listed[i],
+  );
+  // The only layers with geometry belong together, whatever their names.
+  const asMain = (name: string): string => (name === ofA.main || name === ofB.main ? "" : name);
+  let matches = matchNames(ofA.names, ofB.names, lowerCase, asMain);
+  if (only && (single?.layer !== undefined || (!isOneOfMany && descriptorOf(only.format).holds.layers !== "several"))) {
     matches = matches.filter((one) => one.a !== undefined && one.b !== undefined);
     // Opening the file says which layers there are to choose from.
     if (matches.length === 0) return [match];

@@ -16,6 +16,7 @@ import { IGNORED_NOTES } from "../../src/features/notes.js";
 import { compareLayers, type Gathered } from "./compare-layers.js";
 import { isFolder, matchFiles, matchLayers, withOwnOptions, type Match } from "./datasets.js";
 import { Distances } from "./distances.js";
+import { UNKNOWN_KEY } from "./keys.js";
 import { DEFAULT_TOLERANCE, emptyComparison, MOST_DIFFERENCES, noDiffCounts } from "./model.js";
 import type { ComparedSide, Comparison, DiffCounts, DiffOptions, DiffReport } from "./model.js";
 import { Spots } from "./spots.js";
@@ -63,7 +64,7 @@ async function compareMatch(
   if (b) result.counts.b = result.counts.onlyInB = await countFeatures(b);
 }
 
-/** In a folder, a file that cannot be read does not stop the others. It may be no geodata, and copied as it is. */
+/** Among several, a dataset that cannot be read does not stop the others. It may be no geodata, and copied as it is. */
 async function noteFailure(error: unknown, { a, b }: Match, result: Comparison): Promise<void> {
   const known = explained(error);
   if (!(known instanceof DatumflowError)) throw error;
@@ -87,7 +88,7 @@ function totalOf(datasets: readonly Comparison[]): DiffCounts {
 
 /**
  * Compares A with B: two datasets in any formats and systems, or two folders. With `stages`, it checks an output B
- * against its input A. It throws if a dataset cannot be read; in folders, that dataset gets an `error`.
+ * against its input A. It throws if a dataset cannot be read; among several, that one gets an `error`.
  */
 export async function diff(
   a: string | InputConfig,
@@ -117,19 +118,30 @@ export async function diff(
 
   const [datasets, maps]: [Comparison[], Spots[]] = [[], []];
   const distances = new Distances();
+  const isSeveral = areFolders || matches.length > 1;
+  let keyError: DatumflowError | undefined;
   for (const match of matches) {
-    const result = emptyComparison(match.name, unopened(match.a), unopened(match.b));
     const spots = options.report && isHtmlReport(options.report) ? new Spots(MOST_SPOTS / matches.length) : undefined;
-    await compareMatch(match, options, result, { distances, spots }).catch((error: unknown) => {
+    const result = emptyComparison(match.name, unopened(match.a), unopened(match.b));
+    try {
+      await compareMatch(match, options, result, { distances, spots }).catch((error: unknown) => {
+        if (!isSeveral || !(error instanceof DatumflowError && error.code === UNKNOWN_KEY)) throw error;
+        keyError ??= error;
+        const message = `The field "${options.key}" is not in both, so the features are paired without --key.`;
+        result.warnings.push({ code: UNKNOWN_KEY, message });
+        return compareMatch(match, { ...options, key: undefined }, result, { distances, spots });
+      });
+    } catch (error) {
       throwIfAborted(options.signal);
-      if (!areFolders) throw error;
-      return noteFailure(error, match, result);
-    });
+      if (!isSeveral) throw error;
+      await noteFailure(error, match, result);
+    }
     datasets.push(result);
     if (spots) maps.push(spots);
   }
 
-  const isSeveral = areFolders || datasets.length > 1;
+  if (keyError && !datasets.some(({ pairedBy }) => pairedBy === "key")) throw keyError;
+
   const differences = datasets.flatMap(({ name, differences }) =>
     differences.map((found) => (isSeveral ? { dataset: name, ...found } : found)),
   );

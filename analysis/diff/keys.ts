@@ -1,6 +1,6 @@
 // Decides what pairs a feature of A with one of B.
 import { propertiesOf, valueOf, type Batch } from "../../src/features/batch.js";
-import { placed } from "../../src/features/errors.js";
+import { UsageError } from "../../src/features/errors.js";
 import type { Notes } from "../../src/features/notes.js";
 import type { Value } from "../../src/features/values.js";
 import { unknownField } from "../../src/formats/known-fields.js";
@@ -9,6 +9,8 @@ import { Attributes, fieldNames } from "./attributes.js";
 import type { PairedBy } from "./model.js";
 import type { Side } from "./side.js";
 import { keyText } from "./values.js";
+
+export const UNKNOWN_KEY = "unknown-key";
 
 export type KeyOf = (batch: Batch, feature: number) => string;
 
@@ -57,7 +59,8 @@ async function byKey(a: Side, b: Side, key: string, ids: readonly Ids[], attribu
     const isField = fields.includes(names[index]) || (await fieldNames(side, true)).includes(names[index]);
     const isId = !isField && kind !== "none" && /^f?id$/i.test(key);
     const isEmpty = (await side.source.sample()).every(({ rows }) => rows.length === 0);
-    if (!isField && !isId && !isEmpty) throw placed(unknownField(key, [...fields]), () => ({ file: side.input.label }));
+    if (!isField && !isId && !isEmpty)
+      throw new UsageError({ ...unknownField(key, [...fields]).fault, code: UNKNOWN_KEY, file: side.input.label });
     keys.push(keyOf(side, isId ? undefined : names[index]));
   }
   return { by: "key", keys: [keys[0], keys[1]], attributes };

@@ -75,6 +75,7 @@ function withoutPadding(value: Value | undefined, leeway: Leeway): Value | undef
 /** `isTime` where either side declares the field a date or a time stamp. */
 export function sameValue(one: Value | undefined, other: Value | undefined, leeway: Leeway, isTime: boolean): boolean {
   if (one === other) return true;
+  if (one instanceof NumberText && other instanceof NumberText && one.text === other.text) return true;
   const [a, b] = [withoutPadding(one, leeway), withoutPadding(other, leeway)];
   if (a === b) return true;
   if (a === null || b === null || a === undefined || b === undefined) return false;

@@ -30,11 +30,16 @@ async function list<Entry>({ path: given, ...options }: InputConfig, listing: Li
   }
 }
 
-/** All layers of an input where its options leave a choice of several, and otherwise none. */
-export async function layersToChooseFrom(input: InputConfig): Promise<ListedLayer[]> {
+/** None where the input can have only one. */
+export async function listLayers(input: InputConfig): Promise<ListedLayer[]> {
   const named = input.format ?? formatOfPath(input.path);
   if (named && !mayHoldLayers(named, input.path)) return [];
-  const layers = await list(input, (reader, context) => reader.layers?.(context));
+  return list(input, (reader, context) => reader.layers?.(context));
+}
+
+/** All layers of an input where its options leave a choice of several, and otherwise none. */
+export async function layersToChooseFrom(input: InputConfig): Promise<ListedLayer[]> {
+  const layers = await listLayers(input);
   return layers.filter(({ isCandidate }) => isCandidate).length > 1 ? layers : [];
 }
 

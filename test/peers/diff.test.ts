@@ -34,11 +34,11 @@ it("measures a shift that PROJ made", async () => {
 
 it("pairs the layers of two GeoPackages, and finds those that ogr2ogr left behind", async () => {
   const [source, copy] = [join(SHARED_DATA, "gpkg/ch.so.afu.abbaustellen.gpkg"), join(folder(), "copy.gpkg")];
-  execFileSync("ogr2ogr", ["-t_srs", "EPSG:4150", copy, source, "abbaustelle", "T_ILI2DB_TRAFO"]);
+  execFileSync("ogr2ogr", ["-t_srs", "EPSG:4150", copy, source, "abbaustelle"]);
   const { datasets } = await diff(source, copy);
   const shared = datasets
     .filter(({ a, b }) => a && b)
     .map(({ name, equal, differences }) => [name, equal, differences]);
   expect(shared).toContainEqual(["abbaustelle", true, []]);
-  expect(datasets.filter(({ b }) => !b).map(({ name }) => name)).toContain("T_ILI2DB_MODEL");
+  expect(datasets.filter(({ b }) => !b).map(({ name }) => name)).toEqual(["surfacestructure"]);
 });

@@ -231,6 +231,22 @@ it("compares folders by name, whatever the formats, with all layers of a file", 
   expect((await diff("a/all.gpkg", "in/q.geojson", { baseDir })).equal).toBe(true);
 });
 
+it("compares a GeoPackage's tables without geometry too, and uses the key where there is one", async () => {
+  const baseDir = folder({
+    "a/p.geojson": parcels(3),
+    "a/codes.csv": "code,text\n1,wood\n",
+    "b/p.geojson": parcels(3),
+    "b/codes.csv": "code,text\n1,field\n",
+  });
+  for (const side of "ab")
+    await convert(join(baseDir, side, "*"), { path: join(baseDir, `${side}.gpkg`), layer: "{name}" });
+  expect((await diff("a.gpkg", "b.gpkg", { baseDir, key: "name" })).datasets).toMatchObject([
+    { name: "codes", counts: { attributesDiffer: 1 }, warnings: [{ code: "unknown-key" }] },
+    { name: "p", equal: true, pairedBy: "key" },
+  ]);
+  await expect(diff("a.gpkg", "b.gpkg", { baseDir, key: "nmae" })).rejects.toMatchObject({ code: "unknown-key" });
+});
+
 it("exits with 0, 4, 1 or 2, prints JSON, and writes a page in which the data stays text", () => {
   const cwd = folder({
     "a.geojson": parcels(3),
