@@ -5,7 +5,6 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { OPERATIONS, operationByCode } from "../../src/crs/operations/catalogue.js";
-import { gridsOf } from "../../src/crs/operations/model.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
@@ -185,7 +184,7 @@ it.each([
 it("runs every EPSG operation without a grid that PROJ also knows, to PROJ's result", async () => {
   const rows = OPERATIONS.all().filter(
     ({ code, role }) =>
-      code.startsWith("EPSG") && role !== "height" && gridsOf(operationByCode(code).steps).length === 0,
+      code.startsWith("EPSG") && role !== "height" && operationByCode(code).steps.every((step) => !("names" in step || "systems" in step)),
   );
   const samples = proj({ codes: rows.map(({ code }) => Number(code.slice(5))) });
   const gaps = [];

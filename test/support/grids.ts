@@ -61,25 +61,25 @@ const TIFF_TYPES = new Map([
   [Float64Array, 12],
 ]);
 
-/** A GeoTIFF of one deflated strip. `bands` holds each band's description, and `items` more of GDAL's metadata. */
-export function geoTiff({ west, south, step, columns, rows, at, bands, items = {} }) {
+/** A GeoTIFF of one deflated strip. `bands` holds each band's description, and `items` more of GDAL's metadata ("NAME 0" for the first band's). */
+export function geoTiff({ west, south, step, columns, rows, at, bands, items = {}, crs = 4314, projected = false }) {
   const north = south + (rows - 1) * step;
   const nodes = Array.from({ length: columns * rows }, (_, k) =>
     at(west + (k % columns) * step, north - Math.floor(k / columns) * step),
   );
   const strip = deflateSync(new Float32Array(nodes.flat()));
   const metadata = [
-    ...Object.entries(items).map(([name, value]) => `<Item name="${name}">${value}</Item>`),
+    ...Object.entries(items).map(([name, value]) => `<Item name="${name.replace(/ (\d)$/, '" sample="$1')}">${value}</Item>`),
     ...bands.map((band, sample) => `<Item name="DESCRIPTION" sample="${sample}" role="description">${band}</Item>`),
   ];
-  const shorts = Object.entries({ 256: columns, 257: rows, 258: 32, 259: 8, 277: bands.length, 339: 3 });
+  const shorts = Object.entries({ 256: columns, 257: rows, 258: 32, 259: 8, 262: 1, 277: bands.length, 278: rows, 284: 1, 339: 3 });
   const tags = Object.entries({
     ...Object.fromEntries(shorts.map(([tag, value]) => [tag, Uint16Array.of(value)])),
     273: Uint32Array.of(8),
     279: Uint32Array.of(strip.length),
     33550: Float64Array.of(step, step, 0),
     33922: Float64Array.of(0, 0, 0, west, north, 0),
-    34735: Uint16Array.of(1, 1, 1, 3, 1024, 0, 1, 2, 1025, 0, 1, 2, 2048, 0, 1, 4314),
+    34735: Uint16Array.of(1, 1, 1, 3, 1024, 0, 1, projected ? 1 : 2, 1025, 0, 1, 2, projected ? 3072 : 2048, 0, 1, crs),
     42112: new TextEncoder().encode(`<GDALMetadata>${metadata.join("")}</GDALMetadata>\0`),
   });
   const header = Buffer.from("II*\0\0\0\0\0");

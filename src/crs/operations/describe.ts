@@ -17,7 +17,7 @@ export function datumLabel(datum: GeodeticDatum | string): string {
 /** A route as one operation: the codes of its legs joined by " + ". */
 export function reportOf(legs: readonly Leg[]): OperationReport {
   const names = legs.map(({ operation, inverse }) => (inverse ? `Inverse of ${operation.name}` : operation.name));
-  const grids = gridsOf(stepsOf(legs)).flatMap(({ path }) => path ?? []);
+  const grids = [...new Set(gridsOf(stepsOf(legs)).flatMap(({ path }) => path ?? []))];
   return {
     code: legs.flatMap(({ operation }) => operation.code ?? []).join(" + ") || null,
     name: names.join(" + ") || NO_SHIFT,
@@ -45,7 +45,7 @@ export function routeText(legs: readonly Leg[]): string {
 
 /** Each grid under all its names. */
 export function fileNamesText(grids: readonly (readonly string[])[]): string {
-  return grids.map((names) => names.join(" or ")).join(", and ");
+  return [...new Set(grids.map((names) => names.join(" or ")))].join(", and ");
 }
 
 function termsText({ translation, rotation, scale }: HelmertTerms): string {

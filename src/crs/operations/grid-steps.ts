@@ -5,12 +5,13 @@ import { affine } from "../../geodesy/datums/affine.js";
 import { deformation, isInBox, type DeformationComponent } from "../../geodesy/datums/deformation.js";
 import { motionByField, translationByField } from "../../geodesy/datums/fields.js";
 import { GRS80 } from "../../geodesy/ellipsoid.js";
-import type { Operation } from "../../geodesy/operation.js";
+import { DEGREE, type Operation } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
 import type { AnyGrid, DeformationFile } from "../../grids/grid.js";
 import { openGrid } from "../../grids/open.js";
 import { horizontalCrsOf } from "../identify.js";
 import { parseCrsText } from "../parse.js";
+import { widthOf } from "./areas.js";
 import { conversionOf } from "./conversions.js";
 import type { FieldStep, GridReference, InSystems, Step } from "./model.js";
 
@@ -94,8 +95,10 @@ export async function fieldOperationOf(step: FieldStep): Promise<Operation> {
     case "triangulation":
       return triangulation(step);
     case "translation-grid": {
-      const { translationAt } = await openGridOf("translation", step);
-      return translationByField(translationAt, step.source, step.target, step.lookedUpOn);
+      const { translationAt, area } = await openGridOf("translation", step);
+      const middle = new Float64Array(3);
+      translationAt((area[0] + widthOf(area) / 2) * DEGREE, ((area[1] + area[3]) / 2) * DEGREE, middle);
+      return translationByField(translationAt, middle.map((metres) => metres || 0), step.source, step.target, step.lookedUpOn);
     }
     case "velocity-grid": {
       const grid = await openGridOf("velocity", step);

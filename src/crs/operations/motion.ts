@@ -15,6 +15,7 @@ import type { VelocityGrid } from "../../grids/grid.js";
 import { openGrid } from "../../grids/open.js";
 import type { Crs } from "../model.js";
 import type { Folders } from "./requested.js";
+import { driftOfFrame } from "./velocity-frame.js";
 
 /** One source: a plate (with its model), a grid, or metres a year for all points. */
 export interface Velocity {
@@ -32,7 +33,7 @@ export interface MotionContext extends Folders {
 }
 
 export type MotionParams =
-  { readonly rotation: Vector3 } | { readonly grid: string } | { readonly eastNorthUp: Vector3 };
+  { readonly rotation: Vector3 } | { readonly grid: string; readonly drift?: readonly number[] } | { readonly eastNorthUp: Vector3 };
 
 export interface MotionPlan {
   readonly params: MotionParams;
@@ -147,10 +148,13 @@ function planPlate(plate: string, chosen: PlateModel | undefined, { source, warn
   throw misuse(`No plate is called "${plate}"${chosen ? ` in ${chosen}` : ""}.`, known.join(" "));
 }
 
-async function planGrid(name: string, { baseDir = ".", gridDirs }: Folders): Promise<MotionPlan> {
+async function planGrid(name: string, { baseDir = ".", gridDirs, source, warn }: MotionContext): Promise<MotionPlan> {
   const beside = resolve(baseDir, name);
-  const { path } = await openVelocityGrid(existsSync(beside) ? beside : (findGrid([name], gridDirs) ?? beside));
-  return { params: { grid: path }, files: [path], description: `the velocity grid ${basename(path)}` };
+  const grid = await openVelocityGrid(existsSync(beside) ? beside : (findGrid([name], gridDirs) ?? beside));
+  const { path } = grid;
+  const drift = source && driftOfFrame(grid, source.datum, warn);
+  const description = `the velocity grid ${basename(path)}${drift ? ", in its own frame" : ""}`;
+  return { params: { grid: path, drift }, files: [path], description };
 }
 
 async function openVelocityGrid(path: string): Promise<VelocityGrid> {
@@ -166,7 +170,10 @@ export interface Motion {
 
 export async function startMotion(params: MotionParams, ellipsoid: Ellipsoid): Promise<Motion> {
   if ("rotation" in params) return plateMotion(params.rotation, ellipsoid);
-  if ("grid" in params) return gridMotion(await openVelocityGrid(params.grid));
+  if ("grid" in params) {
+    const motion = gridMotion(await openVelocityGrid(params.grid));
+    return params.drift ? withoutDrift(motion, params.drift, ellipsoid) : motion;
+  }
   return {
     velocityAt(longitude, latitude, _height, out) {
       out.set(params.eastNorthUp);
@@ -190,6 +197,25 @@ function plateMotion(rotation: Vector3, ellipsoid: Ellipsoid): Motion {
       out[1] = wz * point[0] - wx * point[2];
       out[2] = wx * point[1] - wy * point[0];
       return undefined;
+    },
+  };
+}
+
+/** Takes the motion of the grid's frame against the source's, T + s X + r x X a year, out of each velocity. */
+function withoutDrift(motion: Motion, [tx, ty, tz, rx, ry, rz, scale]: readonly number[], ellipsoid: Ellipsoid): Motion {
+  const cartesian = geocentric(ellipsoid);
+  const point = new Float64Array(4);
+  return {
+    velocityAt(longitude, latitude, height, out) {
+      const problem = motion.velocityAt(longitude, latitude, height, out);
+      point[0] = longitude;
+      point[1] = latitude;
+      point[2] = height;
+      cartesian.forward(point);
+      out[0] -= tx + scale * point[0] + ry * point[2] - rz * point[1];
+      out[1] -= ty + scale * point[1] + rz * point[0] - rx * point[2];
+      out[2] -= tz + scale * point[2] + rx * point[1] - ry * point[0];
+      return problem;
     },
   };
 }

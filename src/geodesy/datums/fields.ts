@@ -12,10 +12,12 @@ const PASSES = 3;
 
 /**
  * X' = X + T, with T in metres looked up by longitude and latitude on one of the two datums (EPSG method 1087; IGN's
- * note NT/G 88). Coming from the other datum, T is found by iteration.
+ * note NT/G 88). Coming from the other datum, T is found by iteration, starting from a `typical` one, so that only
+ * the result has to lie in the field.
  */
 export function translationByField(
   translationAt: Field,
+  typical: ArrayLike<number>,
   source: Ellipsoid,
   target: Ellipsoid,
   lookedUpOn: "source" | "target",
@@ -26,8 +28,9 @@ export function translationByField(
     for (let i = 0; i < xyzt.length; i += STRIDE) {
       for (let axis = 0; axis < 3; axis++) start[axis] = point[axis] = xyzt[i + axis];
       from.forward(start);
-      for (let pass = 0; pass < passes; pass++) {
-        translationAt(point[0], point[1], translation);
+      translation.set(typical);
+      for (let pass = passes > 1 ? -1 : 0; pass < passes; pass++) {
+        if (pass >= 0) translationAt(point[0], point[1], translation);
         for (let axis = 0; axis < 3; axis++) point[axis] = start[axis] + sign * translation[axis];
         to.inverse(point);
       }

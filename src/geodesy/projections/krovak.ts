@@ -1,4 +1,5 @@
 // Krovak's oblique conformal conic of Gauss's sphere: IOGP Guidance Note 7-2, method 9819. Closed forms.
+import { ARCSECOND } from "../operation.js";
 import { doubleProjection, gaussSphere, type SphericalMap } from "./double-projection.js";
 import { isometricLatitude } from "./latitudes.js";
 import type { Mapping, Parameters } from "./mapping.js";
@@ -40,6 +41,8 @@ export function krovak(parameters: Parameters): Mapping {
   return doubleProjection(parameters, gaussSphere(parameters), cone(standardParallel1), Math.PI / 2 - azimuth);
 }
 
+/** The co-latitude 30°17'17.30311" of ČÚZK and PROJ. EPSG rounds it to 17.303" for S-JTSK/05, which is 3 mm. */
+const CONE_AXIS = (30 * 3600 + 17 * 60 + 17.30311) * ARCSECOND;
 /** Metres south and west of the cone's apex, about which the polynomial is developed. */
 const EVALUATION_POINT = [1089000, 654000];
 /** C1 to C10 of EPSG's conversion 5511. */
@@ -62,7 +65,8 @@ function correctionAt(east: number, north: number, out: Float64Array): void {
 
 /** Krovak with the polynomial of S-JTSK/05: Guidance Note 7-2, method 1042. */
 export function modifiedKrovak(parameters: Parameters): Mapping {
-  const plain = krovak(parameters);
+  const isRounded = Math.abs(parameters.azimuth - CONE_AXIS) < 0.001 * ARCSECOND;
+  const plain = krovak(isRounded ? { ...parameters, azimuth: CONE_AXIS } : parameters);
   const correction = new Float64Array(2);
   const forward = (point: Float64Array, at: number): void => {
     plain.forward(point, at);
