@@ -13,16 +13,35 @@ import { through } from "../support/points.js";
 const open = (content) => openGrid(join(folder({ "a.json": JSON.stringify(content) }), "a.json"));
 
 /** Only the centre moves: by 4 east and 2 up. */
-const TENT = triangulation([0, 0, 100, 100], ["target_x", "target_y", "offset_z"], (x, y, k) => (k === 4 ? [x + 4, y, 2] : [x, y, 0]), {
-  transformed_components: ["horizontal", "vertical"],
-});
-const STAIRS = { before_first: "zero", after_last: "linear", model: [2000, 2010].map((year, k) => ({ epoch: newYear(year), scale_factor: 1 + k })) };
-const DECAY = { reference_epoch: newYear(2000), end_epoch: newYear(2004), relaxation_constant: 2, before_scale_factor: -1, initial_scale_factor: 1, final_scale_factor: 3 };
-const MODEL = deformationModel([165, -48, 180, -32], [
-  ["../a.tif", "3d", "piecewise", STAIRS],
-  ["b.tif", "vertical", "exponential", DECAY],
-  ["c.tif", "horizontal", "reverse_step", { step_epoch: "2001-07-02T12:00:00Z" }],
-]);
+const TENT = triangulation(
+  [0, 0, 100, 100],
+  ["target_x", "target_y", "offset_z"],
+  (x, y, k) => (k === 4 ? [x + 4, y, 2] : [x, y, 0]),
+  {
+    transformed_components: ["horizontal", "vertical"],
+  },
+);
+const STAIRS = {
+  before_first: "zero",
+  after_last: "linear",
+  model: [2000, 2010].map((year, k) => ({ epoch: newYear(year), scale_factor: 1 + k })),
+};
+const DECAY = {
+  reference_epoch: newYear(2000),
+  end_epoch: newYear(2004),
+  relaxation_constant: 2,
+  before_scale_factor: -1,
+  initial_scale_factor: 1,
+  final_scale_factor: 3,
+};
+const MODEL = deformationModel(
+  [165, -48, 180, -32],
+  [
+    ["../a.tif", "3d", "piecewise", STAIRS],
+    ["b.tif", "vertical", "exponential", DECAY],
+    ["c.tif", "horizontal", "reverse_step", { step_epoch: "2001-07-02T12:00:00Z" }],
+  ],
+);
 
 describe("a triangulation", () => {
   it("is linear in each triangle, both ways, up to its outer edge", async () => {
@@ -54,7 +73,7 @@ it("reads a model's functions of time, and no folder of its grids", async () => 
 
 it.each([
   [{ ...TENT, triangles: [[0, 1, 5]] }, "a vertex that does not exist"],
-  [{ ...TENT, vertices: [[0, 0, "0", 0, 0]] }, "vertices[0] is not a list of 5 numbers"],
+  [{ ...TENT, vertices: [[0, "0", 0, 0, 0]] }, "vertices[0] is not a list of 5 numbers"],
   [{ ...TENT, format_version: "2.0" }, "format_version"],
   [{ type: "FeatureCollection" }, "neither a triangulation nor"],
   [{ ...MODEL, time_extent: { first: "2000", last: newYear(2050) } }, "time_extent.first is not a time"],
@@ -65,14 +84,21 @@ it.each([
 });
 
 const placesIn = (value, path = []) =>
-  typeof value === "object" ? Object.entries(value).flatMap(([key, inner]) => [[...path, key], ...placesIn(inner, [...path, key])]) : [];
+  typeof value === "object"
+    ? Object.entries(value).flatMap(([key, inner]) => [[...path, key], ...placesIn(inner, [...path, key])])
+    : [];
 
 test.each([
   ["triangulation", TENT],
   ["model", MODEL],
 ])("a damaged %s gives numbers, NaN or an error of ours", async (_name, seed) => {
   const path = join(folder(), "a.json");
-  const value = fc.oneof(fc.integer({ min: -1, max: 6 }), fc.double(), fc.jsonValue({ maxDepth: 1 }), fc.constant(undefined));
+  const value = fc.oneof(
+    fc.integer({ min: -1, max: 6 }),
+    fc.double(),
+    fc.jsonValue({ maxDepth: 1 }),
+    fc.constant(undefined),
+  );
   const changes = fc.array(fc.tuple(fc.constantFrom(...placesIn(seed)), value), { maxLength: 2 });
   let padding = 0;
   await fuzz([changes, fc.option(fc.nat(1500), { freq: 2, nil: undefined })], async (edits, end) => {
@@ -82,7 +108,12 @@ test.each([
       if (owner instanceof Object) owner[place.at(-1)] = replacement;
     }
     // The size differs each time, so that no result comes from the cache of open grids.
-    writeFileSync(path, JSON.stringify(content).slice(0, end).padEnd(5000 + (padding++ % 1000)));
+    writeFileSync(
+      path,
+      JSON.stringify(content)
+        .slice(0, end)
+        .padEnd(5000 + (padding++ % 1000)),
+    );
     const outcome = await openGrid(path)
       .then((grid) =>
         grid.kind === "triangulation"

@@ -118,15 +118,17 @@ function concatenatedEntries(database: ProjDatabase, singles: readonly Entry[]):
     // Without an accuracy, PROJ's own only repeat what the search for routes finds.
     if (stored.auth_name === "PROJ" && stored.accuracy === null) return [];
     const steps: StoredStep[] = [];
-    let datum = stored.source;
+    let [datum, superseded] = [stored.source, stored.superseded];
     for (const { part } of parts.filter(({ operation }) => operation === stored.id)) {
       const entry = byCode.get(part);
       if (!entry || (entry.source !== datum && entry.target !== datum)) return [];
       const inverse = entry.source !== datum;
       steps.push({ kind: "part", code: part, ...(inverse && { inverse }) });
+      // An old deformation model is as old within a chain.
+      if (entry.superseded && entry.steps.some(({ kind }) => kind === "deformation-model")) superseded = 1;
       datum = inverse ? entry.source : entry.target;
     }
-    return datum === stored.target ? entryOf(stored, steps) : [];
+    return datum === stored.target ? entryOf({ ...stored, superseded }, steps) : [];
   });
 }
 

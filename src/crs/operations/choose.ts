@@ -15,7 +15,7 @@ import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
 import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
 import { endsOf, requestedPaths, type Ends, type Folders, type Request } from "./requested.js";
-import { withUpliftError } from "./uplift.js";
+import { missesUplift, usesVelocities, withUpliftError } from "./uplift.js";
 
 export interface ChoiceOptions extends Request {
   /** In metres: a route that is stated to be worse is an error. */
@@ -48,6 +48,17 @@ export function betterGridMissing({ legs }: Candidate): Warning {
   const files = fileNamesText(missingGrids(legs));
   const message = `${routeText(legs)} is better, but its grid is missing: get ${files}, ${GET_GRID}.`;
   return { code: "better-grid-missing", message };
+}
+
+/** EPSG states one accuracy for all versions of a deformation model, but an old one lacks the later earthquakes. */
+function isLaterModel(one: Candidate, other: Candidate): boolean {
+  const model = ({ legs }: Candidate): Leg | undefined =>
+    legs.find(({ operation }) => operation.steps.some(({ kind }) => kind === "deformation-model"));
+  return (
+    one.obstacle === "missing-grid" &&
+    model(one)?.operation.superseded === false &&
+    model(other)?.operation.superseded === true
+  );
 }
 
 function missingGridProblem({ legs }: Candidate): Problem {
@@ -126,6 +137,7 @@ export function checkAccuracy(limit: number | undefined, legs: readonly Leg[], a
 
 /** A grid is national if no wider one exists and it spans a good part of what the chosen operation does. */
 export function isNational(candidate: Candidate, chosen: Candidate): boolean {
+  if (missesUplift(chosen.legs) && usesVelocities(candidate.legs)) return true;
   return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
 }
 
@@ -138,7 +150,9 @@ function firstPerGrid(candidates: readonly Candidate[]): Candidate[] {
 }
 
 function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { footprint, warn, say }: ChoiceContext): void {
-  const better = all.filter((candidate) => candidate.coverage > 0 && isBetter(candidate, chosen));
+  const better = all.filter(
+    (candidate) => candidate.coverage > 0 && (isBetter(candidate, chosen) || isLaterModel(candidate, chosen)),
+  );
   const lacking = better.filter(
     (other) =>
       other.obstacle === "missing-grid" && other.coverage >= 0.9 * chosen.coverage && isNational(other, chosen),

@@ -7,6 +7,7 @@ import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { routeAccuracy, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { gridCoverage } from "./grid-steps.js";
+import { usesVelocities } from "./uplift.js";
 import type { Footprint } from "../checks/footprint.js";
 
 /** Why a route is not taken unless it is asked for. */
@@ -63,8 +64,8 @@ function withoutHubsIfNull(paths: readonly Leg[][]): readonly Leg[][] {
 
 /** A chain that is followed by the inverse of its own last grid. */
 function turnsBack(legs: readonly Leg[]): boolean {
-  const files = gridsOf(stepsOf(legs)).map(({ names }) => names[0]);
-  return legs.length > 1 && new Set(files).size < files.length;
+  const files = legs.flatMap(({ operation }) => [...new Set(gridsOf(operation.steps).map(({ names }) => names[0]))]);
+  return new Set(files).size < files.length;
 }
 
 /** ESRI's datums, and PROJ's chains of WGS 84 realizations, are no short cut where EPSG has a way of its own. */
@@ -100,7 +101,8 @@ function isWider(one: Candidate, other: Candidate): boolean {
 
 /** EPSG's boxes overlap the neighbours, so a state's grid may seem to cover data that it was never fitted to. */
 function markRegionalGrids(candidates: readonly Candidate[]): void {
-  const grids = candidates.filter(usesGrid);
+  // The Nordic countries share one velocity grid, and each has its own operation.
+  const grids = candidates.filter((candidate) => usesGrid(candidate) && !usesVelocities(candidate.legs));
   for (const candidate of grids) {
     const wider = grids.filter((other) => isWider(other, candidate));
     candidate.isRegional = wider.length > 0;

@@ -2,7 +2,7 @@
 import type { Footprint } from "../checks/footprint.js";
 import type { Area } from "../model.js";
 import { datumOfId } from "../registry/datums.js";
-import { needsEpoch, stepsOf, type Leg } from "./model.js";
+import { needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 
 /** Where NKG_RF17vel has more than about 2 mm a year. */
 const RISING: Area = [5, 56.5, 33, 71.5];
@@ -12,9 +12,33 @@ const FASTEST = 0.0105;
 const FIXED_IN = 1995;
 /** Stands for an epoch that is not known when the route is chosen. */
 const LATE_EPOCH = 2030;
+/** In metres. Each country fixed another epoch, and its box overlaps its neighbours'. */
+const BETWEEN_COUNTRIES = 0.05;
+const ETRS89 = "EPSG:6258";
+const WITHOUT_UPLIFT = ", without the Nordic land uplift";
 
 function isEtrf(datum: string): boolean {
   return datum.includes(":") && datumOfId(datum).name.startsWith("European Terrestrial Reference Frame");
+}
+
+export function usesVelocities(legs: readonly Leg[]): boolean {
+  return stepsOf(legs).some(({ kind }) => kind === "velocity-grid");
+}
+
+export function missesUplift(legs: readonly Leg[]): boolean {
+  return legs.some(({ operation }) => operation.name.endsWith(WITHOUT_UPLIFT));
+}
+
+/** One country's ETRS89 is another's, and ETRS89 as a whole, only to centimetres. */
+function asAnyCountry(leg: Leg): Leg {
+  const { operation } = leg;
+  if (operation.steps.length > 0 || operation.target !== ETRS89 || operation.accuracy === null) return leg;
+  return { ...leg, operation: { ...operation, accuracy: Math.max(operation.accuracy, BETWEEN_COUNTRIES) } };
+}
+
+function withoutUplift(operation: CoordinateOperation, epoch: number): CoordinateOperation {
+  const error = (operation.accuracy ?? 0) + FASTEST * Math.abs(epoch - FIXED_IN);
+  return { ...operation, name: operation.name + WITHOUT_UPLIFT, accuracy: Math.ceil(100 * error - 1e-9) / 100 };
 }
 
 /**
@@ -25,23 +49,17 @@ export function withUpliftError(
   paths: readonly Leg[][],
   footprint: Footprint,
   epoch: number | "varies" | undefined,
-): readonly Leg[][] {
-  if (footprint.positionsIn(RISING).length <= (footprint.fromData ? 0 : footprint.positions.length / 2)) return paths;
-  const risen = FASTEST * Math.abs((typeof epoch === "number" ? epoch : LATE_EPOCH) - FIXED_IN);
+): Leg[][] {
+  const rises = footprint.positionsIn(RISING).length > (footprint.fromData ? 0 : footprint.positions.length / 2);
   return paths.map((legs) => {
-    const steps = stepsOf(legs);
-    if (!needsEpoch(steps) || steps.some(({ kind }) => kind === "velocity-grid")) return legs;
+    if (usesVelocities(legs)) return legs.map(asAnyCountry);
+    if (!rises || !needsEpoch(stepsOf(legs))) return legs;
     const taken = legs.filter(
-      ({ operation }) => operation.code === null && operation.steps.length === 0 && isEtrf(operation.source),
+      ({ operation: { code, steps, source } }) => code === null && steps.length === 0 && isEtrf(source),
     );
     // Into the ensemble and out of it again, the route ends in an ETRF.
     if (taken.length !== 1) return legs;
-    const { operation, inverse } = taken[0];
-    const accuracy = operation.accuracy === null ? null : Math.ceil(100 * (operation.accuracy + risen) - 1e-9) / 100;
-    const worse = {
-      operation: { ...operation, name: `${operation.name}, without the Nordic land uplift`, accuracy },
-      inverse,
-    };
-    return legs.map((leg) => (leg === taken[0] ? worse : leg));
+    const operation = withoutUplift(taken[0].operation, typeof epoch === "number" ? epoch : LATE_EPOCH);
+    return legs.map((leg) => (leg === taken[0] ? { ...leg, operation } : leg));
   });
 }

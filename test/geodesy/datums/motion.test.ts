@@ -20,7 +20,7 @@ describe("motion in time", () => {
   const lattice = { west: 14, south: 51, step: 1, columns: 3, rows: 3 };
   const bands = ["east_velocity", "north_velocity", "up_velocity"];
   const grids = {
-    "v.tif": geoTiff({ ...lattice, bands, at: () => [east, north, up].map((v) => 1000 * v) }),
+    "v.tif": geoTiff({ ...lattice, bands, crs: 7912, at: () => [east, north, up].map((v) => 1000 * v) }),
     "n.gtx": gtx({ ...lattice, at: () => 1 }),
   };
   const move = (velocity, features = [pointFeature(start, { ve: east, vn: `${north}`, vu: up })], context = {}) =>
