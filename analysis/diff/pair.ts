@@ -1,4 +1,4 @@
-// Pairs the features of two datasets: side by side while their keys agree, and from there on through partitions.
+// Pairs the features of two datasets: side by side while their keys agree, and the others through partitions.
 import { setImmediate } from "node:timers/promises";
 import { throwIfAborted } from "../../pipelines/abort.js";
 import { statOf } from "../../pipelines/files/paths.js";
@@ -22,6 +22,10 @@ export interface PairVisitor {
 const PARTITION_BYTES = 1 << 20;
 const FEWEST_PARTITIONS = 64;
 const MOST_PARTITIONS = 1024;
+/** Two sides are in different orders once this many features in a row find no counterpart among as many. */
+const LOOK_AHEAD = 200;
+/** Each gap costs a piece in the partitions. */
+const MOST_GAPS = 20_000;
 
 class Cursor {
   placed: Placed | undefined;
@@ -124,8 +128,38 @@ function partitionCount(sides: readonly Side[]): number {
   return Math.min(MOST_PARTITIONS, Math.max(FEWEST_PARTITIONS, Math.ceil(Math.max(...sizes) / PARTITION_BYTES)));
 }
 
+/** How many features from the cursor on come before the one with `key`; undefined if it is not near. */
+function countBefore({ placed, feature }: Cursor, keyOf: KeyOf, key: string): number | undefined {
+  for (let ahead = 1; placed && ahead < LOOK_AHEAD && feature + ahead < placed.batch.rows.length; ahead++) {
+    if (keyOf(placed.batch, feature + ahead) === key) return ahead;
+  }
+  return undefined;
+}
+
+/** Where a few features were added or dropped, sets only those aside, and goes on side by side. */
+async function pairAroundGaps(
+  cursors: readonly Cursor[],
+  pairing: Pairing,
+  keys: readonly KeyOf[],
+  stores: readonly Partitions[],
+  visitor: PairVisitor,
+): Promise<void> {
+  for (let gaps = 0, misses = 0; gaps < MOST_GAPS && misses < LOOK_AHEAD; gaps++) {
+    const heads = cursors.map(({ placed, feature }, side) => (placed ? keys[side](placed.batch, feature) : ""));
+    const counts = cursors.map((cursor, side) => countBefore(cursor, keys[side], heads[1 - side]) ?? Infinity);
+    const fewest = Math.min(...counts);
+    misses = fewest === Infinity ? misses + 1 : 0;
+    for (const [side, cursor] of cursors.entries()) {
+      const count = fewest === Infinity ? 1 : side === counts.indexOf(fewest) ? fewest : 0;
+      if (cursor.placed) stores[side].add(cursor.placed, cursor.feature, (cursor.feature += count), keys[side]);
+    }
+    if (await pairInStep(cursors[0], cursors[1], pairing, visitor)) return;
+  }
+}
+
 async function pairThroughPartitions(
   cursors: readonly Cursor[],
+  pairing: Pairing,
   keys: readonly KeyOf[],
   count: number,
   visitor: PairVisitor,
@@ -134,8 +168,9 @@ async function pairThroughPartitions(
   const scratch = new Scratch();
   const stores = cursors.map(() => new Partitions(count, scratch));
   try {
+    if (pairing.by !== "attributes") await pairAroundGaps(cursors, pairing, keys, stores, visitor);
     for (const [side, cursor] of cursors.entries()) {
-      await cursor.drain((placed, first) => stores[side].add(placed, first, keys[side]));
+      await cursor.drain((placed, first) => stores[side].add(placed, first, placed.batch.rows.length, keys[side]));
     }
     for (let partition = 0; partition < count; partition++) {
       pairPartition(
@@ -162,7 +197,7 @@ export async function pairFeatures(
   const { keys } = pairing;
   try {
     if (!(await pairInStep(cursors[0], cursors[1], pairing, visitor)) && keys) {
-      return await pairThroughPartitions(cursors, keys, partitionCount(sides), visitor, signal);
+      return await pairThroughPartitions(cursors, pairing, keys, partitionCount(sides), visitor, signal);
     }
     for (const [side, kind] of (["onlyInA", "onlyInB"] as const).entries()) {
       await cursors[side].drain((placed, first) => {

@@ -62,10 +62,10 @@ export class Partitions {
     this.pieces = Array.from({ length: count }, () => []);
   }
 
-  /** Adds the features of the batch from `first` on. */
-  add({ batch, before }: Placed, first: number, keyOf: KeyOf): void {
+  /** Adds the features of the batch from `first` up to `end`. */
+  add({ batch, before }: Placed, first: number, end: number, keyOf: KeyOf): void {
     const groups = new Map<number, { features: number[]; keys: string[] }>();
-    for (let feature = first; feature < batch.rows.length; feature++) {
+    for (let feature = first; feature < end; feature++) {
       const key = keyOf(batch, feature);
       const partition = hash(key) % this.count;
       const group = groups.get(partition) ?? { features: [], keys: [] };

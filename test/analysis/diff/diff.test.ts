@@ -194,6 +194,16 @@ it("pairs by key through the disk, and lists the first differences in A's order"
   );
 });
 
+it("finds its way past dropped, added and moved features", async () => {
+  const change = (copy) => {
+    copy.push(...copy.splice(10, 3));
+    copy.splice(20, 250);
+    copy.splice(40, 1, parcel(9000), parcel(9001));
+  };
+  const { counts } = await diffChanged(some(700), change, { key: "id" });
+  expect(counts).toEqual({ ...SAME, a: 700, b: 451, onlyInA: 251, onlyInB: 2 });
+});
+
 it("checks an output under its stages, and shows what another operation changes", async () => {
   const baseDir = folder({ "a.geojson": parcels(6, { bad: [2] }) });
   const stages = [...REPROJECT, { select: { keep: ["id"] } }];
