@@ -122,25 +122,19 @@ it.each(["kr_bessel_no_datum.prj", "us_oregon_custom_lcc.prj", "local_cs.prj"])(
   },
 );
 
-/** PROJ 9.1 has EPSG:8970 from before EPSG gave it more digits, which is up to 1.3 mm away. */
-const CURRENT_8970 = `+proj=pipeline +step +proj=cart +ellps=GRS80 +step +proj=helmert +convention=coordinate_frame
-  +x=1.0053 +y=-1.90921 +z=-0.54157 +rx=0.02678138 +ry=-0.00042027 +rz=0.01093206 +s=0.00036891 +t_epoch=2010
-  +dx=0.00079 +dy=-0.0006 +dz=-0.00144 +drx=0.00006667 +dry=-0.00075744 +drz=-0.00005133 +ds=-0.00007201
-  +step +inv +proj=cart +ellps=GRS80`;
-
 it.each([
-  ["ETRF2000", "EPSG:7931", [-9, 36, 30, 70], undefined],
-  ["NAD83(2011)", "EPSG:6319", [-124, 26, -68, 49], CURRENT_8970],
-  ["GDA2020", "EPSG:7843", [114, -43, 153, -11], undefined],
-])("takes ITRF2014 at random epochs to %s and back as PROJ does", async (name, frame, area, pipeline) => {
+  ["ETRF2000", "EPSG:7931", [-9, 36, 30, 70]],
+  ["NAD83(2011)", "EPSG:6319", [-124, 26, -68, 49]],
+  ["GDA2020", "EPSG:7843", [114, -43, 153, -11]],
+])("takes ITRF2014 at random epochs to %s and back as PROJ does", async (name, frame, area) => {
   const points = randomPoints(area, 1000);
   const features = points.map(([x, y, z, t]) => pointFeature([x, y, z], { t }));
-  for (const [from, to, direction] of [
-    ["EPSG:7912", frame, "FORWARD"],
-    [frame, "EPSG:7912", "INVERSE"],
+  for (const [from, to] of [
+    ["EPSG:7912", frame],
+    [frame, "EPSG:7912"],
   ]) {
     const ours = await shift(from, { to }, features, { epoch: { field: "t" } });
-    const peer = proj({ from, to, pipeline, direction, points });
+    const peer = proj({ from, to, points });
     expectWithin(
       TENTH_MM,
       `${name}, ${from} to ${to}`,
@@ -184,7 +178,9 @@ it.each([
 it("runs every EPSG operation without a grid that PROJ also knows, to PROJ's result", async () => {
   const rows = OPERATIONS.all().filter(
     ({ code, role }) =>
-      code.startsWith("EPSG") && role !== "height" && operationByCode(code).steps.every((step) => !("names" in step || "systems" in step)),
+      code.startsWith("EPSG") &&
+      role !== "height" &&
+      operationByCode(code).steps.every((step) => !("names" in step || "systems" in step)),
   );
   const samples = proj({ codes: rows.map(({ code }) => Number(code.slice(5))) });
   const gaps = [];
@@ -192,7 +188,7 @@ it("runs every EPSG operation without a grid that PROJ also knows, to PROJ's res
     const { forward } = await createTransformer({ from, to, operation: code, epoch: 2020.5, areaCheck: false });
     gaps.push(gap(parseCrs(to), forward(point), expected));
   }
-  // A few differ by tenths of a millimetre: PROJ rounds the Paris meridian, and has older digits for some sets.
+  // A few differ by tenths of a millimetre: PROJ rounds the Paris meridian.
   const close = gaps.filter((miss) => miss < TENTH_MM).length;
   console.log(`registry operations within 0.1 mm: ${close}`);
   expect([gaps.length > 1300, close / gaps.length > 0.98]).toEqual([true, true]);

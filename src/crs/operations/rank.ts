@@ -103,10 +103,21 @@ function isWider(one: Candidate, other: Candidate): boolean {
 function markRegionalGrids(candidates: readonly Candidate[]): void {
   // The Nordic countries share one velocity grid, and each has its own operation.
   const grids = candidates.filter((candidate) => usesGrid(candidate) && !usesVelocities(candidate.legs));
+  // Thousands of routes in North America share some dozens of areas.
+  const byArea = new Map<string, Candidate[]>();
   for (const candidate of grids) {
-    const wider = grids.filter((other) => isWider(other, candidate));
-    candidate.isRegional = wider.length > 0;
-    if (wider.some(({ obstacle }) => obstacle !== "missing-grid")) candidate.obstacle ??= "regional-grid";
+    const key = String(candidate.area);
+    byArea.set(key, byArea.get(key) ?? []);
+    byArea.get(key)?.push(candidate);
+  }
+  const groups = [...byArea.values()];
+  const found = groups.filter((group) => group.some(({ obstacle }) => obstacle !== "missing-grid"));
+  for (const group of groups) {
+    const [isRegional, isDisplaced] = [groups, found].map((others) => others.some(([one]) => isWider(one, group[0])));
+    for (const candidate of group) {
+      candidate.isRegional = isRegional;
+      if (isDisplaced) candidate.obstacle ??= "regional-grid";
+    }
   }
 }
 
@@ -187,10 +198,8 @@ export async function rankRoutes(
     return { operation: found, inverse };
   };
   const [near, far]: Candidate[][] = [[], []];
-  for (const candidate of (isForced
-    ? paths
-    : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs))
-  ).map(candidateOf)) {
+  const sensible = isForced ? paths : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs));
+  for (const candidate of sensible.map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && footprint.positionsIn(reach).length === 0) {
       far.push(candidate);

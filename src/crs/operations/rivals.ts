@@ -12,14 +12,16 @@ import { rankRoutes, type Candidate } from "./rank.js";
 import { requestKeys } from "./requested.js";
 import { startSteps } from "./steps.js";
 
-const GIVE_SAMPLE = "Give some of the points as `sample`, or name the `operation`.";
+const GIVE_SAMPLE = "Give some of the points as `sample`, so that the choice is made for them.";
 
 /** The routes in the order in which they would be taken if each covered the data. */
 function rankedAnywhere(plan: TransformationPlan, context: TransformationContext): Promise<Candidate[]> {
   const { source, target } = plan.transformation;
   const { positions } = plan.footprint;
   const footprint = { ...plan.footprint, positionsIn: (area: Candidate["area"]) => (area ? positions : []) };
-  const paths = [plan.legs, ...plan.alternatives.map(({ legs }) => legs)].map((legs) => [...legs]);
+  const paths = [plan.legs, ...plan.alternatives.filter(({ area }) => area).map(({ legs }) => legs)].map((legs) => [
+    ...legs,
+  ]);
   return rankRoutes(paths, [source.datum.id ?? "", target.datum.id ?? ""], { ...context, footprint, isForced: false });
 }
 
@@ -34,7 +36,7 @@ async function verdictOn(
 ): Promise<Verdict> {
   const [ours, theirs] = [chosen, rival].map(({ legs }) => directed(stepsOf(legs)));
   if (JSON.stringify(ours) === JSON.stringify(theirs)) return () => undefined;
-  const message = `Points lie where ${routeText(rival.legs)} comes before ${routeText(chosen.legs)}, which was chosen without them. ${GIVE_SAMPLE}`;
+  const message = `Points lie in the area of ${routeText(rival.legs)}, but went by ${routeText(chosen.legs)}, which was chosen without them. ${GIVE_SAMPLE}`;
   const warning = { code: "outside-operation-area", message };
   if (accuracy === undefined) return () => warning;
   const shifts = [await startSteps(ours), await startSteps(theirs)];
@@ -48,7 +50,7 @@ async function verdictOn(
     if (!(metres > accuracy)) return warning;
     return {
       code: "accuracy-not-met",
-      reason: `At ${positionText(xyzt[i] / DEGREE, xyzt[i + 1] / DEGREE)}, ${routeText(rival.legs)} comes first, and lands ${distanceText(metres)} from ${routeText(chosen.legs)}.`,
+      reason: `At ${positionText(xyzt[i] / DEGREE, xyzt[i + 1] / DEGREE)}, ${routeText(rival.legs)} applies too, and lands ${distanceText(metres)} from ${routeText(chosen.legs)}.`,
       remedy: GIVE_SAMPLE,
     };
   };
@@ -68,7 +70,8 @@ export async function watchForRivals(
   const isOurChoice = requestKeys(options).length === 0 && plan.alternatives.length > 0;
   if (plan.footprint.fromData || !isOurChoice || options.areaCheck === false) return undefined;
   const all = await rankedAnywhere(plan, context);
-  const chosen = all.find(({ legs }) => reportOf(legs).name === reportOf(plan.legs).name);
+  const { name } = reportOf(plan.legs);
+  const chosen = all.find(({ legs }) => reportOf(legs).name === name);
   if (!chosen) return undefined;
   // A route whose box lies within that of a better one never comes first.
   const foremost = (routes: Candidate[]): Candidate[] =>
