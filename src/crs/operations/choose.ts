@@ -50,14 +50,16 @@ export function betterGridMissing({ legs }: Candidate): Warning {
   return { code: "better-grid-missing", message };
 }
 
+function modelLeg({ legs }: Candidate): Leg | undefined {
+  return legs.find(({ operation }) => operation.steps.some(({ kind }) => kind === "deformation-model"));
+}
+
 /** EPSG states one accuracy for all versions of a deformation model, but an old one lacks the later earthquakes. */
 function isLaterModel(one: Candidate, other: Candidate): boolean {
-  const model = ({ legs }: Candidate): Leg | undefined =>
-    legs.find(({ operation }) => operation.steps.some(({ kind }) => kind === "deformation-model"));
   return (
     one.obstacle === "missing-grid" &&
-    model(one)?.operation.superseded === false &&
-    model(other)?.operation.superseded === true
+    modelLeg(one)?.operation.superseded === false &&
+    modelLeg(other)?.operation.superseded === true
   );
 }
 
@@ -137,7 +139,7 @@ export function checkAccuracy(limit: number | undefined, legs: readonly Leg[], a
 
 /** A grid is national if no wider one exists and it spans a good part of what the chosen operation does. */
 export function isNational(candidate: Candidate, chosen: Candidate): boolean {
-  if (missesUplift(chosen.legs) && usesVelocities(candidate.legs)) return true;
+  if (modelLeg(candidate) ?? (missesUplift(chosen.legs) && usesVelocities(candidate.legs))) return true;
   return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
 }
 

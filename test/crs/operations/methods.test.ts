@@ -193,6 +193,11 @@ describe("a deformation model", () => {
     );
   });
 
+  it("is named when it is missing", async () => {
+    const { warnings } = await run("EPSG:9000", "EPSG:4167", WELLINGTON, { epoch: 2020 });
+    expect(warningOf(warnings, "better-grid-missing")).toContain("nz_linz_nzgd2000-20180701.json");
+  });
+
   it("names a grid of its own that is missing", async () => {
     const options = { files: { "own.json": model }, grid: "own.json", epoch: 2016 };
     await expect(run("EPSG:4959", "EPSG:7907", WELLINGTON, options)).rejects.toThrow("needs the grid up.tif");
