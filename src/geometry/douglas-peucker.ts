@@ -1,5 +1,5 @@
 // Douglas and Peucker (1973), with distances to the segment in metres on the ground.
-import { squaredLength, type MetricAt } from "./metric.js";
+import { squaredLength, type Metric, type MetricAt } from "./metric.js";
 
 /** Beyond this depth a stretch is halved instead, which bounds the time that a spiral or zigzag can take. */
 const DEEPEST = 200;
@@ -47,14 +47,14 @@ export class Thinning {
 
   /** Whether the vertex may lie between the segment and the stretch that it replaces. */
   isNear(vertex: number, first: number, last: number): boolean {
-    return this.squaredDistance(vertex, first, last) <= 2 * this.tolerance ** 2;
+    return squaredDistance(this.xy, vertex, first, last, this.metricAt) <= 2 * this.tolerance ** 2;
   }
 
   private farthest(first: number, last: number): number {
     let farthest = first;
     let greatest = -1;
     for (let vertex = first + 1; vertex < last; vertex++) {
-      const distance = this.squaredDistance(vertex, first, last);
+      const distance = squaredDistance(this.xy, vertex, first, last, this.metricAt);
       // Of equals, the one nearest the middle.
       if (distance > greatest || (distance === greatest && 2 * vertex <= first + last)) {
         farthest = vertex;
@@ -64,16 +64,29 @@ export class Thinning {
     this.distance = greatest;
     return farthest;
   }
+}
 
-  private squaredDistance(vertex: number, first: number, last: number): number {
-    const { xy } = this;
-    const metric = this.metricAt(xy[2 * vertex], xy[2 * vertex + 1]);
-    const dx = xy[2 * last] - xy[2 * first];
-    const dy = xy[2 * last + 1] - xy[2 * first + 1];
-    const px = xy[2 * vertex] - xy[2 * first];
-    const py = xy[2 * vertex + 1] - xy[2 * first + 1];
-    const along = metric.xx * px * dx + metric.xy * (px * dy + py * dx) + metric.yy * py * dy;
-    const share = along > 0 ? Math.min(1, along / squaredLength(metric, dx, dy)) : 0;
-    return squaredLength(metric, px - share * dx, py - share * dy);
-  }
+/** How far along the segment from `first` to `last` its point nearest to `vertex` lies, from 0 to 1. */
+export function shareAlong(xy: Float64Array, vertex: number, first: number, last: number, metric: Metric): number {
+  const dx = xy[2 * last] - xy[2 * first];
+  const dy = xy[2 * last + 1] - xy[2 * first + 1];
+  const px = xy[2 * vertex] - xy[2 * first];
+  const py = xy[2 * vertex + 1] - xy[2 * first + 1];
+  const along = metric.xx * px * dx + metric.xy * (px * dy + py * dx) + metric.yy * py * dy;
+  return along > 0 ? Math.min(1, along / squaredLength(metric, dx, dy)) : 0;
+}
+
+/** From `vertex` to the segment from `first` to `last`, in square metres. */
+export function squaredDistance(
+  xy: Float64Array,
+  vertex: number,
+  first: number,
+  last: number,
+  metricAt: MetricAt,
+): number {
+  const metric = metricAt(xy[2 * vertex], xy[2 * vertex + 1]);
+  const share = shareAlong(xy, vertex, first, last, metric);
+  const dx = xy[2 * vertex] - xy[2 * first] - share * (xy[2 * last] - xy[2 * first]);
+  const dy = xy[2 * vertex + 1] - xy[2 * first + 1] - share * (xy[2 * last + 1] - xy[2 * first + 1]);
+  return squaredLength(metric, dx, dy);
 }

@@ -7,7 +7,7 @@ import type { MetricAt } from "./metric.js";
 import { mapRings } from "./planar-stage.js";
 
 /** After this many rounds of giving back single vertices, a segment that is still in conflict gets all its vertices back. */
-const PATIENCE = 16;
+export const PATIENCE = 16;
 
 export function simplify(source: Geometries, tolerance: number, metricAt: MetricAt): Geometries {
   const { count, featureParts, partTypes, partRings, ringVertices } = source;
@@ -123,7 +123,7 @@ function meet(xy: Float64Array, one: Span, other: Span): boolean {
 }
 
 /** Whether the vertex lies in the area between the shortcut and the stretch that it replaces. */
-function isCutOff(xy: Float64Array, vertex: number, { first, last }: Span): boolean {
+export function isCutOff(xy: Float64Array, vertex: number, { first, last }: Span): boolean {
   const y = xy[2 * vertex + 1];
   let isInside = false;
   for (let from = last, to = first; to <= last; from = to++) {

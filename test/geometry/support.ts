@@ -51,3 +51,15 @@ export const star = (least, greatest, corners = 12) =>
         ),
       ),
     );
+
+export function distanceToPath([x, y], path) {
+  const toEdge = ([bx, by], i) => {
+    const [ax, ay] = path[i];
+    const share = Math.min(
+      1,
+      Math.max(0, ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2)),
+    );
+    return Math.hypot(x - ax - share * (bx - ax), y - ay - share * (by - ay));
+  };
+  return Math.min(...path.slice(1).map(toEdge));
+}

@@ -3,19 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { stage as simplify } from "../../transforms/simplify.js";
 import { runStage } from "../support/stage.js";
-import { area, boxRing, geometriesAfter, line, polygon, ring, star } from "../geometry/support.js";
-
-function distanceToPath([x, y], path) {
-  const toEdge = ([bx, by], i) => {
-    const [ax, ay] = path[i];
-    const share = Math.min(
-      1,
-      Math.max(0, ((x - ax) * (bx - ax) + (y - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2)),
-    );
-    return Math.hypot(x - ax - share * (bx - ax), y - ay - share * (by - ay));
-  };
-  return Math.min(...path.slice(1).map(toEdge));
-}
+import { area, boxRing, distanceToPath, geometriesAfter, line, polygon, ring, star } from "../geometry/support.js";
 
 describe("simplify", () => {
   const simplified = async (tolerance, geometry, crs?) =>
@@ -48,10 +36,10 @@ describe("simplify", () => {
     expect((await simplified(10, polygon(outer, boxRing(49, -4, 51, -2)))).coordinates[0]).toEqual(outer);
   });
 
-test("keeps the bulge without which the shell would run along a hole", async () => {
-const rings = [ring([0, 0], [50, -8], [100, 0], [100, 100], [0, 100]), ring([40, 0], [50, 30], [60, 0])];
-expect((await simplified(10, polygon(...rings))).coordinates).toEqual(rings);
-});
+  test("keeps the bulge without which the shell would run along a hole", async () => {
+    const rings = [ring([0, 0], [50, -8], [100, 0], [100, 100], [0, 100]), ring([40, 0], [50, 30], [60, 0])];
+    expect((await simplified(10, polygon(...rings))).coordinates).toEqual(rings);
+  });
 
   test("no rings cross, and no vertex is further away than the tolerance", async () => {
     let dropped = 0;
