@@ -2,6 +2,7 @@
 import { UsageError } from "../src/features/errors.js";
 import { CSV } from "../src/formats/csv/format.js";
 import type { FormatDescriptor } from "../src/formats/descriptor.js";
+import { DXF } from "../src/formats/dxf/format.js";
 import { FLATGEOBUF } from "../src/formats/flatgeobuf/format.js";
 import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
 import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
@@ -33,6 +34,7 @@ const TABLE = table(
   [GEOPACKAGE, () => import("../readers/geopackage/reader.js"), () => import("../writers/geopackage/writer.js")],
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
   [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
+  [DXF, () => import("../readers/dxf/reader.js"), () => import("../writers/dxf/writer.js")],
 );
 
 export type ListedFormat = (typeof TABLE)[number][0];

@@ -1,12 +1,10 @@
 import { closeSync, openSync, readFileSync } from "node:fs";
-import { basename } from "node:path";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import type { CsvReadOptions } from "../../src/formats/csv/options.js";
 import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
-import { findTableSidecar } from "../../src/formats/csv/sidecars.js";
+import { findPrj, findTableSidecar } from "../../src/formats/csv/sidecars.js";
 import { crsTextOfPrj } from "../../src/formats/prj.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
-import { findSidecar, stemOf } from "../../src/formats/sidecar.js";
 import { asUtf8File, readAt, type Utf8File } from "../../src/io/text-file.js";
 import { axisColumnsOf } from "./axis-columns.js";
 import { CsvDecoder } from "./decoder.js";
@@ -49,7 +47,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
   reportPassedOver(head, footer, context);
   const body = { file, start: text.start + head.length, end: end - (footer?.bytes ?? 0) };
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
-  const prjPath = findPrj(context);
+  const prjPath = findPrj(context, "CSV file");
   const declared = typesPath ? readTypesFile(typesPath) : undefined;
   const layout = { ...scanColumns({ text, head, body, declared }, context), footer: footer?.text };
   warnOfUnusualUnits(layout, context.warn);
@@ -96,15 +94,6 @@ function reportPassedOver(head: Head, footer: Footer | undefined, { say, warn }:
   }
   if (head.subheader.some(({ isUnits }) => isUnits)) say("Read the line below the header as units, not as a row.");
   if (footer) say(`Read ${lines(footer.notes.length)} below the table as its footer: ${quoted(footer.notes[0])}.`);
-}
-
-function findPrj({ origin, warn }: ReadContext): string | undefined {
-  if (!origin) return undefined;
-  const path = findTableSidecar(origin, "prj");
-  if (path && stemOf(path) !== origin && findSidecar(origin, "shp")) {
-    warn("shared-prj", `${basename(path)} also belongs to a Shapefile. If the CSV file has another CRS, set --from.`);
-  }
-  return path;
 }
 
 function detailsOf({ dialect, roles, columns }: Layout): Record<string, string> {

@@ -24,7 +24,7 @@ export interface Records {
   foreignMembers?(row: number): string;
   /** Text formats: the record as written, and the line on which it starts, from 1 within the chunk. */
   text?(row: number): string;
-  line?(row: number): number;
+  line?(row: number): number | undefined;
   /** Text formats: the line breaks in the chunk. */
   readonly lineBreaks?: number;
   /**

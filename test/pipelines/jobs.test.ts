@@ -127,7 +127,7 @@ describe("planning refuses", () => {
       { input: "in/a.geojson", output: { path: "in", format: "csv" } },
       "output-is-folder",
     ],
-    ["an unknown extension", { input: "in/a.geojson", output: "out.dxf" }, "unknown-format"],
+    ["an unknown extension", { input: "in/a.geojson", output: "out.dgn" }, "unknown-format"],
     ["an unknown placeholder", { input: "in/a.geojson", output: "{nam}.csv" }, "unknown-placeholder"],
     ["a glob without a match", { input: "in/*.shp", output: "{name}.csv" }, "no-input"],
     ["a missing input", { input: "in/none.geojson", output: "new/out.csv" }, "not-found"],

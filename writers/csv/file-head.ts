@@ -95,7 +95,7 @@ export async function writeSidecars(
 }
 
 /** On one line, which is all that GDAL reads. */
-async function prjText({ layer: { crs, crsText } }: WriteContext): Promise<string | undefined> {
+export async function prjText({ layer: { crs, crsText } }: WriteContext): Promise<string | undefined> {
   if (!crs) return crsText?.replace(/\s*[\r\n]\s*/g, " ");
   const { toWkt1, toWkt2 } = await import("../../src/crs/format.js");
   // The older form, which more programs read, has no place for an ellipsoidal height or an epoch.

@@ -1,6 +1,7 @@
 // The .prj and .csvt beside a CSV file, as GDAL's CSV driver documents them.
 import { basename, extname } from "node:path";
 import type { FieldType } from "../../features/values.js";
+import type { ReadContext } from "../reader.js";
 import { findSidecar, stemOf } from "../sidecar.js";
 import type { WriteContext } from "../writer.js";
 import { CSV } from "./format.js";
@@ -29,7 +30,7 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
 ];
 
 const TABLE_EXTENSIONS = CSV.extensions.map((extension) => `.${extension}`);
-const READ_BY = { prj: [".shp", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
+const READ_BY = { prj: [".shp", ".dxf", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
 
 /** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
 export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof typeof READ_BY): string {
@@ -43,4 +44,14 @@ export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof t
 
 export function findTableSidecar(path: string, kind: keyof typeof READ_BY): string | undefined {
   return findSidecar(`${path}.${kind}`, kind) ?? findSidecar(path, kind);
+}
+
+/** The .prj of an input that may share it with a Shapefile. `kind` names the input in the warning. */
+export function findPrj({ origin, warn }: ReadContext, kind: string): string | undefined {
+  if (!origin) return undefined;
+  const path = findTableSidecar(origin, "prj");
+  if (path && stemOf(path) !== origin && findSidecar(origin, "shp")) {
+    warn("shared-prj", `${basename(path)} also belongs to a Shapefile. If the ${kind} has another CRS, set --from.`);
+  }
+  return path;
 }
