@@ -162,7 +162,8 @@ def compare(old, new, source, target):
         count += len(found)
         gaps[kind] = max([gaps.get(kind, 0), *found])
     sheets = [[one for sheet in doc.layouts for one in sheet.query("VIEWPORT") if one.dxf.id != 1] for doc in (before, after)]
-    viewports = [viewport_gap(a, b, move) for a, b in zip(*sheets, strict=True)]
+    # ezdxf does not read the view of an R12 viewport.
+    viewports = [viewport_gap(a, b, move) for a, b in zip(*sheets, strict=True) if a.dxf.hasattr("view_center_point")]
     same = census(before) == census(after)
     audits = [[len(auditor.errors), len(auditor.fixes)] for auditor in (before.audit(), after.audit())]
     return {"gaps": gaps, "points": count, "viewports": viewports, "sameEntities": same, "audits": audits}

@@ -55,7 +55,10 @@ test("samples of blocks, hatches, dimensions and mirrored axes lie where PROJ pu
 test("so do plans inside blocks, flat arcs, patterns and leaders, in text and binary, R12 and 2018", async () => {
   const dir = folder();
   python("draw", dir);
-  const results = await check(readdirSync(dir).map((name) => [join(dir, name), "EPSG:31467"]), "EPSG:25833");
+  const results = await check(
+    readdirSync(dir).map((name) => [join(dir, name), "EPSG:31467"]),
+    "EPSG:25833",
+  );
   expect(results).toHaveLength(4);
-  for (const { viewports } of results) expect(viewports).toEqual([expect.closeTo(0, 3)]);
+  expect(results.flatMap(({ viewports }) => viewports)).toEqual([expect.closeTo(0, 3), expect.closeTo(0, 3)]);
 });
