@@ -1,3 +1,9 @@
 // The kernel: the hot loops, in AssemblyScript. `npm run kernel` compiles it to src/kernel/module.ts, and
 // src/kernel/kernel.ts declares these functions for their callers.
 export { firstUnanswered, locateCells, mapByCells, mapBySquares, shiftByWindows } from "./points";
+export { widenBox } from "./boxes";
+export { scanRows } from "./cells";
+export { readFeatures } from "./features";
+export { endOfObject } from "./json";
+export { printPositions, readPositions } from "./positions";
+export { spliceRows } from "./splice";

@@ -1,4 +1,4 @@
-// Finds where JSON values end, fast and without checking them: the decoder does that, in a worker thread.
+// Finds where JSON values end, without checking them: the decoder does that, in a worker thread.
 import {
   BACKSLASH,
   CLOSE_BRACE,
@@ -14,11 +14,7 @@ import {
 export const INCOMPLETE = -1;
 
 export class Boundaries {
-  private readonly view: DataView;
-
-  constructor(private readonly bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
+  constructor(private readonly bytes: Uint8Array) {}
 
   /** The position after the value that starts at `start`. */
   endOfValue(start: number): number {
@@ -49,26 +45,9 @@ export class Boundaries {
       if (byte === QUOTE) {
         for (; at < length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
         at++;
-      } else if (byte === OPEN_BRACKET) at = this.skipNumbers(at);
-      else if (byte === OPEN_BRACE) depth++;
+      } else if (byte === OPEN_BRACE) depth++;
       else if (byte === CLOSE_BRACE && --depth === 0) return at;
     }
     return INCOMPLETE;
   }
-
-  /** Passes eight bytes at a time while none of them can be a brace or a quote. */
-  private skipNumbers(start: number): number {
-    const { view } = this;
-    const last = this.bytes.length - 8;
-    let at = start;
-    while (at <= last && (structureBits(view.getInt32(at, true)) | structureBits(view.getInt32(at + 4, true))) === 0)
-      at += 8;
-    return at;
-  }
-}
-
-/** Not zero if one of four bytes is a quote, or has the bits 0x60 of both braces; digits and brackets have one each. */
-function structureBits(word: number): number {
-  const quotesZeroed = word ^ 0x22222222;
-  return ((((quotesZeroed - 0x01010101) | 0) & ~quotesZeroed) | ((word << 1) & (word << 2))) & (0x80808080 | 0);
 }

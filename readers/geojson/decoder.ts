@@ -70,9 +70,9 @@ function geoJsonDecoder(decoderParams: DecoderParams): Decode<ChunkMeta> {
 }
 
 class ChunkDecoder {
+  line = 1;
   private readonly cursor: JsonCursor;
   private readonly parser: FeatureParser;
-  private line = 1;
   private matchingCrsText: string | null = null;
 
   constructor(
@@ -90,13 +90,15 @@ class ChunkDecoder {
   decode(): Batch {
     const { bytes, cursor, builder } = this;
     const isAllUtf8 = isUtf8(bytes);
+    // A feature that must state its CRS is never plain.
+    const plainRuns = isAllUtf8 && this.decoderParams.isCrsInherited ? this.parser.coordinates.plainRuns : null;
     for (;;) {
       const gap = cursor.at;
       const next = skipSeparators(cursor);
       this.line += countLineBreaks(bytes, gap, cursor.at);
       // Old DOS programs end a text with Ctrl-Z.
       if (next === END || (next === 0x1a && this.meta.endsFile && cursor.at === bytes.length - 1)) break;
-      this.record(isAllUtf8);
+      if (!plainRuns?.features(this)) this.record(isAllUtf8);
     }
     if (this.meta.endsFile && bytes.at(-1) === RECORD_SEPARATOR)
       throw new DatumflowError({ ...TRUNCATED, line: this.line });

@@ -1,6 +1,8 @@
 // Cuts the input into runs of whole records. A run starts where the last one ended, separators included.
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
-import { CLOSE_BRACKET, COMMA } from "../../src/formats/geojson/syntax.js";
+import { CLOSE_BRACKET, COMMA, OPEN_BRACE } from "../../src/formats/geojson/syntax.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
+import { KernelText } from "../../src/kernel/text.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { endOfBrokenRecord, lineCut } from "./lines.js";
 import type { Head } from "./outline.js";
@@ -39,6 +41,8 @@ export async function* runs(source: Source, head: Head, size: number): AsyncGene
 function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefined {
   const boundaries = new Boundaries(bytes);
   const cursor = new JsonCursor(bytes);
+  const kernel = loadKernel();
+  const text = kernel && new KernelText(kernel, bytes);
   let end = 0;
   for (;;) {
     const byte = cursor.peek();
@@ -50,11 +54,17 @@ function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefine
       cursor.nextElement();
     }
     if (cursor.peek() === CLOSE_BRACKET || cursor.peek() === COMMA) throw cursor.unexpected("a feature");
-    cursor.at = boundaries.endOfValue(cursor.at);
+    cursor.at = (text && endOfObject(text, cursor.at)) || boundaries.endOfValue(cursor.at);
     if (cursor.at === INCOMPLETE) break;
     end = cursor.at;
   }
   return end > 0 ? { bytes: bytes.subarray(0, end), next: end, isLast: false } : undefined;
+}
+
+/** The fast path. Gives 0 unless an object starts at `start` and ends within the kernel's stretch. */
+function endOfObject(text: KernelText, start: number): number {
+  const end = text.bytes[start] === OPEN_BRACE ? text.kernel.run.endOfObject(text.hold(start), text.end) : 0;
+  return end && end - text.toAddress;
 }
 
 function cutSequence(bytes: Buffer, size: number, isEnd: boolean): Run | undefined {

@@ -1,3 +1,6 @@
+import { loadKernel } from "../kernel/kernel.js";
+import { BOX, BOX_POINTS, MOST_POINTS } from "../kernel/layout.js";
+
 /** Numbered as in well-known binary. */
 export const NULL_GEOMETRY = 0;
 export const POINT = 1;
@@ -114,9 +117,22 @@ export function partTypeOf(type: number): number {
 /** Least x, least y, greatest x, greatest y. */
 export type Extent = [number, number, number, number];
 
+const VERTICES_WORTH_COPYING = 256;
+
 /** The extent of the vertices from `start` up to `end`; null when there are none. */
 export function extentOf(xy: Float64Array, start = 0, end = xy.length / 2): Extent | null {
   if (start >= end) return null;
+  const kernel = end - start < VERTICES_WORTH_COPYING ? null : loadKernel();
+  if (kernel) {
+    const { doubles } = kernel;
+    doubles.set([Infinity, Infinity, -Infinity, -Infinity], BOX / 8);
+    for (let first = start; first < end; first += MOST_POINTS) {
+      const count = Math.min(end - first, MOST_POINTS);
+      doubles.set(xy.subarray(2 * first, 2 * (first + count)), BOX_POINTS / 8);
+      kernel.run.widenBox(count);
+    }
+    return [...doubles.subarray(BOX / 8, BOX / 8 + 4)] as Extent;
+  }
   // Made before the loop: V8 compiles a long loop before it has seen what follows, and would then discard that code.
   const extent: Extent = [Infinity, Infinity, -Infinity, -Infinity];
   for (let i = 2 * start; i < 2 * end; i += 2) {

@@ -30,6 +30,34 @@ interface Functions {
     inverse: number,
   ): number;
   firstUnanswered(at: number, end: number): number;
+  widenBox(count: number): void;
+  endOfObject(start: number, end: number): number;
+  readFeatures(start: number, position: number, line: number, firstVertex: number): number;
+  readPositions(start: number): number;
+  printPositions(count: number, decimals: number): number;
+  scanRows(
+    start: number,
+    end: number,
+    position: number,
+    firstBound: number,
+    mostRows: number,
+    delimiter: number,
+    xColumn: number,
+    yColumn: number,
+    decimalMark: number,
+  ): number;
+  spliceRows(
+    first: number,
+    count: number,
+    toAddress: number,
+    textEnd: number,
+    columns: number,
+    delimiter: number,
+    lineEnd: number,
+    decimalMark: number,
+    xyDecimals: number,
+    zDecimals: number,
+  ): number;
 }
 
 export interface Kernel {

@@ -43,5 +43,31 @@ export const WINDOW_ROW_STEP = 32768 + 91;
 /** The most passes of the iteration that inverts a grid. */
 export const MAX_ITERATIONS = 12;
 
-export const PATCHES_END = WINDOWS + WINDOW_SLOTS * WINDOW_BYTES;
-export const MEMORY_BYTES = PATCHES_END;
+/** A stretch of a chunk's text, with room for the loops to read past its end. */
+export const TEXT = WINDOWS + WINDOW_SLOTS * WINDOW_BYTES;
+export const TEXT_BYTES = 2 << 20;
+export const TEXT_SLACK = 64;
+
+/** Vertices on their way from or to text: x and y, Z, the address of Z's text, and where rings end. */
+export const MOST_VERTICES = 1 << 14;
+export const VERTICES = TEXT + TEXT_BYTES + TEXT_SLACK;
+export const Z_VALUES = VERTICES + 16 * MOST_VERTICES;
+export const Z_STARTS = Z_VALUES + 8 * MOST_VERTICES;
+export const RING_ENDS = Z_STARTS + 4 * MOST_VERTICES;
+
+/** A box, and the points that it is widened by. */
+export const BOX = RING_ENDS + 4 * MOST_VERTICES;
+export const BOX_POINTS = BOX + 32;
+
+/** Up to 16 integers for each feature or row of a run. */
+export const MOST_ROWS = 2048;
+export const ROW_TABLE = BOX_POINTS + 16 * MOST_POINTS;
+/** Where the cells of a CSV start. There is no room for a row beyond MAX_FIELDS. */
+export const MOST_BOUNDS = 1 << 16;
+export const CELL_BOUNDS = ROW_TABLE + 64 * MOST_ROWS;
+export const COLUMN_ACTIONS = CELL_BOUNDS + 4 * MOST_BOUNDS;
+
+/** Printed text. Once it has OUTPUT_BYTES no row is begun; the last may be as long as the TEXT, and its numbers longer. */
+export const OUTPUT = COLUMN_ACTIONS + MOST_BOUNDS + 64;
+export const OUTPUT_BYTES = 1 << 17;
+export const MEMORY_BYTES = OUTPUT + OUTPUT_BYTES + TEXT_BYTES + 1024;

@@ -1,26 +1,20 @@
 // CSV to CSV: rows are copied as bytes, with new geometry cells spliced in.
 import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import { HAS_M, HAS_Z, NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Y, PLAIN_Z, REWRITE } from "../../src/formats/csv/actions.js";
 import { QUOTE, roleOf, type Layout, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isNullWord } from "../../src/formats/csv/spelling.js";
-import { NOT_PUT, PUT_NUMBER_ROOM, parseNumber, putNumber, writeNumber } from "../../src/formats/numbers.js";
+import { parseNumber } from "../../src/formats/numbers.js";
 import { ESCAPED, GeometryCells, cellText, escaped, isFormula, type CellStyle } from "./cells.js";
+import { PlainRows } from "./plain-rows.js";
 
 const APOSTROPHE = 0x27;
-
-/** What is done with the cells of a column. */
-const COPY = 0;
-const CHECK_FORMULA = 1;
-const REWRITE = 2;
-/** In an aligned list: new coordinates shift the columns, so a blank cell or one of several words needs quotes. */
-const DELIMIT = 3;
-const PLAIN_X = 4;
-const PLAIN_Y = 5;
+const PLAIN_ACTIONS: Partial<Record<Role, number>> = { x: PLAIN_X, y: PLAIN_Y, z: PLAIN_Z };
 
 /** The first bytes after which a cell needs a closer look: signs, padding and quotes. */
 const SUSPECT = new Uint8Array(256);
@@ -42,7 +36,7 @@ export class Splicer {
     this.actions = Uint8Array.from(this.roles, (role) => {
       if (!role) return escapeFormulas ? CHECK_FORMULA : COPY;
       if (!rewritten.includes(role)) return COPY;
-      return isPlain && role === "x" ? PLAIN_X : isPlain && role === "y" ? PLAIN_Y : REWRITE;
+      return (isPlain && PLAIN_ACTIONS[role]) || REWRITE;
     });
     this.lineEnd = Buffer.from(dialect.lineEnd);
   }
@@ -51,67 +45,39 @@ export class Splicer {
     if (!(batch.records instanceof CsvRecords) || batch.properties) throw undeclaredChange();
     const { rows } = batch.records;
     const out = new ByteWriter(Math.ceil(1.25 * rows.bytes.length) + 64);
-    const copied = this.spliceRows(batch, rows, out, ledger);
-    const lastRow = batch.rows.at(-1);
-    if (lastRow !== undefined) this.endRow(out, rows.bytes, copied, rows.end(lastRow));
+    const cells = new GeometryCells(out, batch.geometries, batch.rows, this.style, ledger);
+    const text = this.actions.includes(REWRITE) ? null : rows.kernelText;
+    const plainRows = text && new PlainRows(text, batch, rows, this.actions, this.style);
+    for (let feature = 0; feature < batch.rows.length;) {
+      const next = plainRows ? plainRows.splice(feature, out) : feature;
+      if (next > feature) feature = next;
+      else this.spliceRow(batch, rows, feature++, out, cells, ledger);
+    }
     return out.finish();
   }
 
-  /** Gives how far the last row has been copied. Any code after the loop would make V8 drop its optimized form. */
-  private spliceRows(batch: Batch, rows: Rows, out: ByteWriter, ledger: Ledger): number {
-    const { lineEnd, style } = this;
-    const needsQuotes = rows.realigned > 0 || (rows.hasShortRows && this.source.header !== null);
-    const actions = needsQuotes ? this.actions.map(() => DELIMIT) : this.actions;
-    const { bytes, bounds, firstCells } = rows;
-    const { count, types, xy, featureParts, partRings, ringVertices } = batch.geometries;
-    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const cells = new GeometryCells(out, batch.geometries, batch.rows, style, ledger);
-    const decimalMark = style.dialect.decimal.charCodeAt(0);
-    const decimals = style.precision.xy;
-    // The bytes from here on are yet to be copied. They may run over a line break that is already the right one.
-    let copied = 0;
-    let rowEnd = -lineEnd.length - 1;
-    for (let feature = 0; feature < count; feature++) {
-      const row = batch.rows[feature];
-      const first = firstCells[row];
-      const last = firstCells[row + 1] - 1;
-      if (
-        bounds[first] !== rowEnd + lineEnd.length ||
-        bytes[rowEnd] !== lineEnd[0] ||
-        bytes[bounds[first] - 1] !== lineEnd[lineEnd.length - 1]
-      ) {
-        if (feature > 0) this.endRow(out, bytes, copied, rowEnd);
-        copied = bounds[first];
-      }
-      const vertex = types[feature] === POINT ? 2 * ringVertices[partRings[featureParts[feature]]] : -1;
-      for (let cell = first; cell < last; cell++) {
-        const action = actions[cell - first];
-        const start = bounds[cell];
-        if (action === CHECK_FORMULA) {
-          if (SUSPECT[bytes[start]]) copied = escapeCell(rows, row, cell - first, copied, out, ledger);
-        } else if (action >= PLAIN_X && vertex >= 0 && bytes[start] > QUOTE) {
-          copyByWords(out, words, bytes, copied, start);
-          const index = vertex + action - PLAIN_X;
-          const end = putNumber(out.view, out.length, xy, index, decimals, decimalMark);
-          if (end === NOT_PUT) writeNumber(out, xy[index], decimals, decimalMark);
-          else out.length = end;
-          copied = bounds[cell + 1] - 1;
-        } else if (action === DELIMIT)
-          copied = this.delimitCell(batch, rows, feature, cell - first, copied, out, cells, ledger);
-        else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, cell - first, copied, out, cells);
-      }
-      rowEnd = bounds[last] - 1;
-      if (needsQuotes && this.source.header) {
-        out.copy(bytes, copied, rowEnd);
-        out.text(' ""'.repeat(Math.max(0, this.source.columns.length - (last - first))));
-        copied = rowEnd;
-      }
+  private spliceRow(
+    batch: Batch,
+    rows: Rows,
+    feature: number,
+    out: ByteWriter,
+    cells: GeometryCells,
+    ledger: Ledger,
+  ): void {
+    const { header, columns } = this.source;
+    const needsQuotes = rows.realigned > 0 || (rows.hasShortRows && header !== null);
+    const row = batch.rows[feature];
+    const width = rows.width(row);
+    // The bytes from here on are yet to be copied.
+    let copied = rows.start(row);
+    for (let column = 0; column < width; column++) {
+      const action = this.actions[column];
+      if (needsQuotes) copied = this.delimitCell(batch, rows, feature, column, copied, out, cells, ledger);
+      else if (action === CHECK_FORMULA) copied = escapeCell(rows, row, column, copied, out, ledger);
+      else if (action !== COPY) copied = this.rewriteCell(batch, rows, feature, column, copied, out, cells);
     }
-    return copied;
-  }
-
-  private endRow(out: ByteWriter, bytes: Buffer, copied: number, rowEnd: number): void {
-    out.copy(bytes, copied, rowEnd);
+    out.copy(rows.bytes, copied, rows.end(row));
+    if (needsQuotes && header) out.text(' ""'.repeat(Math.max(0, columns.length - width)));
     out.copy(this.lineEnd);
   }
 
@@ -163,17 +129,6 @@ export class Splicer {
     cells.write(feature, role, isQuoted && !this.source.dms);
     return rows.trimmedEnd(cell, start);
   }
-}
-
-/** `out.copy`, four bytes at a time, with room left for the number that overwrites what it writes past the end. */
-function copyByWords(out: ByteWriter, words: DataView, bytes: Buffer, start: number, end: number): void {
-  out.reserve(end - start + PUT_NUMBER_ROOM);
-  if (end - start > 256 || end + 4 > bytes.length) return out.copy(bytes, start, end);
-  const { view } = out;
-  for (let from = start, to = out.length; from < end; from += 4, to += 4) {
-    view.setInt32(to, words.getInt32(from, true), true);
-  }
-  out.length += end - start;
 }
 
 /** Copies up to the cell and past it if it is a formula, and gives how far the row has been copied. */

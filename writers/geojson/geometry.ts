@@ -11,10 +11,14 @@ import {
 } from "../../src/features/geometries.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { FIRST_VERTEX, VERTEX_COUNT, type GeoJsonRecords } from "../../src/formats/geojson/records.js";
-import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, DOT, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
-import { NOT_PUT, parseNumber, PUT_NUMBER_ROOM, putNumber, writeNumber } from "../../src/formats/numbers.js";
+import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, isTokenByte, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
+import { parseNumber, writeNumber } from "../../src/formats/numbers.js";
+import { loadKernel, type Kernel } from "../../src/kernel/kernel.js";
+import { OUTPUT, VERTICES } from "../../src/kernel/layout.js";
 import type { EncoderParams } from "./params.js";
 
+/** The kernel is given this many at most, so that little is lost where it stops early. */
+const POSITIONS_AT_ONCE = 256;
 const OPENINGS = GEOMETRY_NAMES.map((name) => Buffer.from(`{"type":"${name}","coordinates":`));
 
 /** Writes the geometries of one batch. */
@@ -23,6 +27,7 @@ export class GeometryWriter {
   droppedM = false;
   /** What to add to a vertex of the current feature to get the one that was decoded; NaN if they do not match. */
   private toDecoded = NaN;
+  private readonly kernel = loadKernel();
 
   /** `source` is the GeoJSON that the geometries were read from, if they were. */
   constructor(
@@ -98,34 +103,31 @@ export class GeometryWriter {
 
   private positions(first: number, end: number, step: number): void {
     const { z, m } = this.geometries;
-    for (let vertex = first; vertex !== end; vertex += step) {
-      if (!z && !m) vertex = this.plainPositions(vertex, end, step);
-      if (vertex === end) break;
-      this.position(vertex);
+    let kernel = z || m ? null : this.kernel;
+    for (let vertex = first; vertex !== end;) {
+      const next = kernel ? this.plainPositions(kernel, vertex, end, step) : vertex;
+      if (next === vertex) {
+        // The numbers of one ring are mostly alike.
+        kernel = null;
+        this.position(vertex);
+      }
+      vertex = next === vertex ? vertex + step : next;
     }
     // Each position ends with a comma.
     if (first !== end) this.out.length--;
   }
 
   /** The fast path, for x and y of ordinary size. Gives the vertex at which it stopped. */
-  private plainPositions(first: number, end: number, step: number): number {
-    const { out } = this;
+  private plainPositions({ run, bytes, doubles, results }: Kernel, first: number, end: number, step: number): number {
     const { xy } = this.geometries;
-    const decimals = this.encoderParams.precision.xy;
-    let vertex = first;
-    for (; vertex !== end; vertex += step) {
-      out.reserve(2 * PUT_NUMBER_ROOM + 4);
-      const { view, length } = out;
-      view.setUint8(length, OPEN_BRACKET);
-      let at = putNumber(view, length + 1, xy, 2 * vertex, decimals, DOT);
-      if (at === NOT_PUT) break;
-      view.setUint8(at, COMMA);
-      at = putNumber(view, at + 1, xy, 2 * vertex + 1, decimals, DOT);
-      if (at === NOT_PUT) break;
-      view.setUint16(at, (CLOSE_BRACKET << 8) | COMMA);
-      out.length = at + 2;
+    const count = Math.min(Math.abs(end - first), POSITIONS_AT_ONCE);
+    for (let to = VERTICES / 8, from = 2 * first; to < VERTICES / 8 + 2 * count; to += 2, from += 2 * step) {
+      doubles[to] = xy[from];
+      doubles[to + 1] = xy[from + 1];
     }
-    return vertex;
+    const printed = run.printPositions(count, this.encoderParams.precision.xy ?? -1);
+    this.out.copy(bytes, OUTPUT, OUTPUT + results[0]);
+    return first + step * printed;
   }
 
   private position(vertex: number): void {

@@ -1,6 +1,8 @@
 import { grown } from "../../features/geometry-builder.js";
+import { loadKernel } from "../../kernel/kernel.js";
+import { CELL_BOUNDS, ROW_TABLE, VERTICES } from "../../kernel/layout.js";
+import { KernelText } from "../../kernel/text.js";
 import { MAX_FIELDS } from "../limits.js";
-import { EXACT_DIGITS, POWERS_OF_TEN } from "../numbers.js";
 import { extentsOf, hasWideGap, placeWords } from "./alignment.js";
 import { CR, LF, QUOTE, SPACE, TAB, isPadding, type AlignedColumn } from "./layout.js";
 
@@ -8,11 +10,9 @@ const PLAIN = 0;
 const OPENING = 1;
 const DELIMITER = 2;
 const LINE_END = 3;
-const MINUS = 0x2d;
-const ZERO = 0x30;
 const WELL_QUOTED = /^"[^"]*"$/;
 
-/** Two columns whose numbers are parsed on the way, which saves going over their bytes again. */
+/** Two columns whose numbers the kernel parses on the way, which saves going over their bytes again. */
 export interface PointColumns {
   readonly x: number;
   readonly y: number;
@@ -30,6 +30,8 @@ export interface RowFault {
  */
 export class Rows {
   bytes: Buffer = Buffer.alloc(0);
+  /** The same bytes for the kernel; null without one, and for an aligned list. */
+  kernelText: KernelText | null = null;
   count = 0;
   lineBreaks = 0;
   /** Rows of nothing but delimiters that were left out. */
@@ -42,7 +44,7 @@ export class Rows {
   firstCells = new Uint32Array(257);
   /** Per row: the line on which it starts, from 1. */
   lines = new Uint32Array(257);
-  /** Per row: x and y where they are plain decimal numbers, else NaN. */
+  /** Per row: x and y where the kernel has parsed them, else NaN. */
   points = new Float64Array(2 * 257);
   /** How many rows of an aligned list have a blank cell, or one of several words. */
   realigned = 0;
@@ -79,12 +81,20 @@ export class Rows {
     this.count = this.lineBreaks = this.emptyRows = this.realigned = this.misaligned.length = 0;
     this.fault = undefined;
     this.hasShortRows = false;
-    for (let at = 0; at < bytes.length && this.count < mostRows; this.lineBreaks++) {
+    const kernel = this.aligned ? null : loadKernel();
+    const text = (this.kernelText = kernel && new KernelText(kernel, bytes));
+    for (let at = 0; at < bytes.length && this.count < mostRows;) {
+      const next = text ? this.scanPlainRows(text, at, mostRows - this.count) : at;
+      if (next > at) {
+        at = next;
+        continue;
+      }
       const skipped = this.kinds[bytes[at]] === PLAIN ? -1 : this.endOfEmptyRow(at);
       at = skipped >= 0 ? skipped : this.scanRow(at);
       if (at < 0) break;
       if (this.aligned !== undefined && skipped < 0) this.alignLastRow(this.aligned);
       at += bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1;
+      this.lineBreaks++;
     }
     return this;
   }
@@ -156,24 +166,50 @@ export class Rows {
     return at;
   }
 
+  /** The fast path, for rows that lie on one line. Gives where the next row starts, which may be `start`. */
+  private scanPlainRows(text: KernelText, start: number, mostRows: number): number {
+    const { run, integers, doubles, results } = text.kernel;
+    const { x, y, decimalMark } = this.pointColumns;
+    const first = this.count;
+    const firstBound = this.firstCells[first];
+    const most = Math.min(mostRows, this.bytes.length);
+    const next = run.scanRows(text.hold(start), text.end, start, firstBound, most, this.delimiter, x, y, decimalMark);
+    const count = results[0];
+    if (count === 0) return start;
+    const endBound = integers[ROW_TABLE / 4 + count - 1];
+    if (endBound > this.bounds.length) this.bounds = grown(this.bounds, endBound);
+    this.bounds.set(integers.subarray(CELL_BOUNDS / 4, CELL_BOUNDS / 4 + endBound - firstBound), firstBound);
+    this.reserveRows(count);
+    this.firstCells.set(integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + count), first + 1);
+    this.points.set(doubles.subarray(VERTICES / 8, VERTICES / 8 + 2 * count), 2 * first);
+    const { lines, lineBreaks } = this;
+    this.count += count;
+    this.lineBreaks += count;
+    for (let row = 0; row < count; row++) lines[first + row] = lineBreaks + row + 1;
+    return next - text.toAddress;
+  }
+
+  private reserveRows(more: number): void {
+    const needed = this.count + more + 1;
+    if (needed <= this.firstCells.length) return;
+    this.firstCells = grown(this.firstCells, needed);
+    this.lines = grown(this.lines, needed);
+    this.points = grown(this.points, 2 * needed);
+  }
+
   /** Gives where the row's line break is, or -1 on a fault. */
   private scanRow(start: number): number {
     const { bytes, kinds, count } = this;
     const first = this.firstCells[count];
     const line = this.lineBreaks + 1;
-    const xSlot = first + this.pointColumns.x;
-    const ySlot = first + this.pointColumns.y;
     let { bounds } = this;
     let slot = first;
     let at = start;
     for (let kind: number; ; at++) {
       if (slot + 2 > bounds.length) bounds = this.bounds = grown(bounds, 0);
       if (slot - first === MAX_FIELDS) return this.stop("too-many-cells", line);
-      bounds[slot] = at;
-      const isPlain = kinds[bytes[at]] === PLAIN;
-      if (slot === xSlot || slot === ySlot) at = this.pastNumber(at, 2 * count + (slot === xSlot ? 0 : 1));
-      slot++;
-      if (!isPlain && (at = this.pastOpening(at)) < 0) return -1;
+      bounds[slot++] = at;
+      if (kinds[bytes[at]] !== PLAIN && (at = this.pastOpening(at)) < 0) return -1;
       while ((kind = kinds[bytes[at]]) < DELIMITER) at++;
       if (kind === LINE_END) break;
       if (this.delimiter === SPACE && kinds[bytes[this.pastPadding(at)]] === LINE_END) {
@@ -182,11 +218,8 @@ export class Rows {
       }
     }
     bounds[slot++] = at + 1;
-    if (count + 1 === this.firstCells.length) {
-      this.firstCells = grown(this.firstCells, 0);
-      this.lines = grown(this.lines, 0);
-      this.points = grown(this.points, 0);
-    }
+    this.reserveRows(1);
+    this.points[2 * count] = this.points[2 * count + 1] = NaN;
     this.lines[count] = line;
     this.firstCells[++this.count] = slot;
     return at;
@@ -218,32 +251,7 @@ export class Rows {
     }
     this.bounds[first + cells] = old[width];
     this.firstCells[this.count] = first + cells + 1;
-    this.points.fill(NaN, 2 * row, 2 * row + 2);
     this.realigned++;
-  }
-
-  /** Notes the number at `start` in `points`, and gives where its sign, digits and mark end. */
-  private pastNumber(start: number, index: number): number {
-    const { bytes } = this;
-    const firstDigit = bytes[start] === MINUS ? start + 1 : start;
-    let at = firstDigit;
-    let whole = 0;
-    let fraction = 0;
-    let decimals = 0;
-    let digit: number;
-    for (; (digit = bytes[at] - ZERO) >>> 0 < 10; at++) whole = (Math.imul(whole, 10) + digit) | 0;
-    const digits = at - firstDigit;
-    if (bytes[at] === this.pointColumns.decimalMark) {
-      const firstDecimal = ++at;
-      for (; (digit = bytes[at] - ZERO) >>> 0 < 10; at++) fraction = (Math.imul(fraction, 10) + digit) | 0;
-      decimals = at - firstDecimal;
-    }
-    // Each half must fit 32 bits, and both together a double.
-    const isExact = digits > 0 && digits <= 9 && decimals <= 9 && digits + decimals <= EXACT_DIGITS;
-    const scale = POWERS_OF_TEN[isExact ? decimals : 0];
-    const size = isExact && this.kinds[bytes[at]] >= DELIMITER ? (whole * scale + fraction) / scale : NaN;
-    this.points[index] = firstDigit > start ? -size : size;
-    return at;
   }
 
   private pastPadding(start: number): number {

@@ -22,7 +22,7 @@ import {
 export const END = -1;
 
 /** The bits of `JsonCursor.seen`. */
-const SEEN_SPACE = 1;
+export const SEEN_SPACE = 1;
 export const SEEN_LINE_BREAK = 2;
 export const SEEN_NON_FINITE = 4;
 

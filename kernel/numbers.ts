@@ -1,0 +1,170 @@
+// Decimal numbers from and to text, eight digits at a time in a 64-bit word. The results are those of
+// src/formats/numbers.ts, to which anything unusual is left. Both may touch 16 bytes past a number's end.
+import { MINUS, ZERO } from "../src/formats/geojson/syntax";
+
+/** What the functions give in place of an address when they leave the work to the general path. */
+export const UNUSUAL: usize = 0;
+
+/** Any integer of this many digits is a double, so one division by a power of ten rounds correctly (Clinger 1990). */
+const EXACT_DIGITS: u32 = 15;
+const MOST_TAIL_DIGITS: u32 = 9;
+const MOST_DECIMALS = 9;
+const ZEROS: u64 = 0x3030303030303030;
+
+const POWERS = memory.data<f64>([
+  1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
+  1e21, 1e22,
+]);
+const WHOLE_POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000]);
+
+function power(exponent: u32): f64 {
+  return load<f64>(POWERS + 8 * exponent);
+}
+
+function wholePower(exponent: u32): u32 {
+  return load<u32>(WHOLE_POWERS + 4 * exponent);
+}
+
+export function isDigit(byte: u32): bool {
+  return byte - ZERO < 10;
+}
+
+/** How many of the 16 bytes at `at` are digits before any other. */
+export function digitCount(at: usize): u32 {
+  const values = i8x16.sub(v128.load(at), i8x16.splat(<i8>ZERO));
+  return ctz(~i8x16.bitmask(i8x16.lt_u(values, i8x16.splat(10))));
+}
+
+/** The value of 1 to 8 digits: three multiplications join them into pairs, fours and the whole (Lemire 2021). */
+function digitsValue(at: usize, count: u32): u64 {
+  const digits = (load<u64>(at) << (64 - 8 * <u64>count)) & 0x0f0f0f0f0f0f0f0f;
+  const pairs = ((digits * (1 + (10 << 8))) >> 8) & 0x00ff00ff00ff00ff;
+  const fours = ((pairs * (1 + (100 << 16))) >> 16) & 0x0000ffff0000ffff;
+  return (fours * (1 + ((<u64>10000) << 32))) >> 32;
+}
+
+/** `value` with 0 to 16 more digits. */
+function withDigits(value: u64, at: usize, count: u32): u64 {
+  if (count > 8) {
+    value = value * 100000000 + digitsValue(at, 8);
+    at += 8;
+    count -= 8;
+  }
+  return count === 0 ? value : value * wholePower(count) + digitsValue(at, count);
+}
+
+/** What rounding took from `product`, which is a * b, exactly (Dekker 1971). */
+function productError(a: f64, b: f64, product: f64): f64 {
+  const aSplit = a * 134217729;
+  const aHigh = aSplit - (aSplit - a);
+  const bSplit = b * 134217729;
+  const bHigh = bSplit - (bSplit - b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
+  return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
+}
+
+/** (head * scale + tail) / divisor, rounded correctly by way of the exact remainder; NaN when too close to a tie. */
+function longQuotient(head: f64, scale: f64, tail: f64, divisor: f64): f64 {
+  const scaled = head * scale;
+  const estimate = (scaled + tail) / divisor;
+  const back = estimate * divisor;
+  const remainder = scaled - back + tail + productError(head, scale, scaled) - productError(estimate, divisor, back);
+  const correction = remainder / divisor;
+  const value = estimate + correction * (1 + 1e-9);
+  return value === estimate + correction * (1 - 1e-9) ? value : NaN;
+}
+
+/** The number whose whole part is `whole` and which has more `decimals`, from `at` on, than fit a double; or NaN. */
+function longNumber(whole: u64, wholeDigits: u32, at: usize, decimals: u32): f64 {
+  const headDecimals = EXACT_DIGITS - wholeDigits;
+  const tailDigits = decimals - headDecimals;
+  // With a whole part of 0 the head may have too few significant digits for the remainder to be exact.
+  if (tailDigits > MOST_TAIL_DIGITS || decimals > 22 || (whole === 0 && tailDigits > 4)) return NaN;
+  const head = withDigits(whole, at, headDecimals);
+  const tail = withDigits(0, at + headDecimals, tailDigits);
+  return longQuotient(<f64>(<i64>head), power(tailDigits), <f64>(<i64>tail), power(decimals));
+}
+
+/** Stores a number such as -12.5 as a double at `to`, and gives the address after its digits. */
+export function parseNumber(start: usize, decimalMark: u32, to: usize): usize {
+  const isNegative = load<u8>(start) === MINUS;
+  let at = start + <usize>isNegative;
+  const wholeDigits = digitCount(at);
+  if (wholeDigits === 0 || wholeDigits > EXACT_DIGITS) return UNUSUAL;
+  const whole = withDigits(0, at, wholeDigits);
+  at += wholeDigits;
+  let decimals: u32 = 0;
+  if (<u32>load<u8>(at) === decimalMark) {
+    decimals = digitCount(++at);
+    if (decimals === 16) decimals += digitCount(at + 16);
+  }
+  const size =
+    wholeDigits + decimals <= EXACT_DIGITS
+      ? <f64>(<i64>withDigits(whole, at, decimals)) / power(decimals)
+      : longNumber(whole, wholeDigits, at, decimals);
+  store<f64>(to, isNegative ? -size : size);
+  return isNaN(size) ? UNUSUAL : at + decimals;
+}
+
+/** The digits of a number below 10^8 as values, the first in the lowest byte. Each product divides all lanes at once. */
+function eightDigits(value: u64): u64 {
+  const high = (value * 109951163) >> 40;
+  const fours = high | ((value - high * 10000) << 32);
+  const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
+  const pairs = hundreds | ((fours - hundreds * 100) << 16);
+  const tens = ((pairs * 103) >> 10) & 0x000f000f000f000f;
+  return tens | ((pairs - tens * 10) << 8);
+}
+
+/** A whole double below 2^32: adding 2^52 moves it into the lowest bits. */
+function asInteger(whole: f64): u32 {
+  return <u32>reinterpret<u64>(whole + 4503599627370496.0);
+}
+
+function printWhole(at: usize, whole: u32): usize {
+  const digits = eightDigits(whole);
+  const leadingZeros = ctz(digits | ((<u64>1) << 56)) >> 3;
+  store<u64>(at, (digits | ZEROS) >> (8 * leadingZeros));
+  return at + 8 - <usize>leadingZeros;
+}
+
+/** Prints nine decimals, not all zeros, less the trailing zeros. */
+function printDecimals(at: usize, billionths: u32): usize {
+  const first = billionths / 100000000;
+  const others = eightDigits(billionths - first * 100000000);
+  store<u8>(at, ZERO + first);
+  store<u64>(at, others | ZEROS, 1);
+  return at + 9 - <usize>(clz(others) >> 3);
+}
+
+/**
+ * Prints `value` as `toFixed(decimals)` less trailing zeros, or with -1 decimals as the shortest text that reads back
+ * exactly, and gives the address after it. Zero has no sign.
+ */
+export function printNumber(at: usize, value: f64, decimals: i32, decimalMark: u32): usize {
+  const magnitude = abs(value);
+  // A text of at most 15 digits that reads back exactly is, less trailing zeros, the shortest one.
+  const places = decimals >= 0 ? decimals : magnitude < 1e6 ? MOST_DECIMALS : 7;
+  if (!(magnitude < 1e8 - 1) || places > MOST_DECIMALS) return UNUSUAL;
+  const scale = power(places);
+  let whole = floor(magnitude);
+  const scaled = (magnitude - whole) * scale;
+  let fraction = floor(scaled + 0.5);
+  // What looks like a tie may have been rounded up to it.
+  if (fraction - scaled >= 0.5 && scaled - (fraction - 0.5) + productError(magnitude - whole, scale, scaled) < 0) {
+    fraction--;
+  }
+  if (decimals < 0 && ((whole * scale + fraction) / scale !== magnitude || (magnitude < 1e-6 && magnitude > 0))) {
+    return UNUSUAL;
+  }
+  if (fraction === scale) {
+    fraction = 0;
+    whole++;
+  }
+  if (value < 0 && whole + fraction > 0) store<u8>(at++, MINUS);
+  at = printWhole(at, asInteger(whole));
+  if (fraction === 0) return at;
+  store<u8>(at, decimalMark);
+  return printDecimals(at + 1, asInteger(fraction) * wholePower(MOST_DECIMALS - places));
+}

@@ -1,0 +1,78 @@
+// Runs of GeoJSON positions, from and to text.
+import { CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../src/formats/geojson/syntax";
+import { MOST_VERTICES, OUTPUT, RESULTS, VERTICES, Z_STARTS, Z_VALUES } from "../src/kernel/layout";
+import { BLANKS, LINE_BREAKS, past, pastSpace } from "./json";
+import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
+
+/** How many vertices have been read. */
+export const VERTEX_COUNT = memory.data(4);
+/** Whether any had a Z. Each has the address of its Z's text in Z_STARTS, or 0. */
+export const HAS_Z = memory.data(4);
+
+/** Also passes the white space after it. An exponent is left for the caller to stumble over. */
+function readOrdinate(at: usize, to: usize): usize {
+  const first = at + <usize>(load<u8>(at) === MINUS);
+  if (load<u8>(first) === ZERO && isDigit(load<u8>(first, 1))) return UNUSUAL;
+  const end = parseNumber(at, DOT, to);
+  return end === UNUSUAL || load<u8>(end - 1) === DOT ? UNUSUAL : pastSpace(end);
+}
+
+/** Reads a position of two or three numbers as the vertex `vertex`, and gives the address after its bracket. */
+export function readPosition(at: usize, vertex: i32): usize {
+  if (vertex === MOST_VERTICES) return UNUSUAL;
+  at = readOrdinate(past(at, OPEN_BRACKET), VERTICES + 16 * vertex);
+  at = readOrdinate(past(at, COMMA), VERTICES + 16 * vertex + 8);
+  store<u32>(Z_STARTS + 4 * vertex, 0);
+  if (load<u8>(at) === COMMA) {
+    at = pastSpace(at + 1);
+    store<u32>(Z_STARTS + 4 * vertex, at);
+    store<i32>(HAS_Z, 1);
+    at = readOrdinate(at, Z_VALUES + 8 * vertex);
+  }
+  return load<u8>(at) === CLOSE_BRACKET ? at + 1 : UNUSUAL;
+}
+
+/** Reads positions, each with the comma or bracket after it, and gives the address after the last such byte. */
+export function readRun(at: usize): usize {
+  let vertex = load<i32>(VERTEX_COUNT);
+  for (let isLast = false; !isLast; vertex++) {
+    const next = pastSpace(readPosition(pastSpace(at), vertex));
+    isLast = load<u8>(next) === CLOSE_BRACKET;
+    if (!isLast && load<u8>(next) !== COMMA) break;
+    at = next + 1;
+  }
+  store<i32>(VERTEX_COUNT, vertex);
+  return at;
+}
+
+/** `readRun` on its own. RESULTS tells the vertices, whether any has a Z, and the blanks and line breaks. */
+export function readPositions(start: usize): usize {
+  store<i32>(VERTEX_COUNT, 0);
+  store<i32>(HAS_Z, 0);
+  store<i32>(BLANKS, 0);
+  store<i32>(LINE_BREAKS, 0);
+  const end = readRun(start);
+  store<i32>(RESULTS, load<i32>(VERTEX_COUNT));
+  store<i32>(RESULTS, load<i32>(HAS_Z), 4);
+  store<i32>(RESULTS, load<i32>(BLANKS), 8);
+  store<i32>(RESULTS, load<i32>(LINE_BREAKS), 12);
+  return end;
+}
+
+/** Prints VERTICES to OUTPUT, each as `[x,y],`. Gives how many of `count` it did, and their length in RESULTS. */
+export function printPositions(count: i32, decimals: i32): i32 {
+  let out: usize = OUTPUT;
+  let vertex = 0;
+  for (; vertex < count; vertex++) {
+    const afterX = printNumber(out + 1, load<f64>(VERTICES + 16 * vertex), decimals, DOT);
+    if (afterX === UNUSUAL) break;
+    const afterY = printNumber(afterX + 1, load<f64>(VERTICES + 16 * vertex, 8), decimals, DOT);
+    if (afterY === UNUSUAL) break;
+    store<u8>(out, OPEN_BRACKET);
+    store<u8>(afterX, COMMA);
+    store<u16>(afterY, CLOSE_BRACKET | (COMMA << 8));
+    out = afterY + 2;
+  }
+  store<i32>(RESULTS, out - OUTPUT);
+  return vertex;
+}

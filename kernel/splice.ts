@@ -1,0 +1,79 @@
+// Copies the rows of a CSV with new coordinates in them, as writers/csv/splice.ts does.
+import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Z } from "../src/formats/csv/actions";
+import { DOT, MINUS, QUOTE, SPACE } from "../src/formats/geojson/syntax";
+import { COLUMN_ACTIONS, OUTPUT, OUTPUT_BYTES, RESULTS, ROW_TABLE, VERTICES, Z_VALUES } from "../src/kernel/layout";
+import { endOfCell, isLineEnd, isPadding, pastPadding } from "./cells";
+import { parseNumber, printNumber, UNUSUAL } from "./numbers";
+
+const UNUSED_NUMBER = memory.data(8);
+
+/** Writes up to 16 bytes more than it is asked to. */
+function copy(to: usize, from: usize, end: usize): usize {
+  const next = to + (end - from);
+  do {
+    v128.store(to, v128.load(from));
+    to += 16;
+    from += 16;
+  } while (from < end);
+  return next;
+}
+
+/** Whether a spreadsheet surely takes the cell for no formula. */
+function isHarmless(cell: usize, end: usize, delimiter: i32): bool {
+  const start = min(pastPadding(cell, delimiter), end);
+  const isQuoted = load<u8>(start) === QUOTE;
+  if (start === end || (isQuoted && end - start === 2)) return true;
+  const first = load<u8>(start + <usize>isQuoted);
+  if (first === MINUS) return parseNumber(start, DOT, UNUSED_NUMBER) === end;
+  const isSign = first === "=".charCodeAt(0) || first === "+".charCodeAt(0) || first === "@".charCodeAt(0);
+  return !isSign && first > <u8>SPACE && first !== QUOTE;
+}
+
+/**
+ * Writes to OUTPUT the rows from `first` up to `count`, until one is unusual or there is no more room. Each has its
+ * position in ROW_TABLE, which `toAddress` is added to, and its point in VERTICES and Z_VALUES. COLUMN_ACTIONS has a
+ * byte for each of the `columns`. `lineEnd` holds one or two bytes. Gives the next row, and the length in RESULTS.
+ */
+export function spliceRows(
+  first: i32,
+  count: i32,
+  toAddress: i32,
+  textEnd: usize,
+  columns: i32,
+  delimiter: i32,
+  lineEnd: i32,
+  decimalMark: i32,
+  xyDecimals: i32,
+  zDecimals: i32,
+): i32 {
+  let written: usize = OUTPUT;
+  let row = first;
+  for (; row < count && written < <usize>(OUTPUT + OUTPUT_BYTES); row++) {
+    let copied: usize = load<i32>(ROW_TABLE + 4 * row) + toAddress;
+    let out = written;
+    let end = copied - 1;
+    let isComplete = false;
+    for (let column = 0; !isComplete && column < columns && end + 1 < textEnd; column++) {
+      const cell = end + 1;
+      end = endOfCell(cell, delimiter);
+      if (end === UNUSUAL || end >= textEnd) break;
+      const action = load<u8>(COLUMN_ACTIONS + column);
+      if (action >= <u8>PLAIN_X) {
+        const start = pastPadding(cell, delimiter);
+        if (start >= end || load<u8>(start) === QUOTE) break;
+        const isZ = action === PLAIN_Z;
+        const value = load<f64>(isZ ? Z_VALUES + 8 * row : VERTICES + 16 * row + 8 * (action - PLAIN_X));
+        out = printNumber(copy(out, copied, start), value, isZ ? zDecimals : xyDecimals, decimalMark);
+        if (out === UNUSUAL) break;
+        for (copied = end; isPadding(load<u8>(copied - 1), delimiter);) copied--;
+      } else if (action !== COPY && (action !== CHECK_FORMULA || !isHarmless(cell, end, delimiter))) break;
+      isComplete = isLineEnd(load<u8>(end));
+    }
+    if (!isComplete) break;
+    out = copy(out, copied, end);
+    store<u16>(out, lineEnd);
+    written = out + (lineEnd > 0xff ? 2 : 1);
+  }
+  store<i32>(RESULTS, written - OUTPUT);
+  return row;
+}

@@ -1,0 +1,71 @@
+// The fast path of CSV to CSV: the kernel copies runs of ordinary rows, with new numbers for their points.
+import type { Batch } from "../../src/features/batch.js";
+import { POINT } from "../../src/features/geometries.js";
+import type { Rows } from "../../src/formats/csv/rows.js";
+import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { COLUMN_ACTIONS, MOST_ROWS, OUTPUT, ROW_TABLE, VERTICES, Z_VALUES } from "../../src/kernel/layout.js";
+import type { KernelText } from "../../src/kernel/text.js";
+import type { CellStyle } from "./cells.js";
+
+/** For one batch, whose features it is given in order. */
+export class PlainRows {
+  /** The features whose rows and points the kernel has. */
+  private first = 0;
+  private end = 0;
+  private readonly lineEnd: number;
+
+  constructor(
+    private readonly text: KernelText,
+    private readonly batch: Batch,
+    private readonly rows: Rows,
+    private readonly actions: Uint8Array,
+    private readonly style: CellStyle,
+  ) {
+    const { lineEnd } = style.dialect;
+    this.lineEnd = lineEnd.charCodeAt(0) | (lineEnd.charCodeAt(1) << 8);
+    text.kernel.bytes.set(actions, COLUMN_ACTIONS);
+  }
+
+  /** Writes rows from that of `feature` on, and gives the feature at which it stopped, which may be the same. */
+  splice(feature: number, out: ByteWriter): number {
+    const { text, rows } = this;
+    const { kernel } = text;
+    const { dialect, precision } = this.style;
+    if (feature >= this.end) this.handOver(feature);
+    text.hold(rows.start(this.batch.rows[feature]));
+    const next = kernel.run.spliceRows(
+      feature - this.first,
+      this.end - this.first,
+      text.toAddress,
+      text.end,
+      this.actions.length,
+      rows.delimiter,
+      this.lineEnd,
+      dialect.decimal.charCodeAt(0),
+      precision.xy ?? -1,
+      precision.z ?? -1,
+    );
+    out.copy(kernel.bytes, OUTPUT, OUTPUT + kernel.results[0]);
+    return this.first + next;
+  }
+
+  /** A feature that is no point gets NaN, which the kernel does not print. */
+  private handOver(first: number): void {
+    const { integers, doubles } = this.text.kernel;
+    const { rows, geometries } = this.batch;
+    const { bounds, firstCells } = this.rows;
+    const { count, types, xy, z, featureParts, partRings, ringVertices } = geometries;
+    const end = Math.min(count, first + MOST_ROWS);
+    this.first = first;
+    this.end = end;
+    for (let feature = first, k = 0; feature < end; feature++, k++) {
+      const part = featureParts[feature];
+      const isPoint = types[feature] === POINT && part < featureParts[feature + 1];
+      const vertex = ringVertices[partRings[part]];
+      integers[ROW_TABLE / 4 + k] = bounds[firstCells[rows[feature]]];
+      doubles[VERTICES / 8 + 2 * k] = isPoint ? xy[2 * vertex] : NaN;
+      doubles[VERTICES / 8 + 2 * k + 1] = isPoint ? xy[2 * vertex + 1] : NaN;
+      doubles[Z_VALUES / 8 + k] = isPoint && z ? z[vertex] : NaN;
+    }
+  }
+}
