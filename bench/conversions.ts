@@ -72,7 +72,7 @@ export function ourConversion({ input, output, to, ours = [] }: Conversion, ...m
   return { folder, command: [...DATUMFLOW, ...job, ...ours, ...more] };
 }
 
-function ogrConversion({ input, output, to, theirs = [] }: Conversion): Contender {
+export function ogrConversion({ input, output, to, theirs = [] }: Conversion): Contender {
   const folder = outputFolder("ogr2ogr");
   return { folder, command: ["ogr2ogr", "-t_srs", to ?? "EPSG:25832", ...theirs, join(folder, output), input()] };
 }

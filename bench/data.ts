@@ -2,10 +2,13 @@
 import { execFileSync } from "node:child_process";
 import { closeSync, copyFileSync, existsSync, mkdirSync, openSync, renameSync, writeSync } from "node:fs";
 import { join } from "node:path";
+import type { Feature, Polygon } from "geojson";
 import { packagePath } from "../src/package-root.js";
 
 export const DATA = process.env.BENCH_DATA ?? packagePath("bench/data");
 export const PARCELS = 200_000;
+/** Some 100 MB. */
+export const GML_PARCELS = 107_000;
 export const POINTS = 2_000_000;
 
 const USES = ["Wohnbaufläche", "Grünland", "Straßenverkehr", "Wald", "Gewässer", "Ackerland"];
@@ -115,4 +118,22 @@ export function smallShapefiles(count: number): string {
     for (const part of ["shp", "shx", "dbf", "prj", "cpg"]) copyFileSync(stem + part, join(folder, `${sheet}.${part}`));
   }
   return folder;
+}
+
+/** The same parcels as a WFS 2.0 answer. */
+export function parcelsGml(count = GML_PARCELS): string {
+  const namespaces =
+    'xmlns:wfs="http://www.opengis.net/wfs/2.0" xmlns:gml="http://www.opengis.net/gml/3.2" xmlns="urn:parcels"';
+  const member: Row = (id, random) => {
+    const { properties, geometry } = JSON.parse(parcel(id, random).replace(/^[,\s]+|[,\s]+$/g, "")) as Feature<
+      Polygon,
+      object
+    >;
+    const fields = Object.entries(properties).map(([name, value]) => `    <${name}>${String(value)}</${name}>\n`);
+    const ring = `<gml:LinearRing><gml:posList>${geometry.coordinates[0].flat().join(" ")}</gml:posList></gml:LinearRing>`;
+    const polygon = `<gml:Polygon gml:id="g${id}" srsName="EPSG:31467"><gml:exterior>${ring}</gml:exterior></gml:Polygon>`;
+    return `<wfs:member>\n  <Parcel gml:id="p${id}">\n${fields.join("")}    <shape>${polygon}</shape>\n  </Parcel>\n</wfs:member>\n`;
+  };
+  const head = `<?xml version="1.0" encoding="UTF-8"?>\n<wfs:FeatureCollection ${namespaces}>\n`;
+  return textFile(`parcels-${count}.gml`, head, count, member, "</wfs:FeatureCollection>\n");
 }

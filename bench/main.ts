@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { benchConversions, CONVERSIONS } from "./conversions.js";
 import { benchDiff } from "./diff.js";
+import { benchGml } from "./gml.js";
 import { benchMapshaper } from "./mapshaper.js";
 import { outputFolder, RUNS } from "./measure.js";
 import { benchPoints } from "./points.js";
@@ -11,7 +12,7 @@ import { benchDesign, benchEpochs, benchLarge, benchMany } from "./scale.js";
 
 const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, diff: benchDiff };
 /** These take minutes each, 4 GB of disk, or an install, so they run only by name or under "all". */
-const SLOW = { large: benchLarge, many: benchMany, mapshaper: benchMapshaper };
+const SLOW = { gml: benchGml, large: benchLarge, many: benchMany, mapshaper: benchMapshaper };
 
 const parts: Record<string, () => void | Promise<void>> = { ...QUICK, ...SLOW };
 const known = Object.keys({ ...CONVERSIONS, ...parts });

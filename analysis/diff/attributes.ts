@@ -82,6 +82,8 @@ export class Attributes {
   readonly fields: Comparison["fields"];
   private readonly leeway: Leeway;
   private readonly inA: ReadonlyMap<string, string>;
+  /** Whether A is brought into B's system, which geometries within attributes do not follow. */
+  private readonly isMoved: boolean;
   private readonly times: ReadonlySet<string>;
 
   /** `idFields` hold a side's ids, which the other has outside its attributes. */
@@ -92,6 +94,7 @@ export class Attributes {
     private readonly idFields: readonly (string | undefined)[],
   ) {
     this.leeway = leewayOf(a, b);
+    this.isMoved = a.layer.changed.xy;
     this.inA = new Map([...inB].map(([nameA, nameB]) => [nameB, nameA]));
     const timeFields = [...a.layer.fields, ...b.layer.fields].filter(({ type }) => type.startsWith("date"));
     this.times = new Set(timeFields.map(({ name }) => name));
@@ -126,6 +129,10 @@ export class Attributes {
     const found: FieldDifferences[number][] = [];
     const check = (name: string, nameB: string, one: Value | undefined, other: Value | undefined): void => {
       if (one === other || sameValue(one, other, this.leeway, this.times.has(name) || this.times.has(nameB))) return;
+      if (this.isMoved && one && other && a.records.withoutCoordinates && b.records.withoutCoordinates) {
+        if (sameValue(a.records.withoutCoordinates(one), b.records.withoutCoordinates(other), this.leeway, false))
+          return;
+      }
       found.push({ name, a: shown(one), b: shown(other) });
     };
     for (const [name, value] of ofA) {

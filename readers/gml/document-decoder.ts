@@ -78,7 +78,10 @@ export class DocumentDecoder {
     }
     const features = builder.featureCount;
     for (const open of outerEnvelopes) this.addRow({ ...open, firstVertex: builder.vertexCount }, ledger);
-    return createBatch(builder.finish(), new DocumentRecords(bytes, this.units, positions.spans, features));
+    return createBatch(
+      builder.finish(),
+      new DocumentRecords(bytes, this.units, positions.spans, features, this.params.axes),
+    );
   }
 
   private open(ledger: Ledger): void {

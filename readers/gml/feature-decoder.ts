@@ -4,7 +4,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { Properties, Value } from "../../src/features/values.js";
+import { JsonText, type Properties, type Value } from "../../src/features/values.js";
 import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import { addGeometry, chosenGeometries, geometriesIn } from "./feature-geometry.js";
@@ -25,6 +25,10 @@ export interface Feature {
   readonly bytes: Buffer;
 }
 
+/** The values of the members of a further geometry's JSON that change with its system. */
+const COORDINATES =
+  /(?<="(?:@srsName|@axisLabels|@uomLabels|pos|posList|coordinates|coord|lowerCorner|upperCorner)":)(?:"[^"]*"|\[[^\]]*\])/g;
+
 class FeatureRecords implements Records {
   readonly format = "gml";
 
@@ -42,6 +46,10 @@ class FeatureRecords implements Records {
   value(row: number, name: string): Value | undefined {
     const field = this.fields.get(name);
     return field && valueOf(field, this.rows[row].contents.get(name));
+  }
+
+  withoutCoordinates(value: Value): Value {
+    return value instanceof JsonText ? new JsonText(value.text.replace(COORDINATES, "")) : value;
   }
 
   text(row: number): string {
@@ -85,8 +93,8 @@ export class FeatureDecoder {
       const element = this.trees.read(role, ledger);
       const candidates = geometriesIn(element);
       const placed = candidates.find(({ srsName }) => srsName !== undefined && params.movableNames.includes(srsName));
-      if (placed ? placed.srsName !== params.srsName : !params.takesUnplaced) continue;
-      const geometries = chosenGeometries(candidates, params.srsName);
+      if (placed?.srsName === undefined ? !params.takesUnplaced : !params.axesByName.has(placed.srsName)) continue;
+      const geometries = chosenGeometries(candidates, params.axesByName);
       const contents = new PropertyReader(new Set(geometries), ledger).read(element);
       yield { element, geometries, contents, bytes: bytes.subarray(start, scanner.end) };
     }
@@ -98,7 +106,7 @@ export class FeatureDecoder {
     const rows: Pick<Feature, "contents" | "bytes">[] = [];
     for (const { element, geometries, contents, bytes } of this.features(chunk, place, ledger)) {
       try {
-        addGeometry(builder, new ShapeReader(element, this.positions, params.srsName, params.axes), geometries);
+        addGeometry(builder, new ShapeReader(element, this.positions, params.axesByName), geometries);
       } catch (error) {
         if (!(error instanceof DatumflowError)) throw error;
         builder.endFeature(NULL_GEOMETRY);

@@ -43,8 +43,8 @@ function rankOf({ element: { name }, property }: Candidate): number {
  * Surfaces come before lines and points, and a higher level of detail before a lower. Among equals, the feature's first
  * own geometry is taken. One that has none, like a CityGML building of walls and roofs, takes all that are nested in it.
  */
-export function chosenGeometries(candidates: readonly Candidate[], srsName: string): Element[] {
-  const usable = candidates.filter((one) => (one.srsName ?? srsName) === srsName);
+export function chosenGeometries(candidates: readonly Candidate[], srsNames: ReadonlyMap<string, unknown>): Element[] {
+  const usable = candidates.filter(({ srsName }) => srsName === undefined || srsNames.has(srsName));
   const best = usable.reduce((most, one) => Math.max(most, rankOf(one)), 0);
   const equals = usable.filter((one) => rankOf(one) === best);
   // A building's parts have solids of their own.

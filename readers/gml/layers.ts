@@ -1,4 +1,5 @@
 // One layer for each feature type; for a type whose features are in several systems, one for each of those.
+import { parseCrsText } from "../../src/crs/parse.js";
 import { UsageError } from "../../src/features/errors.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import { movableSystems, type Census, type System } from "./census.js";
@@ -6,8 +7,8 @@ import { movableSystems, type Census, type System } from "./census.js";
 export interface GmlLayer {
   readonly name: string;
   readonly type: string;
-  readonly system: System | undefined;
-  readonly hasGeometry: boolean;
+  /** The names of its one system; none for a type without geometry. */
+  readonly systems: readonly System[];
   readonly takesUnplaced: boolean;
   readonly stretches: readonly number[];
 }
@@ -16,27 +17,30 @@ function shortName(srsName: string): string {
   return srsName.replace(/^urn:adv:crs:|^.*(?=EPSG)/i, "").replace(/\W+/g, "_") || "unnamed";
 }
 
+/** Puts together the names that mean one system. */
+function bySystem(systems: readonly System[]): System[][] {
+  const groups = new Map<string, System[]>();
+  for (const system of systems) {
+    const key = (system.crsText === undefined ? undefined : parseCrsText(system.crsText).id) ?? system.srsName;
+    groups.set(key, [...(groups.get(key) ?? []), system]);
+  }
+  return [...groups.values()];
+}
+
 export function layersOf(census: Census, codec: TextCodec): GmlLayer[] {
-  const usual = movableSystems(census).at(0);
-  const isUnknown = usual?.crsText === undefined && !!usual?.srsName;
+  const all = bySystem(movableSystems(census));
+  const isUnknown = all.some(([{ crsText, srsName }]) => crsText === undefined && srsName !== "");
   const names = new Set<string>();
-  return [...census.types].flatMap(([type, { srsNames, stretches, name: written }]) =>
-    (srsNames.size > 0 ? [...srsNames] : [undefined]).map((srsName, index) => {
-      const title = codec.decode(written).replace(/^.*:/, "");
-      const wanted = srsName === undefined || srsNames.size === 1 ? title : `${title}_${shortName(srsName)}`;
+  return [...census.types].flatMap(([type, { srsNames, stretches, name: written }]) => {
+    const title = codec.decode(written).replace(/^.*:/, "");
+    const used = all.filter((systems) => isUnknown || systems.some(({ srsName }) => srsNames.has(srsName)));
+    return (used.length > 0 ? used : [[]]).map((systems, index) => {
+      const wanted = used.length > 1 ? `${title}_${shortName(systems[0].srsName)}` : title;
       const name = names.has(wanted) ? `${wanted}_${names.size + 1}` : wanted;
       names.add(name);
-      const system = srsName === undefined ? usual : census.systems.get(srsName);
-      return {
-        name,
-        type,
-        system,
-        hasGeometry: srsName !== undefined || isUnknown,
-        takesUnplaced: index === 0,
-        stretches,
-      };
-    }),
-  );
+      return { name, type, systems, takesUnplaced: index === 0, stretches };
+    });
+  });
 }
 
 export function candidatesAmong(layers: readonly GmlLayer[], wanted: string | undefined): readonly GmlLayer[] {

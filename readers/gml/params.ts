@@ -1,17 +1,16 @@
 import type { Axes } from "../../src/formats/gml/srs-name.js";
 import type { GmlField } from "./fields.js";
 
-/** The system whose coordinates go into the batches. */
-export interface SystemParams {
+interface SystemParams {
   readonly rootIsFeature: boolean;
-  readonly srsName: string;
-  readonly axes: Axes;
-  readonly isGeographic: boolean;
   readonly usualDimension: number;
 }
 
 export interface DocumentParams extends SystemParams {
   readonly mode: "document";
+  readonly srsName: string;
+  readonly axes: Axes;
+  readonly isGeographic: boolean;
   /** In the first pass: the systems of the later ones. It counts every feature that those do not. */
   readonly laterNames: readonly string[] | null;
 }
@@ -19,6 +18,8 @@ export interface DocumentParams extends SystemParams {
 export interface FeatureParams extends SystemParams {
   readonly mode: "features";
   readonly type: string;
+  /** For each name of the layer's system. */
+  readonly axesByName: ReadonlyMap<string, Axes>;
   /** All systems that can be moved. A feature belongs to the layer of the first of them that it uses. */
   readonly movableNames: readonly string[];
   /** Whether the features that use none of them belong to this layer. */

@@ -6,7 +6,7 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { GmlOptions } from "../../src/formats/gml/format.js";
 import type { GmlNative } from "../../src/formats/gml/records.js";
-import { axesOf, hasAuthorityOrder } from "../../src/formats/gml/srs-name.js";
+import { axesOf, hasAuthorityOrder, type Axes } from "../../src/formats/gml/srs-name.js";
 import type { InputChunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { asBuffer, releaseBytes } from "../../src/io/buffers.js";
 import { textCodec } from "../../src/io/encodings.js";
@@ -16,7 +16,7 @@ import { DocumentDecoder } from "./document-decoder.js";
 import { FeatureDecoder } from "./feature-decoder.js";
 import { FieldFinder, type GmlField } from "./fields.js";
 import { candidatesAmong, chooseLayer, layersOf } from "./layers.js";
-import type { DecoderParams, FeatureParams, SystemParams } from "./params.js";
+import type { DecoderParams, FeatureParams } from "./params.js";
 import { Source } from "./source.js";
 import type { Place } from "./walker.js";
 
@@ -38,25 +38,20 @@ function statedCrs(system: System | undefined): Crs | undefined {
   return system?.crsText === undefined ? undefined : parseCrsText(system.crsText);
 }
 
-function systemParams(
-  census: Census,
+function axesFor(system: System | undefined, { options }: Context, crs = statedCrs(system)): Axes {
+  const implied = axesOf(system?.srsName ?? "", crs);
+  return options.axisOrder ? { ...implied, isNorthFirst: options.axisOrder === "north-east" } : implied;
+}
+
+function layoutOf(
+  { root, rootIsFeature }: Census,
   system: System | undefined,
-  { options }: Context,
-  crs = statedCrs(system),
-): SystemParams {
-  const srsName = system?.srsName ?? "";
-  const implied = axesOf(srsName, crs);
-  const axes = options.axisOrder ? { ...implied, isNorthFirst: options.axisOrder === "north-east" } : implied;
+  crs?: Crs,
+): Pick<DecoderParams, "rootIsFeature" | "usualDimension"> {
   const own = statedCrs(system) ?? crs;
-  const hasHeights = !!own?.vertical || !!own?.ellipsoidalHeight || own?.kind === "geocentric" || srsName.includes("*");
-  const usualDimension = hasHeights || census.root?.name === "CityModel" ? 3 : 2;
-  return {
-    rootIsFeature: census.rootIsFeature,
-    srsName,
-    axes,
-    isGeographic: crs?.kind === "geographic",
-    usualDimension,
-  };
+  const hasHeights =
+    !!own?.vertical || !!own?.ellipsoidalHeight || own?.kind === "geocentric" || !!system?.srsName.includes("*");
+  return { rootIsFeature, usualDimension: hasHeights || root?.name === "CityModel" ? 3 : 2 };
 }
 
 /** Servers disagree about "EPSG:4326", and both orders are places on Earth. */
@@ -114,15 +109,17 @@ function openDocument(source: Source, context: Context): Opened {
   }
   warnOfAxisOrder(system, context);
   const laterNames = part === 0 ? parts.slice(1).map(({ srsName }) => srsName) : null;
-  const paramsFor = (crs?: Crs): DecoderParams => ({
-    ...systemParams(census, system, context, crs),
+  const paramsFor = (crs = statedCrs(system)): DecoderParams => ({
+    ...layoutOf(census, system, crs),
     mode: "document",
+    srsName: system?.srsName ?? "",
+    axes: axesFor(system, context, crs),
+    isGeographic: crs?.kind === "geographic",
     laterNames,
   });
   const native: GmlNative = {
     format: "gml",
     srsName: system?.srsName ?? "",
-    isReordered: context.options.axisOrder !== undefined,
     part,
     parts: Math.max(parts.length, 1),
     isNas: declares(census, /adv-online\.de\/namespaces\/adv\/gid/),
@@ -178,19 +175,30 @@ async function openFeatures(source: Source, context: Context): Promise<Opened> {
   }
   const layers = layersOf(census, await textCodec(encoding));
   const layer = chooseLayer(layers, context.options.layer);
-  const { system, stretches = [], type = "", takesUnplaced = true } = layer ?? {};
+  const { systems = [], stretches = [], type = "", takesUnplaced = true } = layer ?? {};
   warnIfPartial(census, context.warn);
   if (census.remarks.has("Delete") || census.remarks.has("Update"))
     context.warn(
       "transaction-steps",
       "The file's Delete and Update steps are no features, and are kept only from GML to GML.",
     );
-  if (layer?.hasGeometry) warnOfAxisOrder(system, context);
+  for (const system of systems) warnOfAxisOrder(system, context);
   const movableNames = movableSystems(census).map(({ srsName }) => srsName);
-  const own = { mode: "features", type, movableNames, takesUnplaced, encoding } as const;
-  const fields = await findFields(source, stretches, { ...systemParams(census, system, context), ...own, fields: [] });
-  const paramsFor = (crs?: Crs): DecoderParams => ({ ...systemParams(census, system, context, crs), ...own, fields });
-  const placed = new Set(layer?.hasGeometry ? system?.stretches : stretches);
+  const paramsFor = (fields: readonly GmlField[], crs?: Crs): FeatureParams => {
+    const axesByName = new Map(systems.map((system) => [system.srsName, axesFor(system, context, crs)]));
+    return {
+      ...layoutOf(census, systems.at(0), crs),
+      mode: "features",
+      type,
+      axesByName,
+      movableNames,
+      takesUnplaced,
+      encoding,
+      fields,
+    };
+  };
+  const fields = await findFields(source, stretches, paramsFor([]));
+  const placed = new Set(systems.length > 0 ? systems.flatMap((system) => system.stretches) : stretches);
   return {
     ...common(
       source,
@@ -202,10 +210,10 @@ async function openFeatures(source: Source, context: Context): Promise<Opened> {
       fields: fields.map(({ name, type }) => ({ name, type })),
       openFields: false,
       isEmpty: !layer,
-      ...(layer?.hasGeometry === false ? { isAttributeTable: true } : { crsText: crsTextOf(system) }),
+      ...(layer && systems.length === 0 ? { isAttributeTable: true } : { crsText: crsTextOf(systems.at(0)) }),
     },
-    decoderParams: paramsFor(),
-    decoderParamsFor: paramsFor,
+    decoderParams: paramsFor(fields),
+    decoderParamsFor: (crs) => paramsFor(fields, crs),
     details: {
       encoding: source.wide?.encoding ?? encoding,
       ...(layer && { layer: layer.name, layers: layers.map(({ name }) => name).join(", ") }),

@@ -69,8 +69,7 @@ export class ShapeReader {
   constructor(
     private readonly feature: Element,
     private readonly positions: PositionReader,
-    private readonly srsName: string,
-    private readonly axes: Axes,
+    private readonly axesByName: ReadonlyMap<string, Axes>,
   ) {}
 
   parts(element: Element, depth = 0): Part[] {
@@ -156,7 +155,7 @@ export class ShapeReader {
   }
 
   private vertices(element: Element, depth: number): Vertex[] {
-    const { positions, axes } = this;
+    const { positions } = this;
     const vertices: Vertex[] = [];
     for (const child of element.children) {
       const { numbers } = child;
@@ -165,7 +164,8 @@ export class ShapeReader {
           for (const { rings } of this.parts(point, depth + 1)) vertices.push(rings[0][0]);
       if (!numbers) continue;
       if ("reason" in numbers) throw new DatumflowError(numbers);
-      if (child.scope.srsName !== this.srsName) refuse("The parts of a geometry are in different systems.");
+      const axes =
+        this.axesByName.get(child.scope.srsName) ?? refuse("The parts of a geometry are in different systems.");
       for (let index = numbers.first; index < numbers.first + numbers.count; index += numbers.dimension) {
         const z = numbers.dimension > 2 ? positions.values[index + 2] : NaN;
         vertices.push({ x: positions.x(index, axes), y: positions.y(index, axes), z, isArcMiddle: false });

@@ -22,6 +22,8 @@ export interface Records {
   hasForeignMembers?(row: number): boolean;
   /** Those members as JSON text that continues an object, where the record has no text for a writer to copy. */
   foreignMembers?(row: number): string;
+  /** Where attributes may hold further geometries: the value less what changes with their system. */
+  withoutCoordinates?(value: Value): Value;
   /** Text formats: the record as written, and the line on which it starts, from 1 within the chunk. */
   text?(row: number): string;
   line?(row: number): number | undefined;

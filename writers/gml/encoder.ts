@@ -13,6 +13,7 @@ import type { EncoderParams } from "./plan.js";
 
 class ChunkEncoder {
   private readonly records: DocumentRecords;
+  private readonly writesXy: boolean;
 
   constructor(
     private readonly params: EncoderParams,
@@ -20,6 +21,9 @@ class ChunkEncoder {
     private readonly out: Splice | Edits,
   ) {
     this.records = batch.records as DocumentRecords;
+    const [old, { axes }] = [this.records.axes, params];
+    // Equal coordinates are still other numbers where the new name has another order, or other eastings.
+    this.writesXy = params.writesXy || old.isNorthFirst !== axes.isNorthFirst || old.zonePrefix !== axes.zonePrefix;
   }
 
   encode(ledger: Ledger): void {
@@ -109,13 +113,18 @@ class ChunkEncoder {
   private position({ dimension, decimalMark }: Numbers, index: number, x: number, y: number, z: number): void {
     const { out } = this;
     const { spans } = this.records;
-    const { isNorthFirst, zonePrefix, precision, writesXy, writesZ } = this.params;
+    const {
+      axes: { isNorthFirst },
+      droppedZone,
+      precision,
+      writesZ,
+    } = this.params;
     const at = 2 * index;
-    if (writesXy) {
-      writeNumber(out.replace(spans[at], spans[at + 1]), isNorthFirst ? y : x - zonePrefix, precision.xy, decimalMark);
+    if (this.writesXy) {
+      writeNumber(out.replace(spans[at], spans[at + 1]), isNorthFirst ? y : x - droppedZone, precision.xy, decimalMark);
       writeNumber(
         out.replace(spans[at + 2], spans[at + 3]),
-        isNorthFirst ? x - zonePrefix : y,
+        isNorthFirst ? x - droppedZone : y,
         precision.xy,
         decimalMark,
       );

@@ -2,7 +2,7 @@ import { crsLabel } from "../../src/crs/label.js";
 import type { Crs } from "../../src/crs/model.js";
 import { UsageError } from "../../src/features/errors.js";
 import type { GmlNative } from "../../src/formats/gml/records.js";
-import { axesOf, respelled } from "../../src/formats/gml/srs-name.js";
+import { axesOf, respelled, type Axes } from "../../src/formats/gml/srs-name.js";
 import { textPrecision, type Precision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
 
@@ -10,9 +10,9 @@ export interface EncoderParams {
   readonly native: GmlNative;
   /** Empty where the coordinates had no name, and their new system has none. */
   readonly srsName: string;
-  readonly isNorthFirst: boolean;
+  readonly axes: Axes;
   /** Taken from each easting. */
-  readonly zonePrefix: number;
+  readonly droppedZone: number;
   readonly precision: Precision;
   /** Whether the numbers are written anew, rather than kept as they stand. */
   readonly writesXy: boolean;
@@ -66,12 +66,9 @@ export function plan(context: WriteContext): EncoderParams {
   const native = layer.native as GmlNative;
   const { crs, changed } = layer;
   const srsName = newName(context, native);
-  const { isNorthFirst, zonePrefix, hasPrefix } = axesOf(srsName, crs);
-  const writesXy =
-    changed.xy ||
-    options.precision !== undefined ||
-    native.isReordered ||
-    isNorthFirst !== axesOf(native.srsName, crs).isNorthFirst;
+  const axes = axesOf(srsName, crs);
+  const { isNorthFirst, zonePrefix, hasPrefix } = axes;
+  const writesXy = changed.xy || options.precision !== undefined;
   const dropsZone = native.isNas && hasPrefix && zonePrefix > 0 && writesXy;
   if (dropsZone) say(`As is the rule in NAS, eastings in ${srsName} are written without their zone number.`);
   if (changed.xy && native.directions.length > 0) {
@@ -84,8 +81,8 @@ export function plan(context: WriteContext): EncoderParams {
   return {
     native,
     srsName,
-    isNorthFirst,
-    zonePrefix: dropsZone ? zonePrefix : 0,
+    axes,
+    droppedZone: dropsZone ? zonePrefix : 0,
     precision: precisionOf(context, native),
     writesXy,
     writesZ: changed.z || options.precision !== undefined,

@@ -1,13 +1,12 @@
 // What the reader of a GML document tells its writer: where in a chunk the coordinates and CRS names stand.
 import type { Records } from "../../features/batch.js";
 import type { Properties, Value } from "../../features/values.js";
+import type { Axes } from "./srs-name.js";
 
 export interface GmlNative {
   readonly format: "gml";
   /** The name of the system that this pass moves; empty for coordinates that have none. */
   readonly srsName: string;
-  /** Whether the user has overruled the axis order that this name implies. */
-  readonly isReordered: boolean;
   /** This pass, from 0, and how many there are. */
   readonly part: number;
   readonly parts: number;
@@ -70,6 +69,8 @@ export class DocumentRecords implements Records {
     /** The start and the end of each number. */
     readonly spans: Uint32Array,
     readonly firstAuxiliaryRow: number,
+    /** How the numbers were read. */
+    readonly axes: Axes,
   ) {
     this.rows = units.filter(({ row }) => row >= 0).sort((a, b) => a.row - b.row);
     this.lineBreaks = countLineBreaks(bytes);

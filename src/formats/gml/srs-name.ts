@@ -105,8 +105,10 @@ export function respelled(old: string, target: Crs, changesHeights: boolean): st
   const namesHeights = !!target.vertical || !!target.ellipsoidalHeight || target.kind === "geocentric";
   const keepsHeights =
     !changesHeights && (!namesHeights || (!!target.vertical && sameVertical(target.vertical, stated?.vertical)));
-  if (stated && (sameCrs(stated, target) || (keepsHeights && sameCrs(horizontalCrsOf(stated), target)))) return old;
   const adv = ADV.exec(old);
+  // Codes of one system may differ in their axis order, so another code is written even if the system is the same.
+  const isTarget = (crs: Crs): boolean => sameCrs(crs, target) && (adv !== null || crs.id === target.id);
+  if (stated && (isTarget(stated) || (keepsHeights && isTarget(horizontalCrsOf(stated))))) return old;
   const advSpelling = adv && advName(adv, target, keepsHeights);
   if (advSpelling) return advSpelling;
   const vertical = keepsHeights ? stated?.vertical : target.vertical;

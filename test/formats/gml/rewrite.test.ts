@@ -1,0 +1,222 @@
+// Expected coordinates are PROJ's (cs2cs), or follow from a change of the zone prefix alone.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { diff } from "../../../analysis/diff/diff.js";
+import { runJob } from "../../../pipelines/runner/run-job.js";
+import { folder } from "../../support/cli.js";
+import { collection, converted, envelope, line, nas, point } from "../../support/gml.js";
+import { convert } from "../../support/run.js";
+
+const UTM = "500000 5538630.702744";
+const TO_DEGREES = { to: "EPSG:4258" };
+/** EPSG:4647 is EPSG:25832 with 32,000 km added to the eastings. */
+const TO_PREFIXED = { to: "EPSG:4647" };
+const OFF_GRID = "3500000 4700000";
+
+test.each([
+  ["EPSG:25832", "EPSG:4258", "9 50"],
+  ["http://www.opengis.net/gml/srs/epsg.xml#25832", "http://www.opengis.net/gml/srs/epsg.xml#4258", "9 50"],
+  ["urn:ogc:def:crs:EPSG::25832", "urn:ogc:def:crs:EPSG::4258", "50 9"],
+  ["urn:x-ogc:def:crs:EPSG:6.9:25832", "urn:x-ogc:def:crs:EPSG:6.9:4258", "50 9"],
+  ["http://www.opengis.net/def/crs/EPSG/0/25832", "http://www.opengis.net/def/crs/EPSG/0/4258", "50 9"],
+  ["urn:adv:crs:ETRS89_UTM32", "urn:adv:crs:ETRS89_Lat-Lon", "50 9"],
+])("keeps the spelling of %s, with the axis order that it implies", async (old, name, pos) => {
+  const there = await converted(collection([point(UTM, old)]), TO_DEGREES);
+  expect(there.text).toBe(collection([point(pos, name)]));
+  expect((await converted(there.text, { to: "EPSG:25832" })).text).toBe(
+    collection([point("500000 5538630.7027", old)]),
+  );
+});
+
+test("a URN of a Gauss-Krüger system is northing first, unless the user says otherwise", async () => {
+  const [name, to] = ["urn:ogc:def:crs:EPSG::31467", "EPSG:5677"];
+  const expected = collection([point("3500000 5540000", "urn:ogc:def:crs:EPSG::5677")]);
+  expect((await converted(collection([point("5540000 3500000", name)]), { to })).text).toBe(expected);
+  const swapped = collection([point("3500000 5540000", name)]);
+  await expect(converted(swapped, { to: "EPSG:25832" })).rejects.toThrow(/swap/i);
+  expect((await converted(swapped, { to, input: { axisOrder: "east-north" } })).text).toBe(expected);
+});
+
+test("says that the order under a short geographic code is assumed", async () => {
+  expect((await converted(collection([point("9 50", "EPSG:4258")]), { to: "EPSG:25832" })).codes).toEqual([
+    "axis-order-assumed",
+  ]);
+});
+
+test("keeps every other byte, in GML 2's notations and around comments", async () => {
+  const document = (x, code) =>
+    collection([
+      `<a><Point xmlns="http://www.opengis.net/gml" srsName = 'EPSG:${code}'><coord><X>${x}.5</X> <Y>5500000</Y><Z>1.50</Z></coord></Point></a>`,
+      `<a><gml:LineString srsName="EPSG:${code}"><gml:coordinates decimal="," cs=";" ts="|">${x},5;5500000|${x};5500001</gml:coordinates></gml:LineString></a>`,
+      `<a><gml:LineString srsName="EPSG:${code}"><gml:coordinates>\r\n${x}, 5500000,7.0 ${x}, 5500001,8.0</gml:coordinates></gml:LineString></a>`,
+      line(`\t${x} 5500000<!-- 1 2 -->&#10;<![CDATA[${x} 5500001]]>\n`, `EPSG:${code}`),
+      "<pos>500000 5500000</pos><!-- <gml:pos>1 2</gml:pos> --><note>EPSG:25832 &amp; ä</note>",
+    ]);
+  const { text, report } = await converted(document(500000, 25832), TO_PREFIXED);
+  expect(text).toBe(document(32500000, 4647));
+  expect(report.inputs[0].counts.written).toBe(5);
+});
+
+test.each([
+  ["ISO-8859-1", (text) => Buffer.from(text, "latin1")],
+  ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+  ["UTF-8", (text) => Buffer.from(`\ufeff${text}`)],
+])("keeps the encoding %s, and reads its text", async (encoding, encode) => {
+  const document = (x, name) =>
+    encode(collection([`${point(`${x} 5500000`, name)}<Straße>Müller</Straße>`]).replace("UTF-8", encoding));
+  const source = document(500000, "EPSG:25832");
+  expect((await converted(source, TO_PREFIXED)).bytes).toEqual(document(32500000, "EPSG:4647"));
+  expect((await converted(source, { output: "out.geojson" })).text).toContain('"Straße":"Müller"');
+});
+
+test("reads and writes gzip, also with several systems", async () => {
+  const dir = folder({ "a.xml.gz": gzipSync(collection([point(UTM, "EPSG:25832"), point(`32${UTM}`, "EPSG:4647")])) });
+  await convert(join(dir, "a.xml.gz"), join(dir, "b.xml.gz"), TO_DEGREES);
+  expect(gunzipSync(readFileSync(join(dir, "b.xml.gz"))).toString()).toBe(
+    collection(Array(2).fill(point("9 50", "EPSG:4258"))),
+  );
+});
+
+test("an envelope that fitted its feature fits it again, and the collection's holds all", async () => {
+  const box = envelope("400000 5500000", "600000 5600000", "EPSG:25832");
+  const { text } = await converted(
+    collection([box + line("400000 5500000 600000 5600000"), point("500000 5600000")], { head: box }),
+    TO_DEGREES,
+  );
+  const [outerLower, outerUpper, lower, upper, list, top] = [
+    ...text.matchAll(/(?:Corner|posList|pos)>([\d. ]+)</g),
+  ].map((match) => match[1].split(" ").map(Number));
+  expect([...lower, ...upper]).toEqual(list);
+  // The northern edge bulges, and is highest on the central meridian.
+  expect(outerUpper[1]).toBe(top[1]);
+  expect(outerLower[0]).toBeLessThan(lower[0]);
+  expect(text).not.toContain("25832");
+});
+
+test("an answer without features keeps its placeholder envelope", async () => {
+  const document = (name) => collection([], { head: envelope("-1 -1", "0 0", name) });
+  expect((await converted(document("EPSG:25832"), TO_DEGREES)).text).toBe(document("EPSG:4258"));
+});
+
+test("NAS: the header's system is the default, and local ones and heights stay and are counted", async () => {
+  const others = [
+    point("1 2", "urn:adv:crs:LOKAL_1"),
+    point("3 4", "urn:adv:crs:LOKAL_1"),
+    point("254.320", "urn:adv:crs:DE_DHHN92_NH"),
+  ];
+  const source = nas(
+    ["ETRS89_UTM32", "LOKAL_1"],
+    [point(UTM), point(`32${UTM}`), ...others, "<drehwinkel>1.5</drehwinkel>"],
+  );
+  const { text, warnings, codes } = await converted(source, { to: "EPSG:25833" });
+  const moved = point("70134.498 5555901.554");
+  expect(text).toBe(nas(["ETRS89_UTM33", "LOKAL_1"], [moved, moved, ...others, "<drehwinkel>1.5</drehwinkel>"]));
+  expect(codes).toEqual(["system-kept", "system-kept", "directions-kept"]);
+  expect(warnings[0].message).toMatch(/^2 geometries stay in urn:adv:crs:LOKAL_1/);
+});
+
+test("NAS: Gauss-Krüger eastings have no zone number", async () => {
+  const there = await converted(nas(["DE_DHDN_Lat-Lon"], [point("50 9")]), { to: "EPSG:31467" });
+  expect(there.text).toBe(nas(["DE_DHDN_3GK3"], [point("500000 5540279.542")]));
+  const coded = await converted(there.text, { output: "out.geojson" });
+  expect(coded.text).toContain("[3500000,5540279.542]");
+});
+
+test("several systems give the same bytes whatever the chunks, and each feature counts once", async () => {
+  const features = Array.from({ length: 900 }, (_, i) =>
+    i % 3 ? point(UTM, "EPSG:25832") : point(`32${UTM}`, "EPSG:4647"),
+  );
+  const expected = collection(features.map(() => point("9 50", "EPSG:4258")));
+  for (const chunkSize of [1024, 1 << 20]) {
+    const { text, report } = await converted(collection(features), { ...TO_DEGREES, chunkSize });
+    expect(text).toBe(expected);
+    expect(report.inputs.map(({ counts }) => counts.written)).toEqual([600, 300]);
+  }
+  const config = { input: { path: "in.gml", crs: "EPSG:25832" }, output: "out.gml" };
+  const { report } = await runJob(config, folder({ "in.gml": collection(features) }), {});
+  expect(report.inputs[1].error?.code).toBe("several-systems");
+});
+
+test.each([
+  ["urn:adv:crs:ETRS89_UTM32*DE_DHHN92_NH", "urn:adv:crs:ETRS89_Lat-Lon*DE_DHHN92_NH", "50 9"],
+  ["urn:ogc:def:crs,crs:EPSG::25832,crs:EPSG::5783", "urn:ogc:def:crs,crs:EPSG::4258,crs:EPSG::5783", "50 9"],
+  ["EPSG:25832", "EPSG:4258", "9 50"],
+])("heights under %s stay as written, also where no srsDimension tells of them", async (old, name, pos) => {
+  const document = (xy, srsName) => collection([line(`${xy} 100.50 ${xy} 101.50 ${xy} 1 ${xy} 2`, srsName)]);
+  expect((await converted(document(UTM, old), TO_DEGREES)).text).toBe(document(pos, name));
+});
+
+test("heights change where the target names others", async () => {
+  const { text } = await converted(collection([point(`${UTM} 3.048`, "EPSG:25832+5703")]), { to: "EPSG:25832+8228" });
+  expect(text).toBe(collection([point(`${UTM} 10`, "EPSG:25832+8228")]));
+});
+
+test("a CityGML prototype stays relative, and its reference point moves", async () => {
+  const document = (x, name) =>
+    collection([`<relativeGMLGeometry>${line("0 0 0 1 1 5")}</relativeGMLGeometry>${point(`${x} 5500000 3`)}`], {
+      head: envelope(`${x} 5500000`, `${x} 5500000`, name),
+    });
+  expect((await converted(document(500000, "EPSG:25832"), TO_PREFIXED)).text).toBe(document(32500000, "EPSG:4647"));
+});
+
+test("axis labels follow the system", async () => {
+  const document = (pos, rest) => collection([`<a><gml:Point ${rest}><gml:pos>${pos}</gml:pos></gml:Point></a>`]);
+  const { text } = await converted(
+    document(UTM, 'axisLabels="x y" uomLabels="m m" srsName="urn:ogc:def:crs:EPSG::25832"'),
+    TO_DEGREES,
+  );
+  expect(text).toBe(document("50 9", 'axisLabels="Lat Long" uomLabels="deg deg" srsName="urn:ogc:def:crs:EPSG::4258"'));
+});
+
+test("coordinates without a name need --from, and then get one", async () => {
+  await expect(converted(collection([point(UTM)]), TO_DEGREES)).rejects.toThrow(/does not say which CRS/);
+  const { text } = await converted(collection([point(UTM)]), { ...TO_DEGREES, input: { crs: "EPSG:25832" } });
+  expect(text).toBe(collection([point("9 50", "EPSG:4258")]));
+});
+
+test("a feature that cannot be moved fails the file, or under skip stays and names its old system", async () => {
+  const bulge = (name) =>
+    `<a><gml:Curve${name}><gml:segments><gml:ArcByBulge><gml:posList>3500000 5540000 3500001 5540000</gml:posList></gml:ArcByBulge></gml:segments></gml:Curve></a>`;
+  const good = Array(20).fill(point("3500000 5540000"));
+  const source = collection([...good, point(OFF_GRID), bulge("")], {
+    head: envelope("3500000 5540000", "3500001 5540001", "EPSG:31467"),
+  });
+  await expect(converted(source, { to: "EPSG:25832" })).rejects.toThrow(/feature 21, line 23/);
+  const { text, report } = await converted(source, { to: "EPSG:25832", onError: "skip" });
+  expect(report.inputs[0].counts).toMatchObject({ written: 20, rejected: 2 });
+  expect(text).toContain(point(OFF_GRID, "EPSG:31467"));
+  expect(text).toContain(bulge(' srsName="EPSG:31467"'));
+});
+
+test("an envelope that cannot be moved stays, unless the features take their system from it", async () => {
+  const head = envelope(OFF_GRID, "3500000 5540000", "EPSG:31467");
+  const { text, codes } = await converted(collection([point("3500000 5540000", "EPSG:31467")], { head }), {
+    to: "EPSG:25832",
+  });
+  expect([text.includes(head), text.includes("EPSG:25832"), codes]).toEqual([true, true, ["envelope-kept"]]);
+  await expect(converted(collection([point("3500000 5540000")], { head }), { to: "EPSG:25832" })).rejects.toThrow(
+    /take their CRS from it/,
+  );
+});
+
+test.each([
+  [{ to: "+proj=tmerc +lon_0=9.1 +ellps=GRS80 +towgs84=0,0,0" }, /names its CRS by a code/],
+  [{ input: { layer: "Parcel" } }, /whole document/],
+  [{ to: "EPSG:4936" }, /geocentric/],
+])("refuses %j", async (config, message) => {
+  await expect(converted(collection([point(UTM, "EPSG:25832")]), config)).rejects.toThrow(message);
+});
+
+test("diff finds a rewritten file equal, though a further geometry in an attribute has moved", async () => {
+  const source = collection([line(`${UTM} 500010 5538640`, "EPSG:25832") + point(UTM, "EPSG:25832")]);
+  const { text } = await converted(source, TO_DEGREES);
+  const dir = folder({
+    "a.gml": source,
+    "b.gml": text,
+    "c.gml": text.replace("<gml:Point", '<gml:Point gml:id="new"'),
+  });
+  expect((await diff(join(dir, "a.gml"), join(dir, "b.gml"))).equal).toBe(true);
+  expect((await diff(join(dir, "a.gml"), join(dir, "c.gml"))).counts.attributesDiffer).toBe(1);
+});
