@@ -7,6 +7,7 @@ import { alterationsOf } from "../pipelines/report/alterations.js";
 import type { Warning } from "../src/features/ledger.js";
 import { printableLine } from "../src/features/printable.js";
 import { aboutFile, faultText, followable } from "./terminal.js";
+import { shownPlace } from "../pipelines/files/paths.js";
 
 /** Inputs beyond this many are counted, not listed; the report has them all. */
 const MOST_LISTED = 20;
@@ -48,8 +49,10 @@ function withLayerNames(inputs: readonly InputReport[]): InputReport[] {
 }
 
 export function outcomeText({ path, status, counts, outputs, branches = [], rejects }: InputReport): string {
-  const shown = outputs.flatMap(({ path, files }) =>
-    files.length === 0 || files.includes(path) ? path : files.filter((file) => extname(file) === extname(path)),
+  const shown = outputs.flatMap(({ path, table, files }) =>
+    files.length === 0 || files.includes(path)
+      ? shownPlace({ path, layer: table })
+      : files.filter((file) => extname(file) === extname(path)),
   );
   const named = (output: string): string => {
     const { written = counts.written } = branches.find((branch) => branch.path === output) ?? {};

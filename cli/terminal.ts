@@ -6,6 +6,7 @@ import { printable, printableLine } from "../src/features/printable.js";
 import { STANDARD } from "../pipelines/files/paths.js";
 import type { Notes } from "../src/features/notes.js";
 import { foreignFlagsHint } from "./foreign-flags.js";
+import { withoutPassword } from "../src/features/passwords.js";
 
 let running: Command | undefined;
 
@@ -25,7 +26,8 @@ export function printResult(text: string): boolean {
 }
 
 export function printMessage(text: string): void {
-  process.stderr.write(printable(text));
+  // A mistyped flag or argument is quoted back.
+  process.stderr.write(printable(withoutPassword(text)));
 }
 
 export function printStackIfDebugging(error: unknown): void {

@@ -22,6 +22,7 @@ interface Flags extends Values<typeof WORKER_OPTIONS> {
   readonly queue: string;
   readonly root?: string;
   readonly allowModules?: boolean;
+  readonly allowDatabases?: boolean;
 }
 
 async function work(flags: Flags): Promise<void> {
@@ -66,6 +67,7 @@ export function register(program: Command): void {
     )
     .requiredOption("--queue <redis-url>", "the Redis server, such as redis://localhost:6379")
     .option("--root <dir>", "refuse any job that names a file outside this folder")
+    .option("--allow-databases", "with --root, also take jobs that read or write a database")
     .option("--allow-modules", "run the code that a pipeline's module stages name");
   addFlags(command, WORKER_OPTIONS).action(work);
 }

@@ -7,6 +7,7 @@ import { FLATGEOBUF } from "../src/formats/flatgeobuf/format.js";
 import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
 import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
 import { GML } from "../src/formats/gml/format.js";
+import { POSTGIS } from "../src/formats/postgis/format.js";
 import type { Reader } from "../src/formats/reader.js";
 import { SHAPEFILE } from "../src/formats/shapefile/format.js";
 import type { Writer } from "../src/formats/writer.js";
@@ -35,6 +36,7 @@ const TABLE = table(
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
   [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
   [DXF, () => import("../readers/dxf/reader.js"), () => import("../writers/dxf/writer.js")],
+  [POSTGIS, () => import("../readers/postgis/reader.js"), () => import("../writers/postgis/writer.js")],
 );
 
 export type ListedFormat = (typeof TABLE)[number][0];
@@ -56,6 +58,12 @@ function rowOf(name: FormatName): Row<Format> {
 
 export function descriptorOf(name: FormatName): Format {
   return rowOf(name)[0];
+}
+
+/** The database whose URL this is, if it is one. */
+export function formatOfUrl(path: string): Format | undefined {
+  const scheme = /^(\w+):\/\//.exec(path)?.[1].toLowerCase();
+  return scheme === undefined ? undefined : FORMATS.find(({ schemes }) => schemes?.includes(scheme));
 }
 
 /** The usual extensions of the formats that can be written from features, for a remedy. */

@@ -8,6 +8,7 @@ import { requireFields, sampledFields, withAddedFields } from "../src/formats/kn
 import { READ_OPTIONS } from "../src/formats/options.js";
 import { pick, shapeOf } from "../src/options/option.js";
 import { keyOf, readTable, valueOfCell, type Table } from "./join/table.js";
+import { withoutPassword } from "../src/features/passwords.js";
 
 const TABLE_OPTIONS = {
   ...READ_OPTIONS,
@@ -81,7 +82,8 @@ export const stage = builtInStage<Options, Params>({
   options,
 
   async plan(given, context) {
-    const { path, unmatched = "keep" } = given;
+    const { unmatched = "keep" } = given;
+    const path = withoutPassword(given.path);
     const key = [given.key].flat();
     await requireFields(key, context);
     const { fields: taken, rows, withoutKey, files } = await tableOf(given, context);

@@ -7,7 +7,7 @@ import { isPrj } from "../../src/formats/prj.js";
 import type { Destination, OutputFile } from "../../src/formats/writer.js";
 import { sha256OfFile } from "./checksum.js";
 import { DiskFile, type ClosableFile } from "./disk-file.js";
-import { filesAmong, isStream, realPath, STANDARD, statOf } from "./paths.js";
+import { databaseOf, filesAmong, isStream, realPath, STANDARD, statOf } from "./paths.js";
 import { Scratch } from "./scratch.js";
 import { Staging } from "./staging.js";
 import { StreamFile } from "./stream-file.js";
@@ -40,7 +40,8 @@ export abstract class PendingFiles implements Destination {
   constructor(protected readonly target: Target) {}
 
   static async begin(target: Target): Promise<PendingFiles> {
-    if (isStream(target.path)) return new PipedFiles(target);
+    // A database needs only scratch files, which lie where those of a pipe do.
+    if (isStream(target.path) || databaseOf(target.path)) return new PipedFiles(target);
     return new StagedFiles(target, await onFile(target.path, () => Staging.begin(realPath(target.path))));
   }
 

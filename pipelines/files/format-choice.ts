@@ -5,12 +5,13 @@ import type { FormatDescriptor } from "../../src/formats/descriptor.js";
 import type { ReadOptions } from "../../src/formats/options.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { shownPath } from "./paths.js";
-import { descriptorOf, FORMAT_NAMES, FORMATS, type Format, type FormatName } from "../formats.js";
+import { formatOfUrl, descriptorOf, FORMAT_NAMES, FORMATS, type Format, type FormatName } from "../formats.js";
+import { splitUrl } from "../../src/features/passwords.js";
 
 const SNIFFED_BYTES = 256;
 
 export function withoutGz(path: string): string {
-  return path.replace(/\.gz$/i, "");
+  return formatOfUrl(path) ? path : path.replace(/\.gz$/i, "");
 }
 
 /** In lower case, without the dot. */
@@ -18,8 +19,9 @@ export function extensionOf(path: string): string {
   return extname(path).slice(1).toLowerCase();
 }
 
-/** The file's name without folder and extensions: what `{name}` stands for. */
+/** The file's name without folder and extensions: what `{name}` stands for. For a URL, the database's name. */
 export function datasetName(path: string): string {
+  if (formatOfUrl(path)) return /\/([^/]+)$/.exec(splitUrl(shownPath(path))?.place ?? "")?.[1] ?? "database";
   const name = basename(withoutGz(path));
   const stem = stemOf(name);
   // As in roads.shp.zip.
@@ -35,8 +37,7 @@ export function formatNamed(name: string): FormatName | undefined {
 }
 
 export function formatOfPath(path: string): FormatName | undefined {
-  const served = FORMATS.find(({ schemes }) => schemes?.some((scheme) => path.startsWith(`${scheme}://`)));
-  return served?.name ?? formatNamed(extensionOf(withoutGz(path)));
+  return formatOfUrl(path)?.name ?? formatNamed(extensionOf(withoutGz(path)));
 }
 
 /** Whether the input may have several layers: its format has, or its name does not rule out a zip archive. */

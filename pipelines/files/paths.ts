@@ -1,15 +1,23 @@
 import { lstatSync, realpathSync, statSync, type Stats } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { withoutPassword } from "../../src/features/passwords.js";
+import type { TableNames } from "../../src/formats/descriptor.js";
+import { formatOfUrl } from "../formats.js";
 
 /** The path of standard input or output. */
 export const STANDARD = "-";
 /** The longest name of a file on ext4 and APFS; NTFS allows as many characters. */
 const MOST_NAME_BYTES = 255;
 
+/** For the URL of a database, how that names its tables. Undefined for any other path. */
+export function databaseOf(path: string): TableNames | undefined {
+  return formatOfUrl(path)?.tables;
+}
+
 /** No shell expands the "~" in a config or a quoted glob. */
 export function resolvePath(baseDir: string, path: string): string {
-  if (path === STANDARD) return path;
+  if (path === STANDARD || databaseOf(path)) return path;
   return /^~[\\/]/.test(path) ? resolve(homedir(), `.${path.slice(1)}`) : resolve(baseDir, path);
 }
 
@@ -72,7 +80,14 @@ export function isInside(folder: string, path: string): boolean {
   return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
 }
 
-/** The path as messages show it: relative where it lies below the working folder. */
+/** The path as messages show it: relative where it lies below the working folder, and without a password. */
 export function shownPath(path: string): string {
-  return isAbsolute(path) && isInside(process.cwd(), path) ? relative(process.cwd(), path) || "." : path;
+  return withoutPassword(
+    isAbsolute(path) && isInside(process.cwd(), path) ? relative(process.cwd(), path) || "." : path,
+  );
+}
+
+/** An input or output as messages show it: a database's URL is followed by the table. */
+export function shownPlace({ path, layer }: { readonly path: string; readonly layer?: string }): string {
+  return shownPath(path) + (layer !== undefined && databaseOf(path) ? ` (table ${layer})` : "");
 }

@@ -2,7 +2,7 @@ import { createReadStream, createWriteStream } from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { DatumflowError } from "../../src/features/errors.js";
 import { firstBytes } from "./format-choice.js";
-import { isStream, STANDARD } from "./paths.js";
+import { databaseOf, isStream, STANDARD } from "./paths.js";
 import type { Scratch } from "./scratch.js";
 import { errorCode } from "./system-errors.js";
 
@@ -13,6 +13,7 @@ const BLOCK_BYTES = 1 << 20;
  * it is transformed, so a pipe or gzip file is copied to a temporary file first.
  */
 export async function asRegularFile(path: string, scratch: Scratch, signal?: AbortSignal): Promise<string> {
+  if (databaseOf(path)) return path;
   let file = path;
   if (isStream(path)) {
     file = scratch.path();

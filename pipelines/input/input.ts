@@ -6,7 +6,7 @@ import { releaseBytes } from "../../src/io/buffers.js";
 import { loadReader, type FormatName } from "../formats.js";
 import type { InputChunk, OpenInput, Reader } from "../../src/formats/reader.js";
 import type { InputConfig } from "../config/types.js";
-import { isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import { databaseOf, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
 import { Scratch } from "../files/scratch.js";
 import { checkUnchanged, stampOf, type Stamp } from "../files/stamps.js";
 import { explained } from "../files/system-errors.js";
@@ -54,7 +54,7 @@ export class Input implements Source {
     readonly label: string,
     readonly format: FormatName,
     readonly layer: Layer,
-    /** The input and its sidecars; for a pipe, its copy. */
+    /** The input and its sidecars; for a pipe, its copy; for a database, its URL without a password. */
     readonly files: readonly string[],
     /** Of those files as they were when it was opened. */
     readonly stamps: readonly Stamp[],
@@ -74,7 +74,7 @@ export class Input implements Source {
     const { path: given, crs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
     const label = inputLabel(given);
     const scratch = new Scratch();
-    const stamps = isStream(given) ? [] : [stampOf(given)];
+    const stamps = isStream(given) || databaseOf(given) ? [] : [stampOf(given)];
     let opened: OpenInput | undefined;
     try {
       const origin = isStream(given) ? null : withoutGz(given);
@@ -99,7 +99,7 @@ export class Input implements Source {
         label,
         format,
         asDocument ? { ...layer, document: { path } } : layer,
-        [origin ? given : path, ...opened.sidecars],
+        [databaseOf(given) ? label : origin ? given : path, ...opened.sidecars],
         stamps,
         opened,
         reader,

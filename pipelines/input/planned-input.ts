@@ -1,3 +1,4 @@
+import type { Batch } from "../../src/features/batch.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { OutputConfig } from "../config/types.js";
 import type { FormatName } from "../formats.js";
@@ -34,6 +35,13 @@ type WithStages = Pick<OutputConfig, "stages">;
 export function branchOf({ branches }: Pick<PlannedInput, "branches">, { stages }: WithStages): number | undefined {
   const index = branches.findIndex(({ output }) => output.stages === stages);
   return index < 0 ? undefined : index;
+}
+
+/** A sample of the features as they reach `output`. None after a stage from `defineStage`, which sees each feature once. */
+export async function sampleFor(planned: PlannedInput, output: WithStages): Promise<readonly Batch[]> {
+  const branch = branchOf(planned, output);
+  const stages = [...planned.stages, ...(branch === undefined ? [] : planned.branches[branch].stages)];
+  return planned.hasCustomStage ? [] : (stages.at(-1)?.source ?? planned.input).sample();
 }
 
 /** The features as they reach `output`. */

@@ -13,6 +13,7 @@ export function tableOpener(
     const { checkConfig } = await import("../config/check.js");
     const config = (await checkConfig({ input: given, output: "-" })).input as InputConfig;
     const path = resolvePath(baseDir, config.path);
+    admit?.(path);
     const notes: Notes = {
       warn(code, message) {
         // A table needs no coordinates.

@@ -1,13 +1,14 @@
 // Faults that the names alone show, found before anything is read or written.
 import { UsageError } from "../../src/features/errors.js";
 import { outputExists } from "../files/destination.js";
-import { fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import { databaseOf, shownPlace, fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
 import { inputLabel } from "../input/input.js";
 import { FORMATS } from "../formats.js";
 import { holdsRejects } from "../output/rejects.js";
 import { holdsNothingButReport } from "../report/write.js";
 import { outputsOf, type Job } from "./model.js";
 import type { Output } from "../output/model.js";
+import { tableIdentity } from "./tables.js";
 
 /** No report or rejects file may have the extension of a config, of a binary format, or of any format's part. */
 const RESERVED_EXTENSIONS = new Set([
@@ -18,6 +19,7 @@ const RESERVED_EXTENSIONS = new Set([
 
 interface Claim {
   readonly path: string;
+  readonly layer?: string;
   readonly role: string;
 }
 
@@ -26,10 +28,10 @@ function claimsOf({ groups, reports }: Job): Claim[] {
   const sharedRejects = [...new Set(specs.flatMap(({ rejects }) => (rejects?.shared ? rejects.path : [])))];
   return [
     ...specs.flatMap(({ input, outputs, rejects }) => [
-      ...outputs.map(({ path }) => ({ path, role: `the output of ${inputLabel(input.path)}` })),
+      ...outputs.map(({ path, layer }) => ({ path, layer, role: `the output of ${inputLabel(input.path)}` })),
       ...(rejects?.shared === false ? [{ path: rejects.path, role: `the rejects of ${inputLabel(input.path)}` }] : []),
     ]),
-    ...groups.flatMap(({ merged }) => merged.map(({ path }) => ({ path, role: "the merged output" }))),
+    ...groups.flatMap(({ merged }) => merged.map(({ path, layer }) => ({ path, layer, role: "the merged output" }))),
     ...sharedRejects.map((path) => ({ path, role: "the rejects" })),
     ...reports.map((path) => ({ path, role: "the report" })),
   ];
@@ -39,9 +41,9 @@ function refusal(code: string, path: string, reason: string, remedy: string): Us
   return new UsageError({ code, file: path === STANDARD ? "standard output" : shownPath(path), reason, remedy });
 }
 
-function isInput({ path, role }: Claim): UsageError {
+function isInput({ role, ...place }: Claim): UsageError {
   const remedy = "Write to another name or folder: an input is never replaced.";
-  return refusal("output-is-input", path, `This is an input, and would also be ${role}.`, remedy);
+  return refusal("output-is-input", shownPlace(place), `This is an input, and would also be ${role}.`, remedy);
 }
 
 export function isFolder(path: string, role: string): UsageError {
@@ -50,21 +52,32 @@ export function isFolder(path: string, role: string): UsageError {
 }
 
 export function checkNotInput(path: string, inputs: readonly string[]): void {
-  if (inputs.map(fileIdentity).includes(fileIdentity(path))) throw isInput({ path, role: "the output" });
+  if (!databaseOf(path) && inputs.map(fileIdentity).includes(fileIdentity(path)))
+    throw isInput({ path, role: "the output" });
+}
+
+function identityOf(place: Pick<Claim, "path" | "layer">): string {
+  return tableIdentity(place) ?? fileIdentity(place.path);
 }
 
 export function checkCollisions(job: Job): void {
-  const paths = job.groups.flatMap(({ specs }) => specs.map(({ input }) => input.path));
-  const inputs = new Set(paths.filter((path) => !isStream(path)).map(fileIdentity));
+  const read = job.groups.flatMap(({ specs }) => specs.map(({ input }) => input));
+  const inputs = new Set(read.filter(({ path }) => !isStream(path)).map(identityOf));
   const claimed = new Map<string, Claim>();
   for (const claim of claimsOf(job)) {
     const { path, role } = claim;
-    const identity = isStream(path) ? path : fileIdentity(path);
+    const identity = isStream(path) ? path : identityOf(claim);
     const earlier = claimed.get(identity);
     if (earlier) {
       const remedy =
         "Give each its own name; {dir} tells inputs of one name apart, and {layer} the layers of one file.";
-      throw refusal("output-collision", path, `Two files collide here: ${earlier.role} and ${role}.`, remedy);
+      const what = databaseOf(path) ? "tables" : "files";
+      throw refusal(
+        "output-collision",
+        shownPlace(claim),
+        `Two ${what} collide here: ${earlier.role} and ${role}.`,
+        remedy,
+      );
     }
     if (inputs.has(identity)) throw isInput(claim);
     if (statOf(path)?.isDirectory()) throw isFolder(path, role);
@@ -99,5 +112,5 @@ export function checkOutputsAbsent({ groups, settings }: Job): void {
 }
 
 export function hasReservedExtension(path: string): boolean {
-  return RESERVED_EXTENSIONS.has(path.slice(path.lastIndexOf(".") + 1).toLowerCase());
+  return !!databaseOf(path) || RESERVED_EXTENSIONS.has(path.slice(path.lastIndexOf(".") + 1).toLowerCase());
 }

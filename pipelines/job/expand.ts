@@ -1,7 +1,7 @@
 import { dirname, extname, join } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import { listOf, type OutputConfig, type PipelineConfig, type StageConfig } from "../config/types.js";
-import { isStream, resolvePath, statOf } from "../files/paths.js";
+import { databaseOf, isStream, resolvePath, statOf } from "../files/paths.js";
 import { DEFAULT_PIPE_FORMAT, descriptorOf, FORMATS } from "../formats.js";
 import { formatOfPath, statedFormat, datasetName, unknownFormat } from "../files/format-choice.js";
 import { CHUNK_BYTES } from "../input/input.js";
@@ -13,6 +13,7 @@ import { findInputs, type FoundInput } from "./find-inputs.js";
 import type { InputGroup, InputSpec, Job } from "./model.js";
 import type { MergedOutput, Output } from "../output/model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
+import { resolveTable } from "./tables.js";
 
 /** A pattern merges whatever it matches, so its layer is named after the output even when there is one match. */
 function namedAsMerged(output: Output, template: string, { isMatch }: FoundInput): Output {
@@ -22,6 +23,8 @@ function namedAsMerged(output: Output, template: string, { isMatch }: FoundInput
 }
 
 function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string): Output {
+  const table = resolveTable(config, found, false);
+  if (table) return table;
   const output =
     config.layer && isPerInput(config.layer) ? { ...config, layer: filledLayerName(config.layer, found) } : config;
   const path = resolvePath(baseDir, filledPath(output.path, found));
@@ -38,7 +41,7 @@ function resolveOutput(config: OutputConfig, found: FoundInput, baseDir: string)
 }
 
 function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseDir: string): MergedOutput {
-  const output = resolveOutput(config, found[0], baseDir);
+  const output = resolveTable(config, found[0], true) ?? resolveOutput(config, found[0], baseDir);
   const { layer } = config;
   if (!layer || !isPerInput(layer)) return output;
   if (descriptorOf(output.format).holds.layers === "several") {
@@ -52,6 +55,17 @@ function resolveMerged(config: OutputConfig, found: readonly FoundInput[], baseD
   throw new UsageError({ code: "bad-output", file: config.path, reason, remedy });
 }
 
+/** What tells one input's output from another's: a file's path, or a table's name. */
+function templateOf({ path, layer = "" }: OutputConfig): string {
+  return databaseOf(path) ? layer : path;
+}
+
+/** The start of the rejects' path. Those of a table have its name, and lie in the base folder. */
+function rejectsStem({ path, layer }: OutputConfig): string {
+  if (databaseOf(path)) return layer === undefined ? "{name}." : `${layer.replace(/[^\p{L}\p{N}{}._-]/gu, "_")}.`;
+  return isStream(path) ? "" : join(dirname(path), `${datasetName(path)}.`);
+}
+
 /** Rejects are never dropped: without a name of their own, they go beside the first output. */
 function rejectsOf(
   config: PipelineConfig,
@@ -59,8 +73,7 @@ function rejectsOf(
   found: FoundInput,
   baseDir: string,
 ): InputSpec["rejects"] {
-  const besideOutput = isStream(first.path) ? "" : join(dirname(first.path), `${datasetName(first.path)}.`);
-  const template = config.rejects ?? `${besideOutput}rejects.ndjson`;
+  const template = config.rejects ?? `${rejectsStem(first)}rejects.ndjson`;
   return { path: resolvePath(baseDir, filledPath(template, found)), shared: !isPerInput(template) };
 }
 
@@ -87,13 +100,13 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
   const files = await findInputs(config.input, baseDir, config.expect?.allowNoInput);
   const isByLayer = outputs.some(({ path, layer }: OutputConfig) => `${path} ${layer}`.includes("{layer}"));
   const found = isByLayer ? await withAllLayers(files) : files;
-  const own = outputs.filter(({ path }) => isPerInput(path) || found.length <= 1);
+  const own = outputs.filter((output) => isPerInput(templateOf(output)) || found.length <= 1);
   const merged = outputs.filter((output) => !own.includes(output)).map((one) => resolveMerged(one, found, baseDir));
   const specs = found.map((one): InputSpec => {
     const rejects = config.onError === "skip" ? rejectsOf(config, outputs[0], one, baseDir) : undefined;
     return {
       input: one.input,
-      outputs: own.map((output) => namedAsMerged(resolveOutput(output, one, baseDir), output.path, one)),
+      outputs: own.map((output) => namedAsMerged(resolveOutput(output, one, baseDir), templateOf(output), one)),
       warnings: renamingWarnings(
         own.map(({ path }) => path),
         one,

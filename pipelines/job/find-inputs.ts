@@ -2,7 +2,7 @@ import { dirname, relative, sep } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { listOf, type InputConfig, type PipelineConfig } from "../config/types.js";
-import { isInside, resolvePath, statOf } from "../files/paths.js";
+import { databaseOf, isInside, resolvePath, statOf } from "../files/paths.js";
 import { FORMATS } from "../formats.js";
 import { extensionOf, withoutGz } from "../files/format-choice.js";
 
@@ -41,6 +41,7 @@ async function matches(
   pattern: string,
   baseDir: string,
 ): Promise<{ root: string; paths: string[]; isMatch?: boolean }> {
+  if (databaseOf(pattern)) return { root: baseDir, paths: [pattern] };
   const literal = resolvePath(baseDir, pattern);
   if (!GLOB.test(pattern) || statOf(literal)) return { root: dirname(literal), paths: [literal] };
   const parts = pattern.split(sep === "/" ? "/" : /[\\/]/);
@@ -82,5 +83,8 @@ export async function findInputs(
     }
   }
   const root = roots.reduce(commonFolder);
-  return [...inputs.values()].map((one) => ({ ...one, dir: relative(root, dirname(one.input.path)) || "." }));
+  return [...inputs.values()].map((one) => ({
+    ...one,
+    dir: (!databaseOf(one.input.path) && relative(root, dirname(one.input.path))) || ".",
+  }));
 }

@@ -1,7 +1,7 @@
 // Fills in {name}, {dir} and {layer}. A layer's name is untrusted, so it becomes one file name, valid on any system.
 import { UsageError } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
-import { STANDARD } from "../files/paths.js";
+import { databaseOf, STANDARD } from "../files/paths.js";
 import { datasetName } from "../files/format-choice.js";
 import type { FoundInput } from "./find-inputs.js";
 
@@ -46,19 +46,30 @@ function layerOf({ input, onlyLayer, layerFile }: FoundInput): { name: string; f
   return name === undefined ? undefined : { name, file: layerFile ?? fileNameOf(name) };
 }
 
-function filledIn(template: string, { input, dir }: FoundInput, layer: string | undefined): string {
-  const name = input.path === STANDARD ? "stdin" : datasetName(input.path);
-  const values: Record<string, string> = { name, dir, layer: layer ?? name };
-  return template.replace(PLACEHOLDER, (_match, key: string) => values[key]);
+function nameOf({ input: { path, layer } }: FoundInput): string {
+  if (path === STANDARD) return "stdin";
+  return (layer === undefined ? undefined : databaseOf(path)?.bareName(layer)) ?? datasetName(path);
 }
 
-export function filledLayerName(template: string, found: FoundInput): string {
-  return filledIn(template, found, layerOf(found)?.name);
+function filledIn(
+  template: string,
+  { dir }: FoundInput,
+  name: string,
+  layer: string | undefined,
+  spell = (text: string) => text,
+): string {
+  const values: Record<string, string> = { name, dir, layer: layer ?? name };
+  return template.replace(PLACEHOLDER, (_match, key: string) => spell(values[key]));
+}
+
+export function filledLayerName(template: string, found: FoundInput, spell?: (name: string) => string): string {
+  return filledIn(template, found, nameOf(found), layerOf(found)?.name, spell);
 }
 
 export function filledPath(template: string, found: FoundInput): string {
   return template.replace(/[^\\/]+/g, (part) => {
-    const filled = filledIn(part, found, layerOf(found)?.file);
+    const name = databaseOf(found.input.path) ? fileNameOf(nameOf(found)) : nameOf(found);
+    const filled = filledIn(part, found, name, layerOf(found)?.file);
     // The file "...csv" has the name "..".
     return /\{(name|layer)\}/.test(part) ? filled.replace(NO_NAME, underscores) : filled;
   });

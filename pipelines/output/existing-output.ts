@@ -3,7 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
 import { extensionOf } from "../files/format-choice.js";
-import { realPath, shownPath } from "../files/paths.js";
+import { realPath, shownPlace } from "../files/paths.js";
 import { descriptorOf } from "../formats.js";
 import { withInput, type InputConfig } from "../input/input.js";
 import { layersToChooseFrom } from "../input/list-layers.js";
@@ -28,6 +28,7 @@ async function replacedLayers(open: OpenOutput): Promise<InputConfig[]> {
  * nothing.
  */
 export async function countReplaced(open: OpenOutput, enough = Infinity): Promise<number | "none" | "unreadable"> {
+  if (open.table) return open.table.oldRows()?.count ?? "none";
   let count = 0;
   try {
     const layers = await replacedLayers(open);
@@ -47,7 +48,7 @@ export async function countReplaced(open: OpenOutput, enough = Infinity): Promis
 /** A filter that matches nothing, or an empty delivery, would otherwise wipe out yesterday's result unnoticed. */
 export async function warnIfEmptied(open: OpenOutput, warn: Warn): Promise<void> {
   const count = await countReplaced(open, 1);
-  if (typeof count !== "number" || count === 0) return;
-  const message = `${shownPath(open.output.path)} held features, and is replaced by an output of none. Check the input and any filter; --min-features 1 makes this an error.`;
+  if (typeof count !== "number" || count === 0 || open.table?.oldRows()?.areKept) return;
+  const message = `${shownPlace(open.output)} held features, and is replaced by an output of none. Check the input and any filter; --min-features 1 makes this an error.`;
   warn("output-emptied", message);
 }

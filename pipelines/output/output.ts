@@ -1,21 +1,22 @@
 // One output: planned, then assembled from its encoded chunks and published.
 import { basename, dirname, join } from "node:path";
-import { UsageError } from "../../src/features/errors.js";
+import { placed, UsageError, type Fault, type Place } from "../../src/features/errors.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
-import type { Assembler, WriteContext, Writer } from "../../src/formats/writer.js";
+import type { Assembler, PendingTable, WriteContext, Writer } from "../../src/formats/writer.js";
 import { straightLayer } from "../../src/geometry/chording.js";
 import { descriptorOf, featureExtensions, FORMATS, loadWriter } from "../formats.js";
 import { PendingFiles } from "../files/destination.js";
-import { isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
-import { onFile } from "../files/system-errors.js";
+import { databaseOf, isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
+import { explained, onFile } from "../files/system-errors.js";
 import { withoutGz } from "../files/format-choice.js";
 import { warnOfIdleOptions } from "../config/idle-options.js";
 import type { Output } from "./model.js";
 import { keepsCurves } from "./start-encoder.js";
 import { planSharedSidecars, writeOwnPrjs, type OwnPrj } from "./shared-sidecars.js";
 import type { Notes } from "../../src/features/notes.js";
+import { abortable } from "../abort.js";
 
 export interface PlannedOutput {
   readonly output: Output;
@@ -28,9 +29,16 @@ export interface PlannedOutput {
 }
 
 function checkMedium({ path, format }: Output): void {
-  const { title, extensions, media, refuseOutputPath } = descriptorOf(format);
+  const { title, kind, schemes, extensions, media, refuseOutputPath } = descriptorOf(format);
   const refusal = (reason: string, remedy: string): UsageError =>
     new UsageError({ code: "bad-output", file: shownPath(path), reason, remedy });
+  if ((kind === "database") !== !!databaseOf(path)) {
+    const remedy = schemes ? `Give a URL that starts with ${schemes[0]}://.` : "Leave out the format, or name a file.";
+    throw refusal(
+      `${title} is ${schemes ? "a database, and this is a file" : "a file, and this is a database"}.`,
+      remedy,
+    );
+  }
   if (path !== withoutGz(path) && !media.gzip) {
     const zipped = FORMATS.flatMap((other) =>
       other.media.zip ? `; a ${other.title} can be written as ".${other.media.zip[0]}"` : [],
@@ -70,6 +78,16 @@ function checkNoLink(path: string): void {
   throw new UsageError({ code: "output-is-link", file: shownPath(path), reason, remedy });
 }
 
+/** A writer knows its table, but not how a URL is shown. */
+async function onTable<T>(output: Output, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    const place = (fault: Fault): Place => ({ file: fault.file ?? shownPath(output.path) });
+    throw databaseOf(output.path) ? placed(explained(error), place) : error;
+  }
+}
+
 /** `inputFiles` are all files that were read for `layer`, none of which may be replaced. */
 export async function planOutput(
   output: Output,
@@ -77,6 +95,7 @@ export async function planOutput(
   inputFiles: readonly string[],
   { warn, say }: Notes,
   together: readonly Output[] = [],
+  sample?: WriteContext["sample"],
 ): Promise<PlannedOutput> {
   checkMedium(output);
   checkHasDocument(output, layer);
@@ -85,9 +104,19 @@ export async function planOutput(
   const writer = await loadWriter(output.format);
   const siblings = together.map((one) => withoutGz(one.path));
   const written = keepsCurves(output.format, layer) ? layer : straightLayer(layer);
-  const context = { layer: written, options, path: isStream(path) ? STANDARD : withoutGz(path), siblings, warn, say };
+  const context = {
+    layer: written,
+    options,
+    path: isStream(path) ? STANDARD : withoutGz(path),
+    siblings,
+    warn,
+    say,
+    together,
+    sample,
+    overwrite: overwrite === true,
+  };
   if (output.format !== layer.native?.format) warnOfNativeLoss(layer, warn);
-  const encoderParams = await writer.plan(context);
+  const encoderParams = await onTable(output, async () => writer.plan(context));
   const name = basename(context.path);
   const all = isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
   const sidecars = all.filter((sidecar) => sidecar !== name);
@@ -142,10 +171,17 @@ export class OpenOutput {
     encoded.bytes.forEach(releaseBytes);
   }
 
-  async finish(): Promise<void> {
-    await onFile(this.output.path, () => this.assembler.finish());
+  /** A server may take any time, so the signal ends the wait for it. */
+  async finish(signal?: AbortSignal): Promise<void> {
+    const finishing = onTable(this.output, () => onFile(this.output.path, () => this.assembler.finish()));
+    await (this.table ? abortable(finishing, signal) : finishing);
     this.finished = true;
     await this.files.finish();
+  }
+
+  /** Set where the output is a table of a database. */
+  get table(): PendingTable | undefined {
+    return this.assembler.transaction;
   }
 
   replacedPaths(): string[] {
@@ -154,11 +190,14 @@ export class OpenOutput {
 
   /** Gives the paths of what was published. Files are all in place before this returns its promise. */
   async publish(): Promise<string[]> {
+    const { table } = this;
+    if (table) return onTable(this.output, () => table.commit()).then(() => []);
     writeOwnPrjs(this.ownPrjs);
     return this.files.publish();
   }
 
   async close(): Promise<void> {
+    this.table?.close();
     if (!this.finished) this.assembler.abort?.();
     await this.files.close();
   }

@@ -1,14 +1,29 @@
 // `worker --root`: whoever can write to the queue chooses the paths, so each is checked with its links followed.
 import { resolve } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
-import { isInside, isStream, realPath, statOf } from "../files/paths.js";
+import { databaseOf, isInside, isStream, realPath, statOf } from "../files/paths.js";
 import { outputsOf } from "../job/model.js";
 import type { QueuedGroup } from "./connection.js";
 import { stageEntries } from "../config/types.js";
+import { splitUrl } from "../../src/features/passwords.js";
 
-export function admitter(root: string): (path: string) => void {
+/** Some parameters of a URL name files, such as keys, which may lie anywhere. The worker's variables can give those. */
+function checkDatabase(url: string, isAllowed: boolean): void {
+  const namesFile = splitUrl(url)?.parameters.some((one) => /^\w*(file|cert|key)=/.test(one));
+  if (isAllowed && !namesFile) return;
+  const reason = isAllowed
+    ? "The URL names a file, which a confined worker does not take."
+    : "This is a database, and the worker is confined to a folder.";
+  const remedy = isAllowed
+    ? "Name that file in the worker's environment instead."
+    : "If you trust all who can write to the queue, start the workers with --allow-databases.";
+  throw new DatumflowError({ code: "outside-root", file: url, reason, remedy });
+}
+
+export function admitter(root: string, allowsDatabases = false): (path: string) => void {
   const real = realPath(resolve(root));
   return (path) => {
+    if (databaseOf(path)) return checkDatabase(path, allowsDatabases);
     if (!isStream(path) && isInside(real, realPath(resolve(path)))) return;
     const reason = `It lies outside ${real}, to which the worker is confined.`;
     const remedy =
@@ -38,6 +53,7 @@ export function pathsOf({ group, settings }: QueuedGroup): string[] {
     ...group.specs.flatMap(({ input, rejects }) => [input.path, ...(rejects ? [rejects.path] : [])]),
     ...outputsOf(group).map(({ path }) => path),
     ...gridDirs,
+    ...texts.filter(databaseOf),
     ...options.filter((path) => statOf(path)?.isDirectory() === false),
   ];
 }

@@ -6,6 +6,7 @@ import { VERSION } from "../../src/version.js";
 import type { Job, InputGroup } from "../job/model.js";
 import { failedOutcome, type Outcome } from "../job/outcome.js";
 import type { QueuedOutcome, QueuedGroup } from "./connection.js";
+import { databaseOf, shownPath } from "../files/paths.js";
 
 const DAY_SECONDS = 86_400;
 const JOB_OPTIONS = {
@@ -35,6 +36,13 @@ function queueFailure(group: InputGroup, reason: string, remedy: string): Outcom
   return failedOutcome(group, new DatumflowError({ code: "queue-failed", reason, remedy }));
 }
 
+/** A copy for the queue, which others can read. Workers have their own passwords, in their environment. */
+function withoutPasswords<Data>(data: Data): Data {
+  const shown = (_key: string, value: unknown): unknown =>
+    typeof value === "string" && databaseOf(value) ? shownPath(value) : value;
+  return JSON.parse(JSON.stringify(data, shown)) as Data;
+}
+
 export class JobTracker {
   /** By job id. BullMQ's own ids start at 1 again in an emptied Redis, and would then name another run's jobs. */
   private readonly pending = new Map<string, Entry>();
@@ -61,7 +69,11 @@ export class JobTracker {
   async submit(entries: readonly (readonly [string, Entry])[] = [...this.pending]): Promise<void> {
     const jobs = entries.map(([jobId, entry]) => ({
       name: "unit",
-      data: { version: VERSION, group: entry.group, settings: this.job.settings, resubmitted: entry.submissions++ > 0 },
+      data: {
+        version: VERSION,
+        ...withoutPasswords({ group: entry.group, settings: this.job.settings }),
+        resubmitted: entry.submissions++ > 0,
+      },
       opts: { ...JOB_OPTIONS, jobId },
     }));
     await this.queue.addBulk(jobs);

@@ -43,6 +43,8 @@ export interface OperationRecord {
 
 export interface OutputReport {
   path: string;
+  /** Where `path` is the URL of a database. */
+  table?: string;
   format: FormatName;
   /** All the files that were published for it. */
   files: string[];

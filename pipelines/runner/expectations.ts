@@ -3,7 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { missingFields, type FieldSource } from "../../src/formats/known-fields.js";
 import type { Expectations } from "../config/job-options.js";
-import { shownPath } from "../files/paths.js";
+import { shownPlace } from "../files/paths.js";
 import { countReplaced } from "../output/existing-output.js";
 import type { OpenOutput } from "../output/output.js";
 
@@ -33,7 +33,7 @@ export function checkEnough(written: number, { minFeatures = 0 }: Expectations =
 export async function checkChange(open: OpenOutput, { maxChange }: Expectations = {}, warn: Warn): Promise<void> {
   if (maxChange === undefined) return;
   const before = await countReplaced(open);
-  const path = shownPath(open.output.path);
+  const path = shownPlace(open.output);
   if (before === "unreadable") {
     warn("not-compared", `${path} cannot be read back, so \`expect.maxChange\` is not checked against it.`);
   }

@@ -1,6 +1,6 @@
 // The end of an input or a merge: all its outputs are finished and checked, and only then is any of them published.
 import { throwIfAborted } from "../abort.js";
-import { shownPath } from "../files/paths.js";
+import { databaseOf, shownPath } from "../files/paths.js";
 import { checkUnchanged, type Stamp } from "../files/stamps.js";
 import type { InputGroup } from "../job/model.js";
 import type { Outcome } from "../job/outcome.js";
@@ -22,7 +22,7 @@ export async function finishOutputs(
 ): Promise<void> {
   // Finishing may send a file into a pipe, and may take long, so the inputs are checked before it and after.
   checkUnchanged(inputStamps);
-  for (const output of outputs) await output.finish();
+  for (const output of outputs) await output.finish(signal);
   const { warn } = notesInto(report);
   for (const output of outputs) {
     await checkChange(output, settings.expect, warn);
@@ -35,18 +35,21 @@ export async function finishOutputs(
 /**
  * Publishes the outputs, and enters each in the reports at once, so that these are true if a later one fails.
  * The signal is not looked at, so a run that has begun to publish goes on. Files are published without waiting for
- * the event loop, so that no signal handler can run between two of them either.
+ * the event loop, so that no signal handler can run between two of them either. Tables come first, since a commit
+ * is far more likely to fail than a rename.
  */
 export async function publishOutputs(outputs: readonly OpenOutput[], reports: readonly InputReport[]): Promise<void> {
-  for (const open of outputs) recordOutput(open.output, (await open.publish()).map(shownPath), reports);
+  const inOrder = outputs.toSorted((a, b) => Number(!a.table) - Number(!b.table));
+  for (const open of inOrder) recordOutput(open.output, (await open.publish()).map(shownPath), reports);
 }
 
 export function recordDryRun(outputs: readonly Output[], reports: readonly InputReport[]): void {
   for (const output of outputs) recordOutput(output, [], reports);
 }
 
-function recordOutput({ path, format }: Output, files: string[], reports: readonly InputReport[]): void {
-  for (const { outputs } of reports) outputs.push({ path: shownPath(path), format, files });
+function recordOutput({ path, format, layer }: Output, files: string[], reports: readonly InputReport[]): void {
+  const table = databaseOf(path) && { table: layer };
+  for (const { outputs } of reports) outputs.push({ path: shownPath(path), ...table, format, files });
 }
 
 /** Writes the files of rejects that several inputs share. `outcomes` go with `groups`, by index. */

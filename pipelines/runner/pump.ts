@@ -61,7 +61,8 @@ async function dispatcherFor(planned: PlannedInput, plan: ChunkPlan, { workers }
   const inThisThread = await chunkProcessor(plan, stages);
   // A user's function cannot be sent to another thread.
   if (planned.hasCustomStage) return { process: inThisThread, window: 1, close: () => undefined };
-  const bytes = planned.input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
+  const bytes =
+    planned.input.opened.size ?? planned.input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
   return workers.dispatcher(bytes, plan, inThisThread);
 }
 

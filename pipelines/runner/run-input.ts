@@ -1,7 +1,7 @@
 // Runs one planned input, publishes its own outputs, and fills in its report.
 import { chordingOf } from "../../src/geometry/chording.js";
 import { isBeyondDegrees, NOT_DEGREES } from "../input/beyond-degrees.js";
-import { allStages, branchOf, layerFor, type PlannedInput } from "../input/planned-input.js";
+import { allStages, branchOf, layerFor, sampleFor, type PlannedInput } from "../input/planned-input.js";
 import type { InputSpec } from "../job/model.js";
 import { OpenOutput, planOutput, type PlannedOutput } from "../output/output.js";
 import { Rejects } from "../output/rejects.js";
@@ -34,7 +34,9 @@ export async function runInput(
   const plans: PlannedOutput[] = [];
   for (const output of spec.outputs) {
     plans.push(
-      await planOutput(output, layerFor(planned, output), planned.input.files, notesInto(report), spec.outputs),
+      await planOutput(output, layerFor(planned, output), planned.input.files, notesInto(report), spec.outputs, () =>
+        sampleFor(planned, output),
+      ),
     );
   }
   if (context.settings.dryRun) return recordDryRun(spec.outputs, [report]);

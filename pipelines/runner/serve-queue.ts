@@ -22,6 +22,7 @@ import {
   type QueuedGroup,
 } from "../queue/connection.js";
 import { LOCK_MS, startLockKeeper } from "../queue/lock-keeper.js";
+import { databaseOf, shownPlace } from "../files/paths.js";
 
 /** How long a worker that is told to stop waits for Redis to take its jobs back. */
 const CLOSING_MS = 10_000;
@@ -32,6 +33,7 @@ const TRANSIENT_CODES = ["aborted", "output-busy", "worker-crashed"];
 export interface ServeOptions {
   readonly root?: string;
   readonly allowModules?: boolean;
+  readonly allowDatabases?: boolean;
   readonly workers?: number;
   readonly concurrency?: number;
   readonly signal: AbortSignal;
@@ -59,6 +61,15 @@ function repeated({ specs, merged }: InputGroup): InputGroup {
   return { specs: specs.map((spec) => ({ ...spec, outputs: free(spec.outputs) })), merged: free(merged) };
 }
 
+/** An earlier worker may have committed before it was lost, and the rows would then be there twice. */
+function refuseAppending(group: InputGroup): void {
+  const appended = outputsOf(group).find(({ path, mode }) => mode === "append" && databaseOf(path));
+  if (!appended) return;
+  const reason = "The job is being repeated, and its first try may have appended the rows already.";
+  const remedy = "Look at the table, and run again if they are missing. An upsert is safe to repeat.";
+  throw new DatumflowError({ code: "commit-unknown", file: shownPlace(appended), reason, remedy });
+}
+
 async function runQueuedGroup(
   data: QueuedGroup,
   isRepeat: boolean,
@@ -66,12 +77,13 @@ async function runQueuedGroup(
   options: ServeOptions,
 ): Promise<Outcome> {
   const { settings } = data;
-  const admit = options.root === undefined ? undefined : admitter(options.root);
+  const admit = options.root === undefined ? undefined : admitter(options.root, options.allowDatabases);
   const group = isRepeat || data.resubmitted ? repeated(data.group) : data.group;
   const context: RunContext = { settings, workers, admit, signal: options.signal, sharedRejects: new Map() };
   try {
     await checkJob(data);
     if (!options.allowModules) refuseModules(data);
+    if (isRepeat || data.resubmitted) refuseAppending(group);
     if (admit) pathsOf(data).forEach(admit);
     options.onStart(group.specs.map(({ input }) => input.path));
     const outcome = await runGroup(group, context);

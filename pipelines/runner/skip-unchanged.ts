@@ -13,7 +13,7 @@ export interface GroupResult extends Outcome {
 }
 
 function statePathOf(group: InputGroup, { settings }: RunContext): string | undefined {
-  return settings.skipUnchanged ? statePath(group) : undefined;
+  return settings.skipUnchanged ? statePath(group, settings.baseDir) : undefined;
 }
 
 export function maySkip(group: InputGroup, context: RunContext): boolean {
@@ -29,7 +29,7 @@ export async function compareWithLastRun(
   const path = statePathOf(group, context);
   if (!path) return {};
   const fingerprint = await fingerprintOf(group, context.settings, ingredients);
-  const earlier = unchangedSince(path, fingerprint);
+  const earlier = await unchangedSince(path, fingerprint, group);
   if (earlier) return { skipped: earlier.map(asSkipped) };
   checkNotThere(outputsOf(group));
   return { fingerprint };
@@ -52,5 +52,5 @@ export async function rememberRun(
   const sharesRejects = group.specs[0].rejects?.shared && reports.some(({ rejects }) => rejects);
   if (!path || !isDone || sharesRejects) return;
   throwIfAborted(context.signal);
-  await saveState(path, fingerprint, reports);
+  await saveState(path, fingerprint, group, reports);
 }

@@ -4,7 +4,7 @@ import { Ledger } from "../../src/features/ledger.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { checkConfig } from "../config/check.js";
 import type { OutputConfig } from "../config/types.js";
-import { resolvePath } from "../files/paths.js";
+import { databaseOf, resolvePath } from "../files/paths.js";
 import { formatOfPath, unknownFormat } from "../files/format-choice.js";
 import { inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
@@ -55,10 +55,14 @@ class OutputStream extends Writable {
     }
     const format = this.config.format ?? formatOfPath(this.config.path);
     if (!format) throw unknownFormat(this.config.path, "output");
-    const output = { ...this.config, format };
+    const output = {
+      ...this.config,
+      format,
+      layer: this.config.layer ?? databaseOf(this.config.path)?.spell(origin.layer.name),
+    };
     checkNotInput(output.path, origin.files);
     checkNotThere([output]);
-    const plan = await planOutput(output, origin.layer, origin.files, this.log);
+    const plan = await planOutput(output, origin.layer, origin.files, this.log, [], () => origin.sample());
     const encode = await startEncoder(encoderPlan(format, plan.encoderParams, origin.layer));
     return { origin, encode, output: await OpenOutput.begin(plan) };
   }

@@ -1,3 +1,5 @@
+import { withoutPassword } from "./passwords.js";
+
 /** What went wrong, and what the user can do about it. */
 export interface Problem {
   /** A stable kebab-case name for programs, such as "off-grid". */
@@ -32,7 +34,9 @@ export class DatumflowError extends Error {
   override readonly name: string = "DatumflowError";
   readonly fault: Fault;
 
-  constructor(fault: Fault, options?: ErrorOptions) {
+  constructor(given: Fault, options?: ErrorOptions) {
+    const file = given.file && { file: withoutPassword(given.file) };
+    const fault = { ...given, ...file, reason: withoutPassword(given.reason) };
     super(describeFault(fault), options);
     this.fault = fault;
   }

@@ -53,6 +53,16 @@ export interface RewriteRequest {
   readonly reshapes: boolean;
 }
 
+/** How a database names its tables, in the option `layer`. */
+export interface TableNames {
+  /** A name from data as a part of `layer`, so that nothing in it has a meaning. */
+  readonly spell: (name: string) => string;
+  /** The table's own name, without that of its schema. */
+  readonly bareName: (layer: string) => string;
+  /** Equal for two spellings of one table. Throws if the URL or the name is wrong. */
+  readonly identity: (url: string, layer: string) => string;
+}
+
 export interface FormatDescriptor<Name extends string = string> {
   /** As in `--input-format`, configs and reports. */
   readonly name: Name;
@@ -67,6 +77,7 @@ export interface FormatDescriptor<Name extends string = string> {
   readonly extensions: readonly string[];
   /** For a database: the schemes of its URLs. */
   readonly schemes?: readonly string[];
+  readonly tables?: TableNames;
   /**
    * How a file starts, read as Latin-1, after any byte-order mark and white space. Of all formats the longest match
    * wins, so one that is a zip archive matches on into the name of its first entry.

@@ -7,7 +7,7 @@ import type { ReadOptions } from "./options.js";
 
 /** `Own` holds the values of the options that only this format has. */
 export interface ReadContext<Own = object> {
-  /** A regular file. Standard input and gzip have been unpacked to a temporary one. */
+  /** A regular file. Standard input and gzip have been unpacked to a temporary one. For a database, its URL. */
   readonly path: string;
   /** The path as the user knows it, less any ".gz": sidecar files lie beside it. Null for standard input. */
   readonly origin: string | null;
@@ -41,6 +41,8 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   decoderParamsFor?(crs: Crs): DecoderParams | Promise<DecoderParams>;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
+  /** Databases: about how many bytes will come, or Infinity if that is not known. */
+  readonly size?: number;
   /** Text formats: the line breaks before the first chunk. */
   readonly leadingLineBreaks?: number;
   /** Facts for `datumflow info`, such as encoding, delimiter or the other layers. */

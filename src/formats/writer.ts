@@ -13,6 +13,12 @@ export interface WriteContext<Own = object> {
   readonly path: string;
   /** The paths of all outputs that are written with it. */
   readonly siblings?: readonly string[];
+  /** Databases: one and the same object for all outputs that are published together. */
+  readonly together?: object;
+  /** Databases: whether a table's rows may be replaced. Files are guarded by the runner. */
+  readonly overwrite?: boolean;
+  /** Some of the features that will come, where the runner has them. */
+  readonly sample?: () => Promise<readonly Batch[]>;
   readonly warn: Warn;
   readonly say: (line: string) => void;
 }
@@ -45,6 +51,15 @@ export interface Destination {
  */
 export type Encode<Meta = unknown> = (batch: Batch, ledger: Ledger) => Chunk<Meta>;
 
+/** What a database has in place of files. `finish` loads the table, unseen by others until the commit. */
+export interface PendingTable {
+  /** After `finish`: the rows that the table had. Undefined if it is new, or only added to. */
+  oldRows(): { readonly count: number; readonly areKept: boolean } | undefined;
+  commit(): Promise<void>;
+  /** Without a commit, it undoes the load. It may be called while `finish` is at work. */
+  close(): void;
+}
+
 /** Takes the encoded chunks in order, in the main thread. The bytes written never depend on where they were cut. */
 export interface Assembler<Meta = unknown> {
   /** The chunk's bytes are reused once the promise resolves. */
@@ -54,6 +69,7 @@ export interface Assembler<Meta = unknown> {
   finish(): Promise<void>;
   /** Releases what the assembler opened itself, when the output is given up. */
   abort?(): void;
+  readonly transaction?: PendingTable;
 }
 
 export interface Writer<EncoderParams = unknown, Meta = unknown> {
@@ -64,4 +80,6 @@ export interface Writer<EncoderParams = unknown, Meta = unknown> {
   assembler(encoderParams: EncoderParams, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
   sidecars?(name: string, options: WriteOptions, context: WriteContext): string[];
+  /** Databases: a text that changes if the table is no longer as a load left it. Undefined if there is none. */
+  stamp?(url: string, options: WriteOptions): Promise<string | undefined>;
 }

@@ -28,6 +28,8 @@ export interface Plan {
   readonly dimensions: number;
   /** Undefined where the user did not say. */
   readonly index: boolean | undefined;
+  /** Whether the format has a type for numbers of any length. */
+  readonly holdsAnyNumber?: boolean;
 }
 
 export function stateCrs(crs: Crs): CrsStatement {

@@ -23,9 +23,9 @@ export class RowStore {
 
   constructor(readonly file: OutputFile) {}
 
-  async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe): Promise<void> {
+  async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe, window = WINDOW_BYTES): Promise<void> {
     await this.reading(async (read) => {
-      for (let position = 0, wanted = WINDOW_BYTES; position < this.file.size;) {
+      for (let position = 0, wanted = window; position < this.file.size;) {
         const bytes = this.room(Math.min(wanted, this.file.size - position));
         read(bytes, position);
         let start = 0;
@@ -33,7 +33,7 @@ export class RowStore {
           visit(bytes, start);
           start = rowEnd(bytes, start);
         }
-        wanted = start ? WINDOW_BYTES : rowEnd(bytes, 0);
+        wanted = start ? window : rowEnd(bytes, 0);
         position += start;
         await pause();
       }

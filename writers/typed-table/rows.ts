@@ -1,10 +1,17 @@
-// The encoder of both formats. Their headers state types that only all the data can tell, so values travel as cells.
+// The encoder of typed tables. Their headers state types that only all the data can tell, so values travel as cells.
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { boundsOf } from "../../src/features/arcs.js";
 import { firstVertex, type Extent, type Geometries, type Member } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { NumberText, valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
+import {
+  NumberText,
+  valueNumber,
+  valueText,
+  type Field,
+  type FieldType,
+  type Value,
+} from "../../src/features/values.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeCell } from "../../src/formats/typed-table/cells.js";
 import { shortestFloat } from "../../src/formats/typed-table/native.js";
@@ -35,6 +42,8 @@ export interface Summary {
   readonly inexact: Set<string>;
   /** The fields that forbid nulls and have one. */
   readonly withNulls: Set<string>;
+  /** By field, the bits that the format's `TraitsOf` gave for any of its values. */
+  readonly traits: Map<string, number>;
   /** The first and last id, if every feature has a whole number for one and they ascend. */
   keys: readonly [Key, Key] | undefined;
   /** Whether some id says more than the row's number or its property "id". */
@@ -48,6 +57,9 @@ export interface Summary {
 
 /** Appends the feature's geometry, and gives the dimensions that it was written with; -1 if it was written as none. */
 export type WriteGeometry = (out: ByteWriter, geometries: Geometries, feature: number, ledger: Ledger) => number;
+
+/** What a format must know of a value to choose its column's type, as bits. */
+export type TraitsOf = (value: Value, declared: FieldType | undefined) => number;
 
 export function tooManyFields(most: number): DatumflowError {
   const reason = `There are more fields than the ${most} that the format holds.`;
@@ -98,15 +110,18 @@ class ChunkEncoder {
   private readonly census: FieldCensus;
   private readonly fits: ReturnType<typeof narrowTest>[];
   private readonly required: readonly Field[];
+  private readonly declaredTypes: readonly FieldType[];
 
   constructor(
     plan: Plan,
     private readonly batch: Batch,
     private readonly ledger: Ledger,
+    private readonly traitsOf: TraitsOf | undefined,
   ) {
     this.out = new ByteWriter(8 * batch.geometries.xy.length + 200 * batch.rows.length);
     this.census = new FieldCensus([ID_FIELD, ...plan.fields]);
     this.fits = [ID_FIELD, ...plan.fields].map(narrowTest);
+    this.declaredTypes = [ID_FIELD, ...plan.fields].map(({ type }) => type);
     this.required = plan.fields.filter(({ required }) => required);
     const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
     const rows = { count: batch.rows.length, boxCount: 0, extent: boundsOf(batch.geometries) };
@@ -115,6 +130,7 @@ class ChunkEncoder {
       ...rows,
       keys: undefined,
       withNulls: new Set(),
+      traits: new Map(),
       idsMatter: false,
       types: 0,
       memberTypes: batch.geometries.curves ? typesAmong([...batch.geometries.collections.values()].flat()) : 0,
@@ -163,13 +179,15 @@ class ChunkEncoder {
     this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
     if (this.fits[column]?.(value) === false) this.summary.outgrown.add(name);
     if (value instanceof NumberText && isInexact(value)) this.summary.inexact.add(name);
+    const traits = this.traitsOf?.(value, this.declaredTypes[column]);
+    if (traits) this.summary.traits.set(name, traits | (this.summary.traits.get(name) ?? 0));
     writeCell(this.out, column, value);
   }
 }
 
-export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry): Encode<Summary> {
+export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry, traitsOf?: TraitsOf): Encode<Summary> {
   return (batch, ledger) => {
-    const encoded = new ChunkEncoder(plan, batch, ledger);
+    const encoded = new ChunkEncoder(plan, batch, ledger, traitsOf);
     for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry);
     return { bytes: [encoded.out.finish()], meta: encoded.summary };
   };

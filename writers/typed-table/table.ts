@@ -37,6 +37,7 @@ export class Table {
   /** The types of the geometries, and those within curved collections, as sets of bits. */
   types = 0;
   memberTypes = 0;
+  readonly traits = new Map<string, number>();
   private dimensionSet = 0;
   private readonly census: FieldCensus;
   private readonly outgrown = new Set<string>();
@@ -67,6 +68,7 @@ export class Table {
     for (const name of meta.outgrown) this.outgrown.add(name);
     for (const name of meta.inexact) this.inexact.add(name);
     for (const name of meta.withNulls) this.withNulls.add(name);
+    for (const [name, bits] of meta.traits) this.traits.set(name, bits | (this.traits.get(name) ?? 0));
     if (meta.keys && meta.keys[0] > this.lastKey) this.lastKey = meta.keys[1];
     else this.hasKeys = false;
     this.idsMatter ||= meta.idsMatter;
@@ -116,7 +118,7 @@ export class Table {
   private typeOf(field: CensusField, warn: Warn, name: string): Field {
     const { mixed, integerBits } = field;
     const type = field.type === "integer" && integerBits > 64 ? "real" : field.type;
-    if (mixed || (type === "real" && this.inexact.has(field.name))) {
+    if (mixed || (type === "real" && this.inexact.has(field.name) && !this.plan.holdsAnyNumber)) {
       const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
       warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
       return { name, type: "string" };

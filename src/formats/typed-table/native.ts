@@ -7,9 +7,9 @@ export interface ColumnDetails {
   readonly metadata: string | undefined;
 }
 
-/** What a GeoPackage or FlatGeobuf says of a layer beyond its fields; either format keeps what it has room for. */
+/** What a GeoPackage, FlatGeobuf or PostGIS says of a layer beyond its fields; each format keeps what it has room for. */
 export interface ContainerNative {
-  readonly format: "geopackage" | "flatgeobuf";
+  readonly format: "geopackage" | "flatgeobuf" | "postgis";
   readonly title?: string;
   readonly description?: string;
   /** FlatGeobuf's free text on the layer, which is usually JSON. */
@@ -21,7 +21,9 @@ export interface ContainerNative {
 }
 
 export function containerNative({ native }: Layer): ContainerNative | undefined {
-  return native?.format === "geopackage" || native?.format === "flatgeobuf" ? (native as ContainerNative) : undefined;
+  return ["geopackage", "flatgeobuf", "postgis"].includes(native?.format ?? "")
+    ? (native as ContainerNative)
+    : undefined;
 }
 
 export function integerValue(integer: bigint): number | NumberText {
