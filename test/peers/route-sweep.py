@@ -23,21 +23,15 @@ def holds(area, longitude, latitude):
 
 
 def own_coordinates(crs, longitude, latitude):
-    """A place in the system's own coordinates, and the metres by which PROJ's inverse projection misses it."""
+    """A place in the system's own coordinates, in GIS order; not finite where PROJ cannot project it."""
     base = crs.geodetic_crs
     meridian, unit = base.prime_meridian, base.axis_info[0].unit_conversion_factor
     east = math.remainder(math.radians(longitude) - meridian.longitude * meridian.unit_conversion_factor, math.tau)
     point = (east / unit, math.radians(latitude) / unit)
-    if crs.is_geographic:
-        return point, 0
-    projection = pyproj.Transformer.from_crs(base, crs, always_xy=True)
-    projected = projection.transform(*point)
-    x, y = projection.transform(*projected, direction="INVERSE")
-    miss = 6.4e6 * unit * math.hypot((x - point[0]) * math.cos(math.radians(latitude)), y - point[1])
-    return projected, miss if miss < 0.1 else 0
+    return point if crs.is_geographic else pyproj.Transformer.from_crs(base, crs, always_xy=True).transform(*point)
 
 
-def answer(transformer, point, miss, place):
+def answer(transformer, point, place):
     result = transformer.transform(*point) if transformer else (math.inf,)
     if not math.isfinite(result[0]):
         return {"point": point}
@@ -48,7 +42,6 @@ def answer(transformer, point, miss, place):
     return {
         "point": point,
         "result": result,
-        "miss": miss,
         "name": used.description,
         "accuracy": used.accuracy if used.accuracy >= 0 else None,
         "inArea": used.area_of_use is None or holds(used.area_of_use, *place),
@@ -58,17 +51,17 @@ def answer(transformer, point, miss, place):
 def sweep(info):
     crs, spots = pyproj.CRS.from_epsg(info.code), places(info.area_of_use)
     try:
-        points = [(*own_coordinates(crs, *place), place) for place in spots]
+        points = [(own_coordinates(crs, *place), place) for place in spots]
     except pyproj.exceptions.ProjError:
         points = []
-    points = [entry for entry in points if math.isfinite(entry[0][0])]
+    points = [(point, place) for point, place in points if math.isfinite(point[0])]
     is_european = all(holds(EUROPE, *place) for place in spots)
     for target in ["EPSG:4326", "EPSG:4258"][: 2 if is_european else 1]:
         try:
             transformer = pyproj.Transformer.from_crs(crs, target, always_xy=True, allow_ballpark=False)
         except pyproj.exceptions.ProjError:
             transformer = None
-        answers = [answer(transformer, *entry) for entry in points]
+        answers = [answer(transformer, *pair) for pair in points]
         print(json.dumps({"from": f"EPSG:{info.code}", "to": target, "answers": answers}), flush=True)
 
 

@@ -15,8 +15,6 @@ interface Answer {
   readonly point: number[];
   /** Absent where PROJ fails. */
   readonly result?: number[];
-  /** Metres by which PROJ's inverse of the source's projection misses the place that it projected. */
-  readonly miss: number;
   readonly name: string;
   readonly accuracy: number | null;
   readonly inArea: boolean;
@@ -78,7 +76,6 @@ async function verdictOn({ from, to }: Pair, answer: Answer): Promise<[verdict: 
   const metres = metresApart(ours, answer.result);
   const detail = `${metres.toFixed(4)} m | ${operation.name} ${operation.accuracy} | ${answer.name} ${answer.accuracy} ${answer.inArea}`;
   if (metres <= SAME) return ["agrees to 1 mm", detail];
-  if (metres <= SAME + answer.miss) return ["agrees but for the error of PROJ's inverse projection", detail];
   const isSame = String(shiftsIn(operation.name)) === String(shiftsIn(answer.name));
   if (isSame) return ["differs under the same operation", detail];
   if (metres <= (operation.accuracy ?? 0) + (answer.accuracy ?? 0)) return ["within the stated accuracies", detail];

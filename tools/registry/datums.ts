@@ -41,7 +41,8 @@ function writeEllipsoids(database: ProjDatabase, aliases: Aliases): Set<string> 
 
 function writeUnits(database: ProjDatabase, aliases: Aliases): void {
   const stored = database.all<Named & { type: string; projName: string | null; factor: number }>(
-    `select code id, type, name, proj_short_name projName, conv_factor factor from unit_of_measure
+    `select code id, type, name, iif(auth_name = 'EPSG', proj_short_name, null) projName, conv_factor factor
+     from unit_of_measure
      where ${OURS} and type in ('length', 'angle') and conv_factor is not null and not deprecated
      and name not like '% per %' and name not like 'Bin width%' and name not like 'degree (%' order by auth_name, code`,
   );
