@@ -120,8 +120,7 @@ export class DocumentDecoder {
   private beginUnit(): OpenUnit {
     const { scanner } = this;
     const isFeature = this.walker.featureDepth > 0;
-    const id = scanner.attribute("id") ?? scanner.attribute("fid");
-    const unit = { row: -1, isFeature, start: scanner.start, end: 0, id, sites: [] };
+    const unit = { row: -1, isFeature, start: scanner.start, end: 0, sites: [] };
     this.units.push(unit);
     const { depth } = scanner;
     const firstVertex = this.builder.vertexCount;
@@ -141,7 +140,7 @@ export class DocumentDecoder {
   private addName(start: number, end: number): void {
     const site: Site = { kind: "srsName", start, end };
     if (this.current) this.current.unit.sites.push(site);
-    else this.units.push({ row: -1, isFeature: false, start, end, id: undefined, sites: [site] });
+    else this.units.push({ row: -1, isFeature: false, start, end, sites: [site] });
   }
 
   private addAttributes(): void {

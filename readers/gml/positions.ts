@@ -4,11 +4,11 @@ import { grown } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { Numbers } from "../../src/formats/gml/records.js";
 import type { Axes } from "../../src/formats/gml/srs-name.js";
-import { parseNumber } from "../../src/formats/numbers.js";
+import { EXACT_DIGITS, parseNumber, POWERS_OF_TEN } from "../../src/formats/numbers.js";
 import { CDATA, END } from "../../src/formats/xml/scanner.js";
 import type { Walker } from "./walker.js";
 
-const [SPACE, COMMA, POINT, AMPERSAND, SEMICOLON] = Buffer.from(" ,.&;");
+const [SPACE, COMMA, POINT, AMPERSAND, SEMICOLON, ZERO, NINE] = Buffer.from(" ,.&;09");
 const BLANK_REFERENCE = /^&#(x0*(9|a|d|20)|0*(9|10|13|32));$/i;
 /** A list read with the wrong dimension mixes eastings with northings, so that its steps are this much longer. */
 const CLEAR_EVIDENCE = 1000;
@@ -94,12 +94,24 @@ export class PositionReader {
         else this.isNumeric = false;
         continue;
       }
+      // Plain decimals are read in the same pass that finds their end.
       const from = at;
-      do byte = bytes[++at];
-      while (at < end && byte > SPACE && byte !== withinMark && byte !== betweenMark && byte !== AMPERSAND);
+      let digits = 0;
+      let mark = -1;
+      for (; at < end; byte = bytes[++at]) {
+        if (byte >= ZERO && byte <= NINE) digits = digits * 10 + (byte - ZERO);
+        else if (byte === decimalMark && mark < 0 && at > from) mark = at;
+        else break;
+      }
+      const plainEnd = at;
+      while (at < end && byte > SPACE && byte !== withinMark && byte !== betweenMark && byte !== AMPERSAND)
+        byte = bytes[++at];
       const index = this.count++;
       if (index === this.values.length) [this.values, this.spans] = [grown(this.values, 0), grown(this.spans, 0)];
-      if (!Number.isFinite((this.values[index] = parseNumber(bytes, from, at, decimalMark)))) this.isNumeric = false;
+      if (at === plainEnd && at - from <= EXACT_DIGITS)
+        this.values[index] = mark < 0 ? digits : digits / POWERS_OF_TEN[at - mark - 1];
+      else if (!Number.isFinite((this.values[index] = parseNumber(bytes, from, at, decimalMark))))
+        this.isNumeric = false;
       this.spans[2 * index] = from;
       this.spans[2 * index + 1] = at--;
     }

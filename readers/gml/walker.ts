@@ -139,7 +139,17 @@ export class Walker {
   private narrow(change: Partial<Scope>): void {
     const { scope } = this;
     const { depth } = this.scanner;
-    this.scope = { ...scope, ...change, depth, outer: scope.depth === depth ? scope.outer : scope };
+    // Spelt out, as spreading is slow, and this runs for most geometries.
+    this.scope = {
+      outer: scope.depth === depth ? scope.outer : scope,
+      depth,
+      gmlPrefixes: change.gmlPrefixes ?? scope.gmlPrefixes,
+      srsName: change.srsName ?? scope.srsName,
+      nameDepth: change.nameDepth ?? scope.nameDepth,
+      dimension: change.dimension ?? scope.dimension,
+      likelyDimension: change.likelyDimension ?? scope.likelyDimension,
+      isRelative: change.isRelative ?? scope.isRelative,
+    };
   }
 
   private readAttributes(): void {

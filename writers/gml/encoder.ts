@@ -4,16 +4,20 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { extentOf, firstVertex } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { DocumentRecords, Numbers, Site, Unit } from "../../src/formats/gml/records.js";
-import { writeNumber } from "../../src/formats/numbers.js";
+import { NOT_PUT, PUT_NUMBER_ROOM, putNumber, writeNumber } from "../../src/formats/numbers.js";
 import { escapeXml } from "../../src/formats/xml/text.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { Splice } from "../../src/io/splice.js";
 import { Edits, type EditList } from "./edits.js";
 import type { EncoderParams } from "./plan.js";
 
+/** One position, in the order of the file. */
+const ORDINATES = new Float64Array(3);
+
 class ChunkEncoder {
   private readonly records: DocumentRecords;
   private readonly writesXy: boolean;
+  private readonly srsName: Buffer;
 
   constructor(
     private readonly params: EncoderParams,
@@ -21,6 +25,7 @@ class ChunkEncoder {
     private readonly out: Splice | Edits,
   ) {
     this.records = batch.records as DocumentRecords;
+    this.srsName = Buffer.from(escapeXml(params.srsName));
     const [old, { axes }] = [this.records.axes, params];
     // Equal coordinates are still other numbers where the new name has another order, or other eastings.
     this.writesXy = params.writesXy || old.isNorthFirst !== axes.isNorthFirst || old.zonePrefix !== axes.zonePrefix;
@@ -63,7 +68,7 @@ class ChunkEncoder {
 
   private edit(site: Site, first: number, unit: Unit): void {
     const { params, out } = this;
-    if ("dimension" in site && site.dimension < 3 && params.needsZ) {
+    if (params.needsZ && "dimension" in site && site.dimension < 3) {
       const reason = "A position without a height has no room for three geocentric coordinates.";
       throw new DatumflowError({
         code: "missing-z",
@@ -74,14 +79,12 @@ class ChunkEncoder {
     }
     if (site.kind === "positions") {
       const { xy, z } = this.batch.geometries;
-      const end = site.first + site.count;
-      for (let index = site.first, vertex = first + site.vertex; index < end; index += site.dimension, vertex++)
-        this.position(site, index, xy[2 * vertex], xy[2 * vertex + 1], z ? z[vertex] : NaN);
+      this.positions(site, xy, z, first + site.vertex);
     } else if (site.kind === "envelope") this.envelope(site, first + site.vertex, first + site.vertex + site.vertices);
     else if (params.srsName === params.native.srsName) return;
     else if (site.kind === "unnamed") {
       if (site.isNeeded && params.native.srsName === "") this.name(site.start, params.srsName);
-    } else if (site.kind === "srsName") out.replace(site.start, site.end).text(escapeXml(params.srsName));
+    } else if (site.kind === "srsName") out.replace(site.start, site.end).copy(this.srsName);
     else {
       const old = this.records.bytes.toString("latin1", site.start, site.end);
       out
@@ -92,44 +95,46 @@ class ChunkEncoder {
 
   private envelope(numbers: Numbers, start: number, end: number): void {
     const { xy, z } = this.batch.geometries;
-    const [west, south, east, north] = extentOf(xy, start, end) ?? [NaN, NaN, NaN, NaN];
-    const heights = z && this.params.writesZ ? z.subarray(start, end) : new Float64Array(1);
-    this.position(
-      numbers,
-      numbers.first,
-      west,
-      south,
-      heights.reduce((a, b) => Math.min(a, b)),
-    );
-    this.position(
-      numbers,
-      numbers.first + numbers.dimension,
-      east,
-      north,
-      heights.reduce((a, b) => Math.max(a, b)),
-    );
+    const heights = z && this.params.writesZ ? z.subarray(start, end) : undefined;
+    const range =
+      heights &&
+      Float64Array.of(
+        heights.reduce((a, b) => Math.min(a, b)),
+        heights.reduce((a, b) => Math.max(a, b)),
+      );
+    this.positions(numbers, Float64Array.from(extentOf(xy, start, end) ?? []), range ?? null, 0);
   }
 
-  private position({ dimension, decimalMark }: Numbers, index: number, x: number, y: number, z: number): void {
-    const { out } = this;
-    const { spans } = this.records;
-    const {
-      axes: { isNorthFirst },
-      droppedZone,
-      precision,
-      writesZ,
-    } = this.params;
-    const at = 2 * index;
-    if (this.writesXy) {
-      writeNumber(out.replace(spans[at], spans[at + 1]), isNorthFirst ? y : x - droppedZone, precision.xy, decimalMark);
-      writeNumber(
-        out.replace(spans[at + 2], spans[at + 3]),
-        isNorthFirst ? x - droppedZone : y,
-        precision.xy,
-        decimalMark,
-      );
+  /** Writes the vertices from `vertex` on in place of the numbers, and copies all that stands between these. */
+  private positions(
+    { first, count, dimension, decimalMark }: Numbers,
+    xy: Float64Array,
+    z: Float64Array | null,
+    vertex: number,
+  ): void {
+    const { bytes, spans } = this.records;
+    const { axes, droppedZone, precision, writesZ } = this.params;
+    const east = axes.isNorthFirst ? 1 : 0;
+    let copied = spans[2 * first];
+    const end = spans[2 * (first + count) - 1];
+    const out = this.out.replace(copied, end);
+    for (let index = first; index < first + count; index += dimension, vertex++) {
+      ORDINATES[east] = xy[2 * vertex] - droppedZone;
+      ORDINATES[1 - east] = xy[2 * vertex + 1];
+      const writes = z && writesZ && dimension > 2 ? 3 : 2;
+      if (z) ORDINATES[2] = z[vertex];
+      for (let axis = this.writesXy ? 0 : 2; axis < writes; axis++) {
+        const start = spans[2 * (index + axis)];
+        const decimals = axis < 2 ? precision.xy : precision.z;
+        out.reserve(start - copied + PUT_NUMBER_ROOM);
+        while (copied < start) out.bytes[out.length++] = bytes[copied++];
+        const length = putNumber(out.view, out.length, ORDINATES, axis, decimals, decimalMark);
+        if (length === NOT_PUT) writeNumber(out, ORDINATES[axis], decimals, decimalMark);
+        else out.length = length;
+        copied = spans[2 * (index + axis) + 1];
+      }
     }
-    if (writesZ && dimension > 2) writeNumber(out.replace(spans[at + 4], spans[at + 5]), z, precision.z, decimalMark);
+    out.copy(bytes, copied, end);
   }
 }
 

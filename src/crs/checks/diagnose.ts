@@ -160,7 +160,7 @@ export class Diagnostician {
     return {
       code: "swapped-axes",
       reason: `The axes look swapped: ${pointText(x, y)} is out of place in ${crsLabel(this.source)}, but ${pointText(y, x)} lies at ${positionText(...position)}.`,
-      remedy: `Give ${order}, whatever order EPSG lists: in a CSV, name the columns with --x and --y; otherwise exchange them first, as the affine stage can. ${IF_RIGHT}`,
+      remedy: `Give ${order}, whatever order EPSG lists: in a CSV, name the columns with --x and --y; in GML, give --axis-order; otherwise exchange them first, as the affine stage can. ${IF_RIGHT}`,
     };
   }
 

@@ -1,6 +1,7 @@
 // What the reader of a GML document tells its writer: where in a chunk the coordinates and CRS names stand.
 import type { Records } from "../../features/batch.js";
 import type { Properties, Value } from "../../features/values.js";
+import { XmlScanner } from "../xml/scanner.js";
 import type { Axes } from "./srs-name.js";
 
 export interface GmlNative {
@@ -45,7 +46,6 @@ export interface Unit {
   readonly isFeature: boolean;
   readonly start: number;
   end: number;
-  readonly id: string | undefined;
   readonly sites: Site[];
 }
 
@@ -61,6 +61,7 @@ export class DocumentRecords implements Records {
   readonly format = "gml";
   readonly lineBreaks: number;
   private readonly rows: readonly Unit[];
+  private scanner: XmlScanner | undefined;
   private counted = { offset: 0, line: 1 };
 
   constructor(
@@ -77,7 +78,10 @@ export class DocumentRecords implements Records {
   }
 
   properties(row: number): Properties {
-    const { id } = this.rows[row];
+    const scanner = (this.scanner ??= new XmlScanner());
+    scanner.restart(this.bytes, [], this.rows[row].start);
+    scanner.next();
+    const id = scanner.attribute("id") ?? scanner.attribute("fid");
     return new Map(id === undefined ? [] : [["gml_id", id]]);
   }
 
