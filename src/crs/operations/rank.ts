@@ -1,7 +1,7 @@
 // Orders the routes between two datums: the most accurate usable one that covers the data, else the one that covers most.
 import { DEGREE } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
-import { WGS84_DATUM } from "../registry/datums.js";
+import { FORMERLY_ETRS89, WGS84_DATUM } from "../registry/datums.js";
 import type { Area } from "../model.js";
 import { overlapOf, sizeOf, widened } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
@@ -74,6 +74,11 @@ function withoutForeignHubs(paths: readonly Leg[][]): readonly Leg[][] {
     hubsOf(legs).some((hub) => hub.startsWith("ESRI:")) ||
     (legs.length > 1 && legs.some(({ operation }) => operation.code?.startsWith("PROJ:WGS_84_")));
   return paths.every(isForeign) ? paths : paths.filter((legs) => !isForeign(legs));
+}
+
+/** A route that passes through another name of ETRS89 to no effect, such as from Macedonia by way of Finland. */
+function idlesInHub(legs: readonly Leg[]): boolean {
+  return hubsOf(legs).some((hub, i) => hub in FORMERLY_ETRS89 && stepsOf(legs.slice(i, i + 2)).length === 0);
 }
 
 function shareInside(area: Area | undefined, footprint: Footprint): number {
@@ -198,7 +203,9 @@ export async function rankRoutes(
     return { operation: found, inverse };
   };
   const [near, far]: Candidate[][] = [[], []];
-  const sensible = isForced ? paths : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs));
+  const sensible = isForced
+    ? paths
+    : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs) && !idlesInHub(legs));
   for (const candidate of sensible.map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && footprint.positionsIn(reach).length === 0) {

@@ -90,6 +90,7 @@ describe("operations check one another", () => {
     );
     const { alternatives } = await explanationOf(plan, []);
     expect(alternatives.find(({ code }) => code === "EPSG:1660")?.distance).toBeCloseTo(6.32, 1);
+    expect(alternatives.filter(({ name }) => /EUREF-FIN to WGS 84/.test(name))).toEqual([]);
     const lacking = alternatives.filter(({ obstacle }) => obstacle === "missing-grid");
     expect(new Set(lacking.map(({ distance }) => distance))).toEqual(new Set([undefined]));
   });
