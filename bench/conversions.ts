@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { TEST_DATA } from "../tools/test-data-folder.js";
 import { largestDifference } from "./compare.js";
 import { parcelsAs, parcelsGeoJson, pointsCsv } from "./data.js";
+import { drawingDxf } from "./drawing.js";
 import {
   DATUMFLOW,
   memoryText,
@@ -58,6 +59,13 @@ export const CONVERSIONS: Readonly<Record<string, Conversion>> = {
   "geojson-shapefile": { title: "GeoJSON to Shapefile", input: parcelsGeoJson, output: "out.shp", theirs: UTF8 },
   geopackage: { title: "GeoPackage to GeoPackage", input: () => parcelsAs("gpkg"), output: "out.gpkg" },
   flatgeobuf: { title: "FlatGeobuf to FlatGeobuf", input: () => parcelsAs("fgb"), output: "out.fgb" },
+  dxf: {
+    title: "DXF to DXF",
+    input: drawingDxf,
+    output: "out.dxf",
+    ours: ["--from", "EPSG:31467"],
+    theirs: ["-s_srs", "EPSG:31467"],
+  },
   small: {
     title: existsSync(MUENSTER) ? "33 districts of Münster, Shapefile" : "33 polygons, Shapefile",
     input: () => (existsSync(MUENSTER) ? MUENSTER : parcelsAs("shp", 33)),

@@ -27,7 +27,7 @@ export function somewhere(random: () => number): [number, number] {
 
 type Row = (index: number, random: () => number) => string;
 
-function textFile(name: string, head: string, count: number, row: Row, tail = ""): string {
+export function textFile(name: string, head: string, count: number, row: Row, tail = ""): string {
   const path = join(DATA, name);
   if (existsSync(path)) return path;
   mkdirSync(DATA, { recursive: true });

@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { CONVERSIONS, ourConversion } from "./conversions.js";
 import { gnssCsv, PARCELS, parcelsGeoJson, smallShapefiles, terrainCsv } from "./data.js";
+import { drawingDxf, DRAWN_PARCELS } from "./drawing.js";
 import {
   DATUMFLOW,
   memoryText,
@@ -40,6 +41,14 @@ export function benchLarge(): void {
     const both = [one, ten].map((measure) => `${timeText(measure)}, ${memoryText(measure)}`);
     printRow(title, ...both, ratioText(ten.seconds, one.seconds), ratioText(ten.memory, one.memory));
   }
+}
+
+export function benchLargeDxf(): void {
+  const counts = [DRAWN_PARCELS, 10 * DRAWN_PARCELS];
+  const [one, ten] = race(counts.map((count) => ourConversion({ ...CONVERSIONS.dxf, input: () => drawingDxf(count) })));
+  const both = [one, ten].map((measure) => `${timeText(measure)}, ${memoryText(measure)}`);
+  printHead("DXF to", "100 MB", "Ten times as much", "Time", "Memory");
+  printRow("DXF", ...both, ratioText(ten.seconds, one.seconds), ratioText(ten.memory, one.memory));
 }
 
 export function benchMany(): void {

@@ -34,7 +34,7 @@ test.each([
 
 test("the library's streams read a document's features, and refuse to write one", async () => {
   const { at } = files();
-  await pipeline(read(at("a.dxf")), write(at("out.ndjson")));
+  await pipeline(read(at("a.dxf")), write(at("out.ndjson"), { onWarning: () => undefined }));
   expect(readLines(at("out.ndjson"))).toHaveLength(2);
   await expect(pipeline(read(at("a.dxf")), write(at("out.dxf")))).rejects.toThrow(/use run\(\)/);
   expect(existsSync(at("out.dxf"))).toBe(false);

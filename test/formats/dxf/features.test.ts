@@ -9,7 +9,7 @@ async function featuresOf(parts, input = {}) {
 /** The geometries as WKT, which keeps arcs. */
 async function shapesOf(entities) {
   const { text } = await rewrite(drawing({ entities }), { output: "out.csv" });
-  return text.match(/(POINT|[A-Z]+(STRING|CURVE|POLYGON))( Z)? ?\(.*\)/g);
+  return text.match(/[A-Z]+ ?\(.*\)/g);
 }
 
 test("entities have their layer, handle, text and block attributes, and paper space is left out", async () => {

@@ -48,7 +48,20 @@ async function outcome(dir, bytes, asDocument) {
   const [input, output] = [join(dir, "in.dxf"), join(dir, asDocument ? "out.dxf" : "out.ndjson")];
   writeFileSync(input, bytes);
   try {
-    await convert(input, output, { stages: [{ affine: { matrix: [0.6, -0.8, 0.8, 0.6, 10, 20] } }], overwrite: true });
+    await convert(input, output, {
+      stages: [
+        {
+          affine: {
+            matrix: [
+              [0.6, -0.8],
+              [0.8, 0.6],
+            ],
+            translation: [10, 20],
+          },
+        },
+      ],
+      overwrite: true,
+    });
   } catch (error) {
     if (!(error instanceof DatumflowError) || error.code === "internal") throw error;
     return "refused";

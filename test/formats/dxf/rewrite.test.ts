@@ -9,7 +9,19 @@ const near = (...values) => values.map((value) => expect.closeTo(value, 6));
 const xy = (record, code = 10) => [record[code][0], record[code + 10][0]];
 
 /** Takes (x, y) to (1000 − 2y, 5000 + 2x): a quarter turn and twice the size. */
-const TURN = { stages: [{ affine: { matrix: [0, -2, 2, 0, 1000, 5000] } }] };
+const TURN = {
+  stages: [
+    {
+      affine: {
+        matrix: [
+          [0, -2],
+          [2, 0],
+        ],
+        translation: [1000, 5000],
+      },
+    },
+  ],
+};
 const LINE = "0 LINE|10 3500000|20 5500000|11 3500010|21 5500000";
 /** By PROJ, from EPSG:31467 to EPSG:25832 with BETA2007.gsb, for the start of that line. */
 const START_IN_UTM = [499924.8316, 5498239.5389];
@@ -77,7 +89,7 @@ describe("sizes and directions", () => {
     const toDegrees = { ...GK3_TO_UTM, to: "EPSG:4258" };
     expect((await rewrite(drawing({ entities: LINE }), toDegrees)).of("LINE")[0][10][0]).toBeCloseTo(9, 2);
     const circle = drawing({ entities: "0 CIRCLE|5 1F|10 3500000|20 5500000|40 1" });
-    await expect(rewrite(circle, toDegrees)).rejects.toThrow(/line 21: The CIRCLE with the handle 1F .* distorts/);
+    await expect(rewrite(circle, toDegrees)).rejects.toThrow(/line 23: The CIRCLE with the handle 1F .* distorts/);
   });
 
   test("of a huge circle draw a warning", async () => {
@@ -125,7 +137,7 @@ describe("what cannot be moved", () => {
   });
 
   test("fails the file", async () => {
-    await expect(rewrite(input)).rejects.toThrow(/feature 1, line 35: The 3DSOLID with the handle B1 .*ACIS/);
+    await expect(rewrite(input)).rejects.toThrow(/feature 1, line 37: The 3DSOLID with the handle B1 .*ACIS/);
   });
 
   test("stays under skip, and is listed by handle", async () => {

@@ -24,7 +24,7 @@ export const block = (name, body, flags = 0) => `0 BLOCK|2 ${name}|70 ${flags}|1
 
 /** Each record with its `type`, and the values of each group code, as numbers where they are. */
 export function recordsOf(text) {
-  const lines = text.split(/\r\n|\r|\n/);
+  const lines = text.replace("\xef\xbb\xbf", "").split(/\r\n|\r|\n/);
   const records = [];
   for (let i = 0; i + 1 < lines.length; i += 2) {
     const [code, value] = [Number(lines[i]), lines[i + 1]];
