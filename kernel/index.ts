@@ -7,3 +7,4 @@ export { readFeatures } from "./features";
 export { endOfObject } from "./json";
 export { printPositions, readPositions } from "./positions";
 export { spliceRows } from "./splice";
+export { fitPolynomial } from "./fit";

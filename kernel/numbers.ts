@@ -29,10 +29,16 @@ export function isDigit(byte: u32): bool {
   return byte - ZERO < 10;
 }
 
+/** A bit for each of the 16 bytes at `at` that is no digit, and all higher bits. */
+function nonDigits(at: usize): u32 {
+  // The sum overflows so that the digits become the ten least bytes.
+  const shifted = i8x16.add(v128.load(at), i8x16.splat(<i8>(0x80 - ZERO)));
+  return ~i8x16.bitmask(i8x16.lt_s(shifted, i8x16.splat(-128 + 10)));
+}
+
 /** How many of the 16 bytes at `at` are digits before any other. */
 export function digitCount(at: usize): u32 {
-  const values = i8x16.sub(v128.load(at), i8x16.splat(<i8>ZERO));
-  return ctz(~i8x16.bitmask(i8x16.lt_u(values, i8x16.splat(10))));
+  return ctz(nonDigits(at));
 }
 
 /** The value of 1 to 8 digits: three multiplications join them into pairs, fours and the whole (Lemire 2021). */
@@ -86,10 +92,7 @@ function longNumber(whole: u64, wholeDigits: u32, at: usize, decimals: u32): f64
   return longQuotient(<f64>(<i64>head), power(tailDigits), <f64>(<i64>tail), power(decimals));
 }
 
-/** Stores a number such as -12.5 as a double at `to`, and gives the address after its digits. */
-export function parseNumber(start: usize, decimalMark: u32, to: usize): usize {
-  const isNegative = load<u8>(start) === MINUS;
-  let at = start + <usize>isNegative;
+function parseAnyUnsigned(at: usize, decimalMark: u32, to: usize): usize {
   const wholeDigits = digitCount(at);
   if (wholeDigits === 0 || wholeDigits > EXACT_DIGITS) return UNUSUAL;
   const whole = withDigits(0, at, wholeDigits);
@@ -97,14 +100,35 @@ export function parseNumber(start: usize, decimalMark: u32, to: usize): usize {
   let decimals: u32 = 0;
   if (<u32>load<u8>(at) === decimalMark) {
     decimals = digitCount(++at);
-    if (decimals === 16) decimals += digitCount(at + 16);
+    while (decimals < 32 && isDigit(load<u8>(at + decimals))) decimals++;
   }
   const size =
     wholeDigits + decimals <= EXACT_DIGITS
       ? <f64>(<i64>withDigits(whole, at, decimals)) / power(decimals)
       : longNumber(whole, wholeDigits, at, decimals);
-  store<f64>(to, isNegative ? -size : size);
+  store<f64>(to, size);
   return isNaN(size) ? UNUSUAL : at + decimals;
+}
+
+/** Most numbers are shorter than 16 bytes. One look then finds their end, for which the next number is waiting. */
+function parseUnsigned(at: usize, decimalMark: u32, to: usize): usize {
+  const others = nonDigits(at);
+  const mark = ctz(others);
+  const length = ctz(others & (others - 1));
+  const decimals = length - mark - 1;
+  const isShort = mark - 1 < 8 && decimals - 1 < 8 && length < 16;
+  if (!isShort || <u32>load<u8>(at + mark) !== decimalMark) return parseAnyUnsigned(at, decimalMark, to);
+  const digits = digitsValue(at, mark) * wholePower(decimals) + digitsValue(at + mark + 1, decimals);
+  store<f64>(to, <f64>(<i64>digits) / power(decimals));
+  return at + length;
+}
+
+/** Stores a number such as -12.5 as a double at `to`, and gives the address after its digits. */
+export function parseNumber(at: usize, decimalMark: u32, to: usize): usize {
+  if (load<u8>(at) !== MINUS) return parseUnsigned(at, decimalMark, to);
+  const end = parseUnsigned(at + 1, decimalMark, to);
+  store<f64>(to, -load<f64>(to));
+  return end;
 }
 
 /** The digits of a number below 10^8 as values, the first in the lowest byte. Each product divides all lanes at once. */

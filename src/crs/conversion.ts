@@ -140,9 +140,10 @@ function fromGeocentric({ unit, datum }: Crs): Operation {
   return chain({ forward: scaleBy(unit.factor), inverse: scaleBy(1 / unit.factor) }, toDatum);
 }
 
-async function fromProjected(crs: Crs): Promise<Operation> {
+async function fromProjected(crs: Crs, isPatched: boolean): Promise<Operation> {
   const definition = definitionOf(crs);
-  const unproject = reversed(accelerated(await projectionOf(crs), definition));
+  const projection = await projectionOf(crs);
+  const unproject = reversed(isPatched ? accelerated(projection, definition) : projection);
   const ownAxes = axesOf(definition.method);
   if (crs.axes === ownAxes && crs.unit.factor === 1) return unproject;
   return chain(toPlaneAxes(crs.axes, crs.unit.factor, ownAxes), unproject);
@@ -152,10 +153,19 @@ async function fromProjected(crs: Crs): Promise<Operation> {
  * `forward` takes x and y in the system's unit and axes to longitude and latitude in radians from Greenwich, and leaves z
  * and t alone; geocentric X, Y, Z also give the height. A point out of range gets NaN.
  */
-export async function toGeodetic(crs: Crs): Promise<Operation> {
+export function toGeodetic(crs: Crs): Promise<Operation> {
+  return conversionBy(crs, true);
+}
+
+/** The same without patches. */
+export function toGeodeticByFormulae(crs: Crs): Promise<Operation> {
+  return conversionBy(crs, false);
+}
+
+async function conversionBy(crs: Crs, isPatched: boolean): Promise<Operation> {
   if (crs.kind === "geographic") return fromGeographic(crs);
   if (crs.kind === "geocentric") return fromGeocentric(crs);
-  if (crs.kind === "projected") return fromProjected(crs);
+  if (crs.kind === "projected") return fromProjected(crs, isPatched);
   const remedy = "Place it with an affine stage; `datumflow fit` finds the parameters from control points.";
   throw refusal(crs, "engineering-crs", "is a local system that is tied to no place on the Earth", remedy);
 }

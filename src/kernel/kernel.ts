@@ -30,6 +30,7 @@ interface Functions {
     inverse: number,
   ): number;
   firstUnanswered(at: number, end: number): number;
+  fitPolynomial(degree: number, nodes: number, samples: number, x: number, y: number): number;
   widenBox(count: number): void;
   endOfObject(start: number, end: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;

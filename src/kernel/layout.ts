@@ -3,7 +3,7 @@
 //
 // The memory never grows, since growing would detach its views. Pages that are not used take up no room.
 
-/** The kernel's own constants lie below. */
+/** The kernel's own constants and scratch space lie below. */
 const FIRST_FREE = 1 << 16;
 /** What a function returns besides its value, as 32-bit integers or doubles. */
 export const RESULTS = FIRST_FREE;
@@ -15,6 +15,13 @@ export const CHAIN_POINTS = PROJECTION_POINTS + 16 * MOST_POINTS;
 /** The grid cell of each of the chain's points. */
 export const CHAIN_CELLS = CHAIN_POINTS + 16 * MOST_POINTS;
 
+/** The samples of a patch: while they are mapped, and for the fit. Then the factors that were fitted. */
+export const MOST_SAMPLES = 80;
+export const SAMPLE_POINTS = CHAIN_CELLS + 4 * MOST_POINTS;
+export const SAMPLE_INPUTS = SAMPLE_POINTS + 16 * MOST_SAMPLES;
+export const SAMPLE_OUTPUTS = SAMPLE_INPUTS + 16 * MOST_SAMPLES;
+export const FACTORS = SAMPLE_OUTPUTS + 16 * MOST_SAMPLES;
+
 /** The squares of one mapping. */
 export const SQUARE_COLUMNS = 80;
 export const SQUARE_ROWS = 256;
@@ -22,7 +29,7 @@ export const SQUARE_ROWS = 256;
 // Four caches, each with a power of two of slots. A slot starts with its record's owner and index.
 export const SLOT_HEADER = 16;
 /** A polynomial of degree 6: 28 terms, each with a factor for x and one for y. */
-export const SQUARES = CHAIN_CELLS + 4 * MOST_POINTS;
+export const SQUARES = FACTORS + 16 * 28;
 export const SQUARE_SLOTS = 1 << 12;
 export const SQUARE_BYTES = SLOT_HEADER + 16 * 28;
 /** A quadratic that gives the column and row in a grid. */

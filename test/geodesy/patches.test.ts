@@ -42,10 +42,13 @@ test.each(SYSTEMS.filter(([, box]) => box[1] < 70))(
     const [fast, exact] = [await conversion(code), inDegrees(await projectionOf(parseCrs(code)))];
     const points = lattice([west, south, east, Math.min(north, 70)], 10);
     const places = points.map((point) => exact.forward(...point));
-    // A polynomial's last digits are not the formula's, so equal results mean that no patch was used.
+    // A polynomial's last digits are seldom the formula's, so equal results at three points in a row mean that no patch was used.
+    const isOnPatch = (direction, [x, y]) =>
+      [x, x * (1 - 1e-9), x * (1 - 2e-9)].some(
+        (near) => planeGap(fast[direction](near, y), exact[direction](near, y)) > 0,
+      );
     const shareOnPatches = (direction, inputs) =>
-      inputs.filter((input) => planeGap(fast[direction](...input), exact[direction](...input)) > 0).length /
-      inputs.length;
+      inputs.filter((input) => isOnPatch(direction, input)).length / inputs.length;
     expect(shareOnPatches("forward", points)).toBeGreaterThan(0.7);
     expect(shareOnPatches("inverse", places)).toBeGreaterThan(0.7);
   },
@@ -89,7 +92,14 @@ test("a patch with a jump or a hole is left to the formula, as is all beyond the
 });
 
 test("no patch is made for a point beyond the patches", () => {
-const { counter, step } = counted((x, y) => [x + y, x - y]);
-step(flat([[100, 0], [-100, 0], [0, 100], [0, -100]]));
-expect(counter.points).toBe(4);
+  const { counter, step } = counted((x, y) => [x + y, x - y]);
+  step(
+    flat([
+      [100, 0],
+      [-100, 0],
+      [0, 100],
+      [0, -100],
+    ]),
+  );
+  expect(counter.points).toBe(4);
 });

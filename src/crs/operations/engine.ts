@@ -77,7 +77,7 @@ export class Engine {
     const engine = new Engine(transformation, fromSource, fromTarget, shifts, heightShifts);
     const safeArea = engine.pointCheck.safeArea();
     if (safeArea && !engine.keepsXy) {
-      engine.fastChain = await fastChainFor({ transformation, fromSource, shifts, fromTarget, safeArea });
+      engine.fastChain = await fastChainFor(transformation, shifts, safeArea);
     }
     return engine;
   }

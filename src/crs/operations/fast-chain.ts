@@ -1,32 +1,32 @@
 // The engine's fast path: polynomials that stand in for a whole transformation, from the source's x and y to the
 // target's. They answer only for points that need no check; the engine takes all others through the exact chain.
 import { DEGREE, STRIDE, type Operation } from "../../geodesy/operation.js";
-import { cellsPass, type GridCells } from "../../geodesy/patches/cells.js";
+import { cellsPass } from "../../geodesy/patches/cells.js";
 import { mapped, type Mapping } from "../../geodesy/patches/polynomial.js";
-import { Squares, squaresPass, type Pass, type Smooth } from "../../geodesy/patches/squares.js";
+import { Squares, squaresPass, type Pass } from "../../geodesy/patches/squares.js";
 import { isCheap } from "../../geodesy/projections/accelerated.js";
 import type { HorizontalGrid } from "../../grids/grid.js";
 import type { Lattice } from "../../grids/lattice.js";
 import { windowsPass } from "../../grids/windows.js";
 import { loadKernel, type Kernel } from "../../kernel/kernel.js";
 import { CHAIN_POINTS } from "../../kernel/layout.js";
-import { definitionOf } from "../conversion.js";
+import { definitionOf, toGeodeticByFormulae } from "../conversion.js";
 import type { Area, Crs } from "../model.js";
 import { Recent } from "../recent.js";
-import { sizeOf, widthOf } from "./areas.js";
+import { sizeOf, widthOf, wrapLongitudeDegrees } from "./areas.js";
 import { openGridOf } from "./grid-steps.js";
 import type { Step, Transformation } from "./model.js";
 
-/** In metres on the Earth. */
+/** In metres on the Earth, for each pass. A cell is fitted to two of them, so it keeps within 0.0015 mm of the formulae. */
 const TOLERANCE = 5e-7;
 const EARTH_RADIUS = 6.4e6;
 /** The side of a square, roughly. */
 const SQUARE_METRES = 7e4;
-/** A cell's polynomial costs as much as some 200 points by the exact chain, and holds 352 bytes. */
+/** A cell's polynomial costs as much as some hundreds of points, and holds 352 bytes. */
 const MOST_CELLS = 1 << 15;
 
 /** The exact chain, in its parts. */
-export interface ExactChain {
+interface ExactChain {
   readonly transformation: Transformation;
   readonly fromSource: Operation;
   /** One for each of the transformation's steps. */
@@ -81,25 +81,20 @@ function middleOf({ transformation: { source, target, bounds }, safeArea }: Exac
   const areas = [safeArea, source.area, target.area, gridArea, ...bounds.map(({ area }) => area)];
   const area = areas.filter((one) => one !== undefined).reduce((a, b) => (sizeOf(b) < sizeOf(a) ? b : a));
   const longitude = area[0] + widthOf(area) / 2;
-  return Float64Array.of(
-    (longitude > 180 ? longitude - 360 : longitude) * DEGREE,
-    (area[1] + area[3]) * DEGREE * 0.5,
-    0,
-    NaN,
-  );
+  return Float64Array.of(wrapLongitudeDegrees(longitude) * DEGREE, ((area[1] + area[3]) / 2) * DEGREE);
 }
 
 /** Whether the box around geodetic points lies in `area`, with a quarter of its size to spare for what is between them. */
-function liesIn(area: Area, xyzt: Float64Array): boolean {
+function liesIn(area: Area, xy: Float64Array): boolean {
   const halfWidth = (widthOf(area) / 2) * DEGREE;
   const middle = area[0] * DEGREE + halfWidth;
   let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
-  for (let i = 0; i < xyzt.length; i += STRIDE) {
-    const longitude = xyzt[i] - middle - 2 * Math.PI * Math.round((xyzt[i] - middle) / (2 * Math.PI));
+  for (let i = 0; i < xy.length; i += 2) {
+    const longitude = xy[i] - middle - 2 * Math.PI * Math.round((xy[i] - middle) / (2 * Math.PI));
     west = Math.min(west, longitude);
     east = Math.max(east, longitude);
-    south = Math.min(south, xyzt[i + 1]);
-    north = Math.max(north, xyzt[i + 1]);
+    south = Math.min(south, xy[i + 1]);
+    north = Math.max(north, xy[i + 1]);
   }
   const spare = (north - south) / 4;
   const fitsInX = widthOf(area) >= 360 || Math.max(-west, east) + (east - west) / 4 <= halfWidth;
@@ -109,7 +104,8 @@ function liesIn(area: Area, xyzt: Float64Array): boolean {
 /** Takes geodetic points to where a grid's inverse looks them up. Beside the grid, another point's shift must do. */
 function roughly(unshift: Mapping): Mapping {
   return (xyzt) => {
-    const exact = mapped(xyzt, unshift);
+    const exact = xyzt.slice();
+    unshift(exact);
     const known = exact.findIndex((value, i) => i % STRIDE === 0 && !Number.isNaN(value));
     if (known < 0) return;
     const [east, north] = [exact[known] - xyzt[known], exact[known + 1] - xyzt[known + 1]];
@@ -117,29 +113,6 @@ function roughly(unshift: Mapping): Mapping {
       xyzt[i] = Number.isNaN(exact[i]) ? xyzt[i] + east : exact[i];
       xyzt[i + 1] = Number.isNaN(exact[i]) ? xyzt[i + 1] + north : exact[i + 1];
     }
-  };
-}
-
-/** `toGrid` takes the source's coordinates to those at which the lattice is looked up, and back. */
-function cellsOf({ layout }: Lattice, toGrid: Pick<GridCells, "toPlace" | "fromPlace">): GridCells {
-  const { longitude, latitude, longitudeStep, latitudeStep } = layout;
-  const toPlace: Mapping = (xyzt) => {
-    for (let i = 0; i < xyzt.length; i += STRIDE) {
-      xyzt[i] = (xyzt[i] - longitude) / longitudeStep;
-      xyzt[i + 1] = (xyzt[i + 1] - latitude) / latitudeStep;
-    }
-  };
-  const fromPlace: Mapping = (xyzt) => {
-    for (let i = 0; i < xyzt.length; i += STRIDE) {
-      xyzt[i] = longitude + xyzt[i] * longitudeStep;
-      xyzt[i + 1] = latitude + xyzt[i + 1] * latitudeStep;
-    }
-  };
-  return {
-    columns: layout.columns - 1,
-    rows: layout.rows - 1,
-    toPlace: inTurn(toGrid.toPlace, toPlace),
-    fromPlace: inTurn(fromPlace, toGrid.fromPlace),
   };
 }
 
@@ -151,34 +124,33 @@ function isCoarse([{ layout, children }, ...others]: readonly Lattice[]): boolea
 function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | undefined, index: number): Pass[] {
   const { transformation, fromSource, shifts, fromTarget, safeArea } = chain;
   const { source, target, steps } = transformation;
-  const toGeodetic: Mapping = (xyzt) => fromSource.forward(xyzt);
+  const fromInput: Mapping = (xyzt) => fromSource.forward(xyzt);
   const toSource: Mapping = (xyzt) => fromSource.inverse(xyzt);
   const toTarget: Mapping = (xyzt) => fromTarget.inverse(xyzt);
-  const whole: Smooth = {
-    exact: inTurn(toGeodetic, ...shifts, toTarget),
-    tolerance: TOLERANCE / metresPerUnit(target),
-    admits: (checks) => liesIn(safeArea, mapped(checks, toGeodetic)),
-  };
+  const tolerance = TOLERANCE / metresPerUnit(target);
+  const admits = (xy: Float64Array): boolean => liesIn(safeArea, mapped(xy, fromInput));
   const middle = middleOf(chain, grid?.area);
   const squares = squaresAbout(mapped(middle, toSource), metresPerUnit(source));
   const lattices = grid?.plainLattices;
-  if (!lattices) return [squaresPass(kernel, squares, whole)];
+  if (!lattices)
+    return [squaresPass(kernel, squares, { exact: inTurn(fromInput, ...shifts, toTarget), tolerance, admits })];
 
-  const step = steps[index];
-  const before = inTurn(toGeodetic, ...shifts.slice(0, index));
-  if (index === 0 && isCoarse(lattices)) {
-    const cells = cellsOf(lattices[0], {
-      toPlace: step.inverse ? inTurn(before, roughly(shifts[0])) : before,
-      fromPlace: step.inverse ? inTurn((xyzt) => grid.forward(xyzt), toSource) : toSource,
-    });
-    return [cellsPass(kernel, squares, cells, whole)];
-  }
-  const after = { exact: inTurn(...shifts.slice(index + 1), toTarget), tolerance: whole.tolerance };
-  return [
-    squaresPass(kernel, squares, { ...whole, exact: before, tolerance: TOLERANCE / EARTH_RADIUS }),
-    windowsPass(kernel, lattices, step.inverse === true),
-    squaresPass(kernel, squaresAbout(middle, EARTH_RADIUS), after),
+  const inverse = steps[index].inverse === true;
+  const before = inTurn(fromInput, ...shifts.slice(0, index));
+  const geodeticSquares = squaresAbout(middle, EARTH_RADIUS);
+  const passes = [
+    squaresPass(kernel, squares, { exact: before, tolerance: TOLERANCE / EARTH_RADIUS, admits }),
+    windowsPass(kernel, lattices, inverse),
+    squaresPass(kernel, geodeticSquares, { exact: inTurn(...shifts.slice(index + 1), toTarget), tolerance }),
   ];
+  if (index > 0 || !isCoarse(lattices)) return passes;
+
+  const { layout } = lattices[0];
+  const back = squaresPass(kernel, geodeticSquares, { exact: toSource, tolerance: 1e-4 / metresPerUnit(source) });
+  const toGrid = inverse ? inTurn(before, roughly(shifts[0])) : before;
+  const fromGrid = inverse ? [windowsPass(kernel, lattices, false), back] : [back];
+  const cells = { ...layout, columns: layout.columns - 1, rows: layout.rows - 1, toGrid, fromGrid, passes, tolerance };
+  return [cellsPass(kernel, squares, cells)];
 }
 
 function isCostly(crs: Crs): boolean {
@@ -189,8 +161,12 @@ function isCostly(crs: Crs): boolean {
 const chains = new WeakMap<object, Recent<FastChain>>();
 
 /** Null where WebAssembly is off, or the transformation is not of a kind that polynomials can or need stand in for. */
-export async function fastChainFor(chain: ExactChain): Promise<FastChain | null> {
-  const { source, target, steps, changesZ, heightSteps } = chain.transformation;
+export async function fastChainFor(
+  transformation: Transformation,
+  shifts: readonly Mapping[],
+  safeArea: Area,
+): Promise<FastChain | null> {
+  const { source, target, steps, changesZ, heightSteps } = transformation;
   const kernel = loadKernel();
   if (!kernel || source.kind === "geocentric" || target.kind === "geocentric") return null;
   if (steps.every((step) => step.kind === "offset") && ![source, target].some(isCostly)) return null;
@@ -203,6 +179,9 @@ export async function fastChainFor(chain: ExactChain): Promise<FastChain | null>
   const needsFlatPoints = changesZ || heightSteps !== undefined || steps.some(isSmooth);
   const recent = chains.get(grid ?? kernel) ?? new Recent<FastChain>();
   chains.set(grid ?? kernel, recent);
-  const key = JSON.stringify(chain.transformation);
+  const fromSource = await toGeodeticByFormulae(source);
+  const fromTarget = await toGeodeticByFormulae(target);
+  const chain = { transformation, fromSource, shifts, fromTarget, safeArea };
+  const key = JSON.stringify(transformation);
   return recent.get(key, () => new FastChain(kernel, passesFor(kernel, chain, grid, index), needsFlatPoints));
 }

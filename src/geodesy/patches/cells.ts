@@ -5,65 +5,72 @@
 // answers only if that is clearly inside. So a wrong guess costs time but never accuracy, also at the grid's edge.
 import { CELL_CACHE, LOCATOR_CACHE, Patches } from "../../kernel/cache.js";
 import type { Kernel } from "../../kernel/kernel.js";
-import { STRIDE } from "../operation.js";
-import { fitPolynomial, largestMiss, mapped, samplePoints, type Mapping } from "./polynomial.js";
-import type { Pass, Smooth, Squares } from "./squares.js";
+import { SAMPLE_POINTS } from "../../kernel/layout.js";
+import { fitPolynomial, mapped, patternFor, pointsOf, type Mapping } from "./polynomial.js";
+import type { Pass, Squares } from "./squares.js";
 
-/** How the input's coordinates relate to places in a grid, which count columns and rows from its first node. */
-export interface GridCells {
+/** A chain through a grid. Its passes are quick enough to sample thousands of cells before JavaScript has warmed up. */
+export interface GridChain {
+  /** The grid's first node and its spacing, in radians, and how many cells it has. */
+  readonly longitude: number;
+  readonly latitude: number;
+  readonly longitudeStep: number;
+  readonly latitudeStep: number;
   readonly columns: number;
   readonly rows: number;
-  /** It need only be roughly right. */
-  readonly toPlace: Mapping;
-  readonly fromPlace: Mapping;
+  /** From the chain's input to where the grid is looked up. It need only be roughly right. */
+  readonly toGrid: Mapping;
+  readonly fromGrid: readonly Pass[];
+  /** The chain itself, and the most by which a cell may miss it. */
+  readonly passes: readonly Pass[];
+  readonly tolerance: number;
 }
 
 const DEGREE = 4;
-/** From -1 to 1 across a cell: the zeros of the Chebyshev polynomial T_5, and other points up to the corners. */
-const NODES = [-0.951, -0.588, 0, 0.588, 0.951];
-const CHECKS = [-1 + 1e-5, -0.3, 0.3, 1 - 1e-5];
-const HALF = [0.5, 0.5] as const;
-const NODE_PLACES = samplePoints(NODES, [0, 0], HALF);
-const CHECK_PLACES = samplePoints(CHECKS, [0, 0], HALF);
+const PATTERN = patternFor(DEGREE, [-1 + 1e-5, -0.3, 0.3, 1 - 1e-5]);
+const LOCATOR_PATTERN = patternFor(2, []);
 /** In cells: a third of the margin that the kernel keeps from a border. */
 const PLACE_TOLERANCE = 1e-5;
 
-function fitLocator(squares: Squares, index: number, { toPlace }: GridCells): Float64Array {
-  return fitPolynomial(2, NODE_PLACES, mapped(squares.samples(index, NODES), toPlace));
+/** Gives the column and row. */
+function fitLocator(kernel: Kernel, points: Float64Array, grid: GridChain): Float64Array | null {
+  const outputs = mapped(points, grid.toGrid).map((angle, i) =>
+    i % 2 ? (angle - grid.latitude) / grid.latitudeStep : (angle - grid.longitude) / grid.longitudeStep,
+  );
+  return fitPolynomial(kernel, 2, { inputs: LOCATOR_PATTERN.places, outputs, nodes: LOCATOR_PATTERN.nodes }, Infinity);
 }
 
-function moveToOrigin(xyzt: Float64Array, x: number, y: number): void {
-  for (let i = 0; i < xyzt.length; i += STRIDE) {
-    xyzt[i] -= x;
-    xyzt[i + 1] -= y;
-  }
+function through({ doubles }: Kernel, passes: readonly Pass[], xy: Float64Array): Float64Array {
+  doubles.set(xy, SAMPLE_POINTS / 8);
+  for (const pass of passes) pass(SAMPLE_POINTS, SAMPLE_POINTS + 8 * xy.length);
+  return doubles.slice(SAMPLE_POINTS / 8, SAMPLE_POINTS / 8 + xy.length);
 }
 
 /** The cell's middle, and the polynomials about it for the place in the cell and for the result. */
-function fitCell(index: number, grid: GridCells, { exact, tolerance, admits }: Smooth): Float64Array | null {
-  const middle = [(index % grid.columns) + 0.5, Math.floor(index / grid.columns) + 0.5] as const;
-  const [nodes, checks] = [NODES, CHECKS].map((steps) => mapped(samplePoints(steps, middle, HALF), grid.fromPlace));
-  if (admits && !admits(checks)) return null;
-  const [atNodes, atChecks] = [mapped(nodes, exact), mapped(checks, exact)];
-  const middleNode = (nodes.length - STRIDE) / 2;
-  const [x, y] = [nodes[middleNode], nodes[middleNode + 1]];
-  moveToOrigin(nodes, x, y);
-  moveToOrigin(checks, x, y);
-  const place = fitPolynomial(2, nodes, NODE_PLACES);
-  const result = fitPolynomial(DEGREE, nodes, atNodes);
-  if (!(largestMiss(place, 2, checks, CHECK_PLACES) <= PLACE_TOLERANCE)) return null;
-  if (!(largestMiss(result, DEGREE, checks, atChecks) <= tolerance)) return null;
+function fitCell(kernel: Kernel, index: number, grid: GridChain): Float64Array | null {
+  const { columns, longitudeStep, latitudeStep } = grid;
+  const { places, nodes } = PATTERN;
+  const longitude = grid.longitude + longitudeStep * ((index % columns) + 0.5);
+  const latitude = grid.latitude + latitudeStep * (Math.floor(index / columns) + 0.5);
+  const inputs = through(kernel, grid.fromGrid, pointsOf(PATTERN, longitude, latitude, longitudeStep, latitudeStep));
+  const outputs = through(kernel, grid.passes, inputs);
+  const origin = inputs.subarray(nodes - 1, nodes + 1);
+  const place = fitPolynomial(kernel, 2, { inputs, outputs: places, nodes, origin }, PLACE_TOLERANCE);
+  const result = fitPolynomial(kernel, DEGREE, { inputs, outputs, nodes, origin }, grid.tolerance);
+  if (!place || !result) return null;
   const patch = new Float64Array(2 + place.length + result.length);
-  patch.set([x, y]);
+  patch.set(origin);
   patch.set(place, 2);
   patch.set(result, 2 + place.length);
   return patch;
 }
 
 /** Works only on the kernel's CHAIN_POINTS. */
-export function cellsPass(kernel: Kernel, squares: Squares, grid: GridCells, smooth: Smooth): Pass {
-  const locators = new Patches(kernel, LOCATOR_CACHE, (index) => fitLocator(squares, index, grid));
-  const cells = new Patches(kernel, CELL_CACHE, (index) => fitCell(index, grid, smooth));
+export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pass {
+  const locators = new Patches(kernel, LOCATOR_CACHE, (index) =>
+    fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid),
+  );
+  const cells = new Patches(kernel, CELL_CACHE, (index) => fitCell(kernel, index, grid));
   const { left, bottom, size } = squares;
   const locate = (at: number, end: number): number =>
     kernel.run.locateCells(at, end, locators.owner, left, bottom, 1 / size, grid.columns, grid.rows);

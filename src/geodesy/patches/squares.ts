@@ -6,8 +6,7 @@
 import { Patches, SQUARE_CACHE } from "../../kernel/cache.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { SQUARE_COLUMNS, SQUARE_ROWS } from "../../kernel/layout.js";
-import { fitAtNodes, NODES, SQUARE_DEGREE } from "./chebyshev.js";
-import { largestMiss, mapped, samplePoints, type Mapping } from "./polynomial.js";
+import { fitPolynomial, mapped, patternFor, pointsOf, type Mapping, type Pattern } from "./polynomial.js";
 
 /** Maps the points between two addresses of the kernel's memory. One that it cannot answer for becomes NaN. */
 export type Pass = (start: number, end: number) => void;
@@ -26,11 +25,10 @@ export class Squares {
     this.bottom = (Math.round(centre[1] / size) - SQUARE_ROWS / 2) * size;
   }
 
-  /** Every pair of `steps`, which run from -1 to 1 across the square. */
-  samples(index: number, steps: readonly number[]): Float64Array {
+  samples(index: number, pattern: Pattern): Float64Array {
     const { left, bottom, size } = this;
     const [column, row] = [index % SQUARE_COLUMNS, Math.floor(index / SQUARE_COLUMNS)];
-    return samplePoints(steps, [left + size * (column + 0.5), bottom + size * (row + 0.5)], [size / 2, size / 2]);
+    return pointsOf(pattern, left + size * (column + 0.5), bottom + size * (row + 0.5), size, size);
   }
 }
 
@@ -40,24 +38,24 @@ export interface Smooth {
   readonly exact: Mapping;
   /** The most by which a patch may miss it at its check points, in the units of the output. */
   readonly tolerance: number;
-  /** Whether there may be a patch where these check points lie, which reach to its corners. */
-  readonly admits?: (checks: Float64Array) => boolean;
+  /** Whether there may be a patch where these samples lie, which reach to its corners. */
+  readonly admits?: (xy: Float64Array) => boolean;
 }
 
-/** The error of a Chebyshev fit peaks at the corners and edges. None of these points is a node. */
-const CHECKS = [-1 + 1e-9, -0.6, 0.2, 0.6, 1 - 1e-9];
+const DEGREE = 6;
+const PATTERN = patternFor(DEGREE, [-1 + 1e-9, -0.6, 0.2, 0.6, 1 - 1e-9]);
 
 /** A pole, a cut or the edge of the domain within the square makes the check fail, which gives null. */
-function fitSquare(squares: Squares, index: number, { exact, tolerance, admits }: Smooth): Float64Array | null {
-  const checks = squares.samples(index, CHECKS);
-  if (admits && !admits(checks)) return null;
-  const factors = fitAtNodes(mapped(squares.samples(index, NODES), exact));
-  const miss = largestMiss(factors, SQUARE_DEGREE, samplePoints(CHECKS, [0, 0], [0.5, 0.5]), mapped(checks, exact));
-  return miss <= tolerance ? factors : null;
+function fitSquare(kernel: Kernel, points: Float64Array, { exact, tolerance, admits }: Smooth): Float64Array | null {
+  if (admits && !admits(points)) return null;
+  const samples = { inputs: PATTERN.places, outputs: mapped(points, exact), nodes: PATTERN.nodes };
+  return fitPolynomial(kernel, DEGREE, samples, tolerance);
 }
 
 export function squaresPass(kernel: Kernel, squares: Squares, smooth: Smooth): Pass {
-  const patches = new Patches(kernel, SQUARE_CACHE, (index) => fitSquare(squares, index, smooth));
+  const patches = new Patches(kernel, SQUARE_CACHE, (index) =>
+    fitSquare(kernel, squares.samples(index, PATTERN), smooth),
+  );
   const { left, bottom, size } = squares;
   return (start, end) => {
     for (let at = start; (at = kernel.run.mapBySquares(at, end, patches.owner, left, bottom, 1 / size)) < end;) {
