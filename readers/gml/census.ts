@@ -8,7 +8,7 @@ import { beyondLimit } from "../../src/formats/xml/limits.js";
 import { CLOSE, END, OPEN } from "../../src/formats/xml/scanner.js";
 import { readNasSystem } from "./nas-header.js";
 import * as Role from "./roles.js";
-import { DOCUMENT_START, Walker, type Place } from "./walker.js";
+import { DOCUMENT_START, Walker, withDefault, type Place } from "./walker.js";
 
 /** The file is cut into stretches of at least this size, of which chunks and samples are made. */
 const STRETCH_BYTES = 32 << 10;
@@ -175,10 +175,21 @@ class CensusTaker {
   }
 }
 
+/** GDAL's GML 2 names the system on each geometry, but not on the envelope. If there is only one, it is meant. */
+function adoptUnnamedEnvelopes({ systems, stretches }: Census): void {
+  const unnamed = systems.get("");
+  const named = [...systems.values()].filter((system) => system.isUsed && system !== unnamed);
+  if (unnamed?.geometries !== 0 || named.length !== 1) return;
+  systems.delete("");
+  stretches.forEach((one, index) => (stretches[index] = { ...one, scope: withDefault(one.scope, named[0].srsName) }));
+}
+
 function take(path: string, size: number, rootIsFeature: boolean): Census {
   const file = new XmlFile(path);
   try {
-    return new CensusTaker(file, size, rootIsFeature).take();
+    const census = new CensusTaker(file, size, rootIsFeature).take();
+    adoptUnnamedEnvelopes(census);
+    return census;
   } catch (error) {
     throw file.located(error);
   } finally {

@@ -56,7 +56,7 @@ export class PositionReader {
     if (isTuples && this.tupleSize < 0) return badPositions("The tuples of a <coordinates> differ in length.");
     let dimension = scope.dimension;
     if (isTuples && (this.tupleSize === 2 || this.tupleSize === 3)) dimension = this.tupleSize;
-    else if (local !== "posList" && count <= (isTuples ? 3 : 4)) dimension = count || 2;
+    else if (local !== "posList" && count <= 3) dimension = count || 2;
     else dimension ||= this.dimensionOf(first, scope.likelyDimension || this.usualDimension, ledger);
     if (dimension >= 2 && Number.isInteger(dimension) && count % dimension === 0)
       return { first, count, dimension, decimalMark };

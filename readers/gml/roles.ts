@@ -55,8 +55,9 @@ const DIRECTIONS =
 export function roleOf(local: string): number {
   const role = ROLES.get(local);
   if (role !== undefined) return role;
+  // MapServer's GetFeatureInfo has its features in NAME_layer.
   if (/Members?$|_layer$/.test(local)) return MEMBER;
-  if (local.endsWith("Collection")) return CONTAINER;
+  if (/(Feature|Value)Collection$/.test(local)) return CONTAINER;
   return DIRECTIONS.test(local) ? DIRECTION : OTHER;
 }
 

@@ -38,6 +38,12 @@ export const DOCUMENT_START: Place = {
   },
 };
 
+/** `scope` with a system for all that names none. */
+export function withDefault(scope: Scope, srsName: string): Scope {
+  const outer = scope.outer && withDefault(scope.outer, srsName);
+  return { ...scope, outer, srsName: scope.nameDepth === 0 ? srsName : scope.srsName };
+}
+
 const [LETTER_S, LETTER_X, LETTER_D] = Buffer.from("sxd");
 const XMLNS = Buffer.from("xmlns");
 
@@ -84,7 +90,7 @@ export class Walker {
     while (this.rolesByName.length <= name.id) this.rolesByName.push(-1);
     let role = this.rolesByName[name.id];
     if (role < 0) role = this.rolesByName[name.id] = Role.roleOf(name.local);
-    if (role !== Role.OTHER && role < Role.BOUNDED_BY && !this.isGml()) role = Role.OTHER;
+    if (role !== Role.OTHER && role < Role.BOUNDED_BY && !this.isGml() && !this.isNamedGeometry()) role = Role.OTHER;
     if (this.featureDepth === 0 && this.geometryDepth === 0 && this.isFeature(role)) {
       this.featureDepth = depth;
       if (role === Role.OTHER || role > Role.COORD) role = Role.FEATURE;
@@ -114,24 +120,23 @@ export class Walker {
 
   /** Makes a system that of the whole document from here on, as a NAS header does. */
   setDefault(srsName: string): void {
-    const renamed = (scope: Scope): Scope => ({
-      ...scope,
-      outer: scope.outer && renamed(scope.outer),
-      srsName: scope.nameDepth === 0 ? srsName : scope.srsName,
-    });
-    this.scope = renamed(this.scope);
+    this.scope = withDefault(this.scope, srsName);
   }
 
   isGml(): boolean {
     return this.scope.gmlPrefixes.includes(this.scanner.name.prefix);
   }
 
+  /** What lies below an srsName is taken for GML in any namespace, since that name is about to change. */
+  private isNamedGeometry(): boolean {
+    return this.featureDepth > 0 && this.scope.nameDepth > this.featureDepth;
+  }
+
   private isFeature(role: number): boolean {
     const { scanner } = this;
     if (scanner.depth === 1) return this.rootIsFeature;
     if (role === Role.CONTAINER || role === Role.NAS_SYSTEM || role === Role.BOUNDED_BY) return false;
-    if (this.roles[scanner.depth - 1] === Role.MEMBER && role !== Role.MEMBER)
-      return !this.isGml() || role === Role.GEOMETRY;
+    if (this.roles[scanner.depth - 1] === Role.MEMBER) return !this.isGml() || role === Role.GEOMETRY;
     if (!scanner.hasAttributes || this.isGml() || !scanner.findAttribute("id")) return false;
     return this.scope.gmlPrefixes.includes(scanner.attributeName().slice(0, -":id".length) || "?");
   }
@@ -184,7 +189,8 @@ export class Walker {
   private bindPrefix(): void {
     const prefix = this.scanner.attributeName().slice("xmlns:".length);
     const { gmlPrefixes } = this.scope;
-    const isGml = Role.isGmlNamespace(this.scanner.value());
+    // A misspelt namespace must not make coordinates pass unchanged.
+    const isGml = prefix === "gml" || Role.isGmlNamespace(this.scanner.value());
     if (isGml === gmlPrefixes.includes(prefix)) return;
     this.narrow({ gmlPrefixes: isGml ? [...gmlPrefixes, prefix] : gmlPrefixes.filter((one) => one !== prefix) });
   }

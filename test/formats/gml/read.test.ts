@@ -154,3 +154,10 @@ test("fuzz: damaged GML is refused, or only its numbers and names change", async
     }
   });
 }, 600_000);
+
+test.each(["roads_layer", "GarbageCollection", "Member", "Point"])("%s can be a feature type", async (type) => {
+  const document = collection([SPOT], { type }).replace("gml:id", "fid");
+  expect(await features(document, { layer: type })).toMatchObject([
+    { properties: { gml_id: "f1" }, geometry: { type: "Point" } },
+  ]);
+});

@@ -220,3 +220,21 @@ test("diff finds a rewritten file equal, though a further geometry in an attribu
   expect((await diff(join(dir, "a.gml"), join(dir, "b.gml"))).equal).toBe(true);
   expect((await diff(join(dir, "a.gml"), join(dir, "c.gml"))).counts.attributesDiffer).toBe(1);
 });
+
+test("no coordinate stays behind under a new name: in a wrong namespace, or as a list in a pos", async () => {
+  const document = (x, name) =>
+    collection([point(`${x} 5500000`, name).replaceAll("gml:", ""), point(`${x} 5500000 ${x} 5500001`, name)]).replace(
+      "/gml/3.2",
+      "/GML",
+    );
+  expect((await converted(document(500000, "EPSG:25832"), TO_PREFIXED)).text).toBe(document(32500000, "EPSG:4647"));
+});
+
+test("an envelope without a name is in the file's only system; a geometry without one is not taken to be", async () => {
+  const document = (x, name) =>
+    collection([point(`${x} 5500000`, name)], { head: envelope(`${x} 5500000`, `${x} 5500000`) });
+  expect((await converted(document(500000, "EPSG:25832"), TO_PREFIXED)).text).toBe(document(32500000, "EPSG:4647"));
+  await expect(converted(collection([point(UTM, "EPSG:25832"), point(UTM)]), TO_PREFIXED)).rejects.toThrow(
+    /not written|does not say/,
+  );
+});
