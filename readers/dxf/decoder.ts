@@ -1,8 +1,17 @@
 import { createBatch } from "../../src/features/batch.js";
-import { MULTI_POINT, NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { LINE_STRING, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Drawing } from "../../src/formats/dxf/drawing.js";
-import { entityAt, EntityFault, malformed, MODEL, ORIGIN, ownerOf, scopeAfter, type Scope } from "../../src/formats/dxf/entity.js";
+import {
+  entityAt,
+  EntityFault,
+  malformed,
+  MODEL,
+  ORIGIN,
+  ownerOf,
+  scopeAfter,
+  type Scope,
+} from "../../src/formats/dxf/entity.js";
 import { Motion } from "../../src/formats/dxf/motion.js";
 import { moveEntity } from "../../src/formats/dxf/move-entity.js";
 import { followersOf, followMark } from "../../src/formats/dxf/move-views.js";
@@ -47,15 +56,19 @@ class Gathering extends Motion {
     this.z = z;
     builder.vertex((x + offset[0]) * scale, (y + offset[1]) * scale);
     builder.setZ(builder.vertexCount - 1, (z + offset[2]) * scale);
-    builder.endPoint();
   }
 
-  /** Gives the type of the geometry. */
+  /** Gives the type of the geometry, which joins the points in the order in which they were asked for. */
   gather({ entity, move, offset }: Row): number {
     const before = this.builder.vertexCount;
     this.offset = offset;
     move(entity, this);
-    return this.builder.vertexCount > before ? MULTI_POINT : NULL_GEOMETRY;
+    const count = this.builder.vertexCount - before;
+    if (count === 0) return NULL_GEOMETRY;
+    const type = count === 1 ? POINT : LINE_STRING;
+    this.builder.endRing();
+    this.builder.endPart(type);
+    return type;
   }
 }
 
@@ -94,6 +107,7 @@ export async function createDecoder(params: DecoderParams): Promise<Decode<Chunk
     const asDocument = params.asDocument && !meta.isSample;
     builder.reset();
     tags.scan(asBuffer(bytes).subarray(meta.lead), true);
+    tags.parseOrdinates();
     const [rows, followers] = rowsOf(tags, meta.scope, drawing, asDocument);
     const features = rows.length;
     rows.forEach((row, index) => {

@@ -16,6 +16,8 @@ import { withUnits } from "./units.js";
 
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 << 10;
+/** The tables of a chunk's tags and edits take three times its bytes, so chunks are smaller than in other formats. */
+const CHUNK_SHARE = 0.4;
 const FIRST_IN_UTF8 = "AC1021";
 
 /** The records from cut `first` on, in about `size` bytes; and the next cut. The first chunk starts with the file. */
@@ -29,7 +31,8 @@ function chunkAt(source: Source, cuts: readonly Cut[], first: number, size: numb
 }
 
 function sampleOf(source: Source, cuts: readonly Cut[], { worldBlocks }: Drawing): InputChunk<ChunkMeta>[] {
-  const isInModel = (cut?: Cut): boolean => !!cut && (cut.scope.section === "ENTITIES" || worldBlocks.has(cut.scope.block));
+  const isInModel = (cut?: Cut): boolean =>
+    !!cut && (cut.scope.section === "ENTITIES" || worldBlocks.has(cut.scope.block));
   const starts = cuts.flatMap((cut, index) => (isInModel(cut) || isInModel(cuts.at(index + 1)) ? index : []));
   if (starts.length === 0) starts.push(0);
   const chunks: InputChunk<ChunkMeta>[] = [];
@@ -47,13 +50,19 @@ function textRules({ header }: Survey, { options, warn }: ReadContext): Pick<Dec
   const page = String(header.get("$DWGCODEPAGE") ?? "ANSI_1252");
   const [encoding, isUtf8] = [resolveEncoding(page), String(header.get("$ACADVER") ?? "") >= FIRST_IN_UTF8];
   if (!encoding && !isUtf8 && page.toUpperCase() !== "UNDEFINED") {
-    warn("encoding-guessed", `The code page "${page}" is not known, so texts are read as windows-1252. If letters look wrong, set --encoding.`);
+    warn(
+      "encoding-guessed",
+      `The code page "${page}" is not known, so texts are read as windows-1252. If letters look wrong, set --encoding.`,
+    );
   }
   return { encoding: encoding ?? "windows-1252", isUtf8 };
 }
 
 /** A field for each kind of block attribute. Names must differ in more than case, as most formats demand. */
-async function attributeFields(survey: Survey, rules: Pick<DecoderParams, "encoding" | "isUtf8">): Promise<Map<string, string>> {
+async function attributeFields(
+  survey: Survey,
+  rules: Pick<DecoderParams, "encoding" | "isUtf8">,
+): Promise<Map<string, string>> {
   const codec = await textCodec(rules.encoding);
   const taken = new Set(["", ...ENTITY_FIELDS.map(({ name }) => name)]);
   const fields = new Map<string, string>();
@@ -72,12 +81,16 @@ function warnOfLimits({ geodata, hasScaleContexts }: Survey, { asDocument, warn 
     warn("local-geodata", message);
   }
   if (asDocument && hasScaleContexts) {
-    const message = "Annotative objects keep their old positions for other annotation scales. Run ANNORESET in the CAD program.";
+    const message =
+      "Annotative objects keep their old positions for other annotation scales. Run ANNORESET in the CAD program.";
     warn("annotation-scales", message);
   }
 }
 
-async function open(source: Source, context: ReadContext<DxfReadOptions>): Promise<OpenInput<DecoderParams, ChunkMeta>> {
+async function open(
+  source: Source,
+  context: ReadContext<DxfReadOptions>,
+): Promise<OpenInput<DecoderParams, ChunkMeta>> {
   const { options, asDocument = false } = context;
   const { syntax, start } = source.recognise();
   const survey = new Survey(source, syntax, start, !asDocument);
@@ -86,14 +99,25 @@ async function open(source: Source, context: ReadContext<DxfReadOptions>): Promi
   const { cuts, header, geodata } = survey;
   const drawing = survey.drawing();
   const rules = textRules(survey, context);
-  const params: DecoderParams = { drawing, asDocument, ...rules, attributeFields: await attributeFields(survey, rules) };
+  const params: DecoderParams = {
+    drawing,
+    asDocument,
+    ...rules,
+    attributeFields: await attributeFields(survey, rules),
+  };
   const prj = findPrj(context, "drawing");
   const crsText = (prj && crsTextOfPrj(readFileSync(prj))) ?? (geodata?.isOnGrid ? geodata.crsText : undefined);
   const attributes = Array.from(params.attributeFields.values(), (name): Field => ({ name, type: "string" }));
   const native: DxfNative = { format: "dxf", statesCrs: !!geodata?.isOnGrid };
   const unit = UNITS.find(({ code }) => code === header.get("$INSUNITS"));
   return {
-    layer: { crsText, fields: [...ENTITY_FIELDS, ...attributes], openFields: false, native, isEmpty: survey.entityCount === 0 },
+    layer: {
+      crsText,
+      fields: [...ENTITY_FIELDS, ...attributes],
+      openFields: false,
+      native,
+      isEmpty: survey.entityCount === 0,
+    },
     decoderParams: params,
     async decoderParamsFor(crs) {
       const scaled = await withUnits(drawing, crs, options.drawingUnits, header.get("$INSUNITS"), context);
@@ -108,7 +132,7 @@ async function open(source: Source, context: ReadContext<DxfReadOptions>): Promi
     },
     async *chunks(size) {
       for (let cut = 0, chunk; cut < cuts.length;) {
-        [chunk, cut] = chunkAt(source, cuts, cut, size);
+        [chunk, cut] = chunkAt(source, cuts, cut, size * CHUNK_SHARE);
         yield chunk;
       }
     },

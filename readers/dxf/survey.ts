@@ -47,7 +47,9 @@ class Measuring extends Motion {
   }
 
   point(x: number, y: number, z: number, isProbe = false): void {
-    [this.x, this.y, this.z] = [x, y, z];
+    this.x = x;
+    this.y = y;
+    this.z = z;
     if (!isProbe) this.take([x, y, z]);
   }
 }
@@ -154,7 +156,7 @@ export class Survey {
     // The template of an attribute is not shown.
     measuring.take = (point) => (entity.type === "ATTDEF" ? undefined : definition?.include(point));
     moveEntity(entity, measuring);
-    if (isLandmark && measuring.anchor) this.addLandmark(measuring.anchor);
+    if (isLandmark && !Number.isNaN(measuring.anchor[0])) this.addLandmark([...measuring.anchor]);
   }
 
   private visitOther(entity: Entity): void {

@@ -20,18 +20,30 @@ export function malformed(reason: string): EntityFault {
   return new EntityFault({ code: "bad-entity", reason, remedy });
 }
 
+/** A bit for each group code that is often sought in vain, and one for all the others. */
+const CODE_BITS = new Int32Array(1 << 14).fill(1);
+[11, 30, 38, 39, 40, 41, 42, 43, 50, 67, 72, 73, 74, 101, 210, 310, 360, 1001].forEach((code, index) => {
+  CODE_BITS[code] = 2 << index;
+});
+
 /** The tags from `first` up to `end`: a record, or a part of one. Most methods take and give the index of a tag. */
 export class Entity {
+  /** Where its VERTEX or ATTRIB records end. */
+  groupEnd: number;
+
   constructor(
     readonly tags: Tags,
     readonly type: string,
     readonly first: number,
     readonly end: number,
-    /** Where its VERTEX or ATTRIB records end. */
-    readonly groupEnd = end,
-  ) {}
+    /** The CODE_BITS of all codes that it may have. */
+    private readonly codeBits: number,
+  ) {
+    this.groupEnd = end;
+  }
 
   find(code: number, from = this.first): number {
+    if (!(this.codeBits & CODE_BITS[code])) return NONE;
     const { codes } = this.tags;
     for (let tag = from; tag < this.end; tag++) if (codes[tag] === code) return tag;
     return NONE;
@@ -51,9 +63,13 @@ export class Entity {
 
   at(tag: number, fallback = 0): number {
     if (tag === NONE) return fallback;
-    const value = this.tags.number(tag);
-    if (!Number.isFinite(value)) throw malformed(`has no number under its group code ${this.tags.codes[tag]}`);
-    return value;
+    if (!Number.isFinite(this.tags.numbers[tag])) this.parse(tag);
+    return this.tags.numbers[tag];
+  }
+
+  private parse(tag: number): void {
+    if (!Number.isFinite(this.tags.number(tag)))
+      throw malformed(`has no number under its group code ${this.tags.codes[tag]}`);
   }
 
   number(code: number, fallback = 0): number {
@@ -68,6 +84,7 @@ export class Entity {
 
   /** The tag with `code` that belongs to the point whose x is at `tag`. */
   companion(tag: number, code: number): number {
+    if (!(this.codeBits & CODE_BITS[code])) return NONE;
     const { codes } = this.tags;
     for (let next = tag + 1; next < this.end && codes[next] !== codes[tag]; next++) {
       if (codes[next] === code) return next;
@@ -103,7 +120,7 @@ export class Entity {
   }
 
   part(first: number, end = this.end): Entity {
-    return new Entity(this.tags, this.type, first, end);
+    return new Entity(this.tags, this.type, first, end, this.codeBits);
   }
 
   /** The parts before and from the first tag with `code`. */
@@ -126,10 +143,10 @@ export class Entity {
   /** Its VERTEX or ATTRIB records. */
   members(): Entity[] {
     const members: Entity[] = [];
-    for (let first = this.end, end; first < this.groupEnd; first = end) {
-      end = recordEnd(this.tags, first);
-      const type = this.tags.word(first);
-      if (type !== "SEQEND") members.push(new Entity(this.tags, type, first, end));
+    for (let first = this.end; first < this.groupEnd;) {
+      const member = recordAt(this.tags, first);
+      if (member.type !== "SEQEND") members.push(member);
+      first = member.end;
     }
     return members;
   }
@@ -140,24 +157,27 @@ export class Entity {
   }
 }
 
-function recordEnd({ codes, count }: Tags, first: number): number {
+function recordAt(tags: Tags, first: number): Entity {
+  const { codes, count } = tags;
   let end = first + 1;
-  while (end < count && codes[end] !== 0) end++;
-  return end;
+  let bits = 1;
+  for (; end < count && codes[end] !== 0; end++) bits |= CODE_BITS[codes[end]];
+  return new Entity(tags, codes[first] === 0 ? tags.word(first) : "", first, end, bits);
 }
 
 /** The record that starts at `first`, with those that belong to it. */
 export function entityAt(tags: Tags, first: number): Entity {
-  const type = tags.codes[first] === 0 ? tags.word(first) : "";
-  const end = recordEnd(tags, first);
-  const member = type === "POLYLINE" ? "VERTEX" : type === "INSERT" ? "ATTRIB" : undefined;
-  let groupEnd = end;
-  while (member && groupEnd < tags.count) {
-    const next = tags.word(groupEnd);
-    if (next !== member && next !== "SEQEND") break;
-    groupEnd = recordEnd(tags, groupEnd);
+  const entity = recordAt(tags, first);
+  const member = entity.type === "POLYLINE" ? "VERTEX" : entity.type === "INSERT" ? "ATTRIB" : undefined;
+  if (!member) return entity;
+  const { codes, count } = tags;
+  let { end } = entity;
+  while (end < count && (tags.word(end) === member || tags.word(end) === "SEQEND")) {
+    do end++;
+    while (end < count && codes[end] !== 0);
   }
-  return new Entity(tags, type, first, end, groupEnd);
+  entity.groupEnd = end;
+  return entity;
 }
 
 /** Where in the file a record stands. Both names are "" outside. */

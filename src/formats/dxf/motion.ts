@@ -27,8 +27,8 @@ export abstract class Motion {
   z = 0;
   /** By which the entity's block is shifted when it is shown. */
   offset: Vector = ORIGIN;
-  /** The last point of the entity that was asked for, as it was. */
-  anchor: Vector | undefined;
+  /** The last point of the entity that was asked for, as it was; NaN before the first. */
+  readonly anchor: [number, number, number] = [NaN, NaN, NaN];
   /** How far the entity strays from its exact image, in units of the output. */
   deviation = 0;
   /** Whether the picture that it carries could not be moved with it. */
@@ -43,19 +43,29 @@ export abstract class Motion {
   /** Sets x, y and z. A probe is no point of the drawing, but tells the rotation and scale beside one. */
   abstract point(x: number, y: number, z: number, isProbe?: boolean): void;
 
+  /** Asks for a point of the entity. */
+  vertex(x: number, y: number, z: number): void {
+    const { anchor } = this;
+    anchor[0] = x;
+    anchor[1] = y;
+    anchor[2] = z;
+    this.point(x, y, z);
+  }
+
   setPosition(entity: Entity, tag: number, value: number): void {
     if (this.edits && Math.abs(value - entity.at(tag)) > NOISE * this.target.metre) this.edits.set(tag, value, true);
   }
 
-  set(entity: Entity, tag: number, value: number): void {
-    if (value !== entity.at(tag)) this.edits?.set(tag, value, false);
+  /** An angle or size is written exactly, unless its reach is short. */
+  set(entity: Entity, tag: number, value: number, isRounded = false): void {
+    if (value !== entity.at(tag)) this.edits?.set(tag, value, isRounded);
   }
 
   /** Sets the value of `code`. If the file left it to its default, it is added after the tag `after`. */
-  put(entity: Entity, code: number, value: number, fallback: number, after: number): void {
+  put(entity: Entity, code: number, value: number, fallback: number, after: number, isRounded = false): void {
     const tag = entity.find(code);
-    if (tag !== NONE) this.set(entity, tag, value);
-    else if (Math.abs(value - fallback) > NOISE) this.edits?.addAfter(after, code, value);
+    if (tag !== NONE) this.set(entity, tag, value, isRounded);
+    else if (Math.abs(value - fallback) > NOISE) this.edits?.addAfter(after, code, value, isRounded);
   }
 
   /** Sets the point whose x is at `tag`. */
@@ -78,9 +88,11 @@ export abstract class Motion {
   }
 
   /** Multiplies all values that have one of `codes`. */
-  scale(entity: Entity, codes: readonly number[], factor: number): void {
-    for (let tag = entity.first; tag < entity.end; tag++) {
-      if (codes.includes(entity.tags.codes[tag])) this.set(entity, tag, entity.at(tag) * factor);
+  scale(entity: Entity, codes: readonly number[], factor: number, isRounded = false): void {
+    for (const code of codes) {
+      for (let tag = entity.find(code); tag !== NONE; tag = entity.find(code, tag + 1)) {
+        this.set(entity, tag, entity.at(tag) * factor, isRounded);
+      }
     }
   }
 
@@ -91,7 +103,7 @@ export abstract class Motion {
 
 /** The last of the tags that have one of `codes`. */
 export function lastOf(entity: Entity, codes: readonly number[]): number {
-  let last = entity.first;
-  for (let tag = last; tag < entity.end; tag++) if (codes.includes(entity.tags.codes[tag])) last = tag;
+  let last = entity.end - 1;
+  while (last > entity.first && !codes.includes(entity.tags.codes[last])) last--;
   return last;
 }

@@ -14,20 +14,29 @@ export function textAnchor(text: Entity): number {
   return isAligned && second !== NONE ? second : text.require(10);
 }
 
+const HEIGHT = [40];
+const BEFORE_ROTATION = [20, 30, 40, 1];
+
 export function moveText(entity: Entity, motion: Motion): void {
-  const [text, embedded] = entity.splitAt(101);
+  const embedded = entity.find(101);
+  const text = embedded === NONE ? entity : entity.part(entity.first, embedded);
   const anchor = textAnchor(text);
   const plane = Plane.of(text, motion, text.pointAt(anchor));
   const frame = plane.anchor(text, anchor);
-  for (const tag of [...text.all(10), ...text.all(11)]) if (tag !== anchor) plane.follow(text, tag, frame);
-  motion.scale(text, [40], frame.scale);
-  motion.put(text, 50, turned(text.number(50), frame.turn), 0, lastOf(text, [20, 30, 40, 1]));
-  if (embedded.find(10) !== NONE) moveParagraph(embedded, motion);
+  for (let code = 10; code <= 11; code++) {
+    for (let tag = text.find(code); tag !== NONE; tag = text.find(code, tag + 1)) {
+      if (tag !== anchor) plane.follow(text, tag, frame);
+    }
+  }
+  motion.scale(text, HEIGHT, frame.scale, true);
+  motion.put(text, 50, turned(text.number(50), frame.turn), 0, lastOf(text, BEFORE_ROTATION), true);
+  if (embedded !== NONE && entity.find(10, embedded) !== NONE) moveParagraph(entity.part(embedded), motion);
 }
 
 /** Turns the direction of x under 11. Where the file leaves it to `fallback`, it is added. */
 function turnDirection(entity: Entity, motion: Motion, frame: Frame, fallback: Vector, after: number): void {
-  if (entity.find(11) !== NONE) return motion.setVector(entity, entity.find(11), frame.direction(entity.vector(11, ORIGIN)));
+  if (entity.find(11) !== NONE)
+    return motion.setVector(entity, entity.find(11), frame.direction(entity.vector(11, ORIGIN)));
   if (frame.turn === 0) return;
   frame.direction(fallback).forEach((value, axis) => motion.edits?.addAfter(after, 11 + 10 * axis, value));
 }
@@ -40,7 +49,8 @@ function moveParagraph(entity: Entity, motion: Motion): Frame {
   motion.scale(text, [40, 41, 42, 43, 46], frame.scale);
   motion.scale(columns, [48, 49], frame.scale);
   const angle = text.find(50);
-  if (angle === NONE || text.find(11) !== NONE) turnDirection(text, motion, frame, isLevel(axes) ? WORLD_AXES[0] : axes[0], lastOf(text, [20, 30, 1, 7, 230]));
+  if (angle === NONE || text.find(11) !== NONE)
+    turnDirection(text, motion, frame, isLevel(axes) ? WORLD_AXES[0] : axes[0], lastOf(text, [20, 30, 1, 7, 230]));
   if (angle === NONE) return frame;
   const at = fromWorld(axes, frame.from);
   motion.set(text, angle, turned(text.at(angle), Plane.of(text, motion, at).frame(at).turn));
@@ -90,7 +100,15 @@ export function moveLeader(entity: Entity, motion: Motion): void {
 
 const [ROTATED, ORDINATE] = [0, 6];
 /** By the type of a dimension: the points that it uses, even if they are zero. */
-const DEFINING_POINTS = [[10, 13, 14], [10, 13, 14], [10, 13, 14, 15, 16], [10, 15], [10, 15], [10, 13, 14, 15], [10, 13, 14]];
+const DEFINING_POINTS = [
+  [10, 13, 14],
+  [10, 13, 14],
+  [10, 13, 14, 15, 16],
+  [10, 15],
+  [10, 15],
+  [10, 13, 14, 15],
+  [10, 13, 14],
+];
 
 /** In world coordinates. The centre of a radius and the origin of an ordinate may lie far away, so they come last. */
 export function dimensionAnchor(entity: Entity): Vector {
@@ -134,7 +152,11 @@ interface Level {
   readonly lengths: readonly number[];
 }
 
-const CONTEXT: Level = { points: [10, 12, 15, 110], directions: [13, 111, 112], lengths: [41, 43, 44, 140, 142, 143, 144, 145] };
+const CONTEXT: Level = {
+  points: [10, 12, 15, 110],
+  directions: [13, 111, 112],
+  lengths: [41, 43, 44, 140, 142, 143, 144, 145],
+};
 const LEADER: Level = { points: [10, 12, 13], directions: [11], lengths: [40] };
 const LEADER_LINE: Level = { points: [10, 11, 12], directions: [], lengths: [] };
 
@@ -169,8 +191,12 @@ export function moveMultileader(entity: Entity, motion: Motion): void {
   turnAll(head, motion, frame, "normal", [11, 14]);
   motion.scale(head, [16, 26, 36], frame.scale);
   // The rotations of its text and its block, in radians, about the normal of each.
-  for (const [code, normal] of [[42, 31], [46, 34]]) {
-    for (const tag of head.all(code)) motion.set(head, tag, head.at(tag) + Math.sign(head.number(normal, 1)) * frame.turn);
+  for (const [code, normal] of [
+    [42, 31],
+    [46, 34],
+  ]) {
+    for (const tag of head.all(code))
+      motion.set(head, tag, head.at(tag) + Math.sign(head.number(normal, 1)) * frame.turn);
   }
   moveMatrix(head, motion, frame);
 }

@@ -89,12 +89,16 @@ export function moveEntity(entity: Entity, motion: Motion): void {
     const what = ACIS.test(entity.type) ? "holds its shape as ACIS data" : "holds its position in a form of its own";
     throw cannotMove(what, "Explode it into plain entities in a CAD program.");
   }
-  motion.anchor = undefined;
+  motion.anchor[0] = NaN;
   move(entity, motion);
-  const anchor = motion.anchor as Motion["anchor"];
-  if (!anchor) return;
-  if (entity.find(310) !== NONE && !movePicture(entity, motion, new Plane(motion).frame(anchor))) motion.hasStalePicture = true;
+  if (Number.isNaN(motion.anchor[0])) return;
+  const hasVertexData =
+    entity.type === "POLYLINE" && entity.tags.codes.subarray(entity.end, entity.groupEnd).includes(1001);
+  if (!hasVertexData && entity.find(310) === NONE && !hasMovingData(entity)) return;
+  const anchor: Vector = [...motion.anchor];
+  if (entity.find(310) !== NONE && !movePicture(entity, motion, new Plane(motion).frame(anchor)))
+    motion.hasStalePicture = true;
   if (hasMovingData(entity)) moveExtendedData(entity, motion, anchor);
-  if (entity.type !== "POLYLINE" || entity.tags.codes.subarray(entity.end, entity.groupEnd).indexOf(1001) === NONE) return;
+  if (!hasVertexData) return;
   for (const vertex of entity.members().filter(hasMovingData)) moveExtendedData(vertex, motion, anchor);
 }

@@ -1,6 +1,6 @@
 // Moves lines, arcs and curves. The group codes are those of the DXF Reference, section ENTITIES.
 import { DEGREE } from "../../geodesy/operation.js";
-import { axesOfEntity, fromWorld, toWorld } from "./axes.js";
+import { axesOfEntity, fromWorld, toWorld, WORLD_AXES } from "./axes.js";
 import { NONE, type Entity, type Vector } from "./entity.js";
 import type { Frame } from "./frame.js";
 import { lastOf, type Motion } from "./motion.js";
@@ -34,8 +34,9 @@ export function moveLine(entity: Entity, motion: Motion): void {
 export function movePoint(entity: Entity, motion: Motion): void {
   const tag = entity.require(10);
   new Plane(motion).move(entity, tag);
-  const plane = planeThrough(entity, motion, tag);
   const angle = entity.find(50);
+  if (angle === NONE && entity.find(210) === NONE) return;
+  const plane = planeThrough(entity, motion, tag);
   if (entity.at(angle) === 0) return;
   const { turn } = plane.frame(fromWorld(plane.axes, entity.pointAt(tag)));
   motion.set(entity, angle, turned(entity.at(angle), turn));
@@ -126,24 +127,48 @@ export function moveVertices(plane: Plane, vertices: readonly Vertex[], isClosed
 }
 
 function hasAny(entity: Entity, codes: readonly number[]): boolean {
-  for (let tag = entity.first; tag < entity.end; tag++) {
-    if (codes.includes(entity.tags.codes[tag]) && entity.at(tag) !== 0) return true;
+  for (const code of codes) {
+    for (let tag = entity.find(code); tag !== NONE; tag = entity.find(code, tag + 1))
+      if (entity.at(tag) !== 0) return true;
   }
   return false;
 }
 
 export const CLOSED = 1;
 const WIDTHS = [40, 41, 43];
+const SHAPING = [...WIDTHS, 42];
 
-export function moveLightPolyline(entity: Entity, motion: Motion): void {
+/** The commonest entity by far: straight edges in the world's plane. Gives the new elevation. */
+function moveStraightVertices(entity: Entity, motion: Motion, first: number): number {
+  const elevation = entity.number(38);
+  let moved = elevation;
+  for (let tag = first; tag !== NONE; tag = entity.find(10, tag + 1)) {
+    const yTag = entity.yTag(tag);
+    motion.vertex(entity.at(tag), entity.at(yTag), elevation);
+    motion.setPosition(entity, tag, motion.x);
+    motion.setPosition(entity, yTag, motion.y);
+    if (tag === first) moved = motion.z;
+    else if (motion.z !== moved) motion.strays(Math.abs(motion.z - moved));
+  }
+  return moved;
+}
+
+function moveShapedVertices(entity: Entity, motion: Motion): number {
   const vertices = listedVertices(entity, entity.number(38));
-  if (vertices.length === 0) return;
   const plane = Plane.of(entity, motion, vertices[0].point, vertices);
   const [first] = moveVertices(plane, vertices, !!(entity.number(70) & CLOSED));
-  const elevation = entity.find(38);
-  if (elevation === NONE) motion.put(entity, 38, first[2], 0, vertices[0].tag - 1);
-  else motion.setPosition(entity, elevation, first[2]);
   if (hasAny(entity, WIDTHS)) motion.scale(entity, WIDTHS, plane.frame(vertices[0].point, first).scale);
+  return first[2];
+}
+
+export function moveLightPolyline(entity: Entity, motion: Motion): void {
+  const first = entity.find(10);
+  if (first === NONE) return;
+  const isPlain = axesOfEntity(entity) === WORLD_AXES && !hasAny(entity, SHAPING);
+  const elevation = isPlain ? moveStraightVertices(entity, motion, first) : moveShapedVertices(entity, motion);
+  const tag = entity.find(38);
+  if (tag === NONE) motion.put(entity, 38, elevation, 0, first - 1, true);
+  else motion.setPosition(entity, tag, elevation);
 }
 
 /** The flags of a POLYLINE that is a 3D line, a mesh or a polyface mesh: those are in world coordinates. */
@@ -169,7 +194,8 @@ export function movePolyline(polyline: Entity, motion: Motion): void {
   const flags = polyline.number(70);
   if (flags & (LINE_3D | MESH | POLYFACE)) {
     const world = new Plane(motion);
-    for (const vertex of members) if (!(flags & POLYFACE && isFaceRecord(vertex))) world.move(vertex, vertex.require(10));
+    for (const vertex of members)
+      if (!(flags & POLYFACE && isFaceRecord(vertex))) world.move(vertex, vertex.require(10));
     return;
   }
   const vertices = flatVertices(polyline, members);

@@ -71,7 +71,8 @@ export class Plane {
     let frame = world.frame(toWorld(axes, anchor));
     const points = others.map(({ point }) => toWorld(axes, point));
     const far = points.reduce((a, b) => (frame.distanceTo(b) > frame.distanceTo(a) ? b : a), frame.from);
-    if (frame.distanceTo(far) > motion.drawing.metre) frame = Frame.through(frame.from, frame.to, far, world.point(far));
+    if (frame.distanceTo(far) > motion.drawing.metre)
+      frame = Frame.through(frame.from, frame.to, far, world.point(far));
     const tag = entity.require(210);
     const normal = frame.normal(entity.vectorAt(tag));
     const normalScale = Math.hypot(...frame.vector(axes[2]));
@@ -83,8 +84,8 @@ export class Plane {
   point(point: Vector, isProbe = false): Vector {
     const { motion } = this;
     const world = toWorld(this.axes, point);
-    if (!isProbe) motion.anchor = world;
-    motion.point(world[0], world[1], world[2], isProbe);
+    if (isProbe) motion.point(world[0], world[1], world[2], true);
+    else motion.vertex(world[0], world[1], world[2]);
     return fromWorld(this.newAxes, [motion.x, motion.y, motion.z]);
   }
 
@@ -93,8 +94,12 @@ export class Plane {
     const step = this.motion.drawing.metre;
     const east = this.point([at[0] + step, at[1], at[2]], true);
     const north = this.point([at[0], at[1] + step, at[2]], true);
-    const [xx, xy, yx, yy] = [east[0] - to[0], east[1] - to[1], north[0] - to[0], north[1] - to[1]];
-    const [a, b] = [(xx + yy) / (2 * step), (xy - yx) / (2 * step)];
+    const xx = east[0] - to[0];
+    const xy = east[1] - to[1];
+    const yx = north[0] - to[0];
+    const yy = north[1] - to[1];
+    const a = (xx + yy) / (2 * step);
+    const b = (xy - yx) / (2 * step);
     const skew = Math.sqrt(((xx - yy) ** 2 + (xy + yx) ** 2) / (a * a + b * b)) / (2 * step);
     if (this.motion.edits && !isForView && !(skew <= MOST_SKEW)) throw new EntityFault(NOT_SIMILAR);
     const isMirrored = !(skew < 1);
@@ -104,7 +109,11 @@ export class Plane {
 
   /** Moves the point whose x is at `tag`. */
   move(entity: Entity, tag: number): void {
-    this.place(entity, tag, this.point(entity.pointAt(tag)));
+    if (this.axes !== WORLD_AXES) return this.place(entity, tag, this.point(entity.pointAt(tag)));
+    const { motion } = this;
+    const zTag = entity.zTag(tag);
+    motion.vertex(entity.at(tag), entity.at(entity.yTag(tag)), zTag === NONE ? entity.number(38) : entity.at(zTag));
+    motion.setPoint(entity, tag, motion.x, motion.y, motion.z);
   }
 
   /** Moves all points that have one of `codes`. */

@@ -37,8 +37,12 @@ const LAST_CODE = 1071;
 export const BINARY_TYPES = new Array<BinaryType>(LAST_CODE + 1).fill("text");
 for (const [first, last, type] of BINARY_RANGES) BINARY_TYPES.fill(type, first, last + 1);
 
-const [LF, CR, SPACE, ZERO] = [0x0a, 0x0d, 0x20, 0x30];
-const LONG_CODE = 255;
+const LF = 0x0a;
+const CR = 0x0d;
+const SPACE = 0x20;
+const ZERO = 0x30;
+/** Where a group code takes one byte, this one announces two more. */
+export const LONG_CODE = 255;
 const KNOWN_WORDS = 256;
 
 export function damaged(reason: string, line?: number, code = "bad-dxf"): DatumflowError {
@@ -58,7 +62,8 @@ export class Tags {
   /** A text value is without the blanks and the line break that follow it. */
   valueStarts = new Uint32Array(1024);
   valueEnds = new Uint32Array(1024);
-  private numbers = new Float64Array(0);
+  /** NaN until a value is parsed. */
+  numbers = new Float64Array(0);
   private readonly words = new Map<number, string>();
 
   constructor(readonly syntax: Syntax) {}
@@ -73,6 +78,16 @@ export class Tags {
     else this.scanBinary(syntax.codeBytes);
     if (this.numbers.length < this.count) this.numbers = new Float64Array(this.codes.length);
     this.numbers.fill(NaN, 0, this.count);
+  }
+
+  /** Parses all ordinates of points at once, which is quicker than one by one. */
+  parseOrdinates(): void {
+    const { bytes, codes, count, numbers, valueStarts, valueEnds } = this;
+    if (this.syntax.kind !== "text") return;
+    for (let tag = 0; tag < count; tag++) {
+      const code = codes[tag];
+      if (code >= 10 && code < 38) numbers[tag] = parseNumber(bytes, valueStarts[tag], valueEnds[tag]);
+    }
   }
 
   /** NaN if the value is no number. */
@@ -136,6 +151,7 @@ export class Tags {
   private scanText(lineEnd: number, isLast: boolean): void {
     const { bytes } = this;
     const { length } = bytes;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, length);
     for (let at = 0; at < length && !this.hasEnded;) {
       while (at < length && bytes[at] === SPACE) at++;
       const digits = at;
@@ -148,6 +164,9 @@ export class Tags {
       if (at === length) return;
       if (!hasDigits || bytes[at] !== lineEnd) return this.failAt(digits, isLast);
       const valueStart = ++at;
+      // Four bytes at a time, while none of them is a control character.
+      for (let four; at + 4 <= length && !(((four = view.getInt32(at, true)) - 0x0e0e0e0e) & ~four & 0x80808080);)
+        at += 4;
       while (at < length && bytes[at] !== lineEnd) at++;
       if (at === length && !isLast) return;
       let valueEnd = at;
