@@ -5,6 +5,8 @@ export type { Progress } from "./pipelines/runner/progress.js";
 export type { InputReport, Report } from "./pipelines/report/model.js";
 export { diff } from "./analysis/diff/diff.js";
 export type { DiffOptions, DiffReport } from "./analysis/diff/model.js";
+export { migrate } from "./analysis/migrate/migrate.js";
+export type { MigrateOptions, MigrationReport } from "./analysis/migrate/model.js";
 export { defineStage } from "./pipelines/config/types.js";
 export type { StageDefinition } from "./transforms/module/user-stage.js";
 export { read } from "./pipelines/streams/read.js";

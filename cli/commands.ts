@@ -3,6 +3,7 @@ import type { Command } from "commander";
 /** Only the command that was asked for is loaded. */
 export const COMMANDS: Readonly<Record<string, () => Promise<{ register(program: Command): void }>>> = {
   convert: () => import("./convert.js"),
+  migrate: () => import("./migrate.js"),
   run: () => import("./run.js"),
   point: () => import("./point.js"),
   explain: () => import("./explain.js"),

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { INPUT_OPTIONS, OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
+import { EXCLUDE_OPTIONS, INPUT_OPTIONS, OUTPUT_OPTIONS } from "../pipelines/config/file-options.js";
 import { JOB_OPTIONS } from "../pipelines/config/job-options.js";
-import type { PipelineConfig } from "../pipelines/config/types.js";
+import { listOf, type InputConfig, type PipelineConfig } from "../pipelines/config/types.js";
 import { runJob } from "../pipelines/runner/run-job.js";
 import { formatOfPath, mayHoldLayers } from "../pipelines/files/format-choice.js";
 import { hasUseFor } from "../pipelines/config/idle-options.js";
@@ -29,7 +29,7 @@ function sidesFromFlags(
   inputPath: string,
   outputPath: string,
   flags: object,
-): Pick<PipelineConfig, "input" | "output"> {
+): Pick<PipelineConfig, "output"> & { input: InputConfig } {
   const [input, output] = [inputFromFlags(inputPath, flags), { path: outputPath, ...readFlags(OUTPUT_OPTIONS, flags) }];
   const [from, to] = [input, output].map(({ format, path }) => format ?? formatOfPath(path));
   if (!from || !to) return { input, output };
@@ -45,9 +45,12 @@ async function convert(input: string, output: string, flags: object, command: Co
     const remedy = 'Put quotes around a glob, as in "gk/*.shp", and around a path or CRS that holds blanks.';
     throw new UsageError({ code: "too-many-arguments", reason, remedy });
   }
+  const sides = sidesFromFlags(input, output, flags);
+  const exclusions = listOf(readFlags(EXCLUDE_OPTIONS, flags).exclude).map((pattern) => `!${pattern}`);
   const config: PipelineConfig = {
     ...readFlags(JOB_OPTIONS, flags),
-    ...sidesFromFlags(input, output, flags),
+    ...sides,
+    ...(exclusions.length > 0 && { input: { ...sides.input, path: [input, ...exclusions] } }),
     stages: stagesFromFlags(flags),
   };
   await superviseJob(config, (observers) => runJob(config, process.cwd(), observers));
@@ -61,10 +64,11 @@ export function register(program: Command): void {
     .argument("<input>", 'a file, a quoted glob, or "-" for standard input')
     .argument(
       "<output>",
-      'a file, or "-" for standard output; with {name}, {dir} or {layer} in it, one file per input or layer',
+      'a file, or "-" for standard output; with {name}, {ext}, {dir} or {layer} in it, one file per input or layer',
     )
     .allowExcessArguments();
   for (const { options } of Object.values(FLAGGED_STAGES)) addFlags(command, options, "Transforming:");
-  addFlags(addInputFlags(command), OUTPUT_OPTIONS, "Writing:");
+  addFlags(addInputFlags(command), EXCLUDE_OPTIONS, "Reading:");
+  addFlags(command, OUTPUT_OPTIONS, "Writing:");
   addFlags(command, omit(JOB_OPTIONS, "queue"), "Running:").addHelpText("after", EXAMPLES).action(convert);
 }

@@ -45,11 +45,11 @@ function exitCodeOf({ report, error }: JobResult): number {
   return report.status === "done-with-rejects" ? 3 : 0;
 }
 
-/** Runs `job`, stops it on a signal, prints its progress and outcome, and sets the exit code. */
-export async function superviseJob(log: LogOptions, job: (observers: Observers) => Promise<JobResult>): Promise<void> {
+/** Runs `job`, stops it on a signal, and prints its progress. */
+export async function observed<T>(log: LogOptions, job: (observers: Observers) => Promise<T>): Promise<T> {
   const isJson = log.logFormat === "json";
   const bar = process.stderr.isTTY && !log.quiet && !isJson ? new ProgressBar(process.stderr) : undefined;
-  const result = await job({
+  return job({
     signal: abortOnSignals(),
     onProgress: bar?.update.bind(bar),
     onNotice: (message) => {
@@ -57,8 +57,12 @@ export async function superviseJob(log: LogOptions, job: (observers: Observers) 
       logNotice(message, log);
     },
     onInput: isJson ? (report) => logInput(report, log) : undefined,
-  });
-  bar?.clear();
+  }).finally(() => bar?.clear());
+}
+
+/** Runs `job` under observation, prints its outcome, and sets the exit code. */
+export async function superviseJob(log: LogOptions, job: (observers: Observers) => Promise<JobResult>): Promise<void> {
+  const result = await observed(log, job);
   logEnd(result.report, log);
   if (result.error) printStackIfDebugging(result.error);
   process.exitCode = exitCodeOf(result);

@@ -1,4 +1,5 @@
 import { Command, CommanderError } from "commander";
+import { AbortError } from "../pipelines/abort.js";
 import { explained } from "../pipelines/files/system-errors.js";
 import { faultOf, UsageError } from "../src/features/errors.js";
 import { VERSION } from "../src/version.js";
@@ -12,7 +13,7 @@ async function dispatch(args: readonly string[]): Promise<void> {
     .showHelpAfterError("(add --help for the usage)")
     .addHelpText(
       "after",
-      "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects, 4 diff found differences.",
+      "\nExit codes: 0 done, 1 failed, 2 wrong usage or config, 3 done with rejects or files left behind, 4 diff found differences.",
     )
     .configureOutput({ writeOut: printResult, writeErr: printMessage })
     .hook("preAction", (_program, command) => setRunningCommand(command))
@@ -35,6 +36,6 @@ export async function main(args: readonly string[]): Promise<void> {
     }
     printMessage(`error: ${faultText(faultOf(explained(error)))}\n`);
     printStackIfDebugging(error);
-    process.exitCode = error instanceof UsageError ? 2 : 1;
+    process.exitCode = error instanceof AbortError ? Number(error.cause) : error instanceof UsageError ? 2 : 1;
   }
 }

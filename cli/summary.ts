@@ -33,7 +33,7 @@ export function crsText(crs: CrsReport | null | undefined): string {
   return !crs ? "unknown" : crs.code ? `${crs.code} (${crs.name})` : crs.name;
 }
 
-function operationLine({ grids, ...operation }: OperationRecord): string {
+export function operationLine({ grids, ...operation }: OperationRecord): string {
   return `operation: ${operationText({ ...operation, grids: grids.map(({ path }) => path) })}`;
 }
 
@@ -121,7 +121,7 @@ function methodLines(inputs: readonly InputReport[]): string[] {
   });
 }
 
-function atMost(lines: readonly string[], most: number): string[] {
+export function atMost(lines: readonly string[], most: number): string[] {
   return lines.length > most ? [...lines.slice(0, most), `... and ${lines.length - most} more`] : [...lines];
 }
 

@@ -66,6 +66,14 @@ export function formatOfUrl(path: string): Format | undefined {
   return scheme === undefined ? undefined : FORMATS.find(({ schemes }) => schemes?.includes(scheme));
 }
 
+export function isRead(name: FormatName): boolean {
+  return rowOf(name)[1] !== null;
+}
+
+export function isWritten(name: FormatName): boolean {
+  return rowOf(name)[2] !== null;
+}
+
 /** The usual extensions of the formats that can be written from features, for a remedy. */
 export function featureExtensions(): string {
   const writable = FORMATS.filter(({ kind, writesFeaturesFor }) => kind === "features" || writesFeaturesFor);

@@ -1,6 +1,6 @@
 // The options of a config's inputs and outputs: those that all have, and those of every format.
 import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
-import { choice, positive, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
+import { choice, NON_EMPTY_TEXT, oneOrMany, positive, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
 import { merge, option, type Merged, type Options } from "../../src/options/option.js";
 import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
 import { formatNamed } from "../files/format-choice.js";
@@ -31,6 +31,11 @@ function gather<Which extends Side, Shared extends Options>(
 
 export const INPUT_OPTIONS = {
   crs: option(TEXT, "the input's CRS, where the files do not say or are wrong", { flag: "from", argument: "crs" }),
+  assumeCrs: option(
+    oneOrMany(NON_EMPTY_TEXT),
+    "the CRS of an input that states none; of several, the one that its coordinates fit",
+    { flag: "assume", argument: "crs" },
+  ),
   epoch: option(TEXT_OR_NUMBER, "the coordinates' epoch: a decimal year or an ISO date", { argument: "time" }),
   epochField: option(TEXT, "the field that holds each feature's epoch", { argument: "name" }),
   curveTolerance: option(positive("metres"), "how far chords may lie from the arcs that they replace (default: 0.01)", {
@@ -44,4 +49,11 @@ export const OUTPUT_OPTIONS = {
   overwrite: option(SWITCH, "replace the output if it exists (default: the job's `overwrite`)", { flag: false }),
   format: { ...format, flag: "output-format" },
   ...gather("writeOptions", WRITE_OPTIONS),
+};
+
+/** In a config, these are the input's paths that start with "!". */
+export const EXCLUDE_OPTIONS = {
+  exclude: option(oneOrMany(NON_EMPTY_TEXT), "leave out the files or folders that match; there may be several", {
+    argument: "glob",
+  }),
 };

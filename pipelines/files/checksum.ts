@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 
 const BLOCK_BYTES = 1 << 20;
@@ -10,9 +10,11 @@ export async function sha256OfText(text: string): Promise<string> {
 
 export async function sha256OfFile(path: string): Promise<string> {
   const hash = (await import("node:crypto")).createHash("sha256");
+  // Handing a small file to another thread takes longer than reading it.
+  if (statSync(path).size <= BLOCK_BYTES) return hash.update(readFileSync(path)).digest("hex");
   const file = await open(path);
   try {
-    const block = Buffer.allocUnsafe(Math.min(BLOCK_BYTES, (await file.stat()).size + 1));
+    const block = Buffer.allocUnsafe(BLOCK_BYTES);
     for (let count; (count = (await file.read(block)).bytesRead) > 0;) hash.update(block.subarray(0, count));
   } finally {
     await file.close();

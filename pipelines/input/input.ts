@@ -71,7 +71,7 @@ export class Input implements Source {
     baseDir = ".",
     signal?: AbortSignal,
   ): Promise<Input> {
-    const { path: given, crs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
+    const { path: given, crs: stated, assumeCrs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
     const label = inputLabel(given);
     const scratch = new Scratch();
     const stamps = isStream(given) || databaseOf(given) ? [] : [stampOf(given)];
@@ -92,6 +92,11 @@ export class Input implements Source {
       const named = asDocument || options.layer === opened.layer.name ? undefined : options.layer;
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
       const name = given === STANDARD ? "stdin" : datasetName(given);
+      let crs = stated;
+      if (crs === undefined && assumeCrs !== undefined) {
+        const { assumedCrs } = await import("./assume-crs.js");
+        crs = await assumedCrs(opened, reader, [assumeCrs].flat(), baseDir, notes);
+      }
       const layer = inputLayer(opened, name, { crs, epoch, epochField, curveTolerance }, baseDir, warn);
       if (layer.crs && opened.decoderParamsFor)
         opened = { ...opened, decoderParams: await opened.decoderParamsFor(layer.crs) };

@@ -10,7 +10,7 @@ import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { groupsOf } from "./documents.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
-import type { InputGroup, InputSpec, Job } from "./model.js";
+import type { InputGroup, InputSpec, Job, Settings } from "./model.js";
 import type { MergedOutput, Output } from "../output/model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 import { resolveTable } from "./tables.js";
@@ -77,7 +77,9 @@ function rejectsOf(
   return { path: resolvePath(baseDir, filledPath(template, found)), shared: !isPerInput(template) };
 }
 
-function checkRejectOptions({ onError, rejects, maxRejects }: PipelineConfig): void {
+type JobConfig = Omit<PipelineConfig, "input" | "output">;
+
+export function checkRejectOptions({ onError, rejects, maxRejects }: JobConfig): void {
   if (onError === "skip" || maxRejects === undefined) return;
   if (onError === "fail" || rejects !== undefined || maxRejects !== 0) {
     const reason = "A limit on rejects has no effect while the first bad feature fails the input.";
@@ -89,6 +91,22 @@ async function separateGroups(specs: readonly InputSpec[], stages: readonly Stag
   const groups: InputGroup[] = [];
   for (const spec of specs) groups.push(...(await groupsOf(spec, stages)));
   return groups;
+}
+
+export function settingsOf(config: JobConfig, baseDir: string, inputs: number): Settings {
+  return {
+      baseDir,
+      gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
+      stages: config.stages ?? [],
+      checkpoints: config.checkpoints ?? [],
+      skipsRejects: config.onError === "skip",
+      maxRejects: config.maxRejects,
+      expect: config.expect,
+      skipUnchanged: config.skipUnchanged ?? false,
+      chunkSize: config.chunkSize ?? CHUNK_BYTES,
+      dryRun: config.dryRun ?? false,
+      previewedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? inputs : undefined,
+};
 }
 
 export async function expandJob(config: PipelineConfig, baseDir: string): Promise<Job> {
@@ -117,18 +135,6 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
   return {
     groups: merged.length ? [{ specs, merged }] : await separateGroups(specs, config.stages ?? []),
     reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
-    settings: {
-      baseDir,
-      gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
-      stages: config.stages ?? [],
-      checkpoints: config.checkpoints ?? [],
-      skipsRejects: config.onError === "skip",
-      maxRejects: config.maxRejects,
-      expect: config.expect,
-      skipUnchanged: config.skipUnchanged ?? false,
-      chunkSize: config.chunkSize ?? CHUNK_BYTES,
-      dryRun: config.dryRun ?? false,
-      previewedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? specs.length : undefined,
-    },
+    settings: settingsOf(config, baseDir, specs.length),
   };
 }

@@ -37,7 +37,16 @@ export function withoutSidecars(paths: readonly string[]): string[] {
   return paths.filter((path) => !isPart(path));
 }
 
-async function matches(
+export function isPattern(path: string): boolean {
+  return GLOB.test(path) && !statOf(path);
+}
+
+/** "!old/**" leaves out what the other patterns match, unless it is the name of a file. */
+export function isExclusion(pattern: string, baseDir: string): boolean {
+  return pattern.startsWith("!") && !pattern.startsWith("!(") && !statOf(resolvePath(baseDir, pattern))?.isFile();
+}
+
+export async function matches(
   pattern: string,
   baseDir: string,
 ): Promise<{ root: string; paths: string[]; isMatch?: boolean }> {
@@ -54,7 +63,21 @@ async function matches(
   return { root, paths: paths.sort(), isMatch: true };
 }
 
-function noMatch(pattern: string, root: string): DatumflowError {
+/** An exclusion counts from the base folder, or from the one in which the pattern starts. */
+export async function without(
+  paths: readonly string[],
+  exclusions: readonly string[],
+  baseDir: string,
+  root: string,
+): Promise<string[]> {
+  const { matcherOf } = await import("./patterns.js");
+  const patterns = exclusions.map((exclusion) => exclusion.slice(1));
+  const withFolders = patterns.filter((pattern) => /[\\/]./.test(pattern));
+  const tests = [matcherOf(patterns, root), matcherOf(withFolders, baseDir)];
+  return paths.filter((path) => !tests.some((test) => test(path)));
+}
+
+export function noMatch(pattern: string, root: string): DatumflowError {
   const mayBeEmpty = statOf(root) ? " If an empty folder is fine, add --allow-no-input." : "";
   const remedy = `Check the pattern; it is looked for in ${root}.${mayBeEmpty}`;
   return new DatumflowError({ code: "no-input", file: pattern, reason: "No file matches this pattern.", remedy });
@@ -72,16 +95,24 @@ export async function findInputs(
 ): Promise<FoundInput[]> {
   const inputs = new Map<string, Omit<FoundInput, "dir">>();
   const roots: string[] = [];
-  for (const entry of listOf(config)) {
-    const { path: patterns, ...options } = typeof entry === "string" ? { path: entry } : entry;
-    for (const pattern of listOf(patterns)) {
-      const { root, paths, isMatch } = await matches(pattern, baseDir);
+  const entries = listOf(config).map((entry) => (typeof entry === "string" ? { path: entry } : entry));
+  const exclusionsOf = ({ path }: (typeof entries)[number]): string[] =>
+    listOf(path).filter((pattern) => isExclusion(pattern, baseDir));
+  // An entry of nothing but exclusions applies to all the others.
+  const common = entries.filter((one) => exclusionsOf(one).length === listOf(one.path).length).flatMap(exclusionsOf);
+  for (const entry of entries) {
+    const { path: patterns, ...options } = entry;
+    const exclusions = [...common, ...exclusionsOf(entry)];
+    for (const pattern of listOf(patterns).filter((one) => !exclusions.includes(one))) {
+      const { root, paths: all, isMatch } = await matches(pattern, baseDir);
+      const paths = isMatch && exclusions.length ? await without(all, exclusions, baseDir, root) : all;
       // A folder that is not there is no empty inbox: its disk may not be mounted.
       if (paths.length === 0 && !(allowsNone && statOf(root))) throw noMatch(pattern, root);
       roots.push(root);
       for (const path of paths) inputs.set(JSON.stringify([path, options]), { input: { ...options, path }, isMatch });
     }
   }
+  if (roots.length === 0) throw noMatch(common[0], baseDir);
   const root = roots.reduce(commonFolder);
   return [...inputs.values()].map((one) => ({
     ...one,

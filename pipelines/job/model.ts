@@ -2,13 +2,15 @@
 import type { Warning } from "../../src/features/ledger.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
 import type { Expectations } from "../config/job-options.js";
-import type { InputConfig, StageConfig } from "../config/types.js";
+import { stageEntries, type InputConfig, type StageConfig } from "../config/types.js";
 import type { MergedOutput, Output } from "../output/model.js";
 
 export interface InputSpec {
   readonly input: InputConfig;
   /** Whether it is a part of a document that is rewritten: see documents.ts. */
   readonly asDocument?: boolean;
+  /** In place of the job's. */
+  readonly stages?: readonly StageConfig[];
   /** Those of this input alone. */
   readonly outputs: readonly Output[];
   /** Where its rejects go, under `onError: skip`. A shared file takes those of several inputs. */
@@ -42,6 +44,11 @@ export interface Job {
   readonly settings: Settings;
   readonly groups: readonly InputGroup[];
   readonly reports: readonly string[];
+}
+
+/** Every stage that a group may run. */
+export function stagesOf(group: InputGroup, settings: Settings): StageConfig[] {
+  return stageEntries([...settings.stages, ...group.specs.flatMap(({ stages = [] }) => stages)], outputsOf(group));
 }
 
 export function outputsOf({ specs, merged }: InputGroup): Output[] {

@@ -1,11 +1,12 @@
-// Fills in {name}, {dir} and {layer}. A layer's name is untrusted, so it becomes one file name, valid on any system.
+// Fills in {name}, {ext}, {dir} and {layer}. A layer's name is untrusted, so it becomes one file name, valid on any system.
+import { basename } from "node:path";
 import { UsageError } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { databaseOf, STANDARD } from "../files/paths.js";
 import { datasetName } from "../files/format-choice.js";
 import type { FoundInput } from "./find-inputs.js";
 
-const PLACEHOLDER = /\{(name|dir|layer)\}/g;
+const PLACEHOLDER = /\{(name|ext|dir|layer)\}/g;
 /** Microsoft, "Naming Files, Paths, and Namespaces": forbidden characters, and devices, with any extension. */
 const FORBIDDEN = /[\\/:*?"<>|\p{Cc}\p{Surrogate}]/gu;
 const DEVICE = /^(?=(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$))/i;
@@ -16,7 +17,7 @@ export function isPerInput(template: string): boolean {
   const unknown = /\{\w+\}/.exec(template.replace(PLACEHOLDER, ""));
   if (!unknown) return template.search(PLACEHOLDER) >= 0;
   const reason = `"${template}" holds ${unknown[0]}, which stands for nothing.`;
-  const remedy = "Use {name}, {dir} or {layer} for the input's, or ${NAME} for a variable.";
+  const remedy = "Use {name}, {ext}, {dir} or {layer} for the input's, or ${NAME} for a variable.";
   throw new UsageError({ code: "unknown-placeholder", reason, remedy });
 }
 
@@ -53,13 +54,14 @@ function nameOf({ input: { path, layer } }: FoundInput): string {
 
 function filledIn(
   template: string,
-  { dir }: FoundInput,
+  { dir, input: { path } }: FoundInput,
   name: string,
   layer: string | undefined,
   spell = (text: string) => text,
 ): string {
-  const values: Record<string, string> = { name, dir, layer: layer ?? name };
-  return template.replace(PLACEHOLDER, (_match, key: string) => spell(values[key]));
+  const ext = databaseOf(path) ? "" : basename(path).slice(name.length + 1);
+  const values: Record<string, string> = { name, ext, dir, layer: layer ?? name };
+  return (ext ? template : template.replaceAll(".{ext}", "")).replace(PLACEHOLDER, (_match, key: string) => spell(values[key]));
 }
 
 export function filledLayerName(template: string, found: FoundInput, spell?: (name: string) => string): string {
@@ -71,7 +73,7 @@ export function filledPath(template: string, found: FoundInput): string {
     const name = databaseOf(found.input.path) ? fileNameOf(nameOf(found)) : nameOf(found);
     const filled = filledIn(part, found, name, layerOf(found)?.file);
     // The file "...csv" has the name "..".
-    return /\{(name|layer)\}/.test(part) ? filled.replace(NO_NAME, underscores) : filled;
+    return /\{(name|ext|layer)\}/.test(part) ? filled.replace(NO_NAME, underscores) : filled;
   });
 }
 

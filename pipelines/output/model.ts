@@ -3,7 +3,12 @@ import type { OutputConfig } from "../config/types.js";
 import type { Target } from "../files/destination.js";
 
 /** With an absolute path, or "-". */
-export type Output = Omit<OutputConfig, "overwrite"> & Pick<Target, "overwrite"> & { readonly format: FormatName };
+export type Output = Omit<OutputConfig, "overwrite"> &
+  Pick<Target, "overwrite"> & {
+    readonly format: FormatName;
+    /** Files of the same stem that the job puts beside it, sooner or later. It neither takes their sidecars nor removes them. */
+    readonly neighbours?: readonly string[];
+  };
 
 /** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */
 export type MergedOutput = Output & { readonly layerNames?: readonly string[] };

@@ -99,10 +99,10 @@ export async function planOutput(
 ): Promise<PlannedOutput> {
   checkMedium(output);
   checkHasDocument(output, layer);
-  const { path, overwrite, stages, ...options } = output;
+  const { path, overwrite, stages, neighbours = [], ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
   const writer = await loadWriter(output.format);
-  const siblings = together.map((one) => withoutGz(one.path));
+  const siblings = [...together.map((one) => one.path), ...neighbours].map(withoutGz);
   const written = keepsCurves(output.format, layer) ? layer : straightLayer(layer);
   const context = {
     layer: written,
@@ -119,7 +119,8 @@ export async function planOutput(
   const encoderParams = await onTable(output, async () => writer.plan(context));
   const name = basename(context.path);
   const all = isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
-  const sidecars = all.filter((sidecar) => sidecar !== name);
+  const theirs = neighbours.map((neighbour) => basename(neighbour).toLowerCase());
+  const sidecars = all.filter((sidecar) => sidecar !== name && !theirs.includes(sidecar.toLowerCase()));
   if (sidecars.length) checkNoLink(path);
   const beside = sidecars.map((sidecar) => join(dirname(path), sidecar));
   const { kept, ownPrjs } = planSharedSidecars(path, beside, inputFiles, layer, warn);

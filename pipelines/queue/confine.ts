@@ -2,9 +2,8 @@
 import { resolve } from "node:path";
 import { DatumflowError } from "../../src/features/errors.js";
 import { databaseOf, isInside, isStream, realPath, statOf } from "../files/paths.js";
-import { outputsOf } from "../job/model.js";
+import { outputsOf, stagesOf } from "../job/model.js";
 import type { QueuedGroup } from "./connection.js";
-import { stageEntries } from "../config/types.js";
 import { splitUrl } from "../../src/features/passwords.js";
 
 /** Some parameters of a URL name files, such as keys, which may lie anywhere. The worker's variables can give those. */
@@ -39,8 +38,8 @@ function textsIn(value: unknown): string[] {
 
 /** Every path that the job names. Any text in the options that leads to a file counts, whichever key it stands under. */
 export function pathsOf({ group, settings }: QueuedGroup): string[] {
-  const { baseDir, gridDirs, stages } = settings;
-  const texts = textsIn([stageEntries(stages, outputsOf(group)), group.specs.map(({ input }) => input.crs)]);
+  const { baseDir, gridDirs } = settings;
+  const texts = textsIn([stagesOf(group, settings), group.specs.map(({ input }) => [input.crs, input.assumeCrs])]);
   // A CRS may carry an epoch after "@", and a PROJ string names grids among its parameters.
   const words = texts.flatMap((text) => [
     text,
@@ -60,10 +59,7 @@ export function pathsOf({ group, settings }: QueuedGroup): string[] {
 
 /** A module is code, which would run with all the worker's rights. */
 export function refuseModules({ group, settings }: QueuedGroup): void {
-  if (
-    !stageEntries(settings.stages, outputsOf(group)).some((entry) => Object.hasOwn(Object(entry) as object, "module"))
-  )
-    return;
+  if (!stagesOf(group, settings).some((entry) => Object.hasOwn(Object(entry) as object, "module"))) return;
   const reason = "The pipeline has a `module` stage, and this worker loads none.";
   const remedy = "If you trust all who can write to the queue, start the workers with --allow-modules.";
   throw new DatumflowError({ code: "module-refused", reason, remedy });

@@ -7,7 +7,7 @@ import { addCounts, noCounts, REPORT_VERSION, type InputReport, type Report } fr
 export const GENERATOR = "datumflow";
 
 /** Neighbouring sheets that went by different operations no longer meet at their edges. */
-function differingOperations(inputs: readonly InputReport[]): Warning[] {
+export function differingOperations(inputs: readonly InputReport[]): Warning[] {
   const routes = new Map<string, string>();
   for (const { path, status, operations, extent } of inputs) {
     const route = operations.filter(({ accuracy }) => accuracy !== 0).map(({ code, name }) => code ?? name);
@@ -33,7 +33,7 @@ function differingTargets(inputs: readonly InputReport[]): Warning[] {
 }
 
 /** Equal messages become one warning, with the sum of their counts and the inputs that gave them. */
-function warningsOf(inputs: readonly InputReport[]): Report["warnings"] {
+export function warningsOf(inputs: readonly Pick<InputReport, "path" | "warnings">[]): Report["warnings"] {
   const byMessage = new Map<string, Warning & { files: string[] }>();
   for (const { path, warnings } of inputs) {
     for (const { count, ...warning } of warnings) {

@@ -37,7 +37,13 @@ export async function planInput(
   try {
     for (const file of input.opened.sidecars) admit?.(file);
     noteMetadata(input, notes);
-    const planned = await planAllStages(input, [...spec.outputs, ...merged], notes, context);
+    const planned = await planAllStages(
+      input,
+      spec.stages ?? settings.stages,
+      [...spec.outputs, ...merged],
+      notes,
+      context,
+    );
     if (settings.checkpoints.length && !input.layer.isAttributeTable) await checkPoints(planned, notes, context);
     await recordPlan(report, planned);
     return planned;
@@ -60,11 +66,12 @@ export async function previewInput(planned: PlannedInput, { settings }: RunConte
 
 async function planAllStages(
   input: Input,
+  entries: readonly StageConfig[],
   outputs: readonly Output[],
   notes: Notes,
   context: RunContext,
 ): Promise<PlannedInput> {
-  const { stages: entries, expect } = context.settings;
+  const { expect } = context.settings;
   const branching = outputs.filter(({ stages }) => stages?.length);
   const source = input.lenient();
   const load = (list: readonly StageConfig[] = []): Promise<Loaded[]> => Promise.all(list.map(loadStage));

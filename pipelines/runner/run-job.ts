@@ -22,6 +22,8 @@ export interface JobResult {
   readonly report: Report;
   /** Why the report says "failed": a UsageError only if every failure is one. */
   readonly error?: unknown;
+  /** For a map, by the index of the report's inputs. */
+  readonly previews?: Outcome["previews"];
 }
 
 /** Where a job runs, and on how many threads. None of it changes an output. */
@@ -104,7 +106,7 @@ async function conclude(
   } catch (unwritten) {
     if (error === undefined) return conclude(started, outcomes, [], explained(unwritten));
   }
-  return { report, error };
+  return { report, error, previews };
 }
 
 /** The end of a run that failed before its paths were checked. */

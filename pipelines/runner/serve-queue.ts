@@ -1,6 +1,7 @@
 // Takes input groups off the queue and runs them, until the signal fires.
 import { once } from "node:events";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { omit } from "../../src/options/option.js";
 import { VERSION } from "../../src/version.js";
 import { checkConfig } from "../config/check.js";
 import { CHUNK_BYTES } from "../input/input.js";
@@ -49,9 +50,11 @@ async function checkJob({ version, group, settings }: QueuedGroup): Promise<void
     const reason = `The job comes from datumflow ${version}, and the worker is ${VERSION}.`;
     throw new DatumflowError({ code: "version-mismatch", reason, remedy: "Install one version on all machines." });
   }
-  const { stages, checkpoints, maxRejects, expect, chunkSize, gridDirs } = settings;
+  const { checkpoints, maxRejects, expect, chunkSize, gridDirs } = settings;
+  const stages = [...settings.stages, ...group.specs.flatMap((spec) => spec.stages ?? [])];
   const keys = { stages, checkpoints, maxRejects, expect, chunkSize, gridDir: gridDirs.length ? gridDirs : undefined };
-  await checkConfig({ input: group.specs.map(({ input }) => input), output: outputsOf(group), ...keys });
+  const output = outputsOf(group).map((one) => omit(one, "overwrite", "neighbours"));
+  await checkConfig({ input: group.specs.map(({ input }) => input), output, ...keys });
 }
 
 /** An earlier worker may have published before it was lost, so a repeat may replace files that hold the same bytes. */

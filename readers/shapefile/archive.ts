@@ -38,7 +38,7 @@ export async function listLayers({ path, options }: ReadContext): Promise<Listed
   return layers.map((name) => ({ name, isCandidate: candidates.includes(name) }));
 }
 
-async function withArchive<T>(path: string, use: (zip: ZipFile) => Promise<T>): Promise<T> {
+export async function withArchive<T>(path: string, use: (zip: ZipFile) => Promise<T>): Promise<T> {
   let zip: ZipFile | undefined;
   try {
     zip = await yauzl.openPromise(path, { autoClose: false, decodeStrings: false });
@@ -82,17 +82,13 @@ async function unpackFrom(zip: ZipFile, context: ReadContext): Promise<Parts> {
   );
   const paths: Parts["paths"] = {};
   for (const { extension, entry } of parts) {
-    const bytes =
-      entry.compressionMethod === DEFLATE64
-        ? readDeflate64(zip, entry, context.path)
-        : await zip.openReadStreamPromise(entry);
-    await extractEntry(bytes, entry, (paths[extension] = context.scratchPath()));
+    await extractEntry(zip, entry, context.path, (paths[extension] = context.scratchPath()));
   }
   return { paths, sidecars: [], name: posix.basename(layer), layers };
 }
 
 /** Many programs write UTF-8 names without saying so. */
-function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): string {
+export function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): string {
   const flags = generalPurposeBitFlag | (isUtf8(fileNameRaw) ? UTF8_NAMES : 0);
   return yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false).normalize();
 }
@@ -122,7 +118,7 @@ function chooseLayer(layers: readonly string[], wanted: string | undefined): str
   });
 }
 
-function checkExpansion(unpacked: number, packed: number): void {
+export function checkExpansion(unpacked: number, packed: number): void {
   if (unpacked <= Math.max(ZIP_EXPANSION_FLOOR_BYTES, MAX_ZIP_EXPANSION * packed)) return;
   throw new DatumflowError({
     code: "zip-expansion",
@@ -131,7 +127,7 @@ function checkExpansion(unpacked: number, packed: number): void {
   });
 }
 
-function checkReadable(entry: Entry): void {
+export function checkReadable(entry: Entry): void {
   const { compressionMethod: method } = entry;
   if (!entry.isEncrypted() && READ_METHODS.includes(method)) return;
   const cause = entry.isEncrypted()
@@ -168,7 +164,10 @@ async function* readDeflate64(zip: ZipFile, entry: Entry, path: string): AsyncGe
   }
 }
 
-async function extractEntry(unpacked: AsyncIterable<Uint8Array>, entry: Entry, path: string): Promise<void> {
+/** Never replaces a file: two entries of one name would leave only the second. */
+export async function extractEntry(zip: ZipFile, entry: Entry, archive: string, path: string): Promise<void> {
+  const unpacked =
+    entry.compressionMethod === DEFLATE64 ? readDeflate64(zip, entry, archive) : await zip.openReadStreamPromise(entry);
   // yauzl leaves checksums to its caller, and Node has had the function since 20.15.
   const { crc32 } = zlib as Partial<typeof zlib>;
   async function* checked(source: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -179,5 +178,5 @@ async function extractEntry(unpacked: AsyncIterable<Uint8Array>, entry: Entry, p
     }
     if (crc32 && sum !== entry.crc32) throw new Error(`the checksum of ${nameOf(entry)} is wrong`);
   }
-  await pipeline(unpacked, checked, createWriteStream(path));
+  await pipeline(unpacked, checked, createWriteStream(path, { flags: "wx" }));
 }

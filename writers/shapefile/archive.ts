@@ -8,7 +8,7 @@ import type { EncodedMeta } from "./encoder.js";
 import type { Plan } from "./plan.js";
 
 /** Nothing of the day, the time zone or the user goes into the archive. DOS timestamps are in local time. */
-const ENTRY_OPTIONS = { mtime: new Date(2000, 0, 1), forceDosTimestamp: true, mode: 0o100644 };
+export const ENTRY_OPTIONS = { mtime: new Date(2000, 0, 1), forceDosTimestamp: true, mode: 0o100644 };
 
 /** Writes the parts to scratch files, and packs them into the output at the end. */
 export function zippedAssembler(plan: Plan, destination: Destination, context: WriteContext): Assembler<EncodedMeta> {

@@ -10,7 +10,7 @@ import { folded, prose, tiles, type Heading, type Tile } from "./page.js";
 import { amount, distinct, grouped, listed } from "./text.js";
 
 /** With what an earlier run counted for the inputs that were skipped: the page describes the outputs as they stand. */
-export function countsOf({ inputs }: Report): Counts {
+export function countsOf({ inputs }: Pick<Report, "inputs">): Counts {
   return inputs.map(({ counts, earlierCounts }) => earlierCounts ?? counts).reduce(addCounts, noCounts());
 }
 

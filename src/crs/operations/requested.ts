@@ -8,7 +8,7 @@ import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import type { GeodeticDatum } from "../model.js";
 import { WORLD } from "./areas.js";
 import { edgeOf, hasGridNamed, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
-import type { Notes } from "../../features/notes.js";
+import { IGNORED_NOTES, type Notes } from "../../features/notes.js";
 import { datumLabel } from "./describe.js";
 import { LACKING, lackingText } from "./lacking.js";
 import { stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
@@ -218,6 +218,26 @@ export async function requestedPaths(
       },
     ],
   ];
+}
+
+/** The two datums that a grid or an operation joins. One is undefined where neither its header nor the registry tells. */
+export async function requestedDatums(
+  { operation, grid }: Request,
+  folders: Folders,
+): Promise<(string | undefined)[] | undefined> {
+  if (operation !== undefined) {
+    const operations = String(operation)
+      .split(/[+,]/)
+      .map((part) => namedOperation(part.trim()));
+    const all = operations.flatMap(({ source, target }) => [source, target]);
+    return all.filter((id) => all.indexOf(id) === all.lastIndexOf(id));
+  }
+  if (grid === undefined) return undefined;
+  const path = findGridFile(grid, folders);
+  const wgs84 = datumOfId(WGS84_DATUM);
+  const { from, to } = await ownGrid(path, [wgs84, wgs84], IGNORED_NOTES);
+  const listed = operationsWithGrid(basename(path)).at(0);
+  return listed && !(from && to) ? [listed.source, listed.target] : [from, to];
 }
 
 export function checkRequest(request: Request): void {

@@ -1,0 +1,147 @@
+// Chooses the action for each item, before anything is written.
+import { basename, dirname, extname } from "node:path";
+import type { InputConfig } from "../../pipelines/config/types.js";
+import { formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
+import { resolvePath } from "../../pipelines/files/paths.js";
+import type { Stamp } from "../../pipelines/files/stamps.js";
+import { explained } from "../../pipelines/files/system-errors.js";
+import { descriptorOf, isWritten } from "../../pipelines/formats.js";
+import { Input } from "../../pipelines/input/input.js";
+import { groupsOf } from "../../pipelines/job/documents.js";
+import type { InputGroup, InputSpec } from "../../pipelines/job/model.js";
+import { filledPath, isPerInput } from "../../pipelines/job/placeholders.js";
+import { notesInto } from "../../pipelines/report/input-record.js";
+import { misplacement } from "../../src/crs/checks/footprint.js";
+import type { Crs } from "../../src/crs/model.js";
+import { DatumflowError, faultOf, type Problem } from "../../src/features/errors.js";
+import type { Warning } from "../../src/features/ledger.js";
+import { sampledVertices } from "../../transforms/reproject/systems.js";
+import type { Foreign } from "../holding/foreign.js";
+import type { Item } from "../holding/items.js";
+import { isGeodata, natureWithout, type Dataset } from "../holding/probe.js";
+import { pathBelow, targetOf, type Migration } from "./context.js";
+import type { Action } from "./model.js";
+
+export interface Decision {
+  readonly item: Item;
+  /** An archive's is known only when its files have been migrated. */
+  readonly action: Action | "unpacked";
+  readonly kind?: string;
+  readonly note?: string;
+  readonly problem?: Problem;
+  readonly warnings?: readonly Warning[];
+  /** Of a dataset that is transformed: what runs, and the CRS of each of its specs. */
+  readonly group?: InputGroup;
+  readonly systems?: readonly (Crs | undefined)[];
+  /** Of its files, as they were when this was decided. */
+  readonly stamps?: readonly Stamp[];
+}
+
+/** Those of `skipUnchanged`, and of outputs that were being written. */
+const OWN_FILES = /(^|\/)\.[^/]+\.datumflow(\.json$|\/)/;
+const WEB_WARNING = {
+  code: "left-wgs84",
+  message:
+    "It was in WGS 84, as its format implies, and is now in the target CRS, which web maps cannot show. If one uses it, add it to --keep.",
+};
+
+export function leftBehind(item: Item, { title, remedy }: Foreign): Decision {
+  const problem = { code: "unsupported-format", reason: `${title}: datumflow cannot transform this.`, remedy };
+  return { item, action: "not-migrated", kind: title, problem };
+}
+
+export function failure(item: Item, error: unknown): Decision {
+  const { code, reason, remedy } = faultOf(explained(error, item.path));
+  return { item, action: "failed", problem: { code, reason, remedy } };
+}
+
+function rejectsOf(input: InputConfig, migration: Migration): InputSpec["rejects"] {
+  const { options, archive, folder, settings } = migration;
+  if (options.onError !== "skip") return undefined;
+  if (archive || options.rejects === undefined) {
+    const inner = pathBelow(folder, input.path).replaceAll("/", "_");
+    const beside = archive ? `${archive.target}.${inner}` : targetOf(input.path, migration);
+    return { path: `${beside}.rejects.ndjson`, shared: false };
+  }
+  const found = { input, dir: pathBelow(folder, dirname(input.path)) || "." };
+  const path = resolvePath(settings.baseDir, filledPath(options.rejects, found));
+  return { path, shared: !isPerInput(options.rejects) };
+}
+
+export function inputOf(path: string, { format }: Dataset, { options }: Migration): InputConfig {
+  return { path, format, assumeCrs: options.assume, epoch: options.epoch };
+}
+
+/** What stands in the way of writing a dataset under its own name. */
+function unwritable(path: string, { format }: Dataset): Foreign | undefined {
+  const { title, media, sidecars, extensions } = descriptorOf(format);
+  if (!isWritten(format)) return { title, remedy: "Write it in another format with `datumflow convert`." };
+  if (path !== withoutGz(path) && !media.gzip) return { title: `${title} in gzip`, remedy: "Unpack it first." };
+  if (sidecars?.prj !== "by-stem" || formatOfPath(path) === format) return undefined;
+  const remedy = `Name it .${extensions[0]}; if it is a backup, leave it out with --exclude.`;
+  return { title: `${title} named ${extname(path) || basename(path)}`, remedy };
+}
+
+/** Old coordinates under a new .prj must not pass. */
+async function checkLiesIn(crs: Crs, input: Input): Promise<void> {
+  const problem = await misplacement(crs, await sampledVertices(input));
+  if (!problem) return;
+  const reason = `It is said to be in the target CRS already, but its coordinates are not. ${problem.reason}`;
+  throw new DatumflowError({ code: problem.code, reason, remedy: problem.remedy });
+}
+
+async function decideDataset(item: Item, dataset: Dataset, migration: Migration): Promise<Decision> {
+  const { routes, options, settings, overwrite, oldSystems } = migration;
+  const { format } = dataset;
+  const kind = descriptorOf(format).title;
+  const input = inputOf(item.path, dataset, migration);
+  const output = { path: targetOf(item.path, migration), format, overwrite };
+  const [group] = await groupsOf({ input, outputs: [output], rejects: rejectsOf(input, migration) }, routes.asked);
+  const [systems, stamps, specs]: [(Crs | undefined)[], Stamp[], InputSpec[]] = [[], [], []];
+  const remarks = { notes: [] as string[], warnings: [] };
+  let [hasGeodata, isInTarget] = [false, true];
+  for (const spec of group.specs) {
+    const config = { ...spec.input, asDocument: spec.asDocument };
+    const opened = await Input.open(config, notesInto(remarks), settings.baseDir, options.signal);
+    try {
+      const { crs } = opened.layer;
+      systems.push(crs);
+      stamps.push(...opened.stamps);
+      const wasForWeb = opened.opened.crsIsDefault && crs?.kind === "geographic" && routes.target.kind !== "geographic";
+      specs.push(wasForWeb ? { ...spec, warnings: [WEB_WARNING] } : spec);
+      if (!(await isGeodata(opened, dataset, config))) continue;
+      hasGeodata = true;
+      if (!crs || !routes.isInTarget(crs)) {
+        isInTarget = false;
+        oldSystems.add(opened.layer);
+      } else if (options.areaCheck !== false) await checkLiesIn(crs, opened);
+    } finally {
+      await opened.close();
+    }
+  }
+  if (!hasGeodata) return withoutCoordinates(item, dataset);
+  if (isInTarget) {
+    return { item, action: "already-in-target", kind, note: remarks.notes.at(-1), warnings: remarks.warnings, stamps };
+  }
+  const obstacle = unwritable(item.path, dataset);
+  if (obstacle) return leftBehind(item, obstacle);
+  return { item, action: "transformed", kind, group: { ...group, specs }, systems, stamps };
+}
+
+function withoutCoordinates(item: Item, dataset: Dataset, error?: unknown): Decision {
+  const nature = natureWithout(dataset, error);
+  if (nature === undefined) return { ...failure(item, error), kind: descriptorOf(dataset.format).title };
+  return nature === "other" ? { item, action: "copied" } : leftBehind(item, nature);
+}
+
+export async function decide(item: Item, migration: Migration): Promise<Decision> {
+  const { path, nature } = item;
+  if (migration.isExcluded(path)) return { item, action: "dropped", note: "Left out by --exclude." };
+  if (OWN_FILES.test(pathBelow(migration.folder, path)))
+    return { item, action: "dropped", note: "A working file of datumflow." };
+  if (nature.kind === "unreachable") return { item, action: "not-migrated", problem: nature.problem };
+  if (migration.isKept(path)) return { item, action: "copied", note: "Kept as it is by --keep." };
+  if (nature.kind === "foreign") return leftBehind(item, nature.foreign);
+  if (nature.kind !== "dataset") return { item, action: nature.kind === "archive" ? "unpacked" : "copied" };
+  return decideDataset(item, nature, migration).catch((error: unknown) => withoutCoordinates(item, nature, error));
+}

@@ -1,0 +1,103 @@
+// The records of an item's files, once its action is carried out.
+import { basename, resolve } from "node:path";
+import { sha256OfFile } from "../../pipelines/files/checksum.js";
+import { extensionOf } from "../../pipelines/files/format-choice.js";
+import { checkUnchanged } from "../../pipelines/files/stamps.js";
+import type { InputReport } from "../../pipelines/report/model.js";
+import type { Warning } from "../../src/features/ledger.js";
+import { filesOf } from "../holding/items.js";
+import { pathBelow, targetOf, type Migration } from "./context.js";
+import { copyTogether } from "./copy.js";
+import type { Decision } from "./decide.js";
+import type { Action, FileRecord, WrittenFile } from "./model.js";
+import { verify } from "./verify.js";
+
+const STALE = "It describes the old coordinates. Programs make it anew.";
+const CHANGED: Warning = {
+  code: "input-changed",
+  message: "It changed during the migration, so its checksum may not be of what was transformed. Run again.",
+};
+
+/** Without checksums. The main file's comes first, and tells what the others share. */
+export function bareRecords(decision: Decision, action: Action, { folder }: Migration): FileRecord[] {
+  const { item, kind, note, problem, warnings } = decision;
+  const main = pathBelow(folder, item.path);
+  return filesOf(item).map((path): FileRecord => {
+    const record = { path: pathBelow(folder, path), action, sha256: null };
+    if (path === item.path)
+      return { ...record, kind, note, problem, ...(warnings?.length && { warnings: [...warnings] }) };
+    const isStale = action === "transformed" && item.derived.includes(path);
+    return { ...record, ...(isStale && { action: "dropped", note: STALE }), partOf: main };
+  });
+}
+
+/** With the checksums of the old files. */
+export async function readRecords(decision: Decision, action: Action, migration: Migration): Promise<FileRecord[]> {
+  const records = bareRecords(decision, action, migration);
+  const { item } = decision;
+  if (migration.settings.dryRun || migration.options.signal?.aborted || item.nature.kind === "unreachable")
+    return records;
+  for (const [index, path] of filesOf(item).entries()) records[index].sha256 = await sha256OfFile(path).catch(() => null);
+  return records;
+}
+
+export async function copiedRecords(decision: Decision, action: Action, migration: Migration): Promise<FileRecord[]> {
+  const { item, stamps = [] } = decision;
+  const [paths, records] = [filesOf(item), bareRecords(decision, action, migration)];
+  const copied = migration.settings.dryRun ? undefined : await copyTogether(paths, stamps, migration);
+  const isSearched = action === "copied" && !migration.isKept(item.path);
+  for (const [index, record] of records.entries()) {
+    const sha256 = copied?.checksums[index];
+    if (sha256) Object.assign(record, { sha256, output: { path: record.path, sha256 } });
+    if (copied?.wasThere) record.unchanged = true;
+    const warning = isSearched ? await migration.oldSystems.warningAbout(paths[index], item) : undefined;
+    if (warning) record.warnings = [...(record.warnings ?? []), warning];
+  }
+  return records;
+}
+
+/** Pairs each old file with the new one of its extension, whose name may differ in case, or be a.csv.prj for a.prj. */
+async function addOutputs(
+  records: FileRecord[],
+  main: string,
+  inputs: readonly InputReport[],
+  migration: Migration,
+): Promise<void> {
+  const written = new Set(inputs.flatMap(({ outputs }) => outputs.flatMap(({ files }) => files)));
+  const target = targetOf(main, migration);
+  const added: WrittenFile[] = [];
+  for (const file of written) {
+    const name = basename(file);
+    const path = resolve(target, "..", name);
+    const output = { path: pathBelow(migration.newFolder, path), sha256: await sha256OfFile(path) };
+    const isCounterpart = (record: FileRecord): boolean =>
+      record.action === "transformed" && !record.output && extensionOf(record.path) === extensionOf(name);
+    const record = path === target ? records[0] : records.slice(1).find(isCounterpart);
+    if (record) record.output = output;
+    else added.push(output);
+  }
+  if (added.length) records[0].added = added;
+  for (const record of records.filter(({ action, output }) => action === "transformed" && !output))
+    Object.assign(record, { action: "dropped", note: "The new dataset needs no such file." });
+}
+
+/** `inputs` are the runner's reports of the item. */
+export async function transformedRecords(
+  decision: Decision,
+  inputs: readonly InputReport[],
+  migration: Migration,
+): Promise<FileRecord[]> {
+  const { item, group, stamps = [] } = decision;
+  const records = await readRecords(decision, "transformed", migration);
+  if (migration.settings.dryRun) return records;
+  try {
+    checkUnchanged(stamps);
+  } catch {
+    records[0].warnings = [CHANGED];
+  }
+  await addOutputs(records, item.path, inputs, migration);
+  if (inputs.every(({ status }) => status === "skipped")) for (const record of records) record.unchanged = true;
+  const { verify: isVerified, signal } = migration.options;
+  if (isVerified && group && !signal?.aborted) records[0].verification = await verify(group, migration);
+  return records;
+}
