@@ -8,11 +8,19 @@ import { benchGml } from "./gml.js";
 import { benchMapshaper } from "./mapshaper.js";
 import { outputFolder, RUNS } from "./measure.js";
 import { benchPoints } from "./points.js";
+import { benchPostgis } from "./postgis.js";
 import { benchDesign, benchEpochs, benchLarge, benchLargeDxf, benchMany } from "./scale.js";
 
 const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, diff: benchDiff };
 /** These take minutes each, 4 GB of disk, or an install, so they run only by name or under "all". */
-const SLOW = { gml: benchGml, large: benchLarge, "large-dxf": benchLargeDxf, many: benchMany, mapshaper: benchMapshaper };
+const SLOW = {
+  postgis: benchPostgis,
+  gml: benchGml,
+  large: benchLarge,
+  "large-dxf": benchLargeDxf,
+  many: benchMany,
+  mapshaper: benchMapshaper,
+};
 
 const parts: Record<string, () => void | Promise<void>> = { ...QUICK, ...SLOW };
 const known = Object.keys({ ...CONVERSIONS, ...parts });

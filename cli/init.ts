@@ -6,7 +6,7 @@ import { writeWhole } from "../pipelines/files/write-whole.js";
 import { packagePath } from "../src/package-root.js";
 import { printMessage } from "./terminal.js";
 
-const PRESETS = ["dhdn-to-etrs89", "nightly", "web-map", "gnss-epoch", "site-to-ground"];
+const PRESETS = ["dhdn-to-etrs89", "nightly", "nightly-postgis", "web-map", "gnss-epoch", "site-to-ground"];
 
 async function init(preset: string, file: string, { overwrite }: { overwrite?: boolean }): Promise<void> {
   const schema = pathToFileURL(packagePath("dist/pipeline.schema.json")).href;

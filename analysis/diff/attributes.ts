@@ -68,6 +68,7 @@ function leewayOf(a: Side, b: Side): Leeway {
     emptyIsNull: isText.includes(true) || sides.some(({ format }) => format.holds.padsText),
     missingIsNull: sides.some(({ layer }) => !layer.openFields),
     trimsText: sides.some(({ format }) => format.holds.padsText),
+    ignoresZones: sides.some(({ format }) => format.holds.dropsZones),
     crossesTypes: a.format !== b.format || isText.includes(true),
     isAllText: !isText.includes(false),
     marks: [a.layer.decimalMark ?? ".", b.layer.decimalMark ?? "."],

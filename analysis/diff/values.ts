@@ -3,6 +3,8 @@ import { JsonText, NumberText, valueText, type DecimalMark, type Value } from ".
 
 /** What the formats of the two sides force. */
 export interface Leeway {
+  /** Whether two times are equal if they are one instant. */
+  readonly ignoresZones?: boolean;
   /** One cannot tell null from empty text. */
   readonly emptyIsNull: boolean;
   /** One cannot tell a missing attribute from null. */
@@ -47,12 +49,14 @@ function sameNumber(a: Value, b: Value, [markA, markB]: Leeway["marks"]): boolea
   return one === other || ((isHugeDouble(a) || isHugeDouble(b)) && Number(one) === Number(other));
 }
 
-function timeSpelling(text: string): string | undefined {
+function timeSpelling(text: string, inUtc = false): string | undefined {
   const match = TIME.exec(text);
   if (!match) return undefined;
   const [, year, month, day, minutes = "00:00", seconds = ":00", fraction = "", zone = ""] = match;
   const offset = zone && (zone === "Z" ? "+00" : zone.replace(":", "")).padEnd(5, "0");
-  return `${year}-${month}-${day}T${minutes}${seconds}${fraction.replace(/\.?0*$/, "")}${offset}`;
+  const [local, decimals] = [`${year}-${month}-${day}T${minutes}${seconds}`, fraction.replace(/\.?0*$/, "")];
+  const instant = inUtc && offset ? Date.parse(`${local}${offset.slice(0, 3)}:${offset.slice(3)}`) : NaN;
+  return Number.isNaN(instant) ? local + decimals + offset : `${instant} ${decimals}`;
 }
 
 /** Without white space, and with one spelling for each string and each number that a double holds. */
@@ -80,7 +84,7 @@ export function sameValue(one: Value | undefined, other: Value | undefined, leew
   if (a === b) return true;
   if (a === null || b === null || a === undefined || b === undefined) return false;
   if (typeof a === "string" && typeof b === "string") {
-    if (isTime) return (timeSpelling(a) ?? a) === (timeSpelling(b) ?? b);
+    if (isTime) return (timeSpelling(a, leeway.ignoresZones) ?? a) === (timeSpelling(b, leeway.ignoresZones) ?? b);
     return leeway.isAllText && !/e/i.test(a + b) && sameNumber(a, b, leeway.marks);
   }
   const kindOf = (value: Value): string => (value instanceof NumberText ? "number" : typeof value);
@@ -108,6 +112,8 @@ export function looseText(value: Value | undefined, mark: DecimalMark): string {
   const text = valueText(value).trimEnd().toLowerCase();
   if (TRUTH.has(text)) return TRUTH.get(text) ? "1" : "0";
   return (
-    numberSpelling(text, mark) ?? timeSpelling(text.toUpperCase()) ?? (/^[[{]/.test(text) ? jsonSpelling(text) : text)
+    numberSpelling(text, mark) ??
+    timeSpelling(text.toUpperCase(), true) ??
+    (/^[[{]/.test(text) ? jsonSpelling(text) : text)
   );
 }

@@ -13,7 +13,7 @@ export interface PlannedStages {
 
 /** The stages of one output, which follow those that all outputs share. */
 export interface Branch extends PlannedStages {
-  readonly output: Pick<OutputConfig, "path" | "stages"> & { readonly format: FormatName };
+  readonly output: Pick<OutputConfig, "path" | "layer" | "stages"> & { readonly format: FormatName };
 }
 
 /** An open input, and the plans of the stages that it goes through. */

@@ -9,6 +9,9 @@ input:
 stages:
   - reproject: { to: "EPSG:25832", accuracy: 1 }
 
+# An empty delivery fails, and does not replace last night's output.
+expect: { minFeatures: 1 }
+
 output:
   # {dir} is the input's folder below the inbox, and {name} its name without the extension.
   path: "${OUTBOX:-outbox}/{dir}/{name}.gpkg"

@@ -28,16 +28,16 @@ export function splitUrl(url: string): UrlParts | undefined {
 }
 
 /** Also a URL that was taken for a path, and so has lost a slash. */
-const IN_URL = /(\b(?:[a-z][\w+]{1,30}:\/\/|postg[\w+]{1,30}:[\\/])[^\s:/\\]{0,256}):\S{0,1024}@/gi;
+const IN_URL = /(\b(?:[a-z][\w+]{1,30}:\/\/|postg[\w+]{1,30}:[\\/])[^\s:/\\"]{0,256}):[^\s"]{0,1024}@/gi;
 const AS_PARAMETER = /(?<=[?&]|\bPG:.{0,256})((?:ssl)?password=)('[^']*'|[^\s&"]+)/g;
 
 /** A URL, or any text that may quote one, without its password. */
 export function withoutPassword(text: string): string {
   if (!text.includes("@") && !text.includes("password=")) return text;
-  const parts = /\n|: /.test(text) ? undefined : splitUrl(text);
+  const parts = text.includes("\n") ? undefined : splitUrl(text);
   if (!parts) return text.replace(IN_URL, "$1@").replace(AS_PARAMETER, "$1***");
   const query = parts.parameters.filter((one) => !/^(ssl)?password=/.test(one)).join("&");
   const url = `${parts.scheme}://${parts.user && `${parts.user}@`}${parts.place}${query && `?${query}`}`;
   // What looked like parameters may be the end of a password such as "a?b=c".
-  return url.replace(IN_URL, "$1@");
+  return url.replace(/^([^:]*:\/\/[^:/@]*):(?!\d+\/).*@/s, "$1@");
 }

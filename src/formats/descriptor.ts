@@ -41,6 +41,8 @@ export interface Capabilities {
   readonly fieldNameBytes?: number;
   /** Whether text is padded with blanks, so that its own trailing ones are lost. */
   readonly padsText?: boolean;
+  /** Whether a time keeps only its instant, and not its zone. */
+  readonly dropsZones?: boolean;
 }
 
 /** A conversion of a document to its own format. */

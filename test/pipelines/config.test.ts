@@ -107,7 +107,7 @@ it.each([
   expect(readJson(dir, "sub/out.geojson").features).toHaveLength(2);
 });
 
-it.each(["dhdn-to-etrs89", "nightly", "web-map", "gnss-epoch", "site-to-ground"])(
+it.each(["dhdn-to-etrs89", "nightly", "nightly-postgis", "web-map", "gnss-epoch", "site-to-ground"])(
   "init %s writes a valid config",
   async (preset) => {
     const cwd = folder();

@@ -151,8 +151,11 @@ const WRITERS = new Map<string, readonly [FieldType, Write]>([
     [
       "binary",
       (out, value) => {
-        if (value instanceof Uint8Array) out.copy(value);
-        return value instanceof Uint8Array;
+        // Text formats hold bytes as hexadecimal digits.
+        const isHex = typeof value === "string" && value.length % 2 === 0 && /^[\da-f]+$/i.test(value);
+        const bytes = isHex ? Buffer.from(value, "hex") : value;
+        if (bytes instanceof Uint8Array) out.copy(bytes);
+        return bytes instanceof Uint8Array;
       },
     ],
   ],

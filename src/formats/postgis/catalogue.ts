@@ -6,7 +6,7 @@ import { qualified, quoted, type TableName } from "./names.js";
 import type { Session } from "./session.js";
 
 export interface SqlType {
-  /** As the catalogue names it, such as "int4". A domain over such a type keeps its own name. */
+  /** As the catalogue names it, such as "int4". A domain counts as the type under it. */
   readonly base: string;
   /** As SQL declares it, such as "numeric(12,2)". */
   readonly declaration: string;
@@ -63,12 +63,13 @@ export async function findRelation(session: Session, name: TableName): Promise<R
   );
   if (found.length === 0) return undefined;
   const columns = await session.rows<TableColumn>(
-    `SELECT attname AS name, ${typeFacts("atttypmod")}, attnotnull AS required, attgenerated <> '' AS "isGenerated",
-       atthasdef OR attidentity <> '' OR t.typdefault IS NOT NULL AS "hasDefault",
+    `SELECT attname AS name, ${typeFacts("greatest(atttypmod, own.typtypmod)")}, attnotnull AS required, attgenerated <> '' AS "isGenerated",
+       atthasdef OR attidentity <> '' OR own.typdefault IS NOT NULL AS "hasDefault",
        col_description(attrelid, attnum) AS description,
        pg_get_serial_sequence(attrelid::regclass::text, attname) AS sequence,
        (SELECT array_position(conkey, attnum) FROM pg_constraint WHERE conrelid = attrelid AND contype = 'p') AS "keyPlace"
-     FROM pg_attribute JOIN pg_type t ON t.oid = atttypid
+     FROM pg_attribute JOIN pg_type own ON own.oid = atttypid
+       JOIN pg_type t ON t.oid = coalesce(nullif(own.typbasetype, 0), own.oid)
      WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
     found[0].oid,
   );

@@ -49,5 +49,5 @@ export const POSTGIS = {
   readOptions: { ...pick(READ_OPTIONS, "layer"), ...QUERY_OPTIONS },
   writeOptions: { ...pick(WRITE_OPTIONS, "layer", "index"), ...LOAD_OPTIONS },
   media: { pipe: "never", gzip: false },
-  holds: { layers: "several", curves: true, textPrecision: false },
+  holds: { layers: "several", curves: true, textPrecision: false, dropsZones: true },
 } satisfies FormatDescriptor<"postgis">;

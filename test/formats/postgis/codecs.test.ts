@@ -1,0 +1,107 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { createDecoder } from "../../../readers/postgis/decoder.js";
+import { wholeRows } from "../../../readers/postgis/splitter.js";
+import { Ledger } from "../../../src/features/ledger.js";
+import { NumberText } from "../../../src/features/values.js";
+import { COPY_HEADER, COPY_TRAILER } from "../../../src/formats/postgis/binary-copy.js";
+import { dateText, parseDays, parseTimestamp, timestampText } from "../../../src/formats/postgis/dates.js";
+import { ByteWriter } from "../../../src/io/byte-writer.js";
+import { columnNames } from "../../../writers/postgis/layout.js";
+import { valueWriter } from "../../../writers/postgis/values.js";
+import { fuzz } from "../../support/fuzz.js";
+
+function written(base, value, modifier = -1) {
+  const out = new ByteWriter(0);
+  return valueWriter({ base, modifier, declaration: base }, ".")(out, value)
+    ? out.finish().toString("hex", 4)
+    : "refused";
+}
+
+function row(...values) {
+  const sized = (bytes) => [Buffer.from(bytes.length.toString(16).padStart(8, "0"), "hex"), bytes];
+  return Buffer.concat([Buffer.from([0, values.length]), ...values.flatMap(sized)]);
+}
+
+it.each([
+  ["int2", 32768, -1],
+  ["int4", 1.5, -1],
+  ["int8", new NumberText("9223372036854775808"), -1],
+  ["float4", 0.123456789, -1],
+  ["float8", new NumberText("9007199254740993"), -1],
+  ["numeric", 1.005, (8 << 16) + 2 + 4],
+  ["numeric", 1e6, (8 << 16) + 2 + 4],
+  ["varchar", "abc ", 3 + 4],
+  ["text", "a\0b", -1],
+  ["date", "2023-02-29", -1],
+  ["timestamp", "2024-01-01T00:00:00Z", -1],
+  ["timestamp", "2024-01-01T00:00:00.5", 0],
+  ["timestamptz", "2024-01-01T00:00:00", -1],
+  ["timestamptz", "2024-01-01T00:00:00.1234567Z", -1],
+])("%s refuses %o, which it would change", (base, value, modifier) => {
+  expect(written(base, value, modifier)).toBe("refused");
+});
+
+it("writes the groups of a numeric, and counts characters as the server does", () => {
+  expect(written("numeric", new NumberText("-12345.670"))).toBe(
+    "0003" + "0001" + "4000" + "0003" + "0001" + "0929" + "1a2c",
+  );
+  expect(written("varchar", "🌍🌍", 2 + 4)).toBe("f09f8c8df09f8c8d");
+});
+
+it("dates and times come back from their text", () => {
+  expect([dateText(0), timestampText(-1n, "Z")]).toEqual(["2000-01-01", "1999-12-31T23:59:59.999999Z"]);
+  fc.assert(fc.property(fc.integer({ min: -2e6, max: 9e7 }), (days) => parseDays(dateText(days)) === days));
+  const moments = fc.bigInt(-(10n ** 17n), 10n ** 18n);
+  fc.assert(fc.property(moments, (micros) => parseTimestamp(timestampText(micros, "Z")).micros === micros));
+});
+
+it("any field names become different columns of at most 63 bytes", () => {
+  const name = fc.oneof(
+    fc.string({ unit: "binary" }),
+    fc.string().map((end) => "ä".repeat(31) + end),
+    fc.constant("xmin"),
+  );
+  fc.assert(
+    fc.property(fc.uniqueArray(name), (fields) => {
+      const names = columnNames(fields);
+      expect(new Set([...names, "xmin", ""]).size).toBe(fields.length + 2);
+      expect(names.filter((one) => Buffer.byteLength(one) > 63 || one.includes("\0"))).toEqual([]);
+    }),
+  );
+});
+
+it("chunks hold whole rows, wherever the network cuts", async () => {
+  const rows = fc.array(fc.uint8Array().map((bytes) => row(Buffer.from(bytes), Buffer.from("x"))));
+  await fc.assert(
+    fc.asyncProperty(rows, fc.integer({ min: 1, max: 40 }), fc.integer({ min: 1, max: 99 }), async (all, cut, size) => {
+      const stream = Buffer.concat([COPY_HEADER, ...all, COPY_TRAILER]);
+      async function* pieces() {
+        for (let at = 0; at < stream.length; at += cut) yield stream.subarray(at, at + cut);
+      }
+      for await (const { bytes, meta } of wholeRows(pieces(), size))
+        expect(bytes[0]).toEqual(Buffer.concat(all.splice(0, meta)));
+      expect(all).toEqual([]);
+    }),
+  );
+});
+
+it("a damaged geometry rejects its row alone", async () => {
+  const line = Buffer.from(`0102000020e610000002000000${"000000000000f03f".repeat(4)}`, "hex");
+  const decode = createDecoder({
+    fields: [{ name: "a", type: "string" }],
+    wires: ["text"],
+    idsAreRowNumbers: false,
+    srid: 4326,
+  });
+  await fuzz([fc.nat(line.length - 1), fc.nat(255)], (at, byte) => {
+    const damaged = Buffer.from(line).fill(byte, at, at + 1);
+    const ledger = new Ledger();
+    const batch = decode(
+      { bytes: [Buffer.concat([row(Buffer.from("x"), damaged), row(Buffer.from("y"), line)])], meta: 2 },
+      ledger,
+    );
+    expect([batch.geometries.count, batch.records.value(1, "a"), ledger.rejected.has(1)]).toEqual([2, "y", false]);
+    return ledger.rejected.size ? "refused" : "accepted";
+  });
+});
