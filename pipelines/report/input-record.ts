@@ -4,7 +4,7 @@ import { toWkt2 } from "../../src/crs/format.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { sha256OfGrid } from "../files/checksum.js";
-import { shownPath } from "../files/paths.js";
+import { shownPlace } from "../files/paths.js";
 import { allStages, type Branch, type PlannedInput } from "../input/planned-input.js";
 import type { Notes } from "../../src/features/notes.js";
 import { noCounts, type BranchReport, type CrsReport, type InputReport, type OperationRecord } from "./model.js";
@@ -69,7 +69,7 @@ export async function recordPlan(report: InputReport, planned: PlannedInput): Pr
   if (branches.length) report.branches = branches.map(branchReport);
 }
 
-export function branchReport({ output: { path, format }, layer, stages }: Branch): BranchReport {
+export function branchReport({ output, layer, stages }: Branch): BranchReport {
   const names = stages.map(({ stage }) => ({ name: stage.name }));
-  return { path: shownPath(path), format, targetCrs: crsReport(layer.crs), stages: names };
+  return { path: shownPlace(output), format: output.format, targetCrs: crsReport(layer.crs), stages: names };
 }

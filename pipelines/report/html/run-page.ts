@@ -148,7 +148,9 @@ function epochText(epoch: EpochReport | undefined): string | undefined {
 function soleInput({ path, format, crs, targetCrs, epochs, extent, targetExtent, outputs }: InputReport): Content {
   const box = (corners: InputReport["extent"]): Content =>
     corners && `${positionText(corners.slice(0, 2))} to ${positionText(corners.slice(2))}`;
-  const files = outputs.flatMap((output) => (output.files.length ? output.files : [output.path]).map(outputName));
+  const files = outputs.flatMap((output) =>
+    (output.files.length ? output.files.map((path) => ({ path })) : [output]).map(outputName),
+  );
   return facts([
     ["Input", format ? `${path} (${format})` : path],
     ["Source system", crs === null ? "unknown" : crs && namedWithCode(crs)],
@@ -183,7 +185,7 @@ function manyInputs(inputs: readonly InputReport[]): Content {
       count("Written", "written"),
       count("Rejected", "rejected"),
       count("Filtered", "filtered"),
-      ["Output", ({ outputs }) => outputs.map(({ path }) => outputName(path)).join(", ")],
+      ["Output", ({ outputs }) => outputs.map(outputName).join(", ")],
     ],
   );
 }

@@ -8,6 +8,7 @@ import type { BranchReport, Counts, CrsReport, InputReport, OperationRecord, Rep
 import { element, type Content } from "./markup.js";
 import { folded, prose, tiles, type Heading, type Tile } from "./page.js";
 import { amount, distinct, grouped, listed } from "./text.js";
+import { shownPlace } from "../../files/paths.js";
 
 /** With what an earlier run counted for the inputs that were skipped: the page describes the outputs as they stand. */
 export function countsOf({ inputs }: Pick<Report, "inputs">): Counts {
@@ -18,8 +19,8 @@ export function namedWithCode({ code, name }: CrsReport | OperationRecord): stri
   return code ? `${name} (${code})` : name;
 }
 
-export function outputName(path: string): string {
-  return path === "-" ? "standard output" : path;
+export function outputName({ path, table }: { path: string; table?: string }): string {
+  return path === "-" ? "standard output" : shownPlace({ path, layer: table });
 }
 
 function systems(inputs: readonly InputReport[], side: "crs" | "targetCrs", name = namedWithCode): string {
@@ -72,7 +73,7 @@ function branchText({ format, stages, targetCrs }: BranchReport): string {
 }
 
 function deedText(inputs: readonly InputReport[], { read, written }: Counts): Content {
-  const outputs = distinct(inputs.flatMap((input) => input.outputs.map(({ path }) => outputName(path))));
+  const outputs = distinct(inputs.flatMap((input) => input.outputs.map(outputName)));
   const where = outputs.length > 3 ? amount(outputs.length, "file") : listed(outputs.map((path) => basename(path)));
   const [from, to] = [systems(inputs, "crs"), systems(inputs, "targetCrs")];
   const were = (count: number): string => (count === 1 ? "was" : "were");
