@@ -5,6 +5,7 @@ import { TEST_DATA } from "../tools/test-data-folder.js";
 import { largestDifference } from "./compare.js";
 import { parcelsAs, parcelsGeoJson, pointsCsv } from "./data.js";
 import { drawingDxf } from "./drawing.js";
+import { flushedCopy } from "./limit.js";
 import {
   DATUMFLOW,
   memoryText,
@@ -17,6 +18,7 @@ import {
   timeText,
   type Contender,
 } from "./measure.js";
+import { districtShapefile, stateGrid, statePipeline } from "./state-grid.js";
 
 export interface Conversion {
   readonly title: string;
@@ -48,6 +50,17 @@ export const CONVERSIONS: Readonly<Record<string, Conversion>> = {
     theirs: ["-s_srs", "EPSG:31467", ...CSV_OPTIONS.split(" ")],
   },
   shapefile: { title: "Shapefile to Shapefile", input: () => parcelsAs("shp"), output: "out.shp", theirs: UTF8 },
+  "state-grid": {
+    title: "Shapefile through a grid of 30 m cells",
+    input: districtShapefile,
+    output: "out.shp",
+    get ours() {
+      return ["--grid", stateGrid()];
+    },
+    get theirs() {
+      return [...UTF8, "-ct", statePipeline()];
+    },
+  },
   web: {
     title: "Shapefile to WGS 84 GeoJSON",
     input: () => parcelsAs("shp"),
@@ -93,14 +106,15 @@ function exactlyByOgr(conversion: Conversion): string {
 }
 
 export async function benchConversions(names: readonly string[]): Promise<void> {
-  printHead("Job", "ogr2ogr", "datumflow", "Ratio", "Memory", "One worker", "Largest difference");
+  printHead("Job", "ogr2ogr", "datumflow", "Ratio", "Limit", "Memory", "One worker", "Largest difference");
   for (const conversion of names.map((name) => CONVERSIONS[name])) {
     const contenders = [
       ogrConversion(conversion),
       ourConversion(conversion, "--workers", "1"),
       ourConversion(conversion),
+      flushedCopy(conversion.input()),
     ];
-    const [ogr, single, ours] = race(contenders, conversion.runs);
+    const [ogr, single, ours, limit] = race(contenders, conversion.runs);
     const [theirFile, , ourFile] = contenders.map(({ folder }) => join(folder, conversion.output));
     const difference = await largestDifference(ourFile, conversion.to ? exactlyByOgr(conversion) : theirFile);
     // Two roundings of nearly equal numbers may differ by one in the last decimal.
@@ -110,6 +124,7 @@ export async function benchConversions(names: readonly string[]): Promise<void> 
       timeText(ogr),
       timeText(ours),
       ratioText(ogr.seconds, ours.seconds),
+      timeText(limit),
       memoryText(ours),
       `${timeText(single)}, ${ratioText(ogr.seconds, single.seconds)}`,
       conversion.to ? `${difference.toExponential(0)}°` : `${Number((1000 * difference).toPrecision(1))} mm`,

@@ -46,8 +46,8 @@ export function textFile(name: string, head: string, count: number, row: Row, ta
   return path;
 }
 
-const parcel: Row = (id, random) => {
-  const [x, y] = somewhere(random);
+function parcel(id: number, random: () => number, place = somewhere): string {
+  const [x, y] = place(random);
   const corners = 4 + Math.floor(random() * 40);
   const ring = Array.from({ length: corners }, (_, corner) => {
     const [angle, radius] = [(2 * Math.PI * corner) / corners, 20 + random() * 30];
@@ -62,12 +62,16 @@ const parcel: Row = (id, random) => {
   };
   const geometry = `{"type":"Polygon","coordinates":[[${ring.join()},${ring[0]}]]}`;
   return `${id ? ",\n" : ""}{"type":"Feature","properties":${JSON.stringify(properties)},"geometry":${geometry}}`;
-};
+}
 
 /** Polygons of 5 to 44 vertices. */
-export function parcelsGeoJson(count = PARCELS): string {
-  const name = count === PARCELS ? "parcels.geojson" : `parcels-${count}.geojson`;
-  return textFile(name, `{"type":"FeatureCollection",${CRS},"features":[\n`, count, parcel, "\n]}\n");
+export function parcelsGeoJson(
+  count = PARCELS,
+  name = count === PARCELS ? "parcels.geojson" : `parcels-${count}.geojson`,
+  place = somewhere,
+): string {
+  const row: Row = (id, random) => parcel(id, random, place);
+  return textFile(name, `{"type":"FeatureCollection",${CRS},"features":[\n`, count, row, "\n]}\n");
 }
 
 /** The same polygons as GDAL writes them. */

@@ -42,7 +42,7 @@ function byProj(points: Float64Array): Timed {
   const path = join(DATA, "points.bin");
   mkdirSync(DATA, { recursive: true });
   writeFileSync(path, points);
-  const [seconds, ...name] = execFileSync("/usr/bin/python3", ["-c", PYPROJ, path, String(RUNS)])
+  const [seconds, ...name] = execFileSync("python3", ["-c", PYPROJ, path, String(RUNS)])
     .toString()
     .trim()
     .split(" ");

@@ -75,7 +75,7 @@ export const JOB_OPTIONS = {
     argument: "count",
   }),
   concurrency: option(integer(1), "inputs that run side by side (default: 4)", { argument: "count" }),
-  chunkSize: option(integer(1), "bytes of an input that a worker takes at once (default: 1048576)", {
+  chunkSize: option(integer(1), "bytes of an input that a worker takes at once (default: 524288)", {
     argument: "bytes",
   }),
   queue: option(NON_EMPTY_TEXT, "the URL of a Redis server, through which `datumflow worker`s do the work", {

@@ -22,7 +22,7 @@ import type { Source } from "../stages/plan-stage.js";
 export type { InputConfig };
 
 /** A chunk of this size fits the processor's second-level cache, and once encoded still fits a pooled buffer. */
-export const CHUNK_BYTES = 1 << 20;
+export const CHUNK_BYTES = 1 << 19;
 
 export interface Decoded {
   /** With the rejected records still in it. */

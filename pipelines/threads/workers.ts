@@ -8,7 +8,7 @@ import type { Thread } from "./thread.js";
 /** Beyond this the main thread, which reads and writes for all, is the limit, and more threads only cost memory. */
 const MOST_BY_DEFAULT = 4;
 /** Starting a thread takes about as long as the calling one needs for this many chunks. */
-const CHUNKS_WORTH_THREADS = 8;
+const CHUNKS_WORTH_THREADS = 16;
 /** An input smaller than this share of a chunk takes longer to send to a thread than to convert. */
 const SHARE_WORTH_SENDING = 1 / 8;
 /** Enough that a worker does not idle while the calling thread is busy with a chunk of its own. */

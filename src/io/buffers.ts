@@ -2,7 +2,8 @@
 // Left to the garbage collector, they would pile up to several times the memory in use.
 
 const POOLED_BYTES = 2 << 20;
-const MOST_POOLED = 12;
+/** More than are ever under way, since one that is left to the garbage collector costs more than one that is kept. */
+const MOST_POOLED = 40;
 const pool: ArrayBuffer[] = [];
 
 /** At least `size` uninitialised bytes, on a buffer of their own so that it can be transferred. */
