@@ -50,7 +50,7 @@ export async function inspectLayers(config: InputConfig): Promise<FileInfo[]> {
   return all;
 }
 
-function inspect(config: InputConfig): Promise<FileInfo> {
+export function inspect(config: InputConfig): Promise<FileInfo> {
   const remarks = { notes: [], warnings: [] };
   return withInput(config, notesInto(remarks), async (input) => {
     const { layer, label: path, format, opened } = input;

@@ -1,4 +1,5 @@
 // Large and many inputs, and the features that have a speed of their own to keep.
+import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { CONVERSIONS, ourConversion } from "./conversions.js";
 import { gnssCsv, PARCELS, parcelsGeoJson, smallShapefiles, terrainCsv } from "./data.js";
@@ -55,17 +56,25 @@ export function benchMany(): void {
   const sheets = smallShapefiles(SHEETS);
   const loop = 'for file in "$1"/*.shp; do ogr2ogr -t_srs EPSG:25832 "$2/${file##*/}" "$file" || exit; done';
   // A folder for each run: ext4 is slow to create files just after thousands were deleted.
-  const [theirs, ...folders] = Array.from({ length: 1 + RUNS }, (_, run) => outputFolder(`sheets-${run}`));
+  const [theirs, ...folders] = Array.from({ length: 1 + 2 * RUNS }, (_, run) => outputFolder(`sheets-${run}`));
   const convert = (folder: string): Contender => ({
     folder,
     command: [...DATUMFLOW, "convert", join(sheets, "*.shp"), join(folder, "{name}.shp"), "--to", "EPSG:25832"],
   });
+  const migrate = (folder: string): Contender => ({
+    folder,
+    command: [...DATUMFLOW, "migrate", sheets, folder, "--to", "EPSG:25832"],
+  });
   const looped = { folder: theirs, command: ["bash", "-c", loop, "bash", sheets, theirs] };
-  const [ogr, ...runs] = race([looped, ...folders.map(convert)], 1);
-  const ours = summary(runs);
+  const [ogr, ...runs] = race([looped, ...folders.map((folder, run) => (run % 2 ? migrate : convert)(folder))], 1);
+  // A difference makes the command fail, and the benchmark with it.
+  execFileSync(DATUMFLOW[0], [...DATUMFLOW.slice(1), "diff", theirs, folders[1]]);
   printHead("Job", "ogr2ogr in a loop", "datumflow", "Ratio", "Memory");
-  const cells = [timeText(ogr), timeText(ours), ratioText(ogr.seconds, ours.seconds), memoryText(ours)];
-  printRow(`${SHEETS} Shapefiles of 50 polygons`, ...cells);
+  for (const [index, command] of ["convert", "migrate"].entries()) {
+    const ours = summary(runs.filter((_, run) => run % 2 === index));
+    const cells = [timeText(ogr), timeText(ours), ratioText(ogr.seconds, ours.seconds), memoryText(ours)];
+    printRow(`${command}, ${SHEETS} Shapefiles of 50 polygons`, ...cells);
+  }
 }
 
 export function benchEpochs(): void {

@@ -6,10 +6,12 @@ import { planStage } from "../pipelines/stages/plan-stage.js";
 import type { Notes } from "../src/features/notes.js";
 import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
+import { printableLine } from "../src/features/printable.js";
 import { stage } from "../transforms/validate.js";
 import { integer } from "../src/options/kinds.js";
 import { parserOf } from "./flags.js";
-import { addInputFlags, inputFromFlags } from "./input-flags.js";
+import { inputFromFlags } from "./input-flags.js";
+import { addPathArguments, isOneInput, restText, surveyFromFlags } from "./inventory.js";
 import { warningLine } from "./summary.js";
 import { faultText, printMessage, printResult, terminalNotes } from "./terminal.js";
 
@@ -22,6 +24,7 @@ interface Flags {
 
 interface Validation {
   readonly file: string;
+  readonly layer?: string;
   valid: boolean;
   /** Whether the file could be read to its end. */
   complete: boolean;
@@ -58,6 +61,7 @@ async function validateFile(config: InputConfig, flags: Flags): Promise<Validati
   const file = inputLabel(config.path);
   const validation: Validation = {
     file,
+    layer: config.layer,
     valid: false,
     complete: true,
     features: 0,
@@ -78,7 +82,7 @@ async function validateFile(config: InputConfig, flags: Flags): Promise<Validati
   return validation;
 }
 
-function describe({ file, valid, complete, features, invalid, problems }: Validation): string {
+function describe({ file, layer, valid, complete, features, invalid, problems }: Validation): string {
   const counted = `${features} ${features === 1 ? "feature" : "features"}`;
   const unlisted = invalid - problems.length + Number(!complete);
   const summary = valid
@@ -90,7 +94,20 @@ function describe({ file, valid, complete, features, invalid, problems }: Valida
     ...problems.map(faultText),
     ...(unlisted > 0 ? [`... and ${unlisted} more; --max-problems lists them`] : []),
   ];
-  return [...lines, `${file}: ${summary}.\n`].join("\n");
+  return [...lines, `${printableLine(layer === undefined ? file : `${file}, layer ${layer}`)}: ${summary}.\n`].join(
+    "\n",
+  );
+}
+
+async function validateAll(paths: readonly string[], flags: Flags): Promise<void> {
+  const all = await surveyFromFlags(paths, flags, (layer) => validateFile(layer, flags));
+  const invalid = all.datasets.filter(({ valid }) => !valid).length + all.failed.length;
+  const total = `${invalid} of ${all.datasets.length + all.failed.length} invalid.\n`;
+  const json = (): string => JSON.stringify({ valid: invalid === 0, ...all }, null, 2) + "\n";
+  printResult(flags.json ? json() : all.datasets.map(describe).join("") + total + restText(all));
+  for (const { file, warnings } of all.datasets)
+    for (const one of warnings) printMessage(`${warningLine(one, file)}\n`);
+  if (invalid) process.exitCode = 1;
 }
 
 export function register(program: Command): void {
@@ -98,15 +115,15 @@ export function register(program: Command): void {
     .command("validate")
     .summary("check that a file can be read and that its geometries are valid")
     .description(
-      "Read a whole file and list its unreadable records and invalid geometries. Exits with 1 if there are any.",
+      "Read a whole file, or every dataset of a folder or glob, and list unreadable records and invalid geometries. Exits with 1 if there are any.",
     )
-    .argument("<file>", 'a file, or "-" for standard input')
     .option("--json", "print JSON")
     .option("--no-topology", "do not check for crossing rings and misplaced holes")
     .option("--require-geometry", "count a feature without geometry as invalid")
     .option("--max-problems <count>", "how many problems are listed; all are counted", parserOf(integer(0)), 100);
-  addInputFlags(command).action(async (path: string, flags: Flags) => {
-    const validation = await validateFile(inputFromFlags(path, flags), flags);
+  addPathArguments(command).action(async (paths: string[], flags: Flags) => {
+    if (!isOneInput(paths)) return validateAll(paths, flags);
+    const validation = await validateFile(inputFromFlags(paths[0], flags), flags);
     printResult(flags.json ? JSON.stringify(validation, null, 2) + "\n" : describe(validation));
     for (const warning of validation.warnings) printMessage(`${warningLine(warning, validation.file)}\n`);
     if (!validation.valid) process.exitCode = 1;
