@@ -135,9 +135,11 @@ export class Input implements Source {
   }
 
   /** All records in order. Unless they are `lasting`, each batch holds only until the next. */
-  async *decoded({ lasting = false, chunkSize = CHUNK_BYTES } = {}): AsyncGenerator<Decoded> {
+  async *decoded({ lasting = false, asFeatures = false, chunkSize = CHUNK_BYTES } = {}): AsyncGenerator<Decoded> {
+    const { decoderParams } = this.opened;
+    const params = (asFeatures && this.opened.featureParams?.(decoderParams)) || decoderParams;
     let next = this.start;
-    let decode = await this.reader.decoder(this.opened.decoderParams);
+    let decode = await this.reader.decoder(params);
     for await (const chunk of this.opened.chunks(chunkSize)) {
       const offset = next;
       const ledger = new Ledger();
@@ -150,7 +152,7 @@ export class Input implements Source {
       const { records } = batch;
       next = advance(offset, batch.rows.length, records.lineBreaks);
       yield { batch, ledger, offset, locate: (row) => placeInFile(offset, placeInChunk(records, row)) };
-      if (lasting) decode = await this.reader.decoder(this.opened.decoderParams);
+      if (lasting) decode = await this.reader.decoder(params);
       else chunk.bytes.forEach(releaseBytes);
     }
     checkUnchanged(this.stamps);

@@ -82,7 +82,7 @@ function warnOfLimits({ geodata, hasScaleContexts }: Survey, { asDocument, warn 
   }
   if (asDocument && hasScaleContexts) {
     const message =
-      "Annotative objects keep their old positions for other annotation scales. Run ANNORESET in the CAD program.";
+      "The drawing has annotative objects. Check their other annotation scales in the CAD program; ANNORESET realigns them.";
     warn("annotation-scales", message);
   }
 }
@@ -124,6 +124,7 @@ async function open(
       native.units = { own: scaled.ownUnit, crs: crs.kind === "geographic" ? undefined : crs.unit.factor };
       return { ...params, drawing: scaled };
     },
+    featureParams: (settled) => ({ ...settled, asDocument: false }),
     sidecars: prj ? [prj] : [],
     details: {
       version: `${header.get("$ACADVER") ?? "not stated"}, ${syntax.kind}`,

@@ -39,6 +39,8 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   readonly decoderParams: DecoderParams;
   /** Replaces `decoderParams` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */
   decoderParamsFor?(crs: Crs): DecoderParams | Promise<DecoderParams>;
+  /** For a document whose batches show more than its features: the params that decode only those, for a map. */
+  featureParams?(decoderParams: DecoderParams): DecoderParams;
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Databases: about how many bytes will come, or Infinity if that is not known. */

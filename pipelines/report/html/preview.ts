@@ -97,7 +97,7 @@ async function batchesOf(input: Input, mostBytes: number): Promise<Batch[]> {
   let bytes = input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
   if (bytes > mostBytes) return input.sample();
   const batches: Batch[] = [];
-  for await (const { batch, ledger } of input.decoded({ lasting: true })) {
+  for await (const { batch, ledger } of input.decoded({ lasting: true, asFeatures: true })) {
     // A compressed file may hold far more than its size tells.
     bytes += batch.geometries.xy.byteLength + batch.rows.byteLength;
     if (bytes > 2 * mostBytes) return input.sample();

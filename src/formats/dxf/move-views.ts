@@ -30,12 +30,21 @@ function followBox(entity: Entity, motion: Motion, low: readonly number[], high:
   if ([...low.slice(0, 2), ...high.slice(0, 2)].includes(NONE)) return;
   const [[x0, y0, z0 = 0], [x1, y1, z1 = 0]] = [low, high].map((tags) => tags.map((tag) => entity.at(tag)));
   const margin = NEAR_METRES * motion.drawing.metre;
-  const isInside = ([x, y]: Vector): boolean => x > x0 - margin && x < x1 + margin && y > y0 - margin && y < y1 + margin;
+  const isInside = ([x, y]: Vector): boolean =>
+    x > x0 - margin && x < x1 + margin && y > y0 - margin && y < y1 + margin;
   const isUnset = x0 > x1 || y0 > y1 || x1 - x0 > 1e19 || (isZero([x0, y0, 0]) && isZero([x1, y1, 0]));
   if (isUnset || !motion.drawing.landmarks.some(isInside)) return;
-  const corners: Vector[] = [[x0, y0, z0], [x1, y0, z0], [x1, y1, z1], [x0, y1, z1]];
+  const corners: Vector[] = [
+    [x0, y0, z0],
+    [x1, y0, z0],
+    [x1, y1, z1],
+    [x0, y1, z1],
+  ];
   const moved = corners.map((corner) => frameFor(motion, corner, Infinity)?.point(corner) ?? corner);
-  for (const [tags, pick] of [[low, Math.min], [high, Math.max]] as const) {
+  for (const [tags, pick] of [
+    [low, Math.min],
+    [high, Math.max],
+  ] as const) {
     tags.forEach((tag, axis) => {
       if (tag !== NONE) motion.setPosition(entity, tag, pick(...moved.map((corner) => corner[axis])));
     });
@@ -141,7 +150,12 @@ export function variable(header: Entity, name: string): number {
 
 function headerBox(low: string, high: string): Move {
   return (header, motion) =>
-    followBox(header, motion, ordinateTags(header, variable(header, low)), ordinateTags(header, variable(header, high)));
+    followBox(
+      header,
+      motion,
+      ordinateTags(header, variable(header, low)),
+      ordinateTags(header, variable(header, high)),
+    );
 }
 
 function headerPoint(name: string, ...directions: string[]): Move {
@@ -171,6 +185,24 @@ export function followMark(mark: Entity, motion: Motion): void {
   const point = mark.pointAt(tag);
   const frame = frameFor(motion, point, Infinity);
   if (frame) new Plane(motion).place(mark, tag, frame.point(point));
+}
+
+/**
+ * An annotative text, block or dimension has its place once more for each scale. Its layout is not published, and its owner
+ * may lie in a block or on a sheet. So it moves only by points that lie near the model and far from the origin.
+ */
+function followScaleContext(context: Entity, motion: Motion): void {
+  const tags = [10, 11, 12, 13, 14, 15, 110].flatMap((code) => context.all(code));
+  const isFar = (tag: number): boolean =>
+    distance(context.vectorAt(tag), ORIGIN) > 2 * NEAR_METRES * motion.drawing.metre;
+  const points = tags.filter(isFar);
+  const frame = points.length > 0 ? frameFor(motion, context.vectorAt(points[0])) : undefined;
+  if (!frame) return;
+  for (const tag of tags) {
+    if (isFar(tag)) followPoint(context, motion, tag);
+    else motion.setVector(context, tag, frame.direction(context.vectorAt(tag)));
+  }
+  for (const tag of context.all(50)) motion.set(context, tag, turned(context.at(tag), frame.turn));
 }
 
 /** A drawing in local coordinates stays tied to the same place on Earth. */
@@ -242,6 +274,6 @@ export function followersOf(entity: Entity, section: string, owner: string | und
       if (isOnGrid(entity)) return [pointBy(10), pointBy(11), restateCrs];
       return entity.number(90) < 2 ? [] : [followTie];
     default:
-      return [];
+      return entity.type.includes("OBJECTCONTEXTDATA") ? [followScaleContext] : [];
   }
 }

@@ -200,6 +200,16 @@ describe("extents and views", () => {
   });
 });
 
+test("an annotative text moves for its other scales too, unless it lies in a block", async () => {
+  const context = (x, y) => `0 ACDB_MTEXTOBJECTCONTEXTDATA_CLASS|10 1|20 0|11 ${x}|21 ${y}`;
+  const { of, warnings } = await rewrite(
+    drawing({ entities: LINE, objects: `${context(3500000, 5500000)}|${context(3, 4)}` }),
+  );
+  const [inModel, inBlock] = of("ACDB_MTEXTOBJECTCONTEXTDATA_CLASS");
+  expect(xy(inModel, 11)).toEqual(xy(of("LINE")[0]));
+  expect([...xy(inBlock), ...xy(inBlock, 11), ...warnings]).toEqual([1, 0, 3, 4, "annotation-scales"]);
+});
+
 describe("units", () => {
   const inMillimetres = (entities) => drawing({ header: "9 $INSUNITS|70 4", entities });
 
