@@ -5,6 +5,7 @@ import { listOf, type InputConfig, type PipelineConfig } from "../pipelines/conf
 import { runJob } from "../pipelines/runner/run-job.js";
 import { formatOfPath, mayHoldLayers } from "../pipelines/files/format-choice.js";
 import { hasUseFor } from "../pipelines/config/idle-options.js";
+import { requiredCrs } from "../pipelines/job/format-needs.js";
 import { UsageError } from "../src/features/errors.js";
 import { omit, pick } from "../src/options/option.js";
 import { addFlags, readFlags } from "./flags.js";
@@ -51,7 +52,7 @@ async function convert(input: string, output: string, flags: object, command: Co
     ...readFlags(JOB_OPTIONS, flags),
     ...sides,
     ...(exclusions.length > 0 && { input: { ...sides.input, path: [input, ...exclusions] } }),
-    stages: stagesFromFlags(flags),
+    stages: stagesFromFlags(flags, requiredCrs({ path: output, ...readFlags(OUTPUT_OPTIONS, flags) })),
   };
   await superviseJob(config, (observers) => runJob(config, process.cwd(), observers));
 }

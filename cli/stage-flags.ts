@@ -45,7 +45,9 @@ export const FLAGGED_STAGES: Readonly<Record<string, FlaggedStage>> = {
   select: { options: SELECT_FLAGS },
 };
 
-export function stagesFromFlags(flags: object): StageConfig[] {
+/** `requiredCrs` is the target where flags choose an operation without `--to`. */
+export function stagesFromFlags(given: object, requiredCrs?: string): StageConfig[] {
+  const flags = requiredCrs && givenFlags(OPERATION_OPTIONS, given).length > 0 ? { to: requiredCrs, ...given } : given;
   return Object.entries(FLAGGED_STAGES)
     .filter(([, { options }]) => givenFlags(options, flags).length > 0)
     .map(([name, { options, read }]) => ({ [name]: read ? read(flags) : readFlags(options, flags) }));

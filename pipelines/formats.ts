@@ -8,6 +8,7 @@ import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
 import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
 import { GML } from "../src/formats/gml/format.js";
 import { POSTGIS } from "../src/formats/postgis/format.js";
+import { PMTILES } from "../src/formats/pmtiles/format.js";
 import type { Reader } from "../src/formats/reader.js";
 import { SHAPEFILE } from "../src/formats/shapefile/format.js";
 import type { Writer } from "../src/formats/writer.js";
@@ -35,6 +36,7 @@ const TABLE = table(
   [GEOPACKAGE, () => import("../readers/geopackage/reader.js"), () => import("../writers/geopackage/writer.js")],
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
   [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
+  [PMTILES, null, () => import("../writers/pmtiles/writer.js")],
   [DXF, () => import("../readers/dxf/reader.js"), () => import("../writers/dxf/writer.js")],
   [POSTGIS, () => import("../readers/postgis/reader.js"), () => import("../writers/postgis/writer.js")],
 );

@@ -10,6 +10,7 @@ import { withAllLayers } from "./all-layers.js";
 import { isFolder } from "./check-paths.js";
 import { groupsOf } from "./documents.js";
 import { findInputs, type FoundInput } from "./find-inputs.js";
+import { withLayerForEach, withRequiredCrs } from "./format-needs.js";
 import type { InputGroup, InputSpec, Job, Settings } from "./model.js";
 import type { MergedOutput, Output } from "../output/model.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
@@ -95,27 +96,27 @@ async function separateGroups(specs: readonly InputSpec[], stages: readonly Stag
 
 export function settingsOf(config: JobConfig, baseDir: string, inputs: number): Settings {
   return {
-      baseDir,
-      gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
-      stages: config.stages ?? [],
-      checkpoints: config.checkpoints ?? [],
-      skipsRejects: config.onError === "skip",
-      maxRejects: config.maxRejects,
-      expect: config.expect,
-      skipUnchanged: config.skipUnchanged ?? false,
-      chunkSize: config.chunkSize ?? CHUNK_BYTES,
-      dryRun: config.dryRun ?? false,
-      previewedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? inputs : undefined,
-};
+    baseDir,
+    gridDirs: listOf(config.gridDir).map((dir) => resolvePath(baseDir, dir)),
+    stages: config.stages ?? [],
+    checkpoints: config.checkpoints ?? [],
+    skipsRejects: config.onError === "skip",
+    maxRejects: config.maxRejects,
+    expect: config.expect,
+    skipUnchanged: config.skipUnchanged ?? false,
+    chunkSize: config.chunkSize ?? CHUNK_BYTES,
+    dryRun: config.dryRun ?? false,
+    previewedInputs: !config.dryRun && listOf(config.report).some(isHtmlReport) ? inputs : undefined,
+  };
 }
 
 export async function expandJob(config: PipelineConfig, baseDir: string): Promise<Job> {
   checkRejectOptions(config);
-  const outputs = listOf(config.output).map((output) => ({
-    overwrite: config.overwrite,
-    ...(typeof output === "string" ? { path: output } : output),
-  }));
+  const given = listOf(config.output)
+    .map((output) => ({ overwrite: config.overwrite, ...(typeof output === "string" ? { path: output } : output) }))
+    .map((output) => withRequiredCrs(output, config.stages ?? []));
   const files = await findInputs(config.input, baseDir, config.expect?.allowNoInput);
+  const outputs = await withLayerForEach(given, files);
   const isByLayer = outputs.some(({ path, layer }: OutputConfig) => `${path} ${layer}`.includes("{layer}"));
   const found = isByLayer ? await withAllLayers(files) : files;
   const own = outputs.filter((output) => isPerInput(templateOf(output)) || found.length <= 1);

@@ -4,7 +4,7 @@ import { placed, UsageError, type Fault, type Place } from "../../src/features/e
 import type { Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
-import type { Assembler, PendingTable, WriteContext, Writer } from "../../src/formats/writer.js";
+import type { Assembler, PendingTable, Tasks, WriteContext, Writer } from "../../src/formats/writer.js";
 import { straightLayer } from "../../src/geometry/chording.js";
 import { descriptorOf, featureExtensions, FORMATS, loadWriter } from "../formats.js";
 import { PendingFiles } from "../files/destination.js";
@@ -173,8 +173,8 @@ export class OpenOutput {
   }
 
   /** A server may take any time, so the signal ends the wait for it. */
-  async finish(signal?: AbortSignal): Promise<void> {
-    const finishing = onTable(this.output, () => onFile(this.output.path, () => this.assembler.finish()));
+  async finish(tasks: Tasks, signal?: AbortSignal): Promise<void> {
+    const finishing = onTable(this.output, () => onFile(this.output.path, () => this.assembler.finish(tasks)));
     await (this.table ? abortable(finishing, signal) : finishing);
     this.finished = true;
     await this.files.finish();

@@ -10,6 +10,7 @@ import type { OpenOutput } from "../output/output.js";
 import { Rejects } from "../output/rejects.js";
 import { notesInto } from "../report/input-record.js";
 import type { InputReport } from "../report/model.js";
+import { tasksFor } from "../threads/tasks.js";
 import type { RunContext } from "./context.js";
 import { checkChange } from "./expectations.js";
 
@@ -18,11 +19,11 @@ export async function finishOutputs(
   outputs: readonly OpenOutput[],
   inputStamps: readonly Stamp[],
   report: InputReport,
-  { settings, signal }: RunContext,
+  { settings, signal, workers }: RunContext,
 ): Promise<void> {
   // Finishing may send a file into a pipe, and may take long, so the inputs are checked before it and after.
   checkUnchanged(inputStamps);
-  for (const output of outputs) await output.finish(signal);
+  for (const output of outputs) await output.finish(tasksFor(output.output.format, workers, signal), signal);
   const { warn } = notesInto(report);
   for (const output of outputs) {
     await checkChange(output, settings.expect, warn);

@@ -2,21 +2,22 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { chunkProcessor } from "./run-chunk.js";
-import type { ProcessChunk, Reply, Request } from "../threads/messages.js";
+import type { Encoded, ProcessChunk, Reply, Request } from "../threads/messages.js";
 import { toShared, fromShared } from "../threads/shared-buffer.js";
+import { taskProcessor } from "../threads/tasks.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
   const { queue } = (workerData ?? {}) as { queue?: string };
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
-  const processors = new Map<number, Promise<ProcessChunk>>();
+  const processors = new Map<number, Promise<ProcessChunk<Encoded>>>();
   const answer = async (request: Request): Promise<void> => {
     const { planId } = request;
     if ("ended" in request) return void processors.delete(planId);
     const { chunkId, plan, chunk, sharedBuffer } = request;
-    if (plan) processors.set(planId, chunkProcessor(plan));
+    if (plan) processors.set(planId, "writer" in plan ? taskProcessor(plan) : chunkProcessor(plan));
     try {
-      const result = await (await (processors.get(planId) as Promise<ProcessChunk>))(fromShared(chunk));
+      const result = await (await (processors.get(planId) as Promise<ProcessChunk<Encoded>>))(fromShared(chunk));
       const [encodedChunks, transfer] = toShared(result.encodedChunks, sharedBuffer);
       parentPort?.postMessage({ chunkId, result: { ...result, encodedChunks } } satisfies Reply, transfer);
     } catch (error) {

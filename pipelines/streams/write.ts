@@ -6,11 +6,13 @@ import { checkConfig } from "../config/check.js";
 import type { OutputConfig } from "../config/types.js";
 import { databaseOf, resolvePath } from "../files/paths.js";
 import { formatOfPath, unknownFormat } from "../files/format-choice.js";
-import { inFile } from "../input/input.js";
+import { CHUNK_BYTES, inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
 import { OpenOutput, planOutput } from "../output/output.js";
 import { encoderPlan, startEncoder } from "../output/start-encoder.js";
 import { placeInFile } from "../input/position.js";
+import { tasksFor } from "../threads/tasks.js";
+import { Workers } from "../threads/workers.js";
 import { asFeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 export type WriteStreamOptions = Omit<OutputConfig, "path"> & Pick<StreamOptions, "onWarning">;
@@ -86,7 +88,7 @@ class OutputStream extends Writable {
   private async complete(): Promise<void> {
     if (!this.begun) throw new TypeError("The stream ended without a batch; even an empty input gives one.");
     const { output } = this.begun;
-    await output.finish();
+    await output.finish(tasksFor(output.output.format, new Workers(0, CHUNK_BYTES)));
     if (!this.destroyed) await output.publish();
     this.begun = undefined;
     await output.close();

@@ -32,8 +32,20 @@ export interface ChunkPlan {
   readonly skipRejects: boolean;
 }
 
+/** Its chunks are the tasks of a writer. */
+export interface TaskPlan {
+  readonly writer: FormatName;
+}
+
+export type Plan = ChunkPlan | TaskPlan;
+
+export interface Encoded {
+  /** By output. */
+  readonly encodedChunks: readonly Chunk[];
+}
+
 /** Feature and line numbers count from the chunk's start. */
-export interface ChunkResult {
+export interface ChunkResult extends Encoded {
   readonly read: number;
   readonly written: number;
   /** The features that a user's stage gave beyond one for each. */
@@ -49,18 +61,16 @@ export interface ChunkResult {
   readonly ranges: readonly ReadonlyMap<string, Range>[];
   readonly sourceExtent: Extent | null;
   readonly extent: Extent | null;
-  /** By output. */
-  readonly encodedChunks: readonly Chunk[];
 }
 
 /** Releases the chunk's bytes, which the caller may not use again. */
-export type ProcessChunk = (chunk: Chunk) => ChunkResult | Promise<ChunkResult>;
+export type ProcessChunk<Result = ChunkResult> = (chunk: Chunk) => Result | Promise<Result>;
 
 /** A plan comes with the first of its chunks that a thread gets, and is kept until it has ended. */
 export type Request = { readonly planId: number } & (
   | {
       readonly chunkId: number;
-      readonly plan?: ChunkPlan;
+      readonly plan?: Plan;
       readonly chunk: SharedChunk;
       readonly sharedBuffer: SharedArrayBuffer;
     }
@@ -69,5 +79,5 @@ export type Request = { readonly planId: number } & (
 
 /** An error loses its class between threads, so ours travel as data. */
 export type Reply = { readonly chunkId: number } & (
-  { readonly result: ChunkResult } | { readonly fault: Fault; readonly usage: boolean }
+  { readonly result: Encoded } | { readonly fault: Fault; readonly usage: boolean }
 );

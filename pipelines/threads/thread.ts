@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { packagePath } from "../../src/package-root.js";
-import type { ChunkPlan, ChunkResult, Reply, Request } from "./messages.js";
+import type { Encoded, Plan, Reply, Request } from "./messages.js";
 import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
@@ -10,7 +10,7 @@ const YOUNG_GENERATION_MB = 8;
 
 interface PendingChunk {
   readonly sharedBuffer: SharedArrayBuffer;
-  resolve(result: ChunkResult): void;
+  resolve(result: Encoded): void;
   reject(error: Error): void;
 }
 
@@ -40,14 +40,16 @@ export class Thread {
     return this.pending.size;
   }
 
-  process(planId: number, plan: ChunkPlan, source: Chunk): Promise<ChunkResult> {
+  process<Result extends Encoded>(planId: number, plan: Plan, source: Chunk): Promise<Result> {
     const chunkId = this.chunkCount++;
     const sharedBuffer = this.sharedBuffers.pop() ?? newSharedBuffer();
     const [[chunk], transfer] = toShared([source], sharedBuffer);
     const request: Request = { planId, chunkId, plan: this.plans.has(planId) ? undefined : plan, chunk, sharedBuffer };
     this.worker.postMessage(request, transfer);
     this.plans.add(planId);
-    return new Promise((resolve, reject) => this.pending.set(chunkId, { sharedBuffer, resolve, reject }));
+    return new Promise<Encoded>((resolve, reject) =>
+      this.pending.set(chunkId, { sharedBuffer, resolve, reject }),
+    ) as Promise<Result>;
   }
 
   forget(planId: number): void {

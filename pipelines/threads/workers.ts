@@ -2,7 +2,7 @@
 // are busy, which saves starting and warming up one more. General thread pools cannot do that.
 import { availableParallelism } from "node:os";
 import type { Chunk } from "../../src/io/buffers.js";
-import type { ChunkPlan, ProcessChunk } from "./messages.js";
+import type { ChunkResult, Encoded, Plan, ProcessChunk } from "./messages.js";
 import type { Thread } from "./thread.js";
 
 /** Beyond this the main thread, which reads and writes for all, is the limit, and more threads only cost memory. */
@@ -17,8 +17,8 @@ const CHUNKS_PER_THREAD = 3;
 const HUGE_FEATURE_BYTES = 1 << 20;
 
 /** Gives each chunk of one input to a thread. */
-export interface Dispatcher {
-  readonly process: ProcessChunk;
+export interface Dispatcher<Result = ChunkResult> {
+  readonly process: ProcessChunk<Result>;
   /** How many chunks to keep under way. */
   readonly window: number;
   /** Lets the threads drop the input's plan. */
@@ -38,6 +38,11 @@ export class Workers {
     this.count = count ?? Math.min(availableParallelism(), MOST_BY_DEFAULT);
   }
 
+  /** The most chunks that a dispatcher keeps under way. */
+  get window(): number {
+    return Math.max(1, this.count * (CHUNKS_PER_THREAD + 1));
+  }
+
   /** Announces `bytes` of input, so that threads can start while it is planned. Those that have crashed are replaced. */
   async prepareFor(bytes: number): Promise<void> {
     this.needsThreads ||= this.count > 1 && bytes > CHUNKS_WORTH_THREADS * this.chunkSize;
@@ -48,23 +53,27 @@ export class Workers {
   }
 
   /** For an input of `bytes`. The caller closes it. */
-  async dispatcher(bytes: number, plan: ChunkPlan, inThisThread: ProcessChunk): Promise<Dispatcher> {
+  async dispatcher<Result extends Encoded>(
+    bytes: number,
+    plan: Plan,
+    inThisThread: ProcessChunk<Result>,
+  ): Promise<Dispatcher<Result>> {
     await this.prepareFor(bytes);
     const isShared = this.needsThreads && bytes > SHARE_WORTH_SENDING * this.chunkSize;
     const planId = this.planCount++;
-    const process: ProcessChunk = (chunk) => {
-      if (this.isHuge(chunk)) return this.leastBusy().then((thread) => thread.process(planId, plan, chunk));
+    const process: ProcessChunk<Result> = (chunk) => {
+      if (this.isHuge(chunk)) return this.leastBusy().then((thread) => thread.process<Result>(planId, plan, chunk));
       if (!isShared) return inThisThread(chunk);
       const free = this.threads.filter(({ stopped, load }) => !stopped && load < CHUNKS_PER_THREAD);
       return (
         free
           .sort((a, b) => a.load - b.load)
           .at(0)
-          ?.process(planId, plan, chunk) ?? inThisThread(chunk)
+          ?.process<Result>(planId, plan, chunk) ?? inThisThread(chunk)
       );
     };
     const close = (): void => this.threads.forEach((thread) => thread.forget(planId));
-    return { process, window: isShared ? this.count * (CHUNKS_PER_THREAD + 1) : 1, close };
+    return { process, window: isShared ? this.window : 1, close };
   }
 
   async close(): Promise<void> {

@@ -37,6 +37,8 @@ export interface Capabilities {
   readonly curves: boolean;
   /** Whether coordinates are decimal text, which `precision` rounds. */
   readonly textPrecision: boolean;
+  /** The one CRS that it knows. A job reprojects to it. */
+  readonly onlyCrs?: string;
   /** Where longer field names are cut. */
   readonly fieldNameBytes?: number;
   /** Whether text is padded with blanks, so that its own trailing ones are lost. */
@@ -97,6 +99,8 @@ export interface FormatDescriptor<Name extends string = string> {
   readonly sidecars?: Sidecars;
   readonly media: Media;
   readonly holds: Capabilities;
+  /** Whether an input of several layers, none of them chosen, gives a layer for each. */
+  readonly takesAllLayers?: boolean;
   /** Whether a file is one FeatureCollection. Rejects under such a name are written as one. */
   readonly isFeatureCollection?: boolean;
   /** For a document: the requests for which a new file is written from its features, rather than the old one kept. */

@@ -60,13 +60,28 @@ export interface PendingTable {
   close(): void;
 }
 
+/** The run's threads, for an assembler whose last step is long. */
+export interface Tasks {
+  /** At most this many are under way at once: a task starts only after the one this far before it has ended. */
+  readonly window: number;
+  /**
+   * Gives each task, which is plain data, to the writer's `task` in some thread, and the results in order to `take`.
+   * `bytes` is about how much data they work on.
+   */
+  run<Meta>(
+    tasks: Iterable<unknown>,
+    bytes: number,
+    take: (result: Chunk<Meta>) => void | Promise<void>,
+  ): Promise<void>;
+}
+
 /** Takes the encoded chunks in order, in the main thread. The bytes written never depend on where they were cut. */
 export interface Assembler<Meta = unknown> {
   /** The chunk's bytes are reused once the promise resolves. */
   add(encoded: Chunk<Meta>): Promise<void>;
   /** Formats with several layers: the next chunks belong to the layer that was planned as `encoderParams`. */
   turnTo?(encoderParams: unknown): Promise<void>;
-  finish(): Promise<void>;
+  finish(tasks: Tasks): Promise<void>;
   /** Releases what the assembler opened itself, when the output is given up. */
   abort?(): void;
   readonly transaction?: PendingTable;
@@ -78,6 +93,8 @@ export interface Writer<EncoderParams = unknown, Meta = unknown> {
   /** Runs in any thread. */
   encoder(encoderParams: EncoderParams): Encode<Meta> | Promise<Encode<Meta>>;
   assembler(encoderParams: EncoderParams, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
+  /** Runs in any thread, for `Tasks`. */
+  task?(this: void, task: unknown): Chunk;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
   sidecars?(name: string, options: WriteOptions, context: WriteContext): string[];
   /** Databases: a text that changes if the table is no longer as a load left it. Undefined if there is none. */

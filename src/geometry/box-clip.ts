@@ -18,7 +18,7 @@ export function clipPartToBox(geometries: Geometries, part: number, box: Extent)
   return chainsOf(shape[0], box, false).map((line) => [line]);
 }
 
-function chainsOf(path: Path, box: Extent, isRing: boolean): Path[] {
+export function chainsOf(path: Path, box: Extent, isRing: boolean): Path[] {
   const chains = new Chains(box, isRing);
   for (let i = 1; i < path.length; i++) chains.add(path[i - 1], path[i]);
   return chains.finish();

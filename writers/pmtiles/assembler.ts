@@ -66,14 +66,18 @@ export class TileAssembler implements Assembler<ChunkFields> {
     function* builds(): Generator<TileTask> {
       for (const tiles of mergeRuns(runs, path)) yield { tiles, layerNames, maxZoom: zooms.max };
     }
-    await tasks.run(builds(), this.features.size, async ({ bytes: [tiles], meta }: Chunk<BuiltTile[]>) => {
-      let at = 0;
-      for (const tile of meta) {
-        archive.add(tile.id, tiles.subarray(at, (at += tile.size)), tile.digest);
-        report.add(tile);
-      }
-      await archive.flush();
-    });
+    await tasks.run(
+      builds(),
+      runs.reduce((sum, { start, end }) => sum + end - start, 0),
+      async ({ bytes: [tiles], meta }: Chunk<BuiltTile[]>) => {
+        let at = 0;
+        for (const tile of meta) {
+          archive.add(tile.id, tiles.subarray(at, (at += tile.size)), tile.digest);
+          report.add(tile);
+        }
+        await archive.flush();
+      },
+    );
     // A directory may not be empty, though a tile may.
     if (archive.tileCount === 0) archive.add(tileId(zooms.min, 0, 0), compress(new Uint8Array()), "");
     await archive.flush();
@@ -102,7 +106,10 @@ export class TileAssembler implements Assembler<ChunkFields> {
     while (runs.length > MOST_RUNS) {
       const short = runs;
       const count = Math.ceil(short.length / MOST_RUNS);
-      runs = await runAll(count, (index, path) => ({ merge: short.slice(index * MOST_RUNS, (index + 1) * MOST_RUNS), path }));
+      runs = await runAll(count, (index, path) => ({
+        merge: short.slice(index * MOST_RUNS, (index + 1) * MOST_RUNS),
+        path,
+      }));
     }
     return runs;
   }

@@ -10,7 +10,7 @@ import { endField, FIXED_64, startField, tag, VARINT, writeBigVarint, writeText,
 
 export const ID_TAG = tag(1, VARINT);
 const LAYER = { keys: 3, values: 4 };
-const VALUE = { string: 1, double: 3, int: 4, uint: 5, sint: 6, bool: 7 };
+const VALUE = { string: 1, double: 3, uint: 5, sint: 6, bool: 7 };
 
 /** What the values of one field were. */
 export interface FieldRange {

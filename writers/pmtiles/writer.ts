@@ -1,7 +1,7 @@
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrs } from "../../src/crs/parse.js";
 import { UsageError } from "../../src/features/errors.js";
-import { declaredFields } from "../../src/formats/declared-fields.js";
+import { warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { PMTILES } from "../../src/formats/pmtiles/format.js";
 import type { TileOptions } from "../../src/formats/pmtiles/options.js";
 import type { WriteContext, Writer } from "../../src/formats/writer.js";
@@ -12,7 +12,7 @@ import { cutFeatures } from "./cut.js";
 import { encodeFeatures, type ChunkFields, type LayerPlan } from "./features.js";
 import { mergeRuns } from "./fragments.js";
 
-function plan({ layer, options }: WriteContext<TileOptions>): LayerPlan {
+function plan({ layer, options, warn }: WriteContext<TileOptions>): LayerPlan {
   const { minZoom = 0, maxZoom = Infinity } = options;
   if (minZoom > maxZoom) {
     const reason = `The lowest zoom, ${minZoom}, is above the highest, ${maxZoom}.`;
@@ -23,7 +23,8 @@ function plan({ layer, options }: WriteContext<TileOptions>): LayerPlan {
     const reason = "Vector tiles are in Web Mercator, and the features are not.";
     throw new UsageError({ code: "bad-output", reason, remedy: `Reproject them to ${onlyCrs} last.` });
   }
-  const types = new Map(declaredFields(layer).map(({ name, type }) => [name, type]));
+  warnOfFieldNotes(layer, warn);
+  const types = new Map(layer.fields.map(({ name, type }) => [name, type]));
   return { name: options.layer ?? layer.name, types };
 }
 
