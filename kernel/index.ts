@@ -8,3 +8,4 @@ export { endOfObject } from "./json";
 export { printPositions, readPositions } from "./positions";
 export { spliceRows } from "./splice";
 export { fitPolynomial } from "./fit";
+export { printDbaseRow } from "./dbase";

@@ -17,7 +17,7 @@ const POWERS = memory.data<f64>([
 ]);
 const WHOLE_POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000]);
 
-function power(exponent: u32): f64 {
+export function power(exponent: u32): f64 {
   return load<f64>(POWERS + 8 * exponent);
 }
 

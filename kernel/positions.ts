@@ -2,7 +2,8 @@
 import { CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../src/formats/geojson/syntax";
 import { MOST_VERTICES, OUTPUT, RESULTS, VERTICES, Z_STARTS, Z_VALUES } from "../src/kernel/layout";
 import { BLANKS, LINE_BREAKS, past, pastSpace } from "./json";
-import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
+import { isDigit, parseNumber, UNUSUAL } from "./numbers";
+import { printPair } from "./pairs";
 
 /** How many vertices have been read. */
 export const VERTEX_COUNT = memory.data(4);
@@ -64,14 +65,11 @@ export function printPositions(count: i32, decimals: i32): i32 {
   let out: usize = OUTPUT;
   let vertex = 0;
   for (; vertex < count; vertex++) {
-    const afterX = printNumber(out + 1, load<f64>(VERTICES + 16 * vertex), decimals, DOT);
-    if (afterX === UNUSUAL) break;
-    const afterY = printNumber(afterX + 1, load<f64>(VERTICES + 16 * vertex, 8), decimals, DOT);
-    if (afterY === UNUSUAL) break;
+    const end = printPair(out + 1, v128.load(VERTICES + 16 * vertex), decimals, DOT, COMMA);
+    if (end === UNUSUAL) break;
     store<u8>(out, OPEN_BRACKET);
-    store<u8>(afterX, COMMA);
-    store<u16>(afterY, CLOSE_BRACKET | (COMMA << 8));
-    out = afterY + 2;
+    store<u16>(end, CLOSE_BRACKET | (COMMA << 8));
+    out = end + 2;
   }
   store<i32>(RESULTS, out - OUTPUT);
   return vertex;

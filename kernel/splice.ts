@@ -3,20 +3,10 @@ import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Z } from "../src/formats/csv/action
 import { DOT, MINUS, QUOTE, SPACE } from "../src/formats/geojson/syntax";
 import { COLUMN_ACTIONS, OUTPUT, OUTPUT_BYTES, RESULTS, ROW_TABLE, VERTICES, Z_VALUES } from "../src/kernel/layout";
 import { endOfCell, isLineEnd, isPadding, pastPadding } from "./cells";
+import { copy } from "./copy";
 import { parseNumber, printNumber, UNUSUAL } from "./numbers";
 
 const UNUSED_NUMBER = memory.data(8);
-
-/** Writes up to 16 bytes more than it is asked to. */
-function copy(to: usize, from: usize, end: usize): usize {
-  const next = to + (end - from);
-  do {
-    v128.store(to, v128.load(from));
-    to += 16;
-    from += 16;
-  } while (from < end);
-  return next;
-}
 
 /** Whether a spreadsheet surely takes the cell for no formula. */
 function isHarmless(cell: usize, end: usize, delimiter: i32): bool {

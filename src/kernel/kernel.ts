@@ -35,6 +35,7 @@ interface Functions {
   endOfObject(start: number, end: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;
   readPositions(start: number): number;
+  printDbaseRow(row: number, columns: number, isUtf8: number): number;
   printPositions(count: number, decimals: number): number;
   scanRows(
     start: number,

@@ -69,12 +69,16 @@ export const BOX_POINTS = BOX + 32;
 /** Up to 16 integers for each feature or row of a run. */
 export const MOST_ROWS = 2048;
 export const ROW_TABLE = BOX_POINTS + 16 * MOST_POINTS;
-/** Where the cells of a CSV start. There is no room for a row beyond MAX_FIELDS. */
+/** Where the cells of a table lie. There is no room for the row of a CSV that is beyond MAX_FIELDS. */
 export const MOST_BOUNDS = 1 << 16;
 export const CELL_BOUNDS = ROW_TABLE + 64 * MOST_ROWS;
 export const COLUMN_ACTIONS = CELL_BOUNDS + 4 * MOST_BOUNDS;
 
+/** What stands before each value of an object. */
+export const COLUMN_NAMES = COLUMN_ACTIONS + MOST_BOUNDS + 64;
+export const COLUMN_NAMES_BYTES = 1 << 16;
+
 /** Printed text. Once it has OUTPUT_BYTES no row is begun; the last may be as long as the TEXT, and its numbers longer. */
-export const OUTPUT = COLUMN_ACTIONS + MOST_BOUNDS + 64;
+export const OUTPUT = COLUMN_NAMES + COLUMN_NAMES_BYTES;
 export const OUTPUT_BYTES = 1 << 17;
 export const MEMORY_BYTES = OUTPUT + OUTPUT_BYTES + TEXT_BYTES + 1024;

@@ -28,16 +28,28 @@ test("a number is parsed as by Number(), and left alone only if it has over 15 d
 test("a number is printed as by the general path, and left alone only if it is large or long", () => {
   const tie = fc.tuple(fc.integer(), fc.nat(12)).map(([odd, halvings]) => (2 * odd + 1) / 2 ** (halvings + 8));
   const carry = fc.tuple(fc.nat(8), fc.nat(12)).map(([places, decimals]) => 10 ** places - 0.5 / 10 ** decimals);
-  const value = fc.oneof(decimalText.map(Number), tie, carry, fc.double({ noNaN: true, noDefaultInfinity: true }));
-  const agrees = (x, decimals) => {
-    kernel.doubles.set([x, 0], VERTICES / 8);
-    if (kernel.run.printPositions(1, decimals ?? -1) === 0) return Math.abs(x) > 9.9e7 || (decimals ?? 10) > 9;
-    const general = new ByteWriter(64);
-    writeNumber(general, x, decimals);
-    const printed = Buffer.from(kernel.bytes.subarray(OUTPUT, OUTPUT + kernel.results[0])).toString();
-    return printed === `[${general.finish()},0],`;
+  const ordinary = fc
+    .noBias(fc.integer())
+    .chain((n) => fc.integer({ min: 2, max: 12 }).map((shift) => n / 10 ** shift));
+  const value = fc.oneof(
+    { weight: 4, arbitrary: ordinary },
+    decimalText.map(Number),
+    tie,
+    carry,
+    fc.double({ noNaN: true, noDefaultInfinity: true }),
+  );
+  const agrees = (x, y, decimals) => {
+    kernel.doubles.set([x, y], VERTICES / 8);
+    const isUnusual = Math.max(Math.abs(x), Math.abs(y)) > 9.9e7 || (decimals ?? 10) > 9;
+    if (kernel.run.printPositions(1, decimals ?? -1) === 0) return isUnusual;
+    const general = [x, y].map((ordinate) => {
+      const out = new ByteWriter(64);
+      writeNumber(out, ordinate, decimals);
+      return out.finish();
+    });
+    return Buffer.from(kernel.bytes.subarray(OUTPUT, OUTPUT + kernel.results[0])).toString() === `[${general.join()}],`;
   };
-  fc.assert(fc.property(value, fc.option(fc.nat(11)), agrees), runs);
+  fc.assert(fc.property(value, value, fc.option(fc.nat(11)), agrees), runs);
 });
 
 test.each(["01", "1.", ".5", "-", "+1", "1e3", "1.5.2", "--1", "1 2", "NaN"])("%s is no plain JSON number", (text) => {

@@ -6,6 +6,7 @@ import { GeoJsonRecords } from "../../src/formats/geojson/records.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { boundsOf, type Bounds } from "./bbox.js";
+import { dbaseRowWriter, type WriteRow } from "./dbase-rows.js";
 import type { EncoderParams } from "./params.js";
 import { GeometryWriter } from "./geometry.js";
 import { PropertyWriter } from "./properties.js";
@@ -30,13 +31,14 @@ function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams): Chu
   const geometry = new GeometryWriter(out, geometries, encoderParams, source);
   const properties = new PropertyWriter(out, ledger);
   const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, ledger);
+  const writeRow = dbaseRowWriter(batch);
   const prefix = Buffer.from(encoderParams.prefix);
   const suffix = Buffer.from(`${encoderParams.featureCrs}}${encoderParams.suffix}`);
   for (let feature = 0; feature < geometries.count; feature++) {
     geometry.startFeature(feature, rows[feature]);
     out.copy(prefix);
     if (rewriter) rewriter.feature(feature);
-    else writeFeature(out, batch, feature, geometry, properties);
+    else writeFeature(out, batch, feature, geometry, properties, writeRow);
     out.copy(suffix);
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
@@ -63,6 +65,7 @@ function writeFeature(
   feature: number,
   geometry: GeometryWriter,
   properties: PropertyWriter,
+  writeRow: WriteRow | undefined,
 ): void {
   const id = batch.records.id?.(batch.rows[feature]) ?? null;
   if (id === null) out.copy(FEATURE);
@@ -71,7 +74,7 @@ function writeFeature(
     properties.value(id);
     out.text(',"properties":');
   }
-  properties.properties(propertiesOf(batch, feature));
+  if (!writeRow?.(batch.rows[feature], out)) properties.properties(propertiesOf(batch, feature));
   out.copy(GEOMETRY);
   geometry.geometry(wholeFeature(batch.geometries, feature), batch.geometries.featureParts[feature]);
   if (batch.records.foreignMembers) out.text(batch.records.foreignMembers(batch.rows[feature]));

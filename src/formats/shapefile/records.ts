@@ -8,6 +8,8 @@ import type { Table } from "./dbase.js";
 interface Cell {
   readonly name: string;
   readonly type: FieldType;
+  /** The column's letter. */
+  readonly kind: string;
   /** Within the row. */
   readonly start: number;
   readonly end: number;
@@ -29,7 +31,7 @@ export class RowLayout {
     let end = 1;
     this.cells = table.columns.map((column) => {
       const [type, read] = columnKind(column);
-      return { name: column.name, type, start: end, end: (end += column.width), read };
+      return { name: column.name, type, kind: column.kind, start: end, end: (end += column.width), read };
     });
     this.byName = new Map(this.cells.map((cell) => [cell.name, cell]));
     this.rowBytes = table.rowBytes;
@@ -52,7 +54,7 @@ export class DbaseRecords implements Records {
 
   constructor(
     readonly bytes: Buffer,
-    private readonly layout: RowLayout,
+    readonly layout: RowLayout,
   ) {}
 
   properties(row: number): Properties {

@@ -1,0 +1,10 @@
+/** Copies a short run of bytes and gives the address after the copy. It writes up to 16 bytes more. */
+export function copy(to: usize, from: usize, end: usize): usize {
+  const next = to + (end - from);
+  do {
+    v128.store(to, v128.load(from));
+    to += 16;
+    from += 16;
+  } while (from < end);
+  return next;
+}
