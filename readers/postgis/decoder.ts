@@ -21,12 +21,16 @@ export interface DecoderParams {
   readonly srid: number;
 }
 
+/** Longer numbers are kept as text without a try, which saves time. NaN and -Infinity are shorter. */
+const MOST_DOUBLE_LENGTH = 16;
+
 function wholeNumber(bytes: Buffer, at: number): Value {
   const number = bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
   return Number.isSafeInteger(number) ? number : integerValue(bytes.readBigInt64BE(at));
 }
 
 function decimalNumber(text: string): Value {
+  if (text.length > MOST_DOUBLE_LENGTH) return new NumberText(text);
   const number = Number(text);
   return String(number) === text ? number : new NumberText(text);
 }

@@ -40,6 +40,7 @@ it.each([
   await convert(input, table("ours"));
   const ours = gdalRead(`PG:${url}`, { layer: "ours" });
   expectSameFeatures(ours.features, original.features);
+  expect(ours.fields.map(({ name }) => name)).toEqual(original.fields.map(({ name }) => name));
   expect(JSON.stringify(ours.crs)).toContain(system);
   ogr2ogr(
     `PG:${url}`,

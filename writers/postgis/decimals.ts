@@ -5,6 +5,10 @@ import type { ByteWriter } from "../../src/io/byte-writer.js";
 const MOST_WHOLE_DIGITS = 131_072;
 const MOST_DECIMALS = 16_383;
 const NEGATIVE = 0x4000;
+/** A double holds every number of this many digits. */
+const DOUBLE_DIGITS = 15;
+/** The limit of toFixed and toPrecision. */
+const MOST_PRINTED = 100;
 
 /** The value is 0.`digits` × 10^`point`. The digits have no zeros at either end, and are none for zero. */
 export interface Decimal {
@@ -27,17 +31,32 @@ export function parseDecimal(text: string): Decimal | undefined {
   return { isNegative: sign === "-" && end > 0, digits: all.slice(0, end), point, scale };
 }
 
-export function isSameDecimal(one: string, other: string): boolean {
+function isSameDecimal(one: string, other: string): boolean {
   const [a, b] = [parseDecimal(one), parseDecimal(other)];
   return !!a && a.digits === b?.digits && a.point === b.point && a.isNegative === b.isNegative;
 }
 
-/** Whether a double, printed with as many digits, gives the text back: 0.10000000000000001 is how some print 0.1. */
-export function fitsDouble(text: string): boolean {
+/**
+ * How a double holds the number: "exact" if it prints as the same value, "padded" if it does so only when printed with as
+ * many digits, as 0.1 gives 0.10000000000000001, and else "no".
+ */
+export function asDouble(text: string): "exact" | "padded" | "no" {
+  if (text.length <= DOUBLE_DIGITS && !/e/i.test(text)) return "exact";
   const number = Number(text);
+  const shortest = String(number);
+  const decimals = text.length - text.indexOf(".") - 1;
+  // The usual case of a Shapefile, without taking the text apart.
+  if (
+    decimals < text.length &&
+    decimals <= MOST_PRINTED &&
+    !shortest.includes("e") &&
+    number.toFixed(decimals) === text
+  ) {
+    return text.startsWith(shortest) && /^\.?0*$/.test(text.slice(shortest.length)) ? "exact" : "padded";
+  }
+  if (isSameDecimal(shortest, text)) return "exact";
   const count = parseDecimal(text)?.digits.length ?? 0;
-  if (isSameDecimal(String(number), text)) return true;
-  return count >= 1 && count <= 100 && isSameDecimal(number.toPrecision(count), text);
+  return count >= 1 && count <= MOST_PRINTED && isSameDecimal(number.toPrecision(count), text) ? "padded" : "no";
 }
 
 /** Whether numeric with this modifier holds it without rounding. The scale has 11 bits and a sign. */

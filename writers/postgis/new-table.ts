@@ -11,7 +11,7 @@ import { takesType } from "./geometry.js";
 import { columnNames, ID_CELL, keysOf, ROW_NUMBER, type Filled, type Layout, type LoadContext } from "./layout.js";
 import { checkKeys, insertRows, raiseSequences } from "./send-rows.js";
 import { claimSrid } from "./srid.js";
-import { IN_UTC, LONG_NUMBER, ODD_TIME, WITH_OFFSET, WITHOUT_ZONE } from "./traits.js";
+import { IN_UTC, LONG_NUMBER, ODD_TIME, PADDED_DOUBLE, WITH_OFFSET, WITHOUT_ZONE } from "./traits.js";
 
 /** PostgreSQL's 1600, less the key and the geometry. */
 const MOST_FIELDS = 1598;
@@ -55,7 +55,9 @@ function typeOf(column: Column, table: Table, context: LoadContext): SqlType {
   const traits = table.traits.get(column.cell === ID_CELL ? ID_FIELD.name : name) ?? 0;
   const isSized = table.plan.fields.some((one) => one.name === name && one.bits);
   if (type === "integer") return sqlType(!isSized || bits > 32 ? "int8" : bits > 16 ? "int4" : "int2");
-  if (type === "real") return sqlType(traits & LONG_NUMBER ? "numeric" : bits === 32 ? "float4" : "float8");
+  // Programs print doubles into a Shapefile with 15 decimals, whatever their size.
+  const isLong = traits & (context.layer.native?.format === "shapefile" ? LONG_NUMBER : LONG_NUMBER | PADDED_DOUBLE);
+  if (type === "real") return sqlType(isLong ? "numeric" : bits === 32 ? "float4" : "float8");
   if (type === "date" || type === "time" || type === "datetime") return sqlType(timeType(column, traits, context));
   return sqlType({ string: "text", boolean: "bool", json: "json", binary: "bytea" }[type]);
 }

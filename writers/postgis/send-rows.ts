@@ -1,5 +1,6 @@
 // Sends the stored rows by binary COPY: straight into the table, or through a temporary one.
 import { DatumflowError } from "../../src/features/errors.js";
+import { NumberText } from "../../src/features/values.js";
 import { COPY_HEADER, COPY_TRAILER } from "../../src/formats/postgis/binary-copy.js";
 import type { TableColumn } from "../../src/formats/postgis/catalogue.js";
 import { quoted } from "../../src/formats/postgis/names.js";
@@ -10,6 +11,7 @@ import { ROW_HEAD_BYTES } from "../typed-table/rows.js";
 import type { Table } from "../typed-table/table.js";
 import { copyGeometry } from "./geometry.js";
 import { ROW_NUMBER, unfitValue, type Layout, type LoadContext } from "./layout.js";
+import { LONG_NUMBER } from "./traits.js";
 import { fieldTypeOf, valueWriter } from "./values.js";
 
 const STAGING = "pg_temp.datumflow_rows";
@@ -29,6 +31,9 @@ async function copyRows(
 ): Promise<void> {
   const { filled, geometry } = layout;
   const writers = filled.map(({ column }) => valueWriter(column, layer.decimalMark));
+  // The encoder has checked the numbers already, which takes long.
+  const hasLongNumbers = [...table.traits.values()].some((traits) => traits & LONG_NUMBER);
+  const takesDoubles = filled.map(({ column }) => column.base === "float8" && !hasLongNumbers);
   const width = namesOf(layout).length;
   const copy = session.copyIn(statement);
   const out = new ByteWriter(1 << 16);
@@ -40,7 +45,8 @@ async function copyRows(
     out.length = out.bytes.writeInt16BE(width, out.length);
     for (let i = 0; i < filled.length; i++) {
       const value = filled[i].cell === ROW_NUMBER ? number : values[filled[i].cell];
-      if (!writers[i](out, value)) throw unfitValue(filled[i].column, value, number);
+      const sent = takesDoubles[i] && value instanceof NumberText ? Number(value.text) : value;
+      if (!writers[i](out, sent)) throw unfitValue(filled[i].column, value, number);
     }
     if (geometry)
       copyGeometry(out, bytes, start + ROW_HEAD_BYTES, cellsStart(bytes, start), geometry.type, geometry.srid);

@@ -13,7 +13,7 @@ import type { SqlType } from "../../src/formats/postgis/catalogue.js";
 import { parseDays, parseTime, parseTimestamp, type Moment } from "../../src/formats/postgis/dates.js";
 import { shortestFloat } from "../../src/formats/typed-table/native.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
-import { fitsDouble, fitsNumeric, parseDecimal, writeNumeric } from "./decimals.js";
+import { asDouble, fitsNumeric, parseDecimal, writeNumeric } from "./decimals.js";
 
 /** Appends the value's bytes, for which 8 are reserved. False if it does not fit. */
 type Write = (out: ByteWriter, value: NonNullable<Value>, modifier: number) => boolean;
@@ -40,7 +40,7 @@ function whole(size: 2 | 4 | 8): Write {
 
 function doubleOf(value: Value): number | undefined {
   if (typeof value === "number") return value;
-  return value instanceof NumberText && fitsDouble(value.text) ? Number(value.text) : undefined;
+  return value instanceof NumberText && asDouble(value.text) !== "no" ? Number(value.text) : undefined;
 }
 
 /** The modifier is the number of decimals of a second. */

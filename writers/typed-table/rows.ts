@@ -113,7 +113,7 @@ class ChunkEncoder {
   private readonly declaredTypes: readonly FieldType[];
 
   constructor(
-    plan: Plan,
+    private readonly plan: Plan,
     private readonly batch: Batch,
     private readonly ledger: Ledger,
     private readonly traitsOf: TraitsOf | undefined,
@@ -178,7 +178,7 @@ class ChunkEncoder {
     if (value === null) return;
     this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
     if (this.fits[column]?.(value) === false) this.summary.outgrown.add(name);
-    if (value instanceof NumberText && isInexact(value)) this.summary.inexact.add(name);
+    if (value instanceof NumberText && !this.plan.holdsAnyNumber && isInexact(value)) this.summary.inexact.add(name);
     const traits = this.traitsOf?.(value, this.declaredTypes[column]);
     if (traits) this.summary.traits.set(name, traits | (this.summary.traits.get(name) ?? 0));
     writeCell(this.out, column, value);

@@ -118,7 +118,7 @@ export class Table {
   private typeOf(field: CensusField, warn: Warn, name: string): Field {
     const { mixed, integerBits } = field;
     const type = field.type === "integer" && integerBits > 64 ? "real" : field.type;
-    if (mixed || (type === "real" && this.inexact.has(field.name) && !this.plan.holdsAnyNumber)) {
+    if (mixed || (type === "real" && this.inexact.has(field.name))) {
       const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
       warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
       return { name, type: "string" };

@@ -10,6 +10,7 @@ import { ByteWriter } from "../../../src/io/byte-writer.js";
 import { columnNames } from "../../../writers/postgis/layout.js";
 import { valueWriter } from "../../../writers/postgis/values.js";
 import { fuzz } from "../../support/fuzz.js";
+import { asDouble } from "../../../writers/postgis/decimals.js";
 
 function written(base, value, modifier = -1) {
   const out = new ByteWriter(0);
@@ -47,6 +48,17 @@ it("writes the groups of a numeric, and counts characters as the server does", (
     "0003" + "0001" + "4000" + "0003" + "0001" + "0929" + "1a2c",
   );
   expect(written("varchar", "🌍🌍", 2 + 4)).toBe("f09f8c8df09f8c8d");
+});
+
+it.each([
+  ["1.500000000000000000", "exact"],
+  ["100.000000000000000", "exact"],
+  ["1234.559999999999945", "padded"],
+  ["1.0000000000000001e-1", "padded"],
+  ["1234.559999999999946", "no"],
+  ["1e400", "no"],
+])("a double holds %s: %s", (text, verdict) => {
+  expect(asDouble(text)).toBe(verdict);
 });
 
 it("dates and times come back from their text", () => {
