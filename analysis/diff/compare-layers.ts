@@ -4,6 +4,7 @@ import { Input } from "../../pipelines/input/input.js";
 import { crsReport, notesInto } from "../../pipelines/report/input-record.js";
 import { loadStage } from "../../pipelines/stages/load-stage.js";
 import { sameCrs } from "../../src/crs/compare.js";
+import { compoundCrs } from "../../src/crs/identify.js";
 import { crsLabel } from "../../src/crs/label.js";
 import type { Crs } from "../../src/crs/model.js";
 import type { Notes } from "../../src/features/notes.js";
@@ -25,9 +26,15 @@ export interface Gathered {
   readonly spots?: Spots;
 }
 
+/** A stage with a 2D target leaves Z in the input's heights, and a document then names those again. */
+function withKeptHeights({ layer: { crs, changed }, input }: Side, other: Crs | undefined): Crs | undefined {
+  const kept = input.layer.crs?.vertical;
+  return crs && kept && other?.vertical && !crs.vertical && !changed.z ? compoundCrs(crs, kept) : crs;
+}
+
 /** Brings A into B's system, and gives that. */
 async function alignSystems(a: Side, b: Side, options: DiffOptions, notes: Notes): Promise<Crs | undefined> {
-  const [source, target] = [a.layer.crs, b.layer.crs];
+  const [source, target] = [withKeptHeights(a, b.layer.crs), b.layer.crs];
   const known = target ?? source;
   if (!a.hasGeometry || !b.hasGeometry || !known) return known;
   if (!source || !target) {

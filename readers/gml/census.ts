@@ -10,8 +10,9 @@ import { readNasSystem } from "./nas-header.js";
 import * as Role from "./roles.js";
 import { DOCUMENT_START, Walker, withDefault, type Place } from "./walker.js";
 
-/** The file is cut into stretches of at least this size, of which chunks and samples are made. */
-const STRETCH_BYTES = 32 << 10;
+/** The file is cut into stretches, of which chunks and samples are made. A large file has longer ones, to have few. */
+const STRETCHES = 2048;
+const [SHORTEST_STRETCH, LONGEST_STRETCH] = [32 << 10, 240 << 10];
 const MAX_SYSTEMS = 1000;
 /** Elements outside features that say something about the answer as a whole. */
 const REMARKS = new Set(["Delete", "Update", "truncatedResponse", "additionalObjects"]);
@@ -77,13 +78,14 @@ class CensusTaker {
   take(): Census {
     const { file, walker, census } = this;
     const { scanner } = file;
+    const stretchBytes = Math.min(Math.max(census.size / STRETCHES, SHORTEST_STRETCH), LONGEST_STRETCH);
     let stretchStart = 0;
     for (let token; (token = file.next()) !== END;) {
       if (token === OPEN) this.open();
       if (token !== CLOSE) continue;
       walker.close();
       const end = file.offset + scanner.end;
-      if (end - stretchStart < STRETCH_BYTES) continue;
+      if (end - stretchStart < stretchBytes) continue;
       if (end - stretchStart > MAX_RECORD_BYTES)
         throw beyondLimit(`A feature is longer than ${MAX_RECORD_BYTES >> 20} MB.`, scanner.start);
       const place = scanner.depth > 0 ? walker.place() : undefined;

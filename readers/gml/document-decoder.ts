@@ -11,7 +11,7 @@ import {
 } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { DocumentRecords, type Numbers, type Site, type Unit } from "../../src/formats/gml/records.js";
+import { DocumentRecords, Site, Unit, type Numbers } from "../../src/formats/gml/records.js";
 import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
 import { addOutline, fits, isPlaceholder, type Box } from "./envelopes.js";
 import { readNasSystem } from "./nas-header.js";
@@ -26,7 +26,7 @@ interface OpenUnit {
   readonly depth: number;
   readonly firstVertex: number;
   readonly partTypes: number[];
-  readonly envelopes: { readonly site: Site & { kind: "envelope" }; readonly box: Box }[];
+  readonly envelopes: { readonly site: Site; readonly box: Box }[];
   problem: Problem | undefined;
   /** Whether its vertices alone do not tell its extent: it has arcs, or positions in other systems. */
   isLoose: boolean;
@@ -47,9 +47,12 @@ export class DocumentDecoder {
   private readonly builder = new GeometryBuilder();
   private readonly walker: Walker;
   private readonly positions: PositionReader;
-  private units: Unit[] = [];
+  private readonly units: Unit[] = [];
+  private readonly sites: Site[] = [];
+  private unitCount = 0;
+  private siteCount = 0;
   private current: OpenUnit | undefined;
-  private unnamed: (Site & { kind: "unnamed" }) | undefined;
+  private unnamed: Site | undefined;
   /** Those of the open envelope. */
   private corners: Numbers[] | undefined;
 
@@ -63,7 +66,7 @@ export class DocumentDecoder {
     walker.restart(bytes, place);
     builder.reset();
     positions.count = 0;
-    this.units = [];
+    this.unitCount = this.siteCount = 0;
     this.current = this.corners = undefined;
     const outerEnvelopes: OpenUnit[] = [];
     for (let token; (token = scanner.next()) !== END;) {
@@ -80,7 +83,14 @@ export class DocumentDecoder {
     for (const open of outerEnvelopes) this.addRow({ ...open, firstVertex: builder.vertexCount }, ledger);
     return createBatch(
       builder.finish(),
-      new DocumentRecords(bytes, this.units, positions.spans, features, this.params.axes),
+      new DocumentRecords(
+        bytes,
+        this.units.slice(0, this.unitCount),
+        this.sites,
+        positions.spans,
+        features,
+        this.params.axes,
+      ),
     );
   }
 
@@ -90,7 +100,7 @@ export class DocumentDecoder {
     if (role === Role.OTHER && walker.nameStart < 0 && walker.geometryDepth === 0) return;
     if (role === Role.NAS_SYSTEM) {
       const { srsName, start, end } = readNasSystem(walker, () => scanner.next());
-      if (srsName !== "" && srsName === params.srsName) this.addName(start, end);
+      if (srsName !== "" && srsName === params.srsName) this.addSite("srsName", start, end);
       return;
     }
     if (walker.featureDepth || walker.geometryDepth) this.current ??= this.beginUnit();
@@ -102,7 +112,7 @@ export class DocumentDecoder {
       this.unnamed = undefined;
       if (isOurs && walker.nameStart < 0) {
         const start = scanner.start + 1 + scanner.name.bytes.length;
-        current.unit.sites.push((this.unnamed = { kind: "unnamed", start, isNeeded: false }));
+        this.unnamed = this.addSite("unnamed", start, start);
       }
     }
     if (isOurs && walker.nameStart >= 0) this.addAttributes();
@@ -119,9 +129,7 @@ export class DocumentDecoder {
 
   private beginUnit(): OpenUnit {
     const { scanner } = this;
-    const isFeature = this.walker.featureDepth > 0;
-    const unit = { row: -1, isFeature, start: scanner.start, end: 0, sites: [] };
-    this.units.push(unit);
+    const unit = this.addUnit(scanner.start);
     const { depth } = scanner;
     const firstVertex = this.builder.vertexCount;
     return {
@@ -137,19 +145,42 @@ export class DocumentDecoder {
     };
   }
 
-  private addName(start: number, end: number): void {
-    const site: Site = { kind: "srsName", start, end };
-    if (this.current) this.current.unit.sites.push(site);
-    else this.units.push({ row: -1, isFeature: false, start, end, sites: [site] });
+  private addUnit(start: number): Unit {
+    const unit = (this.units[this.unitCount++] ??= new Unit());
+    unit.row = -1;
+    unit.isFeature = this.walker.featureDepth > 0;
+    unit.start = unit.end = start;
+    unit.firstSite = unit.endSite = this.siteCount;
+    return unit;
+  }
+
+  private addSite(kind: Site["kind"], start = 0, end = 0): Site {
+    const unit = this.current?.unit ?? this.addUnit(start);
+    const site = (this.sites[this.siteCount++] ??= new Site());
+    unit.endSite = this.siteCount;
+    site.kind = kind;
+    site.start = start;
+    site.end = end;
+    site.isNeeded = false;
+    return site;
+  }
+
+  private addNumbers(kind: Site["kind"], { first, count, dimension, decimalMark }: Numbers): Site {
+    const site = this.addSite(kind);
+    site.first = first;
+    site.count = count;
+    site.dimension = dimension;
+    site.decimalMark = decimalMark;
+    return site;
   }
 
   private addAttributes(): void {
     const { scanner } = this;
     for (let has = scanner.nextAttribute(true); has; has = scanner.nextAttribute()) {
       const { valueStart: start, valueEnd: end } = scanner;
-      if (start === this.walker.nameStart) this.addName(start, end);
-      else if (scanner.isAttribute("axisLabels")) this.current?.unit.sites.push({ kind: "axisLabels", start, end });
-      else if (scanner.isAttribute("uomLabels")) this.current?.unit.sites.push({ kind: "uomLabels", start, end });
+      if (start === this.walker.nameStart) this.addSite("srsName", start, end);
+      else if (scanner.isAttribute("axisLabels")) this.addSite("axisLabels", start, end);
+      else if (scanner.isAttribute("uomLabels")) this.addSite("uomLabels", start, end);
     }
   }
 
@@ -167,9 +198,8 @@ export class DocumentDecoder {
     if ("reason" in numbers) current.problem ??= numbers;
     if ("reason" in numbers || numbers.count === 0) return;
     if (this.corners) return void this.corners.push(numbers);
-    const { first, count, dimension, decimalMark } = numbers;
-    const vertex = builder.vertexCount - current.firstVertex;
-    current.unit.sites.push({ kind: "positions", first, count, dimension, decimalMark, vertex });
+    const { first, count, dimension } = numbers;
+    this.addNumbers("positions", numbers).vertex = builder.vertexCount - current.firstVertex;
     const { axes } = this.params;
     for (let index = first; index < first + count; index += dimension) {
       builder.vertex(positions.x(index, axes), positions.y(index, axes));
@@ -197,8 +227,7 @@ export class DocumentDecoder {
       heights: dimension > 2 ? [positions.values[first + 2], positions.values[upper + 2]] : undefined,
     };
     if (isPlaceholder(box)) return;
-    const site = { kind: "envelope" as const, first, count, dimension, decimalMark, vertex: 0, vertices: 0 };
-    current.unit.sites.push(site);
+    const site = this.addNumbers("envelope", { first, count, dimension, decimalMark });
     current.envelopes.push({ site, box });
   }
 

@@ -93,19 +93,26 @@ function choosePart(parts: readonly System[], wanted: string | undefined): numbe
   return Math.max(index, 0);
 }
 
+function warnOfKeptSystems({ systems }: Census, parts: readonly System[], { warn }: Context): void {
+  const kept = [...systems.values()].filter((system) => system.geometries > 0 && !parts.includes(system));
+  if (kept.length === 0) return;
+  const counts = kept
+    .sort((a, b) => b.geometries - a.geometries)
+    .map(({ geometries, srsName }) => `${geometries} in ${srsName}`);
+  warn(
+    "system-kept",
+    `Geometries in local or unknown systems, and heights alone, stay as they are: ${counts.join(", ")}.`,
+  );
+}
+
 function openDocument(source: Source, context: Context): Opened {
   const { census, wide } = source;
   const parts = movableSystems(census);
   const part = choosePart(parts, context.options.layer);
   const system = parts.at(part);
-  if (part === 0) warnIfPartial(census, context.warn);
-  for (const other of part === 0 ? census.systems.values() : []) {
-    const count = other.geometries === 1 ? "1 geometry stays" : `${other.geometries} geometries stay`;
-    if (other.geometries > 0 && !parts.includes(other))
-      context.warn(
-        "system-kept",
-        `${count} in ${other.srsName}, which is a local or unknown system, or one of heights alone.`,
-      );
+  if (part === 0) {
+    warnIfPartial(census, context.warn);
+    warnOfKeptSystems(census, parts, context);
   }
   warnOfAxisOrder(system, context);
   const laterNames = part === 0 ? parts.slice(1).map(({ srsName }) => srsName) : null;

@@ -41,15 +41,16 @@ class ChunkEncoder {
         continue;
       }
       const vertex = unit.row < 0 ? 0 : firstVertex(geometries, features[unit.row]);
-      for (const site of unit.sites) this.edit(site, vertex, unit);
+      for (let site = unit.firstSite; site < unit.endSite; site++) this.edit(this.records.sites[site], vertex, unit);
     }
   }
 
   /** A rejected feature keeps its coordinates, and names their system where it would otherwise inherit the new one. */
   private leave(unit: Unit, ledger: Ledger): void {
     const { srsName, isInherited } = this.params.native;
-    const isEnvelope = !unit.isFeature && unit.sites.some(({ kind }) => kind === "envelope");
-    const isDefault = !unit.isFeature && isInherited && unit.sites.some(({ kind }) => kind === "srsName");
+    const sites = this.records.sites.slice(unit.firstSite, unit.endSite);
+    const isEnvelope = !unit.isFeature && sites.some(({ kind }) => kind === "envelope");
+    const isDefault = !unit.isFeature && isInherited && sites.some(({ kind }) => kind === "srsName");
     if (isDefault || srsName === "") {
       const line = this.records.line(unit.row);
       const cause = isDefault ? "the features take their CRS from it" : "the file does not name its CRS";
@@ -57,7 +58,7 @@ class ChunkEncoder {
       const remedy = "Mend its coordinates, or write another format, such as .gpkg.";
       throw new DatumflowError({ code: "unmovable-geometry", line, reason, remedy });
     }
-    for (const site of unit.sites) if (site.kind === "unnamed" && site.isNeeded) this.name(site.start, srsName);
+    for (const site of sites) if (site.kind === "unnamed" && site.isNeeded) this.name(site.start, srsName);
     if (isEnvelope) ledger.warn("envelope-kept", "An envelope that cannot be transformed stays in its old system.");
     else ledger.warn("rejects-kept", "Rejected features stay in the file, in their old system and with its name.");
   }
@@ -68,7 +69,7 @@ class ChunkEncoder {
 
   private edit(site: Site, first: number, unit: Unit): void {
     const { params, out } = this;
-    if (params.needsZ && "dimension" in site && site.dimension < 3) {
+    if (params.needsZ && (site.kind === "positions" || site.kind === "envelope") && site.dimension < 3) {
       const reason = "A position without a height has no room for three geocentric coordinates.";
       throw new DatumflowError({
         code: "missing-z",

@@ -30,23 +30,33 @@ export interface Numbers {
   readonly decimalMark: number;
 }
 
-/** Vertices count from the first of their row. */
-export type Site =
-  | (Numbers & { readonly kind: "positions"; readonly vertex: number })
-  /** The new box is that of `vertices` vertices from `vertex` on. */
-  | (Numbers & { readonly kind: "envelope"; vertex: number; vertices: number })
-  | { readonly kind: "srsName" | "axisLabels" | "uomLabels"; readonly start: number; readonly end: number }
-  /** The place for an srsName in a geometry that has none, and whether any of its positions depend on one from outside. */
-  | { readonly kind: "unnamed"; readonly start: number; isNeeded: boolean };
+/** A place that changes. Sites and units are reused from chunk to chunk, or they would fill the heap's old space. */
+export class Site implements Numbers {
+  /** "unnamed" is the place for an srsName in a geometry that has none. */
+  kind: "positions" | "envelope" | "srsName" | "axisLabels" | "uomLabels" | "unnamed" = "positions";
+  /** The bytes of an attribute's value. */
+  start = 0;
+  end = 0;
+  first = 0;
+  count = 0;
+  dimension = 0;
+  decimalMark = 0;
+  /** Counts from the first vertex of the row. An envelope's new box is that of `vertices` vertices from there on. */
+  vertex = 0;
+  vertices = 0;
+  /** For "unnamed": whether any of the geometry's positions depend on a name from outside the unit. */
+  isNeeded = false;
+}
 
 /** A feature, or a geometry or name outside any feature. */
-export interface Unit {
+export class Unit {
   /** Its row in the batch; -1 if it has only names. */
-  row: number;
-  readonly isFeature: boolean;
-  readonly start: number;
-  end: number;
-  readonly sites: Site[];
+  row = -1;
+  isFeature = false;
+  start = 0;
+  end = 0;
+  firstSite = 0;
+  endSite = 0;
 }
 
 const LINE_FEED = 0x0a;
@@ -67,6 +77,7 @@ export class DocumentRecords implements Records {
   constructor(
     readonly bytes: Buffer,
     readonly units: readonly Unit[],
+    readonly sites: readonly Site[],
     /** The start and the end of each number. */
     readonly spans: Uint32Array,
     readonly firstAuxiliaryRow: number,

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { diff } from "../../../analysis/diff/diff.js";
+import { migrate } from "../../../analysis/migrate/migrate.js";
 import { runJob } from "../../../pipelines/runner/run-job.js";
 import { folder } from "../../support/cli.js";
 import { collection, converted, envelope, line, nas, point } from "../../support/gml.js";
@@ -113,8 +114,8 @@ test("NAS: the header's system is the default, and local ones and heights stay a
   const { text, warnings, codes } = await converted(source, { to: "EPSG:25833" });
   const moved = point("70134.498 5555901.554");
   expect(text).toBe(nas(["ETRS89_UTM33", "LOKAL_1"], [moved, moved, ...others, "<drehwinkel>1.5</drehwinkel>"]));
-  expect(codes).toEqual(["system-kept", "system-kept", "directions-kept"]);
-  expect(warnings[0].message).toMatch(/^2 geometries stay in urn:adv:crs:LOKAL_1/);
+  expect(codes).toEqual(["system-kept", "directions-kept"]);
+  expect(warnings[0].message).toMatch(/: 2 in urn:adv:crs:LOKAL_1, 1 in urn:adv:crs:DE_DHHN92_NH/);
 });
 
 test("NAS: Gauss-Krüger eastings have no zone number", async () => {
@@ -237,4 +238,10 @@ test("an envelope without a name is in the file's only system; a geometry withou
   await expect(converted(collection([point(UTM, "EPSG:25832"), point(UTM)]), TO_PREFIXED)).rejects.toThrow(
     /not written|does not say/,
   );
+});
+
+test("migrate verifies a file whose heights keep their name", async () => {
+  const dir = folder({ "a.gml": collection([point(`${UTM} 100`, "urn:adv:crs:ETRS89_UTM32*DE_DHHN92_NH")]) });
+  const report = await migrate(dir, join(folder(), "new"), { to: "EPSG:25833", verify: true });
+  expect(report.files).toMatchObject([{ action: "transformed", verification: { equal: true, features: 1 } }]);
 });
