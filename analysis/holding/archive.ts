@@ -4,9 +4,9 @@ import { dirname, join, posix } from "node:path";
 import type { Readable } from "node:stream";
 import { ZipFile } from "yazl";
 import { Scratch } from "../../pipelines/files/scratch.js";
-import { checkExpansion, checkReadable, extractEntry, nameOf, withArchive } from "../../readers/shapefile/archive.js";
+import { checkExpansion, checkReadable, extractEntry, nameOf, withArchive } from "../../src/io/unzip.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { ENTRY_OPTIONS } from "../../writers/shapefile/archive.js";
+import { ENTRY_OPTIONS } from "../../src/io/zip.js";
 import { walk } from "./walk.js";
 
 /** Archives within archives are opened this deep. */

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { constants, deflateRawSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { inflate64 } from "../../../readers/shapefile/deflate64.js";
+import { inflate64 } from "../../../src/io/deflate64.js";
 import { named, read, threePoints, zipOf } from "./fixtures.js";
 import { folder } from "../../support/cli.js";
 import { convert } from "../../support/run.js";

@@ -169,7 +169,8 @@ export function* inflate64(next: NextBytes): Generator<Uint8Array> {
     const kind = input.take(2);
     if (kind === 3) throw damagedData();
     if (kind === 0) output.copyStored(input);
-    else for (const codes = kind === 1 ? fixed : readCodes(input); !output.decode(input, codes);) yield output.handOver();
+    else
+      for (const codes = kind === 1 ? fixed : readCodes(input); !output.decode(input, codes);) yield output.handOver();
     if (isLast || output.isFull) yield output.handOver();
   }
 }
