@@ -1,5 +1,5 @@
 // Migrates one folder: the holding itself, or an archive in it that has been unpacked.
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { throwIfAborted } from "../../pipelines/abort.js";
@@ -49,6 +49,15 @@ function groupsFor(decisions: readonly Decision[], migration: Migration): Map<De
     byStem.set(stemKey(item.path), paths);
     paths.push(...(action === "transformed" ? [item.path] : filesOf(item)));
   }
+  const present = new Map<string, Set<string>>();
+  const isTaken = (target: string): boolean => {
+    const folder = dirname(target);
+    if (!present.has(folder)) {
+      const names = statOf(folder)?.isDirectory() ? readdirSync(folder) : [];
+      present.set(folder, new Set(names.map((name) => stemKey(join(folder, name)))));
+    }
+    return !!present.get(folder)?.has(stemKey(target));
+  };
   const groups = new Map<Decision, InputGroup>();
   for (const decision of decisions) {
     const { item, group, systems = [] } = decision;
@@ -58,7 +67,9 @@ function groupsFor(decisions: readonly Decision[], migration: Migration): Map<De
     const neighbours = (byStem.get(stemKey(item.path)) ?? [])
       .filter((path) => path !== item.path && path.toLowerCase().startsWith(`${stem}.`))
       .map((path) => targetOf(path, migration));
-    const among = (outputs: readonly Output[]): Output[] => outputs.map((output) => ({ ...output, neighbours }));
+    const isAlone = neighbours.length === 0 && !isTaken(targetOf(item.path, migration));
+    const among = (outputs: readonly Output[]): Output[] =>
+      outputs.map((output) => ({ ...output, neighbours, isAlone }));
     const specs = group.specs.map((spec, index) => {
       const { stages, warnings } = migration.routes.from(systems[index]);
       return { ...spec, stages, warnings: [...(spec.warnings ?? []), ...warnings], outputs: among(spec.outputs) };

@@ -1,15 +1,23 @@
+import type { Hash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 
 const BLOCK_BYTES = 1 << 20;
 const grids = new Map<string, Promise<string>>();
 
+/** Loaded once, and only when it is needed. */
+let crypto: Promise<{ createHash: (algorithm: string) => Hash }> | undefined;
+
+async function newHash(): Promise<Hash> {
+  return (await (crypto ??= import("node:crypto"))).createHash("sha256");
+}
+
 export async function sha256OfText(text: string): Promise<string> {
-  return (await import("node:crypto")).createHash("sha256").update(text).digest("hex");
+  return (await newHash()).update(text).digest("hex");
 }
 
 export async function sha256OfFile(path: string): Promise<string> {
-  const hash = (await import("node:crypto")).createHash("sha256");
+  const hash = await newHash();
   // Handing a small file to another thread takes longer than reading it.
   if (statSync(path).size <= BLOCK_BYTES) return hash.update(readFileSync(path)).digest("hex");
   const file = await open(path);

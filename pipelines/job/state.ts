@@ -73,7 +73,7 @@ export async function ingredientsOf(planned: PlannedInput): Promise<unknown> {
 
 /** Keys in order, and none of those that cannot change an output. */
 function canonical(key: string, value: unknown): unknown {
-  if (key === "overwrite") return undefined;
+  if (key === "overwrite" || key === "isAlone") return undefined;
   if (key === "path" && typeof value === "string" && databaseOf(value)) return shownPath(value);
   if (value instanceof CustomStage) return value.fingerprint;
   if (typeof value !== "object" || value === null || Array.isArray(value)) return value;

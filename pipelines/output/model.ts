@@ -8,6 +8,8 @@ export type Output = Omit<OutputConfig, "overwrite"> &
     readonly format: FormatName;
     /** Files of the same stem that the job puts beside it, sooner or later. It neither takes their sidecars nor removes them. */
     readonly neighbours?: readonly string[];
+    /** Set where its folder is known to hold no file of its stem, which saves asking for each possible sidecar. */
+    readonly isAlone?: boolean;
   };
 
 /** Where its `layer` holds a placeholder, `layerNames` has that filled in for each input. */

@@ -99,7 +99,7 @@ export async function planOutput(
 ): Promise<PlannedOutput> {
   checkMedium(output);
   checkHasDocument(output, layer);
-  const { path, overwrite, stages, neighbours = [], ...options } = output;
+  const { path, overwrite, stages, neighbours = [], isAlone, ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
   const writer = await loadWriter(output.format);
   const siblings = [...together.map((one) => one.path), ...neighbours].map(withoutGz);
@@ -118,12 +118,14 @@ export async function planOutput(
   if (output.format !== layer.native?.format) warnOfNativeLoss(layer, warn);
   const encoderParams = await onTable(output, async () => writer.plan(context));
   const name = basename(context.path);
-  const all = isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
+  const all = isAlone || isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
   const theirs = neighbours.map((neighbour) => basename(neighbour).toLowerCase());
   const sidecars = all.filter((sidecar) => sidecar !== name && !theirs.includes(sidecar.toLowerCase()));
   if (sidecars.length) checkNoLink(path);
   const beside = sidecars.map((sidecar) => join(dirname(path), sidecar));
-  const { kept, ownPrjs } = planSharedSidecars(path, beside, inputFiles, layer, warn);
+  const { kept, ownPrjs } = isAlone
+    ? { kept: [], ownPrjs: [] }
+    : planSharedSidecars(path, beside, inputFiles, layer, warn);
   return { output, writer, encoderParams, context, sidecars, kept: kept.map((file) => basename(file)), ownPrjs };
 }
 

@@ -1,6 +1,7 @@
 // What a worker thread runs.
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import type { Settings } from "../job/model.js";
 import { chunkProcessor } from "./run-chunk.js";
 import type { Encoded, ProcessChunk, Reply, Request } from "../threads/messages.js";
 import { toShared, fromShared } from "../threads/shared-buffer.js";
@@ -8,7 +9,8 @@ import { taskProcessor } from "../threads/tasks.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
-  const { queue } = (workerData ?? {}) as { queue?: string };
+  const { queue, settings } = (workerData ?? {}) as { queue?: string; settings?: Settings };
+  if (settings) return void import("./group-threads.js").then(({ serveGroups }) => serveGroups(settings));
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
   const processors = new Map<number, Promise<ProcessChunk<Encoded>>>();
   const answer = async (request: Request): Promise<void> => {

@@ -53,7 +53,7 @@ async function checkJob({ version, group, settings }: QueuedGroup): Promise<void
   const { checkpoints, maxRejects, expect, chunkSize, gridDirs } = settings;
   const stages = [...settings.stages, ...group.specs.flatMap((spec) => spec.stages ?? [])];
   const keys = { stages, checkpoints, maxRejects, expect, chunkSize, gridDir: gridDirs.length ? gridDirs : undefined };
-  const output = outputsOf(group).map((one) => omit(one, "overwrite", "neighbours"));
+  const output = outputsOf(group).map((one) => omit(one, "overwrite", "neighbours", "isAlone"));
   await checkConfig({ input: group.specs.map(({ input }) => input), output, ...keys });
 }
 

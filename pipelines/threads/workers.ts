@@ -26,7 +26,7 @@ export interface Dispatcher<Result = ChunkResult> {
 }
 
 export class Workers {
-  private readonly count: number;
+  readonly count: number;
   private threads: Thread[] = [];
   private needsThreads = false;
   private planCount = 0;

@@ -3,7 +3,9 @@ import { delimiter, join, resolve } from "node:path";
 import { packagePath } from "../package-root.js";
 
 const BUNDLED = packagePath("data");
-let bundledEntries: string[] | undefined;
+/** A folder's date may be this coarse, in milliseconds, so the listing of one that has just changed is not kept. */
+const DATE_STEP = 2000;
+const listings = new Map<string, { modified: number; entries: string[] }>();
 
 /**
  * The path of a grid that goes by any of `names`, in any case. It is looked for in `dirs`, then in the folders of
@@ -13,7 +15,7 @@ export function findGrid(names: readonly string[], dirs: readonly string[]): str
   const { DATUMFLOW_GRIDS, PROJ_DATA, PROJ_LIB } = process.env;
   const fromEnvironment = [DATUMFLOW_GRIDS, PROJ_DATA ?? PROJ_LIB].flatMap((list) => list?.split(delimiter) ?? []);
   for (const dir of [...dirs, ...fromEnvironment.filter(Boolean), BUNDLED]) {
-    const entries = dir === BUNDLED ? (bundledEntries ??= entriesOf(dir)) : entriesOf(dir);
+    const entries = entriesOf(dir);
     for (const name of names) {
       const entry = entries.includes(name) ? name : entries.find((found) => found.toLowerCase() === name.toLowerCase());
       if (entry && statSync(join(dir, entry), { throwIfNoEntry: false })?.isFile()) return resolve(dir, entry);
@@ -24,7 +26,13 @@ export function findGrid(names: readonly string[], dirs: readonly string[]): str
 
 function entriesOf(dir: string): string[] {
   try {
-    return readdirSync(dir).sort();
+    const known = listings.get(dir);
+    if (known && dir === BUNDLED) return known.entries;
+    const modified = statSync(dir).mtimeMs;
+    if (known?.modified === modified) return known.entries;
+    const entries = readdirSync(dir).sort();
+    if (dir === BUNDLED || Math.abs(Date.now() - modified) > DATE_STEP) listings.set(dir, { modified, entries });
+    return entries;
   } catch {
     // A search path may name folders that this machine lacks.
     return [];
