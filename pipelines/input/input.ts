@@ -103,7 +103,7 @@ export class Input implements Source {
       return new Input(
         label,
         format,
-        asDocument ? { ...layer, document: { path } } : layer,
+        asDocument ? { ...layer, document: { path, takesNewVertices: opened.takesNewVertices } } : layer,
         [databaseOf(given) ? label : origin ? given : path, ...opened.sidecars],
         stamps,
         opened,

@@ -37,14 +37,14 @@ function cannotTake(stage: string, { path, format }: Output): UsageError {
   });
 }
 
-async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[]): Promise<Output[]> {
+async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[], isByLayer: boolean): Promise<Output[]> {
   const documents = spec.outputs.filter(({ format }) => descriptorOf(format).kind === "document");
   const format = documents.length > 0 ? formatOf(spec) : undefined;
   const rewritten: Output[] = [];
   for (const output of documents.filter((one) => one.format === format)) {
     const reshaping = await reshapingStage(stageEntries(stages, [output]));
-    const isPlainFile = !isStream(spec.input.path) && spec.input.path === withoutGz(spec.input.path);
-    const request = { input: spec.input, output, isPlainFile, reshapes: reshaping !== undefined };
+    const isPlainFile = [spec.input.path, output.path].every((path) => !isStream(path) && path === withoutGz(path));
+    const request = { input: spec.input, output, isPlainFile, isByLayer, reshapes: reshaping !== undefined };
     if (descriptorOf(output.format).writesFeaturesFor?.(request)) continue;
     if (reshaping !== undefined) throw cannotTake(reshaping, output);
     rewritten.push(output);
@@ -53,8 +53,8 @@ async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[])
 }
 
 /** The groups that run an input with outputs of its own: one for those that are rewritten, and one for the rest. */
-export async function groupsOf(spec: InputSpec, stages: readonly StageConfig[]): Promise<InputGroup[]> {
-  const rewritten = await rewrittenOutputs(spec, stages);
+export async function groupsOf(spec: InputSpec, stages: readonly StageConfig[], isByLayer = false): Promise<InputGroup[]> {
+  const rewritten = await rewrittenOutputs(spec, stages, isByLayer);
   if (rewritten.length === 0) return [{ specs: [spec], merged: [] }];
   const others = spec.outputs.filter((output) => !rewritten.includes(output));
   const parts = await documentParts(spec.input);

@@ -88,9 +88,9 @@ export function checkRejectOptions({ onError, rejects, maxRejects }: JobConfig):
   }
 }
 
-async function separateGroups(specs: readonly InputSpec[], stages: readonly StageConfig[]): Promise<InputGroup[]> {
+async function separateGroups(specs: readonly InputSpec[], stages: readonly StageConfig[], isByLayer: boolean): Promise<InputGroup[]> {
   const groups: InputGroup[] = [];
-  for (const spec of specs) groups.push(...(await groupsOf(spec, stages)));
+  for (const spec of specs) groups.push(...(await groupsOf(spec, stages, isByLayer)));
   return groups;
 }
 
@@ -134,7 +134,7 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
     };
   });
   return {
-    groups: merged.length ? [{ specs, merged }] : await separateGroups(specs, config.stages ?? []),
+    groups: merged.length ? [{ specs, merged }] : await separateGroups(specs, config.stages ?? [], isByLayer),
     reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
     settings: settingsOf(config, baseDir, specs.length),
   };

@@ -2,7 +2,7 @@
 import type { Batch } from "../../src/features/batch.js";
 import type { Problem } from "../../src/features/errors.js";
 import { arcsIn } from "../../src/features/geometries.js";
-import type { Layer } from "../../src/features/layer.js";
+import { hasFixedVertices, type Layer } from "../../src/features/layer.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { isUserStage, type AnyApply, type AnyStage, type Apply } from "../../src/features/stage.js";
 import { chordingOf, DRIFT_SHARE, withChords, type Chording } from "../../src/geometry/chording.js";
@@ -13,11 +13,11 @@ import { featuresWithArcs, prepareArcs, tryMove } from "../../src/geometry/moved
 export interface CurvePlan {
   readonly before: Chording;
   readonly after: Chording;
-  readonly isDocument: boolean;
+  readonly hasFixedVertices: boolean;
 }
 
 export function planCurves(before: Layer, after: Layer): CurvePlan {
-  return { before: chordingOf(before), after: chordingOf(after), isDocument: before.document !== undefined };
+  return { before: chordingOf(before), after: chordingOf(after), hasFixedVertices: hasFixedVertices(before) };
 }
 
 const CUT_CURVE: Problem = {
@@ -37,7 +37,7 @@ export async function startStage(stage: AnyStage, params: unknown, plan: CurvePl
   if (stage.curves === "keeps") return apply;
   return (batch, ledger) => {
     if (!batch.geometries.curves) return apply(batch, ledger);
-    if (stage.curves === "moves") return (plan.isDocument ? moveInPlace : move)(apply, batch, plan, ledger);
+    if (stage.curves === "moves") return (plan.hasFixedVertices ? moveInPlace : move)(apply, batch, plan, ledger);
     if (stage.curves === "inspects") {
       const chords = { ...batch, geometries: linearize(batch.geometries, plan.before.tolerance) };
       return { ...(apply(chords, ledger) ?? chords), geometries: batch.geometries };

@@ -4,7 +4,7 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { TYPE_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
-import type { ContainerNative } from "../../src/formats/typed-table/native.js";
+import type { PackageNative } from "../../src/formats/geopackage/native.js";
 import { contentsOf, damaged, hasTable, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import type { OpenInput } from "../../src/formats/reader.js";
@@ -12,7 +12,7 @@ import { statedCrs } from "../typed-table/stated-crs.js";
 
 export type Table = OpenInput["layer"] & {
   readonly name: string;
-  readonly native: ContainerNative;
+  readonly native: PackageNative;
   /** Whether the id column is the table's key, by which rows are found at once. */
   readonly isKeyed: boolean;
 };

@@ -1,24 +1,45 @@
+import type { Database } from "node-sqlite3-wasm";
 import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
-import type { Reader } from "../../src/formats/reader.js";
+import { prepareStoredSql } from "../../src/formats/geopackage/stored-sql.js";
+import type { ReadContext, Reader } from "../../src/formats/reader.js";
 import { candidatesAmong, chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
+import type { ChunkMeta } from "./chunk.js";
 import { createDecoder, type DecoderParams } from "./decoder.js";
-import { Splitter, type ChunkMeta } from "./splitter.js";
-import { prepareStoredSql } from "./stored-sql.js";
+import { leftBehind } from "./left-behind.js";
+import { asPart, partsOf } from "./parts.js";
+import { Splitter } from "./splitter.js";
+
+async function withPackage<T>(context: ReadContext, use: (database: Database) => T): Promise<T> {
+  const file = await openPackage(context.path, context.scratchPath());
+  try {
+    return use(file.database);
+  } catch (error) {
+    throw unreadable(error);
+  } finally {
+    file.close();
+  }
+}
 
 export const reader: Reader<DecoderParams, ChunkMeta> = {
   async open(context) {
-    const file = await openPackage(context.path, context.scratchPath());
+    const { path, asDocument = false } = context;
+    const file = await openPackage(path, context.scratchPath());
     try {
-      const layers = vectorLayers(file.database);
+      const { database, sidecars } = file;
+      const layers = vectorLayers(database);
       const content = chooseLayer(layers, context.options.layer);
-      prepareStoredSql(file.database, content.name);
-      const table = describeTable(file.database, content, context.warn);
-      const splitter = new Splitter(file.database, table);
+      prepareStoredSql(database, content.name);
+      const described = describeTable(database, content, context.warn);
+      const table = asDocument
+        ? asPart(database, described, sidecars.length > 0)
+        : { ...described, native: { ...described.native, leftBehind: leftBehind(database, described) } };
+      const splitter = new Splitter(database, table, path);
       const { isKeyed, ...layer } = table;
       return {
         layer: { ...layer, keys: splitter.keys },
-        decoderParams: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers },
-        sidecars: file.sidecars,
+        takesNewVertices: true,
+        decoderParams: { fields: table.fields, idsAreRowNumbers: splitter.idsAreRowNumbers, asDocument },
+        sidecars,
         details: { layer: table.name, layers: layers.map(({ name }) => name).join(", ") },
         chunks: (size) => splitter.chunks(size),
         sample: async () => splitter.sample(),
@@ -32,17 +53,12 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       throw unreadable(error);
     }
   },
-  async layers(context) {
-    const file = await openPackage(context.path, context.scratchPath());
-    try {
-      const layers = vectorLayers(file.database);
+  layers: (context) =>
+    withPackage(context, (database) => {
+      const layers = vectorLayers(database);
       const candidates = candidatesAmong(layers, context.options.layer);
       return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
-    } catch (error) {
-      throw unreadable(error);
-    } finally {
-      file.close();
-    }
-  },
+    }),
+  parts: (context) => withPackage(context, (database) => partsOf(database).map(({ name }) => name)),
   decoder: createDecoder,
 };

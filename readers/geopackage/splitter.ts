@@ -6,15 +6,13 @@ import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeCell, writeCounted } from "../../src/formats/typed-table/cells.js";
 import { integerValue } from "../../src/formats/typed-table/native.js";
 import { quoted, select, unreadable } from "../../src/formats/geopackage/database.js";
+import { RowCursor } from "../../src/formats/geopackage/b-tree.js";
+import type { Storage } from "../../src/formats/geopackage/native.js";
+import { Pages } from "../../src/formats/geopackage/pages.js";
 import type { InputChunk } from "../../src/formats/reader.js";
 import type { Table } from "./catalogue.js";
-
-/** Each row is its geometry and then its cells, both counted; the id is the cell after the fields. */
-export interface ChunkMeta {
-  count: number;
-  /** The rows with text that is not UTF-8, and the column. */
-  readonly badText: Map<number, number>;
-}
+import type { ChunkMeta } from "./chunk.js";
+import { storedChunks } from "./stored-rows.js";
 
 type Row = Record<string, SQLiteValue>;
 
@@ -43,10 +41,12 @@ export class Splitter {
   private readonly query: string;
   private readonly aliases: readonly string[];
   private readonly statements = new Set<Statement>();
+  private readonly stored: { readonly pages: Pages; readonly storage: Storage } | undefined;
 
   constructor(
     private readonly database: Database,
-    { name, fields, native: { idColumn, geometryColumn }, isKeyed }: Table,
+    { name, fields, native: { idColumn, geometryColumn, storage }, isKeyed }: Table,
+    path: string,
   ) {
     const from = `FROM ${quoted(name)} AS t`;
     const column = (one: string): string => `t.${quoted(one)}`;
@@ -57,17 +57,24 @@ export class Splitter {
     this.query = `SELECT ${geometry} AS geometry${cells.join("")} ${from}`;
     this.key = isKeyed && idColumn !== undefined ? column(idColumn) : undefined;
     const aggregate = (sql: string): number => Number(select<Row>(database, `SELECT ${sql} AS n ${from}`)[0].n);
-    this.count = aggregate("count(*)");
     this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
+    this.stored = storage && { pages: new Pages(path, "r"), storage };
+    try {
+      this.count = this.stored ? new RowCursor(this.stored.pages, this.stored.storage.rootPage).count() : aggregate("count(*)");
+    } catch (error) {
+      this.close();
+      throw error;
+    }
     this.idsAreRowNumbers = this.count === 0 || (this.range[0] === 1 && this.range[1] === this.count);
-    if (idColumn === undefined) return;
+    if (idColumn === undefined || storage) return;
     const differing = `SELECT 1 ${from} WHERE ${column("id")} IS NOT ${column(idColumn)} LIMIT 1`;
     const isRepeated = fields.some((field) => field.name === "id") && select(database, differing).length === 0;
     if (!isRepeated) this.keys = this.idsAreRowNumbers ? "row-numbers" : "needed";
   }
 
   async *chunks(size: number): AsyncGenerator<InputChunk<ChunkMeta>> {
-    yield* this.cut(this.key ? `ORDER BY ${this.key}` : "", [], size);
+    if (this.stored) yield* storedChunks(this.stored.pages, this.stored.storage, this.count, size);
+    else yield* this.cut(this.key ? `ORDER BY ${this.key}` : "", [], size);
   }
 
   sample(): InputChunk<ChunkMeta>[] {
@@ -86,6 +93,7 @@ export class Splitter {
 
   /** SQLite keeps the file open while a statement is. */
   close(): void {
+    this.stored?.pages.close();
     for (const statement of this.statements) this.release(statement);
   }
 

@@ -17,6 +17,10 @@ export class TableRecords implements Records {
     readonly idsAreRowNumbers = false,
   ) {}
 
+  get count(): number {
+    return this.rows.length;
+  }
+
   properties(row: number): Properties {
     const properties: Properties = new Map();
     const values = this.rows[row];

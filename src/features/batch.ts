@@ -8,6 +8,8 @@ import type { Properties, Value } from "./values.js";
  */
 export interface Records {
   readonly format: string;
+  /** How many there are, where a writer must know of those that have left the batch. */
+  readonly count?: number;
   /** A new map on each call. Coordinate columns are geometry, not properties. */
   properties(row: number): Properties;
   /** One value, without decoding the rest; undefined when the record has no such field. */

@@ -20,10 +20,10 @@ export interface Layer {
   /** True for a table without geometry in a file of several layers. Stages that need a CRS leave it as it is. */
   readonly isAttributeTable?: boolean;
   /**
-   * Set where a document is rewritten, so that every vertex must keep its place in the batch. `path` is the document as
-   * a regular file; the copy of a pipe or gzip lasts only while the input is open.
+   * Set where a document is rewritten. `path` is the document as a regular file; the copy of a pipe or gzip lasts only
+   * while the input is open.
    */
-  readonly document?: { readonly path: string };
+  readonly document?: { readonly path: string; readonly takesNewVertices?: boolean };
   /** The names of a table's columns x and y, where nothing but these letters says which is the easting. */
   readonly axisColumns?: { readonly x: string; readonly y: string; readonly isYFirst: boolean };
   /**
@@ -64,6 +64,11 @@ export function deriveLayer(layer: Layer, changed: Partial<Layer["changed"]>, up
       properties: properties || !!changed.properties,
     },
   };
+}
+
+/** Whether every vertex must keep its place in the batch, because the writer puts it back where it was. */
+export function hasFixedVertices({ document }: Layer): boolean {
+  return document !== undefined && !document.takesNewVertices;
 }
 
 /** `layer` where rows may be left out, reordered or joined by others, so that a position no longer tells the key. */

@@ -51,8 +51,10 @@ export interface Capabilities {
 export interface RewriteRequest {
   readonly input: { readonly layer?: string };
   readonly output: { readonly layer?: string };
-  /** False for a pipe or gzip. */
+  /** False for a pipe or gzip, on either side. */
   readonly isPlainFile: boolean;
+  /** Whether an output is named by `{layer}`. */
+  readonly isByLayer: boolean;
   /** Whether a stage changes fields, features or shapes. */
   readonly reshapes: boolean;
 }

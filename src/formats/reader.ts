@@ -35,6 +35,8 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   readonly layer: Omit<Layer, "name" | "crs" | "changed"> & { readonly name?: string };
   /** Whether `crsText` is only the format's default, which `--from` overrides without a warning. */
   readonly crsIsDefault?: boolean;
+  /** Whether, as a document, its geometries may gain and lose vertices. */
+  readonly takesNewVertices?: boolean;
   /** All that the decoder needs, as plain data. */
   readonly decoderParams: DecoderParams;
   /** Replaces `decoderParams` once the CRS is settled, for records that may contradict it. Throws if the whole input does. */

@@ -5,7 +5,7 @@ import { needsEpoch, type Transformation } from "../../src/crs/operations/model.
 import { planTransformation } from "../../src/crs/operations/plan.js";
 import { targetEpoch } from "../../src/crs/operations/motion.js";
 import { HAS_Z } from "../../src/features/geometries.js";
-import { deriveLayer, type Layer } from "../../src/features/layer.js";
+import { deriveLayer, hasFixedVertices, type Layer } from "../../src/features/layer.js";
 import type { PlanContext, StagePlan } from "../../src/features/stage.js";
 import type { Field } from "../../src/features/values.js";
 import { withAddedFields } from "../../src/formats/known-fields.js";
@@ -49,8 +49,8 @@ async function planKinematics(
   };
 }
 
-function clips(transformation: Transformation, { document }: Layer): boolean {
-  return !document && transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
+function clips(transformation: Transformation, layer: Layer): boolean {
+  return !hasFixedVertices(layer) && transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
 }
 
 function layerAfter(layer: Layer, transformation: Transformation, { params }: KinematicsPlan): Layer {

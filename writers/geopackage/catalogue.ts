@@ -15,12 +15,13 @@ import { JSON_MIME_TYPE } from "../../src/formats/geopackage/schema.js";
 import { stateCrs, type CrsStatement } from "../typed-table/plan.js";
 import type { Table } from "../typed-table/table.js";
 import type { Layout } from "./layout.js";
+import type { IndexedTable } from "./spatial-index.js";
 
 const APPLICATION_ID = 0x47504b47;
 const VERSION = 10_300;
 const SPECIFICATION = "http://www.geopackage.org/spec/#";
-const UNKNOWN_SRS = -1;
-const FIRST_CUSTOM_SRS = 100_000;
+export const UNKNOWN_SRS = -1;
+export const FIRST_CUSTOM_SRS = 100_000;
 /** The clock would make two runs differ. */
 const LAST_CHANGE = "1970-01-01T00:00:00.000Z";
 
@@ -33,8 +34,10 @@ CREATE TABLE gpkg_geometry_columns (table_name TEXT NOT NULL, column_name TEXT N
   geometry_type_name TEXT NOT NULL, srs_id INTEGER NOT NULL, z TINYINT NOT NULL, m TINYINT NOT NULL,
   CONSTRAINT pk_geom_cols PRIMARY KEY (table_name, column_name), CONSTRAINT uk_gc_table_name UNIQUE (table_name),
   CONSTRAINT fk_gc_tn FOREIGN KEY (table_name) REFERENCES gpkg_contents(table_name),
-  CONSTRAINT fk_gc_srs FOREIGN KEY (srs_id) REFERENCES gpkg_spatial_ref_sys (srs_id));
-CREATE TABLE gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
+  CONSTRAINT fk_gc_srs FOREIGN KEY (srs_id) REFERENCES gpkg_spatial_ref_sys (srs_id))`;
+
+const EXTENSIONS_TABLE = `
+CREATE TABLE IF NOT EXISTS gpkg_extensions (table_name TEXT, column_name TEXT, extension_name TEXT NOT NULL,
   definition TEXT NOT NULL, scope TEXT NOT NULL, CONSTRAINT ge_tce UNIQUE (table_name, column_name, extension_name))`;
 
 const SCHEMA_TABLES = `
@@ -45,6 +48,27 @@ CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT NOT NULL, constr
   min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN, description TEXT,
   CONSTRAINT gdcc_ntv UNIQUE (constraint_name, constraint_type, value))`;
 
+/** Does nothing if the file has it. `section` is that of the standard. */
+export function addExtension(database: Database, table: string, column: string, name: string, section: string, scope = "read-write"): void {
+  database.exec(EXTENSIONS_TABLE);
+  const sql = `INSERT INTO gpkg_extensions (table_name, column_name, extension_name, definition, scope)
+    SELECT ?1, ?2, ?3, ?4, ?5 WHERE NOT EXISTS (SELECT 1 FROM gpkg_extensions
+      WHERE table_name = ?1 COLLATE NOCASE AND column_name = ?2 COLLATE NOCASE AND extension_name = ?3)`;
+  database.run(sql, [table, column, name, SPECIFICATION + section, scope]);
+}
+
+export function addIndexExtension(database: Database, { name, geometry }: IndexedTable): void {
+  addExtension(database, name, geometry, "gpkg_rtree_index", "extension_rtree", "write-only");
+}
+
+/** Each curved type that is declared or used is an extension (annex F.1). `types` is a set of bits. */
+export function addCurveExtensions(database: Database, table: string, column: string, types: number): void {
+  for (let type = CIRCULAR_STRING; type <= MULTI_SURFACE; type++) {
+    const name = `gpkg_geom_${TYPE_NAMES[type].toUpperCase()}`;
+    if (types & (1 << type)) addExtension(database, table, column, name, "extension_geometry_types");
+  }
+}
+
 export class Catalogue {
   private readonly systems = new Map<number, CrsStatement>();
   private readonly identifiers = new Set<string>();
@@ -54,7 +78,7 @@ export class Catalogue {
     private readonly database: Database,
     private readonly layouts: readonly Layout[],
   ) {
-    database.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${VERSION}; ${CORE_TABLES}`);
+    database.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${VERSION}; ${CORE_TABLES}; ${EXTENSIONS_TABLE}`);
     for (const [id, kind] of [[UNKNOWN_SRS, "Cartesian"] as const, [0, "geographic"] as const]) {
       this.systems.set(id, { name: `Undefined ${kind} SRS`, wkt1: "undefined", wkt2: "undefined" });
     }
@@ -87,23 +111,9 @@ export class Catalogue {
     if (geometry !== undefined) {
       const [z, m] = [HAS_Z, HAS_M].map((one) => (dimensions.every & one ? 1 : dimensions.some & one ? 2 : 0));
       this.insert("gpkg_geometry_columns", name, geometry, geometryTypeName(table), srs, z, m);
-      this.registerCurves(name, geometry, table);
+      addCurveExtensions(this.database, name, geometry, table.types | table.memberTypes | (1 << columnType(table)));
     }
     for (const column of columns) if (column.type === "json") this.registerJson(name, column.name);
-  }
-
-  registerIndex({ name, geometry = "" }: Layout): void {
-    this.insert("gpkg_extensions", name, geometry, "gpkg_rtree_index", `${SPECIFICATION}extension_rtree`, "write-only");
-  }
-
-  /** Each curved type that is declared or used is an extension (annex F.1). */
-  private registerCurves(name: string, column: string, table: Table): void {
-    const used = table.types | table.memberTypes | (1 << columnType(table));
-    for (let type = CIRCULAR_STRING; type <= MULTI_SURFACE; type++) {
-      if (!(used & (1 << type))) continue;
-      const extension = `gpkg_geom_${TYPE_NAMES[type].toUpperCase()}`;
-      this.insert("gpkg_extensions", name, column, extension, `${SPECIFICATION}extension_geometry_types`, "read-write");
-    }
   }
 
   private registerJson(table: string, column: string): void {

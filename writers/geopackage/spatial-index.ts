@@ -7,7 +7,6 @@ import { PackedTree } from "../typed-table/packed-tree.js";
 import type { Key } from "../typed-table/rows.js";
 import { ENVELOPE_ORDER } from "./geometry.js";
 import { Inserter } from "./inserter.js";
-import type { Layout } from "./layout.js";
 
 /** A node is its depth (in the root only), its count of cells, and cells of an id and four floats, all big-endian. */
 const NODE_CELLS = 51;
@@ -24,17 +23,32 @@ export function outward(value: number, direction: 1 | -1): number {
   return float[0];
 }
 
+export const SHADOW_TABLES = ["rowid", "node", "parent"] as const;
+
+/** A table's name, and those of its key and its geometry. */
+export interface IndexedTable {
+  readonly name: string;
+  readonly id: string;
+  readonly geometry: string;
+}
+
+export function indexName({ name, geometry }: IndexedTable): string {
+  return `rtree_${name}_${geometry}`;
+}
+
+/** `add` each box, `write` the tree in place of any old one, and `declare` it if it is new. */
 export class SpatialIndex {
+  readonly name: string;
   private readonly tree: PackedTree | undefined;
   private readonly ids: BigInt64Array;
   private count = 0;
 
   constructor(
     private readonly database: Database,
-    private readonly layout: Layout,
-    private readonly name: string,
+    readonly table: IndexedTable,
+    boxCount: number,
   ) {
-    const { boxCount } = layout.table;
+    this.name = indexName(table);
     this.tree = boxCount ? new PackedTree(boxCount, NODE_CELLS) : undefined;
     this.ids = new BigInt64Array(boxCount);
   }
@@ -63,7 +77,6 @@ export class SpatialIndex {
         if (node > 1) row(node, firstNode(tree, level + 1) + Math.floor(i / NODE_CELLS));
       });
     });
-    this.declare();
   }
 
   private node(tree: PackedTree, level: number, index: number): Uint8Array {
@@ -85,12 +98,12 @@ export class SpatialIndex {
   }
 
   private fill(
-    suffix: string,
+    suffix: (typeof SHADOW_TABLES)[number],
     columns: string,
     rows: (row: (key: Key, value: number | Uint8Array) => void) => void,
   ): Promise<void> {
     const table = quoted(`${this.name}_${suffix}`);
-    this.database.exec(`CREATE TABLE ${table}(${columns})`);
+    this.database.exec(`CREATE TABLE IF NOT EXISTS ${table}(${columns}); DELETE FROM ${table}`);
     const inserter = new Inserter(this.database, table, ["?", "?"]);
     return inserter.run(() =>
       rows((key, value) => {
@@ -101,9 +114,9 @@ export class SpatialIndex {
   }
 
   /** The virtual table, and the triggers by which other programs keep it up to date (OGC 12-128r18, annex F.3). */
-  private declare(): void {
-    const { database, name, layout } = this;
-    const [index, table, id, geometry] = [name, layout.name, layout.id, layout.geometry ?? ""].map(quoted);
+  declare(): void {
+    const { database, name } = this;
+    const [index, table, id, geometry] = [name, this.table.name, this.table.id, this.table.geometry].map(quoted);
     const bounds = ["MinX", "MaxX", "MinY", "MaxY"].map((bound) => `ST_${bound}(NEW.${geometry})`).join(", ");
     const insert = `INSERT OR REPLACE INTO ${index} VALUES (NEW.${id}, ${bounds});`;
     const remove = `DELETE FROM ${index} WHERE id = OLD.${id};`;

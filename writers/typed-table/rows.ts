@@ -31,12 +31,21 @@ export const ID_FIELD = { name: "\ud800id", type: "integer" } as const;
 
 export type Key = number | bigint;
 
-export interface Summary {
-  readonly tallies: readonly FieldTally[];
-  readonly count: number;
+/** What the geometries of some rows have in common. */
+export interface Shapes {
   /** The rows that have vertices. */
   boxCount: number;
   readonly extent: Extent | null;
+  /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
+  types: number;
+  dimensions: number;
+  /** The types within collections, in batches that have curves. */
+  readonly memberTypes: number;
+}
+
+export interface Summary extends Shapes {
+  readonly tallies: readonly FieldTally[];
+  readonly count: number;
   /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
   readonly outgrown: Set<string>;
   readonly inexact: Set<string>;
@@ -48,11 +57,6 @@ export interface Summary {
   keys: readonly [Key, Key] | undefined;
   /** Whether some id says more than the row's number or its property "id". */
   idsMatter: boolean;
-  /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
-  types: number;
-  dimensions: number;
-  /** The types within collections, in batches that have curves. */
-  memberTypes: number;
 }
 
 /** Appends the feature's geometry, and gives the dimensions that it was written with; -1 if it was written as none. */
@@ -104,6 +108,33 @@ function typesAmong(members: readonly Member[] = []): number {
   return members.reduce((types, member) => types | (1 << member.type) | typesAmong(member.members), 0);
 }
 
+export function memberTypesOf({ curves, collections }: Geometries): number {
+  return curves ? typesAmong([...collections.values()].flat()) : 0;
+}
+
+/** Writes a row up to its cells, and counts its geometry in `shapes`. Without a `feature` it has none. */
+export function beginRow(
+  out: ByteWriter,
+  shapes: Shapes,
+  geometries: Geometries,
+  feature: number | undefined,
+  writeGeometry: WriteGeometry,
+  ledger: Ledger,
+): void {
+  const start = out.length;
+  out.reserve(ROW_HEAD_BYTES);
+  const box = feature === undefined ? null : boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+  for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
+  if (box) shapes.boxCount++;
+  out.length += ROW_HEAD_BYTES;
+  const dimensions = feature === undefined ? -1 : writeGeometry(out, geometries, feature, ledger);
+  if (feature !== undefined && dimensions >= 0) {
+    shapes.types |= 1 << geometries.types[feature];
+    shapes.dimensions |= 1 << dimensions;
+  }
+  out.view.setUint32(start + GEOMETRY_SIZE_AT, out.length - start - ROW_HEAD_BYTES, true);
+}
+
 class ChunkEncoder {
   readonly out: ByteWriter;
   readonly summary: Summary;
@@ -133,26 +164,15 @@ class ChunkEncoder {
       traits: new Map(),
       idsMatter: false,
       types: 0,
-      memberTypes: batch.geometries.curves ? typesAmong([...batch.geometries.collections.values()].flat()) : 0,
+      memberTypes: memberTypesOf(batch.geometries),
       dimensions: 0,
     };
   }
 
   row(feature: number, writeGeometry: WriteGeometry): void {
     const { out, batch, summary } = this;
-    const { geometries } = batch;
     const start = out.length;
-    out.reserve(ROW_HEAD_BYTES);
-    const box = boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
-    for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
-    if (box) summary.boxCount++;
-    out.length += ROW_HEAD_BYTES;
-    const dimensions = writeGeometry(out, geometries, feature, this.ledger);
-    if (dimensions >= 0) {
-      summary.types |= 1 << geometries.types[feature];
-      summary.dimensions |= 1 << dimensions;
-    }
-    out.view.setUint32(start + GEOMETRY_SIZE_AT, out.length - start - ROW_HEAD_BYTES, true);
+    beginRow(out, summary, batch.geometries, feature, writeGeometry, this.ledger);
     countForeignMembers(batch, feature, this.ledger);
     const properties = propertiesOf(batch, feature);
     this.id(feature, properties.get("id"));

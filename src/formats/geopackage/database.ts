@@ -5,6 +5,8 @@ import type { Database, JSValue } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../features/errors.js";
 import { readFully } from "../typed-table/read-fully.js";
 
+export const FILE_HEADER_BYTES = 100;
+
 /** A name from the data as an SQL identifier. */
 export function quoted(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -56,6 +58,15 @@ export function unreadable(error: unknown): unknown {
 
 export function select<Row>(database: Database, sql: string, ...values: JSValue[]): Row[] {
   return database.all(sql, values) as Row[];
+}
+
+/** The distinct values of the query's column `name`. */
+export function namesOf(database: Database, sql: string, ...values: JSValue[]): string[] {
+  return [...new Set(select<{ name: unknown }>(database, sql, ...values).map(({ name }) => String(name)))];
+}
+
+export function listed(names: readonly string[]): string {
+  return names.map((name) => `"${name}"`).join(", ");
 }
 
 export interface OpenPackage {
@@ -118,15 +129,19 @@ function readStart(path: string, length: number): { start: Buffer; size: number 
   }
 }
 
+export function pageSizeOf(header: Buffer): number {
+  return header.readUInt16BE(16) === 1 ? 65_536 : header.readUInt16BE(16);
+}
+
 /** sqlite.org/fileformat2.html, section 1.3. SQLite itself reads the missing end of a last page as zeros. */
 function checkHeader(path: string, hasLog: boolean): void {
-  const { start, size } = readStart(path, 100);
+  const { start, size } = readStart(path, FILE_HEADER_BYTES);
   if (start.toString("latin1", 0, 16) !== "SQLite format 3\0") {
     const remedy = "Export it again, or name its true format with --input-format (config: format).";
     throw new DatumflowError({ code: "bad-geopackage", reason: "This is not a GeoPackage.", remedy });
   }
   if (start.readUInt32BE(56) > 1) throw damaged("The GeoPackage's text is UTF-16, and only UTF-8 is read.");
-  const pageSize = start.readUInt16BE(16) === 1 ? 65_536 : start.readUInt16BE(16);
+  const pageSize = pageSizeOf(start);
   const isCounted = !hasLog && start.readUInt32BE(24) === start.readUInt32BE(92);
   const expected = pageSize * ((isCounted && start.readUInt32BE(28)) || Math.ceil(size / pageSize));
   if (size < expected) throw damaged(`The file was cut short: it has ${size} of ${expected} bytes.`, "truncated");

@@ -104,7 +104,7 @@ describe("writing", () => {
     sql(path, "UPDATE t SET c0 = 300, c1 = 300, c2 = 1, c3 = 0.1, c4 = 0.123456789012, c5 = x'7400', c6 = 'ü'");
     sql(path, "UPDATE t SET c7 = 'long'");
     const copy = join(dir, "copy.gpkg");
-    await convert(path, copy);
+    await convert({ path, layer: "t" }, copy);
     const found = sql(copy, "SELECT type FROM pragma_table_info('t') WHERE name LIKE 'c_'").map(({ type }) => type);
     expect(found).toEqual(["MEDIUMINT", "SMALLINT", "INTEGER", "FLOAT", "REAL", "BLOB", "TEXT(1)", "TEXT"]);
     expect(sql(copy, "SELECT * FROM t")).toEqual(sql(path, "SELECT * FROM t"));

@@ -1,7 +1,7 @@
 // Makes the SQL that a file stores, in views and generated columns, give what it gives in GDAL and QGIS.
 import type { Database } from "node-sqlite3-wasm";
-import { DatumflowError } from "../../src/features/errors.js";
-import { isSqliteError, quoted, select, unavailableSql } from "../../src/formats/geopackage/database.js";
+import { DatumflowError } from "../../features/errors.js";
+import { isSqliteError, quoted, select, unavailableSql } from "./database.js";
 import { addSpatialFunctions, givesReal } from "./spatial-functions.js";
 
 /** Comments, strings, quoted names, words, and single other characters. Joined, they are the text again. */
@@ -25,7 +25,7 @@ function definitionsOf(database: Database, layer: string): Definition[] {
     seen.add(wanted.toLowerCase());
     return select<{ type: string; name: string; sql: string }>(database, query, wanted).flatMap(
       ({ type, name, sql }) => {
-        const tokens = Array.from(sql.match(TOKEN) ?? []);
+        const tokens = tokensOf(sql);
         return [...(type === "view" ? tokens.map(unquoted).flatMap(visit) : []), { type, name, tokens }];
       },
     );
@@ -33,7 +33,17 @@ function definitionsOf(database: Database, layer: string): Definition[] {
   return visit(layer);
 }
 
-function unquoted(token: string): string {
+export function tokensOf(sql: string): string[] {
+  return Array.from(sql.match(TOKEN) ?? []);
+}
+
+/** The words of those definitions, in upper case. */
+export function definitionWords(database: Database, layer: string): string[] {
+  const tokens = definitionsOf(database, layer).flatMap((definition) => definition.tokens);
+  return tokens.map((token) => (token.startsWith("'") ? token : unquoted(token).toUpperCase()));
+}
+
+export function unquoted(token: string): string {
   return /^["'`[]./s.test(token) ? token.slice(1, -1).replaceAll(token[0].repeat(2), token[0]) : token;
 }
 
@@ -101,7 +111,7 @@ export function prepareStoredSql(database: Database, layer: string): void {
   }
   if (definitions.some(({ tokens }) => tokens.some((token, at) => /^ST_/i.test(token) && isCall(tokens, at)))) {
     addSpatialFunctions(database);
-    // The library cannot mark a function as harmless. Ours only compute, and the file is open for reading only.
+    // The library cannot mark a function as harmless. Ours only compute.
     database.exec("PRAGMA trusted_schema = ON");
   }
   for (const definition of definitions) {

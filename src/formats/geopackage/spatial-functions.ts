@@ -1,12 +1,11 @@
 // The SQL functions that views and generated columns may call: those of the GeoPackage standard (annexes F.3 to F.5),
 // and the plainest of SpatiaLite's.
 import type { Database, SQLiteValue } from "node-sqlite3-wasm";
-import { boundsOf } from "../../src/features/arcs.js";
-import { TYPE_NAMES, POINT, type Geometries } from "../../src/features/geometries.js";
-import { GeometryBuilder } from "../../src/features/geometry-builder.js";
-import { Ledger } from "../../src/features/ledger.js";
-import { FLAGS_AT, LITTLE_ENDIAN_FLAG, SRS_ID_AT } from "../../src/formats/geopackage/schema.js";
-import { BlobReader } from "./geometry.js";
+import { boundsOf } from "../../features/arcs.js";
+import { TYPE_NAMES, POINT, type Geometries } from "../../features/geometries.js";
+import { GeometryBuilder } from "../../features/geometry-builder.js";
+import { Ledger } from "../../features/ledger.js";
+import { BlobReader, srsIdOf } from "./blob-reader.js";
 
 type Measure = (geometry: Geometries, blob: DataView) => number | string | null;
 
@@ -31,7 +30,7 @@ const FUNCTIONS: Readonly<Record<string, Measure>> = {
   ...REAL_FUNCTIONS,
   ST_IsEmpty: ({ xy }) => Number(xy.length === 0),
   ST_GeometryType: ({ types }) => TYPE_NAMES[types[0]].toUpperCase(),
-  ST_SRID: (_geometry, blob) => blob.getInt32(SRS_ID_AT, Boolean(blob.getUint8(FLAGS_AT) & LITTLE_ENDIAN_FLAG)),
+  ST_SRID: (_geometry, blob) => srsIdOf(blob),
 };
 
 /** The library hands a whole number to SQLite as an integer, so SQL that divides such a result must cast it first. */
@@ -39,7 +38,11 @@ export function givesReal(name: string): boolean {
   return Object.keys(REAL_FUNCTIONS).some((known) => known.toLowerCase() === name.toLowerCase());
 }
 
+const equipped = new WeakSet<Database>();
+
 export function addSpatialFunctions(database: Database): void {
+  if (equipped.has(database)) return;
+  equipped.add(database);
   const builder = new GeometryBuilder();
   for (const [name, measure] of Object.entries(FUNCTIONS)) {
     const call = (blob: SQLiteValue): ReturnType<Measure> => {

@@ -1,11 +1,15 @@
-import { NULL_GEOMETRY } from "../../src/features/geometries.js";
-import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
-import type { Ledger } from "../../src/features/ledger.js";
-import { badRecord } from "../../src/formats/typed-table/shapes.js";
-import { BLOB_HEAD_BYTES, BLOB_MAGIC, EXTENDED_FLAG, FLAGS_AT } from "../../src/formats/geopackage/schema.js";
-import { WkbReader } from "../../src/formats/wkb/reader.js";
+import { NULL_GEOMETRY } from "../../features/geometries.js";
+import type { GeometryBuilder } from "../../features/geometry-builder.js";
+import type { Ledger } from "../../features/ledger.js";
+import { badRecord } from "../typed-table/shapes.js";
+import { BLOB_HEAD_BYTES, BLOB_MAGIC, EXTENDED_FLAG, FLAGS_AT, LITTLE_ENDIAN_FLAG, SRS_ID_AT } from "./schema.js";
+import { WkbReader } from "../wkb/reader.js";
 
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
+
+export function srsIdOf(blob: DataView): number {
+  return blob.getInt32(SRS_ID_AT, Boolean(blob.getUint8(FLAGS_AT) & LITTLE_ENDIAN_FLAG));
+}
 
 /** Reads GeoPackage geometries: a header, then well-known binary. */
 export class BlobReader {

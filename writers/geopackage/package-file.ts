@@ -1,0 +1,70 @@
+import { createReadStream, existsSync } from "node:fs";
+import type { Database } from "node-sqlite3-wasm";
+import { DatumflowError } from "../../src/features/errors.js";
+import { contentsOf, isSqliteError, openDatabase, openPackage, unreadable, type OpenPackage } from "../../src/formats/geopackage/database.js";
+import type { Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
+
+/** On Windows the library opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
+const MOST_PATH_BYTES = 240;
+
+/** The output, under a path that SQLite can open. */
+export class PackageFile {
+  private constructor(
+    readonly path: string,
+    private readonly output: OutputFile,
+    private readonly shownPath: string,
+  ) {}
+
+  static async create(destination: Destination, context: WriteContext): Promise<PackageFile> {
+    const output = await destination.create();
+    const path = Buffer.byteLength(output.path) > MOST_PATH_BYTES ? destination.temporaryPath() : output.path;
+    return new PackageFile(path, output, context.path);
+  }
+
+  /** Runs `work` in one transaction. `pageBytes` is for a file that is still empty. */
+  async edit<T>(work: (database: Database) => T | Promise<T>, pageBytes?: number): Promise<T> {
+    let database: Database | undefined;
+    try {
+      database = await openDatabase(this.path, false);
+      if (pageBytes) database.exec(`PRAGMA page_size = ${pageBytes}`);
+      // The runner flushes the file and publishes it whole or not at all, which is all that a journal would do.
+      database.exec(`PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = OFF; PRAGMA journal_mode = OFF;
+        PRAGMA foreign_keys = OFF; PRAGMA cell_size_check = ON; BEGIN`);
+      const result = await work(database);
+      database.exec("COMMIT");
+      return result;
+    } catch (cause) {
+      if (!isSqliteError(cause) || cause.message.includes("malformed")) throw unreadable(cause);
+      const reason = `The GeoPackage cannot be written: ${cause.message}.`;
+      const remedy = /disk|open|memory/.test(cause.message)
+        ? "Check that the disk has room for twice the output."
+        : 'If the input is a GeoPackage, write its features to a new one, with --layer or --output-layer "{layer}".';
+      throw new DatumflowError({ code: "write-failed", file: this.shownPath, reason, remedy }, { cause });
+    } finally {
+      database?.close();
+    }
+  }
+
+  async finish(): Promise<void> {
+    const { path, output } = this;
+    if (path !== output.path) for await (const bytes of createReadStream(path)) await output.append(bytes as Buffer);
+  }
+}
+
+/** Names the layers of the file that is being replaced, but for those that are written again. */
+export async function warnOfLostLayers(layers: readonly string[], destination: Destination, { path, warn }: WriteContext): Promise<void> {
+  if (path === "-" || !existsSync(path)) return;
+  const written = new Set(layers.map((name) => name.toLowerCase()));
+  let old: OpenPackage | undefined;
+  try {
+    old = await openPackage(path, destination.temporaryPath());
+    const lost = contentsOf(old.database).filter(({ name }) => !written.has(name.toLowerCase()));
+    const names = lost.map(({ name }) => `"${name}"`).join(", ");
+    if (names) warn("layers-replaced", `The GeoPackage was replaced as a whole, and no longer holds ${names}.`);
+  } catch (error) {
+    // What cannot be read has no layers to name, and the user has asked to replace it.
+    if (!(error instanceof DatumflowError || isSqliteError(error))) throw error;
+  } finally {
+    old?.close();
+  }
+}
