@@ -49,11 +49,19 @@ export async function planInput(
     return planned;
   } catch (error) {
     try {
-      rethrowFrom(input, error);
+      rethrowFrom(input, spec.asDocument && merged.length ? inPart(error, input.layer.name) : error);
     } finally {
       await input.close();
     }
   }
+}
+
+/** --from would also overrule what the document's other parts state. */
+function inPart(error: unknown, name: string): unknown {
+  if (!(error instanceof DatumflowError && error.code === "missing-crs" && error.fault.stage)) return error;
+  const reason = `The layer "${name}" does not say which CRS it is in.`;
+  const remedy = error.fault.remedy?.replace("--from (input.crs ", "--assume (input.assumeCrs ");
+  return new DatumflowError({ ...error.fault, reason, remedy }, { cause: error });
 }
 
 /** What an HTML report draws of the input; null if the job has no such report. */

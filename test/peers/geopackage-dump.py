@@ -27,6 +27,16 @@ def index_faults(database, path):
         yield from (f"{index} has {key}" for key in boxes)
 
 
+def faults_of(path):
+    checker = validate_gpkg.GPKGChecker(path, abort_at_first_error=False, extra_checks=True)
+    try:
+        checker.check()
+    except sqlite3.OperationalError as error:
+        # Late in its checks, the validator stumbles over the column names of some old files.
+        checker.errors.append(error)
+    return [str(fault) for fault in checker.errors]
+
+
 def dump(path):
     database = sqlite3.connect(f"file:{path}?immutable=1", uri=True)
     schema = sorted(database.execute("SELECT type, name, tbl_name, coalesce(sql, '') FROM sqlite_master"))
@@ -38,9 +48,8 @@ def dump(path):
             cursor = database.execute(f'SELECT * FROM "{name}"')
             kept = [i for i, column in enumerate(cursor.description) if column[0] not in skipped.get(name, [])]
             rows[name] = [repr([row[i] for i in kept]) for row in cursor]
-    faults = [str(fault) for fault in validate_gpkg.check(path, abort_at_first_error=False, extra_checks=True)]
     damage = [row[0] for row in database.execute("PRAGMA integrity_check") if row[0] != "ok"]
-    return {"schema": schema, "rows": rows, "faults": faults, "damage": damage + list(index_faults(database, path))}
+    return {"schema": schema, "rows": rows, "faults": faults_of(path), "damage": damage + list(index_faults(database, path))}
 
 
 print(json.dumps([dump(path) for path in sys.argv[1:]]))

@@ -19,7 +19,9 @@ function dumps(input, output) {
 
 /** A file of GDAL's with constraints, an alias, a field domain, metadata and a related table. */
 function withSchema() {
-  const dir = folder({ "trees.geojson": collection([feature(point(3_500_000, 5_500_000), { nr: "007" })], "EPSG:31467") });
+  const dir = folder({
+    "trees.geojson": collection([feature(point(3_500_000, 5_500_000), { nr: "007" })], "EPSG:31467"),
+  });
   const path = join(dir, "in.gpkg");
   ogr2ogr(path, join(dir, "trees.geojson"), "-mo", "LICENSE=dl-de/by-2-0");
   const script = `import sys
@@ -49,7 +51,7 @@ describe("a GeoPackage that is rewritten", () => {
   ])("has the dump of %s, and no new fault", async (name, to, layer) => {
     const [path, dir] = [join(SHARED_DATA, "gpkg", `${name}.gpkg`), folder({})];
     const [out, single] = [join(dir, "out.gpkg"), join(dir, "single.gpkg")];
-    const input = { path, assume: "EPSG:4326" };
+    const input = { path, assumeCrs: "EPSG:4326" };
     await convert(input, out, { to });
     const [before, after] = dumps(path, out);
     expect(after).toEqual(before);

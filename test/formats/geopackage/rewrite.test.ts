@@ -73,7 +73,9 @@ describe.each([
 
   it("leave no old coordinate in free space, and the same bytes whatever the chunks", async () => {
     const long = Array.from({ length: 900 }, (_, i) => [OLD_X, 5_500_000 + (i % 899)]);
-    const layers = { t: collection([...parcels(300), parcel(300, long), parcel(301, long), feature(null, { n: 302 })]) };
+    const layers = {
+      t: collection([...parcels(300), parcel(300, long), parcel(301, long), feature(null, { n: 302 })]),
+    };
     const file = await holding(`${setup} DELETE FROM t WHERE n % 3 = 0 OR n BETWEEN 100 AND 200`, layers);
     const { dir, path, out } = file;
     await convert(path, { path: out, index: true }, { to: "EPSG:25833" });
@@ -85,19 +87,25 @@ describe.each([
   });
 
   it("are left out with their row if they are rejected", async () => {
-    const { dir, path, out } = await holding(`${setup} UPDATE t SET geom = substr(geom, 1, 70) WHERE n = 1; ${SIDE_TABLES}`);
+    const { dir, path, out } = await holding(
+      `${setup} UPDATE t SET geom = substr(geom, 1, 70) WHERE n = 1; ${SIDE_TABLES}`,
+    );
     await expect(convert(path, out, { to: "EPSG:25833" })).rejects.toMatchObject({ code: "bad-geometry" });
     expect(tree(dir).filter((name) => !name.startsWith("in"))).toEqual([]);
     await convert(path, out, { to: "EPSG:25833", onError: "skip" });
     expect(sql(out, "SELECT count(*) n, sum(n = 1) rejected FROM t")).toEqual([{ n: 29, rejected: 0 }]);
     expect(sql(out, "SELECT tree FROM visits")).toEqual([{ tree: 2 }]);
     expect(holds(out, OLD_X)).toBe(false);
-    expect(JSON.parse(readFileSync(join(dir, "out.rejects.ndjson"), "utf8")).properties).toMatchObject({ n: 1, note: "üüü" });
+    expect(JSON.parse(readFileSync(join(dir, "out.rejects.ndjson"), "utf8")).properties).toMatchObject({
+      n: 1,
+      note: "üüü",
+    });
   });
 });
 
 describe("a whole GeoPackage", () => {
-  const systemsOf = (path) => sql(path, "SELECT table_name, srs_id FROM gpkg_geometry_columns ORDER BY 1").map(Object.values);
+  const systemsOf = (path) =>
+    sql(path, "SELECT table_name, srs_id FROM gpkg_geometry_columns ORDER BY 1").map(Object.values);
   const view = (name, query) => `CREATE VIEW ${name} AS ${query};
     INSERT INTO gpkg_contents (table_name, data_type, srs_id) VALUES ('${name}', 'features', 25832);
     INSERT INTO gpkg_geometry_columns VALUES ('${name}', 'geom', 'POLYGON', 25832, 0, 0);`;
@@ -108,7 +116,8 @@ describe("a whole GeoPackage", () => {
       degrees: collection([feature(point(15, 0))], "EPSG:4326"),
       done: collection([feature(point(400_000, 5_500_000))], "EPSG:32633"),
     };
-    const views = view("first", "SELECT fid, geom FROM t WHERE n = 0") + view("wide", "SELECT fid, ST_Buffer(geom, 1) geom FROM t");
+    const views =
+      view("first", "SELECT fid, geom FROM t WHERE n = 0") + view("wide", "SELECT fid, ST_Buffer(geom, 1) geom FROM t");
     const { path, out } = await holding(views, layers);
     const report = await convert(path, out, { to: "EPSG:32633" });
     expect(systemsOf(out)).toEqual(["degrees", "done", "first", "t", "wide"].map((name) => [name, 32633]));
@@ -125,9 +134,11 @@ describe("a whole GeoPackage", () => {
     const layers = { t: collection(parcels(3)), u: collection(parcels(3)) };
     const undefine = "UPDATE gpkg_geometry_columns SET srs_id = -1 WHERE table_name = 'u';";
     const { path, out } = await holding(undefine, layers);
-    await expect(convert(path, out, { to: "EPSG:25833" })).rejects.toThrow();
-    await convert({ path, assume: "EPSG:25832" }, out, { to: "EPSG:25833" });
-    expect((await featuresOf(out, "u")).map(({ geometry }) => geometry)).toEqual((await featuresOf(out)).map(({ geometry }) => geometry));
+    await expect(convert(path, out, { to: "EPSG:25833" })).rejects.toThrow(/"u" does not say.*--assume/s);
+    await convert({ path, assumeCrs: "EPSG:25832" }, out, { to: "EPSG:25833" });
+    expect((await featuresOf(out, "u")).map(({ geometry }) => geometry)).toEqual(
+      (await featuresOf(out)).map(({ geometry }) => geometry),
+    );
     const empty = await holding(`${undefine} DELETE FROM u`, layers);
     await convert(empty.path, empty.out, { to: "EPSG:25833" });
     expect(systemsOf(empty.out).flat()).toEqual(["t", 25833, "u", -1]);
@@ -166,11 +177,17 @@ describe("a whole GeoPackage", () => {
   });
 
   it("is clipped at the edge of Web Mercator, and declares what that makes of it", async () => {
-    const coordinates = [[0, 80], [10, 89], [20, 80]];
+    const coordinates = [
+      [0, 80],
+      [10, 89],
+      [20, 80],
+    ];
     const file = await holding("", { t: collection([feature({ type: "LineString", coordinates })], "EPSG:4326") });
     expect(codesOf(await convert(file.path, file.out, { to: "EPSG:3857" }))).toContain("type-widened");
     expect(await featuresOf(file.out)).toEqual(await expected(file, "EPSG:3857"));
-    expect(sql(file.out, "SELECT type FROM pragma_table_info('t') WHERE name = 'geom'")).toEqual([{ type: "GEOMETRY" }]);
+    expect(sql(file.out, "SELECT type FROM pragma_table_info('t') WHERE name = 'geom'")).toEqual([
+      { type: "GEOMETRY" },
+    ]);
   });
 
   it("becomes features where a layer is named or a stage changes them, and says what stays behind", async () => {
@@ -183,7 +200,9 @@ describe("a whole GeoPackage", () => {
       await convert(path, join(dir, "d.gpkg"), { stages: [{ select: { drop: ["note"] } }] }),
     ];
     for (const report of reports) {
-      expect(messagesOf(report)).toMatch(/NOT NULL on "use"; the defaults of "use".*"by_n".*"edited", "kept".*CHECK.*"ortho".*"layer_styles", "log", "qgis_projects", "visits"/);
+      expect(messagesOf(report)).toMatch(
+        /NOT NULL on "use"; the defaults of "use".*"by_n".*"edited", "kept".*CHECK.*"ortho".*"layer_styles", "log", "qgis_projects", "visits"/,
+      );
     }
     expect(sql(join(dir, "t.gpkg"), "SELECT table_name FROM gpkg_contents")).toEqual([{ table_name: "t" }]);
   });
@@ -192,18 +211,22 @@ describe("a whole GeoPackage", () => {
     const { path, out } = await holding("DELETE FROM t WHERE n > 20");
     const bytes = readFileSync(path);
     const places = fc.tuple(fc.nat(bytes.length / 4096 - 1), fc.oneof(fc.nat(24), fc.nat(4095)), fc.nat(255));
-    await fuzz([fc.array(places, { minLength: 1, maxLength: 2 })], async (changes) => {
-      const damaged = Buffer.from(bytes);
-      for (const [page, at, value] of changes) damaged[4096 * page + at] = value;
-      writeFileSync(path, damaged);
-      try {
-        await convert(path, { path: out, overwrite: true }, { to: "EPSG:25833" });
-        return "accepted";
-      } catch (error) {
-        expect(error).toBeInstanceOf(DatumflowError);
-        expect(error.code).not.toMatch(/internal/);
-        return "refused";
-      }
-    }, { numRuns: Number(process.env.FUZZ_RUNS ?? 80) });
+    await fuzz(
+      [fc.array(places, { minLength: 1, maxLength: 2 })],
+      async (changes) => {
+        const damaged = Buffer.from(bytes);
+        for (const [page, at, value] of changes) damaged[4096 * page + at] = value;
+        writeFileSync(path, damaged);
+        try {
+          await convert(path, { path: out, overwrite: true }, { to: "EPSG:25833" });
+          return "accepted";
+        } catch (error) {
+          expect(error).toBeInstanceOf(DatumflowError);
+          expect(error.code).not.toMatch(/internal/);
+          return "refused";
+        }
+      },
+      { numRuns: Number(process.env.FUZZ_RUNS ?? 80) },
+    );
   }, 120_000);
 });
