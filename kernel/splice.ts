@@ -1,10 +1,11 @@
 // Copies the rows of a CSV with new coordinates in them, as writers/csv/splice.ts does.
-import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Z } from "../src/formats/csv/actions";
+import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Y, PLAIN_Z } from "../src/formats/csv/actions";
 import { DOT, MINUS, QUOTE, SPACE } from "../src/formats/geojson/syntax";
 import { COLUMN_ACTIONS, OUTPUT, OUTPUT_BYTES, RESULTS, ROW_TABLE, VERTICES, Z_VALUES } from "../src/kernel/layout";
 import { endOfCell, isLineEnd, isPadding, pastPadding } from "./cells";
 import { copy } from "./copy";
-import { parseNumber, printNumber, UNUSUAL } from "./numbers";
+import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
+import { printPair } from "./pairs";
 
 const UNUSED_NUMBER = memory.data(8);
 
@@ -17,6 +18,14 @@ function isHarmless(cell: usize, end: usize, delimiter: i32): bool {
   if (first === MINUS) return parseNumber(start, DOT, UNUSED_NUMBER) === end;
   const isSign = first === "=".charCodeAt(0) || first === "+".charCodeAt(0) || first === "@".charCodeAt(0);
   return !isSign && first > <u8>SPACE && first !== QUOTE;
+}
+
+/** Whether the cell that ends at `end` is x or y, and the other follows with nothing but the delimiter between them. */
+function startsPair(column: i32, columns: i32, end: usize, delimiter: i32): bool {
+  const actions = load<u16>(COLUMN_ACTIONS + column);
+  const arePair = actions === (PLAIN_X | (PLAIN_Y << 8)) || actions === (PLAIN_Y | (PLAIN_X << 8));
+  const areClose = load<u8>(end) === delimiter && isDigit(load<u8>(end - 1)) && load<u8>(end, 1) > <u8>QUOTE;
+  return arePair && areClose && column + 1 < columns && load<u8>(end, 1) !== delimiter;
 }
 
 /**
@@ -51,9 +60,16 @@ export function spliceRows(
       if (action >= <u8>PLAIN_X) {
         const start = pastPadding(cell, delimiter);
         if (start >= end || load<u8>(start) === QUOTE) break;
-        const isZ = action === PLAIN_Z;
-        const value = load<f64>(isZ ? Z_VALUES + 8 * row : VERTICES + 16 * row + 8 * (action - PLAIN_X));
-        out = printNumber(copy(out, copied, start), value, isZ ? zDecimals : xyDecimals, decimalMark);
+        out = copy(out, copied, start);
+        const point = VERTICES + 16 * row;
+        if (action === PLAIN_Z) out = printNumber(out, load<f64>(Z_VALUES + 8 * row), zDecimals, decimalMark);
+        else if (startsPair(column, columns, end, delimiter)) {
+          const pair = action === PLAIN_X ? v128.load(point) : f64x2(load<f64>(point, 8), load<f64>(point));
+          out = printPair(out, pair, xyDecimals, decimalMark, delimiter);
+          end = endOfCell(end + 1, delimiter);
+          if (end >= textEnd) break;
+          column++;
+        } else out = printNumber(out, load<f64>(point + 8 * (action - PLAIN_X)), xyDecimals, decimalMark);
         if (out === UNUSUAL) break;
         for (copied = end; isPadding(load<u8>(copied - 1), delimiter);) copied--;
       } else if (action !== COPY && (action !== CHECK_FORMULA || !isHarmless(cell, end, delimiter))) break;

@@ -11,7 +11,7 @@ import {
   sameBytes,
   WAS_REJECTED,
 } from "../../src/formats/geojson/records.js";
-import { OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { LETTER_N, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { MAX_FIELDS } from "../../src/formats/limits.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { CoordinateParser } from "./coordinates.js";
@@ -20,7 +20,6 @@ import { BadFeature, unreadJsonFg } from "./problems.js";
 
 const FEATURE = 8;
 const UNSTATED = -1;
-const LETTER_N = 0x6e;
 const TYPES = new Map<string, number>([...GEOMETRY_NAMES, "Feature"].map((name, type) => [name, type]));
 TYPES.delete(GEOMETRY_NAMES[NULL_GEOMETRY]);
 const TYPES_IN_ANY_CASE = new Map([...TYPES].map(([name, type]) => [`"${name.toLowerCase()}"`, type]));

@@ -39,6 +39,7 @@ const HOLDS: Record<FieldType, number> = {
   time: TEXT,
   datetime: TEXT,
 };
+const [HYPHEN, DOT, NINE] = [0x2d, 0x2e, 0x39];
 const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
 
 /**
@@ -84,6 +85,36 @@ export class FieldCensus {
     return text;
   }
 
+  /** `count` for a string, given as the UTF-8 from `start` up to `end`. */
+  countString(column: number, bytes: Buffer, start: number, end: number): void {
+    const tally = this.tallies[column];
+    const isDate =
+      end - start === 10 && bytes[start + 4] === HYPHEN && ISO_DATE.test(bytes.toString("latin1", start, end));
+    tally.kinds |= isDate ? KIND.date : KIND.string;
+    if (end - start > tally.textBytes) tally.textBytes = end - start;
+    if (end - start <= tally.textLength) return;
+    let length = 0;
+    // A character of four bytes counts twice, as in a string.
+    for (let at = start; at < end; at++) length += bytes[at] >= 0xf0 ? 2 : (bytes[at] & 0xc0) === 0x80 ? 0 : 1;
+    if (length > tally.textLength) tally.textLength = length;
+  }
+
+  /** `count` for a number, given as its text in JSON. */
+  countNumeral(column: number, bytes: Buffer, start: number, end: number): void {
+    const tally = this.tallies[column];
+    const length = end - start;
+    let point = -1;
+    let hasExponent = false;
+    for (let at = start; at < end; at++) {
+      if (bytes[at] === DOT) point = at - start;
+      else if (bytes[at] > NINE) hasExponent = true;
+    }
+    if (hasExponent || (point < 0 && length > 9)) countNumber(tally, bytes.toString("latin1", start, end));
+    else countDigits(tally, length, point);
+    if (length > tally.textBytes) tally.textBytes = length;
+    if (length > tally.textLength) tally.textLength = length;
+  }
+
   countRow(row: ReadonlyMap<string, Value>): void {
     for (const [name, value] of row) this.count(this.column(name), value);
   }
@@ -125,10 +156,15 @@ function countNumber(tally: FieldTally, text: string): void {
     return;
   }
   const point = text.indexOf(".");
+  countDigits(tally, text.length, point);
+  if (point < 0 && text.length > 9) tally.integerBits = Math.max(tally.integerBits, integerBits(text));
+}
+
+/** `point` is the place of the decimal point, or -1. */
+function countDigits(tally: FieldTally, length: number, point: number): void {
   tally.kinds |= point < 0 ? KIND.integer : KIND.real;
-  tally.integerDigits = Math.max(tally.integerDigits, point < 0 ? text.length : point);
-  if (point >= 0) tally.decimals = Math.max(tally.decimals, text.length - point - 1);
-  else if (text.length > 9) tally.integerBits = Math.max(tally.integerBits, integerBits(text));
+  tally.integerDigits = Math.max(tally.integerDigits, point < 0 ? length : point);
+  if (point >= 0) tally.decimals = Math.max(tally.decimals, length - point - 1);
 }
 
 function integerBits(text: string): number {

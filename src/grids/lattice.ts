@@ -147,17 +147,26 @@ export class Lattice {
 
   /** Writes east and north of `size` by `size` nodes to `out`, row by row, skipping those beyond the lattice. */
   copyShifts(firstColumn: number, firstRow: number, size: number, out: Float32Array, start: number): void {
-    const { bands, factors, blockColumns } = this;
+    const { bands, blockColumns, blockRows } = this;
+    const [toEast, toNorth] = [this.factors[0], this.factors[1]];
     const endColumn = Math.min(firstColumn + size, this.columns);
-    for (let j = 0; j < size && firstRow + j < this.layout.rows; j++) {
-      for (let column = firstColumn, at = start + 2 * size * j; column < endColumn;) {
-        let node = this.findNode(column, firstRow + j);
+    const endRow = Math.min(firstRow + size, this.layout.rows);
+    // One rectangle for each block that the nodes reach into.
+    for (let row = firstRow, height; row < endRow; row += height) {
+      height = Math.min(endRow - row, blockRows - (row % blockRows));
+      for (let column = firstColumn, width; column < endColumn; column += width) {
+        width = Math.min(endColumn - column, blockColumns - (column % blockColumns));
+        const corner = this.findNode(column, row);
         const { block } = latest;
-        const end = Math.min(endColumn, column - (column % blockColumns) + blockColumns);
-        for (; column < end; column++, node += bands, at += 2) {
-          out[at] = block[node] * factors[0];
-          out[at + 1] = block[node + 1] * factors[1];
-          if (out[at] === 0 && out[at + 1] === 0 && this.zeroIsNoData?.()) out[at] = NaN;
+        for (let j = 0; j < height; j++) {
+          let at = start + 2 * (size * (row + j - firstRow) + column - firstColumn);
+          for (let node = corner + j * blockColumns * bands, end = at + 2 * width; at < end; node += bands, at += 2) {
+            const east = Math.fround(block[node] * toEast);
+            const north = Math.fround(block[node + 1] * toNorth);
+            out[at] = east;
+            out[at + 1] = north;
+            if (east === 0 && north === 0 && this.zeroIsNoData?.()) out[at] = NaN;
+          }
         }
       }
     }

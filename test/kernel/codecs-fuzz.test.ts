@@ -93,12 +93,15 @@ test("a CSV is written the same", () => {
   const number = fc.integer({ min: -1e9, max: 1e9 }).map((n) => String(n / 1000));
   const ordinate = fc.oneof({ weight: 12, arbitrary: number }, cell);
   const rows = fc.array(fc.tuple(cell, ordinate, ordinate, ordinate, cell), { minLength: 1, maxLength: 8 });
-  const check = async (cells, between, end, precision) => {
-    const text = [["name", "x", "y", "z", "note"], ...cells].map((row) => row.join(between) + end).join("");
+  const check = async (cells, axes, between, end, precision) => {
+    const text = [["name", ...axes, "note"], ...cells].map((row) => row.join(between) + end).join("");
     const options = { input: { delimiter: between, decimal: "." }, output: { precision } };
     return (await converted("in.csv", text, options)).counts?.rejected === 0 ? "accepted" : "refused";
   };
-  return fuzz([rows, delimiter, lineEnd, fc.option(fc.nat(10), { nil: undefined })], check);
+  return fuzz(
+    [rows, fc.constantFrom("xyz", "yxz", "xzy"), delimiter, lineEnd, fc.option(fc.nat(10), { nil: undefined })],
+    check,
+  );
 });
 
 const positions = (count) => Array.from({ length: count }, (_, k) => `[${500000 + k / 8},${5500000.5 - k}]`).join();

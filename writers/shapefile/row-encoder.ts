@@ -6,6 +6,8 @@ import type { TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
 import { BLANK, rowBytesOf, type Column } from "../../src/formats/shapefile/dbase.js";
 import { DbaseRecords } from "../../src/formats/shapefile/records.js";
+import { FLAGS, HAS_FOREIGN_MEMBERS, ID, GeoJsonRecords } from "../../src/formats/geojson/records.js";
+import { LETTER_N, QUOTE } from "../../src/formats/geojson/syntax.js";
 import { tableRow } from "../../src/formats/table-row.js";
 import { MAX_CELL_BYTES, checkFieldCount, cutText } from "./columns.js";
 import type { Plan } from "./plan.js";
@@ -69,6 +71,13 @@ export const CELL_HEADER_BYTES = 3;
 export class CellEncoder implements RowEncoder {
   private readonly census: FieldCensus;
   private readonly widths: number[] = [];
+  /** The batch's GeoJSON, where the text of its values may be copied as it is. */
+  private readonly source: GeoJsonRecords | undefined;
+  /** Of the properties of the feature that is being copied, and the names that `columns` was last found for. */
+  private readonly names: string[] = [];
+  private readonly spans: number[] = [];
+  private columns: number[] = [];
+  private knownNames: string[] = [];
   private readonly out: ByteWriter;
 
   constructor(
@@ -77,16 +86,75 @@ export class CellEncoder implements RowEncoder {
     private readonly codec: TextCodec,
     private readonly ledger: Ledger,
   ) {
+    const { records, properties } = batch;
+    this.source = records instanceof GeoJsonRecords && !properties && codec.encoding === "utf-8" ? records : undefined;
     this.census = new FieldCensus(plan.fields);
     this.out = new ByteWriter(64 * batch.rows.length);
   }
 
   encode(feature: number): void {
+    const { out, source } = this;
+    if (!source || !this.copyValues(source, this.batch.rows[feature])) this.encodeValues(feature);
+    out.reserve(2);
+    out.view.setUint16(out.length, END_OF_ROW);
+    out.length += 2;
+  }
+
+  /** The fast path, which makes no values. False, and nothing written, if the row needs any care. */
+  private copyValues(source: GeoJsonRecords, row: number): boolean {
+    const { out, census, widths, spans } = this;
+    const { bytes } = source;
+    if (source.cell(row, ID) !== 0 || source.cell(row, FLAGS) & HAS_FOREIGN_MEMBERS) return false;
+    const count = source.plainProperties(row, this.names, spans);
+    if (count < 0 || !this.findColumns(count)) return false;
+    for (let k = 0; k < count; k++) {
+      const [start, end] = [spans[2 * k], spans[2 * k + 1]];
+      const losesBlanks = bytes[start] === QUOTE && (end - start === 2 || bytes[end - 2] === BLANK);
+      if (losesBlanks || end - start > MAX_CELL_BYTES) return false;
+    }
+    for (let k = 0; k < count; k++) {
+      const column = this.columns[k];
+      const quote = bytes[spans[2 * k]] === QUOTE ? 1 : 0;
+      const start = spans[2 * k] + quote;
+      const end = spans[2 * k + 1] - quote;
+      if (quote) census.countString(column, bytes, start, end);
+      else if (bytes[start] === LETTER_N) continue;
+      else census.countNumeral(column, bytes, start, end);
+      out.reserve(CELL_HEADER_BYTES);
+      out.view.setUint16(out.length, column);
+      out.bytes[out.length + 2] = end - start;
+      out.length += CELL_HEADER_BYTES;
+      out.copy(bytes, start, end);
+      if (end - start > widths[column]) widths[column] = end - start;
+    }
+    return true;
+  }
+
+  /** Sets `columns` for the first `count` of `names`. False if one comes twice, since only its last value counts. */
+  private findColumns(count: number): boolean {
+    const { names, knownNames } = this;
+    let known = 0;
+    while (known < count && known < knownNames.length && names[known] === knownNames[known]) known++;
+    if (known === count) return true;
+    const own = names.slice(0, count);
+    if (new Set(own).size < count) return false;
+    this.knownNames = own;
+    this.columns = own.map((name) => this.columnOf(name));
+    return true;
+  }
+
+  private columnOf(name: string): number {
+    const { widths } = this;
+    const column = this.census.column(name);
+    if (column >= widths.length) checkFieldCount(column + 1);
+    while (column >= widths.length) widths.push(0);
+    return column;
+  }
+
+  private encodeValues(feature: number): void {
     const { out, census, widths } = this;
     for (const [name, value] of tableRow(this.batch, feature, this.ledger, this.plan.needsKeys)) {
-      const column = census.column(name);
-      if (column >= widths.length) checkFieldCount(column + 1);
-      while (column >= widths.length) widths.push(0);
+      const column = this.columnOf(name);
       if (value === null) continue;
       const text = census.count(column, value);
       const start = out.length + CELL_HEADER_BYTES;
@@ -98,9 +166,6 @@ export class CellEncoder implements RowEncoder {
       out.bytes[start - 1] = out.length - start;
       widths[column] = Math.max(widths[column], out.length - start);
     }
-    out.reserve(2);
-    out.view.setUint16(out.length, END_OF_ROW);
-    out.length += 2;
   }
 
   finish(): ReturnType<RowEncoder["finish"]> {

@@ -3,7 +3,7 @@ import { GEOMETRY_COLLECTION } from "../../features/geometries.js";
 import type { Properties, Value } from "../../features/values.js";
 import { COLUMNS, FLAGS, HAS_FOREIGN_MEMBERS, ID, LINE, PROPERTIES, START, STOP } from "./columns.js";
 import { JsonCursor } from "./cursor.js";
-import { QUOTE } from "./syntax.js";
+import { isDigit, isTokenByte, LETTER_N, MINUS, QUOTE } from "./syntax.js";
 import { readString, readValue } from "./values.js";
 
 export * from "./columns.js";
@@ -53,6 +53,26 @@ export class GeoJsonRecords implements Records {
       else cursor.skipValue();
     }
     return value;
+  }
+
+  /**
+   * Puts the names of the row's properties into `names`, and where each value's text starts and ends into `spans`.
+   * Gives their number, or -1 if a value is other than null, a number or a string without escapes.
+   */
+  plainProperties(row: number, names: string[], spans: number[]): number {
+    const { cursor, bytes } = this;
+    let count = 0;
+    for (let more = this.enterProperties(row); more; more = cursor.nextMember(), count++) {
+      names[count] = this.name(count);
+      const start = (spans[2 * count] = cursor.at);
+      if (bytes[start] === QUOTE) {
+        if (cursor.skipString()) return -1;
+      } else if (bytes[start] === LETTER_N || isDigit(bytes[bytes[start] === MINUS ? start + 1 : start])) {
+        while (isTokenByte(bytes[cursor.at])) cursor.at++;
+      } else return -1;
+      spans[2 * count + 1] = cursor.at;
+    }
+    return count;
   }
 
   id(row: number): Value | undefined {
