@@ -17,7 +17,7 @@ import { withUnits } from "./units.js";
 const SAMPLES = 16;
 const SAMPLE_BYTES = 16 << 10;
 /** The tables of a chunk's tags and edits take three times its bytes, so chunks are smaller than in other formats. */
-const CHUNK_SHARE = 0.4;
+const CHUNK_SHARE = 0.2;
 const FIRST_IN_UTF8 = "AC1021";
 
 /** The records from cut `first` on, in about `size` bytes; and the next cut. The first chunk starts with the file. */

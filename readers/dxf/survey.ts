@@ -28,7 +28,7 @@ import type { Source } from "./source.js";
 
 /** One entity with its vertices, or any other record. */
 export const MAX_ENTITY_BYTES = 64 << 20;
-const READ_BYTES = 1 << 20;
+const READ_BYTES = 1 << 18;
 const MOST_CUTS = 1 << 15;
 const MOST_LANDMARKS = 1024;
 
@@ -82,7 +82,7 @@ export class Survey {
     this.measuring = new Measuring(syntax);
   }
 
-  /** Yields after each megabyte, so that signals get their turn. */
+  /** Yields after each read, so that signals get their turn. */
   *run(): Generator<void> {
     const tags = new Tags(this.syntax);
     for (let { position } = this.cuts[0], lines = 0, length = READ_BYTES; ; yield) {
