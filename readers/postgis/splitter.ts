@@ -9,8 +9,8 @@ import type { Source } from "./source.js";
 
 const SAMPLE_BYTES = 256 << 10;
 const SAMPLE_ROWS = 1024;
-/** A socket delivers up to this much at a time. */
-const PIECE_BYTES = 64 << 10;
+/** About the most that arrives at a time. */
+const PIECE_BYTES = 128 << 10;
 
 /** What an index tells of a table whose primary key is one whole number. */
 export interface KeyRange {

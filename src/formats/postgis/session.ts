@@ -1,11 +1,11 @@
 // One connection, and the one transaction on it. To close it without a commit, in any way, undoes all that it did.
 import { readFileSync } from "node:fs";
-import type { Readable } from "node:stream";
 import type { ConnectionOptions } from "node:tls";
 import pg from "pg";
 import copyStreams from "pg-copy-streams";
 import { DatumflowError } from "../../features/errors.js";
 import { addressOf, type Address } from "./address.js";
+import { copiedPieces } from "./copy-out.js";
 import { passwordFor } from "./password-file.js";
 import { serverError } from "./server-errors.js";
 
@@ -103,13 +103,9 @@ export class Session {
     return (await this.query<Row>(text, values)).rows;
   }
 
-  /** The result of `select` in COPY's binary form, in pieces of any size. */
+  /** The result of `select` in COPY's binary form, in pieces that each hold until the next. */
   async *copyOut(select: string): AsyncGenerator<Buffer> {
-    const pieces = await this.ask(async () => {
-      const stream: Readable = this.client.query(copyStreams.to(`COPY (${select}) TO STDOUT (FORMAT binary)`));
-      stream.on("error", (error) => stream.destroy(error));
-      return stream[Symbol.asyncIterator]() as AsyncIterator<Buffer>;
-    });
+    const pieces = await this.ask(async () => copiedPieces(this.client, `COPY (${select}) TO STDOUT (FORMAT binary)`));
     this.unread = pieces;
     for (;;) {
       const next = await pieces.next().catch((error: unknown) => Promise.reject(serverError(error)));
