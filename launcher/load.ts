@@ -28,7 +28,7 @@ export function loadProgram(folder: string): LoadedProgram {
   const filename = join(folder, "program.cjs");
   const source = readFileSync(filename);
   const kept = readBytecode(filename, source);
-  const script = new Script(source.toString(), { filename, cachedData: kept?.bytes });
+  const script = new Script(source.toString("latin1"), { filename, cachedData: kept?.bytes });
   const kinds = kept && !script.cachedDataRejected ? kept.kinds : [];
   const module = { exports: {} };
   (script.runInThisContext() as Wrapper)(module, createRequire(filename), pathToFileURL(filename).href);

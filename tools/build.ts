@@ -22,6 +22,18 @@ function licenceOf(name: string): string {
   return `/* ${name}\n${readFileSync(path, "utf8")}*/\n`;
 }
 
+/**
+ * esbuild escapes what is not ASCII in strings, but not in regular expressions. One such character would make V8 decode the
+ * whole script at every start, and hold it at twice the size in each thread.
+ */
+function escapeToAscii(path: string): void {
+  const escape = (_match: string, backslashes: string, character: string): string => {
+    if (backslashes.length % 2) throw new Error(`Remove the backslash before "${character}".`);
+    return `${backslashes}\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  };
+  writeFileSync(path, readFileSync(path, "utf8").replace(/(\\*)([\u0080-\uffff])/g, escape));
+}
+
 /** The script is one function, which launcher/load.ts calls. */
 async function buildProgram(): Promise<void> {
   await build({
@@ -49,4 +61,5 @@ await build({
 });
 chmodSync(join(DIST, "cli.cjs"), 0o755);
 await buildProgram();
+escapeToAscii(join(DIST, "program.cjs"));
 writeFileSync(join(DIST, "pipeline.schema.json"), JSON.stringify(await pipelineJsonSchema(), null, 2) + "\n");
