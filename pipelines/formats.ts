@@ -12,6 +12,7 @@ import { PMTILES } from "../src/formats/pmtiles/format.js";
 import type { Reader } from "../src/formats/reader.js";
 import { SHAPEFILE } from "../src/formats/shapefile/format.js";
 import type { Writer } from "../src/formats/writer.js";
+import { XLSX } from "../src/formats/xlsx/format.js";
 
 /** The reader is null where a format is only written, and the writer where it is only read. */
 type Row<Descriptor> = readonly [
@@ -38,6 +39,7 @@ const TABLE = table(
   [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
   [PMTILES, null, () => import("../writers/pmtiles/writer.js")],
   [DXF, () => import("../readers/dxf/reader.js"), () => import("../writers/dxf/writer.js")],
+  [XLSX, () => import("../readers/xlsx/reader.js"), () => import("../writers/xlsx/writer.js")],
   [POSTGIS, () => import("../readers/postgis/reader.js"), () => import("../writers/postgis/writer.js")],
 );
 

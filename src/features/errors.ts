@@ -52,7 +52,7 @@ export class UsageError extends DatumflowError {
 }
 
 /** The same error with `place` laid over its own; errors that are not ours pass unchanged. */
-export function placed(error: unknown, place: (fault: Fault) => Place): unknown {
+export function placed(error: unknown, place: (fault: Fault) => Partial<Fault>): unknown {
   if (!(error instanceof DatumflowError)) return error;
   const Kind = error instanceof UsageError ? UsageError : DatumflowError;
   return new Kind({ ...error.fault, ...place(error.fault) }, { cause: error.cause });

@@ -28,7 +28,7 @@ const AXIS_WORDS: readonly (readonly [CoordinateName["axis"], CoordinateName["ki
   ["y", "geographic", /^breite$/],
 ];
 const GERMAN_ANGLE = /\bgeo(?:gr[a-z]*)? ?(laenge|breite)\b/;
-const FILLER = /^(c?oords?|coordinates?|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
+const FILLER = /^(c?oords?|coordinates?|[ck]oor|koord|koordinaten?|wert|value|point|pos|position|geo|gps|in)$/;
 const SYSTEM =
   /^(\d+|utm|gk|gauss|krueger|etrs|dhdn|wgs|epsg|nad|osgb|bng|lv|rd|mga|gda|mgi|bmn|itrf|lambert|zone|[nm]|ft|us|feet|meters?|metres?|deg|degrees?|grad|dd|dms|dec|decimal|dezimal)$/;
 /** "sd_east" and "v_north" say something about a coordinate, but are none. */
@@ -64,7 +64,7 @@ export function parseCoordinateName(name: string): CoordinateName | undefined {
     .replace(/\b(laenge|laengengrad) (ost|oe?)\b|\bost (laenge)\b/, "$1$3 oestl")
     .replace(/\b(breite|breitengrad) nord\b|\bnord (breite)\b/, "$1$2 noerdl")
     .replace(GERMAN_ANGLE, (_, angle) => (angle === "laenge" ? "lon" : "lat"))
-    .replace(/\b([xyz])(coord[a-z]*|koord[a-z]*|wert|pos|utm|gk)\b/, "$1 $2")
+    .replace(/\b([xyz])([ck]oord[a-z]*|[ck]oor|wert|pos|utm|gk)\b/, "$1 $2")
     .replace(/\b(coord|koord|utm|gk|pos|point)([xyzen])\b/, "$1 $2")
     .replace(/\b(geo|gps|decimal|dec)(lat|lon)/, "$1 $2")
     .split(" ");

@@ -30,7 +30,7 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
 ];
 
 const TABLE_EXTENSIONS = CSV.extensions.map((extension) => `.${extension}`);
-const READ_BY = { prj: [".shp", ".dxf", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
+const READ_BY = { prj: [".shp", ".dxf", ".xlsx", ".xlsm", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
 
 /** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
 export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof typeof READ_BY): string {
