@@ -45,7 +45,7 @@ export async function runMerge(group: InputGroup, context: RunContext): Promise<
     throwIfAborted(context.signal);
     if (errors.length) {
       errors.push(...(await runMembers(group, [], reports, context)));
-      throw mergeFailed();
+      throw mergeFailed(group);
     }
     const ingredients = members.map((member) => member.ingredients);
     const { fingerprint, skipped } = await compareWithLastRun(group, ingredients, context);
@@ -53,7 +53,7 @@ export async function runMerge(group: InputGroup, context: RunContext): Promise<
     const merges = await openMerges(group, members, reports, context);
     try {
       errors.push(...(await runMembers(group, merges, reports, context)));
-      if (errors.length) throw mergeFailed();
+      if (errors.length) throw mergeFailed(group);
       const outputs = merges.flatMap(({ open }) => open ?? []);
       const stamps = members.flatMap((member) => member.stamps);
       const written = reports.reduce((sum, { counts }) => sum + counts.written, 0);
@@ -176,7 +176,8 @@ async function closeMerges(merges: readonly Merge[]): Promise<void> {
   for (const { open } of merges) await open?.close();
 }
 
-function mergeFailed(): DatumflowError {
-  const reason = "The merged output was not written, because one of its inputs failed.";
-  return new DatumflowError({ code: "merge-failed", reason, remedy: "Mend that input, and run again." });
+function mergeFailed({ specs: [{ asDocument }] }: InputGroup): DatumflowError {
+  const [output, part] = asDocument ? ["output", "layer"] : ["merged output", "input"];
+  const reason = `The ${output} was not written, because one of its ${part}s failed.`;
+  return new DatumflowError({ code: "merge-failed", reason, remedy: `Mend that ${part}, and run again.` });
 }
