@@ -15,11 +15,11 @@ async function compile(): Promise<Uint8Array> {
   const pages = String(Math.ceil(MEMORY_BYTES / PAGE_BYTES));
   const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= --outFile kernel.wasm".split(" ");
   let binary: Uint8Array = new Uint8Array(0);
-  const { error, stderr } = await asc.main(
+  const { error } = await asc.main(
     ["kernel/index.ts", ...flags, ...QUIET, "--initialMemory", pages, "--maximumMemory", pages],
-    { writeFile: (_name, contents) => void (binary = contents as Uint8Array) },
+    { stderr: process.stderr, writeFile: (_name, contents) => void (binary = contents as Uint8Array) },
   );
-  if (error || stderr.toString()) throw new Error(stderr.toString(), { cause: error });
+  if (error) throw error;
   return binary;
 }
 
