@@ -10,6 +10,7 @@ import { outputFolder, RUNS } from "./measure.js";
 import { benchPoints } from "./points.js";
 import { benchPostgis } from "./postgis.js";
 import { benchDesign, benchEpochs, benchLarge, benchLargeDxf, benchMany } from "./scale.js";
+import { benchTiles } from "./tiles.js";
 
 const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, diff: benchDiff };
 /** These take minutes each, 4 GB of disk, or an install, so they run only by name or under "all". */
@@ -20,6 +21,7 @@ const SLOW = {
   "large-dxf": benchLargeDxf,
   many: benchMany,
   mapshaper: benchMapshaper,
+  tiles: benchTiles,
 };
 
 const parts: Record<string, () => void | Promise<void>> = { ...QUICK, ...SLOW };

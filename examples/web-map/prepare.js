@@ -1,12 +1,16 @@
 // Puts beside the pipeline's output what index.html needs to open from disk, without a server or a network.
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 
 const inOut = (name) => new URL(`out/${name}`, import.meta.url);
-const { resolve } = createRequire(import.meta.url);
+const ofMapLibre = (name) => new URL(import.meta.resolve(`maplibre-gl/dist/${name}`));
 
-for (const name of ["leaflet.js", "leaflet.css"]) copyFileSync(resolve(`leaflet/dist/${name}`), inOut(name));
+copyFileSync(ofMapLibre("maplibre-gl.css"), inOut("maplibre-gl.css"));
+copyFileSync(new URL("../pmtiles.js", import.meta.resolve("pmtiles")), inOut("pmtiles.js"));
 
-// A page from disk may not fetch a file, but it may load a script. The GeoJSON stays a string there, never code.
-const geojson = readFileSync(inOut("land-use.geojson"), "utf8");
-writeFileSync(inOut("land-use.js"), `window.landUse = JSON.parse(${JSON.stringify(geojson)});\n`);
+// A page from disk may neither fetch a file nor import a module, but it may load a script that holds them.
+const files = {
+  library: readFileSync(ofMapLibre("maplibre-gl.mjs"), "base64"),
+  worker: readFileSync(ofMapLibre("maplibre-gl-worker.mjs"), "base64"),
+  tiles: readFileSync(inOut("land-use.pmtiles"), "base64"),
+};
+writeFileSync(inOut("files.js"), `window.files = ${JSON.stringify(files)};\n`);

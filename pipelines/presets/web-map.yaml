@@ -1,4 +1,4 @@
-# A layer for Leaflet, MapLibre or OpenLayers: small GeoJSON in WGS 84. Paths are relative to this file.
+# Vector tiles for MapLibre, OpenLayers or QGIS, in one file. Paths are relative to this file.
 version: 1
 
 input:
@@ -10,19 +10,23 @@ stages:
   # A web map publishes every attribute. Keep only those that it shows:
   # - select: { keep: [name, type] }
   - simplify:
-      # In metres. At 50° of latitude a pixel is about 6 m at zoom level 14, and 100 m at level 10.
-      # Each feature is simplified on its own, so shared borders may part by twice this much.
-      tolerance: 2
-  - reproject:
-      # Web maps take longitude and latitude, and project them to Web Mercator themselves.
-      to: "EPSG:4326"
+      # In metres: about a pixel of the closest view that matters. The tiles of lower zooms are simplified further.
+      tolerance: 1
+      # Neighbours keep their common border. This holds a file's vertices in memory.
+      sharedBorders: true
 
 output:
-  # For a large layer write .fgb, of which a map can fetch just the part in view.
-  path: "web/{name}.geojson"
-  # Six decimals of a degree are about 0.1 m.
-  precision: 6
-  overwrite: true
+  # The reprojection to Web Mercator is added for you.
+  - path: "web/map.pmtiles"
+    # A layer for each file.
+    layer: "{name}"
+    # By default the zoom levels follow the data's extent and detail.
+    # minZoom: 6
+    # maxZoom: 14
+  # A layer of a few megabytes can also be GeoJSON, which every map library reads:
+  # - { path: "web/{name}.geojson", precision: 6, stages: [{ reproject: { to: "EPSG:4326" } }] }
+
+overwrite: true
 
 # It names your files and shows some attributes, so it stays outside the published folder.
 report: "web-map.report.html"

@@ -41,7 +41,8 @@ test.each(FORMATS)(
   "$name has its names to itself, and its reader lists layers if it can have several",
   async (format) => {
     for (const name of [format.name, ...format.extensions]) expect(formatNamed(name.toUpperCase())).toBe(format.name);
-    expect("layers" in (await loadReader(format.name))).toBe(mayHoldLayers(format.name, "unnamed"));
+    if (format.name === "pmtiles") await expect(loadReader(format.name)).rejects.toThrow("written, but not read");
+    else expect("layers" in (await loadReader(format.name))).toBe(mayHoldLayers(format.name, "unnamed"));
     expect(await loadWriter(format.name)).toHaveProperty("plan");
   },
 );

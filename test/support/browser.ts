@@ -12,5 +12,6 @@ function chromiumPath() {
 
 export function launchChromium() {
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
-  return chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--no-first-run", ...quiet] });
+  // Without a GPU, WebGL needs the software renderer.
+  return chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--enable-unsafe-swiftshader", "--no-first-run", ...quiet] });
 }

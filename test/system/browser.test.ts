@@ -22,8 +22,10 @@ async function open(url, allowed = url) {
   page.on("console", (message) => message.type() === "error" && trouble.push(message.text()));
   page.on("pageerror", (error) => trouble.push(error.message));
   page.on("dialog", (dialog) => (trouble.push(`dialog: ${dialog.message()}`), dialog.dismiss()));
-  page.on("request", (request) => request.url().startsWith(allowed) || trouble.push(`request: ${request.url()}`));
-  await page.route("**", (route) => (route.request().url().startsWith(allowed) ? route.continue() : route.abort()));
+  // A blob or data URL holds the page's own bytes.
+  const isAllowed = (request) => [allowed, "blob:", "data:"].some((start) => request.url().startsWith(start));
+  page.on("request", (request) => isAllowed(request) || trouble.push(`request: ${request.url()}`));
+  await page.route("**", (route) => (isAllowed(route.request()) ? route.continue() : route.abort()));
   await page.goto(url);
   return { page, trouble };
 }
@@ -69,7 +71,21 @@ it.each([
   expect(trouble).toEqual([]);
 });
 
-it("the web-map example opens from disk, and shows attributes as text", async () => {
+/** Runs in the page. Draws the areas alone, and counts the pixels around the middle that they leave bare. */
+async function barePixelsAt(zoom) {
+  const map = await window.shownMap;
+  if (!map.loaded()) await map.once("idle");
+  // The outlines that smooth the edges would also hide a seam.
+  map.setPaintProperty("areas", "fill-antialias", false).setLayoutProperty("borders", "visibility", "none");
+  await map.jumpTo({ zoom }).once("idle");
+  const side = Math.min(600, 80 * 2 ** (zoom - 12));
+  const copy = new OffscreenCanvas(side, side).getContext("2d");
+  map.redraw();
+  copy.drawImage(map.getCanvas(), (side - innerWidth) / 2, (side - innerHeight) / 2);
+  return copy.getImageData(0, 0, side, side).data.filter((value, i) => i % 4 === 3 && value < 255).length;
+}
+
+it("the web-map example opens from disk, has no seams at three zooms, and shows attributes as text", async () => {
   const cwd = folder();
   cpSync(join(ROOT, "examples/web-map"), cwd, { recursive: true });
   symlinkSync(join(ROOT, "node_modules"), join(cwd, "node_modules"));
@@ -77,12 +93,13 @@ it("the web-map example opens from disk, and shows attributes as text", async ()
   const layer = readJson(cwd, "out/land-use.geojson");
   for (const { properties } of layer.features) properties.name = SCRIPT;
   writeFileSync(join(cwd, "out/land-use.geojson"), JSON.stringify(layer));
+  expect(datumflow(["convert", "out/land-use.geojson", "out/land-use.pmtiles", "--overwrite"], { cwd }).status).toBe(0);
   execFileSync(process.execPath, ["prepare.js"], { cwd });
 
   const { page, trouble } = await open(pathToFileURL(join(cwd, "index.html")).href, pathToFileURL(cwd).href);
-  expect(await page.locator("path.leaflet-interactive").count()).toBe(42);
+  for (const zoom of [11, 13, 15]) expect(await page.evaluate(barePixelsAt, zoom)).toBe(0);
   await page.mouse.click(520, 380);
-  expect(await page.locator(".leaflet-popup-content").innerText()).toContain(SCRIPT);
+  expect(await page.locator(".maplibregl-popup-content").innerText()).toContain(SCRIPT);
   await expectNoOverflow(page);
   expect(trouble).toEqual([]);
 });

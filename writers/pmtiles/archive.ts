@@ -14,6 +14,8 @@ const LEAF_ENTRIES = 4096;
 /** Equal tiles are found among at least this many of the last that differ. */
 const REMEMBERED_TILES = 65_536;
 const BLOCK_BYTES = 1 << 20;
+/** Higher levels take much longer, and save little. */
+const GZIP_LEVEL = 4;
 const GZIP = 2;
 const VECTOR_TILE = 1;
 
@@ -34,7 +36,7 @@ interface Entry {
 
 export function compress(plain: Uint8Array): Buffer {
   // Node would take 16 KB for each result, and most tiles have a few hundred bytes.
-  const bytes = gzipSync(plain, { chunkSize: 128 + plain.length });
+  const bytes = gzipSync(plain, { level: GZIP_LEVEL, chunkSize: 128 + plain.length });
   // This byte names the operating system: "unknown" is the same everywhere (RFC 1952).
   bytes[9] = 255;
   return bytes;

@@ -1,7 +1,7 @@
 // The third step: the fragments of each tile are generalized, thinned until the tile is small enough, and compressed.
 import { createHash } from "node:crypto";
 import { POINT } from "../../src/features/geometries.js";
-import type { Chunk } from "../../src/io/buffers.js";
+import { releaseBytes, takeBytes, type Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { compress } from "./archive.js";
 import { FragmentReader, type SortedTiles } from "./fragments.js";
@@ -152,7 +152,9 @@ class TileBuilder {
 }
 
 export function buildTiles({ tiles, layerNames, maxZoom }: BuildTask): Chunk<BuiltTile[]> {
-  const builder = new TileBuilder(new FragmentReader(tiles, WINDOW_BYTES), new TileEncoder(layerNames));
+  const window = takeBytes(WINDOW_BYTES);
+  const encoder = new TileEncoder(layerNames);
+  const builder = new TileBuilder(new FragmentReader(tiles, window), encoder);
   const out = new ByteWriter(MOST_TILE_BYTES);
   const meta = tiles.tileEnds.map((end, index): BuiltTile => {
     const id = builder.turnTo(index ? tiles.tileEnds[index - 1] : tiles.start, end);
@@ -160,5 +162,7 @@ export function buildTiles({ tiles, layerNames, maxZoom }: BuildTask): Chunk<Bui
     out.copy(bytes);
     return { id, size: bytes.length, digest, thinning };
   });
+  releaseBytes(window);
+  encoder.release();
   return { bytes: [out.finish()], meta };
 }

@@ -2,6 +2,7 @@
 import { POLYGON, type Extent } from "../../src/features/geometries.js";
 import { areApart, chainsOf, clipPolygonToBox, oriented } from "../../src/geometry/box-clip.js";
 import type { Shape } from "../../src/geometry/shapes.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { readFeature, type WorldFeature } from "./features.js";
 import { RunWriter, type Tile } from "./fragments.js";
 import { RecordReader, type Span } from "./records.js";
@@ -85,12 +86,14 @@ export function cutFeatures({ features, layer, zooms, path }: CutTask): Span[] {
     if (zoom === zooms.max) return;
     for (let child = 0; child < 4; child++) descend(feature, inside, zoom + 1, 2 * x + (child & 1), 2 * y + (child >> 1));
   };
-  for (const reader = new RecordReader(features, WINDOW_BYTES); reader.next();) {
+  const window = takeBytes(WINDOW_BYTES);
+  for (const reader = new RecordReader(features, window); reader.next();) {
     const feature = readFeature(reader);
     const shapes = feature.type === POLYGON ? feature.shapes.map(oriented) : feature.shapes;
     descend(feature, shapes.map(pieceOf), 0, 0, 0);
   }
   runs.push(writer.flush(path));
+  releaseBytes(window);
   kept = new WeakRef(writer);
   return runs;
 }

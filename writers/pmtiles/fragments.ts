@@ -17,7 +17,7 @@ const HEAD_BYTES = 20;
 const HOLE = 1 << 30;
 
 const RUN_BYTES = 4 << 20;
-const MERGE_WINDOW_BYTES = 64 << 10;
+const MERGE_WINDOW_BYTES = 32 << 10;
 /** How many runs are merged at once. */
 export const MOST_RUNS = 192;
 const SORTED_BYTES = 1 << 20;
@@ -140,7 +140,7 @@ export interface SortedTiles extends Span {
 
 /** Merges the runs onto the end of a file, and yields each megabyte or so once it is there. */
 export function* mergeRuns(runs: readonly Span[], path: string): Generator<SortedTiles> {
-  const readers = runs.map((run) => new FragmentReader(run, MERGE_WINDOW_BYTES));
+  const readers = runs.map((run) => new FragmentReader(run, Buffer.allocUnsafeSlow(MERGE_WINDOW_BYTES)));
   const heads = Float64Array.from(readers, (reader) => (reader.next() ? reader.tile : Infinity));
   const out = new ByteWriter(SORTED_BYTES + MERGE_WINDOW_BYTES);
   const flush = (): number => {

@@ -29,7 +29,6 @@ export function readSpan({ path, start, end }: Span, target: Buffer): Buffer {
 }
 
 export class RecordReader {
-  bytes: Buffer;
   view: DataView;
   /** Where the present record lies in `bytes`. */
   at = 0;
@@ -40,11 +39,11 @@ export class RecordReader {
   private position: number;
   private end: number;
 
+  /** `bytes` is the window into the file, and starts its buffer. A larger record replaces it. */
   constructor(
     private readonly span: Span,
-    windowBytes: number,
+    public bytes: Buffer,
   ) {
-    this.bytes = Buffer.allocUnsafeSlow(Math.min(windowBytes, span.end - span.start));
     this.view = new DataView(this.bytes.buffer);
     this.position = span.start;
     this.end = span.end;

@@ -6,6 +6,8 @@ import { cross, doubleArea, pack, snap, xOf, yOf, type Trail } from "./tile-spac
 const FEW_EDGES = 40;
 /** A crossing moves to a node, where its edges may cross others. That settles in a round or two. */
 const MOST_ROUNDS = 8;
+/** Finding the outline takes quadratic time. A larger polygon keeps its doubled edges, and is drawn the same. */
+const MOST_OUTLINED_EDGES = 5000;
 
 /** Without the points that lie in line with their neighbours, which covers the same area. Empty if none is left. */
 export function straightened(ring: Trail): Trail {
@@ -22,6 +24,29 @@ export function straightened(ring: Trail): Trail {
     else return kept.slice(start, end);
   }
   return [];
+}
+
+/** Whether the ring runs once around the mean of its points and never turns back, as most do. Such a ring is valid. */
+function isStarShaped(ring: Trail): boolean {
+  const count = ring.length;
+  let sumX = 0;
+  let sumY = 0;
+  for (const point of ring) {
+    sumX += xOf(point);
+    sumY += yOf(point);
+  }
+  let laps = 0;
+  let lastX = count * xOf(ring[count - 1]) - sumX;
+  let lastY = count * yOf(ring[count - 1]) - sumY;
+  for (const point of ring) {
+    const x = count * xOf(point) - sumX;
+    const y = count * yOf(point) - sumY;
+    if (lastX * y <= lastY * x) return false;
+    if (lastY < 0 && y >= 0) laps++;
+    lastX = x;
+    lastY = y;
+  }
+  return laps === 1;
 }
 
 interface Edges {
@@ -114,6 +139,35 @@ function exitsOf({ from, to }: Edges): Map<number, number[]> {
   return exits;
 }
 
+/**
+ * Where edges of one direction lie on top of each other, loops would share them. Then only the edges are kept that have
+ * the outside on just one hand. Packed values serve as a sheared x, along which no edge is upright.
+ */
+function outlineOf(exits: Map<number, number[]>, { from, to }: Edges): Map<number, number[]> {
+  let isDoubled = false;
+  for (const ends of exits.values()) isDoubled ||= ends.length > 1 && new Set(ends).size < ends.length;
+  if (!isDoubled || from.length > MOST_OUTLINED_EDGES) return exits;
+  const outline: Edges = { from: [], to: [] };
+  for (const [start, ends] of exits) {
+    for (const end of new Set(ends)) {
+      const [a, b] = start < end ? [start, end] : [end, start];
+      let [winding, step] = [0, 0];
+      for (let edge = 0; edge < from.length; edge++) {
+        const c = from[edge];
+        const d = to[edge];
+        if (2 * c < a + b === 2 * d < a + b) continue;
+        const side = cross(c, d, a) + cross(c, d, b);
+        if (side === 0) step += Math.sign(d - c);
+        else if (side > 0 === c < d) winding += Math.sign(d - c);
+      }
+      if ((winding === 0) === (winding + step === 0)) continue;
+      outline.from.push(winding === 0 ? a : b);
+      outline.to.push(winding === 0 ? b : a);
+    }
+  }
+  return exitsOf(outline);
+}
+
 /** Takes the exit that turns most towards the inside, so that parts which only touch stay apart. */
 function takeExit(exits: number[], previous: number, point: number): number {
   if (exits.length > 1) {
@@ -123,7 +177,7 @@ function takeExit(exits: number[], previous: number, point: number): number {
   return exits.pop() as number;
 }
 
-/** Loops that visit no point twice. */
+/** Loops that visit no point twice. Where two touch, both have a vertex, so that rounding cannot make them cross. */
 function traceLoops(exits: Map<number, number[]>): Trail[] {
   const loops: Trail[] = [];
   const forks = new Map<number, number>();
@@ -134,7 +188,7 @@ function traceLoops(exits: Map<number, number[]>): Trail[] {
       for (let previous = start, point = first.pop() as number; ;) {
         const onward = exits.get(point) as number[];
         const seen = forks.get(point);
-        if (seen !== undefined && walk[seen] === point) loops.push(straightened(walk.splice(seen)));
+        if (seen !== undefined && walk[seen] === point) loops.push(walk.splice(seen));
         if (walk.length === 0) break;
         if (onward.length > 1) forks.set(point, walk.length);
         walk.push(point);
@@ -173,8 +227,7 @@ function encloses({ ring, west, east }: Loop, inner: Loop): boolean {
 
 /** Whatever the loops wind around is inside, so neither half of a bow tie is lost. */
 function nested(rings: readonly Trail[]): Trail[] {
-  const loops = rings.flatMap((ring): Loop | [] => {
-    if (ring.length === 0) return [];
+  const loops = rings.map((ring): Loop => {
     const [west, east] = [ring.reduce((a, b) => Math.min(a, b)), ring.reduce((a, b) => Math.max(a, b))];
     return { ring, area: doubleArea(ring), west, east, winding: 0, polygon: [] };
   });
@@ -198,7 +251,7 @@ function nested(rings: readonly Trail[]): Trail[] {
  * none has been turned inside out, or has lost its outer ring.
  */
 export function validRings(rings: Trail[], isAsMeant: boolean, cell: number): Trail[] {
-  if (rings.length === 0 || (isAsMeant && rings.length === 1 && rings[0].length === 3)) return rings;
+  if (rings.length === 0 || (isAsMeant && rings.length === 1 && isStarShaped(rings[0]))) return rings;
   const edges: Edges = { from: [], to: [] };
   for (const ring of rings) {
     for (let i = 0; i < ring.length; i++) {
@@ -206,9 +259,10 @@ export function validRings(rings: Trail[], isAsMeant: boolean, cell: number): Tr
       edges.to.push(ring[i + 1 < ring.length ? i + 1 : 0]);
     }
   }
-  let cuts = findContacts(edges, cell);
+  const cuts = findContacts(edges, cell);
   if (!cuts) return isAsMeant ? rings : nested(rings);
-  for (let round = 1; cuts && divide(edges, cuts) && round < MOST_ROUNDS; round++) cuts = findContacts(edges, cell);
-  const loops = traceLoops(exitsOf(edges));
+  let isSettled = !divide(edges, cuts);
+  for (let round = 1; !isSettled && round < MOST_ROUNDS; round++) isSettled = !divide(edges, findContacts(edges, cell) ?? []);
+  const loops = traceLoops(isSettled ? outlineOf(exitsOf(edges), edges) : exitsOf(edges));
   return loops.length === 1 && doubleArea(loops[0]) > 0 ? loops : nested(loops);
 }

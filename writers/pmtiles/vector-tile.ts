@@ -1,5 +1,6 @@
 // Encodes one tile (Mapbox Vector Tile Specification 2.1, section 4).
 import { POINT, POLYGON } from "../../src/features/geometries.js";
+import { releaseBytes } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ID_TAG } from "./attributes.js";
 import type { FragmentReader } from "./fragments.js";
@@ -128,6 +129,12 @@ export class TileEncoder {
     this.size -= layer.size;
     layer.add(fragment, trails);
     this.size += layer.size;
+  }
+
+  /** Hands its buffers back. It is not used afterwards. */
+  release(): void {
+    const parts = this.layers.flatMap((layer) => (layer ? [layer.features, layer.keys.out, layer.values.out] : []));
+    for (const { bytes } of [this.out, ...parts]) releaseBytes(bytes);
   }
 
   /** Valid until the next call. */
