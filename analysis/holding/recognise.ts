@@ -10,7 +10,7 @@ export type Recognised =
       readonly format: FormatName;
       /** Whether files of this name and start are often no geodata, so that one that cannot be read need not be damaged. */
       readonly isDoubtful: boolean;
-      /** Set for text of an unknown name that is mostly large numbers. */
+      /** Set for text that is mostly positions. It is never taken for a mere table. */
       readonly isPointList?: boolean;
     }
   | { readonly kind: "foreign"; readonly foreign: Foreign; readonly placesImage?: boolean }
@@ -22,11 +22,15 @@ const GENERAL = ["json", "jsonl", "ndjson", "xml", "txt", "csv", "tsv", "psv", "
 const NO_DATA_ROOTS =
   /^(schema|qgis|qlr|StyledLayerDescriptor|M[DI]_Metadata|metadata|\w*Capabilities|GMLFeatureClassList|PAMDataset|html|svg|stylesheet|Dictionary|\w*CodeList)$/;
 const SHOWS_GEOMETRY = /"coordinates"\s*:\s*\[|"FeatureCollection"|opengis\.net\/(gml|citygml)|^SQLite[^]{62}GP/;
-/** Two numbers of five to eight digits, one with decimals, as projected coordinates are. */
-const POSITION = /(?<![\d.,])\d{5,8}[.,]\d+[\s;,]+\d{5,8}(?!\d)/;
+/** Two numbers in a row that have six to eight digits and decimals, as projected coordinates do; or a row of a terrain grid. */
+const POSITION = /(?<![\d.])\d{6,8}[.,]\d+["\s;,|]+\d{6,8}[.,]\d|^\s*\d{6,8}[\s;,]+\d{6,7}[\s;,]+-?[\d.]+\s*$/;
 const ZIP = "PK\x03\x04";
 
 const TEXT_FORMAT = FORMATS.find(({ pipeSignature }) => pipeSignature?.test("1 2 3"))?.name;
+
+const POINT_LIST_TEXT: Recognised = TEXT_FORMAT
+  ? { kind: "dataset", format: TEXT_FORMAT, isDoubtful: true, isPointList: true }
+  : { kind: "other" };
 
 function isPointList(head: string): boolean {
   if (head.includes("\0") || /^\s*[<{[]/.test(head)) return false;
@@ -56,12 +60,12 @@ export function recognise(path: string): Recognised {
     const lookalike = descriptor?.lookalikes?.find(({ signature }) => signature.test(head.trimStart()));
     const format = FORMATS.find(({ name }) => name === lookalike?.format)?.name ?? named;
     // Prose may speak of coordinates.
+    if (format === TEXT_FORMAT && isPointList(head)) return POINT_LIST_TEXT;
     return dataset(format, GENERAL.includes(extension) && !(showsGeometry && /^\s*[<{[]/.test(head)));
   }
   // Office documents and QGIS projects are zip archives too.
   const signed = head.startsWith(ZIP) ? undefined : formatBySignature(FORMATS, head.trimStart());
   const isGeneral = /^\s*[<{[]|^SQLite/.test(head);
   if (signed && (showsGeometry || !isGeneral)) return dataset(signed, true);
-  if (TEXT_FORMAT && isPointList(head)) return { kind: "dataset", format: TEXT_FORMAT, isDoubtful: true, isPointList: true };
-  return { kind: "other" };
+  return isPointList(head) ? POINT_LIST_TEXT : { kind: "other" };
 }

@@ -25,7 +25,7 @@ export function withEntries(files: readonly FileRecord[], above = ""): FileRecor
 function forMigration(problem: Problem): Problem {
   const { code, reason, remedy } = problem;
   if (code !== "missing-crs" || reason.includes("not understood")) return { code, reason, remedy };
-  const own = remedy.replace(FROM_FLAG, "--assume").replace(" (input.assumeCrs)", "");
+  const own = remedy.replace(FROM_FLAG, "--assume").replace(/ \(input\.assumeCrs[^)]*\)/, "");
   return { code, reason, remedy: `${own} If it is no geodata, --keep copies it.` };
 }
 
@@ -63,7 +63,11 @@ export function recordOf({ files, inputs }: Migrated, started: Date, migration: 
   const { version, generator, ...run } = assembleReport(started, inputs);
   // Operations differ from datum to datum. Within one system, they must not.
   const bySystem = new Map<string | undefined, typeof inputs>();
-  for (const input of inputs) bySystem.set(input.crs?.name, bySystem.get(input.crs?.name) ?? []).get(input.crs?.name)?.push(input);
+  for (const input of inputs)
+    bySystem
+      .set(input.crs?.name, bySystem.get(input.crs?.name) ?? [])
+      .get(input.crs?.name)
+      ?.push(input);
   const warnings = [
     ...[...bySystem.values()].flatMap((some) => differingOperations(some)),
     ...run.warnings.filter(({ code }) => code !== "different-operations"),

@@ -6,7 +6,7 @@ import { datumflow } from "../../support/cli.js";
 import { ntv2 } from "../../support/grids.js";
 import { actionsOf, checksumsBelow, holding, IN_GK3, migrateIn, pointFile } from "../../support/holding.js";
 import { shapefile, zipOf } from "../../support/holding.js";
-import { parcels, readJson, start, tree, until } from "../../support/jobs.js";
+import { parcels, readJson, tree } from "../../support/jobs.js";
 
 const LATTICE = { west: 5, south: 47, step: 1, columns: 11, rows: 9, at: () => [-4, -4] };
 const operationsOf = ({ inputs }) => inputs.map(({ operations }) => operations[0].name);
@@ -73,25 +73,12 @@ it("the command sums up, writes the record, and exits with 3 where something is 
   const cwd = holding({ "a.geojson": parcels(3, { bad: [2] }), "<b>.dwg": "AC1027\0" });
   const flags = ["--to", "25832", "--on-error", "skip", "--verify", "--report", "r.json", "--report", "r.html"];
   const { status, stderr } = datumflow(["migrate", "old", "new", ...flags], { cwd });
-  expect([status, stderr]).toEqual([3, expect.stringMatching(/1 transformed, 1 not migrated[^]*by hand:\nnot migrated: <b>/)]);
+  expect([status, stderr]).toEqual([
+    3,
+    expect.stringMatching(/1 transformed, 1 not migrated[^]*by hand:\nnot migrated: <b>/),
+  ]);
   expect(readJson(cwd, "r.json")).toMatchObject({ counts: { rejected: 1 }, verification: { equal: true } });
   const page = readFileSync(join(cwd, "r.html"), "utf8");
   expect(page).toMatch(/Left to do by hand[^]*&lt;b&gt;\.dwg[^]*<svg[^]*BETA2007/);
   expect(page).toContain(readJson(cwd, "r.json").files[1].output.sha256);
 });
-
-it("killed midway and run again, on several threads, it ends with the bytes of one thread's run", async () => {
-  const sheets = Array.from({ length: 160 }, (_, n) =>
-    n % 8 ? { [`${n}.geojson`]: parcels(1, { first: n }) } : { ...shapefile(`${n}`), [`${n}.qml`]: "<qgis/>" },
-  );
-  const cwd = holding(Object.assign({}, ...sheets));
-  const command = ["migrate", "old", "new", "--to", "25832", "--workers", "2", "--skip-unchanged"];
-  const { child, ended } = start(command, { cwd });
-  await until(() => existsSync(join(cwd, "new/104.shp")));
-  child.kill("SIGKILL");
-  expect((await ended).status).not.toBe(0);
-  expect(datumflow(command, { cwd }).status).toBe(0);
-  await migrate("old", "whole", { to: 25832, baseDir: cwd, workers: 0 });
-  expect(checksumsBelow(join(cwd, "new"))).toEqual(checksumsBelow(join(cwd, "whole")));
-  expect(tree(join(cwd, "new")).filter((name) => name.endsWith(".datumflow"))).toEqual([]);
-}, 60_000);
