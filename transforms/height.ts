@@ -12,7 +12,7 @@ import { sourceOf } from "./reproject/systems.js";
 
 export interface HeightStageOptions extends Pick<
   ReprojectOptions,
-  "to" | "geoid" | "accuracy" | "areaCheck" | "checkpoints"
+  "to" | "geoid" | "heightGrid" | "heightGridInverse" | "accuracy" | "areaCheck" | "checkpoints"
 > {
   /** What Z is, where the CRS does not say. */
   readonly from?: string | number;

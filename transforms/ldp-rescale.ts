@@ -28,6 +28,7 @@ import {
   scaleAbout,
   scaledSystem,
   siteFactor,
+  warnIfUnportable,
   type Scaling,
 } from "./ldp-rescale/site-systems.js";
 
@@ -97,6 +98,7 @@ export const stage = builtInStage<Options, Params>({
     const { shiftTo, name } = options;
     const scaling = method === "factor" ? { factor, origin, shiftTo: shiftTo ?? origin } : undefined;
     const target = scaling ? scaledSystem(source, site, scaling, name) : projectedSystem(source, site, shiftTo, name);
+    warnIfUnportable(target, warn);
     if (options.factor !== undefined) await checkGivenFactor(options.factor, source, point, warn);
 
     const { longitudeOfOrigin, scale } = target.projection ?? {};

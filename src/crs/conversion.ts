@@ -11,7 +11,7 @@ import type { Crs } from "./model.js";
 
 /** Some versions of PROJ apply these to an ellipsoid itself, and others to a sphere in its place. */
 const SPHERE_OR_ELLIPSOID: readonly ProjectionMethod[] = [
-  "equidistant-cylindrical",
+  "equidistant-cylindrical-spherical",
   "lambert-azimuthal-spherical",
   "lambert-cylindrical-spherical",
 ];
@@ -43,7 +43,7 @@ export function definitionOf(crs: Crs): ProjectionDefinition {
   if (SPHERE_OR_ELLIPSOID.includes(projection.method) && datum.ellipsoid.f !== 0) {
     throw unsupported(
       `"${projection.method}" on an ellipsoid, which versions of PROJ compute kilometres apart`,
-      "Give the system as a PROJ string on the sphere (+R=...) that the data was made with, and use --allow-ballpark.",
+      "Give the system as a PROJ string on the sphere (+R=...) that the data was made with, and add +nadgrids=@null if its latitudes are those of WGS 84.",
     );
   }
   return { ...projection, longitudeOfOrigin: (projection.longitudeOfOrigin ?? 0) + datum.primeMeridian.longitude };

@@ -35,6 +35,7 @@ export function canonicalProjection(definition: ProjectionDefinition, ellipsoid:
       if (standardParallel1 !== latitudeOfOrigin) return definition;
       return as({ method: "lambert-conic-1sp", standardParallel1: undefined });
     case "lambert-conic-belgium":
+    case "equidistant-conic":
     case "albers":
       return withSortedParallels(definition);
     case "mercator-b":
@@ -57,6 +58,12 @@ export function canonicalProjection(definition: ProjectionDefinition, ellipsoid:
       return ellipsoid.f === 0 ? as({ method: "lambert-azimuthal" }) : definition;
     case "lambert-cylindrical-spherical":
       return ellipsoid.f === 0 ? as({ method: "lambert-cylindrical" }) : definition;
+    case "equidistant-cylindrical-spherical":
+      return ellipsoid.f === 0 ? as({ method: "equidistant-cylindrical" }) : definition;
+    case "orthographic-spherical":
+      return ellipsoid.f === 0 ? as({ method: "orthographic" }) : definition;
+    case "orthographic-local":
+      return !definition.azimuth && (definition.scale ?? 1) === 1 ? as({ method: "orthographic" }) : definition;
     default:
       return definition;
   }

@@ -90,6 +90,8 @@ export const METHOD_NAMES: Readonly<Record<ProjectionMethod, MethodNames>> = {
   "azimuthal-equidistant": names("Azimuthal Equidistant", ORIGIN, "aeqd", "Azimuthal_Equidistant"),
   "azimuthal-equidistant-modified": names("Modified Azimuthal Equidistant", ORIGIN, "aeqd"),
   "equidistant-cylindrical": names("Equidistant Cylindrical", CYLINDER, "eqc", "Equirectangular", "Equidistant_Cylindrical"),
+  "equidistant-cylindrical-spherical": names("Equidistant Cylindrical (Spherical)", CYLINDER, "eqc", undefined, "Equidistant_Cylindrical"),
+  "equidistant-conic": names("Equidistant Conic", CONE, "eqdc", "Equidistant_Conic"),
   guam: names("Guam Projection", ORIGIN, "aeqd +guam"),
   polyconic: names("American Polyconic", ORIGIN, "poly", "Polyconic"),
   krovak: names("Krovak", KROVAK, "krovak", "Krovak"),
@@ -102,6 +104,11 @@ export const METHOD_NAMES: Readonly<Record<ProjectionMethod, MethodNames>> = {
   mollweide: names("Mollweide", WORLD, "moll", "Mollweide"),
   robinson: names("Robinson", WORLD, "robin", "Robinson"),
   sinusoidal: names("Sinusoidal", WORLD, "sinu", "Sinusoidal"),
+  "winkel-tripel": names("Winkel Tripel", CYLINDER, "wintri", "Winkel_Tripel"),
+  "natural-earth": names("Natural Earth", WORLD, "natearth", "Natural_Earth"),
+  orthographic: names("Orthographic", ORIGIN, "ortho", "Orthographic", "Local"),
+  "orthographic-local": names("Local Orthographic", [8811, 8812, 8813, 8815, 8816, 8817], "ortho", undefined, "Local"),
+  "orthographic-spherical": names("Orthographic (Spherical)", ORIGIN, "ortho +f=0", undefined, "Orthographic"),
 };
 
 export const METHODS = Object.keys(METHOD_NAMES) as readonly ProjectionMethod[];

@@ -61,3 +61,8 @@ export interface Crs {
 
 export const METRE: Unit = { name: "metre", factor: 1 };
 export const DEGREE_UNIT: Unit = { name: "degree", factor: Math.PI / 180 };
+
+/** PROJ's `+nadgrids=@null`: longitudes and latitudes are those of WGS 84, whatever the ellipsoid. */
+export function hasNullGrid({ gridToWgs84 }: Pick<GeodeticDatum, "gridToWgs84">): boolean {
+  return gridToWgs84 === "@null" || gridToWgs84 === "null";
+}

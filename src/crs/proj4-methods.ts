@@ -12,7 +12,6 @@ const PROJ_NAMES: Partial<Record<ProjectionMethod, string>> = {
   "lambert-cylindrical-spherical": "cea",
   "azimuthal-equidistant": "aeqd",
   "azimuthal-equidistant-modified": "aeqd",
-  "equidistant-cylindrical": "eqc",
   laborde: "labrd",
   "colombia-urban": "col_urban",
   "equal-earth": "eqearth",

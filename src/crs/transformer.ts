@@ -7,12 +7,16 @@ import { parseEpoch } from "../geodesy/epoch.js";
 import { STRIDE } from "../geodesy/operation.js";
 import type { PointStatus } from "./checks/point-check.js";
 import type { Crs } from "./model.js";
-import { reportOf } from "./operations/describe.js";
 import { Engine, type PointProblems } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
 import { planMotion, statedEpoch, targetEpoch, type Velocity } from "./operations/motion.js";
 import { startMoves, type PointHook } from "./operations/moves.js";
-import { planTransformation, type OperationOptions, type TransformationContext } from "./operations/plan.js";
+import {
+  planTransformation,
+  reportWithComponents,
+  type OperationOptions,
+  type TransformationContext,
+} from "./operations/plan.js";
 import { watchForRivals } from "./operations/rivals.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
@@ -182,7 +186,7 @@ export async function createTransformer(options: TransformerOptions): Promise<Tr
   return {
     from,
     to,
-    operation: reportOf([...legs, ...heightLegs]),
+    operation: await reportWithComponents([...legs, ...heightLegs]),
     warnings,
     forward: there.single,
     inverse: back.single,

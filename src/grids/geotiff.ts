@@ -102,7 +102,7 @@ export function readGeoTiff(file: GridFile): GridContent {
   const heightLattices =
     kind === "horizontal" ? latticesOf(file, images.filter(hasHeightOffset), CONTENTS.vertical) : [];
   const source = geoKey(first.directory, kind === "projected" ? GEO_KEY.projectedCrs : GEO_KEY.geodeticCrs);
-  const target = first.item("target_crs_epsg_code");
+  const [sourceHeights, target] = [first.item("source_crs_epsg_code"), first.item("target_crs_epsg_code")];
   const constant = samples.map((sample) => Number(first.item("constant_offset", sample) ?? 0));
   if (!constant.every((offset) => (kind === "projected" ? Number.isFinite(offset) : offset === 0))) {
     throw file.unsupported("it has a constant_offset that is not in metres east or north");
@@ -114,9 +114,25 @@ export function readGeoTiff(file: GridFile): GridContent {
     source: source && source !== USER_DEFINED ? `EPSG:${source}` : undefined,
     target: target && `EPSG:${target}`,
     correctsTo: correctedSystem(first.item("target_crs_wkt") ?? ""),
+    holds: heldBy(first, samples[0]),
+    sourceHeights: sourceHeights && `EPSG:${sourceHeights}`,
     constant,
     unit: first.item("UNITTYPE", samples[0]),
   };
+}
+
+/** By TYPE, or by the band's description. */
+const HEIGHT_CONTENTS = new Map<string | undefined, GridContent["holds"]>([
+  ["VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL", "geoid"],
+  ["geoid_undulation", "geoid"],
+  ["hydroid_height", "geoid"],
+  ["VERTICAL_OFFSET_VERTICAL_TO_VERTICAL", "offsets"],
+  ["vertical_offset", "offsets"],
+  ["ellipsoidal_height_offset", "ellipsoid-offsets"],
+]);
+
+function heldBy(image: Image, sample: number): GridContent["holds"] {
+  return HEIGHT_CONTENTS.get(image.item("TYPE")) ?? HEIGHT_CONTENTS.get(image.item("DESCRIPTION", sample));
 }
 
 function contentsFor(image: Image): Content[] {

@@ -29,6 +29,10 @@ export interface HorizontalGrid extends GridFile, Operation {
 
 export interface VerticalGrid extends GridFile {
   readonly kind: "vertical";
+  /** Where the header says it. */
+  readonly holds?: "geoid" | "offsets" | "ellipsoid-offsets";
+  /** The vertical system from which offsets lead; `source` is that of the positions. */
+  readonly sourceHeights?: string;
   /** The geoid height or vertical offset in metres; NaN off the grid. */
   heightAt(longitude: number, latitude: number): number;
 }
@@ -67,6 +71,8 @@ export interface TriangulationGrid extends Header, Operation {
   readonly kind: "triangulation";
   readonly shiftsPosition: boolean;
   readonly shiftsHeight: boolean;
+  /** The shift of Z alone, looked up at the source positions. */
+  ofHeights(): Operation;
 }
 
 export interface DeformationFile extends Header, Omit<DeformationModel, "components"> {

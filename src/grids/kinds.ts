@@ -3,11 +3,11 @@ import type { Area } from "../crs/model.js";
 import { offsetByField, type Field } from "../geodesy/datums/fields.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
 import { MAX_ITERATIONS } from "../kernel/layout.js";
-import type { Grid, HorizontalGrid, ProjectedGrid } from "./grid.js";
+import type { Grid, HorizontalGrid, ProjectedGrid, VerticalGrid } from "./grid.js";
 import { interpolateIn, type Lattice } from "./lattice.js";
 
 /** What a format's reader finds in a file. */
-export interface GridContent {
+export interface GridContent extends Pick<VerticalGrid, "holds" | "sourceHeights"> {
   readonly kind: (Grid | ProjectedGrid)["kind"];
   /** The outermost lattices; the first that holds a point applies. */
   readonly lattices: readonly Lattice[];
@@ -64,7 +64,15 @@ export function createGrid(path: string, content: GridContent): Grid | Projected
     if (!lattice) return NaN;
     return Number.isNaN(lattice.values[0]) ? lattice.meanOfValidCorners() : lattice.values[0];
   };
-  return { ...file, kind, heightAt, covers: (longitude, latitude) => !Number.isNaN(heightAt(longitude, latitude)) };
+  const { holds, sourceHeights } = content;
+  return {
+    ...file,
+    kind,
+    holds,
+    sourceHeights,
+    heightAt,
+    covers: (longitude, latitude) => !Number.isNaN(heightAt(longitude, latitude)),
+  };
 }
 
 function areaOf(lattices: readonly Lattice[]): Area {

@@ -42,6 +42,10 @@ export function readTriangulation(root: JsonValue, path: string): TriangulationG
     return vertices.read("target_z").map((after, i) => after - before[i]);
   };
   const [shiftsPosition, shiftsHeight] = [components.includes("horizontal"), components.includes("vertical")];
+  const mesh = { source, triangles: Uint32Array.from(corners), fallback: fallback === "none" ? undefined : fallback };
+  const offsets = shiftsHeight ? heightOffsets() : undefined;
+  const target = shiftsPosition ? vertices.read("target_x", "target_y") : undefined;
+  const shift = triangulatedShift({ ...mesh, target, heightOffsets: offsets });
   return {
     kind: "triangulation",
     path,
@@ -49,12 +53,7 @@ export function readTriangulation(root: JsonValue, path: string): TriangulationG
     target: root.optional("output_crs")?.text(),
     shiftsPosition,
     shiftsHeight,
-    ...triangulatedShift({
-      source,
-      target: shiftsPosition ? vertices.read("target_x", "target_y") : undefined,
-      heightOffsets: shiftsHeight ? heightOffsets() : undefined,
-      triangles: Uint32Array.from(corners),
-      fallback: fallback === "none" ? undefined : fallback,
-    }),
+    ...shift,
+    ofHeights: () => (target ? triangulatedShift({ ...mesh, heightOffsets: offsets }) : shift),
   };
 }

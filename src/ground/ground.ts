@@ -112,10 +112,12 @@ export async function openGeoid(geoid: GroundHeightPlan["geoid"]): Promise<Geoid
   if (geoid === null || "field" in geoid) return undefined;
   const { openGrid } = await import("../grids/open.js");
   const grid = await openGrid(geoid.grid);
-  if (grid.kind === "vertical") return (longitude, latitude) => grid.heightAt(longitude, latitude);
+  if (grid.kind === "vertical" && (grid.holds ?? "geoid") === "geoid") {
+    return (longitude, latitude) => grid.heightAt(longitude, latitude);
+  }
   throw new UsageError({
     code: "wrong-grid-kind",
-    reason: `${geoid.grid} is a ${grid.kind} grid, not a geoid.`,
+    reason: `${geoid.grid} is a ${grid.kind === "vertical" ? "height offset" : grid.kind} grid, not a geoid.`,
     remedy: "Name a grid of geoid heights (GTX or GeoTIFF), or none to use the bundled EGM96.",
   });
 }

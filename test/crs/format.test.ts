@@ -71,7 +71,7 @@ test("a system that was changed does not pass on its old code", () => {
   expect(toWkt1(changed) + toWkt2(changed)).not.toContain("25832");
 });
 
-test.each(["EPSG:31300", "EPSG:4807", "ESRI:54042", 'LOCAL_CS["Site"]'])(
+test.each(["EPSG:31300", "EPSG:4807", "EPSG:22700", 'LOCAL_CS["Site"]'])(
   "%s has no PROJ string that is true",
   (text) => {
     expect(() => toProjString(parseCrs(text))).toThrow(/Use WKT instead/);

@@ -24,9 +24,17 @@ test.each(PLACES)("ogr2ogr takes both kinds of rescaled output back to %s within
   const returned = [];
   for (const [i, variant] of variants.entries()) {
     const ground = join(dir, `ground-${i}.${i < 2 ? "shp" : "geojson"}`);
-    await convert(inputOf(site, crs), ground, { stages: [{ "ldp-rescale": { ...variant, ellipsoidalHeight: 1150 } }] });
-    returned.push(join(dir, `back-${i}.shp`));
-    ogr2ogr(returned[i], ground, "-t_srs", crs);
+    const stages = [{ "ldp-rescale": { ...variant, ellipsoidalHeight: 1150 } }];
+    const { warnings } = await convert(inputOf(site, crs), ground, { stages });
+    const back = join(dir, `back-${i}.shp`);
+    returned.push(back);
+    // PROJ misreads a Krovak with a false origin: that is a warning, and the way back is datumflow's.
+    const isMisread = crs === "EPSG:5514" && variant.method === "factor";
+    expect(warnings.filter(({ code }) => code === "crs-misread-elsewhere").map(({ message }) => message)).toEqual(
+      isMisread ? [expect.stringContaining('use "method: projection"')] : [],
+    );
+    if (isMisread) await convert(ground, back, { to: crs });
+    else ogr2ogr(back, ground, "-t_srs", crs);
   }
   for (const { features } of gdalReadAll(returned)) {
     expectSameFeatures(features, site, { tolerance: 0.0005, properties: false });

@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { run } from "../../index.js";
 import { folder, ROOT } from "../support/cli.js";
+import { geoTiff } from "../support/grids.js";
+import { deformationModel } from "../support/json-grids.js";
 import { contents, parcels, readJson, REPROJECT } from "../support/jobs.js";
 
 const STAGES = [{ reproject: { to: "EPSG:25832", grid: "own.gsb" } }];
@@ -71,4 +73,24 @@ it("resumes after a failure, and goes on telling of rejects", async () => {
     inputs: [{ status: "skipped", earlierCounts: { rejected: 1 } }, { status: "done" }],
   });
   expect(Object.keys(contents(dir))).toContain("out/a.rejects.ndjson");
+});
+
+it("counts the grids of a deformation model, and reports them", async () => {
+  const lattice = { west: 165, south: -48, step: 1, columns: 16, rows: 17, bands: ["vertical_offset"] };
+  const rise = (metres) => geoTiff({ ...lattice, at: () => [metres], items: { TYPE: "DEFORMATION_MODEL" } });
+  const dir = folder({
+    "a.csv": "x,y,z\n174.8,-41.3,10\n",
+    "model.json": JSON.stringify(deformationModel([165, -48, 180, -32], [["up.tif", "vertical", "constant", {}]])),
+    "up.tif": rise(1),
+  });
+  const config = {
+    input: { path: "a.csv", crs: "EPSG:4959", epoch: 2016 },
+    stages: [{ reproject: { to: "EPSG:7907", grid: "model.json" } }],
+    output: "out.csv",
+  };
+  const { inputs } = await run({ ...BASE, ...config }, { baseDir: dir });
+  expect(inputs[0].operations[0].grids.map(({ name }) => name)).toEqual(["model.json", "up.tif"]);
+  expect(await statuses(dir, config)).toEqual(["skipped"]);
+  writeFileSync(join(dir, "up.tif"), rise(2));
+  expect(await statuses(dir, config)).toEqual(["done"]);
 });

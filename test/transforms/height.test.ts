@@ -117,6 +117,6 @@ describe("the height stage", () => {
 });
 
 it("asks for no geoid file that would not be enough", async () => {
-  const job = shift("EPSG:25832+5783", { to: "EPSG:25832+7837" }, [[500_000, 5_500_000, 100]]);
+  const job = shift("EPSG:25832+5718", { to: "EPSG:25832+7837" }, [[500_000, 5_500_000, 100]]);
   await expect(job).rejects.toMatchObject({ code: "no-height-operation" });
 });

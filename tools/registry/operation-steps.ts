@@ -26,8 +26,10 @@ export const HELMERT_METHODS = [...COORDINATE_FRAME_METHODS, ...POSITION_VECTOR_
 const READABLE_GRID = /^([^/]+\.(gsb|gtx|tif)|conus|alaska|hawaii|prvi|stgeorge|stlrnc|stpaul)$/i;
 const NTV2_METHOD = 9615;
 const NADCON5_3D_METHOD = 1075;
-/** Offsets at one epoch from a velocity grid, and differences of geoids, are not what their files hold. */
-const DERIVED_GRID_METHODS = [1113, 1126];
+/** Offsets at one epoch from a velocity grid are not what its file holds. */
+const VELOCITY_METHOD = 1113;
+/** The file holds the difference of two geoids, which is that of the heights with the other sign. */
+const GEOID_DIFFERENCE_METHOD = 1126;
 
 /** To metres, arcseconds and ppm, each also per year, by EPSG's unit code; exact, where proj.db's factors are not. */
 const HELMERT_UNITS: Readonly<Record<string, number>> = {
@@ -93,12 +95,19 @@ export function gridStep(stored: Stored): StoredStep | undefined {
   // Where PROJ's file runs against EPSG's, only PROJ's names mean that direction.
   const spellings = [proj_grid_name, inverse_direction ? null : grid_name, old_proj_grid_name];
   const names = [...new Set(spellings.map(String))].filter((name) => READABLE_GRID.test(name));
-  if (names.length === 0 || DERIVED_GRID_METHODS.includes(method_code)) return undefined;
+  if (names.length === 0 || method_code === VELOCITY_METHOD) return undefined;
   if (stored.sourceAxis) {
     // VERTCON's GTX files are in millimetres.
     const inMetres = names.filter((name) => !name.startsWith("vertcon"));
     const isUpward = stored.sourceAxis === "up" && stored.targetAxis === "up";
-    return proj_method === "vgridshift" && isUpward ? { kind: "height-grid", names: inMetres } : undefined;
+    if (proj_method !== "vgridshift" || !isUpward) return undefined;
+    const datum = stored.interpolationDatum ? String(stored.interpolationDatum) : undefined;
+    return {
+      kind: "height-grid",
+      names: inMetres,
+      datum,
+      ...(method_code === GEOID_DIFFERENCE_METHOD && { inverse: true }),
+    };
   }
   if (stored.targetAxis) return { kind: "height-grid", names, inverse: true };
   const isHorizontal = method_code === NTV2_METHOD || proj_method === "hgridshift" || proj_method === "gridshift";

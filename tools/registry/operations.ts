@@ -90,11 +90,37 @@ function helmertEntries(database: ProjDatabase, frames: ReadonlyMap<string, stri
 }
 
 function gridEntries(database: ProjDatabase): Entry[] {
-  const columns = "proj_grid_name, old_proj_grid_name, proj_method, inverse_direction,";
+  const columns = `proj_grid_name, old_proj_grid_name, proj_method, inverse_direction,
+    (select ${idOf("datum_")} from geodetic_crs i where ${idOf("i.")} = ${idOf("o.interpolation_crs_")}) interpolationDatum,`;
   const join = "left join grid_alternatives on original_grid_name = grid_name";
   return storedIn(database, "grid_transformation", columns, join).flatMap((stored) => {
     const step = stored.isProjected ? undefined : gridStep(stored);
     return entryOf(stored, fieldSteps(database, stored) ?? (step && [step]), stored.targetAxis ? "height" : "");
+  });
+}
+
+/** PROJ lists IGN's geoids of French Polynesia under IGN's own codes only. These are their heights in EPSG's. */
+const POLYNESIAN_GEOIDS = {
+  "fr_ign_ggpf10-Tahiti.tif": "IGN 1966 height",
+  "fr_ign_ggpf10-Moorea.tif": "Moorea SAU 1981 height",
+  "fr_ign_ggpf02-Raiatea.tif": "Raiatea SAU 2001 height",
+  "fr_ign_ggpf02-Maupiti.tif": "Maupiti SAU 2001 height",
+  "fr_ign_ggpf02-Huahine.tif": "Huahine SAU 2001 height",
+  "fr_ign_ggpf02-Tahaa.tif": "Tahaa SAU 2001 height",
+  "fr_ign_ggpf02-Bora.tif": "Bora Bora SAU 2001 height",
+};
+const RGPF = "EPSG:6687";
+
+function polynesianEntries(database: ProjDatabase): Entry[] {
+  return Object.entries(POLYNESIAN_GEOIDS).map(([file, heights]) => {
+    const [{ target, area }] = database.all<{ target: string; area: string }>(
+      `select ${idOf("datum_")} target, west_lon || ',' || south_lat || ',' || east_lon || ',' || north_lat area
+       from vertical_crs v join usage on object_table_name = 'vertical_crs' and object_auth_name = v.auth_name
+       and object_code = v.code join extent e on e.auth_name = extent_auth_name and e.code = extent_code
+       where v.auth_name = 'EPSG' and v.name = '${heights}'`,
+    );
+    const steps: StoredStep[] = [{ kind: "height-grid", names: [file], inverse: true }];
+    return { code: "", name: `RGPF to ${heights}`, source: RGPF, target, role: "height", accuracy: null, area, steps };
   });
 }
 
@@ -182,7 +208,12 @@ export function writeOperations(database: ProjDatabase): void {
     `select ${idOf()} id, name from geodetic_datum where auth_name = 'EPSG' and not deprecated order by code`,
   );
   const frames = new Map(datums.filter(({ name }) => GLOBAL_FRAME.test(name)).map(({ id, name }) => [id, name]));
-  const singles = [...helmertEntries(database, frames), ...gridEntries(database), ...otherEntries(database)];
+  const singles = [
+    ...helmertEntries(database, frames),
+    ...gridEntries(database),
+    ...otherEntries(database),
+    ...polynesianEntries(database),
+  ];
   const entries = [...singles, ...concatenatedEntries(database, singles), ...ensembleEntries(database, frames)];
   writeLacking(database, entries);
   writeTable(

@@ -63,6 +63,20 @@ export function scaledSystem(crs: Crs, site: SiteOrigin, scaling: Scaling, name?
   return localCrs(crs, name ?? "Grid scaled to ground", projection, crs.unit);
 }
 
+/** In metres. */
+const NEGLIGIBLE_ORIGIN = 1e-4;
+
+/** PROJ 9.8 adds a north-oriented Krovak's false origin with the other sign, and takes off another on the way back. */
+export function warnIfUnportable({ projection }: Crs, warn: Warn): void {
+  const { method, falseEasting = 0, falseNorthing = 0 } = projection ?? {};
+  if (method !== "krovak-north" || Math.hypot(falseEasting, falseNorthing) < NEGLIGIBLE_ORIGIN) return;
+  warn(
+    "crs-misread-elsewhere",
+    "The scaled Krovak grid has a false origin, which PROJ 9.8, and so GDAL and QGIS, misplace by hundreds of metres or " +
+      'more. The coordinates are right, and datumflow reads them back. If other programs are to place the file, use "method: projection".',
+  );
+}
+
 /** The combined factor of a projected CRS at the site; NaN without its height. */
 export async function siteFactor(crs: Crs, point: GroundPoint): Promise<number> {
   return rounded(combinedFactor(await projectionOf(crs), crs.datum.ellipsoid, point), FACTOR_DECIMALS);

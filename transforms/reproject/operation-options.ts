@@ -75,6 +75,8 @@ export const CHOICE_OPTIONS = {
   grid: option(TEXT, "a horizontal grid file for the datum shift", { argument: "file" }),
   gridInverse: option(SWITCH, "the grid runs from the target datum to the source datum"),
   geoid: option(TEXT, "a geoid grid file, in place of the one that the registry names", { argument: "file" }),
+  heightGrid: option(TEXT, "a grid or triangulation of offsets between two vertical datums", { argument: "file" }),
+  heightGridInverse: option(SWITCH, "those offsets run from the target's heights to the source's"),
   accuracy: option(nonNegative("metres"), "fail unless the stated accuracy is this good, in metres", {
     argument: "metres",
   }),

@@ -75,8 +75,10 @@ export function checkShape(zod: Zod): Shape<Pick<ReprojectOptions, "areaCheck" |
   };
 }
 
-export function limitShape(zod: Zod): Shape<Pick<ReprojectOptions, "accuracy" | "geoid">> {
-  return shapeOf(zod, pick(OPERATION_OPTIONS, "accuracy", "geoid"));
+export function limitShape(
+  zod: Zod,
+): Shape<Pick<ReprojectOptions, "accuracy" | "geoid" | "heightGrid" | "heightGridInverse">> {
+  return shapeOf(zod, pick(OPERATION_OPTIONS, "accuracy", "geoid", "heightGrid", "heightGridInverse"));
 }
 
 /** All but `to`. */

@@ -132,8 +132,16 @@ export function hasGridNamed({ steps }: Pick<CoordinateOperation, "steps">, file
 
 /** The operations that shift positions by the grid with this file name. */
 export function operationsWithGrid(fileName: string): CoordinateOperation[] {
+  return withGrid(fileName, false);
+}
+
+export function heightOperationsWithGrid(fileName: string): CoordinateOperation[] {
+  return withGrid(fileName, true);
+}
+
+function withGrid(fileName: string, ofHeights: boolean): CoordinateOperation[] {
   return OPERATIONS.containing('"names":')
-    .filter(({ role }) => role !== "height")
+    .filter(({ role }) => (role === "height") === ofHeights)
     .map(operationOfRow)
     .filter((operation) => hasGridNamed(operation, fileName));
 }

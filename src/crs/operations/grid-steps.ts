@@ -29,7 +29,8 @@ export function wrongGrid({ kind, path }: AnyGrid, wanted: AnyGrid["kind"]): Usa
     code: "wrong-grid",
     file: path,
     reason: `This is a ${kind} grid, where a ${wanted} one is needed.`,
-    remedy: "Give a datum shift with --grid, a geoid with --geoid and velocities with --velocity-grid.",
+    remedy:
+      "Give a datum shift with --grid, a geoid with --geoid, height offsets with --height-grid and velocities with --velocity-grid.",
   });
 }
 
@@ -48,6 +49,12 @@ async function inSystems({ systems }: InSystems, shift: Operation): Promise<Oper
       from.forward(xyzt);
     },
   };
+}
+
+/** The grids of a deformation model that are found. */
+export async function componentFiles(step: GridReference): Promise<string[]> {
+  const model = await openGridOf("deformation-model", step);
+  return model.components.flatMap(({ file }) => findGrid([file], [dirname(model.path)]) ?? []);
 }
 
 async function componentOf(
@@ -76,13 +83,13 @@ async function componentOf(
 
 async function triangulation(step: Extract<Step, { kind: "triangulation" }>): Promise<Operation> {
   const grid = await openGridOf("triangulation", step);
-  if (step.onlyHeight ? grid.shiftsHeight && !grid.shiftsPosition : grid.shiftsPosition) return inSystems(step, grid);
+  if (step.onlyHeight && grid.shiftsHeight) return inSystems(step, grid.ofHeights());
+  if (!step.onlyHeight && grid.shiftsPosition) return inSystems(step, grid);
   throw new UsageError({
     code: "wrong-grid",
     file: grid.path,
     reason: `This triangulation shifts ${step.onlyHeight ? "positions, where one of heights" : "heights, where one of positions"} is needed.`,
-    remedy:
-      "Between compound systems, such as EPSG:2393+5717 and EPSG:2393+3900, one of heights is found by its name in --grid-dir.",
+    remedy: "Give one of positions with --grid, and one of heights with --height-grid, between two compound systems.",
   });
 }
 
@@ -98,7 +105,13 @@ export async function fieldOperationOf(step: FieldStep): Promise<Operation> {
       const { translationAt, area } = await openGridOf("translation", step);
       const middle = new Float64Array(3);
       translationAt((area[0] + widthOf(area) / 2) * DEGREE, ((area[1] + area[3]) / 2) * DEGREE, middle);
-      return translationByField(translationAt, middle.map((metres) => metres || 0), step.source, step.target, step.lookedUpOn);
+      return translationByField(
+        translationAt,
+        middle.map((metres) => metres || 0),
+        step.source,
+        step.target,
+        step.lookedUpOn,
+      );
     }
     case "velocity-grid": {
       const grid = await openGridOf("velocity", step);

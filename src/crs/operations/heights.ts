@@ -1,26 +1,26 @@
 // What becomes of Z: kept, shifted with the ellipsoid, or taken through geoids and offsets between vertical datums.
-import { basename } from "node:path";
 import { DatumflowError, UsageError } from "../../features/errors.js";
 import { GRS80 } from "../../geodesy/ellipsoid.js";
 import { sameVertical } from "../compare.js";
-import { parseCrsText } from "../parse.js";
-import { datumOfId } from "../registry/datums.js";
-import { METRE, type Crs, type GeodeticDatum, type VerticalCrs } from "../model.js";
-import { WORLD } from "./areas.js";
-import { edgesAt, hasGridNamed, sameEllipsoid } from "./catalogue.js";
-import { chooseRoute, GET_GRID, type ChoiceContext } from "./choose.js";
-import { datumLabel, fileNamesText, routeText } from "./describe.js";
-import { isHorizontalOnly, stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
-import { coverageOf, missingGrids, withGridsFound } from "./rank.js";
+import { METRE, type Crs, type VerticalCrs } from "../model.js";
+import { sameEllipsoid } from "./catalogue.js";
+import type { ChoiceContext } from "./choose.js";
+import { accuracyText, datumLabel } from "./describe.js";
+import { isGeoid } from "./height-chains.js";
+import { HeightPlanner, warnIfHorizontal, type HeightEnds } from "./height-planner.js";
+import { hubsOf, routeAccuracy, type Leg, type Step } from "./model.js";
+import { ownGeoid, ownOffsets, verticalDatumName } from "./own-heights.js";
 import { findGridFile } from "./requested.js";
-import { openGridOf } from "./grid-steps.js";
 
-export interface HeightRequest {
-  readonly source: Crs;
-  readonly target: Crs;
-  /** The route of the positions. */
-  readonly legs: readonly Leg[];
+export interface HeightFiles {
+  /** A geoid file, in place of the one that the registry names. */
   readonly geoid?: string;
+  /** A grid or triangulation of offsets between two vertical datums. */
+  readonly heightGrid?: string;
+  readonly heightGridInverse?: boolean;
+}
+
+export interface HeightRequest extends HeightEnds, HeightFiles {
   readonly allowBallpark?: boolean;
   /** "unseen" when some features may have a Z, although none was sampled. */
   readonly hasZ: boolean | "unseen";
@@ -45,173 +45,6 @@ function isEllipsoidal({ kind, ellipsoidalHeight }: Crs): boolean {
 
 function sameVerticalDatum(one: VerticalCrs, other: VerticalCrs): boolean {
   return sameVertical({ ...one, unit: METRE, direction: "up" }, { ...other, unit: METRE, direction: "up" });
-}
-
-function heightOperationsAt({ datum }: VerticalCrs): CoordinateOperation[] {
-  return datum.id === undefined ? [] : edgesAt(datum.id).map((edge) => edge.resolve());
-}
-
-function isGeoid({ steps }: CoordinateOperation): boolean {
-  return steps[0].kind === "height-grid" && steps[0].inverse === true;
-}
-
-function warnIfHorizontal(legs: readonly Leg[], { warn }: ChoiceContext): void {
-  const flat = legs.find(({ operation }) => operation.steps.some(isHorizontalOnly));
-  if (!flat) return;
-  const consequence = "ellipsoidal heights pass through it unchanged, and may be off by tens of metres";
-  warn(
-    "horizontal-only",
-    `${flat.operation.name} shifts positions only: ${consequence}. Choose a Helmert with --operation if Z matters.`,
-  );
-}
-
-/** 2 for one of the job's own datums, 1 for a datum one operation away from them, else 0. */
-function closeness(datum: string, own: readonly (string | undefined)[]): number {
-  if (own.includes(datum)) return 2;
-  return Number(edgesAt(datum).some(({ source, target }) => own.includes(source) || own.includes(target)));
-}
-
-class HeightPlanner {
-  private readonly geoidPath?: string;
-  /** The operations that would do if their grids were found. */
-  private readonly lacking: CoordinateOperation[] = [];
-
-  constructor(
-    private readonly request: HeightRequest,
-    private readonly context: ChoiceContext,
-  ) {
-    this.geoidPath = request.geoid === undefined ? undefined : findGridFile(request.geoid, context);
-  }
-
-  /** The usable operation that covers most; then one on a datum of the job, the most accurate, and the newest. */
-  private async best(operations: readonly CoordinateOperation[]): Promise<CoordinateOperation | undefined> {
-    const { source, target } = this.request;
-    const rated = [];
-    for (const listed of operations) {
-      const operation = withGridsFound(listed, this.context.gridDirs);
-      const coverage = await coverageOf([{ operation, inverse: false }], this.context.footprint);
-      const isOwn = closeness(operation.source, [source.datum.id, target.datum.id]);
-      if (coverage > 0) rated.unshift({ operation, coverage, isOwn, accuracy: operation.accuracy ?? Number.MAX_VALUE });
-    }
-    rated.sort(
-      (one, other) => other.coverage - one.coverage || other.isOwn - one.isOwn || one.accuracy - other.accuracy,
-    );
-    const usable = rated.find(({ operation }) => missingGrids([{ operation, inverse: false }]).length === 0);
-    if (!usable && rated.length > 0) this.lacking.push(rated[0].operation);
-    return usable?.operation;
-  }
-
-  /**
-   * The datum above whose ellipsoid a file of unknown name is taken to lie: the one that the registry pairs with these
-   * heights, else that of the compound system, unless that is a classical datum and the other end is not.
-   */
-  private ownGeoidDatum(compound: Crs, listed: readonly CoordinateOperation[]): GeodeticDatum {
-    const { source, target } = this.request;
-    const ends = compound === source ? [source.datum, target.datum] : [target.datum, source.datum];
-    const ids = ends.map(({ id }) => id);
-    const nearest = Math.max(1, ...listed.map((geoid) => closeness(geoid.source, ids)));
-    const paired = listed.findLast((geoid) => closeness(geoid.source, ids) === nearest);
-    if (paired) return datumOfId(paired.source);
-    return ends.find(({ ellipsoid }) => sameEllipsoid(ellipsoid, GRS80)) ?? compound.datum;
-  }
-
-  /** From ellipsoidal heights on the operation's source datum to `vertical`. `mayBeOwn` if the user's file is for it. */
-  private async geoidOf(
-    vertical: VerticalCrs,
-    compound: Crs,
-    mayBeOwn: boolean,
-  ): Promise<CoordinateOperation | undefined> {
-    const listed = heightOperationsAt(vertical).filter(isGeoid);
-    const path = this.geoidPath;
-    if (path === undefined) return this.best(listed);
-    const file = basename(path);
-    const step: Step = { kind: "height-grid", names: [file], path, inverse: true };
-    await openGridOf("vertical", step);
-    const named = listed.filter((operation) => hasGridNamed(operation, file)).map((own) => ({ ...own, steps: [step] }));
-    if (named.length > 0) return (await this.best(named)) ?? named[0];
-    if (!mayBeOwn) return this.best(listed);
-    const datum = this.ownGeoidDatum(compound, listed);
-    this.context.say(`${file} is taken as the geoid for ${vertical.name}, on the ellipsoid of ${datumLabel(datum)}.`);
-    const name = `Geoid ${file}`;
-    return {
-      code: null,
-      name,
-      source: datum.id ?? "",
-      target: vertical.datum.id ?? "",
-      accuracy: null,
-      area: WORLD,
-      steps: [step],
-    };
-  }
-
-  private async route(from: GeodeticDatum, to: GeodeticDatum): Promise<readonly Leg[]> {
-    const { source, target, legs } = this.request;
-    const same = (one: GeodeticDatum, other: GeodeticDatum): boolean =>
-      one === other || (!!one.id && one.id === other.id);
-    if (same(from, source.datum) && same(to, target.datum)) return legs;
-    if (same(from, to)) return [];
-    const safeArea = { ...this.context, say: () => undefined, warn: () => undefined };
-    return (await chooseRoute([from, to], {}, safeArea)).legs;
-  }
-
-  async byOffset(from: VerticalCrs, to: VerticalCrs): Promise<HeightPlan | undefined> {
-    const joining = heightOperationsAt(from).filter(({ source, target }) =>
-      [source, target].includes(to.datum.id ?? ""),
-    );
-    const operation = this.geoidPath === undefined ? await this.best(joining) : undefined;
-    if (!operation) return undefined;
-    const legs = [{ operation, inverse: operation.target === from.datum.id }];
-    const { source, target } = this.request;
-    // A triangulation is looked up in a system of its own.
-    const [step] = operation.steps;
-    const datum = "systems" in step ? parseCrsText(step.systems[0]).datum : source.datum;
-    const there = datum.id === source.datum.id ? [] : await this.route(source.datum, datum);
-    const onward = await this.route(datum, target.datum);
-    const heightSteps = [...stepsOf(there, true), ...stepsOf(legs), ...stepsOf(onward, true)];
-    return { changesZ: true, keepHeight: true, heightSteps, legs };
-  }
-
-  async byGeoids(): Promise<HeightPlan | undefined> {
-    const { source, target } = this.request;
-    const isLone = !source.vertical || !target.vertical;
-    const lackingBefore = this.lacking.length;
-    const up = source.vertical && (await this.geoidOf(source.vertical, source, isLone));
-    const down = target.vertical && (await this.geoidOf(target.vertical, target, true));
-    const unmet = Number(!!source.vertical && !up) + Number(!!target.vertical && !down);
-    // Do not ask the user to fetch the source's or target's geoid if the other of the two has none at all.
-    if (this.lacking.length - lackingBefore < unmet) this.lacking.length = lackingBefore;
-    if (unmet > 0) return undefined;
-    const datumOf = (geoid: CoordinateOperation | undefined, end: Crs): GeodeticDatum =>
-      geoid?.source ? datumOfId(geoid.source) : end.datum;
-    const [first, second] = [datumOf(up, source), datumOf(down, target)];
-    const ellipsoidal = await this.route(first, second);
-    warnIfHorizontal(ellipsoidal, this.context);
-    const rise = up ? [{ operation: up, inverse: true }] : [];
-    const fall = down ? [{ operation: down, inverse: false }] : [];
-    const heightSteps = [
-      ...stepsOf(up ? await this.route(source.datum, first) : [], true),
-      ...stepsOf([...rise, ...ellipsoidal, ...fall]),
-      ...stepsOf(down ? await this.route(second, target.datum) : [], true),
-    ];
-    return { changesZ: true, keepHeight: true, heightSteps, legs: [...rise, ...fall] };
-  }
-
-  refusal(): DatumflowError {
-    const { source, target } = this.request;
-    const otherwise = "or name a geoid file with --geoid (geoid)";
-    const operation = this.lacking.at(-1);
-    if (operation) {
-      const legs = [{ operation, inverse: false }];
-      const reason = `${routeText(legs)} needs the grid ${fileNamesText(missingGrids(legs))}, which was not found.`;
-      return new DatumflowError({ code: "missing-grid", reason, remedy: `Get the file, ${GET_GRID}; ${otherwise}.` });
-    }
-    const [from, to] = [source, target].map(({ vertical }) => vertical?.name ?? "ellipsoidal height");
-    return new DatumflowError({
-      code: "no-height-operation",
-      reason: `No operation from ${from} to ${to} is known that covers the data.`,
-      remedy: `Give a target without heights to keep Z as it is, ${otherwise}; --allow-ballpark only relabels Z.`,
-    });
-  }
 }
 
 function ellipsoidalPlan({ source, target, legs, hasZ }: HeightRequest, context: ChoiceContext): HeightPlan {
@@ -242,6 +75,64 @@ function takeAsEllipsoidal({ source, target, geoid }: HeightRequest, { warn, say
   }
 }
 
+/** EPSG's planes to EVRF2007 from DHHN92 and DHHN85, and the one from DHHN2016. */
+const OLD_GERMAN_PLANES = ["EPSG:5211", "EPSG:5212"];
+const DHHN2016_PLANE = "EPSG:7838";
+
+function noteHubs(legs: readonly Leg[], { say }: ChoiceContext): void {
+  const offsets = legs.filter(({ operation }) => !isGeoid(operation));
+  if (offsets.length > 1 && offsets.length === legs.length) {
+    const sum = routeAccuracy(legs);
+    const hubs = hubsOf(legs).map(verticalDatumName).join(" and ");
+    say(`The heights go through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
+  }
+  const codes = legs.map(({ operation }) => operation.code);
+  if (codes.includes(DHHN2016_PLANE) && OLD_GERMAN_PLANES.some((code) => codes.includes(code))) {
+    say(
+      "The AdV's model HOETRA2016 is finer between DHHN92 and DHHN2016: it holds the local differences of some " +
+        "centimetres that these planes leave out. Give it as a GeoTIFF or GTX file with --height-grid (heightGrid).",
+    );
+  }
+}
+
+/** A vertical datum without a code gets a name in its place, by which the user's offsets can join it. */
+function withHeightsNamed(crs: Crs): Crs {
+  const { vertical } = crs;
+  if (!vertical || vertical.datum.id) return crs;
+  return { ...crs, vertical: { ...vertical, datum: { ...vertical.datum, id: `"${vertical.datum.name}"` } } };
+}
+
+async function plannerOf(request: HeightRequest, context: ChoiceContext): Promise<HeightPlanner> {
+  const { geoid, heightGrid, heightGridInverse = false, legs } = request;
+  const [source, target] = [request.source, request.target].map(withHeightsNamed);
+  const heights = [source.vertical, target.vertical];
+  const own = {
+    geoid: geoid === undefined ? undefined : await ownGeoid(findGridFile(geoid, context)),
+    offsets:
+      heightGrid === undefined
+        ? undefined
+        : await ownOffsets(findGridFile(heightGrid, context), heightGridInverse, heights, context),
+  };
+  return new HeightPlanner({ source, target, legs }, own, context);
+}
+
+function checkHeightGrid(request: HeightRequest, changesHeights: boolean): void {
+  const { source, target, geoid, heightGrid, heightGridInverse } = request;
+  const refuse = (reason: string, remedy: string): never => {
+    throw new UsageError({ code: "conflicting-options", reason, remedy });
+  };
+  if (heightGrid === undefined) {
+    if (heightGridInverse) refuse("--height-grid-inverse has no grid to turn round.", "Give --height-grid as well.");
+  } else if (!changesHeights) {
+    refuse(
+      "Height offsets are given, but the two systems ask for no change of heights.",
+      "Give two compound systems, such as EPSG:25832+5783 and EPSG:25832+7837.",
+    );
+  } else if (geoid !== undefined && source.vertical && target.vertical) {
+    refuse("geoid and heightGrid each name the way between the two heights.", "Give only one of them.");
+  }
+}
+
 export async function planHeights(request: HeightRequest, context: ChoiceContext): Promise<HeightPlan> {
   const { source, target, geoid, hasZ } = request;
   const [from, to] = [source.vertical, target.vertical];
@@ -254,6 +145,7 @@ export async function planHeights(request: HeightRequest, context: ChoiceContext
         "Give a compound system such as EPSG:25832+7837 at one end and a 3D one at the other, or use the height stage.",
     });
   }
+  checkHeightGrid(request, !isRelabelled && (from ?? to) !== undefined);
   if (!from && !to) return ellipsoidalPlan(request, context);
   if (hasZ === false && !isRelabelled) context.warn("no-heights", NO_Z);
   if (hasZ === false) return target.kind === "geocentric" ? ellipsoidalPlan(request, context) : KEPT;
@@ -261,10 +153,13 @@ export async function planHeights(request: HeightRequest, context: ChoiceContext
   if (isRelabelled) return { ...KEPT, changesZ: to !== undefined && !sameVertical(from, to) };
   if (!from && !isEllipsoidal(source)) takeAsEllipsoidal(request, context);
 
-  const planner = new HeightPlanner(request, context);
-  const plan = (from && to && (await planner.byOffset(from, to))) ?? (await planner.byGeoids());
-  if (plan) return plan;
-  if (!request.allowBallpark) throw planner.refusal();
+  const planner = await plannerOf(request, context);
+  const route = await planner.plan();
+  if (route) {
+    noteHubs(route.legs, context);
+    return { changesZ: true, keepHeight: true, ...route };
+  }
+  if (!request.allowBallpark || request.heightGrid !== undefined) throw planner.refusal();
   context.warn("ballpark", "Heights are relabelled without any operation: they may be off by tens of metres.");
   return { ...KEPT, changesZ: true };
 }

@@ -37,8 +37,9 @@ export type Step = (
   | { readonly kind: "offset"; readonly offsets: GeographicOffsets }
   | { readonly kind: "north-sea-polynomial" }
   | ({ readonly kind: "grid"; readonly shiftsHeight?: boolean } & GridReference)
-  /** Adds the grid's value to the height: from a gravity-related height to an ellipsoidal one, for a geoid. */
-  | ({ readonly kind: "height-grid" } & GridReference)
+  /** Adds the grid's value to the height: from a gravity-related height to an ellipsoidal one, for a geoid. Offsets are
+   * looked up in positions on `datum`. */
+  | ({ readonly kind: "height-grid"; readonly datum?: string } & GridReference)
   | HeightPlane
   | Split
   | FieldStep

@@ -79,7 +79,7 @@ export async function ownGrid(path: string, datums: readonly GeodeticDatum[], no
     if (grid.kind === "triangulation" && grid.shiftsHeight && grid.shiftsPosition) {
       notes.warn(
         "horizontal-only",
-        `${basename(path)} also shifts heights, but --grid takes only its shift of positions.`,
+        `${basename(path)} also shifts heights, but --grid takes only its shift of positions; --height-grid takes the other.`,
       );
     }
     const kind = grid.kind === "projected" ? "projected-grid" : "triangulation";

@@ -10,7 +10,8 @@ import { checkAccuracy, chooseRoute, type Choice, type ChoiceContext, type Choic
 import { conversionOf } from "./conversions.js";
 import { accuracyText, datumLabel, reportOf, routeText } from "./describe.js";
 import { withZoneArea } from "../checks/diagnose.js";
-import { planHeights, type HeightRequest } from "./heights.js";
+import { componentFiles } from "./grid-steps.js";
+import { planHeights, type HeightFiles, type HeightRequest } from "./heights.js";
 import {
   routeAccuracy,
   gridsOf,
@@ -24,11 +25,9 @@ import {
 import { checkRequest, requestKeys } from "./requested.js";
 import { footprintOf, type Footprint } from "../checks/footprint.js";
 
-export interface OperationOptions extends ChoiceOptions {
+export interface OperationOptions extends ChoiceOptions, HeightFiles {
   /** False turns off the rejections and warnings that come from areas of use. */
   readonly areaCheck?: boolean;
-  /** A geoid file, in place of the one that the registry names. */
-  readonly geoid?: string;
 }
 
 export interface TransformationContext extends Omit<ChoiceContext, "footprint" | "areaCheck" | "systems"> {
@@ -98,6 +97,27 @@ function positionSteps(source: Crs, target: Crs, legs: readonly Leg[], keepHeigh
   return [{ kind: "helmert", parameters: {}, source: source.datum.ellipsoid, target: target.datum.ellipsoid }];
 }
 
+/** A deformation model's result also rests on the grids that it names. */
+export async function reportWithComponents(legs: readonly Leg[]): Promise<OperationReport> {
+  const report = reportOf(legs);
+  const models = stepsOf(legs).filter((step) => step.kind === "deformation-model");
+  const components = (await Promise.all(models.map(componentFiles))).flat();
+  return components.length > 0 ? { ...report, grids: [...new Set([...(report.grids ?? []), ...components])] } : report;
+}
+
+function warnOfPlateCarree(source: Crs, target: Crs, { warn }: TransformationContext): void {
+  const [first, second] = [source, target].map(
+    ({ projection, datum }) => projection?.method === "equidistant-cylindrical" && datum.ellipsoid.f !== 0,
+  );
+  if (first === second) return;
+  const { name, datum } = first ? source : target;
+  warn(
+    "sphere-or-ellipsoid",
+    `${name} is computed on the ellipsoid, as EPSG and PROJ 9.8 do. Older PROJ and ArcGIS's Plate Carrée use a sphere, ` +
+      `and put points up to 25 km further from the equator. For their coordinates give "+proj=eqc +R=${datum.ellipsoid.a} +nadgrids=@null", with any +lat_ts and +lon_0.`,
+  );
+}
+
 function hasLimitedArea({ area }: Crs): boolean {
   return area !== undefined && sizeOf(area) < 0.9 * sizeOf(WORLD);
 }
@@ -112,6 +132,7 @@ export async function planTransformation(
   const source = withZoneArea(stated);
   // An engineering system, or a projection that we lack, is refused before anything is said about datums.
   for (const crs of [source, target]) await conversionOf(crs);
+  warnOfPlateCarree(source, target, context);
   const { areaCheck = true, accuracy } = options;
   const shifts = !sameDatum(source, target) || requestKeys(options).length > 0;
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
@@ -149,7 +170,7 @@ export async function planTransformation(
     const sum = routeAccuracy(legs);
     context.say(`The route goes through ${hubs}${sum === null ? "" : `, with ${accuracyText(sum)} in all`}.`);
   }
-  const reported = [...legs, ...heights.legs].map((leg) => reportOf([leg]));
+  const reported = await Promise.all([...legs, ...heights.legs].map((leg) => reportWithComponents([leg])));
   return {
     ...choice,
     transformation,

@@ -5,7 +5,7 @@ import { DatumflowError, UsageError } from "../../features/errors.js";
 import { WGS84 } from "../../geodesy/ellipsoid.js";
 import { findGrid } from "../../grids/find.js";
 import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
-import type { GeodeticDatum } from "../model.js";
+import { hasNullGrid, type GeodeticDatum } from "../model.js";
 import { WORLD } from "./areas.js";
 import { edgeOf, hasGridNamed, operationByCode, operationsWithGrid, type DatumEdge } from "./catalogue.js";
 import { IGNORED_NOTES, type Notes } from "../../features/notes.js";
@@ -56,12 +56,14 @@ export function findGridFile(file: string, { baseDir = ".", gridDirs }: Folders)
   throw new DatumflowError({ code: "missing-grid", reason: `The grid ${file} was not found.`, remedy });
 }
 
-function unlisted(name: string, source: string, target: string, step: Step): CoordinateOperation {
-  return { code: null, name, source, target, accuracy: null, area: WORLD, steps: [step] };
+function unlisted(name: string, source: string, target: string, ...steps: Step[]): CoordinateOperation {
+  return { code: null, name, source, target, accuracy: null, area: WORLD, steps };
 }
 
 function linkOf({ id, datum }: End, gridDirs: readonly string[]): DatumEdge[] {
   const { toWgs84, gridToWgs84, name, ellipsoid } = datum;
+  if (hasNullGrid(datum))
+    return [edgeOf(unlisted(`${name} taken as WGS 84 by its +nadgrids=@null`, id, WGS84_DATUM), "link")];
   if (gridToWgs84 !== undefined) {
     const file = gridToWgs84.replace(/^@/, "");
     const path = existsSync(file) ? resolve(file) : findGrid([file], gridDirs);

@@ -42,7 +42,7 @@ const KEYS: Readonly<Record<ParameterKey, string>> = {
 };
 
 export function projKey(method: ProjectionMethod, key: ParameterKey): string {
-  if (key === "standardParallel1" && (method.startsWith("lambert-conic") || method === "albers")) return "lat_1";
+  if (key === "standardParallel1" && /-conic|albers|winkel/.test(method)) return "lat_1";
   if (key === "longitudeOfOrigin" && method.startsWith("hotine")) return "lonc";
   return key === "azimuth" && method === "laborde" ? "azi" : KEYS[key];
 }

@@ -37,6 +37,11 @@ export class ProjWords {
     return value;
   }
 
+  /** Reads the word only if it has this number. */
+  takes(key: string, value: number): boolean {
+    return this.has(key) && decimal(this.unread.get(key) ?? "") === value && this.unread.delete(key);
+  }
+
   flag(key: string): boolean {
     const value = this.text(key);
     if (value) throw invalidCrs(`+${key} takes no value.`);

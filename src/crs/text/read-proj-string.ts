@@ -1,9 +1,16 @@
 // Reads a PROJ string. The result is not yet identified.
 import type { Warn } from "../../features/ledger.js";
 import type { ProjectionDefinition, ProjectionMethod } from "../../geodesy/projections/definition.js";
-import { ellipsoidFrom, ellipsoidGap, findDatum, GREENWICH, type NamedEllipsoid } from "../registry/datums.js";
+import {
+  ellipsoidFrom,
+  ellipsoidGap,
+  findDatum,
+  GREENWICH,
+  type NamedEllipsoid,
+  WGS84_DATUM,
+} from "../registry/datums.js";
 import { METHOD_NAMES, METHODS, type ParameterKey, quantityOf } from "../methods.js";
-import { type Crs, DEGREE_UNIT, type GeodeticDatum, METRE, type Unit } from "../model.js";
+import { type Crs, DEGREE_UNIT, type GeodeticDatum, hasNullGrid, METRE, type Unit } from "../model.js";
 import { crsByCode } from "../registry/registry.js";
 import { PARAMETER_ORDER, UNITS } from "../registry/tables.js";
 import { knownUnit, unitById } from "../units.js";
@@ -25,6 +32,13 @@ const AXES = new Map<string, Crs["axes"]>([
 
 /** PROJ keeps the value that EPSG has since corrected by two arcseconds. */
 const PROJ_MADRID = { name: "Madrid", longitude: -(3 + 41 / 60 + 16.58 / 3600) };
+
+const WINKEL_PARALLEL = Math.acos(2 / Math.PI) / DEGREE_UNIT.factor;
+
+/** Beside a named ellipsoid, +f=0 is PROJ's way to draw this one projection on a sphere, and no part of the datum. */
+function isOrthographicOfSphere(name: string, words: ProjWords): boolean {
+  return name === "ortho" && (words.has("datum") || words.has("ellps")) && words.takes("f", 0);
+}
 
 function readEllipsoid(words: ProjWords, ofDatum: NamedEllipsoid | undefined): NamedEllipsoid {
   const name = words.text("ellps");
@@ -79,7 +93,8 @@ function readDatum(words: ProjWords, warn: Warn): GeodeticDatum {
     throw invalidCrs(`+datum=${name} lies on ${named.ellipsoid.name}, but the string gives another ellipsoid.`);
   }
   const shift = readShift(words);
-  if (named?.id !== undefined && (shift.gridToWgs84 !== undefined || shift.toWgs84?.some(Boolean))) {
+  const isRedundant = named?.id === WGS84_DATUM && hasNullGrid(shift);
+  if (named?.id !== undefined && !isRedundant && (shift.gridToWgs84 !== undefined || shift.toWgs84?.some(Boolean))) {
     warn(
       "shift-not-applied",
       `+datum=${name} takes the registry's route; remove it to have +towgs84 or +nadgrids applied instead.`,
@@ -125,7 +140,12 @@ function readMethod(name: string, words: ProjWords): ProjectionMethod {
   return method as ProjectionMethod;
 }
 
-function readProjection(name: string, words: ProjWords, { primeMeridian }: GeodeticDatum): ProjectionDefinition {
+function readProjection(
+  name: string,
+  words: ProjWords,
+  { primeMeridian }: GeodeticDatum,
+  warn: Warn,
+): ProjectionDefinition {
   if (name === "utm") return utmProjection(words.number("zone") ?? NaN, words.flag("south"));
   if (name === "ups") return upsProjection(words.flag("south"));
   const method = readMethod(name, words);
@@ -138,6 +158,11 @@ function readProjection(name: string, words: ProjWords, { primeMeridian }: Geode
   if (method.startsWith("hotine") && values.azimuth === undefined) throw unsupportedCrs("+proj=omerc without +alpha");
   if (name === "merc" && values.latitudeOfOrigin) throw unsupportedCrs("+lat_0 in +proj=merc", "Use +lat_ts.");
   if (name === "lcc" && values.standardParallel1 === undefined) throw invalidCrs("+proj=lcc needs +lat_1.");
+  if (method === "winkel-tripel" && values.standardParallel1 === undefined) {
+    values.standardParallel1 = WINKEL_PARALLEL;
+    const others = "as PROJ's manual says; its cs2cs and GDAL take 0. Give +lat_1 to settle it";
+    warn("parallel-assumed", `+proj=wintri has no +lat_1, so Winkel's 50°28′ is taken, ${others}.`);
+  }
   if (method === "new-zealand-map-grid") {
     return {
       method,
@@ -160,6 +185,7 @@ function readSystem(words: ProjWords, warn: Warn): Crs {
   const axes = AXES.get(axis);
   const isFlat = !/^(lon(g)?lat|latlon(g)?|geocent|cart)$/.test(name);
   if (!axes || (!isFlat && axes !== "east-north")) throw unsupportedCrs(quoted(`+axis=${axis}`));
+  const isOfSphere = isOrthographicOfSphere(name, words);
   const common = { name: "unnamed", datum: readDatum(words, warn), axes };
   const unitOfAxes = (): Unit => readUnit(words, "units", "to_meter") ?? METRE;
   if (name === "geocent" || name === "cart") return { ...common, kind: "geocentric", unit: unitOfAxes() };
@@ -169,7 +195,8 @@ function readSystem(words: ProjWords, warn: Warn): Crs {
     if (!/^(degrees?|deg|dd|m)$/.test(words.text("units") ?? "deg")) throw unsupportedCrs("+units in +proj=longlat");
     return { ...common, ...height, kind: "geographic", unit: DEGREE_UNIT };
   }
-  const projection = statedProjection(readProjection(name, words, common.datum), axes);
+  const stated = readProjection(name, words, common.datum, warn);
+  const projection = statedProjection(isOfSphere ? { ...stated, method: "orthographic-spherical" } : stated, axes);
   const label = `Custom ${METHOD_NAMES[projection.projection.method].name}`;
   return withWebMercator({ ...common, ...height, ...projection, name: label, kind: "projected", unit: unitOfAxes() });
 }

@@ -2,7 +2,7 @@
 import type { Warn } from "../../features/ledger.js";
 import { sameAngle } from "../compare.js";
 import { engineeringCrs } from "../engineering.js";
-import { type Crs, DEGREE_UNIT, METRE, type VerticalCrs } from "../model.js";
+import { type Crs, DEGREE_UNIT, hasNullGrid, METRE, type VerticalCrs } from "../model.js";
 import { SYSTEMS } from "../registry/tables.js";
 import { invalidCrs, quoted, unsupportedCrs } from "./faults.js";
 import { readProjString } from "./read-proj-string.js";
@@ -61,7 +61,7 @@ function readProjected(node: WktNode, warn: Warn, shift?: Shift): Crs {
     const stated = readProjString(extension, warn);
     if (!stated.projection) throw invalidCrs("The PROJ4 extension of a projected system holds no projection.");
     const isUntied = (datum.id ?? datum.toWgs84 ?? datum.gridToWgs84) === undefined;
-    const hasOwnDatum = stated.projection.method === "web-mercator" || isUntied;
+    const hasOwnDatum = stated.projection.method === "web-mercator" || hasNullGrid(stated.datum) || isUntied;
     return { ...stated, ...labelOf(node), datum: hasOwnDatum ? stated.datum : datum };
   }
   const angle = axisUnit(base, "angle") ?? DEGREE_UNIT;

@@ -3,7 +3,7 @@ import type { ProjectionDefinition } from "../../geodesy/projections/definition.
 import { axesOf } from "../../geodesy/projections/mapping.js";
 import { datumOfId, WGS84_DATUM } from "../registry/datums.js";
 import { METHOD_NAMES, type ParameterKey, epsgParametersOf, parameterValue } from "../methods.js";
-import type { Crs } from "../model.js";
+import { hasNullGrid, type Crs } from "../model.js";
 import { PARAMETER_ORDER } from "../registry/tables.js";
 import { invalidCrs, unsupportedCrs } from "./faults.js";
 
@@ -61,6 +61,8 @@ function variantOf(stated: ProjectionDefinition, axes: Axes | undefined): Projec
     case "polar-stereographic-a":
     case "polar-stereographic-b":
       return polarVariant(stated);
+    case "orthographic":
+      return scale === 1 && !stated.azimuth ? stated : { ...stated, method: "orthographic-local" };
     case "krovak":
     case "krovak-modified":
       return axes === "south-west" || axes === "west-south"
@@ -83,7 +85,7 @@ function checkRanges(definition: ProjectionDefinition): void {
       throw invalidCrs(`The projection's ${inWords(key)} cannot be ${value}.`);
     }
   }
-  const isCone = method.startsWith("lambert-conic") || method === "albers";
+  const isCone = method.startsWith("lambert-conic") || method === "albers" || method === "equidistant-conic";
   if (isCone && standardParallel1 + (standardParallel2 ?? standardParallel1) === 0) {
     throw invalidCrs("A conic projection needs standard parallels that are not centred on the equator.");
   }
@@ -118,7 +120,7 @@ export function withWebMercator(crs: Crs): Crs {
   const wgs84 = datumOfId(WGS84_DATUM);
   const isMercator = projection?.method === "mercator-a" || projection?.method === "web-mercator";
   const isSphere = datum.ellipsoid.f === 0 && datum.ellipsoid.a === wgs84.ellipsoid.a;
-  const passesForWgs84 = datum.gridToWgs84 === "@null" || /popular.visuali|major.auxiliary|google/i.test(datum.name);
+  const passesForWgs84 = hasNullGrid(datum) || /popular.visuali|major.auxiliary|google/i.test(datum.name);
   if (!isMercator || !isSphere || !passesForWgs84 || parameterValue(projection, "scale") !== 1) return crs;
   const { scale: _one, ...values } = projection;
   return { ...crs, datum: wgs84, projection: { ...values, method: "web-mercator" } };

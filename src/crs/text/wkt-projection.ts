@@ -48,7 +48,8 @@ const METHOD_ALIASES: Partial<Record<ProjectionMethod, string>> = {
   "web-mercator": "popularvisualizationpseudomercator",
   albers: "albersequalareaconic",
   "lambert-cylindrical": "behrmann",
-  "equidistant-cylindrical": "platecarree equidistantcylindricalspherical",
+  "equidistant-cylindrical": "equidistantcylindricalellipsoidal",
+  "equidistant-cylindrical-spherical": "platecarree",
   krovak: "krovakobliqueconicconformal",
 };
 
@@ -122,6 +123,21 @@ function isRedundant(name: string, value: number, { a, f }: GeodeticDatum["ellip
   return name === "auxiliaryspheretype" && value === 0;
 }
 
+/** ESRI draws two methods on a sphere, under names that others give to those on the ellipsoid. */
+function onSphereOrEllipsoid(
+  method: ProjectionMethod,
+  crs: WktNode,
+  name: string,
+  isSphere: boolean,
+): ProjectionMethod {
+  if (isSphere) return method === "equidistant-cylindrical-spherical" ? "equidistant-cylindrical" : method;
+  const hasCentre = childrenOf(crs, "PARAMETER").some((node) => nameOf(node) === "Longitude_Of_Center");
+  if (name === "Orthographic" && hasCentre) return "orthographic-spherical";
+  // GDAL writes EPSG:4087 with this name too, so only ESRI's own systems are certain.
+  const isEsris = name === "Equidistant_Cylindrical" && /^World_Equidistant|_ARC_System_/.test(nameOf(crs));
+  return isEsris ? "equidistant-cylindrical-spherical" : method;
+}
+
 export function readProjection(crs: WktNode, context: ProjectionContext): ProjectionPart {
   const holder = childOf(crs, "CONVERSION") ?? crs;
   const methodNode = requireChild(holder, "PROJECTION", "METHOD");
@@ -131,6 +147,7 @@ export function readProjection(crs: WktNode, context: ProjectionContext): Projec
   const values: Partial<Record<ParameterKey, number>> = {};
   const mirrors = new Map<string, number>();
   const { ellipsoid } = context.datum;
+  method = onSphereOrEllipsoid(method, crs, nameOf(methodNode), ellipsoid.f === 0);
   for (const node of parameters) {
     const [key, name] = [findParameter(method, node), nameKey(nameOf(node))];
     const value = measure(node, key ? quantityOf(key) : "scale", context);

@@ -77,7 +77,10 @@ function esriDefinition(projection: ProjectionDefinition, datum: GeodeticDatum):
 }
 
 /** Where ESRI's method has another name or other parameters than EPSG's. */
-function departures(definition: ProjectionDefinition): {
+function departures(
+  definition: ProjectionDefinition,
+  { ellipsoid }: GeodeticDatum,
+): {
   name?: string;
   values?: Partial<Record<ParameterKey, number>>;
   extras?: Record<string, number>;
@@ -85,6 +88,11 @@ function departures(definition: ProjectionDefinition): {
   const { method, latitudeOfOrigin = 0, standardParallel1 = 0, azimuth = 0 } = definition;
   const skew = parameterValue(definition, "rectifiedGridAngle");
   if (method === "lambert-conic-1sp") return { values: { standardParallel1: latitudeOfOrigin } };
+  if (method === "equidistant-cylindrical" && ellipsoid.f !== 0) return { name: "Equidistant_Cylindrical_Ellipsoidal" };
+  if (method === "equidistant-cylindrical-spherical" && standardParallel1 === 0) {
+    return { name: "Plate_Carree", values: { standardParallel1: undefined } };
+  }
+  if (method === "orthographic") return { values: { scale: 1, azimuth: 0 } };
   if (method === "cassini") return { values: { scale: 1 } };
   if (method === "web-mercator") {
     return { values: { standardParallel1: 0, latitudeOfOrigin: undefined }, extras: { Auxiliary_Sphere_Type: 0 } };
@@ -102,7 +110,7 @@ function esriProjection(crs: Crs): Wkt1Projection {
   const usual = definition && METHOD_NAMES[definition.method].esri;
   if (!definition || !usual) return borrowedProjection(crs, definition);
   const { method } = definition;
-  const { name = usual, values: changes, extras = {} } = departures(definition);
+  const { name = usual, values: changes, extras = {} } = departures(definition, crs.datum);
   const values = {
     ...Object.fromEntries(epsgParametersOf(definition).map(({ key, value }) => [key, value])),
     ...changes,
@@ -113,7 +121,7 @@ function esriProjection(crs: Crs): Wkt1Projection {
     const name =
       method === "new-zealand-map-grid" && key === "longitudeOfOrigin"
         ? "Longitude_Of_Origin"
-        : wkt1ParameterName(key, method, /^(hotine|laborde|krovak|colombia)/.test(method));
+        : wkt1ParameterName(key, method, /^(hotine|laborde|krovak|colombia|orthographic)/.test(method));
     return [{ name, quantity, value: quantity === "length" ? value / crs.unit.factor : value }];
   });
   for (const [name, value] of Object.entries(extras)) {

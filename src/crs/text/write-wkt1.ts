@@ -107,7 +107,8 @@ function ogcProjection(crs: Crs): Wkt1Projection {
   const name = definition && METHOD_NAMES[isWeb ? "mercator-a" : definition.method].ogc;
   if (!definition || !name) return borrowedProjection(crs, definition);
   const { method } = definition;
-  const hasCentre = /^(hotine|laborde|krovak|albers|lambert-azimuthal|azimuthal|robinson|sinusoidal)/.test(method);
+  const hasCentre =
+    /^(hotine|laborde|krovak|albers|lambert-azimuthal|azimuthal|robinson|sinusoidal|equidistant-conic)/.test(method);
   const parameters = epsgParametersOf(isWeb ? { ...definition, method: "mercator-a" } : definition).map((parameter) => {
     const key = parameter.code === 8832 ? "latitudeOfOrigin" : parameter.key;
     return { ...written(parameter, crs), name: wkt1ParameterName(key, method, hasCentre).toLowerCase() };

@@ -34,6 +34,8 @@ export const PROJECTION_METHODS = {
   "azimuthal-equidistant": 1125,
   "azimuthal-equidistant-modified": 9832,
   "equidistant-cylindrical": 1028,
+  "equidistant-cylindrical-spherical": 1029,
+  "equidistant-conic": 1119,
   guam: 9831,
   polyconic: 9818,
   krovak: 9819,
@@ -46,6 +48,11 @@ export const PROJECTION_METHODS = {
   mollweide: null,
   robinson: null,
   sinusoidal: null,
+  "winkel-tripel": null,
+  "natural-earth": null,
+  orthographic: 9840,
+  "orthographic-local": 1130,
+  "orthographic-spherical": null,
 } as const;
 
 export type ProjectionMethod = keyof typeof PROJECTION_METHODS;

@@ -3,15 +3,18 @@ import { cassini, guam, polyconic } from "./about-meridian.js";
 import { polarStereographic, secantConic, tangentConic } from "./conic.js";
 import type { Projection, ProjectionDefinition, ProjectionMethod } from "./definition.js";
 import { conformalLatitudeSphere, gaussSphere } from "./double-projection.js";
+import { equidistantConic, equidistantCylindrical } from "./equidistant.js";
 import { krovak, modifiedKrovak } from "./krovak.js";
 import { lambertAzimuthal } from "./lambert-azimuthal.js";
 import { isPole } from "./latitudes.js";
 import { parametersOf, placeMapping, type Mapping, type Parameters } from "./mapping.js";
 import { mercator, webMercator } from "./mercator.js";
 import { obliqueMercator } from "./oblique-mercator.js";
+import { orthographic } from "./orthographic.js";
 import { robinson } from "./robinson.js";
 import { stereographic } from "./stereographic.js";
 import { transverseMercator } from "./transverse-mercator.js";
+import { naturalEarth, winkelTripel } from "./world-maps.js";
 
 const EAST = Math.PI / 2;
 const isEast = (angle: number): boolean => Math.abs(angle - EAST) < 1e-6;
@@ -36,9 +39,9 @@ function equatorialMercator(parameters: Parameters): Mapping {
   return mercator(parameters);
 }
 
-function azimuthalOnSphere(parameters: Parameters): Mapping {
+function onSphere(parameters: Parameters): Parameters {
   if (parameters.f !== 0) throw new RangeError("the spherical method needs a sphere");
-  return lambertAzimuthal(parameters);
+  return parameters;
 }
 
 const MAPPINGS: Partial<Record<ProjectionMethod, (parameters: Parameters) => Mapping>> = {
@@ -72,8 +75,16 @@ const MAPPINGS: Partial<Record<ProjectionMethod, (parameters: Parameters) => Map
   guam,
   polyconic,
   "lambert-azimuthal": lambertAzimuthal,
-  "lambert-azimuthal-spherical": azimuthalOnSphere,
+  "lambert-azimuthal-spherical": (parameters) => lambertAzimuthal(onSphere(parameters)),
   robinson,
+  "equidistant-cylindrical": equidistantCylindrical,
+  "equidistant-cylindrical-spherical": (parameters) => equidistantCylindrical(onSphere(parameters)),
+  "equidistant-conic": equidistantConic,
+  "winkel-tripel": winkelTripel,
+  "natural-earth": naturalEarth,
+  orthographic,
+  "orthographic-local": orthographic,
+  "orthographic-spherical": (parameters) => orthographic({ ...parameters, f: 0, e: 0 }, parameters),
 };
 
 export function isOwnMethod(method: ProjectionMethod): boolean {

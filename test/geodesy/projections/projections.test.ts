@@ -148,7 +148,7 @@ describe("toGeodetic", () => {
     ["EPSG:22700", "Lambert Conic Near-Conformal"],
     ["EPSG:31300", "Use EPSG:31370"],
     ["EPSG:9311", "versions of PROJ"],
-    ["EPSG:4087", "versions of PROJ"],
+    ["ESRI:54001", "versions of PROJ"],
   ])("refuses %s by name", async (code, words) => {
     const refusal = { name: "UsageError", code: "unsupported-projection", message: expect.stringContaining(words) };
     await expect(toGeodetic(parseCrs(code))).rejects.toMatchObject(refusal);
