@@ -1,11 +1,13 @@
 // Coordinates from one system to another, without files or features.
 import { resolve } from "node:path";
+import type { GeoJsonObject } from "geojson";
 import { DatumflowError, UsageError, type Problem } from "../features/errors.js";
 import type { Warning } from "../features/ledger.js";
 import type { OperationReport } from "../features/stage.js";
 import { parseEpoch } from "../geodesy/epoch.js";
 import { STRIDE } from "../geodesy/operation.js";
 import type { PointStatus } from "./checks/point-check.js";
+import { transformGeoJson } from "./geojson-object.js";
 import type { Crs } from "./model.js";
 import { Engine, type PointProblems } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
@@ -22,9 +24,10 @@ import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
 
 export interface TransformerOptions extends OperationOptions {
-  readonly from: string | Crs;
+  /** A number is an EPSG code. */
+  readonly from: string | number | Crs;
   /** Also "utm": the zone of the `sample`. */
-  readonly to: string | Crs;
+  readonly to: string | number | Crs;
   /** Folders in which to look for grids first. */
   readonly gridDir?: string | readonly string[];
   /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate takes precedence. */
@@ -62,6 +65,9 @@ export interface Transformer {
   /** Changes x, y, x, y, ... After a throw, the points before the one that failed have been transformed. */
   forwardInPlace(xy: Float64Array, options?: InPlaceOptions): void;
   inverseInPlace(xy: Float64Array, options?: InPlaceOptions): void;
+  /** Takes a geometry, feature or collection, and gives a copy. Its `bbox` and `crs` members are brought up to date. */
+  forwardGeoJson<Shape extends GeoJsonObject>(object: Shape): Shape;
+  inverseGeoJson<Shape extends GeoJsonObject>(object: Shape): Shape;
 }
 
 function misuse(reason: string, remedy: string): UsageError {
@@ -146,7 +152,8 @@ export async function createTransformer(options: TransformerOptions): Promise<Tr
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
   const { sample = [], gridDir = [] } = options;
   const vertices = Float64Array.from(sample.flatMap(([x, y, z = 0]) => [x, y, z, NaN]));
-  const systemOf = (crs: string | Crs): Crs => (typeof crs === "object" ? crs : parseCrs(String(crs), { warn }));
+  const systemOf = (crs: string | number | Crs): Crs =>
+    typeof crs === "object" ? crs : parseCrs(String(crs), { warn });
   const from = systemOf(options.from);
   const to = asksForUtm(options.to) ? await utmTarget(from, vertices) : systemOf(options.to);
   const epoch = options.epoch === undefined ? from.epoch : statedEpoch(options.epoch, "epoch");
@@ -192,5 +199,7 @@ export async function createTransformer(options: TransformerOptions): Promise<Tr
     inverse: back.single,
     forwardInPlace: there.inPlace,
     inverseInPlace: back.inPlace,
+    forwardGeoJson: (object) => transformGeoJson(object, { from, to, move: there.single }),
+    inverseGeoJson: (object) => transformGeoJson(object, { from: to, to: from, move: back.single }),
   };
 }
