@@ -13,6 +13,7 @@ export const reader: Reader<Schema, number> = {
       const { name, schema, crsText, dimensions, native } = header;
       const splitter = new Splitter(source, header, warn);
       const geometryType = (schema.geometryType <= MULTI_SURFACE && schema.geometryType) || undefined;
+      const hasFixedTypes = schema.fields.every(({ type }, i) => type !== "json" && type !== "date" && !schema.types[i].unsigned);
       return {
         layer: {
           name,
@@ -21,7 +22,7 @@ export const reader: Reader<Schema, number> = {
           openFields: false,
           geometryType,
           dimensions,
-          native,
+          native: { ...native, hasFixedTypes },
           isSortedByPlace: header.isIndexed,
         },
         decoderParams: schema,

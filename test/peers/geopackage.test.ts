@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { codesOf, collection, feature, point, read } from "../formats/typed-table/support.js";
+import { codesOf, collection, feature, point, sql } from "../formats/typed-table/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
@@ -56,8 +56,13 @@ describe("a GeoPackage that is rewritten", () => {
     const [before, after] = dumps(path, out);
     expect(after).toEqual(before);
     await convert({ ...input, layer }, single, { to });
-    const [found, wanted] = [await read(out, { layer }), await read(single)];
-    expect([found.layer.crs.id, found.features]).toEqual([to, wanted.features]);
+    const [found, wanted] = [out, single].map((file) => {
+      const [{ name, srs }] = sql(file, "SELECT column_name name, srs_id srs FROM gpkg_geometry_columns WHERE table_name = ?", layer);
+      return { srs, blobs: sql(file, `SELECT hex("${name}") blob FROM "${layer}"`) };
+    });
+    expect(found.blobs).toEqual(wanted.blobs);
+    // A table with neither a CRS nor geometries is left alone.
+    expect(`EPSG:${found.srs}`).toBe(found.blobs.length ? to : "EPSG:0");
   });
 
   it("keeps its fields' schema, metadata and relations, which one layer is said to lose", async () => {

@@ -1,17 +1,22 @@
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { Ledger, type Warn } from "../../src/features/ledger.js";
-import { valueNumber, valueText, type Value } from "../../src/features/values.js";
+import { valueNumber, valueText, type Field, type Value } from "../../src/features/values.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeCounted } from "../../src/formats/typed-table/cells.js";
 import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
+import type { CopyableRecords } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile } from "../../src/formats/writer.js";
-import { cellsStart } from "../typed-table/row-store.js";
-import { ROW_HEAD_BYTES, wholeNumber } from "../typed-table/rows.js";
+import { cellsStart, rowEnd } from "../typed-table/row-store.js";
+import { ROW_HEAD_BYTES, wholeNumber, type PropertyCopier } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";
 import { writeFeatureStart } from "./geometry.js";
 
-function writeValue(out: ByteWriter, value: NonNullable<Value>, { type, bits }: Column): void {
+function writeProperty(out: ByteWriter, column: number, value: Value, { type, bits }: Field): void {
+  if (value === null) return;
+  out.reserve(2 + 8);
+  out.view.setUint16(out.length, column, true);
+  out.length += 2;
   if (type === "boolean") return out.byte(Number(value));
   if (!bits) return writeCounted(out, type === "binary" && value instanceof Uint8Array ? value : valueText(value));
   const { bytes, view, length: at } = out;
@@ -21,6 +26,15 @@ function writeValue(out: ByteWriter, value: NonNullable<Value>, { type, bits }: 
   } else if (bits === 64) view.setBigInt64(at, wholeNumber(value), true);
   else bytes.writeIntLE(valueNumber(value), at, bits / 8);
   out.length += bits / 8;
+}
+
+/** From FlatGeobuf to itself, where the output has the input's `fields`. */
+export function propertyCopier(fields: readonly Field[]): PropertyCopier {
+  return {
+    copy: (out, { records, rows, properties }, feature) =>
+      !properties && records.format === "flatgeobuf" && (records as CopyableRecords).copyProperties(rows[feature], out),
+    encode: (out, properties) => fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field)),
+  };
 }
 
 /** Completes stored rows to features, and writes them one after another from `start` on. */
@@ -36,6 +50,8 @@ export class FeatureWriter {
     private readonly table: Table,
     private readonly columns: readonly Column[],
     private readonly file: OutputFile,
+    /** Whether the rows hold finished properties, and no cells. */
+    private readonly hasProperties: boolean,
   ) {
     const { some, every } = table.dimensions;
     this.widenTo = some === every ? 0 : some;
@@ -49,14 +65,10 @@ export class FeatureWriter {
     else out.copy(bytes, row + ROW_HEAD_BYTES, cellsStart(bytes, row));
     out.reserve(4);
     const properties = (out.length += 4);
-    const values = this.table.values(bytes, row);
-    for (let i = 0; i < columns.length; i++) {
-      const value = values[columns[i].cell];
-      if (value === null) continue;
-      out.reserve(2 + 8);
-      out.view.setUint16(out.length, i, true);
-      out.length += 2;
-      writeValue(out, value, columns[i]);
+    if (this.hasProperties) out.copy(bytes, cellsStart(bytes, row), rowEnd(bytes, row));
+    else {
+      const values = this.table.values(bytes, row);
+      for (let i = 0; i < columns.length; i++) writeProperty(out, i, values[columns[i].cell], columns[i]);
     }
     out.view.setUint32(properties - 4, out.length - properties, true);
     endBuffer(out, start);

@@ -6,21 +6,29 @@ import type { OutputFile, WriteContext, Writer } from "../../src/formats/writer.
 import { planLayer, type Plan } from "../typed-table/plan.js";
 import { rowEncoder, type Summary } from "../typed-table/rows.js";
 import { Table } from "../typed-table/table.js";
-import { FeatureWriter } from "./features.js";
+import { FeatureWriter, propertyCopier } from "./features.js";
 import { writeFeatureStart } from "./geometry.js";
 import { encodeHeader } from "./header.js";
 
 const NO_INDEX = "--no-index (config: index: false)";
 
-export const writer: Writer<Plan, Summary> = {
-  plan: (context) =>
-    planLayer(context.options.index === false ? context : { ...context, layer: withRowsMoved(context.layer) }),
-  encoder: (plan) => rowEncoder(plan, writeFeatureStart),
+interface FilePlan extends Plan {
+  /** Whether the features' properties are copied from a FlatGeobuf. */
+  readonly copies: boolean;
+}
+
+export const writer: Writer<FilePlan, Summary> = {
+  plan(context) {
+    const { layer, options } = context;
+    const plan = planLayer(options.index === false ? context : { ...context, layer: withRowsMoved(layer) });
+    return { ...plan, copies: Boolean(plan.native?.hasFixedTypes) && !layer.changed.properties && !layer.openFields };
+  },
+  encoder: (plan) => rowEncoder(plan, writeFeatureStart, undefined, plan.copies ? propertyCopier(plan.fields) : undefined),
   async assembler(plan, destination, context) {
     const table = new Table(plan, await destination.scratch());
     return {
       add: (encoded) => table.add(encoded),
-      finish: async () => writeFile(table, await destination.create(), context),
+      finish: async () => writeFile(table, plan.copies, await destination.create(), context),
     };
   },
 };
@@ -38,11 +46,11 @@ function takesIndex({ plan, count, boxCount }: Table, warn: Warn): boolean {
   return false;
 }
 
-async function writeFile(table: Table, file: OutputFile, { warn, say }: WriteContext): Promise<void> {
+async function writeFile(table: Table, copies: boolean, file: OutputFile, { warn, say }: WriteContext): Promise<void> {
   const isIndexed = takesIndex(table, warn);
   const columns = table.columns({ stored: false }, warn);
   await file.append(encodeHeader(table, columns, isIndexed ? DEFAULT_NODE_SIZE : 0));
-  const features = new FeatureWriter(table, columns, file);
+  const features = new FeatureWriter(table, columns, file, copies);
   if (isIndexed) {
     await (await import("./spatial-index.js")).writeIndexed(table, features, file);
     if (table.count > 1) say(`FlatGeobuf's index reorders the features by place; ${NO_INDEX} keeps their order.`);

@@ -65,6 +65,13 @@ export type WriteGeometry = (out: ByteWriter, geometries: Geometries, feature: n
 /** What a format must know of a value to choose its column's type, as bits. */
 export type TraitsOf = (value: Value, declared: FieldType | undefined) => number;
 
+/** For a writer whose rows hold its format's own properties in place of cells. */
+export interface PropertyCopier {
+  /** False, with nothing appended, if the source's bytes will not do. */
+  copy(out: ByteWriter, batch: Batch, feature: number): boolean;
+  encode(out: ByteWriter, properties: ReadonlyMap<string, Value>): void;
+}
+
 export function tooManyFields(most: number): DatumflowError {
   const reason = `There are more fields than the ${most} that the format holds.`;
   return new DatumflowError({ code: "table-too-wide", reason, remedy: "Drop some fields with a select stage." });
@@ -169,16 +176,28 @@ class ChunkEncoder {
     };
   }
 
-  row(feature: number, writeGeometry: WriteGeometry): void {
+  row(feature: number, writeGeometry: WriteGeometry, copier?: PropertyCopier): void {
     const { out, batch, summary } = this;
     const start = out.length;
     beginRow(out, summary, batch.geometries, feature, writeGeometry, this.ledger);
+    const cells = out.length;
+    if (!copier?.copy(out, batch, feature)) {
+      const properties = this.cells(feature);
+      // The cells were only needed for what they tell of their columns.
+      if (copier) out.length = cells;
+      copier?.encode(out, properties);
+    }
+    out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+  }
+
+  private cells(feature: number): ReadonlyMap<string, Value> {
+    const { batch, summary } = this;
     countForeignMembers(batch, feature, this.ledger);
     const properties = propertiesOf(batch, feature);
     this.id(feature, properties.get("id"));
     for (const [name, value] of properties) this.cell(this.census.column(name), name, value);
     for (const { name } of this.required) if ((properties.get(name) ?? null) === null) summary.withNulls.add(name);
-    out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+    return properties;
   }
 
   private id(feature: number, property: Value | undefined): void {
@@ -205,10 +224,10 @@ class ChunkEncoder {
   }
 }
 
-export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry, traitsOf?: TraitsOf): Encode<Summary> {
+export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry, traitsOf?: TraitsOf, copier?: PropertyCopier): Encode<Summary> {
   return (batch, ledger) => {
     const encoded = new ChunkEncoder(plan, batch, ledger, traitsOf);
-    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry);
+    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry, copier);
     return { bytes: [encoded.out.finish()], meta: encoded.summary };
   };
 }

@@ -1,5 +1,7 @@
 // FlatGeobuf 3 (flatgeobuf.org): the numbers of the fields in header.fbs and feature.fbs.
+import type { Records } from "../../features/batch.js";
 import type { FieldType } from "../../features/values.js";
+import type { ByteWriter } from "../../io/byte-writer.js";
 
 export const MAGIC = Uint8Array.of(0x66, 0x67, 0x62, 3, 0x66, 0x67, 0x62, 0);
 
@@ -59,3 +61,8 @@ export function typeMetadata(type: FieldType): string {
 export const DEFAULT_NODE_SIZE = 16;
 /** An entry of the index: a box of four doubles, and an offset. */
 export const ENTRY_BYTES = 40;
+
+export interface CopyableRecords extends Records {
+  /** Appends the row's properties as they are stored. False, with nothing appended, if they must be encoded anew. */
+  copyProperties(row: number, out: ByteWriter): boolean;
+}

@@ -16,6 +16,8 @@ export interface ContainerNative {
   readonly metadata?: string;
   /** By field, what only FlatGeobuf's columns state. */
   readonly columns?: ReadonlyMap<string, ColumnDetails>;
+  /** Whether FlatGeobuf's writer gives each of these columns the type that it has, whatever its values. */
+  readonly hasFixedTypes?: boolean;
   readonly idColumn?: string;
   readonly geometryColumn?: string;
 }
