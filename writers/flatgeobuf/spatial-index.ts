@@ -25,7 +25,8 @@ export async function writeIndexed(table: Table, features: FeatureWriter, file: 
   }
   // The lowest level points to the features, whose offsets are known once they have been written.
   let position = file.size;
-  for (const bytes of entries(tree, 0, () => 0)) await file.append(bytes);
+  const zeros = new Uint8Array(ENTRY_BYTES * ENTRIES_AT_ONCE);
+  for (let left = table.count; left > 0; left -= ENTRIES_AT_ONCE) await file.append(zeros.subarray(0, ENTRY_BYTES * left));
   const offsets = new Float64Array(table.count);
   let written = 0;
   const write = (bytes: Buffer, start: number): void => void (offsets[written++] = features.write(bytes, start));
@@ -44,7 +45,9 @@ function* entries(tree: PackedTree, level: number, offsetOf: (entry: number) => 
     let at = 0;
     for (; entry < count && at < view.byteLength; entry++, at += ENTRY_BYTES) {
       for (let i = 0; i < 4; i++) view.setFloat64(at + 8 * i, boxes[4 * entry + i], true);
-      view.setBigUint64(at + 32, BigInt(offsetOf(entry)), true);
+      const offset = offsetOf(entry);
+      view.setUint32(at + 32, offset, true);
+      view.setUint32(at + 36, offset / 2 ** 32, true);
     }
     yield new Uint8Array(view.buffer, 0, at);
   }

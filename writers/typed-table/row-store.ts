@@ -9,12 +9,17 @@ const WINDOW_BYTES = 4 << 20;
 /** Called for a row that starts at `start`. The bytes are reused later. */
 export type VisitRow = (bytes: Buffer, start: number) => void;
 
+/** Buffer's own method checks its argument, which takes longer than the reading. */
+function sizeAt(bytes: Buffer, at: number): number {
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
 export function rowEnd(bytes: Buffer, start: number): number {
-  return start + bytes.readUInt32LE(start + ROW_SIZE_AT);
+  return start + sizeAt(bytes, start + ROW_SIZE_AT);
 }
 
 export function cellsStart(bytes: Buffer, start: number): number {
-  return start + ROW_HEAD_BYTES + bytes.readUInt32LE(start + GEOMETRY_SIZE_AT);
+  return start + ROW_HEAD_BYTES + sizeAt(bytes, start + GEOMETRY_SIZE_AT);
 }
 
 /** Reads rows back from their scratch file, a window at a time; after each, `pause` is awaited. */
@@ -47,22 +52,22 @@ export class RowStore {
     visit: VisitRow,
     pause: () => Promise<void>,
   ): Promise<void> {
+    const places = new Uint32Array(order.length);
     await this.reading(async (read) => {
       for (let first = 0, end = 0; first < order.length; first = end) {
         let size = 0;
         for (; end < order.length && size < WINDOW_BYTES; end++) size += starts[order[end] + 1] - starts[order[end]];
         const bytes = this.room(size);
         const rows = order.slice(first, end).sort();
-        const places = new Map<number, number>();
         // Neighbours in space were often neighbours in the input, and are then read in one call.
         for (let i = 0, run = 0, runStart = 0, at = 0; i < rows.length; i++) {
-          places.set(rows[i], at);
+          places[rows[i]] = at;
           at += starts[rows[i] + 1] - starts[rows[i]];
           if (i + 1 < rows.length && rows[i + 1] === rows[i] + 1) continue;
           read(bytes.subarray(runStart, at), starts[rows[run]]);
           [run, runStart] = [i + 1, at];
         }
-        for (let i = first; i < end; i++) visit(bytes, places.get(order[i]) ?? 0);
+        for (let i = first; i < end; i++) visit(bytes, places[order[i]]);
         await pause();
       }
     });

@@ -35,7 +35,7 @@ export type Key = number | bigint;
 export interface Shapes {
   /** The rows that have vertices. */
   boxCount: number;
-  readonly extent: Extent | null;
+  extent: Extent | null;
   /** Of the geometries written, as sets of bits: their types, and their values of HAS_Z | HAS_M. */
   types: number;
   dimensions: number;
@@ -119,6 +119,15 @@ export function memberTypesOf({ curves, collections }: Geometries): number {
   return curves ? typesAmong([...collections.values()].flat()) : 0;
 }
 
+function addBox(shapes: Shapes, box: Extent): void {
+  const extent = (shapes.extent ??= [...box]);
+  if (box[0] < extent[0]) extent[0] = box[0];
+  if (box[1] < extent[1]) extent[1] = box[1];
+  if (box[2] > extent[2]) extent[2] = box[2];
+  if (box[3] > extent[3]) extent[3] = box[3];
+  shapes.boxCount++;
+}
+
 /** Writes a row up to its cells, and counts its geometry in `shapes`. Without a `feature` it has none. */
 export function beginRow(
   out: ByteWriter,
@@ -132,7 +141,7 @@ export function beginRow(
   out.reserve(ROW_HEAD_BYTES);
   const box = feature === undefined ? null : boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
   for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
-  if (box) shapes.boxCount++;
+  if (box) addBox(shapes, box);
   out.length += ROW_HEAD_BYTES;
   const dimensions = feature === undefined ? -1 : writeGeometry(out, geometries, feature, ledger);
   if (feature !== undefined && dimensions >= 0) {
@@ -162,7 +171,7 @@ class ChunkEncoder {
     this.declaredTypes = [ID_FIELD, ...plan.fields].map(({ type }) => type);
     this.required = plan.fields.filter(({ required }) => required);
     const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
-    const rows = { count: batch.rows.length, boxCount: 0, extent: boundsOf(batch.geometries) };
+    const rows = { count: batch.rows.length, boxCount: 0, extent: null };
     this.summary = {
       ...fields,
       ...rows,

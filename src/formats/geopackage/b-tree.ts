@@ -5,6 +5,7 @@ import { badPage, type Pages } from "./pages.js";
 import { RecordColumn, Varints } from "./record.js";
 
 const [INDEX_INTERIOR, TABLE_INTERIOR, INDEX_LEAF, TABLE_LEAF] = [2, 5, 10, 13];
+const PAGE_TYPES = [TABLE_LEAF, TABLE_INTERIOR, INDEX_LEAF, INDEX_INTERIOR];
 /** SQLite's own limit. */
 const MOST_LEVELS = 20;
 
@@ -41,7 +42,7 @@ export class TreePage {
     this.type = pages.bytes[at];
     this.cells = pages.bytes.readUInt16BE(at + 3);
     this.pointersEnd = this.header + (this.isLeaf ? 8 : 12) + 2 * this.cells;
-    const isKnown = [TABLE_LEAF, TABLE_INTERIOR, INDEX_LEAF, INDEX_INTERIOR].includes(this.type);
+    const isKnown = PAGE_TYPES.includes(this.type);
     if (!isKnown || this.pointersEnd > pages.usable) throw badPage(number);
   }
 

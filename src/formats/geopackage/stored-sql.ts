@@ -51,6 +51,10 @@ function isCall(tokens: readonly string[], at: number): boolean {
   return tokens[at + 1] === "(" || (tokens[at + 1]?.trim() === "" && tokens[at + 2] === "(");
 }
 
+export function callsSpatialFunction(tokens: readonly string[]): boolean {
+  return tokens.some((token, at) => /^ST_/i.test(token) && isCall(tokens, at));
+}
+
 function withRealsCast(tokens: readonly string[]): string[] {
   const openCasts: number[] = [];
   let depth = 0;
@@ -109,7 +113,7 @@ export function prepareStoredSql(database: Database, layer: string): void {
       remedy: "Choose another layer with --layer, or delete this one's row from the table gpkg_contents.",
     });
   }
-  if (definitions.some(({ tokens }) => tokens.some((token, at) => /^ST_/i.test(token) && isCall(tokens, at)))) {
+  if (definitions.some(({ tokens }) => callsSpatialFunction(tokens))) {
     addSpatialFunctions(database);
     // The library cannot mark a function as harmless. Ours only compute.
     database.exec("PRAGMA trusted_schema = ON");

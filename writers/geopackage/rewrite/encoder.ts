@@ -1,5 +1,4 @@
 // Where a GeoPackage is rewritten, only geometries travel: as the rows of typed-table/rows.ts, with a key for their cells.
-import { boundsOf } from "../../../src/features/arcs.js";
 import type { Layer } from "../../../src/features/layer.js";
 import { ByteWriter } from "../../../src/io/byte-writer.js";
 import { packageNative, type Storage } from "../../../src/formats/geopackage/native.js";
@@ -31,7 +30,7 @@ export function partEncoder({ dimensions, native }: PartPlan): Encode<Shapes> {
   return (batch, ledger) => {
     const { geometries, records, rows } = batch;
     const out = new ByteWriter(8 * geometries.xy.length + 128 * rows.length);
-    const shapes = { boxCount: 0, types: 0, dimensions: 0, memberTypes: memberTypesOf(geometries), extent: boundsOf(geometries) };
+    const shapes = { boxCount: 0, types: 0, dimensions: 0, memberTypes: memberTypesOf(geometries), extent: null };
     const count = native?.geometryColumn === undefined ? 0 : (records.count ?? 0);
     for (let row = 0, feature = 0; row < count; row++) {
       const start = out.length;

@@ -3,6 +3,7 @@ import type { Database } from "node-sqlite3-wasm";
 import { TYPE_NAMES } from "../../../src/features/geometries.js";
 import type { Warn } from "../../../src/features/ledger.js";
 import { hasTable, listed, namesOf, select } from "../../../src/formats/geopackage/database.js";
+import { callsSpatialFunction, tokensOf } from "../../../src/formats/geopackage/stored-sql.js";
 import type { Part } from "./part.js";
 
 const GEOMETRY_TYPES = [...TYPE_NAMES.slice(1), "Geometry", "GeomCollection", "Curve", "Surface"];
@@ -20,7 +21,7 @@ export function warnOfUnmoved(database: Database, parts: readonly Part[], warn: 
   tell("geometries-unchanged", otherGeometries(database, parts), (list) => `The columns ${list} are not the geometry of a listed layer, and stay in their old CRS.`);
   const spatial = `SELECT name FROM sqlite_master WHERE name NOT GLOB 'rtree_*'
     AND (upper(sql) GLOB '*[^A-Z0-9_]ST_*(*' OR sql LIKE '%Transform(%') ORDER BY 1`;
-  tell("sql-unchanged", namesOf(database, spatial), (list) => `The SQL of ${list} computes with geometries and was kept as it is. Check it for coordinates and CRS codes.`);
+  tell("sql-unchanged", spatial, (list) => `The SQL of ${list} computes with geometries and was kept as it is. Check it for coordinates and CRS codes.`);
 }
 
 function projectsOf(database: Database): string[] {
