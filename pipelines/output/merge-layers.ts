@@ -77,6 +77,7 @@ export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
     decimalMark: agreed("decimalMark"),
     geometryType: agreed("geometryType"),
     dimensions: agreed("dimensions"),
+    leftBehind: sameShape ? [...new Set(layers.flatMap(({ leftBehind = [] }) => leftBehind))] : undefined,
     native: sameShape ? layers[0].native : undefined,
     changed: { xy: some("xy"), z: some("z"), shape: some("shape"), properties: some("properties") || !sameShape },
   };

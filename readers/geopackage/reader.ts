@@ -32,7 +32,7 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       const described = describeTable(database, content, context.warn);
       const table = asDocument
         ? asPart(database, described, sidecars.length > 0)
-        : { ...described, native: { ...described.native, leftBehind: leftBehind(database, described) } };
+        : { ...described, leftBehind: leftBehind(database, described) };
       const splitter = new Splitter(database, table, path);
       const { isKeyed, ...layer } = table;
       return {

@@ -44,6 +44,8 @@ export interface Layer {
   readonly curveTolerance?: number;
   /** What stages have changed so far. `shape` is the number or order of vertices. */
   readonly changed: Readonly<Record<"xy" | "z" | "shape" | "properties", boolean>>;
+  /** What the source holds for this layer, or beside its layers, that is not read with the features. */
+  readonly leftBehind?: readonly string[];
   /** What a writer of the source's format needs to write it the same way: a CSV dialect, a dBase header. */
   readonly native?: { readonly format: string };
 }

@@ -41,7 +41,8 @@ describe.each(FORMATS)(".%s", (extension) => {
     const dir = folder(TYPED);
     const [theirs, ours] = [join(dir, `theirs.${from}`), join(dir, `ours.${extension}`)];
     ogr2ogr(theirs, join(dir, "in.csv"), ..."-a_srs EPSG:31467 -nlt LINESTRINGZM -oo KEEP_GEOM_COLUMNS=NO".split(" "));
-    await convert(theirs, ours);
+    // FlatGeobuf's index would reorder the rows, and so give the keys a column.
+    await convert(theirs, { path: ours, index: extension === "gpkg" });
     const [found, expected] = gdalReadAll([ours, theirs]).map(({ name, geometryType, crs, fields, features }) => {
       // GeoPackage has widths for text alone.
       const types = fields.map((field) => (field.type === "String" ? field : { ...field, width: 0 }));

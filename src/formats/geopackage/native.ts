@@ -11,8 +11,6 @@ export interface Storage {
 }
 
 export interface PackageNative extends ContainerNative {
-  /** What the file holds for this layer, or beside its layers, that is not read with the features. */
-  readonly leftBehind?: readonly string[];
   /** Where the file is rewritten. */
   readonly storage?: Storage;
   readonly statesCrs?: boolean;
@@ -22,9 +20,12 @@ export function packageNative({ native }: Layer): PackageNative | undefined {
   return native?.format === "geopackage" ? (native as PackageNative) : undefined;
 }
 
-export function warnOfLeftBehind(layer: Layer, warn: Warn): void {
-  const things = packageNative(layer)?.leftBehind ?? [];
+export function warnOfLeftBehind({ leftBehind: things = [] }: Layer, warn: Warn): void {
   if (things.length === 0) return;
-  const remedy = "A GeoPackage that goes to a GeoPackage as a whole, with no layer named and no stage that changes features, keeps them.";
-  warn("left-behind", `Only features are written. These stay behind in the GeoPackage: ${things.join("; ")}. ${remedy}`);
+  const remedy =
+    "A GeoPackage that goes to a GeoPackage as a whole, with no layer named and no stage that changes features, keeps them.";
+  warn(
+    "left-behind",
+    `Only features are written. These stay behind in the GeoPackage: ${things.join("; ")}. ${remedy}`,
+  );
 }

@@ -46,7 +46,7 @@ const SIDE_TABLES = `
   CREATE TABLE ortho (id INTEGER PRIMARY KEY, tile_data BLOB);
   INSERT INTO gpkg_contents (table_name, data_type, srs_id) VALUES ('ortho', 'tiles', 25832);
   CREATE TABLE visits (tree INTEGER REFERENCES t(fid) ON DELETE CASCADE, spot POINT); INSERT INTO visits VALUES (2, NULL);
-  CREATE TABLE log (what TEXT); CREATE UNIQUE INDEX by_n ON t(n);
+  CREATE TABLE log (st_name TEXT(20)); CREATE UNIQUE INDEX by_n ON t(n);
   CREATE TRIGGER edited AFTER UPDATE ON t BEGIN INSERT INTO log VALUES ('update'); END;
   CREATE TRIGGER kept BEFORE DELETE ON t BEGIN SELECT RAISE(ABORT, 'no'); END;`;
 const WITH_DEFAULT = "ALTER TABLE t ADD COLUMN use MEDIUMINT NOT NULL DEFAULT 1 CHECK (use < 3);";
@@ -192,11 +192,13 @@ describe("a whole GeoPackage", () => {
 
   it("becomes features where a layer is named or a stage changes them, and says what stays behind", async () => {
     const { dir, path } = await holding(`${WITH_DEFAULT} ${SIDE_TABLES}`);
+    copyFileSync(path, join(dir, "twin.gpkg"));
     const reports = [
       await convert(path, join(dir, "a.geojson")),
       await convert({ path, layer: "t" }, join(dir, "b.gpkg")),
       await convert(path, { path: join(dir, "c.gpkg"), layer: "other" }),
       await convert(path, join(dir, "{layer}.gpkg")),
+      await convert([path, join(dir, "twin.gpkg")], join(dir, "merged.gpkg")),
       await convert(path, join(dir, "d.gpkg"), { stages: [{ select: { drop: ["note"] } }] }),
     ];
     for (const report of reports) {

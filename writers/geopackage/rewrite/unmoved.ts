@@ -15,17 +15,40 @@ export function warnOfUnmoved(database: Database, parts: readonly Part[], warn: 
   const ids = [...new Set(parts.map(({ srsId }) => srsId))];
   const tiles = `SELECT table_name name FROM gpkg_contents WHERE lower(data_type) NOT IN ('features', 'attributes', 'aspatial')
     AND srs_id NOT IN (SELECT value FROM json_each(?)) ORDER BY 1`;
-  tell("tiles-unchanged", namesOf(database, tiles, JSON.stringify(ids)), (list) => `The tiles ${list} stay in their old CRS. Reproject rasters with gdalwarp or QGIS.`);
+  tell(
+    "tiles-unchanged",
+    namesOf(database, tiles, JSON.stringify(ids)),
+    (list) => `The tiles ${list} stay in their old CRS. Reproject rasters with gdalwarp or QGIS.`,
+  );
   if (parts.every(({ isUnchanged }) => isUnchanged)) return;
-  tell("project-unchanged", projectsOf(database), (list) => `The stored QGIS projects ${list} keep their old CRS, also for their layers. Open each in QGIS and set the new one.`);
-  tell("geometries-unchanged", otherGeometries(database, parts), (list) => `The columns ${list} are not the geometry of a listed layer, and stay in their old CRS.`);
-  const spatial = `SELECT name FROM sqlite_master WHERE name NOT GLOB 'rtree_*'
-    AND (upper(sql) GLOB '*[^A-Z0-9_]ST_*(*' OR sql LIKE '%Transform(%') ORDER BY 1`;
-  tell("sql-unchanged", spatial, (list) => `The SQL of ${list} computes with geometries and was kept as it is. Check it for coordinates and CRS codes.`);
+  tell(
+    "project-unchanged",
+    projectsOf(database),
+    (list) =>
+      `The stored QGIS projects ${list} keep their old CRS, also for their layers. Open each in QGIS and set the new one.`,
+  );
+  tell(
+    "geometries-unchanged",
+    otherGeometries(database, parts),
+    (list) => `The columns ${list} are not the geometry of a listed layer, and stay in their old CRS.`,
+  );
+  const definitions = select<{ name: string; sql: string }>(
+    database,
+    "SELECT name, CAST(sql AS TEXT) sql FROM sqlite_master WHERE sql LIKE '%ST_%' ORDER BY 1",
+  );
+  const spatial = definitions.filter(({ sql }) => callsSpatialFunction(tokensOf(sql))).map(({ name }) => name);
+  tell(
+    "sql-unchanged",
+    spatial,
+    (list) =>
+      `The SQL of ${list} computes with geometries and was kept as it is. Check it for coordinates and CRS codes.`,
+  );
 }
 
 function projectsOf(database: Database): string[] {
-  const hasNames = hasTable(database, "qgis_projects") && namesOf(database, "SELECT name FROM pragma_table_info('qgis_projects')").includes("name");
+  const hasNames =
+    hasTable(database, "qgis_projects") &&
+    namesOf(database, "SELECT name FROM pragma_table_info('qgis_projects')").includes("name");
   return hasNames ? namesOf(database, "SELECT name FROM qgis_projects ORDER BY 1") : [];
 }
 
