@@ -67,6 +67,18 @@ test("GeoJSON is decoded the same", () => {
   });
 });
 
+test("a feature is decoded the same with any one slip, anywhere", async () => {
+  const polygons = '{"type":"MultiPolygon","coordinates":[[[[1.5,-2,3],[4,0]],[[6,7]]]]}';
+  const feature = featureText(polygons, '{"a":"\\u00e4\\n","b":[-1.5e3,{},true]}', ',"id":7');
+  const pieces = [" ", "\n", "0", ",", "]", '"geometry":null,', '"properties":{},'];
+  const slips = [...feature].flatMap((_, at) => [[at, 1, ""], ...pieces.map((piece) => [at, 0, piece])]);
+  const outcome = (slip) => {
+    const { ledger, ...rest } = decoded(`${damaged(feature, [slip])}\n`);
+    return JSON.stringify([rest, [...ledger.rejected]]);
+  };
+  expect(await bothWays(() => slips.map(outcome))).toHaveLength(slips.length);
+});
+
 const cell = fc.constantFrom(
   ...["", "7", "-0", "-12.50", "3,5", "-3,5", "5432109.876543219", "1e3", "1.", " 4.25", "4.25 ", "ü", "a b", "=1+1"],
   ...['"a,b;c"', '"say ""so"""', '"two\nlines"', '""', '"-1"', '"=1"', '"8.5"', "-", "@a", "+1", "x".repeat(40)],
@@ -98,9 +110,11 @@ test("a CSV is written the same", () => {
     const options = { input: { delimiter: between, decimal: "." }, output: { precision } };
     return (await converted("in.csv", text, options)).counts?.rejected === 0 ? "accepted" : "refused";
   };
+  // Fewer runs than usual, since each writes files.
   return fuzz(
     [rows, fc.constantFrom("xyz", "yxz", "xzy"), delimiter, lineEnd, fc.option(fc.nat(10), { nil: undefined })],
     check,
+    { numRuns: Math.ceil(Number(process.env.FUZZ_RUNS ?? 300) / 4) },
   );
 });
 
