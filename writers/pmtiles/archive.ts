@@ -78,7 +78,7 @@ export class Archive {
       this.fresh.copy(bytes);
       this.contentCount++;
     }
-    if (this.recent.size >= REMEMBERED_TILES) [this.older, this.recent] = [this.recent, new Map()];
+    if (this.recent.size >= REMEMBERED_TILES) [this.older, this.recent] = [this.recent, new Map<string, number>()];
     this.recent.set(digest, offset);
     this.tileCount++;
     const last = this.entries.at(-1);
