@@ -98,8 +98,8 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
   const output = { path: targetOf(item.path, migration), format, overwrite };
   const [group] = await groupsOf({ input, outputs: [output], rejects: rejectsOf(input, migration) }, routes.asked);
   const [systems, stamps, specs]: [(Crs | undefined)[], Stamp[], InputSpec[]] = [[], [], []];
-  const remarks = { notes: [] as string[], warnings: [] };
-  let [hasGeodata, isInTarget] = [false, true];
+  const remarks = { notes: [], warnings: [] };
+  let [hasGeodata, isInTarget, isAssumed] = [false, true, false];
   for (const spec of group.specs) {
     const config = { ...spec.input, asDocument: spec.asDocument };
     const opened = await Input.open(config, notesInto(remarks), settings.baseDir, options.signal);
@@ -111,6 +111,7 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
       specs.push(wasForWeb ? { ...spec, warnings: [WEB_WARNING] } : spec);
       if (!(await isGeodata(opened, dataset, config))) continue;
       hasGeodata = true;
+      isAssumed ||= !!crs && opened.layer.crsText === undefined;
       if (!crs || !routes.isInTarget(crs)) {
         isInTarget = false;
         oldSystems.add(opened.layer);
@@ -120,12 +121,11 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
     }
   }
   if (!hasGeodata) return withoutCoordinates(item, dataset);
-  if (isInTarget) {
-    return { item, action: "already-in-target", kind, note: remarks.notes.at(-1), warnings: remarks.warnings, stamps };
-  }
+  const note = isAssumed ? "Its CRS is from --assume." : undefined;
+  if (isInTarget) return { item, action: "already-in-target", kind, note, warnings: remarks.warnings, stamps };
   const obstacle = unwritable(item.path, dataset);
   if (obstacle) return leftBehind(item, obstacle);
-  return { item, action: "transformed", kind, group: { ...group, specs }, systems, stamps };
+  return { item, action: "transformed", kind, note, group: { ...group, specs }, systems, stamps };
 }
 
 function withoutCoordinates(item: Item, dataset: Dataset, error?: unknown): Decision {

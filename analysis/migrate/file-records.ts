@@ -89,6 +89,7 @@ export async function transformedRecords(
 ): Promise<FileRecord[]> {
   const { item, group, stamps = [] } = decision;
   const records = await readRecords(decision, "transformed", migration);
+  records[0].sourceCrs = [...new Set(inputs.flatMap(({ crs }) => crs?.code ?? crs?.name ?? []))];
   if (migration.settings.dryRun) return records;
   try {
     checkUnchanged(stamps);

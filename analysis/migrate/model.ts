@@ -43,12 +43,14 @@ export interface FileRecord {
   partOf?: string;
   /** Such as "Shapefile" or "DWG". */
   kind?: string;
+  /** Of a transformed dataset: the systems that it was read in, by code or else by name. */
+  sourceCrs?: string[];
   output?: WrittenFile;
   /** Files that were written with it and that the old folder did not have, such as a .prj. */
   added?: WrittenFile[];
   /** Set where `skipUnchanged` found it up to date. */
   unchanged?: true;
-  /** Why it was dropped, or copied although it may be geodata. */
+  /** Why it was dropped or kept, or that its CRS was assumed. */
   note?: string;
   /** Why it is not in the new folder. */
   problem?: Problem;

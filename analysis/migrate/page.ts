@@ -54,12 +54,13 @@ function operationsSection(report: MigrationReport): Content {
   );
 }
 
-function remarkOf({ kind, note, partOf, problem, verification, unchanged, added = [] }: FileRecord): string {
+function remarkOf(file: FileRecord): string {
+  const { kind, note, partOf, problem, verification, unchanged, added = [], sourceCrs = [] } = file;
   const verified =
     verification?.difference ??
     (verification && `Verified: ${amount(verification.features, "feature")}, ${lengthText(verification.maxDistance)}.`);
   const remarks = [
-    problem?.reason ?? (kind && `${kind}.`),
+    problem?.reason ?? (kind && `${kind}${sourceCrs.length ? `, from ${listed(sourceCrs)}` : ""}.`),
     note ?? (partOf && `Part of ${basename(partOf)}.`),
     added.length > 0 && `New beside it: ${listed(added.map(({ path }) => basename(path)))}.`,
     verified,
@@ -71,7 +72,7 @@ function remarkOf({ kind, note, partOf, problem, verification, unchanged, added 
 function fileTable(files: readonly FileRecord[]): Content {
   const checksums = ({ sha256, output }: FileRecord): Content => [
     sha256 && element("code.sum", sha256),
-    output && output.sha256 !== sha256 && element("code.sum", `→ ${output.sha256}`),
+    output && output.sha256 !== sha256 && element("code.sum", `→\u00a0${output.sha256}`),
   ];
   const row = (file: FileRecord): Content =>
     element("tr", [

@@ -15,6 +15,7 @@ ul { padding-left: 1.2rem; }
 code, pre { font: .86em/1.5 ui-monospace, Consolas, "Liberation Mono", monospace; }
 pre { margin: .5rem 0; padding: .7rem .9rem; border-radius: 6px; background: var(--wash); white-space: pre-wrap; }
 code.sum { display: block; color: var(--soft); font-size: .74rem; }
+@media (min-width: 50rem) { code.sum { white-space: nowrap; } }
 details details { margin-left: 1.2rem; }
 code.flag { white-space: nowrap; }
 summary { padding: .5rem 0; color: var(--blue); cursor: pointer; }
