@@ -1,8 +1,9 @@
 // What one file is, by its name and its start.
-import { extensionOf, formatBySignature, formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
+import { extensionOf, firstBytes, formatBySignature, formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
+import { statOf } from "../../pipelines/files/paths.js";
 import { descriptorOf, FORMATS, isRead, type FormatName } from "../../pipelines/formats.js";
 import { foreignOf, onlyWritten, placesImage, type Foreign } from "./foreign.js";
-import { headOf, rootElementOf } from "./head.js";
+import { HEAD_BYTES, headOf, rootElementOf } from "./head.js";
 
 export type Recognised =
   | {
@@ -38,6 +39,13 @@ function isPointList(head: string): boolean {
   return 2 * lines.filter((line) => POSITION.test(line)).length >= Math.max(1, lines.length);
 }
 
+/** Parquet has its metadata last. */
+function showsGeometryAtEnd(path: string, head: string): boolean {
+  if (!head.startsWith("PAR1")) return false;
+  const from = Math.max(0, (statOf(path)?.size ?? 0) - HEAD_BYTES);
+  return firstBytes(path, HEAD_BYTES, from).includes('"primary_column"');
+}
+
 function dataset(format: FormatName, isDoubtful: boolean): Recognised {
   if (isRead(format)) return { kind: "dataset", format, isDoubtful };
   return { kind: "foreign", foreign: onlyWritten(descriptorOf(format).title) };
@@ -59,6 +67,7 @@ export function recognise(path: string): Recognised {
   if (named) {
     const lookalike = descriptor?.lookalikes?.find(({ signature }) => signature.test(head.trimStart()));
     const format = FORMATS.find(({ name }) => name === lookalike?.format)?.name ?? named;
+    if (showsGeometryAtEnd(path, head)) return dataset(format, false);
     // Prose may speak of coordinates.
     if (format === TEXT_FORMAT && isPointList(head)) return POINT_LIST_TEXT;
     return dataset(format, GENERAL.includes(extension) && !(showsGeometry && /^\s*[<{[]/.test(head)));

@@ -39,6 +39,8 @@ export interface Decision {
 
 /** Those of `skipUnchanged`, and of outputs that were being written. */
 const OWN_FILES = /(^|\/)\.[^/]+\.datumflow(\.json$|\/)/;
+/** The codes by which readers say that a file is something else, rather than damaged. */
+const NO_GEODATA = /^(not?|empty)-/;
 const WEB_WARNING = {
   code: "left-wgs84",
   message:
@@ -131,7 +133,12 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
 function withoutCoordinates(item: Item, dataset: Dataset, error?: unknown): Decision {
   const nature = natureWithout(dataset, error);
   if (nature === undefined) return { ...failure(item, error), kind: descriptorOf(dataset.format).title };
-  return nature === "other" ? { item, action: "copied" } : leftBehind(item, nature);
+  if (nature !== "other") return leftBehind(item, nature);
+  // Prose breaks a table's rules in many ways.
+  const isPlain = !(error instanceof DatumflowError) || NO_GEODATA.test(error.code) || /\.txt$/i.test(item.path);
+  if (isPlain) return { item, action: "copied" };
+  const message = `It is copied as it is, since it cannot be read. If it holds coordinates, they are the old ones. ${error.fault.reason}`;
+  return { item, action: "copied", warnings: [{ code: "not-opened", message }] };
 }
 
 export async function decide(item: Item, migration: Migration): Promise<Decision> {

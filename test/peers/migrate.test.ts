@@ -65,7 +65,7 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
     if (pipelines[index]) flags.push("-s_srs", systemOf(one), "-ct", pipelines[index]);
     const layer = one.format === "geopackage" ? one.layer : undefined;
     if (layer) flags.push("-preserve_fid", "-sql", `SELECT * FROM "${layer}"`);
-    if (one.format === "csv") flags.push(...columnFlags(path));
+    if (one.format === "csv") flags.push(...columnFlags(path), ...(pipelines[index] ? [] : ["-s_srs", systemOf(one)]));
     ogr2ogr(peer, path, ...flags);
     const { equal, differences, datasets } = await diff({ path: join(NEW, relative(OLD, path)), layer }, { path: peer, layer: "peer" });
     if (!equal) unequal.push([one.path, layer, differences[0]?.message, datasets[0].fields]);
