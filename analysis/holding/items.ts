@@ -25,7 +25,9 @@ export function filesOf({ path, parts, derived }: Item): string[] {
   return [path, ...parts, ...derived];
 }
 
-const PART_EXTENSIONS = new Set(FORMATS.flatMap(({ sidecars }) => [...(sidecars?.parts ?? []), ...(sidecars?.derived ?? [])]));
+const PART_EXTENSIONS = new Set(
+  FORMATS.flatMap(({ sidecars }) => [...(sidecars?.parts ?? []), ...(sidecars?.derived ?? [])]),
+);
 /** SQLite's logs, whose content the reader takes in. */
 const LOG_SUFFIXES = ["-wal", "-shm", "-journal"];
 
@@ -65,7 +67,8 @@ function wholeFolder({ folder, names }: Listing): Nature | undefined {
 
 /** A .prj may have the stem of several files. The one that has no other name for it comes first. */
 function precedence(nature: Nature): number {
-  if (nature.kind === "dataset") return descriptorOf(nature.format).sidecars?.prj === "by-stem" ? 0 : nature.isDoubtful ? 4 : 3;
+  if (nature.kind === "dataset")
+    return descriptorOf(nature.format).sidecars?.prj === "by-stem" ? 0 : nature.isDoubtful ? 4 : 3;
   return nature.kind !== "foreign" ? 5 : nature.placesImage ? 2 : 1;
 }
 
@@ -76,7 +79,13 @@ function claim(name: string, nature: Nature, free: Unclaimed): { parts: string[]
     extensions.flatMap((extension) => free.take(name, from, `.${extension}`));
   if (nature.kind === "foreign") {
     const { parts = [] } = nature.foreign;
-    const own = [...take(stem, parts.filter((part) => part !== "xml")), ...take(whole, parts)];
+    const own = [
+      ...take(
+        stem,
+        parts.filter((part) => part !== "xml"),
+      ),
+      ...take(whole, parts),
+    ];
     const images = nature.placesImage ? take(stem, IMAGE_EXTENSIONS) : [];
     return { parts: [...own, ...images, ...images.flatMap((image) => take(image, RASTER.parts))], derived: [] };
   }
@@ -104,8 +113,8 @@ export function itemsOf(listing: Listing): Item[] {
   const natureOf = (name: string): Nature => {
     const [problem, path] = [obstacles.get(name), join(folder, name)];
     if (problem) return { kind: "unreachable", problem };
-    // What macOS leaves on other disks is named like the real files.
-    if (name.startsWith("._")) return { kind: "other" };
+    // What macOS leaves on other disks, and Office's locks, are named like the real files.
+    if (/^(\._|~\$)/.test(name)) return { kind: "other" };
     if (!common && PART_EXTENSIONS.has(extensionOf(name)) && !formatOfPath(name)) return { kind: "other" };
     return common ?? (isPlacedImage(path, free.names) ? { kind: "foreign", foreign: RASTER } : recognise(path));
   };

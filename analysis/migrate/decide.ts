@@ -95,7 +95,7 @@ async function checkLiesIn(crs: Crs, input: Input): Promise<void> {
 async function decideDataset(item: Item, dataset: Dataset, migration: Migration): Promise<Decision> {
   const { routes, options, settings, overwrite, oldSystems } = migration;
   const { format } = dataset;
-  const kind = descriptorOf(format).title;
+  const { title: kind, writeOptions } = descriptorOf(format);
   const input = inputOf(item.path, dataset, migration);
   const output = { path: targetOf(item.path, migration), format, overwrite };
   const [group] = await groupsOf({ input, outputs: [output], rejects: rejectsOf(input, migration) }, routes.asked);
@@ -110,7 +110,10 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
       systems.push(crs);
       stamps.push(...opened.stamps);
       const wasForWeb = opened.opened.crsIsDefault && crs?.kind === "geographic" && routes.target.kind !== "geographic";
-      specs.push(wasForWeb ? { ...spec, warnings: [WEB_WARNING] } : spec);
+      // A spatial index that the file did not have would reorder its features.
+      const isUnindexed = !spec.asDocument && "index" in writeOptions && !opened.layer.isSortedByPlace;
+      const outputs = isUnindexed ? spec.outputs.map((one) => ({ ...one, index: false })) : spec.outputs;
+      specs.push({ ...spec, outputs, warnings: wasForWeb ? [WEB_WARNING] : [] });
       if (!(await isGeodata(opened, dataset, config))) continue;
       hasGeodata = true;
       isAssumed ||= !!crs && opened.layer.crsText === undefined;

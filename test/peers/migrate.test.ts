@@ -33,17 +33,27 @@ beforeAll(async () => {
 }, 120_000);
 afterAll(() => rmSync(DIR, { recursive: true }));
 
-const having = (action) => report.files.filter((file) => file.action === action && !file.partOf).map(({ path }) => path);
+const having = (action) =>
+  report.files.filter((file) => file.action === action && !file.partOf).map(({ path }) => path);
 
 it("accounts for every file, in the old folder and in the new", () => {
   const byPath = (files) => Object.fromEntries(files.map(({ path, sha256 }) => [path, sha256]));
   expect(byPath(report.files)).toEqual(checksumsBelow(OLD));
-  expect(byPath(report.files.flatMap(({ output = [], added = [] }) => [output, added].flat()))).toEqual(checksumsBelow(NEW));
+  expect(byPath(report.files.flatMap(({ output = [], added = [] }) => [output, added].flat()))).toEqual(
+    checksumsBelow(NEW),
+  );
   const isData = (path) => !path.includes("LICENSE");
-  expect(having("not-migrated")).toEqual(report.files.map(({ path }) => path).filter((path) => /^other/.test(path) && isData(path)));
+  expect(having("not-migrated")).toEqual(
+    report.files.map(({ path }) => path).filter((path) => /^other/.test(path) && isData(path)),
+  );
   expect(having("copied").filter(isData)).toEqual(["gpkg/domains.gpkg"]);
-  expect(having("already-in-target")).toEqual(["gpkg/ALKIS_testGebaeude.gpkg", "real/bw_utm32/AX_Gebiet_Bundesland.shp"]);
-  expect(report.files.flatMap(({ path, action, problem }) => (action === "failed" && problem ? [[path, problem.code]] : []))).toEqual([
+  expect(having("already-in-target")).toEqual([
+    "gpkg/ALKIS_testGebaeude.gpkg",
+    "real/bw_utm32/AX_Gebiet_Bundesland.shp",
+  ]);
+  expect(
+    report.files.flatMap(({ path, action, problem }) => (action === "failed" && problem ? [[path, problem.code]] : [])),
+  ).toEqual([
     // Its layers without a CRS lie near 0, 0.
     ["gpkg/gdal_sample_v1.2_spi_nonlinear_webp_elevation.gpkg", "missing-crs"],
     ["real/seoul_bessel/seoul_municipalities.shp", "unknown-datum"],
@@ -60,14 +70,27 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
   const pipelines = JSON.parse(execFileSync("python3", ["-W", "ignore", "-c", PIPELINES], { input }).toString());
   const unequal = [];
   for (const [index, one] of layers.entries()) {
-    const [path, peer] = [resolve(one.path), join(DIR, `${index}.gpkg`)];
-    const flags = ["-t_srs", "EPSG:25832", "-nlt", "GEOMETRY", "-nln", "peer", "-lco", "SPATIAL_INDEX=NO"];
+    const isTable = one.format === "csv";
+    const [path, peer] = [resolve(one.path), join(DIR, `${index}.${isTable ? "csv" : "gpkg"}`)];
+    const flags = [
+      "-t_srs",
+      "EPSG:25832",
+      "-nlt",
+      "GEOMETRY",
+      "-lco",
+      isTable ? "GEOMETRY=AS_WKT" : "SPATIAL_INDEX=NO",
+    ];
     if (pipelines[index]) flags.push("-s_srs", systemOf(one), "-ct", pipelines[index]);
     const layer = one.format === "geopackage" ? one.layer : undefined;
     if (layer) flags.push("-preserve_fid", "-sql", `SELECT * FROM "${layer}"`);
-    if (one.format === "csv") flags.push(...columnFlags(path), ...(pipelines[index] ? [] : ["-s_srs", systemOf(one)]));
+    if (isTable) flags.push(...columnFlags(path), ...(pipelines[index] ? [] : ["-s_srs", systemOf(one)]));
+    // It has no .cpg.
+    if (path.includes("mulde")) flags.push("-oo", "ENCODING=CP1252");
     ogr2ogr(peer, path, ...flags);
-    const { equal, differences, datasets } = await diff({ path: join(NEW, relative(OLD, path)), layer }, { path: peer, layer: "peer" });
+    const { equal, differences, datasets } = await diff(
+      { path: join(NEW, relative(OLD, path)), layer },
+      { path: peer, crs: "EPSG:25832" },
+    );
     if (!equal) unequal.push([one.path, layer, differences[0]?.message, datasets[0].fields]);
   }
   expect(unequal).toEqual([]);

@@ -6,6 +6,8 @@ import { withUnpacked } from "../../../analysis/holding/archive.js";
 import { geoTiff } from "../../support/grids.js";
 import { actionsOf, checksumsBelow, holding, IN_GK3, IN_UTM, migrateIn } from "../../support/holding.js";
 import { pointFile, shapefile, ZONES, zipOf } from "../../support/holding.js";
+import { parcels, readJson } from "../../support/jobs.js";
+import { convert } from "../../support/run.js";
 
 const WORLD_FILE = "0.2\n0\n0\n-0.2\n3534000.1\n5686999.9\n";
 const PROJECT = "<!DOCTYPE qgis><qgis><authid>EPSG:31467</authid></qgis>";
@@ -141,4 +143,13 @@ it("follows no link out of the folder, not even for a sidecar", async () => {
   expect(report.files.filter(({ action }) => action === "not-migrated").map(({ sha256 }) => sha256)).toEqual(
     Array(6).fill(null),
   );
+});
+
+it("keeps the order of a FlatGeobuf that has no index", async () => {
+  const dir = holding({ "a.geojson": parcels(40) });
+  await convert(join(dir, "old/a.geojson"), { path: join(dir, "old/b.fgb"), index: false });
+  await migrateIn(dir);
+  await convert(join(dir, "new/b.fgb"), join(dir, "b.geojson"));
+  const ids = readJson(dir, "b.geojson").features.map(({ properties }) => properties.id);
+  expect(ids).toEqual(Array.from({ length: 40 }, (_, index) => index + 1));
 });
