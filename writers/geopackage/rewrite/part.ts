@@ -53,7 +53,7 @@ export class Part implements Shapes {
     this.dimensions |= meta.dimensions;
     const bytes = asBuffer(encoded);
     const out = new ByteWriter(bytes.length);
-    for (let start = 0, end = 0; start < bytes.length; start = end) {
+    for (let start = 0, end; start < bytes.length; start = end) {
       end = rowEnd(bytes, start);
       if (!this.settle(bytes, start, end)) {
         out.copy(bytes, start, end);
