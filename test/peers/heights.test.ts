@@ -27,6 +27,12 @@ const SNN76 = planes(
   ["", "51d03", "10d13", 0.015, -0.01, 0.002],
   ["+inv", "51d03", "10d13", 0.014, -0.01, 0],
 );
+/** PROJ's own route insists on a later edition of the grid of positions. */
+const ON_MGI = planes().replace(
+  "+xy_out=rad",
+  "+xy_out=rad +step +inv +proj=hgridshift +grids=at_bev_AT_GIS_GRID.tif " +
+    "+step +proj=vgridshift +grids=at_bev_GV_Hoehengrid_V1.tif +multiplier=1 +step +proj=hgridshift +grids=at_bev_AT_GIS_GRID.tif",
+);
 
 it.each([
   ["DHHN92 to DHHN2016", { from: "EPSG:25832+5783", to: "EPSG:25832+7837", box: [6, 47.5, 15, 55] }],
@@ -35,7 +41,10 @@ it.each([
   ["Sweden's geoid", { from: "EPSG:4977", to: "EPSG:5845", box: [13, 56, 18, 65] }],
   ["Austria's geoid", { from: "EPSG:4937", to: "EPSG:25833+9274", box: AUSTRIA }],
   ["Austria's offsets", { from: "EPSG:4312+5778", to: "EPSG:4312+9274", box: AUSTRIA }],
-  ["Austria's offsets, looked up on MGI", { from: "EPSG:4258+5778", to: "EPSG:4258+9274", box: AUSTRIA }],
+  [
+    "Austria's offsets, looked up on MGI",
+    { from: "EPSG:4258+5778", to: "EPSG:4258+9274", box: AUSTRIA, pipeline: ON_MGI },
+  ],
   ["Austria's geoid, then its offsets", { from: "EPSG:4937", to: "EPSG:4258+5778", box: AUSTRIA }],
   [
     "a triangulation given by its path",
