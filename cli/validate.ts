@@ -47,7 +47,7 @@ async function checkFeatures(
   });
   const apply = await start();
   for await (const { batch, ledger, locate } of input.decoded()) {
-    applyStage(stage.name, apply, survivors(batch, ledger), ledger);
+    await applyStage(stage.name, apply, survivors(batch, ledger), ledger);
     validation.features += batch.rows.length;
     validation.invalid += ledger.rejected.size;
     const first = [...ledger.rejected].sort(([a], [b]) => a - b).slice(0, maxProblems - validation.problems.length);

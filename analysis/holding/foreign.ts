@@ -91,7 +91,7 @@ const FOREIGN: readonly Foreign[] = [
 ];
 
 /** Six numbers, each on a line. */
-const WORLD_FILE = /^\s*([-+]?[\d.,]+(e[-+]?\d+)?[ \t]*(\r?\n\s*|\r|$)){6}\x1a?$/i;
+const WORLD_FILE = /^\s*([-+]?[\d.,]+(e[-+]?\d+)?[ \t]*(\r?\n\s*|\r|$)){6}\p{Cc}?$/iu;
 /** OGC 19-008r4: ModelPixelScale, ModelTiepoint, ModelTransformation and GeoKeyDirectory. */
 const GEOTIFF_TAGS = [33550, 33922, 34264, 34735];
 const MOST_TAGS = 512;

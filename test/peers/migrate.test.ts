@@ -1,6 +1,6 @@
 // A holding of public files, migrated as a whole, against ogr2ogr layer by layer.
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
@@ -71,14 +71,14 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
   const unequal = [];
   for (const [index, one] of layers.entries()) {
     const isTable = one.format === "csv";
-    const [path, peer] = [resolve(one.path), join(DIR, `${index}.${isTable ? "csv" : "gpkg"}`)];
+    const [path, peer] = [resolve(one.path), join(DIR, `${index}.gpkg`)];
     const flags = [
       "-t_srs",
       "EPSG:25832",
       "-nlt",
       "GEOMETRY",
       "-lco",
-      isTable ? "GEOMETRY=AS_WKT" : "SPATIAL_INDEX=NO",
+      "SPATIAL_INDEX=NO",
     ];
     if (pipelines[index]) flags.push("-s_srs", systemOf(one), "-ct", pipelines[index]);
     const layer = one.format === "geopackage" ? one.layer : undefined;
@@ -86,10 +86,10 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
     if (isTable) flags.push(...columnFlags(path), ...(pipelines[index] ? [] : ["-s_srs", systemOf(one)]));
     // It has no .cpg.
     if (path.includes("mulde")) flags.push("-oo", "ENCODING=CP1252");
-    ogr2ogr(peer, path, ...flags);
+    ogr2ogr(peer, path.includes("wka") ? trimmed(path) : path, ...flags);
     const { equal, differences, datasets } = await diff(
       { path: join(NEW, relative(OLD, path)), layer },
-      { path: peer, crs: "EPSG:25832" },
+      peer,
     );
     if (!equal) unequal.push([one.path, layer, differences[0]?.message, datasets[0].fields]);
   }
@@ -101,4 +101,11 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
 function columnFlags(path) {
   const [x, y] = path.includes("wka") ? ["OSTWERT", "NORDWERT"] : ["rechtswert*", "hochwert*"];
   return [`X_POSSIBLE_NAMES=${x}`, `Y_POSSIBLE_NAMES=${y}`, "KEEP_GEOM_COLUMNS=NO"].flatMap((one) => ["-oo", one]);
+}
+
+/** datumflow reads a cell without the blanks around it, and GDAL with them. */
+function trimmed(path) {
+  const copy = join(DIR, "trimmed.csv");
+  writeFileSync(copy, readFileSync(path, "latin1").replace(/ *; */g, ";"), "latin1");
+  return copy;
 }
