@@ -106,6 +106,6 @@ function columnFlags(path) {
 /** datumflow reads a cell without the blanks around it, and GDAL with them. */
 function trimmed(path) {
   const copy = join(DIR, "trimmed.csv");
-  writeFileSync(copy, readFileSync(path, "latin1").replace(/ *; */g, ";"), "latin1");
+  writeFileSync(copy, readFileSync(path, "latin1").replace(/("[^"]*")| *; */g, (_, quoted) => quoted ?? ";"), "latin1");
   return copy;
 }
