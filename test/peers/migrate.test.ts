@@ -72,14 +72,7 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
   for (const [index, one] of layers.entries()) {
     const isTable = one.format === "csv";
     const [path, peer] = [resolve(one.path), join(DIR, `${index}.gpkg`)];
-    const flags = [
-      "-t_srs",
-      "EPSG:25832",
-      "-nlt",
-      "GEOMETRY",
-      "-lco",
-      "SPATIAL_INDEX=NO",
-    ];
+    const flags = ["-t_srs", "EPSG:25832", "-nlt", "GEOMETRY", "-lco", "SPATIAL_INDEX=NO"];
     if (pipelines[index]) flags.push("-s_srs", systemOf(one), "-ct", pipelines[index]);
     const layer = one.format === "geopackage" ? one.layer : undefined;
     if (layer) flags.push("-preserve_fid", "-sql", `SELECT * FROM "${layer}"`);
@@ -87,10 +80,7 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
     // It has no .cpg.
     if (path.includes("mulde")) flags.push("-oo", "ENCODING=CP1252");
     ogr2ogr(peer, path.includes("wka") ? trimmed(path) : path, ...flags);
-    const { equal, differences, datasets } = await diff(
-      { path: join(NEW, relative(OLD, path)), layer },
-      peer,
-    );
+    const { equal, differences, datasets } = await diff({ path: join(NEW, relative(OLD, path)), layer }, peer);
     if (!equal) unequal.push([one.path, layer, differences[0]?.message, datasets[0].fields]);
   }
   expect(unequal).toEqual([]);
@@ -106,6 +96,10 @@ function columnFlags(path) {
 /** datumflow reads a cell without the blanks around it, and GDAL with them. */
 function trimmed(path) {
   const copy = join(DIR, "trimmed.csv");
-  writeFileSync(copy, readFileSync(path, "latin1").replace(/("[^"]*")| *; */g, (_, quoted) => quoted ?? ";"), "latin1");
+  writeFileSync(
+    copy,
+    readFileSync(path, "latin1").replace(/("[^"]*")|[ \t]*;[ \t]*/g, (_, quoted) => quoted ?? ";"),
+    "latin1",
+  );
   return copy;
 }
