@@ -1,7 +1,7 @@
 import { withInput } from "../pipelines/input/input.js";
-import { valueOf } from "../src/features/batch.js";
+import { propertiesOf, valueOf } from "../src/features/batch.js";
 import { firstVertex } from "../src/features/geometries.js";
-import { valueNumber } from "../src/features/values.js";
+import { valueNumber, valueText } from "../src/features/values.js";
 
 const SILENT = { warn: () => undefined, say: () => undefined };
 
@@ -31,5 +31,29 @@ export async function largestDifference(ours: string, theirs: string): Promise<n
     ordinates.forEach((value, index) => (largest = Math.max(largest, Math.abs(value - expected[id][index]))));
   });
   if (seen !== count) throw new Error(`${ours} has ${seen} features, and ${theirs} has ${count}.`);
+  return largest;
+}
+
+async function attributesOf(path: string): Promise<string[]> {
+  const rows: string[] = [];
+  await withInput({ path }, SILENT, async (input) => {
+    for await (const batch of input.scan()) {
+      for (const feature of batch.rows.keys())
+        rows.push([...propertiesOf(batch, feature)].flat().map(valueText).join("\0"));
+    }
+  });
+  return rows;
+}
+
+/** The same for the numbers in the fields of two files in one order. Any other difference gives NaN. */
+export async function largestFieldDifference(ours: string, theirs: string): Promise<number> {
+  const expected = await attributesOf(theirs);
+  let largest = 0;
+  for (const [feature, row] of (await attributesOf(ours)).entries()) {
+    if (row === expected[feature]) continue;
+    const [own, other] = [row, expected[feature]].map((text) => text.split("\0"));
+    const gaps = own.map((cell, i) => (cell === other[i] ? 0 : Math.abs(Number(cell) - Number(other[i]))));
+    largest = Math.max(largest, ...gaps, own.length === other.length ? 0 : NaN);
+  }
   return largest;
 }

@@ -11,7 +11,7 @@ export const PARCELS = 200_000;
 export const GML_PARCELS = 107_000;
 export const POINTS = 2_000_000;
 
-const USES = ["Wohnbaufläche", "Grünland", "Straßenverkehr", "Wald", "Gewässer", "Ackerland"];
+export const USES = ["Wohnbaufläche", "Grünland", "Straßenverkehr", "Wald", "Gewässer", "Ackerland"];
 const CRS = '"crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::31467"}}';
 
 /** Uniform in [0, 1), by the linear congruential generator of Numerical Recipes. */

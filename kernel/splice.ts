@@ -1,7 +1,17 @@
 // Copies the rows of a CSV with new coordinates in them, as writers/csv/splice.ts does.
 import { CHECK_FORMULA, COPY, PLAIN_X, PLAIN_Y, PLAIN_Z } from "../src/formats/csv/actions";
 import { DOT, MINUS, QUOTE, SPACE } from "../src/formats/geojson/syntax";
-import { COLUMN_ACTIONS, OUTPUT, OUTPUT_BYTES, RESULTS, ROW_TABLE, VERTICES, Z_VALUES } from "../src/kernel/layout";
+import {
+  ADDED_CELLS,
+  ADDED_OFFSETS,
+  COLUMN_ACTIONS,
+  OUTPUT,
+  OUTPUT_BYTES,
+  RESULTS,
+  ROW_TABLE,
+  VERTICES,
+  Z_VALUES,
+} from "../src/kernel/layout";
 import { endOfCell, isLineEnd, isPadding, pastPadding } from "./cells";
 import { copy } from "./copy";
 import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
@@ -31,7 +41,8 @@ function startsPair(column: i32, columns: i32, end: usize, delimiter: i32): bool
 /**
  * Writes to OUTPUT the rows from `first` up to `count`, until one is unusual or there is no more room. Each has its
  * position in ROW_TABLE, which `toAddress` is added to, and its point in VERTICES and Z_VALUES. COLUMN_ACTIONS has a
- * byte for each of the `columns`. `lineEnd` holds one or two bytes. Gives the next row, and the length in RESULTS.
+ * byte for each of the `columns`. `lineEnd` holds one or two bytes. With `hasAdded`, each row is followed by its
+ * ADDED_CELLS. Gives the next row, and the length in RESULTS.
  */
 export function spliceRows(
   first: i32,
@@ -44,6 +55,7 @@ export function spliceRows(
   decimalMark: i32,
   xyDecimals: i32,
   zDecimals: i32,
+  hasAdded: bool,
 ): i32 {
   let written: usize = OUTPUT;
   let row = first;
@@ -52,7 +64,8 @@ export function spliceRows(
     let out = written;
     let end = copied - 1;
     let isComplete = false;
-    for (let column = 0; !isComplete && column < columns && end + 1 < textEnd; column++) {
+    let column = 0;
+    for (; !isComplete && column < columns && end + 1 < textEnd; column++) {
       const cell = end + 1;
       end = endOfCell(cell, delimiter);
       if (end === UNUSUAL || end >= textEnd) break;
@@ -75,8 +88,12 @@ export function spliceRows(
       } else if (action !== COPY && (action !== CHECK_FORMULA || !isHarmless(cell, end, delimiter))) break;
       isComplete = isLineEnd(load<u8>(end));
     }
-    if (!isComplete) break;
+    if (!isComplete || (hasAdded && column < columns)) break;
     out = copy(out, copied, end);
+    if (hasAdded) {
+      const cells = ADDED_CELLS - load<i32>(ADDED_OFFSETS);
+      out = copy(out, cells + load<i32>(ADDED_OFFSETS + 4 * row), cells + load<i32>(ADDED_OFFSETS + 4 * row, 4));
+    }
     store<u16>(out, lineEnd);
     written = out + (lineEnd > 0xff ? 2 : 1);
   }

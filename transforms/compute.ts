@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { editProperties } from "../src/features/batch.js";
+import { emptyColumn, setField } from "../src/features/batch.js";
 import { UsageError } from "../src/features/errors.js";
 import { builtInStage, type Zod } from "../src/features/stage.js";
 import type { Field } from "../src/features/values.js";
@@ -64,16 +64,17 @@ export const stage = builtInStage<Options, readonly Assignment[]>({
       term: "constant" in one ? constantTerm(one.constant) : compileExpression(one.expression, one.environment),
     }));
     return (batch, ledger) => {
-      const properties = editProperties(batch);
       const scope = { batch, ledger, feature: 0 };
       for (const { name, term } of steps) {
-        for (scope.feature = 0; scope.feature < properties.length; scope.feature++) {
+        const column = emptyColumn(batch);
+        for (scope.feature = 0; scope.feature < column.length; scope.feature++) {
           try {
-            properties[scope.feature].set(name, term.value(scope));
+            column[scope.feature] = term.value(scope);
           } catch (error) {
             ledger.reject(batch.rows[scope.feature], problemOf(error, `the expression for "${name}"`));
           }
         }
+        setField(batch, name, column);
       }
       return undefined;
     };

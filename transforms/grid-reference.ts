@@ -1,6 +1,6 @@
 import { projectionOf, toGeodetic } from "../src/crs/conversion.js";
 import type { Crs } from "../src/crs/model.js";
-import { editProperties, type Batch } from "../src/features/batch.js";
+import { emptyColumn, setField, valueOf, type Batch } from "../src/features/batch.js";
 import { DatumflowError } from "../src/features/errors.js";
 import type { Ledger } from "../src/features/ledger.js";
 import { builtInStage, type PlanContext } from "../src/features/stage.js";
@@ -94,8 +94,8 @@ function addColumn(
   const reference: Reference = REFERENCES[column[0]];
   const field = column[1];
   const { featureParts } = places.geometries;
-  editProperties(batch).forEach((properties, feature) => {
-    const row = batch.rows[feature];
+  const values = emptyColumn(batch);
+  batch.rows.forEach((row, feature) => {
     const at = 2 * featureParts[feature];
     const hasPlace = featureParts[feature + 1] > featureParts[feature];
     if (hasPlace && Number.isNaN(pairs[at] + pairs[at + 1])) {
@@ -108,11 +108,12 @@ function addColumn(
     if (ledger.rejected.has(row)) return;
     const value = hasPlace ? reference.value(pairs[at], pairs[at + 1], style) : null;
     if (hasPlace && value === null) ledger.warn("no-reference", `"${field}" is empty where its grid does not reach.`);
-    if (properties.has(field)) {
+    if (valueOf(batch, feature, field) !== undefined) {
       ledger.warn("field-replaced", `The field "${field}" was replaced; to keep it, choose another name in "fields".`);
     }
-    properties.set(field, value);
+    values[feature] = value;
   });
+  setField(batch, field, values);
 }
 
 export const stage = builtInStage<Options, Params>({

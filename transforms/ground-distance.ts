@@ -1,10 +1,10 @@
 import { projectionOf } from "../src/crs/conversion.js";
 import type { Crs } from "../src/crs/model.js";
-import { editProperties } from "../src/features/batch.js";
+import { emptyColumn, setField, valueOf, type Batch } from "../src/features/batch.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { LINE_STRING, arcsIn, firstVertex, type Geometries } from "../src/features/geometries.js";
 import { builtInStage, type Apply } from "../src/features/stage.js";
-import { valueNumber, valueText, type DecimalMark, type Properties } from "../src/features/values.js";
+import { valueNumber, valueText, type DecimalMark, type Value } from "../src/features/values.js";
 import { requireFields, withAddedFields } from "../src/formats/known-fields.js";
 import { roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { openGround } from "../src/ground/ground.js";
@@ -129,7 +129,8 @@ export const stage = builtInStage<Options, Params>({
 
     return (batch, ledger) => {
       const { geometries } = batch;
-      const properties = editProperties(batch);
+      const converted = params.conversions.map(() => emptyColumn(batch));
+      const measured = columns.map(() => emptyColumn(batch));
       ground.locate(batch);
       for (let feature = 0; feature < geometries.count; feature++) {
         const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
@@ -140,18 +141,21 @@ export const stage = builtInStage<Options, Params>({
           else measure.take(geometries, ground.vertices, feature);
           if (needsAngles) findAngles(findings, geometries, ground.vertices, feature);
         }
-        problem ??= convertDistances(params, properties[feature], isEmpty ? undefined : measure);
+        problem ??= convertDistances(params, batch, feature, isEmpty ? undefined : measure, converted);
         if (problem) {
           ledger.reject(batch.rows[feature], problem);
           continue;
         }
-        for (const { name, quantity } of columns) {
-          if (properties[feature].has(name)) {
+        for (let column = 0; column < columns.length; column++) {
+          const { name, quantity } = columns[column];
+          if (valueOf(batch, feature, name) !== undefined) {
             ledger.warn("field-replaced", `The field "${name}" was replaced. To keep it, choose a name in "fields".`);
           }
-          properties[feature].set(name, isEmpty ? null : roundedOrNull(quantity.of(findings), quantity.decimals));
+          if (!isEmpty) measured[column][feature] = roundedOrNull(quantity.of(findings), quantity.decimals);
         }
       }
+      params.conversions.forEach(({ as }, column) => setField(batch, as, converted[column]));
+      columns.forEach(({ name }, column) => setField(batch, name, measured[column]));
       return undefined;
     };
   },
@@ -197,10 +201,18 @@ function findAngles(findings: Findings, geometries: Geometries, vertices: Float6
   findings.directions = isLine ? measure.directions(xy, vertices, first, last) : undefined;
 }
 
-function convertDistances(params: Params, properties: Properties, measure: Measure | undefined): Problem | undefined {
+/** `converted` has a column for each conversion. The second may read the result of the first. */
+function convertDistances(
+  params: Params,
+  batch: Batch,
+  feature: number,
+  measure: Measure | undefined,
+  converted: readonly Value[][],
+): Problem | undefined {
   const factor = measure ? measure.gridScale * measure.heightFactor : NaN;
-  for (const { field, as, to } of params.conversions) {
-    const value = properties.get(field);
+  for (const [column, { field, to }] of params.conversions.entries()) {
+    const isChained = column > 0 && field === params.conversions[0].as;
+    const value = isChained ? converted[0][feature] : valueOf(batch, feature, field);
     const distance = valueNumber(value, params.decimalMark);
     if (value === undefined || (Number.isNaN(distance) && valueText(value).trim() !== "")) {
       return {
@@ -209,7 +221,10 @@ function convertDistances(params: Params, properties: Properties, measure: Measu
         remedy: "Correct the distance, or leave it empty.",
       };
     }
-    properties.set(as, roundedOrNull(to === "grid" ? distance * factor : distance / factor, CONVERTED_DECIMALS));
+    converted[column][feature] = roundedOrNull(
+      to === "grid" ? distance * factor : distance / factor,
+      CONVERTED_DECIMALS,
+    );
   }
   return undefined;
 }

@@ -1,8 +1,9 @@
 import type { z } from "zod";
-import { editProperties, valueOf } from "../src/features/batch.js";
+import { emptyColumn, setField, valueOf } from "../src/features/batch.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { withRowsMoved } from "../src/features/layer.js";
 import { builtInStage, type PlanContext, type Zod } from "../src/features/stage.js";
+import type { Value } from "../src/features/values.js";
 import { CSV_READ_OPTIONS } from "../src/formats/csv/options.js";
 import { requireFields, sampledFields, withAddedFields } from "../src/formats/known-fields.js";
 import { READ_OPTIONS } from "../src/formats/options.js";
@@ -107,13 +108,16 @@ export const stage = builtInStage<Options, Params>({
     const fate = { keep: "have nulls in its fields", filter: "were left out", reject: "" }[unmatched];
     const warning = `Features whose "${key.join('", "')}" is not in ${path} ${fate}.`;
     return (batch, ledger) => {
-      const properties = editProperties(batch);
-      for (const [feature, row] of batch.rows.entries()) {
-        const text = keyOf(key, (name) => valueOf(batch, feature, name));
+      const columns = names.map(() => emptyColumn(batch));
+      let feature = 0;
+      const own = (name: string): Value | undefined => valueOf(batch, feature, name);
+      for (; feature < batch.rows.length; feature++) {
+        const row = batch.rows[feature];
+        const text = keyOf(key, own);
         const cells = text === undefined ? undefined : rows.get(text);
-        for (const [column, name] of names.entries()) {
-          if (properties[feature].has(name)) ledger.reject(row, nameClash(name));
-          properties[feature].set(name, valueOfCell(cells?.[column]));
+        for (let column = 0; column < names.length; column++) {
+          if (own(names[column]) !== undefined) ledger.reject(row, nameClash(names[column]));
+          columns[column][feature] = valueOfCell(cells?.[column]);
         }
         if (cells) continue;
         if (unmatched === "reject") ledger.reject(row, noRow(text, path));
@@ -124,6 +128,7 @@ export const stage = builtInStage<Options, Params>({
           ledger.warn("near-match", message);
         }
       }
+      names.forEach((name, column) => setField(batch, name, columns[column]));
       return undefined;
     };
   },

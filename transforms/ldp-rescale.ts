@@ -6,7 +6,7 @@ import { firstVertex } from "../src/features/geometries.js";
 import { deriveLayer } from "../src/features/layer.js";
 import type { Range } from "../src/features/ledger.js";
 import { builtInStage, type Apply, type PlanContext } from "../src/features/stage.js";
-import { distortionPpm, heightFactor, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
+import { distortionPpm, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
 import { openGround } from "../src/ground/ground.js";
 import {
@@ -20,6 +20,7 @@ import {
   type GroundHeightPlan,
 } from "../src/ground/height-options.js";
 import { warnIfMisread } from "./ground-distance/misreading.js";
+import { scaleAndCurvature } from "./ldp-rescale/factors.js";
 import { findSiteOrigin, type Pair } from "./ldp-rescale/site-origin.js";
 import {
   TOLERATED_PPM,
@@ -48,6 +49,8 @@ interface Params {
   readonly heights: GroundHeightPlan | null;
   readonly areaCheck?: boolean;
   readonly scaling?: Scaling;
+  /** The longitude and latitude of the site, in radians. */
+  readonly centre: Pair;
 }
 
 export const stage = builtInStage<Options, Params>({
@@ -109,7 +112,14 @@ export const stage = builtInStage<Options, Params>({
     if (heights) say(`The site is ${point.height.toFixed(2)} m above the ellipsoid (${describeHeights(heights)}).`);
     return {
       layer: deriveLayer(layer, { xy: true }, { crs: target }),
-      params: { source, target, heights, areaCheck: options.areaCheck, scaling },
+      params: {
+        source,
+        target,
+        heights,
+        areaCheck: options.areaCheck,
+        scaling,
+        centre: [point.longitude, point.latitude],
+      },
       operations: [{ code: null, name: shiftTo ? `${how}, origin at (${shiftTo.join(", ")})` : how, accuracy: 0 }],
       files: heightFiles(heights),
       conclude: (ranges) => ({
@@ -127,10 +137,11 @@ export const stage = builtInStage<Options, Params>({
     };
   },
 
-  async start({ source, target, heights, areaCheck, scaling }): Promise<Apply> {
+  async start({ source, target, heights, areaCheck, scaling, centre }): Promise<Apply> {
     const ground = await openGround(source, heights, areaCheck);
     const [toTarget, projection] = [await toGeodetic(target), await projectionOf(target)];
     const { ellipsoid } = target.datum;
+    const toFactors = scaleAndCurvature(projection, ellipsoid, centre);
 
     return (batch, ledger) => {
       const { geometries, rows } = batch;
@@ -138,7 +149,10 @@ export const stage = builtInStage<Options, Params>({
       const { vertices } = ground;
       const plane = scaling ? undefined : vertices.slice();
       if (plane) toTarget.inverse(plane);
-      let [least, greatest] = [Infinity, -Infinity];
+      const factors = heights ? vertices.slice() : undefined;
+      if (factors) toFactors(factors);
+      let least = Infinity;
+      let greatest = -Infinity;
       for (let feature = 0; feature < geometries.count; feature++) {
         const start = firstVertex(geometries, feature);
         const end = firstVertex(geometries, feature + 1);
@@ -148,10 +162,9 @@ export const stage = builtInStage<Options, Params>({
           ledger.reject(rows[feature], problem);
         } else if (ground.lift(batch, feature)) {
           ledger.warn("missing-height", "Features without a usable height were rescaled, but not checked.");
-        } else if (heights) {
+        } else if (factors) {
           for (let at = STRIDE * start; at < STRIDE * end; at += STRIDE) {
-            const { scale } = projection.factors(vertices[at], vertices[at + 1]);
-            const distortion = distortionPpm(scale * heightFactor(ellipsoid, vertices[at + 1], vertices[at + 2]));
+            const distortion = distortionPpm(factors[at] / (1 + (vertices[at + 2] * factors[at + 1]) / ellipsoid.a));
             if (distortion < least) least = distortion;
             if (distortion > greatest) greatest = distortion;
           }

@@ -47,23 +47,32 @@ export const stage = builtInStage<Options, Params>({
 
   async start({ onInvalid, topology, requireGeometry, rightAngle }) {
     const { findFlaw } = await import("../src/geometry/validity.js");
-    const check = (geometries: Geometries, feature: number): Problem | undefined => {
-      const extent = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
-      if (!extent) return requireGeometry ? NO_GEOMETRY : undefined;
-      const outside = rightAngle && rangeProblem(extent, rightAngle);
+    const { PlainCheck } = await import("../src/geometry/plainly-valid.js");
+    const check = (
+      geometries: Geometries,
+      feature: number,
+      plain: InstanceType<typeof PlainCheck>,
+    ): Problem | undefined => {
+      const start = firstVertex(geometries, feature);
+      const end = firstVertex(geometries, feature + 1);
+      if (start === end) return requireGeometry ? NO_GEOMETRY : undefined;
+      const outside = rightAngle && rangeProblem(extentOf(geometries.xy, start, end) ?? [], rightAngle);
       if (outside) return outside;
-      if (geometries.types[feature] === POINT) return undefined;
+      const clearance = geometries.types[feature] === POINT ? "valid" : plain.clear(feature);
+      if (clearance === "valid") return undefined;
       // A ring is closed even where its measures differ at the two ends.
       const geometry = toGeometry(
         geometries.dimensions[feature] & HAS_M ? { ...geometries, m: null } : geometries,
         feature,
       );
-      return geometry ? findFlaw(geometry, topology) : undefined;
+      return geometry ? findFlaw(geometry, topology, clearance === "apart") : undefined;
     };
     return ({ geometries, rows }, ledger) => {
-      for (const [feature, row] of rows.entries()) {
-        const problem = check(geometries, feature);
+      const plain = new PlainCheck(geometries, topology);
+      for (let feature = 0; feature < rows.length; feature++) {
+        const problem = check(geometries, feature, plain);
         if (!problem) continue;
+        const row = rows[feature];
         if (onInvalid === "reject") ledger.reject(row, problem);
         else
           ledger.warn(

@@ -125,7 +125,8 @@ export class Attributes {
 
   /** Undefined where the two agree. */
   compare(a: Batch, i: number, b: Batch, j: number): FieldDifferences | undefined {
-    if (!a.properties && !b.properties && a.records.hasSameBytes?.(a.rows[i], b.records, b.rows[j])) return undefined;
+    const areAsRead = !a.properties && !b.properties && !a.added && !b.added;
+    if (areAsRead && a.records.hasSameBytes?.(a.rows[i], b.records, b.rows[j])) return undefined;
     const [ofA, ofB] = [propertiesOf(a, i), propertiesOf(b, j)];
     const found: FieldDifferences[number][] = [];
     const check = (name: string, nameB: string, one: Value | undefined, other: Value | undefined): void => {

@@ -1,3 +1,4 @@
+import { editProperties, type Batch } from "../../src/features/batch.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { chordingOf, withChords, type Chording } from "../../src/geometry/chording.js";
@@ -20,8 +21,18 @@ export function encoderPlan(format: FormatName, encoderParams: unknown, layer: L
   return { format, encoderParams, chording: keepsCurves(format, layer) ? undefined : chordingOf(layer) };
 }
 
+/** The batch with its added fields among its `properties`. Other outputs may share it, so it stays as it is. */
+function withoutAdded(batch: Batch): Batch {
+  if (!batch.added) return batch;
+  const copy = { ...batch };
+  editProperties(copy);
+  return copy;
+}
+
 export async function startEncoder({ format, encoderParams, chording }: EncoderPlan): Promise<Encode> {
-  const encode = await (await loadWriter(format)).encoder(encoderParams);
+  const writer = await loadWriter(format);
+  const own = await writer.encoder(encoderParams);
+  const encode: Encode = writer.takesAddedFields ? own : (batch, ledger) => own(withoutAdded(batch), ledger);
   if (!chording) return encode;
   const cause = `${descriptorOf(format).title} has no curves`;
   return (batch, ledger) => encode(withChords(batch, chording, cause, ledger), ledger);

@@ -46,6 +46,11 @@ export interface Batch {
   readonly rows: Uint32Array;
   /** Each feature's attributes once a stage has changed any; until then null, and `records` has them. */
   properties: Properties[] | null;
+  /**
+   * While `properties` is null: the fields that stages have set, each with a value for every feature. They follow the
+   * record's own, or replace one of the same name. Neither the map nor a column changes, so copies share them.
+   */
+  added?: ReadonlyMap<string, readonly Value[]>;
   /** The rows that had an edge around more than half the Earth before they were reprojected, and so are not cut. */
   wideRows?: ReadonlySet<number>;
 }
@@ -57,17 +62,50 @@ export function createBatch(geometries: Geometries, records: Records): Batch {
   return { geometries, records, rows, properties: null };
 }
 
+function withAdded({ records, rows, added }: Batch, feature: number): Properties {
+  const properties = records.properties(rows[feature]);
+  if (added) for (const [name, column] of added) properties.set(name, column[feature]);
+  return properties;
+}
+
 export function propertiesOf(batch: Batch, feature: number): ReadonlyMap<string, Value> {
-  return batch.properties ? batch.properties[feature] : batch.records.properties(batch.rows[feature]);
+  return batch.properties ? batch.properties[feature] : withAdded(batch, feature);
 }
 
 export function valueOf(batch: Batch, feature: number, name: string): Value | undefined {
-  return batch.properties ? batch.properties[feature].get(name) : batch.records.value(batch.rows[feature], name);
+  if (batch.properties) return batch.properties[feature].get(name);
+  const column = batch.added?.get(name);
+  return column ? column[feature] : batch.records.value(batch.rows[feature], name);
 }
 
 /** Each feature's attributes, to be changed in place. */
 export function editProperties(batch: Batch): Properties[] {
-  return (batch.properties ??= Array.from(batch.rows, (row) => batch.records.properties(row)));
+  batch.properties ??= Array.from(batch.rows, (_row, feature) => withAdded(batch, feature));
+  batch.added = undefined;
+  return batch.properties;
+}
+
+/** A null for each feature, to be filled and given to `setField`. */
+export function emptyColumn(batch: Batch): Value[] {
+  return new Array<Value>(batch.rows.length).fill(null);
+}
+
+/** Sets a field of every feature without decoding the others, so that a writer can still copy those. */
+export function setField(batch: Batch, name: string, column: readonly Value[]): void {
+  if (batch.properties) batch.properties.forEach((properties, feature) => properties.set(name, column[feature]));
+  else batch.added = new Map(batch.added).set(name, column);
+}
+
+/** A field's value for each feature; null where one lacks it. */
+export function columnOf(batch: Batch, name: string): readonly Value[] {
+  const added = batch.properties ? undefined : batch.added?.get(name);
+  return added ?? Array.from(batch.rows, (_row, feature) => valueOf(batch, feature, name) ?? null);
+}
+
+/** The added fields of some of the features. */
+export function addedOf({ added, properties }: Batch, features: readonly number[]): Batch["added"] {
+  if (!added || properties) return undefined;
+  return new Map(Array.from(added, ([name, column]) => [name, features.map((feature) => column[feature])]));
 }
 
 /** A copy that holds only the features for which `keep` is true. */
@@ -85,6 +123,7 @@ export function keepFeatures(batch: Batch, keep: (feature: number) => boolean): 
     records: batch.records,
     rows: Uint32Array.from(kept, (feature) => batch.rows[feature]),
     properties: properties && kept.map((feature) => properties[feature]),
+    added: addedOf(batch, kept),
     wideRows: batch.wideRows,
   };
 }

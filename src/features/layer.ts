@@ -46,6 +46,8 @@ export interface Layer {
   readonly changed: Readonly<Record<"xy" | "z" | "shape" | "properties", boolean>>;
   /** What the source holds for this layer, or beside its layers, that is not read with the features. */
   readonly leftBehind?: readonly string[];
+  /** Where all that has changed in the attributes is that new fields follow the source's: how many. */
+  readonly appended?: number;
   /** What a writer of the source's format needs to write it the same way: a CSV dialect, a dBase header. */
   readonly native?: { readonly format: string };
 }
@@ -58,6 +60,7 @@ export function deriveLayer(layer: Layer, changed: Partial<Layer["changed"]>, up
   return {
     ...layer,
     ...("crs" in update && { crsText: undefined }),
+    ...(changed.properties && layer.appended !== undefined && { appended: undefined }),
     ...update,
     changed: {
       xy: xy || !!changed.xy,
@@ -81,5 +84,15 @@ export function withRowsMoved(layer: Layer): Layer {
 /** `layer` after a stage that sets `fields` on every feature: a field of the same name keeps its position. */
 export function withFields(layer: Layer, fields: readonly Field[]): Layer {
   const byName = new Map([...layer.fields, ...fields].map((field) => [field.name, field]));
-  return deriveLayer(layer, { properties: true }, { fields: [...byName.values()] });
+  const earlier = appendedFields(layer);
+  const own = layer.fields.slice(0, layer.fields.length - (earlier?.length ?? 0));
+  const keepsOwn = earlier && !layer.openFields && !own.some((old) => fields.some(({ name }) => name === old.name));
+  const update = { fields: [...byName.values()], ...(keepsOwn && { appended: byName.size - own.length }) };
+  return deriveLayer(layer, { properties: true }, update);
+}
+
+/** The fields to write after the source's attributes; undefined if those have changed, and cannot be copied. */
+export function appendedFields({ changed, appended, fields, isMerged }: Layer): readonly Field[] | undefined {
+  if (!changed.properties) return [];
+  return appended && !isMerged ? fields.slice(-appended) : undefined;
 }

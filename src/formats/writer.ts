@@ -90,6 +90,8 @@ export interface Assembler<Meta = unknown> {
 export interface Writer<EncoderParams = unknown, Meta = unknown> {
   /** Checks the options against the layer and gives all that the encoder needs, as plain data. Writes nothing. */
   plan(context: WriteContext): EncoderParams | Promise<EncoderParams>;
+  /** Whether the encoder knows of `Batch.added`. If not, it finds those fields in `Batch.properties`. */
+  readonly takesAddedFields?: true;
   /** Runs in any thread. */
   encoder(encoderParams: EncoderParams): Encode<Meta> | Promise<Encode<Meta>>;
   assembler(encoderParams: EncoderParams, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;

@@ -4,11 +4,15 @@ import { squaredLength, type Metric, type MetricAt } from "./metric.js";
 /** Beyond this depth a stretch is halved instead, which bounds the time that a spiral or zigzag can take. */
 const DEEPEST = 200;
 
+const METRIC_SLOTS = 1 << 10;
+
 /** Chooses the vertices to keep from the coordinates of one batch. */
 export class Thinning {
   readonly isKept: Uint8Array;
   /** The squared distance of the vertex that `farthest` last gave. */
   private distance = 0;
+  /** The metrics of recent vertices: the vertex plus one, then xx, xy and yy. */
+  private readonly metrics = new Float64Array(4 * METRIC_SLOTS);
 
   constructor(
     readonly xy: Float64Array,
@@ -26,23 +30,27 @@ export class Thinning {
     if (xy[2 * first] !== xy[2 * last] || xy[2 * first + 1] !== xy[2 * last + 1]) return this.stretch(first, last, 0);
     const opposite = this.farthest(first, last);
     isKept[opposite] = 1;
-    this.farthest(first, opposite);
+    const inFirstHalf = this.farthest(first, opposite);
     const before = this.distance;
-    this.farthest(opposite, last);
-    const isFirstHalfWider = before >= this.distance;
-    this.stretch(first, opposite, 0, isFirstHalfWider);
-    this.stretch(opposite, last, 0, !isFirstHalfWider);
+    const inSecondHalf = this.farthest(opposite, last);
+    const after = this.distance;
+    const least = this.tolerance ** 2;
+    if (opposite - first >= 2 && (before > least || before >= after)) this.split(first, inFirstHalf, opposite, 0);
+    if (last - opposite >= 2 && (after > least || before < after)) this.split(opposite, inSecondHalf, last, 0);
   }
 
   /** Keeps what is needed between two kept vertices; with `mustSplit`, at least one. */
   stretch(first: number, last: number, depth: number, mustSplit = false): void {
     if (last - first < 2) return;
     const farthest = this.farthest(first, last);
-    if (this.distance <= this.tolerance ** 2 && !mustSplit) return;
-    const split = depth < DEEPEST ? farthest : (first + last) >>> 1;
-    this.isKept[split] = 1;
-    this.stretch(first, split, depth + 1);
-    this.stretch(split, last, depth + 1);
+    if (this.distance <= this.tolerance * this.tolerance && !mustSplit) return;
+    this.split(first, depth < DEEPEST ? farthest : (first + last) >>> 1, last, depth);
+  }
+
+  private split(first: number, middle: number, last: number, depth: number): void {
+    this.isKept[middle] = 1;
+    this.stretch(first, middle, depth + 1);
+    this.stretch(middle, last, depth + 1);
   }
 
   /** Whether the vertex may lie between the segment and the stretch that it replaces. */
@@ -50,11 +58,26 @@ export class Thinning {
     return squaredDistance(this.xy, vertex, first, last, this.metricAt) <= 2 * this.tolerance ** 2;
   }
 
+  /** The loop is `squaredDistance`, written out: this is where simplifying spends its time. */
   private farthest(first: number, last: number): number {
+    const { xy, metrics } = this;
+    const dx = xy[2 * last] - xy[2 * first];
+    const dy = xy[2 * last + 1] - xy[2 * first + 1];
     let farthest = first;
     let greatest = -1;
     for (let vertex = first + 1; vertex < last; vertex++) {
-      const distance = squaredDistance(this.xy, vertex, first, last, this.metricAt);
+      const slot = 4 * (vertex & (METRIC_SLOTS - 1));
+      if (metrics[slot] !== vertex + 1) this.findMetric(vertex, slot);
+      const xx = metrics[slot + 1];
+      const mixed = metrics[slot + 2];
+      const yy = metrics[slot + 3];
+      const px = xy[2 * vertex] - xy[2 * first];
+      const py = xy[2 * vertex + 1] - xy[2 * first + 1];
+      const along = xx * px * dx + mixed * (px * dy + py * dx) + yy * py * dy;
+      const share = along > 0 ? Math.min(1, along / (xx * dx * dx + 2 * mixed * dx * dy + yy * dy * dy)) : 0;
+      const x = px - share * dx;
+      const y = py - share * dy;
+      const distance = xx * x * x + 2 * mixed * x * y + yy * y * y;
       // Of equals, the one nearest the middle.
       if (distance > greatest || (distance === greatest && 2 * vertex <= first + last)) {
         farthest = vertex;
@@ -63,6 +86,14 @@ export class Thinning {
     }
     this.distance = greatest;
     return farthest;
+  }
+
+  private findMetric(vertex: number, slot: number): void {
+    const { xx, xy, yy } = this.metricAt(this.xy[2 * vertex], this.xy[2 * vertex + 1]);
+    this.metrics[slot] = vertex + 1;
+    this.metrics[slot + 1] = xx;
+    this.metrics[slot + 2] = xy;
+    this.metrics[slot + 3] = yy;
   }
 }
 

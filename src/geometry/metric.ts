@@ -54,22 +54,31 @@ const NEGLIGIBLE_DISTORTION = 0.01;
 
 function projectedMetric(crs: Crs, geodetic: Operation, plane: Metric): MetricAt {
   const size = CELL / crs.unit.factor;
-  const cells = new Map<number, Metric>();
-  let [lastKey, last] = [NaN, plane];
+  const cells = new Map<number | string, Metric>();
+  // A field holds a double without boxing it.
+  const last = { column: NaN, row: NaN, metric: plane };
+  const metricOfCell = (column: number, row: number): Metric => {
+    // Small keys are hashed much faster, and those of all ordinary systems are small.
+    const key = Math.abs(row) < 2 ** 13 ? column * 2 ** 14 + row : `${column} ${row}`;
+    let metric = cells.get(key);
+    if (metric) return metric;
+    if (cells.size === MOST_CELLS) cells.clear();
+    metric = measure(crs, geodetic, column * size, row * size);
+    const gap = Math.max(Math.abs(metric.xx - plane.xx), Math.abs(metric.yy - plane.yy), Math.abs(metric.xy));
+    // The gap is NaN off the map, where there is no ground to measure on.
+    if (!(gap > 2 * NEGLIGIBLE_DISTORTION * plane.xx)) metric = plane;
+    cells.set(key, metric);
+    return metric;
+  };
   return (x, y) => {
     const column = Math.round(x / size);
     const row = Math.round(y / size);
-    const key = column * 2 ** 24 + row;
-    if (key === lastKey) return last;
-    if (!cells.has(key)) {
-      if (cells.size === MOST_CELLS) cells.clear();
-      const metric = measure(crs, geodetic, column * size, row * size);
-      const gap = Math.max(Math.abs(metric.xx - plane.xx), Math.abs(metric.yy - plane.yy), Math.abs(metric.xy));
-      // The gap is NaN off the map, where there is no ground to measure on.
-      cells.set(key, gap > 2 * NEGLIGIBLE_DISTORTION * plane.xx ? metric : plane);
+    if (column !== last.column || row !== last.row) {
+      last.metric = metricOfCell(column, row);
+      last.column = column;
+      last.row = row;
     }
-    [lastKey, last] = [key, cells.get(key) ?? plane];
-    return last;
+    return last.metric;
   };
 }
 

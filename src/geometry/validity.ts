@@ -1,7 +1,6 @@
 // Validity after RFC 7946 (structure) and OGC Simple Feature Access 1.2.1, sections 6.1.11 and 6.1.14 (polygons).
 import { booleanPointInPolygon } from "@turf/boolean-point-in-polygon";
 import type { Geometry, Position } from "geojson";
-import validation from "geojson-validation";
 import type { Problem } from "../features/errors.js";
 import { extentOf } from "../features/geometries.js";
 import { EdgeIndex } from "./edge-index.js";
@@ -14,39 +13,47 @@ function flaw(code: string, what: string, [x, y]: Position): Problem {
   return { code, reason: `${what} at ${round(x)} ${round(y)}.`, remedy: REPAIR };
 }
 
-/** The first thing that is wrong with a geometry. An empty one is valid. */
-export function findFlaw(geometry: Geometry, checksTopology: boolean): Problem | undefined {
+/** The first thing that is wrong with a geometry. An empty one is valid. `areRingsApart` if that is known. */
+export function findFlaw(geometry: Geometry, checksTopology: boolean, areRingsApart = false): Problem | undefined {
   if (geometry.type === "GeometryCollection") {
     return geometry.geometries.map((member) => findFlaw(member, checksTopology)).find(Boolean);
   }
   if (geometry.coordinates.length === 0) return undefined;
   const polygons =
     geometry.type === "Polygon" ? [geometry.coordinates] : geometry.type === "MultiPolygon" ? geometry.coordinates : [];
-  const faults = polygons.some((rings) => rings.some((ring) => ring.length === 0))
-    ? ["a ring has no positions"]
-    : validation.isGeometryObject(geometry, true);
-  if (faults.length > 0)
-    return { code: "bad-structure", reason: `The ${geometry.type} is malformed: ${faults[0]}.`, remedy: REPAIR };
-  if (!checksTopology) return undefined;
   const lines =
     geometry.type === "LineString"
       ? [geometry.coordinates]
       : geometry.type === "MultiLineString"
         ? geometry.coordinates
         : [];
+  const fault = structuralFault(geometry.type === "MultiPoint" ? geometry.coordinates : [], lines, polygons.flat());
+  if (fault) return { code: "bad-structure", reason: `The ${geometry.type} is malformed: ${fault}.`, remedy: REPAIR };
+  if (!checksTopology) return undefined;
   const collapsed = lines.find((line) => line.every((point) => samePlace(point, line[0])));
   if (collapsed) return flaw("too-few-points", "A line has no length", collapsed[0]);
-  return polygons.length > 0 ? polygonFlaw(polygons) : undefined;
+  return polygons.length > 0 ? polygonFlaw(polygons, areRingsApart) : undefined;
 }
 
-function polygonFlaw(polygons: readonly Position[][][]): Problem | undefined {
+/** RFC 7946, sections 3.1.1 to 3.1.6. The nesting and the numbers themselves are right in any batch. */
+function structuralFault(points: Position[], lines: Position[][], rings: Position[][]): string | undefined {
+  if (points.some((point) => point.length === 0)) return "a point has no position";
+  if (lines.some((line) => line.length < 2)) return "a line must have at least two positions";
+  if (rings.some((ring) => ring.length === 0)) return "a ring has no positions";
+  if (rings.some((ring) => String(ring[0]) !== String(ring.at(-1))))
+    return "the first and last positions of a ring must be the same";
+  return rings.some((ring) => ring.length < 4) ? "a ring must have at least four positions" : undefined;
+}
+
+function polygonFlaw(polygons: readonly Position[][][], areRingsApart: boolean): Problem | undefined {
   const rings = polygons.flat().map((ring) => ring.filter((point, i) => i === 0 || !samePlace(point, ring[i - 1])));
   const collapsed = rings.find((ring) => ring.length < 4);
   if (collapsed) return flaw("too-few-points", "A ring has fewer than three distinct points", collapsed[0]);
   let next = 0;
   /** Per ring, the outer ring of its polygon. */
   const shells = polygons.flatMap(({ length }) => Array<number>(length).fill((next += length) - length));
-  return contactFlaw(rings, shells) ?? (rings.length > 1 ? nestingFlaw(rings, shells) : undefined);
+  const contact = areRingsApart ? undefined : contactFlaw(rings, shells);
+  return contact ?? (rings.length > 1 ? nestingFlaw(rings, shells) : undefined);
 }
 
 function contactFlaw(rings: readonly Ring[], shells: readonly number[]): Problem | undefined {

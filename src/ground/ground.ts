@@ -47,8 +47,11 @@ export class Ground {
   misplaced({ geometries }: Batch, feature: number, ledger?: Ledger): Problem | undefined {
     const { vertices, placement } = this;
     const { xy } = geometries;
+    const start = firstVertex(geometries, feature);
+    const end = firstVertex(geometries, feature + 1);
+    if (placement.areSafe(vertices, start, end)) return undefined;
     let far: Warning | undefined;
-    for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
+    for (let v = start; v < end; v++) {
       const pointStatus = placement.pointStatus(
         xy[2 * v],
         xy[2 * v + 1],

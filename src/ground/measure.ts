@@ -2,6 +2,7 @@
 import geographiclib from "geographiclib-geodesic";
 import type { Crs } from "../crs/model.js";
 import { POLYGON, doubleSignedArea, firstVertex, type Geometries } from "../features/geometries.js";
+import { gaussianRadius } from "../geodesy/ellipsoid.js";
 import { heightFactor, nearest } from "../geodesy/ground/factors.js";
 import { ShortGeodesic } from "../geodesy/ground/short-geodesic.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
@@ -112,13 +113,15 @@ export class Measure {
       if (x === 0 && y === 0) continue;
       const latitude = (vertices[STRIDE * from + 1] + vertices[STRIDE * to + 1]) / 2;
       const height = (vertices[STRIDE * from + 2] + vertices[STRIDE * to + 2]) / 2;
-      const east = nearest(vertices[STRIDE * to] - vertices[STRIDE * from], 0, 2 * Math.PI);
+      const step = vertices[STRIDE * to] - vertices[STRIDE * from];
+      const east = Math.abs(step) < Math.PI ? step : nearest(step, 0, 2 * Math.PI);
       const isShort = this.short.solve(latitude, east, vertices[STRIDE * to + 1] - vertices[STRIDE * from + 1]);
       const long = isShort ? undefined : this.inverse(vertices, from, to, wanted);
       const length = long?.s12 ?? this.short.length;
       this.gridLength += Math.sqrt(x * x + y * y) * this.unit;
       this.ellipsoidLength += length;
-      this.groundLength += length / heightFactor(this.crs.datum.ellipsoid, latitude, height);
+      const radius = isShort ? this.short.radius : gaussianRadius(this.crs.datum.ellipsoid, latitude);
+      this.groundLength += length * (1 + height / radius);
       toEquator += long?.S12 ?? this.short.area;
       turned += east;
     }

@@ -59,6 +59,7 @@ interface Functions {
     decimalMark: number,
     xyDecimals: number,
     zDecimals: number,
+    hasAdded: number,
   ): number;
 }
 

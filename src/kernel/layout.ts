@@ -78,7 +78,12 @@ export const COLUMN_ACTIONS = CELL_BOUNDS + 4 * MOST_BOUNDS;
 export const COLUMN_NAMES = COLUMN_ACTIONS + MOST_BOUNDS + 64;
 export const COLUMN_NAMES_BYTES = 1 << 16;
 
+/** The cells that follow the rows of a CSV, and where each row's start: at its offset less the first row's. */
+export const ADDED_OFFSETS = ROW_TABLE + 4 * MOST_ROWS;
+export const ADDED_CELLS = COLUMN_NAMES + COLUMN_NAMES_BYTES;
+export const ADDED_CELLS_BYTES = 1 << 16;
+
 /** Printed text. Once it has OUTPUT_BYTES no row is begun; the last may be as long as the TEXT, and its numbers longer. */
-export const OUTPUT = COLUMN_NAMES + COLUMN_NAMES_BYTES;
+export const OUTPUT = ADDED_CELLS + ADDED_CELLS_BYTES;
 export const OUTPUT_BYTES = 1 << 17;
-export const MEMORY_BYTES = OUTPUT + OUTPUT_BYTES + TEXT_BYTES + 1024;
+export const MEMORY_BYTES = OUTPUT + OUTPUT_BYTES + TEXT_BYTES + ADDED_CELLS_BYTES + 1024;

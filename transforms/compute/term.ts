@@ -64,9 +64,30 @@ export function describe({ type }: Term): string {
   return type === "integer" || type === "real" ? "a number" : type === "boolean" ? "a condition" : `a ${type}`;
 }
 
+/** Up to 15 digits are exact in a double, and so is their quotient by a power of ten, rounded once. */
+const EXACT_DIGITS = 15;
+
+/** The fast path for text such as -12.5, with `mark` for the point; NaN for any other. */
+function plainNumber(text: string, mark: number): number {
+  const first = text.startsWith("-") ? 1 : 0;
+  if (text.length === first || text.length - first > EXACT_DIGITS) return NaN;
+  let digits = 0;
+  let scale = 0;
+  for (let i = first; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= 0x30 && code <= 0x39) {
+      digits = 10 * digits + (code - 0x30);
+      scale *= 10;
+    } else if (code === mark && scale === 0 && i > first && i < text.length - 1) scale = 1;
+    else return NaN;
+  }
+  return digits === 0 ? NaN : (first ? -digits : digits) / (scale || 1);
+}
+
 export function asNumber(term: Term): Evaluate<number | null> {
   require(term, isNumeric(term), "a number", "number(...)");
   const { value } = term;
+  const mark = (term.mark ?? ".").charCodeAt(0);
   const checked = (scope: Scope, given: Value): number | null => {
     const result = cast({ ...term, value: () => given }, "real")(scope);
     if (result === null) return null;
@@ -76,7 +97,9 @@ export function asNumber(term: Term): Evaluate<number | null> {
   };
   return (scope) => {
     const given = value(scope);
-    return given === null || typeof given === "number" ? given : checked(scope, given);
+    if (given === null || typeof given === "number") return given;
+    const plain = typeof given === "string" ? plainNumber(given, mark) : NaN;
+    return Number.isNaN(plain) ? checked(scope, given) : plain;
   };
 }
 

@@ -1,5 +1,5 @@
 // Measures a feature along its true arcs.
-import type { Batch } from "../../src/features/batch.js";
+import { addedOf, type Batch } from "../../src/features/batch.js";
 import type { Problem } from "../../src/features/errors.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { divideArcs } from "../../src/geometry/linearize.js";
@@ -23,7 +23,13 @@ export function measureArcs(
   const rows = batch.rows.subarray(feature, feature + 1);
   const take = (into: Measure, fineness: number): Problem | undefined => {
     const geometries = divideArcs(curved, ({ sweep }) => fineness * Math.ceil(Math.abs(sweep) / STEP));
-    const one: Batch = { ...batch, geometries, rows, properties: batch.properties && [batch.properties[feature]] };
+    const one: Batch = {
+      ...batch,
+      geometries,
+      rows,
+      properties: batch.properties && [batch.properties[feature]],
+      added: addedOf(batch, [feature]),
+    };
     ground.locate(one);
     const problem = ground.misplaced(one, 0) ?? ground.lift(one, 0);
     if (!problem) into.take(geometries, ground.vertices, 0);

@@ -26,7 +26,7 @@ export async function findSiteOrigin(
   const ground = await openGround(crs, heights, areaCheck);
   const geoid = await openGeoid(heights?.geoid ?? null);
   const isLevel = !heights || (typeof heights.source === "number" && (heights.geoid === null || !!geoid));
-  const data = given && isLevel ? undefined : await footprint(ground, crs, context);
+  const data = given && isLevel ? undefined : await footprint(ground, crs, !isLevel, context);
   const origin = given ?? data?.centre;
   if (!origin) {
     if (data?.misplaced) throw new DatumflowError(data.misplaced);
@@ -61,8 +61,8 @@ function noHeights(first: Problem | undefined): Problem {
   };
 }
 
-/** Reads all features for the centre of their box and the mean height of their vertices. */
-async function footprint(ground: Ground, crs: Crs, context: PlanContext) {
+/** Reads all features for the centre of their box and, if needed, the mean height of their vertices. */
+async function footprint(ground: Ground, crs: Crs, needsHeight: boolean, context: PlanContext) {
   const turn = crs.kind === "geographic" ? (2 * Math.PI) / crs.unit.factor : 0;
   let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
   let [firstX, heightSum, heightCount] = [NaN, 0, 0];
@@ -75,7 +75,7 @@ async function footprint(ground: Ground, crs: Crs, context: PlanContext) {
       const misplacement = ground.misplaced(batch, feature);
       misplaced ??= misplacement;
       if (misplacement) continue;
-      const heightless = ground.lift(batch, feature);
+      const heightless = needsHeight ? ground.lift(batch, feature) : undefined;
       problem ??= heightless;
       for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
         if (Number.isNaN(firstX)) firstX = geometries.xy[2 * v];
@@ -85,7 +85,7 @@ async function footprint(ground: Ground, crs: Crs, context: PlanContext) {
         maxX = Math.max(maxX, x);
         minY = Math.min(minY, geometries.xy[2 * v + 1]);
         maxY = Math.max(maxY, geometries.xy[2 * v + 1]);
-        if (heightless) continue;
+        if (heightless || !needsHeight) continue;
         heightSum += ground.vertices[STRIDE * v + 2];
         heightCount++;
       }

@@ -3,6 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY, POINT, firstVertex, type Geometries } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { canonicalNumber } from "../../src/features/number-text.js";
+import { NumberText, type Value } from "../../src/features/values.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
 import { QUOTE, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
 import type { Spelling } from "../../src/formats/csv/spelling.js";
@@ -48,6 +49,19 @@ export function escaped(text: string, { escapeFormulas }: CellStyle, ledger: Pic
   if (!escapeFormulas || !isFormula(text)) return text;
   ledger.warn(...ESCAPED);
   return `'${text}`;
+}
+
+/** An attribute as a cell. `text` is its `valueText`. */
+export function valueCell(
+  value: Value,
+  text: string,
+  style: CellStyle,
+  ledger: Pick<Ledger, "warn">,
+  forceQuotes = false,
+): string {
+  const { decimal, delimiter } = style.dialect;
+  const hasComma = decimal === "," && (typeof value === "number" || value instanceof NumberText);
+  return cellText(escaped(hasComma ? text.replace(".", ",") : text, style, ledger), delimiter, forceQuotes);
 }
 
 /** Writes the geometry cells of one batch. */

@@ -3,14 +3,13 @@
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { NumberText, type Value } from "../../src/features/values.js";
 import { asBuffer, type Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, SPACE, type Dialect, type Role } from "../../src/formats/csv/layout.js";
 import { CsvRecords } from "../../src/formats/csv/records.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
 import { countForeignMembers, tableRow } from "../../src/formats/table-row.js";
-import { GeometryCells, cellText, escaped, type CellStyle } from "./cells.js";
+import { GeometryCells, valueCell, type CellStyle } from "./cells.js";
 
 /** A cell's column is the index of its role in ROLES, or this plus its field's index in the chunk's tallies. */
 const FIRST_FIELD = ROLES.length;
@@ -59,16 +58,10 @@ export function encodeLoose(
     if (ids === false) countForeignMembers(batch, feature, ledger);
     for (const [name, value] of ids === false ? propertiesOf(batch, feature) : tableRow(batch, feature, ledger, ids)) {
       const column = census.column(name);
-      const text = withMark(value, census.count(column, value), style.dialect);
+      const text = census.count(column, value);
       if (value === null) continue;
       const start = beginCell(out, FIRST_FIELD + column);
-      out.text(
-        cellText(
-          escaped(text, style, ledger),
-          style.dialect.delimiter,
-          wasQuoted(feature, source?.attributes.get(name)),
-        ),
-      );
+      out.text(valueCell(value, text, style, ledger, wasQuoted(feature, source?.attributes.get(name))));
       endCell(out, start);
     }
     beginCell(out, END_OF_ROW);
@@ -83,10 +76,6 @@ export const ORDINATES: readonly (readonly Role[])[] = [
   ["x", "y", "m"],
   ["x", "y", "z", "m"],
 ];
-
-function withMark(value: Value, text: string, { decimal }: Dialect): string {
-  return decimal === "," && (typeof value === "number" || value instanceof NumberText) ? text.replace(".", ",") : text;
-}
 
 function beginCell(out: ByteWriter, column: number): number {
   out.reserve(8);

@@ -3,8 +3,19 @@ import type { Batch } from "../../src/features/batch.js";
 import { POINT } from "../../src/features/geometries.js";
 import type { Rows } from "../../src/formats/csv/rows.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
-import { COLUMN_ACTIONS, MOST_ROWS, OUTPUT, ROW_TABLE, VERTICES, Z_VALUES } from "../../src/kernel/layout.js";
+import {
+  ADDED_CELLS,
+  ADDED_CELLS_BYTES,
+  ADDED_OFFSETS,
+  COLUMN_ACTIONS,
+  MOST_ROWS,
+  OUTPUT,
+  ROW_TABLE,
+  VERTICES,
+  Z_VALUES,
+} from "../../src/kernel/layout.js";
 import type { KernelText } from "../../src/kernel/text.js";
+import type { AddedCells } from "./added-cells.js";
 import type { CellStyle } from "./cells.js";
 
 /** For one batch, whose features it is given in order. */
@@ -20,6 +31,7 @@ export class PlainRows {
     private readonly rows: Rows,
     private readonly actions: Uint8Array,
     private readonly style: CellStyle,
+    private readonly added: AddedCells | undefined,
   ) {
     const { lineEnd } = style.dialect;
     this.lineEnd = lineEnd.charCodeAt(0) | (lineEnd.charCodeAt(1) << 8);
@@ -44,9 +56,22 @@ export class PlainRows {
       dialect.decimal.charCodeAt(0),
       precision.xy ?? -1,
       precision.z ?? -1,
+      Number(this.added !== undefined),
     );
     out.copy(kernel.bytes, OUTPUT, OUTPUT + kernel.results[0]);
     return this.first + next;
+  }
+
+  /** Gives the feature up to which there was room. */
+  private handOverAdded(first: number, wanted: number): number {
+    if (!this.added) return wanted;
+    const { bytes, offsets } = this.added;
+    const { kernel } = this.text;
+    let end = wanted;
+    while (offsets[end] - offsets[first] > ADDED_CELLS_BYTES) end = first + ((end - first) >> 1);
+    kernel.bytes.set(bytes.subarray(offsets[first], offsets[end]), ADDED_CELLS);
+    kernel.integers.set(offsets.subarray(first, end + 1), ADDED_OFFSETS / 4);
+    return end;
   }
 
   /** A feature that is no point gets NaN, which the kernel does not print. */
@@ -55,7 +80,7 @@ export class PlainRows {
     const { rows, geometries } = this.batch;
     const { bounds, firstCells } = this.rows;
     const { count, types, xy, z, featureParts, partRings, ringVertices } = geometries;
-    const end = Math.min(count, first + MOST_ROWS);
+    const end = this.handOverAdded(first, Math.min(count, first + MOST_ROWS));
     this.first = first;
     this.end = end;
     for (let feature = first, k = 0; feature < end; feature++, k++) {

@@ -2,9 +2,11 @@ import { extname } from "node:path";
 import { DEGREE_UNIT } from "../../src/crs/model.js";
 import { UsageError } from "../../src/features/errors.js";
 import { HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
+import { appendedFields } from "../../src/features/layer.js";
 import type { CsvWriteOptions } from "../../src/formats/csv/options.js";
 import {
   ROLES,
+  SPACE,
   hasGeometry,
   parseDelimiter,
   type Dialect,
@@ -25,8 +27,8 @@ export interface CsvPlan {
   readonly form: GeometryForm | undefined;
   /** Whether the ids get a column; undefined where only those do that say more than the row's number. */
   readonly ids?: boolean;
-  /** Present when rows can be copied from a CSV source, with the cells of these roles written anew. */
-  readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[] };
+  /** Present when rows can be copied from a CSV source, with the cells of these roles written anew and these fields added. */
+  readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[]; readonly added: readonly string[] };
 }
 
 const DELIMITER_BY_EXTENSION: Readonly<Record<string, string | undefined>> = { ".tsv": "\t", ".psv": "|" };
@@ -47,7 +49,9 @@ export function planOutput(context: WriteContext<CsvWriteOptions>): CsvPlan {
     isRounded: options.precision !== undefined,
     escapeFormulas: options.escapeFormulas ?? true,
   };
-  if (!source || !canSplice(context, source, style, form)) return { style, form, ids: writesIds(context) };
+  const added = appendedFields(layer)?.map(({ name }) => name);
+  if (!source || !added || !canAppend(source, added) || !canSplice(context, source, style, form))
+    return { style, form, ids: writesIds(context) };
   const restyled = options.precision !== undefined || style.dialect.decimal !== source.dialect.decimal;
   const { xy, z, shape } = layer.changed;
   const planar = restyled || !!source.hemispheres || xy || shape || style.dms !== source.dms;
@@ -58,7 +62,7 @@ export function planOutput(context: WriteContext<CsvWriteOptions>): CsvPlan {
     m: restyled,
     wkt: planar || z || style.spelling !== source.spelling || style.srid !== (source.srid ?? ""),
   };
-  return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]) } };
+  return { style, form, splice: { source, rewritten: ROLES.filter((role) => isStale[role]), added } };
 }
 
 function writesIds({ layer, options, say }: WriteContext<CsvWriteOptions>): boolean | undefined {
@@ -80,8 +84,15 @@ function formOf(
   return layer.geometryType === POINT ? "xy" : "wkt";
 }
 
+/** Cells can follow the rows of a table whose header names all its columns, and whose columns are not aligned. */
+function canAppend({ header, subheader, columns, mostCells, dialect }: Layout, added: readonly string[]): boolean {
+  if (added.length === 0) return true;
+  const isRegular = header?.length === columns.length && mostCells === columns.length && !subheader?.length;
+  return isRegular && dialect.delimiter !== SPACE && !columns.some(({ name }) => added.includes(name));
+}
+
 function canSplice({ layer }: WriteContext, source: Layout, { dialect }: CellStyle, form?: GeometryForm): boolean {
-  if (layer.changed.properties || dialect.delimiter !== source.dialect.delimiter) return false;
+  if (dialect.delimiter !== source.dialect.delimiter) return false;
   if (!hasGeometry(source.roles)) return true;
   if (source.roles.wkt !== undefined) return form === "wkt";
   const mayGainZ = source.roles.z === undefined && (layer.changed.z || ((layer.dimensions ?? 0) & HAS_Z) !== 0);

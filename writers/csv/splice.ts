@@ -10,6 +10,7 @@ import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isNullWord } from "../../src/formats/csv/spelling.js";
 import { parseNumber } from "../../src/formats/numbers.js";
+import type { AddedCells } from "./added-cells.js";
 import { ESCAPED, GeometryCells, cellText, escaped, isFormula, type CellStyle } from "./cells.js";
 import { PlainRows } from "./plain-rows.js";
 
@@ -41,17 +42,18 @@ export class Splicer {
     this.lineEnd = Buffer.from(dialect.lineEnd);
   }
 
-  encode(batch: Batch, ledger: Ledger): Buffer {
-    if (!(batch.records instanceof CsvRecords) || batch.properties) throw undeclaredChange();
+  encode(batch: Batch, ledger: Ledger, added?: AddedCells): Buffer {
+    if (!(batch.records instanceof CsvRecords) || (!added && (batch.properties ?? batch.added)))
+      throw undeclaredChange();
     const { rows } = batch.records;
-    const out = new ByteWriter(Math.ceil(1.25 * rows.bytes.length) + 64);
+    const out = new ByteWriter(Math.ceil(1.25 * rows.bytes.length) + (added?.bytes.length ?? 0) + 64);
     const cells = new GeometryCells(out, batch.geometries, batch.rows, this.style, ledger);
     const text = this.actions.includes(REWRITE) ? null : rows.kernelText;
-    const plainRows = text && new PlainRows(text, batch, rows, this.actions, this.style);
+    const plainRows = text && new PlainRows(text, batch, rows, this.actions, this.style, added);
     for (let feature = 0; feature < batch.rows.length;) {
       const next = plainRows ? plainRows.splice(feature, out) : feature;
       if (next > feature) feature = next;
-      else this.spliceRow(batch, rows, feature++, out, cells, ledger);
+      else this.spliceRow(batch, rows, feature++, out, cells, ledger, added);
     }
     return out.finish();
   }
@@ -63,6 +65,7 @@ export class Splicer {
     out: ByteWriter,
     cells: GeometryCells,
     ledger: Ledger,
+    added: AddedCells | undefined,
   ): void {
     const { header, columns } = this.source;
     const needsQuotes = rows.realigned > 0 || (rows.hasShortRows && header !== null);
@@ -78,6 +81,10 @@ export class Splicer {
     }
     out.copy(rows.bytes, copied, rows.end(row));
     if (needsQuotes && header) out.text(' ""'.repeat(Math.max(0, columns.length - width)));
+    if (added) {
+      for (let column = width; column < columns.length; column++) out.byte(rows.delimiter);
+      out.copy(added.bytes, added.offsets[feature], added.offsets[feature + 1]);
+    }
     out.copy(this.lineEnd);
   }
 

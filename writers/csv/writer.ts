@@ -1,5 +1,5 @@
 import { isAscii } from "node:buffer";
-import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { propertiesOf, valueOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { valueText } from "../../src/features/values.js";
@@ -7,21 +7,23 @@ import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
 import { sidecarName } from "../../src/formats/csv/sidecars.js";
-import { sizedField, tableFields } from "../../src/formats/declared-fields.js";
+import { declaredFields, sizedField, tableFields } from "../../src/formats/declared-fields.js";
 import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/io/spool.js";
 import { containerNative } from "../../src/formats/typed-table/native.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
+import { addedCells } from "./added-cells.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
 import { footText, headText, writeSidecars } from "./file-head.js";
 import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.js";
 import { planOutput, type CsvPlan } from "./plan.js";
 import { Splicer } from "./splice.js";
 
-/** An encoded chunk is finished lines if it was spliced, and otherwise loose rows that `meta` describes. */
-export const writer: Writer<CsvPlan, LooseMeta | null> = {
+/** An encoded chunk is finished lines if it was spliced, and `meta` counts the added fields. Otherwise it is loose rows. */
+export const writer: Writer<CsvPlan, Pick<LooseMeta, "tallies">> = {
   plan: planOutput,
+  takesAddedFields: true,
 
   async encoder({ style, form, splice, ids }) {
     const codec = await textCodec(style.dialect.encoding);
@@ -29,8 +31,12 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
     const mayLackCharacters = !codec.encoding.startsWith("utf") && codec.encoding !== splice?.source.dialect.encoding;
     return (batch, ledger) => {
       if (mayLackCharacters) checkCharacters(batch, codec);
+      else if (!codec.encoding.startsWith("utf") && splice?.added.length) checkCharacters(batch, codec, splice.added);
       if (!splicer) return encodeLoose(batch, ledger, style, form, ids);
-      return { bytes: [inEncoding(splicer.encode(batch, ledger), codec)], meta: null };
+      const added = splice.added.length > 0 ? addedCells(batch, splice.added, style, ledger) : undefined;
+      const lines = splicer.encode(batch, ledger, added);
+      if (added) releaseBytes(added.bytes);
+      return { bytes: [inEncoding(lines, codec)], meta: { tallies: added?.tallies ?? [] } };
     };
   },
 
@@ -41,24 +47,28 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
       if (!codec.encoding.startsWith("utf") && !codec.canEncode(head)) throw lacksCharacter("The header", codec);
       const file = await destination.create();
       await file.append(codec.encode(head));
-      await writeSidecars(columns, plan, destination, context);
       return file;
     };
-    const end = async (file: OutputFile): Promise<void> => {
+    const end = async (file: OutputFile, columns: readonly OutputColumn[]): Promise<void> => {
+      await writeSidecars(columns, plan, destination, context);
       const foot = footText(plan, context);
       if (!codec.encoding.startsWith("utf") && !codec.canEncode(foot)) throw lacksCharacter("The footer", codec);
       if (foot) await file.append(codec.encode(foot));
     };
     if (!plan.splice) return looseAssembler(plan, destination, context, codec, { begin, end });
-    const { roles } = plan.splice.source;
-    const file = await begin(
-      arrangeColumns(
-        context.layer.fields,
-        ROLES.filter((role) => roles[role] !== undefined),
-        context,
-      ),
-    );
-    return { add: ({ bytes }) => file.append(bytes[0]), finish: () => end(file) };
+    const { source, added } = plan.splice;
+    const roles = ROLES.filter((role) => source.roles[role] !== undefined);
+    const columns = arrangeColumns(context.layer.fields, roles, context);
+    const own = columns.slice(0, columns.length - added.length);
+    const census = new FieldCensus(declaredFields(context.layer).filter(({ name }) => added.includes(name)));
+    const file = await begin(columns);
+    return {
+      add({ bytes, meta }) {
+        census.merge(meta.tallies);
+        return file.append(bytes[0]);
+      },
+      finish: () => end(file, [...own, ...census.fields().map(sizedField)]),
+    };
   },
 
   sidecars: (name, _options, context) => [
@@ -69,7 +79,7 @@ export const writer: Writer<CsvPlan, LooseMeta | null> = {
 /** Writes what stands above and below the rows. */
 interface Frame {
   readonly begin: (columns: readonly OutputColumn[]) => Promise<OutputFile>;
-  readonly end: (file: OutputFile) => Promise<void>;
+  readonly end: (file: OutputFile, columns: readonly OutputColumn[]) => Promise<void>;
 }
 
 function looseAssembler(
@@ -105,7 +115,7 @@ function looseAssembler(
           releaseBytes(encoded);
         }
       }
-      await end(file);
+      await end(file, columns);
     },
   };
 }
@@ -136,9 +146,11 @@ function inEncoding(utf8: Buffer, codec: TextCodec): Buffer {
   return out.finish();
 }
 
-function checkCharacters(batch: Batch, codec: TextCodec): void {
+/** In all fields, or only in those of `names`. */
+function checkCharacters(batch: Batch, codec: TextCodec, names?: readonly string[]): void {
   for (const [feature, row] of batch.rows.entries()) {
-    for (const [name, value] of [["id", batch.records.id?.(row)] as const, ...propertiesOf(batch, feature)]) {
+    const named = names?.map((name) => [name, valueOf(batch, feature, name)] as const);
+    for (const [name, value] of named ?? [["id", batch.records.id?.(row)] as const, ...propertiesOf(batch, feature)]) {
       const text = valueText(value);
       if (/\P{ASCII}/u.test(text) && !codec.canEncode(text))
         throw lacksCharacter(`The field "${name}"`, codec, row + 1);

@@ -11,12 +11,13 @@ import { KernelText } from "../../src/kernel/text.js";
 export type WriteRow = (row: number, out: ByteWriter) => boolean;
 
 /** For one batch, if its attributes are as a table of only text, numbers and dates has them. */
-export function dbaseRowWriter({ records, properties }: Batch): WriteRow | undefined {
+export function dbaseRowWriter({ records, properties, added }: Batch): WriteRow | undefined {
   const kernel = loadKernel();
   if (!kernel || properties || !(records instanceof DbaseRecords)) return undefined;
   const { cells, byName, rowBytes, codec } = records.layout;
   const isPlain = cells.every(({ kind, start, end }) => ["C", "N", "F", "D"].includes(kind) && end > start);
   if (!isPlain || cells.length === 0 || byName.size < cells.length) return undefined;
+  if (added && [...added.keys()].some((name) => byName.has(name))) return undefined;
   let length = 0;
   for (const [column, { name, kind, end }] of cells.entries()) {
     const opening = Buffer.from(`${column === 0 ? "{" : ","}${JSON.stringify(name)}:`);

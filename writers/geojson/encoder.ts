@@ -3,8 +3,10 @@ import type { Ledger } from "../../src/features/ledger.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { GeoJsonRecords } from "../../src/formats/geojson/records.js";
+import { CLOSE_BRACE } from "../../src/formats/geojson/syntax.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
+import { AddedFields } from "./added-fields.js";
 import { boundsOf, type Bounds } from "./bbox.js";
 import { dbaseRowWriter, type WriteRow } from "./dbase-rows.js";
 import type { EncoderParams } from "./params.js";
@@ -32,13 +34,14 @@ function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams): Chu
   const properties = new PropertyWriter(out, ledger);
   const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, ledger);
   const writeRow = dbaseRowWriter(batch);
+  const added = batch.added && new AddedFields(batch, out, properties);
   const prefix = Buffer.from(encoderParams.prefix);
   const suffix = Buffer.from(`${encoderParams.featureCrs}}${encoderParams.suffix}`);
   for (let feature = 0; feature < geometries.count; feature++) {
     geometry.startFeature(feature, rows[feature]);
     out.copy(prefix);
     if (rewriter) rewriter.feature(feature);
-    else writeFeature(out, batch, feature, geometry, properties, writeRow);
+    else writeFeature(out, batch, feature, geometry, properties, writeRow, added);
     out.copy(suffix);
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
@@ -66,6 +69,7 @@ function writeFeature(
   geometry: GeometryWriter,
   properties: PropertyWriter,
   writeRow: WriteRow | undefined,
+  added: AddedFields | undefined,
 ): void {
   const id = batch.records.id?.(batch.rows[feature]) ?? null;
   if (id === null) out.copy(FEATURE);
@@ -75,6 +79,11 @@ function writeFeature(
     out.text(',"properties":');
   }
   if (!writeRow?.(batch.rows[feature], out)) properties.properties(propertiesOf(batch, feature));
+  else if (added) {
+    out.length--;
+    added.append(feature);
+    out.byte(CLOSE_BRACE);
+  }
   out.copy(GEOMETRY);
   geometry.geometry(wholeFeature(batch.geometries, feature), batch.geometries.featureParts[feature]);
   if (batch.records.foreignMembers) out.text(batch.records.foreignMembers(batch.rows[feature]));

@@ -20,8 +20,9 @@ import {
   WAS_REJECTED,
   type GeoJsonRecords,
 } from "../../src/formats/geojson/records.js";
-import { CLOSE_BRACE, COMMA, OPEN_BRACE, OPEN_BRACKET } from "../../src/formats/geojson/syntax.js";
+import { CLOSE_BRACE, COMMA, OPEN_BRACE, OPEN_BRACKET, SPACE } from "../../src/formats/geojson/syntax.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
+import { AddedFields } from "./added-fields.js";
 import { acrossAntimeridian, boundsOf, writeBbox } from "./bbox.js";
 import type { EncoderParams } from "./params.js";
 import type { GeometryWriter } from "./geometry.js";
@@ -32,6 +33,10 @@ export class Rewriter {
   private readonly cursor: JsonCursor;
   private row = 0;
   private flags = 0;
+  private readonly added: AddedFields | undefined;
+  /** Where in the source the feature's added fields go; 0 without any. */
+  private addedAt = 0;
+  private index = 0;
 
   constructor(
     private readonly out: ByteWriter,
@@ -43,6 +48,7 @@ export class Rewriter {
     private readonly ledger: Ledger,
   ) {
     this.cursor = new JsonCursor(records.bytes);
+    this.added = batch.added && new AddedFields(batch, out, properties);
   }
 
   feature(feature: number): void {
@@ -50,8 +56,14 @@ export class Rewriter {
     const row = (this.row = batch.rows[feature]);
     const type = batch.geometries.types[feature];
     this.flags = records.cell(row, FLAGS);
+    this.index = feature;
+    this.addedAt = 0;
     if (this.flags & IRREGULAR || batch.properties || type !== records.cell(row, TYPE))
       return this.memberByMember(feature);
+    if (this.added) {
+      this.addedAt = records.placeToAppend(row, this.added.names);
+      if (this.addedAt === 0) return this.memberByMember(feature);
+    }
     const start = records.cell(row, START);
     const end = records.cell(row, STOP) - 1;
     if (type === NULL_GEOMETRY || this.keepsCoordinates()) return this.copy(start, end);
@@ -66,6 +78,15 @@ export class Rewriter {
   }
 
   private copy(start: number, end: number): void {
+    if (start < this.addedAt && this.addedAt < end) {
+      this.copyText(start, this.addedAt);
+      while (this.out.bytes[this.out.length - 1] <= SPACE) this.out.length--;
+      this.added?.append(this.index);
+      this.copyText(this.addedAt, end);
+    } else this.copyText(start, end);
+  }
+
+  private copyText(start: number, end: number): void {
     if (this.flags & LOOSE) copyCompact(this.out, this.records.bytes, start, end);
     else this.out.copy(this.records.bytes, start, end);
   }
@@ -80,7 +101,7 @@ export class Rewriter {
       if (key === "geometry")
         return isPresent ? this.rewriteGeometry(member, part) : this.geometry.geometry(member, part);
       const start = cursor.at;
-      const isKept = isPresent && !batch.properties && cursor.peek() !== OPEN_BRACKET;
+      const isKept = isPresent && !batch.properties && !batch.added && cursor.peek() !== OPEN_BRACKET;
       if (isPresent) cursor.skipValue();
       if (key === "type") out.text('"Feature"');
       else if (isKept) this.copy(start, cursor.at);

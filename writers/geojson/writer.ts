@@ -8,6 +8,7 @@ import { plan } from "./plan.js";
 
 export const writer: Writer<EncoderParams, EncodedMeta> = {
   plan,
+  takesAddedFields: true,
   encoder: createEncoder,
   async assembler(encoderParams, destination) {
     const file = await destination.create();

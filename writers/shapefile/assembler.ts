@@ -82,9 +82,10 @@ export class ShapefileAssembler implements Assembler<EncodedMeta> {
     await (await part(".cpg")).append(Buffer.from(codePageName(plan.encoding)));
     if (plan.prj) await (await part(".prj")).append(Buffer.from(plan.prj));
     const codec = await textCodec(plan.encoding);
-    const table = plan.copiedColumns
-      ? await copiedTable(dbf, plan.copiedColumns, codec, warn)
-      : new FittedTable(dbf, plan, codec, destination, warn);
+    const table =
+      plan.copiedColumns && plan.fields.length === 0
+        ? await copiedTable(dbf, plan.copiedColumns, codec, warn)
+        : new FittedTable(dbf, plan, codec, destination, warn);
     return { name: stem + extension, shapes, table };
   }
 }

@@ -42,9 +42,10 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
       if (!(typesSeen & (1 << partType))) firstOfType.push([partType, feature]);
       const { shapes, rows } = (encoders[plan.split ? partType : NULL_GEOMETRY] ??= {
         shapes: new ShapeEncoder(geometries, plan.asPatches, ledger),
-        rows: plan.copiedColumns
-          ? new RowCopier(batch, plan.copiedColumns)
-          : new CellEncoder(batch, plan, codec, ledger),
+        rows:
+          plan.copiedColumns && plan.fields.length === 0
+            ? new RowCopier(batch, plan.copiedColumns)
+            : new CellEncoder(batch, plan, codec, ledger),
       });
       shapes.encode(feature, partType);
       rows.encode(feature);

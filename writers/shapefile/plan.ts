@@ -3,11 +3,11 @@ import type { Crs } from "../../src/crs/model.js";
 import { Recent } from "../../src/crs/recent.js";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
-import { withRowsMoved, type Layer } from "../../src/features/layer.js";
+import { appendedFields, withRowsMoved, type Layer } from "../../src/features/layer.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { ShapefileWriteOptions } from "../../src/formats/shapefile/options.js";
-import { tableFields, warnOfFieldNotes } from "../../src/formats/declared-fields.js";
+import { declaredFields, tableFields, warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { requireDbaseEncoding } from "../../src/formats/shapefile/code-pages.js";
 import { rowBytesOf, shapefileNative, type Column, type Table } from "../../src/formats/shapefile/dbase.js";
 import { MULTI_PATCH, NULL_SHAPE } from "../../src/formats/shapefile/shape-types.js";
@@ -16,6 +16,7 @@ import { SHAPE_OF_PART } from "./shape-encoder.js";
 
 export interface Plan {
   readonly encoding: string;
+  /** Those that follow the `copiedColumns`. */
   readonly fields: readonly Field[];
   readonly needsKeys: boolean;
   /** The source's columns, where its rows can be copied as they are. */
@@ -44,14 +45,16 @@ export async function planShapefile({
   }
   const native = shapefileNative(layer);
   const requested = options.encoding === undefined ? undefined : requireDbaseEncoding(options.encoding);
-  const source = layer.changed.properties ? undefined : native?.table;
+  const added = appendedFields(layer);
+  // Only UTF-8 is sure to hold the text of new fields.
+  const source = added && (added.length === 0 || native?.table?.encoding === "utf-8") ? native?.table : undefined;
   const copied =
     source && isCopyable(source) && source.encoding === (requested ?? source.encoding) ? source : undefined;
   const written = options.splitByGeometry ? withRowsMoved(layer) : layer;
   warnOfFieldNotes(layer, warn);
   return {
     encoding: copied?.encoding ?? requested ?? "utf-8",
-    fields: tableFields(written),
+    fields: copied ? declaredFields({ ...layer, fields: added ?? [] }) : tableFields(written),
     needsKeys: written.keys === "needed",
     copiedColumns: copied?.columns,
     emptyShapeType: native?.shapeType ?? declaredShapeType(layer),

@@ -1,6 +1,8 @@
-import type { Batch } from "../../src/features/batch.js";
+import { columnOf, type Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Ledger } from "../../src/features/ledger.js";
+import type { Value } from "../../src/features/values.js";
+import { writeNumber } from "../../src/formats/numbers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
@@ -24,6 +26,19 @@ export interface RowEncoder {
   finish(): { readonly bytes: Uint8Array; readonly census: CellCensus };
 }
 
+function undeclaredChange(): DatumflowError {
+  return new DatumflowError({
+    code: "undeclared-change",
+    reason: "A stage changed attributes although its plan says that it does not.",
+    remedy: "In the stage's plan, give a layer whose changed.properties is true.",
+  });
+}
+
+function sourceRows({ records }: Batch): Buffer {
+  if (records instanceof DbaseRecords) return records.bytes;
+  throw undeclaredChange();
+}
+
 /** Copies the source's rows, a whole run of them at a time. */
 export class RowCopier implements RowEncoder {
   private readonly rowBytes: number;
@@ -36,15 +51,9 @@ export class RowCopier implements RowEncoder {
     private readonly batch: Batch,
     columns: readonly Column[],
   ) {
-    if (batch.properties || !(batch.records instanceof DbaseRecords)) {
-      throw new DatumflowError({
-        code: "undeclared-change",
-        reason: "A stage changed attributes although its plan says that it does not.",
-        remedy: "In the stage's plan, give a layer whose changed.properties is true.",
-      });
-    }
+    if (batch.properties ?? batch.added) throw undeclaredChange();
     this.rowBytes = rowBytesOf(columns);
-    this.source = batch.records.bytes;
+    this.source = sourceRows(batch);
     this.out = new ByteWriter(batch.rows.length * this.rowBytes);
   }
 
@@ -67,7 +76,10 @@ export class RowCopier implements RowEncoder {
 export const END_OF_ROW = 0xffff;
 export const CELL_HEADER_BYTES = 3;
 
-/** Writes the values as loose cells, since their widths are known only when all the data has been seen. */
+/**
+ * Writes the values as loose cells, since their widths are known only when all the data has been seen. With
+ * `copiedColumns`, each row starts with the source's own, and only the added fields are loose.
+ */
 export class CellEncoder implements RowEncoder {
   private readonly census: FieldCensus;
   private readonly widths: number[] = [];
@@ -78,6 +90,7 @@ export class CellEncoder implements RowEncoder {
   private readonly spans: number[] = [];
   private columns: number[] = [];
   private knownNames: string[] = [];
+  private readonly copied: { rows: Buffer; rowBytes: number; added: (readonly Value[])[] } | undefined;
   private readonly out: ByteWriter;
 
   constructor(
@@ -86,15 +99,25 @@ export class CellEncoder implements RowEncoder {
     private readonly codec: TextCodec,
     private readonly ledger: Ledger,
   ) {
-    const { records, properties } = batch;
-    this.source = records instanceof GeoJsonRecords && !properties && codec.encoding === "utf-8" ? records : undefined;
+    const { records, properties, added } = batch;
+    const isAsRead = !properties && !added && codec.encoding === "utf-8";
+    this.source = records instanceof GeoJsonRecords && isAsRead ? records : undefined;
     this.census = new FieldCensus(plan.fields);
-    this.out = new ByteWriter(64 * batch.rows.length);
+    this.copied = plan.copiedColumns && {
+      rows: sourceRows(batch),
+      rowBytes: rowBytesOf(plan.copiedColumns),
+      added: plan.fields.map(({ name }) => (this.columnOf(name), columnOf(batch, name))),
+    };
+    this.out = new ByteWriter((64 + (this.copied?.rowBytes ?? 0)) * batch.rows.length);
   }
 
   encode(feature: number): void {
-    const { out, source } = this;
-    if (!source || !this.copyValues(source, this.batch.rows[feature])) this.encodeValues(feature);
+    const { out, source, copied } = this;
+    if (copied) {
+      const start = this.batch.rows[feature] * copied.rowBytes;
+      out.copy(copied.rows, start, start + copied.rowBytes);
+      for (let k = 0; k < copied.added.length; k++) this.encodeValue(k, copied.added[k][feature], feature);
+    } else if (!source || !this.copyValues(source, this.batch.rows[feature])) this.encodeValues(feature);
     out.reserve(2);
     out.view.setUint16(out.length, END_OF_ROW);
     out.length += 2;
@@ -152,20 +175,28 @@ export class CellEncoder implements RowEncoder {
   }
 
   private encodeValues(feature: number): void {
+    for (const [name, value] of tableRow(this.batch, feature, this.ledger, this.plan.needsKeys))
+      this.encodeValue(this.columnOf(name), value, feature);
+  }
+
+  private encodeValue(column: number, value: Value, feature: number): void {
+    if (value === null) return;
     const { out, census, widths } = this;
-    for (const [name, value] of tableRow(this.batch, feature, this.ledger, this.plan.needsKeys)) {
-      const column = this.columnOf(name);
-      if (value === null) continue;
+    const start = out.length + CELL_HEADER_BYTES;
+    out.reserve(CELL_HEADER_BYTES);
+    out.length = start;
+    if (typeof value === "number" && Number.isFinite(value)) {
+      writeNumber(out, value, null);
+      census.countNumeral(column, out.bytes, start, out.length);
+    } else {
+      const { name } = census.tallies[column];
       const text = census.count(column, value);
-      const start = out.length + CELL_HEADER_BYTES;
-      out.reserve(CELL_HEADER_BYTES);
-      out.length = start;
       this.writeText(typeof value === "string" ? this.checkedText(text, name) : text, name, feature);
       if (out.length - start > MAX_CELL_BYTES) this.cut(start, text, name, feature);
-      out.view.setUint16(start - CELL_HEADER_BYTES, column);
-      out.bytes[start - 1] = out.length - start;
-      widths[column] = Math.max(widths[column], out.length - start);
     }
+    out.view.setUint16(start - CELL_HEADER_BYTES, column);
+    out.bytes[start - 1] = out.length - start;
+    widths[column] = Math.max(widths[column], out.length - start);
   }
 
   finish(): ReturnType<RowEncoder["finish"]> {

@@ -8,15 +8,23 @@ const [ZERO, POINT, HYPHEN, LOWER_E, LOWER_CASE_BIT] = [code("0"), code("."), co
 export class RowFormatter {
   readonly rowBytes: number;
   private readonly starts: number[];
+  private readonly copiedBytes: number;
 
-  constructor(private readonly columns: readonly Column[]) {
-    let end = 1;
+  /** Each row comes with the source's row of the `copied` columns before its cells. */
+  constructor(
+    private readonly columns: readonly Column[],
+    copied: readonly Column[],
+  ) {
+    let end = rowBytesOf(copied);
+    this.copiedBytes = copied.length > 0 ? end : 0;
     this.starts = columns.map(({ width }) => (end += width) - width);
-    this.rowBytes = rowBytesOf(columns);
+    this.rowBytes = end;
   }
 
   /** Writes the row at `from` in `cells` over the blanks at `to` in `rows`, and gives where the next row starts. */
   format(cells: Uint8Array, from: number, columnOf: readonly number[], rows: Uint8Array, to: number): number {
+    if (this.copiedBytes > 0) rows.set(new Uint8Array(cells.buffer, cells.byteOffset + from, this.copiedBytes), to);
+    from += this.copiedBytes;
     for (let own; (own = (cells[from] << 8) | cells[from + 1]) !== END_OF_ROW;) {
       const column = this.columns[columnOf[own]];
       const start = from + CELL_HEADER_BYTES;

@@ -80,6 +80,8 @@ export class FittedTable implements TableFile {
   /** Each chunk is stored with the table column that each of its own columns maps to. */
   private readonly spool: Spool<number[]>;
   private count = 0;
+  /** The source's columns, which come first and stay as they are. */
+  private readonly copied: readonly Column[];
 
   constructor(
     private readonly file: OutputFile,
@@ -89,6 +91,7 @@ export class FittedTable implements TableFile {
     private readonly warn: Warn,
   ) {
     this.census = new FieldCensus(plan.fields);
+    this.copied = plan.copiedColumns ?? [];
     this.spool = new Spool(destination);
   }
 
@@ -104,11 +107,12 @@ export class FittedTable implements TableFile {
   async finish(): Promise<void> {
     const { file, count, codec, warn } = this;
     const columns = this.columns();
-    this.census.fields().forEach((field, i) => reportColumn(field, columns[i], warn));
+    const fitted = columns.slice(this.copied.length);
+    this.census.fields().forEach((field, i) => reportColumn(field, fitted[i], warn));
     if (columns.length > MOST_COLUMNS_IN_ARCGIS) {
       warn("many-fields", `The .dbf has ${columns.length} fields; some programs read only ${MOST_COLUMNS_IN_ARCGIS}.`);
     }
-    const formatter = new RowFormatter(columns);
+    const formatter = new RowFormatter(fitted, this.copied);
     if (this.census.tallies.length === 0) {
       warn("field-added", 'A .dbf needs a field, so the features were numbered in one named "FID".');
     }
@@ -134,9 +138,12 @@ export class FittedTable implements TableFile {
 
   /** The columns that fit the values so far, if a .dbf can hold them. Spare width is given up before it cannot. */
   private columns(): Column[] {
-    checkFieldCount(this.census.tallies.length);
+    checkFieldCount(this.copied.length + this.census.tallies.length);
     const fields = this.census.fields();
-    const layOut = (isRoomy: boolean) => fields.map((field, i) => columnFor(field, this.widths[i] ?? 0, isRoomy));
+    const layOut = (isRoomy: boolean) => [
+      ...this.copied,
+      ...fields.map((field, i) => columnFor(field, this.widths[i] ?? 0, isRoomy)),
+    ];
     const roomy = layOut(true);
     const columns =
       rowBytesOf(roomy) <= MAX_ROW_BYTES && this.fileBytes(roomy) <= MAX_PART_BYTES ? roomy : layOut(false);

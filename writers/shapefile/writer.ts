@@ -20,6 +20,7 @@ const isZip = (name: string) => media.zip.some((extension) => name.toLowerCase()
 
 export const writer: Writer<Plan, EncodedMeta> = {
   plan: planShapefile,
+  takesAddedFields: true,
   encoder: createEncoder,
   async assembler(plan, destination, context) {
     if (isZip(context.path)) return (await import("./archive.js")).zippedAssembler(plan, destination, context);

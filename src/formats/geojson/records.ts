@@ -3,7 +3,7 @@ import { GEOMETRY_COLLECTION } from "../../features/geometries.js";
 import type { Properties, Value } from "../../features/values.js";
 import { COLUMNS, FLAGS, HAS_FOREIGN_MEMBERS, ID, LINE, PROPERTIES, START, STOP } from "./columns.js";
 import { JsonCursor } from "./cursor.js";
-import { isDigit, isTokenByte, LETTER_N, MINUS, QUOTE } from "./syntax.js";
+import { isDigit, isTokenByte, LETTER_N, MINUS, OPEN_BRACE, QUOTE } from "./syntax.js";
 import { readString, readValue } from "./values.js";
 
 export * from "./columns.js";
@@ -20,6 +20,9 @@ export class GeoJsonRecords implements Records {
   private readonly cursor: JsonCursor;
   /** The property names last seen, by position: the next feature mostly repeats them. */
   private readonly names: Name[] = [];
+  /** Per row that `value` has been through, the place after its properties; and the names in all those rows. */
+  private propertiesEnds: Uint32Array | undefined;
+  private readonly seenNames = new Set<string>();
 
   constructor(
     readonly bytes: Buffer,
@@ -46,13 +49,23 @@ export class GeoJsonRecords implements Records {
 
   value(row: number, name: string): Value | undefined {
     const { cursor } = this;
+    const ends = (this.propertiesEnds ??= new Uint32Array(this.table.length / COLUMNS));
+    if (ends[row] !== 0 && !this.seenNames.has(name)) return undefined;
     let value: Value | undefined;
     // Of two members with one name the last counts, as in JSON.parse.
     for (let i = 0, more = this.enterProperties(row); more; more = cursor.nextMember()) {
       if (this.name(i++) === name) value = readValue(cursor);
       else cursor.skipValue();
     }
+    ends[row] = cursor.at;
     return value;
+  }
+
+  /** The place of the brace that closes the row's properties; 0 if they are no object, or hold one of the `names`. */
+  placeToAppend(row: number, names: readonly string[]): number {
+    if (this.bytes[this.cell(row, PROPERTIES)] !== OPEN_BRACE || this.cell(row, PROPERTIES) === 0) return 0;
+    for (const name of names) if (this.value(row, name) !== undefined) return 0;
+    return (this.propertiesEnds?.[row] ?? 1) - 1;
   }
 
   /**
@@ -106,6 +119,7 @@ export class GeoJsonRecords implements Records {
       cursor.at += name.length;
     } else {
       name = names[position] = { text: readString(cursor), start, length: cursor.at - start };
+      this.seenNames.add(name.text);
     }
     cursor.colon();
     return name.text;

@@ -4,6 +4,12 @@ import { eccentricitySquared, type Ellipsoid } from "../ellipsoid.js";
 const GREATEST_STEP = 2e-4;
 const GREATEST_LATITUDE = 1.4;
 
+/** atanh(x) / x, from x². For any ellipsoid of the Earth its Taylor series is exact to rounding. */
+function atanhRatio(x2: number): number {
+  if (x2 > 0.01) return Math.atanh(Math.sqrt(x2)) / Math.sqrt(x2);
+  return 1 + x2 * (1 / 3 + x2 * (1 / 5 + x2 * (1 / 7 + x2 * (1 / 9 + x2 * (1 / 11 + x2 * (1 / 13 + x2 * (1 / 15)))))));
+}
+
 /**
  * Short geodesics by series about their mean latitude, many times faster than the general solution. The length is
  * Gauss's mid-latitude formula; the area integrates the zone between equator and parallel along the geodesic's
@@ -13,11 +19,15 @@ export class ShortGeodesic {
   length = 0;
   /** Between the line and the equator, positive eastward in the north, as GeographicLib's S12. */
   area = 0;
+  /** The Gaussian radius at the mean latitude. */
+  radius = 0;
   private readonly a: number;
+  private readonly b: number;
   private readonly e2: number;
 
   constructor(ellipsoid: Ellipsoid) {
     this.a = ellipsoid.a;
+    this.b = ellipsoid.a * (1 - ellipsoid.f);
     this.e2 = eccentricitySquared(ellipsoid);
   }
 
@@ -29,8 +39,11 @@ export class ShortGeodesic {
     const sin = Math.sin(latitude);
     const cos = Math.sqrt(1 - sin * sin);
     const w2 = 1 - e2 * sin * sin;
-    const parallel = (a * cos) / Math.sqrt(w2);
-    const meridian = (a * (1 - e2)) / (w2 * Math.sqrt(w2));
+    const perW2 = 1 / w2;
+    const normal = a * Math.sqrt(perW2);
+    const parallel = normal * cos;
+    const meridian = normal * (1 - e2) * perW2;
+    this.radius = this.b * perW2;
     const east2 = east * east;
     const north2 = north * north;
     const chord2 =
@@ -38,11 +51,10 @@ export class ShortGeodesic {
     this.length = Math.sqrt(chord2 * (1 + (cos * cos * east2 + north2) / 12));
 
     // The two radii's relative growth with latitude, and the geodesic's second difference in latitude.
-    const meridianGrowth = (3 * e2 * sin * cos) / w2;
+    const meridianGrowth = 3 * e2 * sin * cos * perW2;
     const parallelGrowth = (-meridian * sin) / parallel;
     const bend = (-parallel * sin * east2) / meridian + (2 * parallelGrowth - meridianGrowth) * north2;
-    const e = Math.sqrt(e2);
-    const zone = (a * a * (1 - e2) * (sin / w2 + (e > 0 ? Math.atanh(e * sin) / e : sin))) / 2;
+    const zone = (a * a * (1 - e2) * sin * (perW2 + atanhRatio(e2 * sin * sin))) / 2;
     this.area = east * (zone + meridian * parallel * (((meridianGrowth + parallelGrowth) * north2) / 24 - bend / 12));
     return true;
   }
