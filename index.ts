@@ -1,6 +1,12 @@
 // The library. Every name here keeps working in later releases; the mathematics is in "datumflow/geodesy".
 export { run, type RunError, type RunOptions } from "./pipelines/run.js";
-export type { InputConfig, OutputConfig, PipelineConfig } from "./pipelines/config/types.js";
+export type { InputConfig } from "./pipelines/config/types.js";
+export type {
+  OptionsOf as StageOptions,
+  ProgramConfig as PipelineConfig,
+  ProgramOutput as OutputConfig,
+} from "./pipelines/config/program-types.js";
+export type { StageName } from "./transforms/index.js";
 export type { Progress } from "./pipelines/runner/progress.js";
 export type { InputReport, Report } from "./pipelines/report/model.js";
 export { diff } from "./analysis/diff/diff.js";
@@ -15,4 +21,5 @@ export { write } from "./pipelines/streams/write.js";
 export { fromFeatures, toFeatures } from "./pipelines/streams/adapters.js";
 export { createTransformer, type Transformer, type TransformerOptions } from "./src/crs/transformer.js";
 export { DatumflowError, UsageError, type Fault } from "./src/features/errors.js";
+export type { FaultCode } from "./src/features/fault-codes.js";
 export type { Warning } from "./src/features/ledger.js";

@@ -2,6 +2,7 @@ import { dirname, resolve } from "node:path";
 import { DatumflowError } from "../src/features/errors.js";
 import { checkDocument } from "./config/check.js";
 import { isMapping, objectDocument, readDocument, type ConfigDocument } from "./config/document.js";
+import type { ProgramConfig } from "./config/program-types.js";
 import { listOf, type PipelineConfig } from "./config/types.js";
 import { substitute, type Variables } from "./config/variables.js";
 import { runJob, failEarly, type JobResult, type Observers } from "./runner/run-job.js";
@@ -55,8 +56,11 @@ export async function loadPipeline(
 export type RunError = DatumflowError & { readonly report: Report };
 
 /** Runs a pipeline: a config, or the path of a YAML or JSON file. It throws if any input fails. */
-export async function run(config: PipelineConfig | string, options: RunOptions = {}): Promise<Report> {
-  const loaded = await loadPipeline(config, options);
+export async function run<Words extends string = never>(
+  config: ProgramConfig<Words> | string,
+  options: RunOptions = {},
+): Promise<Report> {
+  const loaded = await loadPipeline(config as PipelineConfig | string, options);
   const { report, error } = "failed" in loaded ? loaded.failed : await runJob(loaded.config, loaded.baseDir, options);
   if (!report.error) return report;
   const failure = error instanceof DatumflowError ? error : new DatumflowError(report.error, { cause: error });

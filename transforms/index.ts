@@ -1,6 +1,6 @@
 import type { AnyStage } from "../src/features/stage.js";
 
-export const STAGES: Readonly<Record<string, () => Promise<{ stage: AnyStage }>>> = {
+const LOADERS = {
   reproject: () => import("./reproject.js"),
   "datum-shift": () => import("./datum-shift.js"),
   project: () => import("./project.js"),
@@ -19,3 +19,12 @@ export const STAGES: Readonly<Record<string, () => Promise<{ stage: AnyStage }>>
   validate: () => import("./validate.js"),
   module: () => import("./module.js"),
 };
+
+export const STAGES: Readonly<Record<string, () => Promise<{ stage: AnyStage }>>> = LOADERS;
+
+export type StageName = keyof typeof LOADERS;
+
+/** As the stage's schema gives them to its `plan`. */
+export type StageOptions<Name extends StageName> = Parameters<
+  Awaited<ReturnType<(typeof LOADERS)[Name]>>["stage"]["plan"]
+>[0];

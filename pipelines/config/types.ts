@@ -1,3 +1,4 @@
+import { UsageError } from "../../src/features/errors.js";
 import type { Values } from "../../src/options/option.js";
 import type { StageDefinition } from "../../transforms/module/user-stage.js";
 import type { Checkpoint } from "../../transforms/reproject/checkpoints.js";
@@ -8,6 +9,15 @@ export interface InputConfig extends Values<typeof INPUT_OPTIONS> {
   /** A file, or "-" for standard input. */
   path: string;
 }
+
+/** A program may give an EPSG code as a number, which the check of the config turns into text. */
+export type WithCodes<Options> = {
+  [Key in keyof Options]: Key extends "crs"
+    ? Options[Key] | number
+    : Key extends "assumeCrs"
+      ? Options[Key] | number | readonly (string | number)[]
+      : Options[Key];
+};
 
 /** `path` may be a glob, or a list of files and globs. */
 export type InputsConfig = Omit<InputConfig, "path"> & { path: string | string[] };
@@ -33,8 +43,10 @@ export class CustomStage {
 
 /** Makes a stage of a function, for the `stages` of a config or for `stage()`. It runs in the calling thread. */
 export function defineStage(definition: StageDefinition): CustomStage {
-  if (typeof definition.transform !== "function")
-    throw new TypeError("defineStage needs { name, transform(feature) }.");
+  if (typeof (definition as Partial<StageDefinition> | undefined)?.transform !== "function") {
+    const remedy = "Give { name, transform(feature) }.";
+    throw new UsageError({ code: "bad-argument", reason: "defineStage() was given no function.", remedy });
+  }
   return new CustomStage(definition);
 }
 

@@ -24,6 +24,8 @@ export interface Target {
   readonly sidecars?: readonly string[];
   /** Names beside the target that stay as they are, whatever the writer makes. */
   readonly kept?: readonly string[];
+  /** With the path "-": what takes the place of standard output. */
+  readonly stream?: ClosableFile;
   readonly warn?: Warn;
 }
 
@@ -182,8 +184,9 @@ class PipedFiles extends PendingFiles {
     return this.temporaryPath();
   }
 
-  private pipe(): StreamFile {
-    const { path } = this.target;
+  private pipe(): ClosableFile {
+    const { path, stream } = this.target;
+    if (stream) return stream;
     return path === STANDARD
       ? new StreamFile("standard output", process.stdout)
       : new StreamFile(path, createWriteStream(path, { flags: "a" }));

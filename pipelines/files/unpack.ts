@@ -8,6 +8,10 @@ import { errorCode } from "./system-errors.js";
 
 const BLOCK_BYTES = 1 << 20;
 
+export function isGzip(path: string): boolean {
+  return firstBytes(path, 2).toString("hex") === "1f8b";
+}
+
 /**
  * The path of a regular, uncompressed file with the input's content. Planning samples all of an input before any of
  * it is transformed, so a pipe or gzip file is copied to a temporary file first.
@@ -20,7 +24,7 @@ export async function asRegularFile(path: string, scratch: Scratch, signal?: Abo
     const source = path === STANDARD || path === "/dev/stdin" ? process.stdin : createReadStream(path);
     await pipeline(source, createWriteStream(file), { signal });
   }
-  if (firstBytes(file, 2).toString("hex") !== "1f8b") return file;
+  if (!isGzip(file)) return file;
   const { createGunzip } = await import("node:zlib");
   const unpacked = scratch.path();
   try {

@@ -7,6 +7,7 @@ import { loadReader, type FormatName } from "../formats.js";
 import type { InputChunk, OpenInput, Reader } from "../../src/formats/reader.js";
 import type { InputConfig } from "../config/types.js";
 import { databaseOf, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import type { IncomingBytes } from "../files/incoming.js";
 import { Scratch } from "../files/scratch.js";
 import { checkUnchanged, stampOf, type Stamp } from "../files/stamps.js";
 import { explained } from "../files/system-errors.js";
@@ -14,6 +15,7 @@ import { asRegularFile } from "../files/unpack.js";
 import { formatOfInput, datasetName, unknownFormat, withoutGz } from "../files/format-choice.js";
 import { warnOfIdleOptions } from "../config/idle-options.js";
 import { inputLayer } from "./input-layer.js";
+import { openStream } from "./open-stream.js";
 import { advance, placeInChunk, placeInFile, throwFirstRejection, type Offset } from "./position.js";
 import { survivors } from "../stages/apply-stage.js";
 import type { Notes } from "../../src/features/notes.js";
@@ -23,6 +25,14 @@ export type { InputConfig };
 
 /** A chunk of this size fits the processor's second-level cache, and once encoded still fits a pooled buffer. */
 export const CHUNK_BYTES = 1 << 19;
+
+export interface OpenConfig extends InputConfig {
+  readonly asDocument?: boolean;
+  /** With the path "-": what takes the place of standard input. */
+  readonly incoming?: IncomingBytes;
+  /** Whether that is taken in whole, even if it could be read as it arrives. */
+  readonly spool?: boolean;
+}
 
 export interface Decoded {
   /** With the rejected records still in it. */
@@ -60,38 +70,50 @@ export class Input implements Source {
     readonly stamps: readonly Stamp[],
     readonly opened: OpenInput,
     private readonly reader: Reader,
-    private readonly scratch: Scratch,
+    private readonly cleanUp: () => Promise<void>,
   ) {
     this.start = { file: label, features: 0, lineBreaks: opened.leadingLineBreaks ?? 0 };
   }
 
   static async open(
-    config: InputConfig & { readonly asDocument?: boolean },
+    { incoming, spool, ...config }: OpenConfig,
     notes: Notes,
     baseDir = ".",
     signal?: AbortSignal,
   ): Promise<Input> {
     const { path: given, crs: stated, assumeCrs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
-    const label = inputLabel(given);
+    const label = incoming ? "the input stream" : inputLabel(given);
     const scratch = new Scratch();
     const stamps = isStream(given) || databaseOf(given) ? [] : [stampOf(given)];
     let opened: OpenInput | undefined;
+    incoming?.retain();
+    const cleanUp = async (): Promise<void> => {
+      scratch.remove();
+      await incoming?.release();
+    };
     try {
       const origin = isStream(given) ? null : withoutGz(given);
-      const path = await asRegularFile(given, scratch, signal).catch((error: unknown) => {
-        throw explained(error, given);
-      });
-      const format = formatOfInput(path, origin && given, options);
+      const { warn, say } = notes;
+      const context = { origin, options, asDocument, warn, say, scratchPath: (): string => scratch.path() };
+      // Whether an assumed system fits is judged from all over the input.
+      const mayStream = incoming && !spool && assumeCrs === undefined;
+      const streamed = mayStream
+        ? await openStream(incoming, { ...context, isCrsGiven: stated !== undefined })
+        : undefined;
+      const path =
+        streamed?.path ??
+        (await asRegularFile((await incoming?.whole()) ?? given, scratch, signal).catch((error: unknown) => {
+          throw explained(error, given);
+        }));
+      const format = streamed?.format ?? formatOfInput(path, origin && given, options);
       if (!format) throw statOf(path)?.size === 0 ? emptyInput() : unknownFormat(label, "input");
       const reader = await loadReader(format);
-      const { warn, say } = notes;
-      const scratchPath = (): string => scratch.path();
-      opened = await reader.open({ path, origin, options: { ...options, format }, asDocument, warn, say, scratchPath });
+      opened = streamed?.opened ?? (await reader.open({ ...context, path, options: { ...options, format } }));
       stamps.push(...opened.sidecars.map(stampOf));
       // To name the only layer of a file is no mistake.
       const named = asDocument || options.layer === opened.layer.name ? undefined : options.layer;
       warnOfIdleOptions("input", format, { ...options, layer: named }, warn);
-      const name = given === STANDARD ? "stdin" : datasetName(given);
+      const name = incoming ? "features" : given === STANDARD ? "stdin" : datasetName(given);
       let crs = stated;
       if (crs === undefined && assumeCrs !== undefined) {
         const { assumedCrs } = await import("./assume-crs.js");
@@ -108,11 +130,11 @@ export class Input implements Source {
         stamps,
         opened,
         reader,
-        scratch,
+        cleanUp,
       );
     } catch (error) {
       await opened?.close();
-      scratch.remove();
+      await cleanUp();
       checkUnchanged(stamps);
       throw inFile(error, label);
     }
@@ -176,7 +198,7 @@ export class Input implements Source {
 
   async close(): Promise<void> {
     await this.opened.close();
-    this.scratch.remove();
+    await this.cleanUp();
   }
 }
 

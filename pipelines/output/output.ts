@@ -7,7 +7,7 @@ import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import type { Assembler, PendingTable, Tasks, WriteContext, Writer } from "../../src/formats/writer.js";
 import { straightLayer } from "../../src/geometry/chording.js";
 import { descriptorOf, featureExtensions, FORMATS, loadWriter } from "../formats.js";
-import { PendingFiles } from "../files/destination.js";
+import { PendingFiles, type Target } from "../files/destination.js";
 import { databaseOf, isLink, isStream, realPath, shownPath, STANDARD } from "../files/paths.js";
 import { explained, onFile } from "../files/system-errors.js";
 import { withoutGz } from "../files/format-choice.js";
@@ -142,18 +142,13 @@ export class OpenOutput {
     private readonly ownPrjs: readonly OwnPrj[],
   ) {}
 
-  static async begin({
-    output,
-    writer,
-    encoderParams,
-    context,
-    sidecars,
-    kept,
-    ownPrjs,
-  }: PlannedOutput): Promise<OpenOutput> {
+  static async begin(
+    { output, writer, encoderParams, context, sidecars, kept, ownPrjs }: PlannedOutput,
+    stream?: Target["stream"],
+  ): Promise<OpenOutput> {
     const { path, overwrite, format } = output;
     const sequential = descriptorOf(format).media.pipe === "streamed";
-    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential });
+    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential, stream });
     try {
       return new OpenOutput(output, files, await writer.assembler(encoderParams, files, context), ownPrjs);
     } catch (error) {

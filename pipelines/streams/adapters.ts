@@ -1,5 +1,6 @@
 // Between batches and plain GeoJSON features, so that a user's own code, or Turf, can stand between two streams.
 import { Transform } from "node:stream";
+import type { Feature, GeoJsonProperties, Geometry } from "geojson";
 import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError, placed, UsageError } from "../../src/features/errors.js";
 import { extentOf } from "../../src/features/geometries.js";
@@ -9,10 +10,11 @@ import * as plain from "../../src/features/plain.js";
 import { crsTextOf } from "../../src/formats/geojson/crs-member.js";
 import { chordingOf, withChords } from "../../src/geometry/chording.js";
 import { checkConfig } from "../config/check.js";
-import type { InputConfig } from "../config/types.js";
+import type { InputConfig, WithCodes } from "../config/types.js";
 import { inputLayer } from "../input/input-layer.js";
 import { advance, type Offset } from "../input/position.js";
-import { FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
+import { badArgument, checkOptions } from "./arguments.js";
+import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 const BATCH_FEATURES = 2000;
 const OPEN = { fields: [], openFields: true };
@@ -20,19 +22,33 @@ const OPEN = { fields: [], openFields: true };
 /** Where features, and their geometries, were taken from. */
 const origins = new WeakMap<object, Origin>();
 
+/** A stream of GeoJSON features. Of several signatures, a call takes the first and `pipeline` infers from the last. */
+export type FeatureStream<Item> = {
+  [Symbol.asyncIterator](): NodeJS.AsyncIterator<Item>;
+  toArray(options?: { signal?: AbortSignal }): Promise<Item[]>;
+  read(size?: number): Item | null;
+  on(event: "data", listener: (feature: Item) => void): FeatureStream<Item>;
+} & Transform &
+  AsyncIterable<Item>;
+
 /** Batches in, GeoJSON features out, with coordinates in the CRS that reaches it. Arcs become chords. */
-export function toFeatures(options: Pick<StreamOptions, "onWarning"> = {}): Transform {
+export function toFeatures<
+  Shape extends Geometry | null = Geometry | null,
+  Properties = NonNullable<GeoJsonProperties>,
+>(options: Pick<StreamOptions, "onWarning"> = {}): FeatureStream<Feature<Shape, Properties>> {
+  checkOptions("toFeatures", options);
   const log = new StreamLog(options);
   return new Transform({
     objectMode: true,
     writableHighWaterMark: 1,
     transform(item: unknown, _encoding, done) {
-      if (!(item instanceof FeatureBatch)) return done(new TypeError("toFeatures() takes batches from read()."));
-      const { origin, offset } = item;
       const ledger = new Ledger();
-      let batch: Batch;
+      let origin: Origin, batch: Batch;
       try {
-        batch = withChords(item.batch, chordingOf(origin.layer), "GeoJSON has no curves", ledger);
+        const given = asFeatureBatch(item);
+        const { offset } = given;
+        origin = given.origin;
+        batch = withChords(given.batch, chordingOf(origin.layer), "GeoJSON has no curves", ledger);
         log.settle(ledger, batch, offset);
       } catch (error) {
         return done(error as Error);
@@ -46,7 +62,8 @@ export function toFeatures(options: Pick<StreamOptions, "onWarning"> = {}): Tran
   });
 }
 
-export type FromFeaturesOptions = Pick<InputConfig, "crs" | "epoch" | "epochField"> & Pick<StreamOptions, "onWarning">;
+export type FromFeaturesOptions = WithCodes<Pick<InputConfig, "crs" | "epoch" | "epochField">> &
+  Pick<StreamOptions, "onWarning">;
 
 function layerOf(
   features: readonly plain.PlainFeature[],
@@ -60,7 +77,7 @@ function layerOf(
   const stated = inputLayer(
     { layer: { ...OPEN, crsText }, crsIsDefault: member === undefined },
     "features",
-    options,
+    { ...options, crs: options.crs?.toString() },
     ".",
     warn,
   );
@@ -96,6 +113,7 @@ function originOf(first: readonly plain.PlainFeature[], isAll: boolean, options:
 
 /** GeoJSON features in, batches out. Their CRS is `crs`, the first one's own, the one `toFeatures` gave, or WGS 84. */
 export function fromFeatures(options: FromFeaturesOptions = {}): Transform {
+  checkOptions("fromFeatures", options);
   let features: plain.PlainFeature[] = [];
   let origin: Origin | undefined;
   let next: Offset = { file: "features", features: 0, lineBreaks: 0 };
@@ -119,7 +137,13 @@ export function fromFeatures(options: FromFeaturesOptions = {}): Transform {
       checkConfig({ input: { ...stated, path: "-" }, output: "-" }).then(() => done(), done);
     },
     transform(feature: plain.PlainFeature, _encoding, done) {
-      if (feature.type !== "Feature") done(new TypeError("fromFeatures() takes GeoJSON features, one at a time."));
+      if (feature.type !== "Feature")
+        done(
+          badArgument(
+            "fromFeatures() takes GeoJSON features, one at a time.",
+            "Give a collection as Readable.from(collection.features).",
+          ),
+        );
       else if (features.push(feature) < BATCH_FEATURES) done();
       else cut(false, done);
     },

@@ -3,6 +3,7 @@ import { DatumflowError, type Fault } from "../../src/features/errors.js";
 import type { Ledger, Warning } from "../../src/features/ledger.js";
 import { placeInFile, rejections, type Offset } from "../input/position.js";
 import type { Notes } from "../../src/features/notes.js";
+import { badArgument } from "./arguments.js";
 import type { Source } from "../stages/plan-stage.js";
 
 /** Where the batches of one stream come from. */
@@ -27,7 +28,10 @@ export class FeatureBatch {
 
 export function asFeatureBatch(item: unknown): FeatureBatch {
   if (item instanceof FeatureBatch) return item;
-  throw new TypeError("This stream takes batches from read(). Pass plain GeoJSON features through fromFeatures().");
+  throw badArgument(
+    "This stream takes batches of features.",
+    "Put read() before it for bytes, or fromFeatures() for GeoJSON features.",
+  );
 }
 
 export interface StreamOptions {

@@ -3,14 +3,17 @@ import { Transform, type TransformCallback } from "node:stream";
 import { placed } from "../../src/features/errors.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { AnyApply, OperationReport } from "../../src/features/stage.js";
+import type { StageName } from "../../transforms/index.js";
 import type { ReprojectOptions } from "../../transforms/reproject.js";
 import { checkConfig } from "../config/check.js";
-import { listOf, type CustomStage, type StageConfig } from "../config/types.js";
+import type { OptionsOf } from "../config/program-types.js";
+import { CustomStage, listOf, type StageConfig } from "../config/types.js";
 import { loadStage } from "../stages/load-stage.js";
 import { placeInFile } from "../input/position.js";
 import { tableOpener } from "../input/tables.js";
 import { applyStage } from "../stages/apply-stage.js";
 import { planStage } from "../stages/plan-stage.js";
+import { badArgument, checkOptions } from "./arguments.js";
 import { asFeatureBatch, FeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 interface StreamSettings extends StreamOptions {
@@ -40,7 +43,7 @@ export class StageStream extends Transform {
   /** @internal */
   constructor(
     private readonly entry: StageConfig,
-    private readonly options: StageStreamOptions,
+    private readonly options: StreamSettings,
   ) {
     super({ objectMode: true, highWaterMark: 1 });
     this.log = new StreamLog(options);
@@ -88,12 +91,51 @@ export class StageStream extends Transform {
   }
 }
 
-/** Any stage as a stream: a built-in one by its name, or one from `defineStage`. */
-export function stage(which: string | CustomStage, options: StageStreamOptions = {}): StageStream {
+type Call<Name extends StageName, Words extends string> =
+  object extends OptionsOf<Name>
+    ? [name: Name, options?: OptionsOf<Name, Words> & StreamSettings]
+    : [name: Name, options: OptionsOf<Name, Words> & StreamSettings];
+
+type IsUnion<Member, All = Member> = Member extends unknown ? ([All] extends [Member] ? false : true) : never;
+
+/** Never for one fixed text, which the other signatures check. */
+type Computed<Which> = string extends Which
+  ? unknown
+  : [Which] extends [CustomStage]
+    ? unknown
+    : [Which] extends [StageName | CustomStage]
+      ? true extends IsUnion<Which>
+        ? unknown
+        : never
+      : never;
+
+/** A built-in stage as a stream. */
+export function stage<Words extends string = never>(
+  ...call: { [Name in StageName]: Call<Name, Words> }[StageName]
+): StageStream;
+/** With options whose keys are known only when the program runs. */
+export function stage<Options extends StageStreamOptions>(
+  name: StageName,
+  options: Options & (string extends keyof Options ? unknown : never),
+): StageStream;
+/** A stage from `defineStage`, or a built-in one whose name is known only when the program runs. */
+export function stage<Which extends string | CustomStage>(
+  which: Which & Computed<Which>,
+  options?: StageStreamOptions,
+): StageStream;
+export function stage(which: string | CustomStage, options: StreamSettings = {}): StageStream {
+  if (typeof which !== "string" && !(which instanceof CustomStage)) {
+    throw badArgument(
+      "stage() was given no stage.",
+      'Give a name, as in stage("clip", options), or what defineStage() gave.',
+    );
+  }
+  checkOptions("stage", options);
   const { onWarning, onReject, gridDir, ...own } = options;
   return new StageStream(typeof which === "string" ? { [which]: own } : which, options);
 }
 
 export function reproject(options: ReprojectOptions & StreamSettings): StageStream {
-  return stage("reproject", { ...options });
+  checkOptions("reproject", options);
+  return stage("reproject", options);
 }

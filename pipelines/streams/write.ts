@@ -4,7 +4,8 @@ import { Ledger } from "../../src/features/ledger.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { checkConfig } from "../config/check.js";
 import type { OutputConfig } from "../config/types.js";
-import { databaseOf, resolvePath } from "../files/paths.js";
+import { OutgoingBytes } from "../files/outgoing.js";
+import { databaseOf, STANDARD } from "../files/paths.js";
 import { formatOfPath, unknownFormat } from "../files/format-choice.js";
 import { CHUNK_BYTES, inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
@@ -13,6 +14,7 @@ import { encoderPlan, startEncoder } from "../output/start-encoder.js";
 import { placeInFile } from "../input/position.js";
 import { tasksFor } from "../threads/tasks.js";
 import { Workers } from "../threads/workers.js";
+import { badArgument, checkOptions, targetOf, type WriteTarget } from "./arguments.js";
 import { asFeatureBatch, StreamLog, type Origin, type StreamOptions } from "./feature-batch.js";
 
 export type WriteStreamOptions = Omit<OutputConfig, "path"> & Pick<StreamOptions, "onWarning">;
@@ -23,11 +25,15 @@ class OutputStream extends Writable {
   private begun: { readonly origin: Origin; readonly encode: Encode; readonly output: OpenOutput } | undefined;
   private busy: Promise<unknown> = Promise.resolve();
 
+  private readonly outgoing: OutgoingBytes | undefined;
+
   constructor(
     private readonly config: OutputConfig,
     private readonly log: StreamLog,
+    stream?: Writable,
   ) {
     super({ objectMode: true, highWaterMark: 1 });
+    this.outgoing = stream && new OutgoingBytes(stream, (error) => this.destroy(error));
   }
 
   override _write(item: unknown, _encoding: BufferEncoding, done: Done): void {
@@ -39,13 +45,14 @@ class OutputStream extends Writable {
   }
 
   override _destroy(error: Error | null, done: Done): void {
+    this.outgoing?.abandon(error);
     this.busy.then(() => this.begun?.output.close()).then(() => done(error), done);
   }
 
   private track(work: Promise<void>, done: Done): void {
     this.busy = work.then(
       () => done(),
-      (error: unknown) => done(inFile(error, this.config.path) as Error),
+      (error: unknown) => done(inFile(error, this.outgoing?.path ?? this.config.path) as Error),
     );
   }
 
@@ -66,7 +73,7 @@ class OutputStream extends Writable {
     checkNotThere([output]);
     const plan = await planOutput(output, origin.layer, origin.files, this.log, [], () => origin.sample());
     const encode = await startEncoder(encoderPlan(format, plan.encoderParams, origin.layer));
-    return { origin, encode, output: await OpenOutput.begin(plan) };
+    return { origin, encode, output: await OpenOutput.begin(plan, this.outgoing) };
   }
 
   private async add(item: unknown): Promise<void> {
@@ -86,16 +93,30 @@ class OutputStream extends Writable {
   }
 
   private async complete(): Promise<void> {
-    if (!this.begun) throw new TypeError("The stream ended without a batch; even an empty input gives one.");
+    if (!this.begun)
+      throw badArgument(
+        "The stream ended without a batch of features.",
+        "Put read() or fromFeatures() before write().",
+      );
     const { output } = this.begun;
     await output.finish(tasksFor(output.output.format, new Workers(0, CHUNK_BYTES)));
     if (!this.destroyed) await output.publish();
     this.begun = undefined;
     await output.close();
+    await this.outgoing?.end();
   }
 }
 
-/** A stream into a file, which appears only once all has been written. The options are those of a config's `output`. */
-export function write(path: string, { onWarning, ...options }: WriteStreamOptions = {}): Writable {
-  return new OutputStream({ ...options, path: resolvePath(".", path) }, new StreamLog({ onWarning }));
+/**
+ * A stream into a file, which appears only once all has been written, or into a stream, which is ended only then and
+ * destroyed if anything fails. The options are those of a config's `output`.
+ */
+export function write(target: WriteTarget, given: WriteStreamOptions = {}): Writable {
+  checkOptions("write", given);
+  const { onWarning, ...options } = given;
+  const log = new StreamLog({ onWarning });
+  const place = targetOf(target);
+  if (typeof place === "string") return new OutputStream({ ...options, path: place }, log);
+  if (options.format) return new OutputStream({ ...options, path: STANDARD }, log, place);
+  throw badArgument("A stream has no name that tells the format.", 'Give it: write(stream, { format: "geojson" }).');
 }

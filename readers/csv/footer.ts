@@ -8,7 +8,7 @@ import { coordinatesIn, isNumberedLike } from "./row-likeness.js";
 import { brokenAnswer, refuseBrokenAnswer } from "./server-answer.js";
 import type { Span } from "./splitter.js";
 
-const TAIL_BYTES = 16 << 10;
+export const TAIL_BYTES = 16 << 10;
 const MOST_LINES = 20;
 /** Lines that are notes even with no blank line above them. */
 const NOTE =

@@ -1,21 +1,25 @@
-import { closeSync, openSync, readFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
+import type { Crs } from "../../src/crs/model.js";
+import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import type { CsvReadOptions } from "../../src/formats/csv/options.js";
-import { ROLES, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
+import { ROLES, SPACE, delimiterName, roleOf, type Layout } from "../../src/formats/csv/layout.js";
 import { findPrj, findTableSidecar } from "../../src/formats/csv/sidecars.js";
 import { crsTextOfPrj } from "../../src/formats/prj.js";
-import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
-import { asUtf8File, readAt, type Utf8File } from "../../src/io/text-file.js";
+import type { OpenInput, ReadContext, Reader, StreamContext } from "../../src/formats/reader.js";
+import type { Feed } from "../../src/io/feed.js";
+import { asUtf8File, readAt, utf8Start, type Utf8File } from "../../src/io/text-file.js";
 import { axisColumnsOf } from "./axis-columns.js";
 import { CsvDecoder } from "./decoder.js";
 import { quoted } from "./faults.js";
 import { findFooter, type Footer } from "./footer.js";
 import { readHead, type Head } from "./head.js";
 import { refuseLoneMessage } from "./server-answer.js";
-import { chunksOf, sampleOf, type ChunkMeta } from "./splitter.js";
+import { chunksOf, lastRowEnd, sampleOf, type ChunkMeta } from "./splitter.js";
 import { checkTitles, warnOfOverruledSrid, withZoneChecks } from "./stated-zones.js";
 import { checkUnits, warnOfUnusualUnits } from "./subheader.js";
-import { scanColumns } from "./column-scan.js";
+import { rowsBeforeTail } from "./stream.js";
+import { scanColumns, type Findings } from "./column-scan.js";
 import { readTypesFile } from "./types.js";
 
 const DOS_END_OF_FILE = 0x1a;
@@ -32,20 +36,81 @@ export const reader: Reader<Layout, ChunkMeta> = {
     }
   },
 
+  async openStream(feed, context: StreamContext<CsvReadOptions>) {
+    const text = utf8Start(context);
+    if (!text || context.options.inferTypes) return undefined;
+    const file = openSync(text.path, "r");
+    let input: OpenInput<Layout, ChunkMeta> | undefined;
+    try {
+      input = followTable(file, text, feed, context);
+    } catch (error) {
+      // The cut may be the cause. If not, the fault is found again in the whole file.
+      if (!(error instanceof DatumflowError)) throw error;
+    } finally {
+      if (!input) closeSync(file);
+    }
+    return input;
+  },
+
   decoder(layout) {
     const decoder = new CsvDecoder(layout);
     return (chunk, ledger) => decoder.decode(chunk, ledger);
   },
 };
 
+function endOfText(file: number, size: number): number {
+  return size - Number(size > 0 && readAt(file, size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE);
+}
+
 function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOptions>): OpenInput<Layout, ChunkMeta> {
-  const endsAsInDos = text.size > 0 && readAt(file, text.size - 1, Buffer.alloc(1))[0] === DOS_END_OF_FILE;
-  const end = text.size - Number(endsAsInDos);
+  const end = endOfText(file, text.size);
   const head = readHead({ file, start: text.start, end }, context.options);
   const footer = findFooter({ file, start: text.start + head.length, end }, head);
   refuseLoneMessage(head.header, text.start + head.length >= end, context.options);
-  reportPassedOver(head, footer, context);
   const body = { file, start: text.start + head.length, end: end - (footer?.bytes ?? 0) };
+  return openBody({ text, head, body, footer }, context);
+}
+
+/** `file` holds the start of the feed. Columns that blanks line up are judged only from all over a file. */
+function followTable(
+  file: number,
+  text: Utf8File,
+  feed: Feed,
+  context: ReadContext<CsvReadOptions>,
+): OpenInput<Layout, ChunkMeta> | undefined {
+  const head = readHead({ file, start: text.start, end: text.size }, context.options);
+  const start = text.start + head.length;
+  const length = lastRowEnd(readAt(file, start, Buffer.alloc(text.size - start)), head.delimiter);
+  if (length === 0 || head.delimiter === SPACE) return undefined;
+  const input = openBody({ text, head, body: { file, start, end: start + length } }, context);
+  const layout = input.decoderParams;
+  let system: Crs | undefined;
+  return {
+    ...input,
+    decoderParamsFor: (crs) => input.decoderParamsFor?.((system = crs)) ?? layout,
+    async *chunks(size) {
+      const tail = yield* rowsBeforeTail(feed, start, head.delimiter, size);
+      const last = openSync(context.scratchPath(), "w+");
+      try {
+        writeFileSync(last, tail);
+        const end = endOfText(last, tail.length);
+        const footer = findFooter({ file: last, start: 0, end }, head);
+        // The writer asks for the footer only after the last row.
+        Object.assign(layout, { footer: footer?.text });
+        if (footer && system) checkTitles(layout, system, false, context);
+        yield* chunksOf({ file: last, start: 0, end: end - (footer?.bytes ?? 0) }, head.delimiter, size);
+      } finally {
+        closeSync(last);
+      }
+    },
+  };
+}
+
+function openBody(
+  { text, head, body, footer }: Omit<Findings, "declared"> & { readonly footer?: Footer },
+  context: ReadContext<CsvReadOptions>,
+): OpenInput<Layout, ChunkMeta> {
+  reportPassedOver(head, footer, context);
   const typesPath = context.origin ? findTableSidecar(context.origin, "csvt") : undefined;
   const prjPath = findPrj(context, "CSV file");
   const declared = typesPath ? readTypesFile(typesPath) : undefined;
@@ -81,7 +146,7 @@ function openTable(file: number, text: Utf8File, context: ReadContext<CsvReadOpt
       yield* chunksOf(body, dialect.delimiter, size);
     },
     sample: async () => sampleOf(body, dialect.delimiter),
-    close: async () => closeSync(file),
+    close: async () => closeSync(body.file),
   };
 }
 

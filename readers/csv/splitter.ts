@@ -1,4 +1,4 @@
-import { DatumflowError } from "../../src/features/errors.js";
+import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { CR, LF, QUOTE, SPACE, isPadding } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
@@ -21,6 +21,12 @@ export interface ChunkMeta {
 const SAMPLE_BYTES = 256 << 10;
 const SAMPLE_WINDOWS = 16;
 const LARGEST_SAMPLE_WINDOW = 1 << 20;
+
+export const ROW_TOO_LONG: Problem = {
+  code: "record-too-large",
+  reason: `The row is longer than the limit of ${MAX_RECORD_BYTES >> 20} MB.`,
+  remedy: "Look for a quote on this line that is never closed.",
+};
 
 const isLineBreak = (byte: number): boolean => byte === LF || byte === CR;
 
@@ -135,12 +141,7 @@ function rowTooLong(file: number, position: number): DatumflowError {
     if (block.length > 1 && block.at(-1) === CR) block = block.subarray(0, -1);
     line += countLineBreaks(block);
   }
-  return new DatumflowError({
-    code: "record-too-large",
-    line,
-    reason: `The row is longer than the limit of ${MAX_RECORD_BYTES >> 20} MB.`,
-    remedy: "Look for a quote on this line that is never closed.",
-  });
+  return new DatumflowError({ ...ROW_TOO_LONG, line });
 }
 
 function fileShrank(): DatumflowError {

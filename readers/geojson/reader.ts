@@ -2,13 +2,15 @@
 import { open } from "node:fs/promises";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { Ledger } from "../../src/features/ledger.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { releaseBytes } from "../../src/io/buffers.js";
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import type { CollectionMember, GeoJsonNative } from "../../src/formats/geojson/native.js";
 import { WAS_REJECTED } from "../../src/formats/geojson/records.js";
 import type { InputChunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
-import { asUtf8File } from "../../src/io/text-file.js";
+import { FEED_START_BYTES } from "../../src/io/feed.js";
+import { asUtf8File, utf8Start } from "../../src/io/text-file.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
 import { crsKey, crsTextOf, WGS84_TEXT } from "../../src/formats/geojson/crs-member.js";
 import { createDecoder, type ChunkMeta, type DecoderParams } from "./decoder.js";
@@ -19,8 +21,9 @@ import { endsWithFeature, isCollection, memberValue, readHead, readTail, type He
 import { BadFeature, jsonProblem } from "./problems.js";
 import { SAMPLE_BYTES, scatteredRuns } from "./sample.js";
 import { errorInCollection, foreignJson, partialAnswer } from "./server-answers.js";
-import { Source } from "./source.js";
-import { nextRun, runs } from "./splitter.js";
+import { bytesOfFile, Source } from "./source.js";
+import { countRecords, nextRun, runs } from "./splitter.js";
+import { streamedChunks, StreamSource } from "./stream.js";
 import { skipSeparators } from "./separators.js";
 
 const FIRST_RUN_BYTES = 16 << 10;
@@ -31,7 +34,7 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
     const text = await asUtf8File(context);
     const file = await open(text.path);
     try {
-      const input = await openSource(new Source(file, (await file.stat()).size), text.start, context);
+      const input = await openSource(new Source(bytesOfFile(file, (await file.stat()).size)), text.start, context);
       if (text.size === text.start) context.warn("empty-input", "The file is empty, as a failed export leaves it.");
       return { ...input, details: { ...input.details, encoding: text.encoding }, close: () => file.close() };
     } catch (error) {
@@ -39,16 +42,47 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       throw error;
     }
   },
+  async openStream(feed, context) {
+    const text = utf8Start(context);
+    if (!text) return undefined;
+    const source = new StreamSource(feed);
+    const { head, ...input } = await openSource(source, text.start, context);
+    const { bytes } = await nextRun(source, head, head.start, FEED_START_BYTES - FIRST_RUN_BYTES);
+    const first = { bytes: [bytes], meta: { endsFile: false }, progress: 0 };
+    if (head.form === "collection" && input.crsIsDefault && !context.isCrsGiven) {
+      // Metres without a CRS: it may follow the features, as GeoServer writes it.
+      if (!(await areDegrees(first, input.decoderParams))) return undefined;
+    }
+    const crs = context.isCrsGiven ? undefined : input.decoderParams.crs;
+    return {
+      ...input,
+      chunks: (size) => streamedChunks(source, size, { head, crs, warn: context.warn }),
+      sample: async () => [first],
+      close: async () => undefined,
+    };
+  },
   decoder: createDecoder,
 };
+
+async function areDegrees(chunk: InputChunk<ChunkMeta>, params: DecoderParams): Promise<boolean> {
+  try {
+    const { xy } = (await reader.decoder(params))(chunk, new Ledger()).geometries;
+    return xy.length > 0 && xy.every((value) => Math.abs(value) <= 360);
+  } catch (error) {
+    // The fault is reported, with its place, when the whole input is read.
+    if (error instanceof DatumflowError) return false;
+    throw error;
+  }
+}
 
 async function openSource(
   source: Source,
   start: number,
   { options, warn }: ReadContext,
-): Promise<Omit<OpenInput<DecoderParams, ChunkMeta>, "close">> {
+): Promise<Omit<OpenInput<DecoderParams, ChunkMeta>, "close"> & { readonly head: Head }> {
+  const isArriving = source instanceof StreamSource;
   let head = await readHead(source, start, options.format === "geojsonseq" || options.format === "ndjson");
-  let after = head.form === "collection" ? await findTail(source, head) : [];
+  let after = head.form === "collection" && !isArriving ? await findTail(source, head) : [];
   if (!isCollection([...head.members, ...after])) [head, after] = [{ form: "sequence", start, members: [] }, []];
 
   const members = [...head.members, ...after];
@@ -56,7 +90,7 @@ async function openSource(
   const isEmpty = first.isLast && skipSeparators(new JsonCursor(first.bytes)) === END;
   const refusal = isEmpty ? errorInCollection(members) : head.form !== "collection" && foreignJson(first.bytes);
   if (refusal) throw new DatumflowError(refusal);
-  const partial = await partialAnswer(members, () => countFeatures(source, head));
+  const partial = !isArriving && (await partialAnswer(members, () => countFeatures(source, head)));
   if (partial) warn("partial-answer", partial);
 
   const crsMember = memberValue(members, "crs");
@@ -70,6 +104,7 @@ async function openSource(
   const native: GeoJsonNative = { format: "geojson", before: kept(head.members), after: kept(after), crsText };
   const crs = crsKey(crsText ?? null);
   return {
+    head,
     layer: {
       ...(typeof name === "string" && name && { name }),
       crsText,
@@ -127,10 +162,7 @@ async function checkSyntax(source: Source, head: Head): Promise<void> {
 async function countFeatures(source: Source, head: Head): Promise<number> {
   let count = 0;
   for await (const { bytes } of runs(source, head, SCAN_BYTES)) {
-    const cursor = new JsonCursor(bytes);
-    const boundaries = new Boundaries(bytes);
-    for (; cursor.at !== INCOMPLETE && skipSeparators(cursor) !== END; count++)
-      cursor.at = boundaries.endOfValue(cursor.at);
+    count += countRecords(bytes);
     releaseBytes(bytes);
   }
   return count;

@@ -1,6 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
+import type { Feed } from "../../src/io/feed.js";
 import { JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
@@ -12,23 +13,33 @@ const SUSPECT_WINDOW = 4 << 20;
 /** An error this close to the end of a window may only be a token that the window cuts. */
 export const LONGEST_TOKEN = 10;
 
-/** The input's bytes, read in windows, and errors that know their line. */
-export class Source {
-  constructor(
-    private readonly file: FileHandle,
-    readonly size: number,
-  ) {}
+type Bytes = Pick<Feed, "size" | "read">;
 
-  /** Up to `length` bytes, which the caller releases or hands on. */
-  async read(position: number, length: number): Promise<Buffer> {
-    const wanted = Math.min(length, this.size - position);
+export function bytesOfFile(file: FileHandle, size: number): Bytes {
+  const read = async (position: number, length: number): Promise<Buffer> => {
+    const wanted = Math.min(length, size - position);
     const bytes = takeBytes(wanted);
     for (let filled = 0; filled < wanted;) {
-      const { bytesRead } = await this.file.read(bytes, filled, wanted - filled, position + filled);
+      const { bytesRead } = await file.read(bytes, filled, wanted - filled, position + filled);
       if (bytesRead === 0) throw new DatumflowError(TRUNCATED);
       filled += bytesRead;
     }
     return bytes.subarray(0, wanted);
+  };
+  return { size, read };
+}
+
+/** The input's bytes, read in windows, and errors that know their line. */
+export class Source {
+  constructor(private readonly bytes: Bytes) {}
+
+  get size(): number {
+    return this.bytes.size;
+  }
+
+  /** Up to `length` bytes, which the caller releases or hands on. */
+  read(position: number, length: number): Promise<Buffer> {
+    return this.bytes.read(position, length);
   }
 
   /**
@@ -63,9 +74,9 @@ export class Source {
     }
   }
 
-  async lineBreaksBefore(position: number): Promise<number> {
+  async lineBreaksBefore(position: number, from = 0): Promise<number> {
     let count = 0;
-    for (let at = 0; at < position;) {
+    for (let at = from; at < position;) {
       const bytes = await this.read(at, Math.min(1 << 20, position - at));
       count += countLineBreaks(bytes, 0, bytes.length);
       at += bytes.length;

@@ -37,6 +37,15 @@ export async function* runs(source: Source, head: Head, size: number): AsyncGene
   }
 }
 
+export function countRecords(run: Buffer): number {
+  const cursor = new JsonCursor(run);
+  const boundaries = new Boundaries(run);
+  let count = 0;
+  for (; cursor.at !== INCOMPLETE && skipSeparators(cursor) !== END; count++)
+    cursor.at = boundaries.endOfValue(cursor.at);
+  return count;
+}
+
 /** Follows the structure from feature to feature: no pattern could tell them from lookalikes in their properties. */
 function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefined {
   const boundaries = new Boundaries(bytes);

@@ -1,9 +1,13 @@
+import type { FaultCode } from "./fault-codes.js";
 import { withoutPassword } from "./passwords.js";
+
+/** A user's stage may have codes of its own. Written so, an editor still offers ours. */
+type OwnCode = string & NonNullable<unknown>;
 
 /** What went wrong, and what the user can do about it. */
 export interface Problem {
   /** A stable kebab-case name for programs, such as "off-grid". */
-  readonly code: string;
+  readonly code: FaultCode | OwnCode;
   readonly reason: string;
   readonly remedy: string;
   /** Where the remedy is to choose, such as a layer: what there is. */
@@ -41,8 +45,13 @@ export class DatumflowError extends Error {
     this.fault = fault;
   }
 
-  get code(): string {
+  get code(): Fault["code"] {
     return this.fault.code;
+  }
+
+  /** Unlike a comparison with `code`, it does not compile with a code that is misspelt. */
+  hasCode(...codes: FaultCode[]): boolean {
+    return codes.some((code) => code === this.code);
   }
 }
 

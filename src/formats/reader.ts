@@ -3,6 +3,7 @@ import type { Batch } from "../features/batch.js";
 import type { Layer } from "../features/layer.js";
 import type { Ledger, Warn } from "../features/ledger.js";
 import type { Chunk } from "../io/buffers.js";
+import type { Feed } from "../io/feed.js";
 import type { ReadOptions } from "./options.js";
 
 /** `Own` holds the values of the options that only this format has. */
@@ -22,6 +23,11 @@ export interface ReadContext<Own = object> {
   readonly say: (line: string) => void;
   /** A path for a temporary file, which is removed when the input is closed or the process ends. */
   scratchPath(): string;
+}
+
+export interface StreamContext<Own = object> extends ReadContext<Own> {
+  /** Whether the user has named the CRS, which overrules the input's. */
+  readonly isCrsGiven: boolean;
 }
 
 /** Whole records, cut from the input by the splitter. */
@@ -82,6 +88,11 @@ export interface ListedLayer {
 export interface Reader<DecoderParams = unknown, Meta = unknown> {
   /** Reads headers, in the main thread. */
   open(context: ReadContext): Promise<OpenInput<DecoderParams, Meta>>;
+  /**
+   * Opens bytes that are still arriving, of which `context.path` holds the start. The sample is from that start, and
+   * `chunks` may be called once. Undefined if this input cannot be judged by its start: it is then spooled and opened.
+   */
+  openStream?(feed: Feed, context: StreamContext): Promise<OpenInput<DecoderParams, Meta> | undefined>;
   /** Formats that may have several layers: all of them, in the file's order. */
   layers?(context: ReadContext): Promise<ListedLayer[]>;
   /** Documents that are rewritten in several passes, each with one CRS: the names of those parts, in order. */

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from "node:buffer";
-import { closeSync, fstatSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync, readSync, writeFileSync } from "node:fs";
 import { DatumflowError } from "../features/errors.js";
 import { guessEncoding, holdsUtf8Letters } from "./encoding-guess.js";
 import { requireEncoding, textCodec } from "./encodings.js";
@@ -49,6 +49,16 @@ export async function asUtf8File(context: ReadContext): Promise<Utf8File> {
   } finally {
     closeSync(file);
   }
+}
+
+/** For the start of a stream: the file as it is, if it is UTF-8 as far as it goes and no other encoding is asked for. */
+export function utf8Start({ path, options }: ReadContext): Utf8File | undefined {
+  const bytes = readFileSync(path);
+  if (options.encoding !== undefined && requireEncoding(options.encoding) !== "utf-8") return undefined;
+  const whole = bytes.subarray(0, bytes.findLastIndex((byte) => byte < 0x80) + 1);
+  if (bytes.includes(0) || !isUtf8(whole)) return undefined;
+  const bom = bytes.toString("hex", 0, 3) === BYTE_ORDER_MARKS[0][1];
+  return { path, start: bom ? 3 : 0, size: bytes.length, encoding: "utf-8", bom };
 }
 
 /** The bytes at `position`, as many as `buffer` holds or the file has. */
