@@ -10,9 +10,10 @@ import { outputFolder, RUNS } from "./measure.js";
 import { benchPoints } from "./points.js";
 import { benchPostgis } from "./postgis.js";
 import { benchDesign, benchEpochs, benchLarge, benchLargeDxf, benchMany } from "./scale.js";
+import { benchFields, benchStages } from "./stages.js";
 import { benchTiles } from "./tiles.js";
 
-const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, diff: benchDiff };
+const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, diff: benchDiff, fields: benchFields };
 /** These take minutes each, 4 GB of disk, or an install, so they run only by name or under "all". */
 const SLOW = {
   postgis: benchPostgis,
@@ -22,6 +23,7 @@ const SLOW = {
   many: benchMany,
   mapshaper: benchMapshaper,
   tiles: benchTiles,
+  stages: benchStages,
 };
 
 const parts: Record<string, () => void | Promise<void>> = { ...QUICK, ...SLOW };

@@ -15,6 +15,8 @@ export function openCoarseEgm96(): (longitude: number, latitude: number) => numb
   const view = new DataView(file.buffer, file.byteOffset, file.length);
   const node = (row: number, column: number) =>
     view.getInt16(2 * (row * EGM96_COLUMNS + (column % EGM96_COLUMNS)), true);
+  // The last cell, in which the next vertex mostly lies too: its number, and its nodes.
+  const cell = Int32Array.of(-1, 0, 0, 0, 0);
   return (longitude, latitude) => {
     const turns = longitude / (2 * Math.PI) + 0.5;
     const x = (turns - Math.floor(turns)) * EGM96_COLUMNS;
@@ -22,8 +24,12 @@ export function openCoarseEgm96(): (longitude: number, latitude: number) => numb
     const column = Math.floor(x);
     const row = Math.max(0, Math.min(Math.floor(y), EGM96_ROWS - 2));
     const east = x - column;
-    const below = node(row, column) * (1 - east) + node(row, column + 1) * east;
-    const above = node(row + 1, column) * (1 - east) + node(row + 1, column + 1) * east;
+    if (cell[0] !== row * (EGM96_COLUMNS + 1) + column) {
+      cell[0] = row * (EGM96_COLUMNS + 1) + column;
+      for (let corner = 0; corner < 4; corner++) cell[1 + corner] = node(row + (corner >> 1), column + (corner & 1));
+    }
+    const below = cell[1] * (1 - east) + cell[2] * east;
+    const above = cell[3] * (1 - east) + cell[4] * east;
     return (below + (above - below) * (y - row)) / 100;
   };
 }

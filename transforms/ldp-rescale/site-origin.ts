@@ -61,11 +61,44 @@ function noHeights(first: Problem | undefined): Problem {
   };
 }
 
+/** The box around vertices, and their heights. */
+class Footprint {
+  readonly box = Float64Array.of(Infinity, Infinity, -Infinity, -Infinity);
+  firstX = NaN;
+  heightSum = 0;
+  heightCount = 0;
+
+  /** `turn` is a full circle where x is a longitude, since a site may straddle the antimeridian. Otherwise it is 0. */
+  constructor(private readonly turn: number) {}
+
+  widen(xy: Float64Array, start: number, end: number): void {
+    const { box, turn } = this;
+    if (start < end && Number.isNaN(this.firstX)) this.firstX = xy[2 * start];
+    for (let i = 2 * start; i < 2 * end; i += 2) {
+      const x = turn ? nearest(xy[i], this.firstX, turn) : xy[i];
+      if (x < box[0]) box[0] = x;
+      if (x > box[2]) box[2] = x;
+      if (xy[i + 1] < box[1]) box[1] = xy[i + 1];
+      if (xy[i + 1] > box[3]) box[3] = xy[i + 1];
+    }
+  }
+
+  addHeights(vertices: Float64Array, start: number, end: number): void {
+    for (let v = start; v < end; v++) this.heightSum += vertices[STRIDE * v + 2];
+    this.heightCount += end - start;
+  }
+
+  centre(): Pair | undefined {
+    const { box, turn } = this;
+    if (Number.isNaN(this.firstX)) return undefined;
+    const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
+    return turn ? [rounded(nearest(x, 0, turn), 8), rounded(y, 8)] : [rounded(x, 3), rounded(y, 3)];
+  }
+}
+
 /** Reads all features for the centre of their box and, if needed, the mean height of their vertices. */
 async function footprint(ground: Ground, crs: Crs, needsHeight: boolean, context: PlanContext) {
-  const turn = crs.kind === "geographic" ? (2 * Math.PI) / crs.unit.factor : 0;
-  let [minX, minY, maxX, maxY] = [Infinity, Infinity, -Infinity, -Infinity];
-  let [firstX, heightSum, heightCount] = [NaN, 0, 0];
+  const found = new Footprint(crs.kind === "geographic" ? (2 * Math.PI) / crs.unit.factor : 0);
   let problem: Problem | undefined;
   let misplaced: Problem | undefined;
   for await (const batch of context.scan()) {
@@ -75,23 +108,14 @@ async function footprint(ground: Ground, crs: Crs, needsHeight: boolean, context
       const misplacement = ground.misplaced(batch, feature);
       misplaced ??= misplacement;
       if (misplacement) continue;
-      const heightless = needsHeight ? ground.lift(batch, feature) : undefined;
+      const start = firstVertex(geometries, feature);
+      const end = firstVertex(geometries, feature + 1);
+      found.widen(geometries.xy, start, end);
+      if (!needsHeight) continue;
+      const heightless = ground.lift(batch, feature);
       problem ??= heightless;
-      for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
-        if (Number.isNaN(firstX)) firstX = geometries.xy[2 * v];
-        // A site may straddle the antimeridian.
-        const x = turn ? nearest(geometries.xy[2 * v], firstX, turn) : geometries.xy[2 * v];
-        minX = Math.min(minX, x);
-        maxX = Math.max(maxX, x);
-        minY = Math.min(minY, geometries.xy[2 * v + 1]);
-        maxY = Math.max(maxY, geometries.xy[2 * v + 1]);
-        if (heightless || !needsHeight) continue;
-        heightSum += ground.vertices[STRIDE * v + 2];
-        heightCount++;
-      }
+      if (!heightless) found.addHeights(ground.vertices, start, end);
     }
   }
-  const [x, y] = [(minX + maxX) / 2, (minY + maxY) / 2];
-  const centre: Pair = turn ? [rounded(nearest(x, 0, turn), 8), rounded(y, 8)] : [rounded(x, 3), rounded(y, 3)];
-  return { centre: Number.isNaN(firstX) ? undefined : centre, meanHeight: heightSum / heightCount, problem, misplaced };
+  return { centre: found.centre(), meanHeight: found.heightSum / found.heightCount, problem, misplaced };
 }

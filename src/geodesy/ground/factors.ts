@@ -75,9 +75,11 @@ export function nearest(value: number, centre: number, period: number): number {
   return value - period * Math.round((value - centre) / period);
 }
 
+const POWERS_OF_TEN: readonly (number | undefined)[] = Array.from({ length: 16 }, (_, power) => 10 ** power);
+
 /** Rounds to decimals, and never gives -0. */
 export function rounded(value: number, decimals: number): number {
-  const scale = 10 ** decimals;
+  const scale = POWERS_OF_TEN[decimals] ?? 10 ** decimals;
   return Math.round(value * scale) / scale + 0;
 }
 
