@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
-import { packagePath } from "./package-root.js";
+import { packageText } from "./package/files.js";
 
-export const VERSION = (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
+export const VERSION = (JSON.parse(packageText("package.json")) as { version: string }).version;

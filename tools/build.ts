@@ -1,9 +1,10 @@
-// Bundles the product into dist/: the library as ES modules, the command and its workers as one script.
+// Bundles the product into dist/: the library as ES modules, for Node and for a browser, and the command and its workers as one script.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { build, type BuildOptions } from "esbuild";
+import { join, relative, resolve, sep } from "node:path";
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import { globSync } from "tinyglobby";
 import { pipelineJsonSchema } from "../pipelines/config/schema.js";
+import { licenceOf, writeFiles } from "./build/files.js";
 
 const DIST = resolve("dist");
 // minifySyntax turns constants into literals, which V8 cannot do for the variables that a bundle makes of them.
@@ -17,9 +18,19 @@ const COMMON: BuildOptions = {
 /** Packages that become part of the script: every start needs commander, and Node 20.18 cannot require the others. */
 const INLINED = ["commander", "flatbush", "flatqueue", "p-limit", "yocto-queue"];
 
-function licenceOf(name: string): string {
-  const [path] = globSync("licen[cs]e*", { cwd: `node_modules/${name}`, absolute: true, caseSensitiveMatch: false });
-  return `/* ${name}\n${readFileSync(path, "utf8")}*/\n`;
+/** Replaces imports: a source file or a package, by another source file or by a module of dist/files. */
+function swapping(swaps: Readonly<Record<string, string | undefined>>): Plugin {
+  return {
+    name: "swaps",
+    setup(plugin) {
+      plugin.onResolve({ filter: /^[^.]|\/(store|find|short-text)\.js$/ }, ({ path, resolveDir }) => {
+        const source = path.startsWith(".") ? relative(".", join(resolveDir, path)).replaceAll(sep, "/") : path;
+        const swap = swaps[source];
+        if (swap === undefined) return undefined;
+        return swap.startsWith(".") ? { path: swap, external: true } : { path: resolve(swap) };
+      });
+    },
+  };
 }
 
 /**
@@ -41,6 +52,7 @@ async function buildProgram(): Promise<void> {
     entryPoints: ["launcher/program.ts"],
     outfile: join(DIST, "program.cjs"),
     minifyWhitespace: true,
+    plugins: [swapping({ "src/package/store.js": "src/package/store-command.ts" })],
     banner: { js: `${INLINED.map(licenceOf).join("")}(function (module, require, programUrl) {` },
     footer: { js: "})" },
     define: { "import.meta.url": "programUrl" },
@@ -50,9 +62,50 @@ async function buildProgram(): Promise<void> {
   });
 }
 
-for (const stale of globSync("dist/*.*")) rmSync(stale);
-const library = { index: "index.ts", geodesy: "src/geodesy/index.ts" };
-await build({ ...COMMON, entryPoints: library, outdir: DIST, format: "esm", splitting: true });
+async function buildLibrary(): Promise<void> {
+  const swaps = {
+    "src/package/store.js": "src/package/store-library.ts",
+    "datumflow:required": "./files/required.cjs",
+    "node-sqlite3-wasm": "./files/sqlite.cjs",
+    tinyglobby: "./files/tinyglobby.cjs",
+  };
+  const options: BuildOptions = { ...COMMON, outdir: DIST, format: "esm", plugins: [swapping(swaps)] };
+  await build({ ...options, entryPoints: { index: "index.ts", geodesy: "src/geodesy/index.ts" }, splitting: true });
+  await build({ ...options, entryPoints: ["src/package/lend-require.ts"] });
+  // Splitting does not keep the order of imports.
+  const index = join(DIST, "index.js");
+  writeFileSync(index, `import "./lend-require.js";\n${readFileSync(index, "utf8")}`);
+}
+
+/** Fails if the code has come to need more of Node than src/browser stands in for. */
+async function buildForBrowser(): Promise<void> {
+  const swaps = {
+    "src/package/store.js": "src/package/store-browser.ts",
+    "datumflow:imported": "../files/imported.js",
+    "node:fs": "src/browser/no-files.ts",
+    "src/grids/find.js": "src/browser/no-files.ts",
+    "src/formats/short-text.js": "src/browser/no-files.ts",
+    "node:path": "src/browser/no-folders.ts",
+    "node:zlib": "src/browser/inflate.ts",
+  };
+  await build({
+    bundle: true,
+    platform: "browser",
+    target: "es2022",
+    format: "esm",
+    splitting: true,
+    minifySyntax: true,
+    external: ["proj4", "fflate"],
+    entryPoints: ["src/browser/index.ts"],
+    outdir: join(DIST, "browser"),
+    plugins: [swapping(swaps)],
+  });
+}
+
+for (const stale of globSync(["dist/*.*", "dist/{files,browser}/*"])) rmSync(stale);
+writeFiles(join(DIST, "files"));
+await buildLibrary();
+await buildForBrowser();
 await build({
   ...COMMON,
   entryPoints: ["launcher/cli.ts", "launcher/worker.ts"],

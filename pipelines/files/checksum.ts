@@ -1,6 +1,7 @@
 import type { Hash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
+import { heldGrid } from "../../src/grids/held.js";
 
 const BLOCK_BYTES = 1 << 20;
 const grids = new Map<string, Promise<string>>();
@@ -12,7 +13,7 @@ async function newHash(): Promise<Hash> {
   return (await (crypto ??= import("node:crypto"))).createHash("sha256");
 }
 
-export async function sha256OfText(text: string): Promise<string> {
+export async function sha256OfText(text: string | Uint8Array): Promise<string> {
   return (await newHash()).update(text).digest("hex");
 }
 
@@ -32,6 +33,8 @@ export async function sha256OfFile(path: string): Promise<string> {
 
 /** Remembered, since every input of a job asks for it and a grid may have some hundred megabytes. */
 export function sha256OfGrid(path: string): Promise<string> {
+  const held = heldGrid(path);
+  if (held) return sha256OfText(held);
   const { size, ctimeMs } = statSync(path);
   const key = `${size} ${ctimeMs} ${path}`;
   const checksum = grids.get(key) ?? sha256OfFile(path);

@@ -30,9 +30,17 @@ export interface Connection {
   readonly host: string;
 }
 
+/** A bundler cannot follow this, and so leaves the peers out. */
+function importPeer<Peer>(name: string): Promise<Peer> {
+  return import(name) as Promise<Peer>;
+}
+
 async function loadPeers(): Promise<[typeof import("bullmq"), typeof Redis]> {
   try {
-    const [bullmq, ioredis] = await Promise.all([import("bullmq"), import("ioredis")]);
+    const [bullmq, ioredis] = await Promise.all([
+      importPeer<typeof import("bullmq")>("bullmq"),
+      importPeer<typeof import("ioredis")>("ioredis"),
+    ]);
     // Early versions of ioredis 5 export the class only as the module itself.
     return [bullmq, ioredis.default as unknown as typeof Redis];
   } catch (error) {

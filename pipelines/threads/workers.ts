@@ -2,6 +2,7 @@
 // are busy, which saves starting and warming up one more. General thread pools cannot do that.
 import { availableParallelism } from "node:os";
 import type { Chunk } from "../../src/io/buffers.js";
+import { HAS_FOLDER } from "../../src/package/store.js";
 import type { ChunkResult, Encoded, Plan, ProcessChunk } from "./messages.js";
 import type { Thread } from "./thread.js";
 
@@ -35,7 +36,8 @@ export class Workers {
     count: number | undefined,
     private readonly chunkSize: number,
   ) {
-    this.count = count ?? Math.min(availableParallelism(), MOST_BY_DEFAULT);
+    // A program's bundle has no script for a thread to start from.
+    this.count = HAS_FOLDER ? (count ?? Math.min(availableParallelism(), MOST_BY_DEFAULT)) : 0;
   }
 
   /** The most chunks that a dispatcher keeps under way. */

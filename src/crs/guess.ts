@@ -22,6 +22,7 @@ const CANDIDATES = [
   5070, 3857,
 ];
 const GEOGRAPHIC = [4326, 4258, 4314, 4269];
+export const GUESSED_CODES = [...CANDIDATES, ...GEOGRAPHIC];
 const MAX_GUESSES = 6;
 /** Degrees by which data may reach past an area of use. */
 const MARGIN = 0.5;

@@ -1,8 +1,10 @@
 import { readdirSync, statSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { packagePath } from "../package-root.js";
+import { HAS_FOLDER } from "../package/store.js";
+import { findHeldGrid } from "./held.js";
 
-const BUNDLED = packagePath("data");
+const BUNDLED = HAS_FOLDER ? packagePath("data") : "";
 /** A folder's date may be this coarse, in milliseconds, so the listing of one that has just changed is not kept. */
 const DATE_STEP = 2000;
 const listings = new Map<string, { modified: number; entries: string[] }>();
@@ -14,14 +16,14 @@ const listings = new Map<string, { modified: number; entries: string[] }>();
 export function findGrid(names: readonly string[], dirs: readonly string[]): string | undefined {
   const { DATUMFLOW_GRIDS, PROJ_DATA, PROJ_LIB } = process.env;
   const fromEnvironment = [DATUMFLOW_GRIDS, PROJ_DATA ?? PROJ_LIB].flatMap((list) => list?.split(delimiter) ?? []);
-  for (const dir of [...dirs, ...fromEnvironment.filter(Boolean), BUNDLED]) {
+  for (const dir of [...dirs, ...[...fromEnvironment, BUNDLED].filter(Boolean)]) {
     const entries = entriesOf(dir);
     for (const name of names) {
       const entry = entries.includes(name) ? name : entries.find((found) => found.toLowerCase() === name.toLowerCase());
       if (entry && statSync(join(dir, entry), { throwIfNoEntry: false })?.isFile()) return resolve(dir, entry);
     }
   }
-  return undefined;
+  return findHeldGrid(names);
 }
 
 function entriesOf(dir: string): string[] {

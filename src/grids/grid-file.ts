@@ -8,13 +8,14 @@ const descriptors = new FinalizationRegistry<number>(closeSync);
 
 /** Random access to a grid's bytes. Every range is checked against the file's size, so no header is taken on trust. */
 export class GridFile {
-  private readonly source: Buffer | number;
+  private readonly source: Uint8Array | number;
 
   constructor(
     readonly path: string,
     readonly size: number,
+    held?: Uint8Array,
   ) {
-    this.source = size <= READ_WHOLE_BYTES ? readFileSync(path) : openSync(path, "r");
+    this.source = held ?? (size <= READ_WHOLE_BYTES ? readFileSync(path) : openSync(path, "r"));
     if (typeof this.source === "number") descriptors.register(this, this.source);
   }
 
@@ -24,19 +25,18 @@ export class GridFile {
     }
   }
 
-  read(position: number, length: number): Buffer {
+  read(position: number, length: number): Uint8Array {
     this.require(position, length);
-    const bytes = Buffer.allocUnsafe(length);
+    const bytes = new Uint8Array(length);
     this.readInto(bytes, position, length);
     return bytes;
   }
 
-  readInto(bytes: Buffer, position: number, length: number): void {
+  readInto(bytes: Uint8Array, position: number, length: number): void {
     const { source } = this;
-    const found =
-      typeof source === "number"
-        ? readSync(source, bytes, 0, length, position)
-        : source.copy(bytes, 0, position, position + length);
+    const held = typeof source === "number" ? undefined : source.subarray(position, position + length);
+    if (held) bytes.set(held);
+    const found = typeof source === "number" ? readSync(source, bytes, 0, length, position) : held?.length;
     if (found !== length) throw this.damaged("it became shorter while it was in use");
   }
 
@@ -53,6 +53,10 @@ export class GridFile {
       remedy: "Use a shift, geoid or velocity grid as NTv2 (.gsb), GTX, or PROJ's GeoTIFF or JSON (see docs/grids.md).",
     });
   }
+}
+
+export function latin1Of(bytes: Uint8Array): string {
+  return String.fromCharCode(...bytes);
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

@@ -1,6 +1,6 @@
 // NTv2: records of 16 bytes, each an 8-letter key and a value. Longitudes and their shifts are positive west.
 import { ARCSECOND } from "../geodesy/operation.js";
-import { viewOf, type GridFile } from "./grid-file.js";
+import { latin1Of, viewOf, type GridFile } from "./grid-file.js";
 import type { GridContent } from "./kinds.js";
 import { Lattice } from "./lattice.js";
 import { rawBlocks } from "./raw-nodes.js";
@@ -14,17 +14,16 @@ const UNITS = new Map([
   ["DEGREES", 3600 * ARCSECOND],
 ]);
 
-function text(header: Buffer, record: number): string {
-  return header
-    .toString("latin1", record * RECORD + 8, (record + 1) * RECORD)
+function text(header: Uint8Array, record: number): string {
+  return latin1Of(header.subarray(record * RECORD + 8, (record + 1) * RECORD))
     .replace(/[^ -~]/g, " ")
     .trim();
 }
 
 export function readNtv2(file: GridFile): GridContent {
   const overview = file.read(0, HEADER);
-  const littleEndian = overview.readInt32LE(8) === HEADER_RECORDS;
-  if (!littleEndian && overview.readInt32BE(8) !== HEADER_RECORDS) {
+  const littleEndian = viewOf(overview).getInt32(8, true) === HEADER_RECORDS;
+  if (!littleEndian && viewOf(overview).getInt32(8) !== HEADER_RECORDS) {
     throw file.unsupported("it is not binary NTv2 (the text form, .gsa, has to be converted first)");
   }
   const unit = UNITS.get(text(overview, 3).toUpperCase());
@@ -49,10 +48,10 @@ export function readNtv2(file: GridFile): GridContent {
 
 function readSubgrid(
   file: GridFile,
-  header: Buffer,
+  header: Uint8Array,
   { start, unit, littleEndian }: { start: number; unit: number; littleEndian: boolean },
 ): Lattice {
-  if (header.toString("latin1", 0, 8).toUpperCase() !== "SUB_NAME") throw file.damaged("a sub-grid has no header");
+  if (latin1Of(header.subarray(0, 8)).toUpperCase() !== "SUB_NAME") throw file.damaged("a sub-grid has no header");
   const view = viewOf(header);
   const [south, north, east, west, latitudeStep, longitudeStep] = [4, 5, 6, 7, 8, 9].map(
     (record) => view.getFloat64(record * RECORD + 8, littleEndian) * unit,

@@ -1,16 +1,24 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { DatumflowError } from "../features/errors.js";
-import { GridFile } from "./grid-file.js";
+import { GridFile, latin1Of } from "./grid-file.js";
 import type { AnyGrid } from "./grid.js";
+import { heldGrid } from "./held.js";
 import { createGrid, type GridContent } from "./kinds.js";
 import { readNtv2 } from "./ntv2.js";
 import { readCtable2, readGtx } from "./plain-formats.js";
 
 const opened = new Map<string, { stamp: string; grid: AnyGrid }>();
+const openedHeld = new WeakMap<Uint8Array, AnyGrid>();
 
 /** Reads a grid's header, once per thread for as long as the file stays the same. Its nodes are read on demand. */
 export async function openGrid(path: string): Promise<AnyGrid> {
+  const bytes = heldGrid(path);
+  if (bytes) {
+    const grid = openedHeld.get(bytes) ?? (await readGrid(new GridFile(path, bytes.length, bytes)));
+    openedHeld.set(bytes, grid);
+    return grid;
+  }
   path = resolve(path);
   try {
     const { size, ctimeMs, ino } = statSync(path);
@@ -29,7 +37,7 @@ export async function openGrid(path: string): Promise<AnyGrid> {
 }
 
 async function readGrid(file: GridFile): Promise<AnyGrid> {
-  const start = file.read(0, Math.min(file.size, 16)).toString("latin1");
+  const start = latin1Of(file.read(0, Math.min(file.size, 16)));
   const isJson = /\.json$/i.test(file.path) || /^\s*\{\s*"/.test(start);
   return isJson
     ? (await import("./json-grids.js")).readJsonGrid(file)

@@ -24,7 +24,7 @@ export function rawBlocks(
   file.require(start, columns * rows * nodeBytes);
   // Otherwise blocks are small and flat, so that a point in no cached block costs few and short reads.
   const [blockColumns, blockRows] = columns * rows <= SMALL_LATTICE ? [columns, rows] : [64, 8];
-  const bytes = Buffer.allocUnsafe(blockColumns * nodeBytes);
+  const bytes = new Uint8Array(blockColumns * nodeBytes);
   const view = viewOf(bytes);
   const bands = bandOffsets.length;
   const readBlock = (blockColumn: number, blockRow: number): Float32Array => {

@@ -1,7 +1,6 @@
 // The bundled geoid. It is good for scale factors, where 6.4 m of height is 1 ppm, and not for converting heights.
-import { readFileSync } from "node:fs";
 import { DEGREE } from "../geodesy/operation.js";
-import { packagePath } from "../package-root.js";
+import { packageBytes } from "../package/files.js";
 
 /** Little-endian 16-bit centimetres at every half degree, in rows from 90° S, each from 180° W to 179.5° E. */
 export const EGM96_FILE = "data/egm96-coarse.bin";
@@ -11,7 +10,7 @@ const STEP = 0.5 * DEGREE;
 
 /** The geoid height in metres, interpolated bilinearly, at a longitude and latitude in radians. */
 export function openCoarseEgm96(): (longitude: number, latitude: number) => number {
-  const file = readFileSync(packagePath(EGM96_FILE));
+  const file = packageBytes(EGM96_FILE);
   const view = new DataView(file.buffer, file.byteOffset, file.length);
   const node = (row: number, column: number) =>
     view.getInt16(2 * (row * EGM96_COLUMNS + (column % EGM96_COLUMNS)), true);

@@ -1,14 +1,12 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { folder, ROOT } from "../support/cli.js";
 import { expectSameFeatures } from "../support/gdal.js";
+import { clone, install, packed, sh } from "../support/install.js";
 import { parcels, readJson, TO_UTM } from "../support/jobs.js";
-
-const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
 
 const PROGRAM = `
 import { pipeline } from "node:stream/promises";
@@ -18,28 +16,6 @@ await pipeline(read("gk.geojson"), reproject({ to: "EPSG:25832" }), write("strea
 const report: Report = await run({ input: "gk.geojson", stages: [{ reproject: { to: "EPSG:25832" } }], output: "run.gpkg" });
 const transformer = await createTransformer({ from: "EPSG:31467", to: "EPSG:25832" });
 console.log(JSON.stringify([report.counts.written, GRS80.a, transformer.forward([3457919.125, 5403571])]));`;
-
-/** A clone of the last commit: building in the work tree would pull dist/ from under the other tests. */
-function clone() {
-  const dir = folder();
-  sh(dir, "git", "clone", "--quiet", ROOT, ".");
-  return dir;
-}
-
-const packFolder = mkdtempSync(join(tmpdir(), "datumflow-test-"));
-afterAll(() => rmSync(packFolder, { recursive: true }));
-
-/** The tarball, which the Node of this test builds once. */
-function packed() {
-  if (readdirSync(packFolder).length === 0) pack();
-  return join(packFolder, readdirSync(packFolder)[0]);
-}
-
-function pack() {
-  const dir = clone();
-  sh(dir, "npm", "ci", "--ignore-scripts", "--prefer-offline");
-  sh(dir, "npm", "pack", "--silent", "--pack-destination", packFolder);
-}
 
 it.each([
   ["npm pack", packed],
@@ -54,7 +30,7 @@ it.each([
       "program.ts": PROGRAM,
       "job.yaml": "{ input: gk.geojson, output: q.csv }",
     });
-    sh(cwd, "npm", "install", "--prefer-offline", source());
+    install(cwd, source());
     const command = join(cwd, "node_modules/.bin/datumflow");
     sh(cwd, command, "convert", "gk.geojson", "utm.geojson", ...TO_UTM, "--workers", "2", "--chunk-size", "20000");
 
@@ -100,7 +76,7 @@ it("the tarball runs the main job alike on an older Node 20, on 22 and on 24", {
   const nodes = process.env.DATUMFLOW_NODES;
   expect(nodes, "DATUMFLOW_NODES, the folder of the Nodes that .ci/run installs").toBeDefined();
   const cwd = folder({ "package.json": "{}", "gk.geojson": parcels(500), "gk2.geojson": parcels(2), "job.yaml": JOB });
-  sh(cwd, "npm", "install", "--prefer-offline", packed());
+  install(cwd);
   const env = { ...process.env, DATUMFLOW_CACHE: join(cwd, "cache") };
   const migrateWith = (node) => {
     rmSync(join(cwd, "out"), { recursive: true, force: true });

@@ -1,8 +1,7 @@
 // Coastlines and borders, from Natural Earth at 1:50 million (tools/make-outlines.ts).
-import { readFileSync } from "node:fs";
 import { brotliDecompressSync } from "node:zlib";
 import type { Extent } from "../../../src/features/geometries.js";
-import { packagePath } from "../../../src/package-root.js";
+import { packageBytes } from "../../../src/package/files.js";
 import { degreesAround, metresPerUnit, viewOf, type Geography } from "./frame.js";
 import { element, type Content } from "./markup.js";
 import { graticule, haloed, isFinitePoint, legend, NARROW, path, pathThrough } from "./view.js";
@@ -57,7 +56,7 @@ function isCloseUp(view: View, geography: Geography): boolean {
 /** Nothing for a close-up, and for a plane that is tied to no place. */
 export function landOf(view: View, geography: Geography | undefined): { drawing: Content; legend: LegendEntry[] } {
   if (!geography || isCloseUp(view, geography)) return { drawing: false, legend: [] };
-  outlines ??= JSON.parse(brotliDecompressSync(readFileSync(packagePath(OUTLINES_FILE))).toString()) as StoredOutlines;
+  outlines ??= JSON.parse(brotliDecompressSync(packageBytes(OUTLINES_FILE)).toString()) as StoredOutlines;
   const [coasts, borders] = [outlines.coasts, outlines.borders].map((lines) =>
     lines.map((line) => drawLine(line, view, geography)).join(""),
   );

@@ -1,23 +1,15 @@
 // The registry's coordinate operations, which tools/registry/operations.ts writes.
 import type { Ellipsoid } from "../../geodesy/ellipsoid.js";
 import { datumOfId, ellipsoidGap, WGS84_DATUM } from "../registry/datums.js";
-import { Table, type RowOf } from "../registry/table.js";
+import { IN_PARTS, Table, type RowOf } from "../registry/table.js";
 import { WORLD } from "./areas.js";
 import { gridsOf, stepsOf, type CoordinateOperation, type Step } from "./model.js";
 
-export const OPERATIONS = new Table("data/registry/operations.tsv", [
-  "code",
-  "source",
-  "target",
-  "role",
-  "name",
-  "accuracy",
-  "area",
-  "superseded",
-  "offshore",
-  "validAt",
-  "steps",
-]);
+export const OPERATIONS = new Table(
+  "data/registry/operations.tsv",
+  ["code", "source", "target", "role", "name", "accuracy", "area", "superseded", "offshore", "validAt", "steps"],
+  IN_PARTS,
+);
 
 /**
  * - "link": changes no coordinate, and does not count as an intermediate datum. Examples: a
@@ -93,7 +85,7 @@ const found = new Map<string, DatumEdge[]>();
 function edgesWithCell(cell: string): DatumEdge[] {
   const edges =
     found.get(cell) ??
-    OPERATIONS.containing(`\t${cell}\t`).map((row) => ({
+    OPERATIONS.containing(`\t${cell}\t`, cell).map((row) => ({
       source: row.source,
       target: row.target,
       role: row.role as Role,

@@ -66,7 +66,7 @@ const rowsByDatum = new Map<string, SystemRow[]>();
 /** The systems of one kind on a datum. The generator puts the one to prefer among equals first. */
 export function rowsOn(datumId: string, kind: Crs["kind"] | "vertical"): SystemRow[] {
   const cells = `\t${datumId}\t${kind}\t`;
-  const rows = rowsByDatum.get(cells) ?? SYSTEMS.containing(cells);
+  const rows = rowsByDatum.get(cells) ?? SYSTEMS.containing(cells, datumId);
   rowsByDatum.set(cells, rows);
   return rows;
 }

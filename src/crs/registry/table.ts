@@ -1,28 +1,32 @@
-// The registry's files: a row a line, cells between tabs, a heading first. They are searched as bytes, so that a
-// look-up costs a few milliseconds and no parsing.
-import { readFileSync } from "node:fs";
-import { packagePath } from "../../package-root.js";
+// The registry's files: a row a line, cells between tabs, a heading first. They are searched as text, so that a
+// look-up costs a few milliseconds and no parsing. The source reads a table whole, and the builds in parts (parts.ts).
+import { packageText, packageTexts } from "../../package/files.js";
+import { partOfKey, partsOfDatum, ROW_NUMBER, type PartIndex } from "./parts.js";
 
 export type Row<Column extends string> = Readonly<Record<Column, string>>;
 
-const NEWLINE = 0x0a;
+export const IN_PARTS = true;
+const WHOLE: PartIndex = { count: 1, keys: {}, elsewhere: {} };
 
 export class Table<Column extends string> {
-  private content?: Buffer;
+  private partIndex?: PartIndex;
+  private readonly parts = new Map<number, string>();
   private readonly found = new Map<string, Row<Column>>();
 
   /** `columns` starts with the one that tells rows apart. */
   constructor(
     readonly file: string,
     readonly columns: readonly Column[],
+    readonly hasParts = false,
   ) {}
 
   get(key: string): Row<Column> | undefined {
     const known = this.found.get(key);
-    if (known) return known;
-    const start = /^$|[\t\n]/.test(key) ? -1 : this.bytes.indexOf(`\n${key}\t`);
-    if (start < 0) return undefined;
-    const row = this.row(this.bytes.toString("utf8", start + 1, this.lineEnd(start + 1)));
+    if (known || /^$|[\t\n]/.test(key)) return known;
+    const [text] = this.texts([partOfKey(this.index, key)]);
+    const start = text.indexOf(`\n${key}\t`) + 1;
+    if (start === 0) return undefined;
+    const [row] = this.rows([text.slice(start, text.indexOf("\n", start))]);
     this.found.set(key, row);
     return row;
   }
@@ -34,30 +38,43 @@ export class Table<Column extends string> {
     return row;
   }
 
-  /** The rows that hold `text` anywhere. */
-  containing(text: string): Row<Column>[] {
-    const { bytes } = this;
-    const needle = Buffer.from(text);
-    const rows: Row<Column>[] = [];
-    for (let hit = bytes.indexOf(needle, this.lineEnd(0) + 1); hit >= 0;) {
-      const end = this.lineEnd(hit);
-      rows.push(this.row(bytes.toString("utf8", bytes.lastIndexOf(NEWLINE, hit) + 1, end)));
-      hit = bytes.indexOf(needle, end + 1);
+  /** The rows that hold `needle` anywhere. If all of them belong to one datum or role, `subject` spares other parts. */
+  containing(needle: string, subject?: string): Row<Column>[] {
+    const lines: string[] = [];
+    for (const text of this.texts(subject ? partsOfDatum(this.index, subject) : undefined)) {
+      for (let hit = text.indexOf(needle, text.indexOf("\n") + 1); hit >= 0;) {
+        const end = text.indexOf("\n", hit);
+        lines.push(text.slice(text.lastIndexOf("\n", hit) + 1, end));
+        hit = text.indexOf(needle, end + 1);
+      }
     }
-    return rows;
+    return this.rows(lines);
   }
 
   all(): Row<Column>[] {
-    const lines = this.bytes.toString().split("\n").slice(1, -1);
-    return lines.map((line) => this.row(line));
+    return this.rows(this.texts().flatMap((text) => text.split("\n").slice(1, -1)));
   }
 
-  private get bytes(): Buffer {
-    return (this.content ??= readFileSync(packagePath(this.file)));
+  private get index(): PartIndex {
+    if (this.partIndex) return this.partIndex;
+    const text = this.hasParts && packageText(`${this.file}.index`);
+    return (this.partIndex = text ? (JSON.parse(text) as PartIndex) : WHOLE);
   }
 
-  private lineEnd(from: number): number {
-    return this.bytes.indexOf(NEWLINE, from);
+  private texts(parts = Array.from({ length: this.index.count }, (_, part) => part)): string[] {
+    const unread = parts.filter((part) => !this.parts.has(part));
+    const names = unread.map((part) => (this.index === WHOLE ? this.file : `${this.file}.${part}`));
+    packageTexts(names).forEach((text, k) => this.parts.set(unread[k], text));
+    return parts.map((part) => this.parts.get(part) ?? "");
+  }
+
+  /** In the order of the whole table, which tells the one to prefer among equals. */
+  private rows(lines: readonly string[]): Row<Column>[] {
+    const numbered = lines.map((line) => {
+      const end = line.lastIndexOf(ROW_NUMBER);
+      return end < 0 ? { line, number: 0 } : { line: line.slice(0, end), number: Number(line.slice(end + 1)) };
+    });
+    return numbered.sort((one, other) => one.number - other.number).map(({ line }) => this.row(line));
   }
 
   private row(line: string): Row<Column> {
