@@ -10,9 +10,12 @@ import { listLayers } from "../../pipelines/input/list-layers.js";
 import { withoutSidecars } from "../../pipelines/job/find-inputs.js";
 import { UsageError } from "../../src/features/errors.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
+import type { ComparingOptions, ListedLayer } from "../../src/formats/reader.js";
+
+export type SideConfig = InputConfig & ComparingOptions;
 
 /** One side is absent where the other has no counterpart. */
-export interface Match<Thing = InputConfig> {
+export interface Match<Thing = SideConfig> {
   readonly name: string;
   readonly a?: Thing;
   readonly b?: Thing;
@@ -94,17 +97,47 @@ interface Layers {
   readonly main?: string;
 }
 
-async function layersOf(config: InputConfig | undefined): Promise<Layers> {
-  const layers = config ? await listLayers(config) : [];
+function layersOf(config: InputConfig | undefined, layers: readonly ListedLayer[]): Layers {
   const candidates = layers.filter(({ isCandidate }) => isCandidate);
   const names = (config?.layer === undefined ? layers : candidates).map(({ name }) => name);
   return names.length > 1 ? { names, main: candidates.length === 1 ? candidates[0].name : undefined } : { names: [] };
 }
 
-/** A file that can hold only one layer is compared with the other's layer of its name, and with no more. */
+/** The parts of layers that one side has split by system, each with the whole that the other has in one system. */
+function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[]): Match[] {
+  if (!a || !b) return [];
+  return [a, b].flatMap((side, i) =>
+    listed[i].flatMap(({ name, partOf, isCandidate }): Match[] => {
+      const others = listed[1 - i].map((other) => other.name);
+      if (!isCandidate || partOf === undefined || !others.includes(partOf) || others.includes(name)) return [];
+      const [part, whole] = [
+        { ...side, layer: name, withWhole: true },
+        { ...[b, a][i], layer: partOf },
+      ];
+      return [i === 0 ? { name, a: part, b: whole } : { name, a: whole, b: part }];
+    }),
+  );
+}
+
 export async function matchLayers(match: Match, isOneOfMany: boolean): Promise<Match[]> {
   const { a, b } = match;
-  const listed = [await layersOf(a), await layersOf(b)];
+  const listed = [a ? await listLayers(a) : [], b ? await listLayers(b) : []];
+  const parts = matchParts(match, listed);
+  if (parts.length === 0) return matchWholes(match, [layersOf(a, listed[0]), layersOf(b, listed[1])], isOneOfMany);
+  const [restA, restB] = (["a", "b"] as const).map((side, i) =>
+    listed[i].map(({ name }) => name).filter((name) => !parts.some((part) => part[side]?.layer === name)),
+  );
+  const layerOf = (side: SideConfig | undefined, layer: string | undefined): SideConfig | undefined =>
+    layer === undefined ? undefined : side && { ...side, layer };
+  const rest = (a?.layer ?? b?.layer) === undefined ? matchNames(restA, restB, lowerCase) : [];
+  return [...rest.map((one) => ({ name: one.name, a: layerOf(a, one.a), b: layerOf(b, one.b) })), ...parts].map(
+    (one) => (isOneOfMany ? { ...one, name: `${match.name}, layer ${one.name}` } : one),
+  );
+}
+
+/** A file that can hold only one layer is compared with the other's layer of its name, and with no more. */
+async function matchWholes(match: Match, listed: readonly Layers[], isOneOfMany: boolean): Promise<Match[]> {
+  const { a, b } = match;
   if (listed.every(({ names }) => names.length === 0)) return [match];
   const single = listed[0].names.length === 0 ? a : listed[1].names.length === 0 ? b : undefined;
   const only =

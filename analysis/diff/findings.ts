@@ -5,7 +5,7 @@ import type { GeometryComparer } from "./geometry.js";
 import type { Pairing } from "./keys.js";
 import { MOST_DIFFERENCES, noDiffCounts, type Difference } from "./model.js";
 import type { PairVisitor } from "./pair.js";
-import { numberOf, type Placed } from "./side.js";
+import { isForeign, numberOf, type Placed } from "./side.js";
 import type { Spot, Spots } from "./spots.js";
 
 const MOST_FIELDS = 5;
@@ -31,6 +31,7 @@ export class Findings implements PairVisitor {
 
   both(a: Placed, i: number, b: Placed, j: number, key?: string): void {
     const { counts, geometry, spots } = this;
+    if (isForeign(a, i) || isForeign(b, j)) return;
     counts.a++;
     counts.b++;
     const message = geometry.compare(a.batch.geometries, i, b.batch.geometries, j);
@@ -57,6 +58,7 @@ export class Findings implements PairVisitor {
   }
 
   only(kind: "onlyInA" | "onlyInB", placed: Placed, feature: number, key?: string): void {
+    if (isForeign(placed, feature)) return;
     const side = kind === "onlyInA" ? "a" : "b";
     this.counts[side]++;
     this.counts[kind]++;

@@ -25,6 +25,11 @@ export function numberOf({ batch, before }: Placed, feature: number): number {
   return before + batch.rows[feature] + 1;
 }
 
+/** Such a feature is compared with the part of the layer to which it belongs. */
+export function isForeign({ batch }: Placed, feature: number): boolean {
+  return batch.records.isForeign?.(batch.rows[feature]) ?? false;
+}
+
 export class Side {
   readonly format: Format;
   readonly stages: PlannedStage[] = [];

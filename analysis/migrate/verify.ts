@@ -35,21 +35,21 @@ export function sumOf(all: readonly Verification[]): Verification {
 }
 
 function verificationOf(comparison: Comparison): Verification {
-  const { equal, counts, distance, a, differences } = comparison;
+  const { equal, counts, distance, a, b, name, differences } = comparison;
   const first = differences.at(0)?.message;
-  const difference = `Layer ${a?.layer}: ${outcomeOf(comparison)}${first ? `; first: ${first}` : ""}`;
+  const difference = `Layer ${a?.layer ?? b?.layer ?? name}: ${outcomeOf(comparison)}${first ? `; first: ${first}` : ""}`;
   return { equal, features: counts.b, maxDistance: distance.max, ...(!equal && { difference }) };
 }
 
 export async function verify(group: InputGroup, migration: Migration): Promise<Verification> {
   const { options, settings } = migration;
-  const input = { ...group.specs[0].input, layer: undefined };
+  const input = { ...group.specs[0].input, layer: undefined, withStandIns: true };
   const [{ path, format }] = outputsOf(group);
   const common = { onError: options.onError, gridDir: settings.gridDirs, baseDir: settings.baseDir };
   try {
     const results: Verification[] = [];
     for (const [layer, stages] of await passesOf(group, input, migration)) {
-      const output = { path, format, layer, epoch: options.toEpoch ?? options.epoch };
+      const output = { path, format, layer, epoch: options.toEpoch ?? options.epoch, withStandIns: true };
       const { datasets } = await diff({ ...input, layer }, output, { ...common, stages, signal: options.signal });
       results.push(...datasets.map(verificationOf));
     }

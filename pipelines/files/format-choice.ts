@@ -115,7 +115,19 @@ export function formatOfInput(path: string, name: string | null, options: Format
   return formatBySignature(FORMATS, start) ?? statedFormat(options) ?? piped?.name;
 }
 
+/** Formats that users bring, and for which no --input-format would help. */
+const BY_GDAL = /^(kml|kmz|gpx|osm|topojson|mif|xtf|itf|e00|dgn|ods)$/;
+
 export function unknownFormat(file: string, side: "input" | "output"): UsageError {
+  const extension = extensionOf(file);
+  if (BY_GDAL.test(extension)) {
+    const [verb, remedy] =
+      side === "input"
+        ? ["read", "Convert it first with QGIS, or with: ogr2ogr out.gpkg FILE"]
+        : ["write", `Write a .gpkg, and convert that with QGIS or ogr2ogr.`];
+    const reason = `datumflow does not ${verb} .${extension} files.`;
+    return new UsageError({ code: "unknown-format", file: shownPath(file), reason, remedy });
+  }
   const extensions = FORMATS.flatMap(({ extensions }) => (extensions.length ? `.${extensions[0]}` : [])).join(", ");
   return new UsageError({
     code: "unknown-format",

@@ -137,7 +137,19 @@ export function findRoles(
   for (const [role, column] of Object.entries(furtherOrdinates(names, rows, roles))) {
     if (!taken.includes(column)) roles[role as Role] ??= column;
   }
+  if (!isOpen) warnOfOtherPairs(names, rows, checked(roles), context);
   return checked(roles);
+}
+
+/** Naming the start of a pipe leaves its end in the old system, in a table that then claims the new one. */
+function warnOfOtherPairs(names: readonly string[], rows: Table, roles: Roles, { warn }: ReadContext): void {
+  const used = Object.values(roles);
+  const others = pairsIn(coordinateNames(names))
+    .map((pair) => pair.map(({ column }) => column))
+    .filter((pair) => pair.every((column) => !used.includes(column) && share(rows, column, looksLikeCoordinate) > 0.5));
+  if (others.length === 0) return;
+  const [read, kept] = [used, [...new Set(others.flat())]].map((columns) => listed(columns.map((one) => names[one])));
+  warn("other-coordinates", `The geometry is read from ${read}. The coordinates in ${kept} stay as they are.`);
 }
 
 function checked(roles: Roles): Roles {

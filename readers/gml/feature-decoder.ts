@@ -7,7 +7,7 @@ import type { Ledger } from "../../src/features/ledger.js";
 import { JsonText, type Properties, type Value } from "../../src/features/values.js";
 import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
 import type { TextCodec } from "../../src/io/encodings.js";
-import { addGeometry, chosenGeometries, geometriesIn } from "./feature-geometry.js";
+import { addGeometry, addParts, chosenGeometries, geometriesIn } from "./feature-geometry.js";
 import { valueOf, type GmlField } from "./fields.js";
 import { readNasSystem } from "./nas-header.js";
 import type { FeatureParams } from "./params.js";
@@ -23,7 +23,11 @@ export interface Feature {
   readonly geometries: readonly Element[];
   readonly contents: Contents;
   readonly bytes: Buffer;
+  /** Whether it belongs to the layer of another system. */
+  readonly isForeign: boolean;
 }
+
+type Row = Pick<Feature, "contents" | "bytes" | "isForeign">;
 
 /** The values of the members of a further geometry's JSON that change with its system. */
 const COORDINATES =
@@ -33,7 +37,7 @@ class FeatureRecords implements Records {
   readonly format = "gml";
 
   constructor(
-    private readonly rows: readonly Pick<Feature, "contents" | "bytes">[],
+    private readonly rows: readonly Row[],
     private readonly fields: ReadonlyMap<string, GmlField>,
     private readonly codec: TextCodec,
   ) {}
@@ -50,6 +54,10 @@ class FeatureRecords implements Records {
 
   withoutCoordinates(value: Value): Value {
     return value instanceof JsonText ? new JsonText(value.text.replace(COORDINATES, "")) : value;
+  }
+
+  isForeign(row: number): boolean {
+    return this.rows[row].isForeign;
   }
 
   text(row: number): string {
@@ -92,27 +100,39 @@ export class FeatureDecoder {
       this.positions.count = 0;
       const element = this.trees.read(role, ledger);
       const candidates = geometriesIn(element);
-      const placed = candidates.find(({ srsName }) => srsName !== undefined && params.movableNames.includes(srsName));
-      if (placed?.srsName === undefined ? !params.takesUnplaced : !params.axesByName.has(placed.srsName)) continue;
-      const geometries = chosenGeometries(candidates, params.axesByName);
+      // As part of the whole, a feature has the geometry that it would have in one system, and belongs where that is.
+      const ofWhole = params.wholeAxes && chosenGeometries(candidates, params.wholeAxes);
+      const placed = candidates.find(
+        (one) =>
+          one.srsName !== undefined &&
+          params.movableNames.includes(one.srsName) &&
+          (!ofWhole || ofWhole.includes(one.element)),
+      );
+      const isForeign = placed?.srsName === undefined ? !params.takesUnplaced : !params.axesByName.has(placed.srsName);
+      if (isForeign && !ofWhole) continue;
+      const geometries = ofWhole ?? chosenGeometries(candidates, params.axesByName);
       const contents = new PropertyReader(new Set(geometries), ledger).read(element);
-      yield { element, geometries, contents, bytes: bytes.subarray(start, scanner.end) };
+      yield { element, geometries, contents, bytes: bytes.subarray(start, scanner.end), isForeign };
     }
   }
 
   decode(chunk: Buffer, place: Place, ledger: Ledger): Batch {
     const { builder, params } = this;
     builder.reset();
-    const rows: Pick<Feature, "contents" | "bytes">[] = [];
-    for (const { element, geometries, contents, bytes } of this.features(chunk, place, ledger)) {
+    const rows: Row[] = [];
+    for (const { element, geometries, contents, bytes, isForeign } of this.features(chunk, place, ledger)) {
+      const shapes = new ShapeReader(element, this.positions, params.axesByName);
       try {
-        addGeometry(builder, new ShapeReader(element, this.positions, params.axesByName), geometries);
+        addGeometry(builder, shapes, isForeign ? [] : geometries);
       } catch (error) {
         if (!(error instanceof DatumflowError)) throw error;
-        builder.endFeature(NULL_GEOMETRY);
-        ledger.reject(rows.length, error.fault);
+        if (params.withStandIns) addParts(builder, shapes.standIn(geometries), "MultiPoint");
+        else {
+          builder.endFeature(NULL_GEOMETRY);
+          ledger.reject(rows.length, error.fault);
+        }
       }
-      rows.push({ contents, bytes });
+      rows.push({ contents, bytes, isForeign });
     }
     const fields = new Map(params.fields.map((field) => [field.name, field]));
     return createBatch(builder.finish(), new FeatureRecords(rows, fields, this.codec));

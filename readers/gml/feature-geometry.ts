@@ -61,6 +61,11 @@ export function addGeometry(builder: GeometryBuilder, shapes: ShapeReader, eleme
   const isUsed = (element: Element): boolean =>
     shapes.uses.size > 0 && [...descendants(element)].some((one) => shapes.uses.has(one));
   const parts: Part[] = [...solids, ...others].flatMap((element) => (isUsed(element) ? [] : shapes.parts(element)));
+  addParts(builder, parts, elements.at(0)?.name ?? "");
+}
+
+/** `name` is that of the GML geometry that the parts make up. */
+export function addParts(builder: GeometryBuilder, parts: readonly Part[], name: string): void {
   for (const { type, rings } of parts) {
     for (const ring of rings) {
       for (const { x, y, z, isArcMiddle } of ring) {
@@ -74,11 +79,11 @@ export function addGeometry(builder: GeometryBuilder, shapes: ShapeReader, eleme
   }
   if (parts.length === 0) return builder.endFeature(NULL_GEOMETRY);
   const [{ type }] = parts;
-  if (/^(MultiGeometry|GeometryCollection)$/.test(elements[0].name) || parts.some((part) => part.type !== type))
+  if (/^(MultiGeometry|GeometryCollection)$/.test(name) || parts.some((part) => part.type !== type))
     return builder.endFeature(
       GEOMETRY_COLLECTION,
       parts.map((part) => ({ type: part.type, parts: 1 })),
     );
-  const isMulti = parts.length > 1 || /Multi|Solid|CompositeSurface/.test(elements[0].name);
+  const isMulti = parts.length > 1 || /Multi|Solid|CompositeSurface/.test(name);
   builder.endFeature(isMulti ? type + TO_MULTI : type);
 }

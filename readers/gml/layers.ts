@@ -7,6 +7,7 @@ import { movableSystems, type Census, type System } from "./census.js";
 export interface GmlLayer {
   readonly name: string;
   readonly type: string;
+  readonly partOf?: string;
   /** The names of its one system; none for a type without geometry. */
   readonly systems: readonly System[];
   readonly takesUnplaced: boolean;
@@ -38,7 +39,14 @@ export function layersOf(census: Census, codec: TextCodec): GmlLayer[] {
       const wanted = used.length > 1 ? `${title}_${shortName(systems[0].srsName)}` : title;
       const name = names.has(wanted) ? `${wanted}_${names.size + 1}` : wanted;
       names.add(name);
-      return { name, type, systems, takesUnplaced: index === 0, stretches };
+      return {
+        name,
+        type,
+        partOf: used.length > 1 ? title : undefined,
+        systems,
+        takesUnplaced: index === 0,
+        stretches,
+      };
     });
   });
 }

@@ -24,6 +24,9 @@ export interface FeatureParams extends SystemParams {
   readonly movableNames: readonly string[];
   /** Whether the features that use none of them belong to this layer. */
   readonly takesUnplaced: boolean;
+  /** Set if features in these other systems get rows too. */
+  readonly wholeAxes?: ReadonlyMap<string, Axes>;
+  readonly withStandIns?: boolean;
   readonly encoding: string;
   readonly fields: readonly GmlField[];
 }

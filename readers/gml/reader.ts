@@ -190,7 +190,9 @@ async function openFeatures(source: Source, context: Context): Promise<Opened> {
       "The file's Delete and Update steps are no features, and are kept only from GML to GML.",
     );
   for (const system of systems) warnOfAxisOrder(system, context);
-  const movableNames = movableSystems(census).map(({ srsName }) => srsName);
+  const movable = movableSystems(census);
+  const movableNames = movable.map(({ srsName }) => srsName);
+  const { withWhole, withStandIns } = context.options;
   const paramsFor = (fields: readonly GmlField[], crs?: Crs): FeatureParams => {
     const axesByName = new Map(systems.map((system) => [system.srsName, axesFor(system, context, crs)]));
     return {
@@ -200,6 +202,8 @@ async function openFeatures(source: Source, context: Context): Promise<Opened> {
       axesByName,
       movableNames,
       takesUnplaced,
+      wholeAxes: withWhole ? new Map(movable.map((one) => [one.srsName, axesFor(one, context)])) : undefined,
+      withStandIns,
       encoding,
       fields,
     };
@@ -237,7 +241,7 @@ export const reader: Reader<DecoderParams, Place> = {
     const { census, encoding = "utf-8" } = await Source.open(context);
     const layers = layersOf(census, await textCodec(encoding));
     const candidates = candidatesAmong(layers, context.options.layer);
-    return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
+    return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer), partOf: layer.partOf }));
   },
   async parts(context) {
     const parts = movableSystems((await Source.open(context)).census);

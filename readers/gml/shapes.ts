@@ -95,6 +95,14 @@ export class ShapeReader {
     return parts;
   }
 
+  /** The bare positions of geometries that cannot be read, such as splines, as points. */
+  standIn(elements: readonly Element[]): Part[] {
+    return elements
+      .flatMap((element) => [...descendants(element)])
+      .flatMap((element) => (element.numbers ? this.positionsOf(element) : []))
+      .map((vertex) => ({ type: POINT, rings: [[vertex]] }));
+  }
+
   private use(element: Element, depth: number): void {
     const uses = (this.uses.get(element) ?? 0) + 1;
     if (uses > MOST_USES || depth > MAX_NESTING) refuse("A geometry refers to itself, or to another too often.");
@@ -155,21 +163,24 @@ export class ShapeReader {
   }
 
   private vertices(element: Element, depth: number): Vertex[] {
-    const { positions } = this;
     const vertices: Vertex[] = [];
     for (const child of element.children) {
-      const { numbers } = child;
       if (/^point(Property|Rep)$/.test(child.name))
         for (const point of this.held(child))
           for (const { rings } of this.parts(point, depth + 1)) vertices.push(rings[0][0]);
-      if (!numbers) continue;
-      if ("reason" in numbers) throw new DatumflowError(numbers);
-      const axes =
-        this.axesByName.get(child.scope.srsName) ?? refuse("The parts of a geometry are in different systems.");
-      for (let index = numbers.first; index < numbers.first + numbers.count; index += numbers.dimension) {
-        const z = numbers.dimension > 2 ? positions.values[index + 2] : NaN;
-        vertices.push({ x: positions.x(index, axes), y: positions.y(index, axes), z, isArcMiddle: false });
-      }
+      this.positionsOf(child, vertices);
+    }
+    return vertices;
+  }
+
+  private positionsOf({ numbers, scope }: Element, vertices: Vertex[] = []): Vertex[] {
+    const { positions } = this;
+    if (!numbers) return vertices;
+    if ("reason" in numbers) throw new DatumflowError(numbers);
+    const axes = this.axesByName.get(scope.srsName) ?? refuse("The parts of a geometry are in different systems.");
+    for (let index = numbers.first; index < numbers.first + numbers.count; index += numbers.dimension) {
+      const z = numbers.dimension > 2 ? positions.values[index + 2] : NaN;
+      vertices.push({ x: positions.x(index, axes), y: positions.y(index, axes), z, isArcMiddle: false });
     }
     return vertices;
   }

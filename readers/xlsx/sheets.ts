@@ -23,7 +23,10 @@ const COLUMN_OPTIONS = ["x", "y", "z", "m", "wkt", "latLon", "lonLat"] as const;
 /** Columns that the options name count on the sheets that have them. On the others, they are looked for by name. */
 export async function readSheets(context: ReadContext<CsvReadOptions>): Promise<SheetTable[]> {
   const workbook = await unpackWorkbook(context.path, () => context.scratchPath());
-  const valueOf = valueReader(workbook);
+  const stored = valueReader(workbook);
+  // A rewrite drops the results of formulas that read coordinates, so only that there is a formula can be verified.
+  const valueOf: typeof stored = (cell) =>
+    cell.formula && context.options.withStandIns ? ["=formula", "string"] : stored(cell);
   const tables: (SheetTable & { readonly lacksColumn: boolean })[] = [];
   for (const sheet of workbook.sheets) {
     tables.push(await tableOf(sheet, transcribe(workbook, sheet, valueOf, context.scratchPath()), context));

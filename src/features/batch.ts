@@ -26,6 +26,8 @@ export interface Records {
   foreignMembers?(row: number): string;
   /** Where attributes may hold further geometries: the value less what changes with their system. */
   withoutCoordinates?(value: Value): Value;
+  /** Whether the row only holds the place of a feature in another part of its layer. */
+  isForeign?(row: number): boolean;
   /** Text formats: the record as written, and the line on which it starts, from 1 within the chunk. */
   text?(row: number): string;
   line?(row: number): number | undefined;

@@ -6,13 +6,21 @@ import type { Chunk } from "../io/buffers.js";
 import type { Feed } from "../io/feed.js";
 import type { ReadOptions } from "./options.js";
 
+/** How a document is read when it is compared with another. No user sets these. */
+export interface ComparingOptions {
+  /** It is verified: what a rewrite keeps or moves, but features cannot show, gets a stand-in that can be compared. */
+  readonly withStandIns?: boolean;
+  /** A layer that is `partOf` another has a row for each feature of that whole; `Records.isForeign` tells the others. */
+  readonly withWhole?: boolean;
+}
+
 /** `Own` holds the values of the options that only this format has. */
 export interface ReadContext<Own = object> {
   /** A regular file. Standard input and gzip have been unpacked to a temporary one. For a database, its URL. */
   readonly path: string;
   /** The path as the user knows it, less any ".gz": sidecar files lie beside it. Null for standard input. */
   readonly origin: string | null;
-  readonly options: ReadOptions & Own;
+  readonly options: ReadOptions & ComparingOptions & Own;
   /**
    * Set where a document is rewritten. `options.layer` then names one of its `parts`, and the batches hold every
    * position that must move, which may be more than its features show.
@@ -83,6 +91,8 @@ export interface ListedLayer {
   readonly name: string;
   /** Whether the options could mean it: `layer` matches it, or is not given and this is data rather than styles. */
   readonly isCandidate: boolean;
+  /** Where a layer is split by its features' systems: the name that it has once they are all in one. */
+  readonly partOf?: string;
 }
 
 export interface Reader<DecoderParams = unknown, Meta = unknown> {

@@ -6,7 +6,7 @@ import { READ_OPTIONS, WRITE_OPTIONS } from "../options.js";
 const GML_OPTIONS = {
   axisOrder: option(
     choice(["east-north", "north-east"]),
-    "GML: the order of coordinates, where srsName implies the wrong one",
+    "the order of coordinates, where srsName implies the wrong one",
     {
       argument: "order",
     },

@@ -245,3 +245,43 @@ test("migrate verifies a file whose heights keep their name", async () => {
   const report = await migrate(dir, join(folder(), "new"), { to: "EPSG:25833", verify: true });
   expect(report.files).toMatchObject([{ action: "transformed", verification: { equal: true, features: 1 } }]);
 });
+
+const curve = (segments, name = "EPSG:31467") =>
+  `<a><gml:Curve srsName="${name}"><gml:segments>${segments}</gml:segments></gml:Curve></a>`;
+
+async function verified(document) {
+  const [old, moved] = [folder({ "a.gml": document }), join(folder(), "new")];
+  const { files } = await migrate(old, moved, { to: "EPSG:25832", verify: true });
+  return { ...files[0].verification, a: join(old, "a.gml"), b: join(moved, "a.gml") };
+}
+
+test.each([
+  ["two zones", point("2600000 5540000", "EPSG:31466")],
+  ["the target", point(UTM, "EPSG:25832")],
+])("a type in several systems is compared with the one layer that it becomes: %s", async (_, other) => {
+  const gk = point("3500000 5540000", "EPSG:31467");
+  const { a, b, ...verification } = await verified(
+    collection([`<n>1</n>${gk}`, `<n>02</n>${other}`, "<n>3</n>", gk + other, gk]),
+  );
+  expect(verification).toMatchObject({ equal: true, features: 5 });
+  expect(await diff(b, a)).toMatchObject({ equal: true, counts: { a: 5, b: 5 } });
+  const text = readFileSync(b, "utf8");
+  const changed = (from, to) => diff(a, join(folder({ "b.gml": text.replace(from, to) }), "b.gml"));
+  expect((await changed(/(<n>02.*?<gml:pos>)\d/, "$14")).counts.geometryDiffers).toBe(1);
+  expect((await changed(/<wfs:member><Parcel gml:id="f5".*/, "")).counts.onlyInA).toBe(1);
+});
+
+test("migrate verifies geometries that features cannot have by their positions", async () => {
+  const shared = '<a><gml:MultiPoint srsName="EPSG:31467"><gml:pointMember xlink:href="#p"/></gml:MultiPoint></a>';
+  const bezier = curve("<gml:Bezier><gml:posList>3500000 5540000 3500005 5540001</gml:posList></gml:Bezier>");
+  const { equal, features, maxDistance } = await verified(collection([shared, bezier]));
+  expect([equal, features]).toEqual([true, 2]);
+  expect(maxDistance).toBeGreaterThan(0);
+});
+
+test.each(["a.kml", "a.gpx", "a.KMZ"])("%s is refused with a remedy that works", async (name) => {
+  const dir = folder({ [name]: "<kml/>", "a.gml": collection([point(UTM, "EPSG:25832")]) });
+  const refusal = { fault: { code: "unknown-format", remedy: expect.stringContaining("ogr2ogr") } };
+  await expect(convert({ path: join(dir, name) }, join(dir, "b.gpkg"))).rejects.toMatchObject(refusal);
+  await expect(convert({ path: join(dir, "a.gml") }, join(dir, `new-${name}`))).rejects.toMatchObject(refusal);
+});

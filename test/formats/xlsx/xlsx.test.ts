@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createTransformer, DatumflowError, run } from "../../../index.js";
+import { createTransformer, DatumflowError, migrate, run } from "../../../index.js";
 import { folder } from "../../support/cli.js";
 import { fuzz } from "../../support/fuzz.js";
 import { readLines, tree } from "../../support/jobs.js";
@@ -109,6 +109,34 @@ describe("to XLSX", () => {
     expect(["C2", "D2", "E2", "F2"].map((cell) => isKept(cell))).toEqual([false, false, true, false]);
     expect(["A2", "B2", "C2"].map((cell) => isKept(cell, 1))).toEqual([false, true, true]);
     expect(after["xl/workbook.xml"]).toContain('</sheets><calcPr fullCalcOnLoad="1"/>');
+  });
+
+  test("formulas that lost their results do not fail the verification", async () => {
+    const sheets = {
+      Points: [
+        ["Rechtswert", "Hochwert", "dx"],
+        [X, Y, formula("A2-1"), formula("B2-1")],
+        [X, Y, 7],
+      ],
+      Sums: [[formula("SUM(Points!A:A)")], [formula("SUM(Points!B:B)")]],
+    };
+    const old = folder({ "in.xlsx": await zipOf(partsOf(sheets)) });
+    const options = { to: "EPSG:25832", assume: ["EPSG:31467"], verify: true };
+    const { files } = await migrate(old, join(folder(), "new"), options);
+    expect(files).toMatchObject([{ action: "transformed", verification: { equal: true } }]);
+  });
+
+  test("coordinates beside the named ones are warned of", async () => {
+    const sheets = {
+      Pipes: [
+        ["RW_Anfang", "HW_Anfang", "RW_Ende", "HW_Ende"],
+        [X, Y, X + 5, Y + 5],
+      ],
+    };
+    const { report } = await converted(sheets, { input: { x: "RW_Anfang", y: "HW_Anfang" } });
+    expect(report.inputs[0].warnings).toMatchObject([
+      { code: "other-coordinates", message: expect.stringContaining('"RW_Ende", "HW_Ende" stay') },
+    ]);
   });
 
   test("a sheet that stays in the old system is warned of", async () => {
