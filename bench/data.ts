@@ -75,11 +75,13 @@ export function parcelsGeoJson(
 }
 
 /** The same polygons as GDAL writes them. */
-export function parcelsAs(extension: "shp" | "gpkg" | "fgb", count = PARCELS): string {
+export function parcelsAs(extension: "shp" | "gpkg" | "fgb" | "parquet", count = PARCELS): string {
   const source = parcelsGeoJson(count);
   const path = source.replace(/geojson$/, extension);
   // GDAL would make "id" the key of a GeoPackage's table, and no longer a field.
-  const options = { shp: ["-lco", "ENCODING=UTF-8"], gpkg: ["-lco", "FID=fid", "-unsetFid"], fgb: [] }[extension];
+  const options = { shp: ["-lco", "ENCODING=UTF-8"], gpkg: ["-lco", "FID=fid", "-unsetFid"], fgb: [], parquet: [] }[
+    extension
+  ];
   if (!existsSync(path)) execFileSync("ogr2ogr", [...options, path, source]);
   return path;
 }

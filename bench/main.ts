@@ -4,6 +4,7 @@ import { rmSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { benchConversions, CONVERSIONS } from "./conversions.js";
 import { benchDiff } from "./diff.js";
+import { benchGeoParquet } from "./geoparquet.js";
 import { benchGml } from "./gml.js";
 import { benchMapshaper } from "./mapshaper.js";
 import { outputFolder, RUNS } from "./measure.js";
@@ -17,6 +18,7 @@ const QUICK = { points: benchPoints, epochs: benchEpochs, design: benchDesign, d
 /** These take minutes each, 4 GB of disk, or an install, so they run only by name or under "all". */
 const SLOW = {
   postgis: benchPostgis,
+  geoparquet: benchGeoParquet,
   gml: benchGml,
   large: benchLarge,
   "large-dxf": benchLargeDxf,

@@ -6,6 +6,7 @@ import { DXF } from "../src/formats/dxf/format.js";
 import { FLATGEOBUF } from "../src/formats/flatgeobuf/format.js";
 import { GEOJSON, GEOJSONSEQ, NDJSON } from "../src/formats/geojson/format.js";
 import { GEOPACKAGE } from "../src/formats/geopackage/format.js";
+import { GEOPARQUET } from "../src/formats/geoparquet/format.js";
 import { GML } from "../src/formats/gml/format.js";
 import { POSTGIS } from "../src/formats/postgis/format.js";
 import { PMTILES } from "../src/formats/pmtiles/format.js";
@@ -36,6 +37,7 @@ const TABLE = table(
   [CSV, () => import("../readers/csv/reader.js"), () => import("../writers/csv/writer.js")],
   [GEOPACKAGE, () => import("../readers/geopackage/reader.js"), () => import("../writers/geopackage/writer.js")],
   [FLATGEOBUF, () => import("../readers/flatgeobuf/reader.js"), () => import("../writers/flatgeobuf/writer.js")],
+  [GEOPARQUET, () => import("../readers/geoparquet/reader.js"), () => import("../writers/geoparquet/writer.js")],
   [GML, () => import("../readers/gml/reader.js"), () => import("../writers/gml/writer.js")],
   [PMTILES, null, () => import("../writers/pmtiles/writer.js")],
   [DXF, () => import("../readers/dxf/reader.js"), () => import("../writers/dxf/writer.js")],

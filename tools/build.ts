@@ -16,7 +16,11 @@ const COMMON: BuildOptions = {
   minifySyntax: true,
 };
 /** Packages that become part of the script: every start needs commander, and Node 20.18 cannot require the others. */
-const INLINED = ["commander", "flatbush", "flatqueue", "p-limit", "yocto-queue"];
+const INLINED = ["commander", "flatbush", "flatqueue", "hysnappy", "p-limit", "yocto-queue"];
+
+function entryOf(name: string): string {
+  return `./${globSync(`node_modules/${name}/{,js/}index.js`)[0]}`;
+}
 
 /** Replaces imports: a source file or a package, by another source file or by a module of dist/files. */
 function swapping(swaps: Readonly<Record<string, string | undefined>>): Plugin {
@@ -58,7 +62,7 @@ async function buildProgram(): Promise<void> {
     define: { "import.meta.url": "programUrl" },
     // import() becomes require(): a script made from bytecode cannot import, and Node's ES module loader starts slowly.
     supported: { "dynamic-import": false },
-    alias: Object.fromEntries(INLINED.map((name) => [name, `./node_modules/${name}/index.js`])),
+    alias: Object.fromEntries(INLINED.map((name) => [name, entryOf(name)])),
   });
 }
 

@@ -4,7 +4,18 @@ import { run } from "../../index.js";
 import { folder } from "../support/cli.js";
 import { contents, parcels, REPROJECT } from "../support/jobs.js";
 
-const OUTPUTS = ["a.geojson", "b.ndjson", "c.geojsons", "d.csv", "e.shp", "f.zip", "g.gpkg", "h.fgb", "i.geojson.gz"];
+const OUTPUTS = [
+  "a.geojson",
+  "b.ndjson",
+  "c.geojsons",
+  "d.csv",
+  "e.shp",
+  "f.zip",
+  "g.gpkg",
+  "h.fgb",
+  "i.geojson.gz",
+  "j.parquet",
+];
 const SCHEDULES = [
   [0, 1 << 20],
   [0, 1],
@@ -13,7 +24,7 @@ const SCHEDULES = [
   [3, 12_345],
 ];
 
-it.each(["geojson", "shp", "csv", "gpkg", "fgb"])(
+it.each(["geojson", "shp", "csv", "gpkg", "fgb", "parquet"])(
   "from .%s, no worker count or chunk size changes a byte",
   async (extension) => {
     // Enough for a third level in the index of a FlatGeobuf, and a second in that of a GeoPackage.

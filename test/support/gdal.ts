@@ -13,6 +13,8 @@ def members(g):
     return [g.GetGeometryRef(i) for i in range(g.GetGeometryCount())]
 
 def coordinates(g, measures):
+    if g.IsEmpty():
+        return []
     if g.GetGeometryCount():
         return [coordinates(member, measures) for member in members(g)]
     if g.IsMeasured():
@@ -38,6 +40,8 @@ def value(feature, index, field):
     if field["type"] == "Binary":
         return feature.GetFieldAsBinary(index).hex()
     found = feature.GetField(index)
+    if isinstance(found, list):
+        return [item if item == item else None for item in found]
     return str(found) if isinstance(found, int) and abs(found) >= 2**53 else found
 
 def read(path, options):

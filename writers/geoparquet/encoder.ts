@@ -1,0 +1,158 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Batch } from "../../src/features/batch.js";
+import {
+  extentOf,
+  firstVertex,
+  HAS_M,
+  HAS_Z,
+  joinExtents,
+  NULL_GEOMETRY,
+  type Extent,
+  type Geometries,
+} from "../../src/features/geometries.js";
+import type { Ledger } from "../../src/features/ledger.js";
+import { valueText, type Value } from "../../src/features/values.js";
+import { storedColumn } from "../../src/formats/geoparquet/native.js";
+import { ParquetRecords } from "../../src/formats/geoparquet/records.js";
+import { packSlices, SliceBuilder, type Slice } from "../../src/formats/geoparquet/slice.js";
+import { countMissingHeights, lacksHeights } from "../../src/formats/typed-table/heights.js";
+import { WkbWriter } from "../../src/formats/wkb/writer.js";
+import type { Encode } from "../../src/formats/writer.js";
+import type { Plan as TablePlan } from "../typed-table/plan.js";
+import { rowEncoder, type Summary } from "../typed-table/rows.js";
+import { SIDES } from "./columns.js";
+import { traitsOf } from "./traits.js";
+
+export interface Plan {
+  readonly table: TablePlan;
+  readonly hasGeometry: boolean;
+  /** Whether all fields come from Parquet and no stage changes any, so that their columns are known beforehand. */
+  readonly isCopy: boolean;
+}
+
+export interface Shapes {
+  extent: Extent | null;
+  /** Each as four times its number, plus HAS_Z | HAS_M. */
+  readonly types: Set<number>;
+}
+
+/**
+ * The first bytes are slices: the geometry and the sides of its box, and then the leaves of the `copied` fields, whose
+ * values are those of their source. Unless the plan is a copy, the second are all fields as the rows of a typed table.
+ */
+export interface Meta extends Shapes {
+  readonly count: number;
+  readonly lengths: readonly number[];
+  readonly copied: readonly string[];
+  readonly summary?: Summary;
+}
+
+const float = new Float32Array(1);
+const floatBits = new Int32Array(float.buffer);
+
+/** The nearest 32-bit float that is not less. */
+function floatAbove(value: number): number {
+  float[0] = value;
+  if (float[0] < value) floatBits[0] += value > 0 ? 1 : -1;
+  return float[0];
+}
+
+function encodeGeometries(geometries: Geometries, [wkb, ...sides]: readonly SliceBuilder[], ledger: Ledger): Shapes {
+  const shapes: Shapes = { extent: null, types: new Set() };
+  const out = wkb.values;
+  const writers = [0, 1, 2, 3].map((dimensions) => new WkbWriter(out, geometries, dimensions));
+  for (let feature = 0; feature < geometries.count; feature++) {
+    const [type, dimensions] = [geometries.types[feature], geometries.dimensions[feature]];
+    const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    wkb.definitions.byte(type === NULL_GEOMETRY ? 0 : 1);
+    for (let side = 0; side < 4; side++) {
+      const { definitions, values } = sides[side];
+      definitions.byte(box ? 1 : 0);
+      if (!box) continue;
+      values.reserve(4);
+      values.view.setFloat32(values.length, side < 2 ? -floatAbove(-box[side]) : floatAbove(box[side]), true);
+      values.length += 4;
+    }
+    if (type === NULL_GEOMETRY) continue;
+    if (dimensions & HAS_Z && lacksHeights(geometries, feature)) countMissingHeights(ledger);
+    if (dimensions & HAS_M)
+      ledger.warn(
+        "measures-kept",
+        "M values were kept. GeoParquet 1.1 does not provide for them, so some programs may drop them.",
+      );
+    out.reserve(4);
+    const start = (out.length += 4);
+    writers[dimensions].write(feature);
+    out.view.setUint32(start - 4, out.length - start, true);
+    shapes.types.add(4 * type + dimensions);
+    shapes.extent = joinExtents(shapes.extent, box);
+  }
+  return shapes;
+}
+
+function isSame(a: Value = null, b: Value = null): boolean {
+  return a === b || (a !== null && b !== null && a.constructor === b.constructor && valueText(a) === valueText(b));
+}
+
+/** The leaf's slice for these rows, which ascend. */
+function sliceOfRows(records: ParquetRecords, leaf: number, rows: Uint32Array, builder: SliceBuilder): Slice {
+  for (let first = 0, end = 0; first < rows.length; first = end) {
+    do end++;
+    while (end < rows.length && rows[end] === rows[end - 1] + 1);
+    builder.addRows(records.slices[leaf], records.index(leaf), rows[first], rows[end - 1] + 1);
+  }
+  return builder.take();
+}
+
+/** By field whose values are all still those of its column, the leaves of that. */
+function untouchedFields({ table }: Plan, { rows, properties }: Batch, records: ParquetRecords): Map<string, number[]> {
+  const untouched = new Map<string, number[]>();
+  for (const field of table.fields) {
+    const column = storedColumn(field);
+    const node = column && records.layout.nodes.get(column.name);
+    if (!node || !isDeepStrictEqual(node.column, column)) continue;
+    const isKept = (values: ReadonlyMap<string, Value>, feature: number): boolean =>
+      isSame(values.get(field.name), records.value(rows[feature], node.column.name));
+    if (properties && !properties.every(isKept)) continue;
+    untouched.set(
+      field.name,
+      Array.from({ length: node.endLeaf - node.firstLeaf }, (_, i) => node.firstLeaf + i),
+    );
+  }
+  return untouched;
+}
+
+export function createEncoder(plan: Plan): Encode<Meta> {
+  const geometryBuilders = plan.hasGeometry ? ["wkb", ...SIDES].map(() => new SliceBuilder()) : [];
+  const builders: SliceBuilder[] = [];
+  const encodeRows = plan.isCopy ? undefined : rowEncoder(plan.table, () => -1, traitsOf);
+  return (batch, ledger) => {
+    const { geometries, records, rows } = batch;
+    if (!plan.hasGeometry && geometries.xy.length > 0) throw new Error("A table without geometry has coordinates.");
+    const shapes = plan.hasGeometry
+      ? encodeGeometries(geometries, geometryBuilders, ledger)
+      : { extent: null, types: new Set<number>() };
+    const slices = geometryBuilders.map((builder) => builder.take());
+    const copied: string[] = [];
+    if (records instanceof ParquetRecords) {
+      const isWhole = rows.length === records.count && rows.every((row, feature) => row === feature);
+      for (const [name, leaves] of untouchedFields(plan, batch, records)) {
+        copied.push(name);
+        for (const leaf of leaves) {
+          slices.push(
+            isWhole
+              ? records.slices[leaf]
+              : sliceOfRows(records, leaf, rows, (builders[slices.length] ??= new SliceBuilder())),
+          );
+        }
+      }
+    }
+    if (plan.isCopy && copied.length < plan.table.fields.length) throw new Error("Fields changed unannounced.");
+    const { packed, lengths } = packSlices(slices);
+    const table = encodeRows?.(batch, ledger);
+    return {
+      bytes: [packed, ...(table?.bytes ?? [])],
+      meta: { ...shapes, count: rows.length, lengths, copied, summary: table?.meta },
+    };
+  };
+}
