@@ -88,7 +88,7 @@ export function benchFields(): void {
   const inputs = [parcelsGeoJson(COUNT), parcelsAs("shp", COUNT), parcelsAs("gpkg", COUNT), pointsCsv()];
   printHead("To its own format", "Reprojection", "With compute", "With a join of two fields");
   for (const input of inputs) {
-    const fields = extname(input) === ".csv" ? { h_cm: "round(hoehe * 100)" } : { ha: "round(flaeche / 10000, 4)" };
+    const fields = extname(input) === ".csv" ? { week: "round(id / 7, 2)" } : { ha: "round(flaeche / 10000, 4)" };
     const variants = [[], [{ compute: { fields } }], [{ join: { path, key: "nutzung" } }]];
     const [plain, ...others] = race(variants.map((stages, i) => job(`fields-${i}`, DATUMFLOW, input, stages)));
     printRow(

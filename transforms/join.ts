@@ -44,6 +44,8 @@ interface Params {
   readonly rows: Table["rows"];
   readonly unmatched: NonNullable<Options["unmatched"]>;
   readonly path: string;
+  /** Whether a feature may have a field that planning did not see. */
+  readonly mayClash: boolean;
 }
 
 /** A job reads its table once, however many inputs it has: they are all planned with the same options. */
@@ -98,12 +100,12 @@ export const stage = builtInStage<Options, Params>({
     const layer = await withAddedFields(context.layer, fields, context);
     return {
       layer: unmatched === "filter" ? withRowsMoved(layer) : layer,
-      params: { key, names, rows, unmatched, path },
+      params: { key, names, rows, unmatched, path, mayClash: layer.openFields },
       files,
     };
   },
 
-  start({ key, names, rows, unmatched, path }) {
+  start({ key, names, rows, unmatched, path, mayClash }) {
     let blurredKeys: Set<string> | undefined;
     const fate = { keep: "have nulls in its fields", filter: "were left out", reject: "" }[unmatched];
     const warning = `Features whose "${key.join('", "')}" is not in ${path} ${fate}.`;
@@ -116,7 +118,7 @@ export const stage = builtInStage<Options, Params>({
         const text = keyOf(key, own);
         const cells = text === undefined ? undefined : rows.get(text);
         for (let column = 0; column < names.length; column++) {
-          if (own(names[column]) !== undefined) ledger.reject(row, nameClash(names[column]));
+          if (mayClash && own(names[column]) !== undefined) ledger.reject(row, nameClash(names[column]));
           columns[column][feature] = valueOfCell(cells?.[column]);
         }
         if (cells) continue;

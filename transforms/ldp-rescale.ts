@@ -8,7 +8,7 @@ import type { Range } from "../src/features/ledger.js";
 import { builtInStage, type Apply, type PlanContext } from "../src/features/stage.js";
 import { distortionPpm, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
-import { openGround } from "../src/ground/ground.js";
+import { openGround, Room } from "../src/ground/ground.js";
 import {
   describeHeights,
   groundCrs,
@@ -142,14 +142,15 @@ export const stage = builtInStage<Options, Params>({
     const [toTarget, projection] = [await toGeodetic(target), await projectionOf(target)];
     const { ellipsoid } = target.datum;
     const toFactors = scaleAndCurvature(projection, ellipsoid, centre);
+    const [planeRoom, factorRoom] = [new Room(), new Room()];
 
     return (batch, ledger) => {
       const { geometries, rows } = batch;
       ground.locate(batch);
       const { vertices } = ground;
-      const plane = scaling ? undefined : vertices.slice();
+      const plane = scaling ? undefined : planeRoom.copyOf(vertices);
       if (plane) toTarget.inverse(plane);
-      const factors = heights ? vertices.slice() : undefined;
+      const factors = heights ? factorRoom.copyOf(vertices) : undefined;
       if (factors) toFactors(factors);
       let least = Infinity;
       let greatest = -Infinity;

@@ -6,7 +6,8 @@ import { packageBytes } from "../package/files.js";
 export const EGM96_FILE = "data/egm96-coarse.bin";
 export const EGM96_ROWS = 361;
 export const EGM96_COLUMNS = 720;
-const STEP = 0.5 * DEGREE;
+const ROWS_PER_RADIAN = 2 / DEGREE;
+const TURNS_PER_RADIAN = 0.5 / Math.PI;
 
 /** The geoid height in metres, interpolated bilinearly, at a longitude and latitude in radians. */
 export function openCoarseEgm96(): (longitude: number, latitude: number) => number {
@@ -17,9 +18,9 @@ export function openCoarseEgm96(): (longitude: number, latitude: number) => numb
   // The last cell, in which the next vertex mostly lies too: its number, and its nodes.
   const cell = Int32Array.of(-1, 0, 0, 0, 0);
   return (longitude, latitude) => {
-    const turns = longitude / (2 * Math.PI) + 0.5;
+    const turns = longitude * TURNS_PER_RADIAN + 0.5;
     const x = (turns - Math.floor(turns)) * EGM96_COLUMNS;
-    const y = (latitude + Math.PI / 2) / STEP;
+    const y = (latitude + Math.PI / 2) * ROWS_PER_RADIAN;
     const column = Math.floor(x);
     const row = Math.max(0, Math.min(Math.floor(y), EGM96_ROWS - 2));
     const east = x - column;
@@ -29,6 +30,6 @@ export function openCoarseEgm96(): (longitude: number, latitude: number) => numb
     }
     const below = cell[1] * (1 - east) + cell[2] * east;
     const above = cell[3] * (1 - east) + cell[4] * east;
-    return (below + (above - below) * (y - row)) / 100;
+    return (below + (above - below) * (y - row)) * 0.01;
   };
 }

@@ -14,9 +14,27 @@ import { Placement } from "./placement.js";
 
 type Geoid = (longitude: number, latitude: number) => number;
 
+/** An array that is reused from batch to batch: fresh memory costs as much as the arithmetic on it. */
+export class Room {
+  private numbers = new Float64Array(0);
+
+  /** What it holds is left from the last use. */
+  take(length: number): Float64Array {
+    if (length > this.numbers.length) this.numbers = new Float64Array(length + (length >> 3));
+    return this.numbers.subarray(0, length);
+  }
+
+  copyOf(source: Float64Array): Float64Array {
+    const copy = this.take(source.length);
+    copy.set(source);
+    return copy;
+  }
+}
+
 export class Ground {
   /** Per vertex of the last batch: longitude and latitude in radians, ellipsoidal height, and geoid height or NaN. */
-  vertices = new Float64Array(0);
+  vertices: Float64Array = new Float64Array(0);
+  private readonly room = new Room();
 
   constructor(
     readonly placement: Placement,
@@ -25,12 +43,13 @@ export class Ground {
     private readonly geoid: Geoid | undefined,
   ) {}
 
-  /** Fills `vertices` with the positions; heights are 0 until `lift`. */
-  locate({ geometries: { xy } }: Batch): void {
-    const vertices = (this.vertices = new Float64Array((STRIDE * xy.length) / 2));
+  /** Fills `vertices` with the positions; heights are 0 until `lift`. They last until `room` is used again. */
+  locate({ geometries: { xy } }: Batch, room = this.room): void {
+    const vertices = (this.vertices = room.take((STRIDE * xy.length) / 2));
     for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
       vertices[at] = xy[i];
       vertices[at + 1] = xy[i + 1];
+      vertices[at + 2] = 0;
       vertices[at + 3] = NaN;
     }
     this.geodetic.forward(vertices);
@@ -74,9 +93,11 @@ export class Ground {
     const constant = typeof source === "object" ? this.numberIn(batch, feature, source.field) : source;
     const geoidField = geoid && typeof geoid === "object" && "field" in geoid ? geoid.field : undefined;
     const ownGeoid = geoidField === undefined ? NaN : this.numberIn(batch, feature, geoidField);
+    const level = constant === "z" ? NaN : constant;
+    const z = constant === "z" ? geometries.z : null;
     for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
       const at = STRIDE * v;
-      const given = constant === "z" ? (geometries.z?.[v] ?? NaN) : constant;
+      const given = z ? z[v] : level;
       if (!isPlausibleHeight(given * heights.metresPerUnit)) {
         return badHeight(batch, feature, typeof source === "object" ? source.field : undefined, given);
       }

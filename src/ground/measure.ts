@@ -67,9 +67,9 @@ export class Measure {
         const sign = ring === partRings[part] ? 1 : -1;
         if (sign > 0) lift = (this.groundLength - groundLength) / (this.ellipsoidLength - ellipsoidLength) || 1;
         const gridArea = Math.abs(doubleSignedArea(xy, ringVertices[ring], ringVertices[ring + 1])) / 2;
-        this.gridArea += sign * gridArea * this.unit ** 2;
+        this.gridArea += sign * gridArea * this.unit * this.unit;
         this.ellipsoidArea += sign * area;
-        this.groundArea += sign * area * lift ** 2;
+        this.groundArea += sign * area * lift * lift;
       }
     }
     if (this.ellipsoidLength < SHORTEST_FOR_RATIOS) {
@@ -120,8 +120,8 @@ export class Measure {
       const length = long?.s12 ?? this.short.length;
       this.gridLength += Math.sqrt(x * x + y * y) * this.unit;
       this.ellipsoidLength += length;
-      const radius = isShort ? this.short.radius : gaussianRadius(this.crs.datum.ellipsoid, latitude);
-      this.groundLength += length * (1 + height / radius);
+      const curvature = isShort ? this.short.curvature : 1 / gaussianRadius(this.crs.datum.ellipsoid, latitude);
+      this.groundLength += length * (1 + height * curvature);
       toEquator += long?.S12 ?? this.short.area;
       turned += east;
     }

@@ -6,7 +6,12 @@ import { run } from "../../index.js";
 import { folder } from "../support/cli.js";
 import { REPROJECT } from "../support/jobs.js";
 
-const COMPUTE = { compute: { constants: { note: '=a;"b", ä', none: null }, fields: { third: "n / 3", big: "n > 1" } } };
+const COMPUTE = {
+  compute: {
+    constants: { note: '=a;"b", ä', none: null, word: "Süd 1", padded: "a ", sum: "=1+1", pair: "a,b;c" },
+    fields: { third: "n / 3", big: "n > 1" },
+  },
+};
 /** It changes nothing, but no writer can copy attributes after it. */
 const DECODE = { select: { rename: { none: "none" } } };
 const POINT = '"geometry":{"type":"Point","coordinates":[3500000,5500000]}';

@@ -1,6 +1,7 @@
 // The functions that an expression can call. Unless it says otherwise, each gives null if an argument is null.
 import { firstVertex, GEOMETRY_NAMES, HAS_Z, POINT } from "../../src/features/geometries.js";
 import { valueText, type FieldType, type Value } from "../../src/features/values.js";
+import { powerOfTen } from "../../src/geodesy/ground/factors.js";
 import { middleOf } from "../grid-reference/places.js";
 import { choice, coalesce, equality } from "./operators.js";
 import {
@@ -49,9 +50,14 @@ function plain<const Given extends Kinds>(
     count: [kinds.length - optional, kinds.length],
     make(args) {
       const readers = args.map((term, index) => READERS[kinds[index]](term));
+      const values: Value[] = [];
       const value: Evaluate = (scope) => {
-        const values = readers.map((read) => read(scope));
-        const result = values.includes(null) ? null : compute(...(values as Arguments<Given>));
+        let hasNull = false;
+        for (let index = 0; index < readers.length; index++) {
+          values[index] = readers[index](scope);
+          hasNull ||= values[index] === null;
+        }
+        const result = hasNull ? null : compute(...(values as Arguments<Given>));
         return typeof result === "number" ? finite(result, scope) : result;
       };
       return { type, value };
@@ -72,11 +78,11 @@ function conversion(type: FieldType): ExpressionFunction {
 
 /** Halves go away from zero. Fifteen digits forgive the error of the scaling, so that 1.005 gives 1.01. */
 function round(value: number, decimals = 0): number {
-  const scale = 10 ** Math.abs(Math.trunc(decimals));
+  const scale = powerOfTen(Math.abs(Math.trunc(decimals)));
   const scaled = decimals < 0 ? Math.abs(value) / scale : Math.abs(value) * scale;
   if (scaled >= 1e15) return decimals > 0 ? value : Math.sign(value) * Math.round(scaled) * scale;
-  const whole =
-    Math.sign(value) * Math.round(Math.abs((scaled % 1) - 0.5) < 0.1 ? Number(scaled.toPrecision(15)) : scaled);
+  const isNearHalf = Math.abs(scaled - Math.floor(scaled) - 0.5) < Math.min(0.1, 1e-14 * scaled);
+  const whole = Math.sign(value) * Math.round(isNearHalf ? Number(scaled.toPrecision(15)) : scaled);
   return decimals < 0 ? whole * scale : whole / scale;
 }
 

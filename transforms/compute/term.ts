@@ -2,7 +2,14 @@
 import type { Batch } from "../../src/features/batch.js";
 import { castValue, TYPE_EXAMPLES } from "../../src/features/cast.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { valueJson, valueText, type DecimalMark, type FieldType, type Value } from "../../src/features/values.js";
+import {
+  NumberText,
+  valueJson,
+  valueText,
+  type DecimalMark,
+  type FieldType,
+  type Value,
+} from "../../src/features/values.js";
 import { Mistake } from "./syntax.js";
 
 /** The feature on which an expression is evaluated. */
@@ -98,8 +105,9 @@ export function asNumber(term: Term): Evaluate<number | null> {
   return (scope) => {
     const given = value(scope);
     if (given === null || typeof given === "number") return given;
-    const plain = typeof given === "string" ? plainNumber(given, mark) : NaN;
-    return Number.isNaN(plain) ? checked(scope, given) : plain;
+    const isReal = given instanceof NumberText && given.text.includes(".");
+    const plain = isReal ? Number(given.text) : typeof given === "string" ? plainNumber(given, mark) : NaN;
+    return Number.isFinite(plain) ? plain : checked(scope, given);
   };
 }
 

@@ -3,7 +3,7 @@ import { addedOf, type Batch } from "../../src/features/batch.js";
 import type { Problem } from "../../src/features/errors.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { divideArcs } from "../../src/geometry/linearize.js";
-import type { Ground } from "../../src/ground/ground.js";
+import { Room, type Ground } from "../../src/ground/ground.js";
 import type { Measure } from "../../src/ground/measure.js";
 
 /** The angle of a coarse chord, in radians. After extrapolation, an area is short by its fourth power / 480: 1e-10. */
@@ -30,7 +30,7 @@ export function measureArcs(
       properties: batch.properties && [batch.properties[feature]],
       added: addedOf(batch, [feature]),
     };
-    ground.locate(one);
+    ground.locate(one, new Room());
     const problem = ground.misplaced(one, 0) ?? ground.lift(one, 0);
     if (!problem) into.take(geometries, ground.vertices, 0);
     return problem;

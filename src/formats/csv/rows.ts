@@ -3,6 +3,7 @@ import { loadKernel } from "../../kernel/kernel.js";
 import { CELL_BOUNDS, ROW_TABLE, VERTICES } from "../../kernel/layout.js";
 import { KernelText } from "../../kernel/text.js";
 import { MAX_FIELDS } from "../limits.js";
+import { RecentTexts } from "../recent-texts.js";
 import { extentsOf, hasWideGap, placeWords } from "./alignment.js";
 import { CR, LF, QUOTE, SPACE, TAB, isPadding, type AlignedColumn } from "./layout.js";
 
@@ -18,6 +19,8 @@ export interface PointColumns {
   readonly y: number;
   readonly decimalMark: number;
 }
+
+const recentTexts = new RecentTexts();
 
 export interface RowFault {
   readonly kind: "unclosed-quote" | "too-many-cells";
@@ -141,7 +144,7 @@ export class Rows {
     if (column >= this.width(row)) return "";
     const k = this.firstCells[row] + column;
     const start = this.trimmedStart(k);
-    const text = this.bytes.toString("utf8", start, this.trimmedEnd(k, start));
+    const text = recentTexts.decode(this.bytes, start, this.trimmedEnd(k, start));
     if (this.bytes[start] !== QUOTE) return text;
     const inner = text.slice(1, -1);
     if (WELL_QUOTED.test(text)) return inner;

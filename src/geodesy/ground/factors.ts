@@ -77,9 +77,14 @@ export function nearest(value: number, centre: number, period: number): number {
 
 const POWERS_OF_TEN: readonly (number | undefined)[] = Array.from({ length: 16 }, (_, power) => 10 ** power);
 
+/** `10 ** power`, which is slow, from a table. */
+export function powerOfTen(power: number): number {
+  return POWERS_OF_TEN[power] ?? 10 ** power;
+}
+
 /** Rounds to decimals, and never gives -0. */
 export function rounded(value: number, decimals: number): number {
-  const scale = POWERS_OF_TEN[decimals] ?? 10 ** decimals;
+  const scale = powerOfTen(decimals);
   return Math.round(value * scale) / scale + 0;
 }
 
