@@ -15,10 +15,10 @@ export interface SystemFlags {
 }
 
 /** For the commands that read no file. */
-export function addSystemFlags(command: Command): Command {
+export function addSystemFlags(command: Command, more = ""): Command {
   command
-    .requiredOption("--from <crs>", "the source CRS: a code, WKT, PROJ string or .prj file")
-    .requiredOption("--to <crs>", TARGET_OPTIONS.to.help);
+    .requiredOption("--from <crs>", `the source CRS: a code, WKT, PROJ string or .prj file${more}`)
+    .requiredOption("--to <crs>", TARGET_OPTIONS.to.help + more);
   return addFlags(command, pick(INPUT_OPTIONS, "epoch"));
 }
 

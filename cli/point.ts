@@ -18,7 +18,8 @@ import { stage } from "../transforms/reproject.js";
 import { addFlags } from "./flags.js";
 import { inputLines } from "./input-lines.js";
 import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
-import { cellsOf, isInDegrees, parsePoint, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
+import { cellsOf, isInDegrees, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
+import { lineParser, NOTATION_NAMES, notationOf, sourceNotationOf } from "./point-references.js";
 import { printResult, terminalNotes } from "./terminal.js";
 
 interface Flags extends SystemFlags, PointStyle {
@@ -35,11 +36,18 @@ const STYLE_OPTIONS = {
 const LINES_AT_ONCE = 5000;
 const EPOCH_FIELD = "fourth column";
 
+const BEYOND_GRID = {
+  code: "out-of-range",
+  reason: "The point lies where that grid does not reach.",
+  remedy: "Give --to mgrs, which covers the whole earth.",
+};
+
 const EXAMPLES = `
 Examples:
   datumflow point --from EPSG:31467 --to EPSG:25832 3500000 5500000
   datumflow point --from EPSG:4326 --to utm "9°30'E" "50°15'N"
   datumflow point --from EPSG:4326 --to utm -- "-73°54'" "40°42'"
+  datumflow point --from mgrs --to EPSG:25832 32ULC9505458234
   datumflow point --from EPSG:7912 --to EPSG:4937 --epoch 2024.5 < points.txt`;
 
 async function* inputChunks(): AsyncIterable<string[][]> {
@@ -80,7 +88,7 @@ async function planFor(
   const dimensions = isWhole ? (lines.some(({ point }) => point.length > 2) ? HAS_Z : 0) : undefined;
   const epoch = epochOf(lines, flags);
   const { params, operations = [] } = await stage.plan(
-    { ...reprojectOptionsFromFlags(flags), to: flags.to },
+    { ...reprojectOptionsFromFlags(flags), to: notationOf(flags.to)?.crs ?? flags.to },
     {
       layer: { name: "points", crs, epoch, dimensions, fields: [], openFields: true, changed: UNCHANGED },
       baseDir: process.cwd(),
@@ -104,9 +112,11 @@ async function planFor(
 
 async function transformPoints(coordinates: string[], given: Flags): Promise<void> {
   const flags = { ...given, dms: given.dms ?? given.angles === "dms" };
-  const source = parseCrs(flags.from, terminalNotes);
+  const [read, written] = [sourceNotationOf(flags.from), notationOf(flags.to)];
+  const source = parseCrs(read?.crs ?? flags.from, terminalNotes);
   const isTyped = coordinates.length > 0;
   const ledger = new Ledger();
+  const parse = lineParser(source, !!read, (code, message) => ledger.warn(code, message));
   let planned: Awaited<ReturnType<typeof planFor>> | undefined;
   let linesBefore = 0;
   for await (const chunk of isTyped
@@ -114,7 +124,7 @@ async function transformPoints(coordinates: string[], given: Flags): Promise<voi
     : inputChunks()) {
     const place = (row: number): { line?: number } => (isTyped ? {} : { line: linesBefore + row + 1 });
     const lines = chunk.map((cells, row) => {
-      const parsed = parsePoint(cells, source);
+      const parsed = parse(cells);
       if ("reason" in parsed) throw new (isTyped ? UsageError : DatumflowError)({ ...parsed, ...place(row) });
       if (!isTyped || parsed.rest.every((cell, i) => i === 0 && parseEpoch(cell) > 0)) return parsed;
       const reason = `"${parsed.rest.join(" ")}" is neither Z nor an epoch.`;
@@ -133,6 +143,12 @@ async function transformPoints(coordinates: string[], given: Flags): Promise<voi
     const text = lines.map(({ rest }, row) => {
       const geometry = toGeometry(batch.geometries, row);
       const cells = geometry?.type === "Point" ? pointCells(geometry.coordinates, target, flags) : [];
+      if (written && geometry?.type === "Point") {
+        const reference = written.spell(geometry.coordinates[0], geometry.coordinates[1], flags.precision);
+        if (reference === null) throw new DatumflowError({ ...BEYOND_GRID, ...place(row) });
+        const heights = geometry.coordinates.slice(2).map((z) => z.toFixed(4));
+        return `${[reference, ...heights, ...rest].join(" ")}\n`;
+      }
       return `${[...cells, ...rest].join(" ")}\n`;
     });
     if (!printResult(text.join(""))) await once(process.stdout, "drain");
@@ -148,8 +164,11 @@ export function register(program: Command): void {
     .command("point")
     .summary("transform one point, or lines of points")
     .description('Transform a point and print "X Y [Z]". With no coordinates, do so for each line of standard input.')
-    .argument("[coordinates...]", "X Y [Z [EPOCH]]: easting or longitude first; angles may be degrees-minutes-seconds");
-  addFlags(addOperationFlags(addSystemFlags(command)), STYLE_OPTIONS)
+    .argument(
+      "[coordinates...]",
+      "X Y [Z [EPOCH]]: easting or longitude first; angles may be degrees-minutes-seconds, and a grid reference may stand for X Y",
+    );
+  addFlags(addOperationFlags(addSystemFlags(command, `; or ${NOTATION_NAMES.join(", ")}`)), STYLE_OPTIONS)
     .option("--dms", "short for --angles dms")
     .option("-q, --quiet", "do not state the operation")
     .addHelpText("after", EXAMPLES)

@@ -15,6 +15,7 @@ import { surveySpelling } from "./geometry-cells.js";
 import { coordinateLikeColumns, findRoles, listed, requireColumn, wktColumns, type Table } from "./geometry-columns.js";
 import { commonestWidth, type Head } from "./head.js";
 import { refuseLongRows } from "./long-rows.js";
+import { findReferences } from "./references.js";
 import { chunksOf, sampleOf, type ChunkMeta, type Span } from "./splitter.js";
 import { checkWholeAngles } from "./split-angles.js";
 import { hasLongTexts } from "./stray-quotes.js";
@@ -48,7 +49,8 @@ export function scanColumns(
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (delimiter === SPACE && options.x === undefined) refuseShiftedNames(lines, head, roles);
-  if (!hasGeometry(roles)) reportNoGeometry(names, head, table, context);
+  const references = findReferences(names, rows, roles, context);
+  if (!hasGeometry(roles) && !references) reportNoGeometry(names, head, table, context);
   const hemispheres = checkWholeAngles(names, unitsOf(head.subheader), rows, roles, context);
 
   if (isPointList(head)) warnOfCodesAsHeights(rows, roles, context);
@@ -78,6 +80,7 @@ export function scanColumns(
       ...(declared?.types[column] === types[column] && declared?.sizes[column]),
     })),
     roles,
+    ...(references && { references }),
     hemispheres,
     leastCells: (aligned || isPointList(head)) && hasGeometry(roles) ? lastNeededColumn(roles) + 1 : names.length,
     mostCells,
@@ -185,6 +188,6 @@ function reportNoGeometry(names: readonly string[], head: Head, table: Table, { 
   }
   warn(
     "no-coordinate-columns",
-    `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or a single column with --wkt, --lat-lon or --lon-lat.`,
+    `No coordinates were found among the columns ${listed(names)}, so the features have no geometry. Name them with --x and --y, or a single column with --wkt, --lat-lon, --lon-lat or --grid-reference.`,
   );
 }

@@ -16,6 +16,7 @@ import { readOrdinate } from "./coordinates.js";
 import { MISALIGNED, NOT_UTF8, badCoordinate, quoted, rowFault, truncated, wrongLength } from "./faults.js";
 import { SRID_PREFIX, addSpelled, isCutWkb, mixedCrs } from "./geometry-cells.js";
 import { applyHemisphere } from "./hemispheres.js";
+import { referenceAdder, type AddReference } from "./references.js";
 import type { ChunkMeta } from "./splitter.js";
 import { checkZones } from "./stated-zones.js";
 import { rejectSwallowedRows } from "./stray-quotes.js";
@@ -27,6 +28,7 @@ export class CsvDecoder {
   private readonly decimalMark: number;
   private readonly typedColumns: number[];
   private readonly hasStatements: boolean;
+  private readonly addReference: AddReference | undefined;
 
   constructor(private readonly layout: Layout) {
     const { delimiter, decimal } = layout.dialect;
@@ -39,6 +41,8 @@ export class CsvDecoder {
       !layout.header,
     );
     this.records = new CsvRecords(this.rows, layout);
+    const { references } = layout;
+    this.addReference = references && referenceAdder(references, layout.columns[references.column].name);
     this.hasStatements = !!(layout.hemispheres ?? layout.zoneChecks);
     this.typedColumns = [...this.records.attributes.values()].filter(
       (column) => layout.columns[column].type !== "string",
@@ -66,6 +70,8 @@ export class CsvDecoder {
       let problem = needsChecks || rows.width(row) !== width ? this.checkRow(row, isText) : undefined;
       if (!problem && x !== undefined) problem = this.addPoint(row, x, y, ledger);
       else if (!problem && wkt !== undefined) problem = this.addWhole(row, wkt, ledger);
+      else if (!problem && layout.references)
+        problem = this.addReference?.(rows.text(row, layout.references.column).trim(), builder, ledger);
       if (problem) ledger.reject(row, problem);
       if (builder.featureCount === row) builder.endFeature(NULL_GEOMETRY);
     }

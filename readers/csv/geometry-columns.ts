@@ -52,7 +52,7 @@ export function listed(names: readonly string[]): string {
 
 /** Whether a row could be the header that names the geometry. */
 export function namesGeometry(cells: readonly string[], options: CsvReadOptions): boolean {
-  const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat].filter(
+  const asked = [options.x, options.y, options.wkt, options.latLon, options.lonLat, options.gridReference].filter(
     (name) => name !== undefined && !/^\d+$/.test(`${name}`),
   );
   if (asked.length > 0) return asked.every((name) => findColumn(cells, `${name}`) >= 0);
@@ -130,7 +130,7 @@ export function findRoles(
     if (asked.wkt !== undefined) throw badColumns();
     asked.wkt = requireColumn(names, wanted, flag);
   }
-  const isOpen = !hasGeometry(asked) && asked.y === undefined;
+  const isOpen = !hasGeometry(asked) && asked.y === undefined && context.options.gridReference === undefined;
   const found = !isOpen ? {} : hasGeometry(declared) ? declared : detectRoles(names, rows, asked, context);
   const roles = { ...found, ...asked };
   const taken = Object.values(roles);

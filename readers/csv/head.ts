@@ -12,10 +12,12 @@ import {
 } from "../../src/formats/csv/layout.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
+import { parseGridReference } from "../../src/geodesy/read-grid-references.js";
 import { readAt } from "../../src/io/text-file.js";
 import { looksLikeCoordinate } from "./coordinates.js";
 import { rowFault } from "./faults.js";
 import { namesGeometry, type Table } from "./geometry-columns.js";
+import { holdsReferences } from "./references.js";
 import { coordinatesIn, isNumberedLike, isRowWithoutLocation } from "./row-likeness.js";
 import { refuseServerAnswer } from "./server-answer.js";
 import { countLineBreaks, type Span } from "./splitter.js";
@@ -134,6 +136,8 @@ interface Reading {
   readonly first: number;
   readonly hasHeader: boolean;
   readonly isGeometryNamed: boolean;
+  /** Whether it is named as a column of grid references, whose blanks would also part them into numbers. */
+  readonly hasReferences?: boolean;
 }
 
 export function commonestWidth(table: Table): number {
@@ -149,6 +153,12 @@ function readWith(text: Buffer, delimiter: number, options: CsvReadOptions): Rea
   const width = commonestWidth(table);
   const named = options.header === false ? undefined : namingRow(top, width, options);
   if (named !== undefined) return { rows, table, first: named, hasHeader: true, isGeometryNamed: true };
+  const first = top.findIndex(
+    (cells, row) =>
+      cells.length === width && cells.some((_, column) => holdsReferences(cells, table.slice(row + 1), column)),
+  );
+  if (first >= 0 && options.header !== false)
+    return { rows, table, first, hasHeader: true, isGeometryNamed: true, hasReferences: true };
   return { rows, table, ...unnamedStart(top, table, delimiter, options), isGeometryNamed: false };
 }
 
@@ -157,7 +167,8 @@ function columnNumbers(...columns: (string | number | undefined)[]): number[] {
   return columns.map(Number).filter((column) => Number.isInteger(column) && column > 0);
 }
 
-function isData(cells: readonly string[], { x, y }: CsvReadOptions): boolean {
+function isData(cells: readonly string[], { x, y, gridReference }: CsvReadOptions): boolean {
+  if (columnNumbers(gridReference).some((column) => parseGridReference(cells[column - 1] ?? ""))) return true;
   const numbered = columnNumbers(x, y);
   if (numbered.length === 0 || cells.length < Math.max(...numbered)) return coordinatesIn(cells) >= 2;
   return numbered.some((column) => looksLikeCoordinate(cells[column - 1]));
@@ -248,7 +259,7 @@ function cutsQuotedCell(cells: readonly string[]): boolean {
 }
 
 /** A header that names the geometry counts most, then rows of one length, then cells that are whole numbers. */
-function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): number {
+function fitOf({ rows, table, first, hasHeader, isGeometryNamed, hasReferences }: Reading): number {
   if (table.length === 0) return 0;
   const body = table.slice(first);
   const width = hasHeader ? body[0].length : commonestWidth(body);
@@ -257,7 +268,8 @@ function fitOf({ rows, table, first, hasHeader, isGeometryNamed }: Reading): num
   if (!isGeometryNamed && coordinates < 1.5 && (width === 1 || rows.delimiter === SPACE)) return 0;
   const even = body.filter((cells) => cells.length === width).length / body.length;
   return (
-    (isGeometryNamed ? 4 : 0) -
+    (isGeometryNamed ? 4 : 0) +
+    (hasReferences ? 1 : 0) -
     (2 * some.filter(cutsQuotedCell).length) / Math.max(1, some.length) +
     (2 * even * body.length) / (body.length + (isGeometryNamed ? 0 : first / 4)) +
     0.3 * coordinates

@@ -116,24 +116,27 @@ function openBody(
   const declared = typesPath ? readTypesFile(typesPath) : undefined;
   const layout = { ...scanColumns({ text, head, body, declared }, context), footer: footer?.text };
   warnOfUnusualUnits(layout, context.warn);
-  const { roles, columns, dialect } = layout;
+  const { roles, columns, dialect, references } = layout;
   const srid = Number(layout.srid?.replace(/\D/g, ""));
   const statedCrs = prjPath && crsTextOfPrj(readFileSync(prjPath));
   return {
     layer: {
-      crsText: statedCrs || (srid > 0 ? `EPSG:${srid}` : undefined),
+      // A .prj describes coordinate columns, which a table of references may once have had.
+      crsText: references?.crs.id ?? (statedCrs || (srid > 0 ? `EPSG:${srid}` : undefined)),
       fields: columns.filter((_, column) => !roleOf(roles, column)),
       openFields: false,
       decimalMark: dialect.decimal,
       ...(roles.wkt === undefined && {
-        geometryType: roles.x === undefined ? NULL_GEOMETRY : POINT,
+        geometryType: roles.x === undefined && !references ? NULL_GEOMETRY : POINT,
         dimensions: (roles.z === undefined ? 0 : HAS_Z) | (roles.m === undefined ? 0 : HAS_M),
       }),
       axisColumns: axisColumnsOf(layout, context.options),
       native: layout,
     },
+    crsIsDefault: references?.crs.kind === "geographic",
     decoderParams: layout,
     decoderParamsFor(crs) {
+      if (references) return { ...layout, references: { ...references, crs } };
       if (statedCrs) warnOfOverruledSrid(layout, crs, context);
       checkTitles(layout, crs, !!statedCrs, context);
       checkUnits(layout, crs, context);
@@ -161,12 +164,12 @@ function reportPassedOver(head: Head, footer: Footer | undefined, { say, warn }:
   if (footer) say(`Read ${lines(footer.notes.length)} below the table as its footer: ${quoted(footer.notes[0])}.`);
 }
 
-function detailsOf({ dialect, roles, columns }: Layout): Record<string, string> {
+function detailsOf({ dialect, roles, columns, references }: Layout): Record<string, string> {
   const geometry = ROLES.flatMap((role) => (roles[role] === undefined ? [] : `${role}: ${columns[roles[role]].name}`));
   return {
     encoding: dialect.encoding,
     delimiter: delimiterName(dialect.delimiter),
     decimal: dialect.decimal,
-    columns: geometry.join(", ") || "no geometry",
+    columns: references ? `grid reference: ${columns[references.column].name}` : geometry.join(", ") || "no geometry",
   };
 }

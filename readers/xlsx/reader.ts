@@ -65,6 +65,7 @@ async function open(context: Context): Promise<OpenInput<Params, ChunkMeta>> {
   try {
     if (context.asDocument) {
       refuseFormulas(sheet, layout, rowsAbove);
+      if (layout.references) throw noCellsToRewrite(sheet);
       tellOfOtherSheets(others, context);
       const { name, transcript } = sheet;
       const isOneOfSeveral = others.some(({ hasCoordinates }) => hasCoordinates);
@@ -90,7 +91,7 @@ async function open(context: Context): Promise<OpenInput<Params, ChunkMeta>> {
     layer: {
       ...table.layer,
       name: sheet.name,
-      crsText: (prjPath && crsTextOfPrj(readFileSync(prjPath))) || table.layer.crsText,
+      crsText: (prjPath && !layout.references && crsTextOfPrj(readFileSync(prjPath))) || table.layer.crsText,
       fields: context.asDocument ? table.layer.fields : Array.from(fields.values(), ([, field]) => field),
       isAttributeTable: !sheet.hasCoordinates && others.some(({ hasCoordinates }) => hasCoordinates),
       native,
@@ -138,6 +139,14 @@ function refuseFormulas({ name, transcript }: SheetTable, { roles }: Layout, row
       remedy: "Copy the column and paste it as values, or name the columns from which it is computed with --x and --y.",
     });
   }
+}
+
+function noCellsToRewrite({ name }: SheetTable): DatumflowError {
+  return new DatumflowError({
+    code: "not-rewritable",
+    reason: `The sheet "${name}" has grid references, and no cells for coordinates in another system.`,
+    remedy: "Write another format, such as .csv or .gpkg: the references stay, and the coordinates are added.",
+  });
 }
 
 function warnOfMissingResults({ name, transcript }: SheetTable, rowsAbove: number, { warn }: Context): void {

@@ -18,7 +18,7 @@ export interface SheetTable extends Sheet {
   open(notes: Notes): Promise<OpenInput<Layout, ChunkMeta>>;
 }
 
-const COLUMN_OPTIONS = ["x", "y", "z", "m", "wkt", "latLon", "lonLat"] as const;
+const COLUMN_OPTIONS = ["x", "y", "z", "m", "wkt", "latLon", "lonLat", "gridReference"] as const;
 
 /** Columns that the options name count on the sheets that have them. On the others, they are looked for by name. */
 export async function readSheets(context: ReadContext<CsvReadOptions>): Promise<SheetTable[]> {
@@ -57,7 +57,7 @@ async function tableOf(
   try {
     const table = await open(IGNORED_NOTES);
     await table.close();
-    return { ...known, hasCoordinates: hasGeometry(table.decoderParams.roles) };
+    return { ...known, hasCoordinates: hasGeometry(table.decoderParams.roles) || !!table.decoderParams.references };
   } catch (error) {
     if (!(error instanceof DatumflowError)) throw error;
     const lacksColumn = error.code === "unknown-column";

@@ -13,13 +13,13 @@ export interface UtmPosition {
   readonly northing: number;
 }
 
-const SQUARE = 100_000;
-const MGRS_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ";
-const NATIONAL_GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ";
+export const SQUARE = 100_000;
+export const MGRS_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ";
+export const NATIONAL_GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ";
 /** The polar grids' columns, counted from the pole eastward, and from the west up to the pole. */
-const POLAR_EAST = "ABCFGHJKLPQR";
-const POLAR_WEST = "JKLPQRSTUXYZ";
-const POLAR_ORIGIN = 2_000_000;
+export const POLAR_EAST = "ABCFGHJKLPQR";
+export const POLAR_WEST = "JKLPQRSTUXYZ";
+export const POLAR_ORIGIN = 2_000_000;
 
 /** At most 120 UTM zones and the two polar grids. */
 const projections = new Map<string, Projection>();
@@ -30,20 +30,22 @@ function cached(key: string, definition: ProjectionDefinition): Projection {
   return projection;
 }
 
-/** The UTM zone of a point in degrees, or beyond 80°S and 84°N the Universal Polar Stereographic grid. */
-function universalGrid(longitude: number, latitude: number): Projection {
-  const hemisphere = latitude < 0 ? "south" : "north";
-  if (utmBand(latitude)) {
-    const zone = utmZone(longitude, latitude);
-    return cached(`${zone} ${hemisphere}`, utmDefinition(zone, hemisphere));
-  }
-  return cached(hemisphere, {
+/** A UTM zone, or for zone 0 the Universal Polar Stereographic grid. */
+export function universalDefinition(zone: number, isSouth: boolean): ProjectionDefinition {
+  if (zone > 0) return utmDefinition(zone, isSouth ? "south" : "north");
+  return {
     method: "polar-stereographic-a",
-    latitudeOfOrigin: latitude < 0 ? -90 : 90,
+    latitudeOfOrigin: isSouth ? -90 : 90,
     scale: 0.994,
     falseEasting: POLAR_ORIGIN,
     falseNorthing: POLAR_ORIGIN,
-  });
+  };
+}
+
+/** The UTM zone of a point in degrees, or beyond 80°S and 84°N the polar grid. */
+function universalGrid(longitude: number, latitude: number): Projection {
+  const zone = utmBand(latitude) ? utmZone(longitude, latitude) : 0;
+  return cached(`${zone} ${latitude < 0}`, universalDefinition(zone, latitude < 0));
 }
 
 function onUniversalGrid(longitude: number, latitude: number): Float64Array {

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { transformSync } from "esbuild";
 import { expect, it } from "vitest";
 import { ROOT } from "../support/cli.js";
 import { flagsByCommand } from "../support/commands.js";
@@ -14,16 +15,19 @@ it("the manual is found, with its commands, programs and configs", () => {
     ).not.toEqual([]);
 });
 
-it.each(PAGES.filter((page) => blocksOf(page, /^(sh|js)$/).length))("the commands and programs of %s run", (page) => {
-  const options = workbench();
-  if (page.startsWith("examples/")) options.cwd = join(options.cwd, dirname(page));
-  for (const { kind, code } of blocksOf(page, /^(sh|js)$/)) {
-    writeFileSync(join(options.cwd, "block.mjs"), code);
-    const [program, ...args] = kind === "sh" ? ["sh", "-ec", code] : [process.execPath, "block.mjs"];
-    const { status, stderr } = spawnSync(program, args, options);
-    expect(status, `${code}\n${stderr}`).toBe(0);
-  }
-});
+it.each(PAGES.filter((page) => blocksOf(page, /^(sh|js|ts)$/).length))(
+  "the commands and programs of %s run",
+  (page) => {
+    const options = workbench();
+    if (page.startsWith("examples/")) options.cwd = join(options.cwd, dirname(page));
+    for (const { kind, code } of blocksOf(page, /^(sh|js|ts)$/)) {
+      writeFileSync(join(options.cwd, "block.mjs"), kind === "ts" ? transformSync(code, { loader: "ts" }).code : code);
+      const [program, ...args] = kind === "sh" ? ["sh", "-ec", code] : [process.execPath, "block.mjs"];
+      const { status, stderr } = spawnSync(program, args, options);
+      expect(status, `${code}\n${stderr}`).toBe(0);
+    }
+  },
+);
 
 it("npm start migrates the example, twice", () => {
   const options = workbench();

@@ -7,6 +7,7 @@ import { folder, ROOT } from "../support/cli.js";
 import { expectSameFeatures } from "../support/gdal.js";
 import { clone, install, packed, sh } from "../support/install.js";
 import { parcels, readJson, TO_UTM } from "../support/jobs.js";
+import { MISTAKES, objections, PROGRAMS } from "../support/programs.js";
 
 const PROGRAM = `
 import { pipeline } from "node:stream/promises";
@@ -28,6 +29,7 @@ it.each([
       "package.json": '{"type":"module"}',
       "gk.geojson": parcels(3000),
       "program.ts": PROGRAM,
+      ...PROGRAMS,
       "job.yaml": "{ input: gk.geojson, output: q.csv }",
     });
     install(cwd, source());
@@ -35,18 +37,10 @@ it.each([
     sh(cwd, command, "convert", "gk.geojson", "utm.geojson", ...TO_UTM, "--workers", "2", "--chunk-size", "20000");
 
     const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
-    sh(
-      cwd,
-      join(ROOT, "node_modules/.bin/tsc"),
-      "--strict",
-      "--module",
-      "nodenext",
-      "--target",
-      "es2023",
-      "--skipLibCheck",
-      ...types,
-      "program.ts",
-    );
+    // Without --skipLibCheck, so that the package's own declarations are checked too.
+    const flags = ["--strict", "--module", "nodenext", "--target", "es2023", ...types];
+    const compiled = spawnSync(join(ROOT, "node_modules/.bin/tsc"), [...flags, "program.ts", ...Object.keys(PROGRAMS)], { cwd, encoding: "utf8" });
+    expect(objections(compiled.stdout)).toEqual(MISTAKES);
     const [written, a, point] = JSON.parse(sh(cwd, process.execPath, "program.js"));
     expect([written, a]).toEqual([3000, 6378137]);
     // cs2cs counts the northing first in EPSG:31467.

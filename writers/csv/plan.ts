@@ -93,7 +93,7 @@ function canAppend({ header, subheader, columns, mostCells, dialect }: Layout, a
 
 function canSplice({ layer }: WriteContext, source: Layout, { dialect }: CellStyle, form?: GeometryForm): boolean {
   if (dialect.delimiter !== source.dialect.delimiter) return false;
-  if (!hasGeometry(source.roles)) return true;
+  if (!hasGeometry(source.roles)) return !source.references;
   if (source.roles.wkt !== undefined) return form === "wkt";
   const mayGainZ = source.roles.z === undefined && (layer.changed.z || ((layer.dimensions ?? 0) & HAS_Z) !== 0);
   return form === "xy" && !mayGainZ;

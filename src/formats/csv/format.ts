@@ -12,7 +12,7 @@ export const CSV = {
   lookalikes: [{ format: "geojson", signature: /^\{\s*"[^"]*"\s*:/ }],
   readOptions: CSV_READ_OPTIONS,
   writeOptions: CSV_WRITE_OPTIONS,
-  impliedBy: ["x", "wkt", "delimiter"],
+  impliedBy: ["x", "wkt", "gridReference", "delimiter"],
   sidecars: { parts: ["prj", "csvt"], prj: "by-name-first" },
   media: { pipe: "streamed", gzip: true },
   holds: { layers: "unnamed", curves: true, textPrecision: true },

@@ -1,3 +1,4 @@
+import type { Crs } from "../../crs/model.js";
 import { UsageError } from "../../features/errors.js";
 import type { DecimalMark, Field } from "../../features/values.js";
 import type { Spelling } from "./spelling.js";
@@ -62,6 +63,12 @@ export interface AlignedColumn {
   readonly isText: boolean;
 }
 
+/** The column whose grid references give the points, and the system in which they are read. */
+export interface ReferenceColumn {
+  readonly column: number;
+  readonly crs: Crs;
+}
+
 /** How one CSV file is laid out: the decoder's instructions, and the layer's `native`. */
 export interface Layout {
   readonly format: "csv";
@@ -79,6 +86,8 @@ export interface Layout {
   readonly hasLongTexts?: boolean;
   readonly columns: readonly Column[];
   readonly roles: Roles;
+  /** Only where no column has a role. */
+  readonly references?: ReferenceColumn;
   /** The cells that a row may have. Those past the last column must be empty. */
   readonly leastCells: number;
   readonly mostCells: number;

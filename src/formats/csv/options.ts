@@ -41,6 +41,7 @@ export const CSV_READ_OPTIONS = {
   wkt: column("well-known text, hex WKB or GeoJSON"),
   latLon: column('pairs such as "54.79, 9.43", latitude or northing first'),
   lonLat: column('pairs such as "9.43, 54.79", longitude or easting first'),
+  gridReference: column("MGRS, National Grid, or UTM with its band"),
   delimiter,
   decimal,
   header: option(SWITCH, "the first row names the columns", { negation: "no row names the columns" }),
