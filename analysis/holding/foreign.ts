@@ -23,7 +23,23 @@ const OF_TILES = "Make it anew from the migrated data; --keep copies it, as a we
 export const RASTER: Foreign = {
   title: "Raster or world file",
   remedy: "Warp the raster with QGIS or gdalwarp, by the same operation.",
-  extensions: ["ecw", "sid", "jp2", "j2k", "bil", "bsq", "bip", "hgt", "dt0", "dt1", "dt2", "ntf", "sdat", "ers", "flt"],
+  extensions: [
+    "ecw",
+    "sid",
+    "jp2",
+    "j2k",
+    "bil",
+    "bsq",
+    "bip",
+    "hgt",
+    "dt0",
+    "dt1",
+    "dt2",
+    "ntf",
+    "sdat",
+    "ers",
+    "flt",
+  ],
   // An ESRI ASCII grid, ERDAS Imagine, and Surfer's grids.
   signature: /^\s*ncols\s+\d+\s+nrows\s|^EHFA_HEADER_TAG|^DS(AA|BB|RB)/i,
   roots: ["VRTDataset"],
@@ -35,6 +51,11 @@ export const COVERAGE: Foreign = { title: "ArcInfo coverage or grid", remedy: BY
 export const POINT_LIST: Foreign = {
   title: "Coordinate list of unknown layout",
   remedy: "Name its columns to `datumflow convert`; if it holds no coordinates, --keep copies it.",
+};
+
+export const COORDINATE_TABLE: Foreign = {
+  title: "Table with coordinates in its fields",
+  remedy: "Make it CSV with `datumflow convert`, and transform that; if it holds no coordinates, --keep copies it.",
 };
 
 export function onlyWritten(title: string): Foreign {
@@ -79,7 +100,11 @@ const FOREIGN: readonly Foreign[] = [
   },
   { title: "ArcInfo export", remedy: BY_GDAL, extensions: ["e00"] },
   { title: "Map tiles", remedy: OF_TILES, extensions: ["mbtiles", "mvt", "tpk", "tpkx", "vtpk"] },
-  { title: "ArcGIS package", remedy: BY_OWN_PROGRAM, extensions: ["lpk", "lpkx", "mpk", "mpkx", "ppkx", "slpk", "mmpk"] },
+  {
+    title: "ArcGIS package",
+    remedy: BY_OWN_PROGRAM,
+    extensions: ["lpk", "lpkx", "mpk", "mpkx", "ppkx", "slpk", "mmpk"],
+  },
   { title: "Geospatial PDF", remedy: BY_OWN_PROGRAM, signature: /^%PDF(?=[^]*(\/LGIDict|\/Subtype\s*\/GEO\b))/ },
   {
     title: "SpatiaLite or mobile geodatabase",

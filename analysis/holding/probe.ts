@@ -5,7 +5,7 @@ import { descriptorOf } from "../../pipelines/formats.js";
 import type { Input } from "../../pipelines/input/input.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
-import { POINT_LIST, RASTER, type Foreign } from "./foreign.js";
+import { COORDINATE_TABLE, POINT_LIST, RASTER, type Foreign } from "./foreign.js";
 import type { Recognised } from "./recognise.js";
 
 export type Dataset = Extract<Recognised, { kind: "dataset" }>;
@@ -17,6 +17,10 @@ const DOUBTS = /^(ambiguous-|missing-crs|bad-coordinate|several-)/;
 export async function isGeodata(input: Input, { isDoubtful }: Dataset, { path }: InputConfig): Promise<boolean> {
   const { layer, opened, format } = input;
   const isPart = descriptorOf(format).sidecars?.parts.includes(extensionOf(path));
+  if (opened.coordinateFields) {
+    const reason = `The fields ${opened.coordinateFields.join(" and ")} seem to hold coordinates.`;
+    throw new DatumflowError({ code: "coordinates-in-fields", reason, remedy: COORDINATE_TABLE.remedy });
+  }
   if (isPart || layer.isAttributeTable || layer.geometryType === NULL_GEOMETRY) return false;
   const statesCrs = layer.crsText !== undefined && !opened.crsIsDefault;
   if (statesCrs || (layer.geometryType !== undefined && !layer.isEmpty && isDoubtful)) return true;
@@ -32,6 +36,7 @@ export function natureWithout(dataset: Dataset, error?: unknown): Foreign | "oth
   if (error === undefined) return dataset.isPointList ? POINT_LIST : "other";
   if (!(error instanceof DatumflowError) || DOUBTS.test(error.code)) return undefined;
   if (error.code === "no-layer" && /tiles/.test(error.fault.remedy)) return RASTER;
+  if (error.code === "coordinates-in-fields") return COORDINATE_TABLE;
   if (error.code.startsWith("empty-")) return "other";
   return dataset.isPointList ? POINT_LIST : dataset.isDoubtful ? "other" : undefined;
 }

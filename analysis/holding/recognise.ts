@@ -1,9 +1,8 @@
 // What one file is, by its name and its start.
-import { extensionOf, firstBytes, formatBySignature, formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
-import { statOf } from "../../pipelines/files/paths.js";
+import { extensionOf, formatBySignature, formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
 import { descriptorOf, FORMATS, isRead, type FormatName } from "../../pipelines/formats.js";
 import { foreignOf, onlyWritten, placesImage, type Foreign } from "./foreign.js";
-import { HEAD_BYTES, headOf, rootElementOf } from "./head.js";
+import { headOf, rootElementOf } from "./head.js";
 
 export type Recognised =
   | {
@@ -18,7 +17,7 @@ export type Recognised =
   | { readonly kind: "archive" | "other" };
 
 /** Extensions that a format shares with much that is no geodata. */
-const GENERAL = ["json", "jsonl", "ndjson", "xml", "txt", "csv", "tsv", "psv", "xlsx", "xlsm", "dbf", "parquet"];
+const GENERAL = ["json", "jsonl", "ndjson", "xml", "txt", "csv", "tsv", "psv", "xlsx", "xlsm", "dbf"];
 /** Schemas, styles, projects and metadata. They name GML's namespace, but hold no features. */
 const NO_DATA_ROOTS =
   /^(schema|qgis|qlr|StyledLayerDescriptor|M[DI]_Metadata|metadata|\w*Capabilities|GMLFeatureClassList|PAMDataset|html|svg|stylesheet|Dictionary|\w*CodeList)$/;
@@ -37,13 +36,6 @@ function isPointList(head: string): boolean {
   if (head.includes("\0") || /^\s*[<{[]/.test(head)) return false;
   const lines = head.split(/[\r\n]+/, 200).filter((line) => line.trim());
   return 2 * lines.filter((line) => POSITION.test(line)).length >= Math.max(1, lines.length);
-}
-
-/** Parquet has its metadata last. */
-function showsGeometryAtEnd(path: string, head: string): boolean {
-  if (!head.startsWith("PAR1")) return false;
-  const from = Math.max(0, (statOf(path)?.size ?? 0) - HEAD_BYTES);
-  return firstBytes(path, HEAD_BYTES, from).includes('"primary_column"');
 }
 
 function dataset(format: FormatName, isDoubtful: boolean): Recognised {
@@ -67,7 +59,6 @@ export function recognise(path: string): Recognised {
   if (named) {
     const lookalike = descriptor?.lookalikes?.find(({ signature }) => signature.test(head.trimStart()));
     const format = FORMATS.find(({ name }) => name === lookalike?.format)?.name ?? named;
-    if (showsGeometryAtEnd(path, head)) return dataset(format, false);
     // Prose may speak of coordinates.
     if (format === TEXT_FORMAT && isPointList(head)) return POINT_LIST_TEXT;
     return dataset(format, GENERAL.includes(extension) && !(showsGeometry && /^\s*[<{[]/.test(head)));

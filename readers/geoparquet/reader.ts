@@ -1,4 +1,5 @@
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
+import { parseCoordinateName } from "../../src/formats/csv/coordinate-names.js";
 import type { ParquetReadOptions } from "../../src/formats/geoparquet/format.js";
 import type { GeoColumn, ParquetNative } from "../../src/formats/geoparquet/native.js";
 import { isBox, type Column } from "../../src/formats/geoparquet/schema.js";
@@ -21,14 +22,25 @@ function geometryColumn(column: Column, { encoding = "WKB" }: GeoColumn): Geomet
 
 function detailsOf({ rowGroups }: Footer, { version, primary, entries }: Geo): OpenInput["details"] {
   const codecs = new Set(rowGroups.flatMap(({ chunks }) => chunks.map(({ codec }) => CODECS[codec] ?? codec)));
-  const further = [...entries.keys()].filter((name) => name !== primary);
   return {
     ...(version !== undefined && { version }),
     "row groups": rowGroups.length,
     ...(codecs.size > 0 && { compression: [...codecs].join(", ") }),
-    ...(primary !== undefined && { "geometry column": primary }),
-    ...(further.length > 0 && { "further geometry columns": further.join(", ") }),
+    ...(primary !== undefined && { column: primary }),
+    ...(entries.size > 1 && { geometries: [...entries.keys()].join(", ") }),
   };
+}
+
+function coordinateFields(columns: readonly Column[]): string[] | undefined {
+  const names = columns.map(({ name }) => name);
+  const pair = ["x", "y"].flatMap((axis) => {
+    const isOfAxis = (name: string): boolean => {
+      const parsed = parseCoordinateName(name);
+      return parsed?.axis === axis && !parsed.isDoubtful;
+    };
+    return names.find(isOfAxis) ?? [];
+  });
+  return pair.length === 2 ? pair : undefined;
 }
 
 function open(source: Source, { options, warn }: ReadContext<ParquetReadOptions>): OpenInput<Schema, SliceMeta> {
@@ -59,6 +71,7 @@ function open(source: Source, { options, warn }: ReadContext<ParquetReadOptions>
     layer: { crsText, fields: columns.map(fieldOf), openFields: false, ...shape, isEmpty: footer.count === 0, native },
     crsIsDefault: column && entry.crs === undefined,
     decoderParams: { columns, geometry },
+    coordinateFields: column ? undefined : coordinateFields(columns),
     sidecars: [],
     details: detailsOf(footer, geo),
     chunks: (size) => splitter.chunks(size),

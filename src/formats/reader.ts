@@ -57,6 +57,8 @@ export interface OpenInput<DecoderParams = unknown, Meta = unknown> {
   decoderParamsFor?(crs: Crs): DecoderParams | Promise<DecoderParams>;
   /** For a document whose batches show more than its features: the params that decode only those, for a map. */
   featureParams?(decoderParams: DecoderParams): DecoderParams;
+  /** For a table without geometry: the fields that are named like x and y, although it is not read as points. */
+  readonly coordinateFields?: readonly string[];
   /** The sidecar files that were read. */
   readonly sidecars: readonly string[];
   /** Databases: about how many bytes will come, or Infinity if that is not known. */

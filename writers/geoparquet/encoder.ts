@@ -5,7 +5,6 @@ import {
   firstVertex,
   HAS_M,
   HAS_Z,
-  joinExtents,
   NULL_GEOMETRY,
   type Extent,
   type Geometries,
@@ -58,7 +57,7 @@ function floatAbove(value: number): number {
 }
 
 function encodeGeometries(geometries: Geometries, [wkb, ...sides]: readonly SliceBuilder[], ledger: Ledger): Shapes {
-  const shapes: Shapes = { extent: null, types: new Set() };
+  const shapes: Shapes = { extent: extentOf(geometries.xy), types: new Set() };
   const out = wkb.values;
   const writers = [0, 1, 2, 3].map((dimensions) => new WkbWriter(out, geometries, dimensions));
   for (let feature = 0; feature < geometries.count; feature++) {
@@ -85,7 +84,6 @@ function encodeGeometries(geometries: Geometries, [wkb, ...sides]: readonly Slic
     writers[dimensions].write(feature);
     out.view.setUint32(start - 4, out.length - start, true);
     shapes.types.add(4 * type + dimensions);
-    shapes.extent = joinExtents(shapes.extent, box);
   }
   return shapes;
 }

@@ -9,6 +9,8 @@ import { Statistics } from "./statistics.js";
 
 const PAGE_BYTES = 1 << 19;
 const SNAPPY = 1;
+const PROBE_BYTES = 1 << 14;
+const LEAST_GAIN = 0.1;
 
 let compress: ReturnType<typeof snappyCompressor> | undefined;
 /** Each page before it is compressed. */
@@ -40,13 +42,30 @@ function writeLevels(out: ByteWriter, levels: Buffer, highest: number): void {
   out.view.setUint32(start - 4, out.length - start, true);
 }
 
+/**
+ * As Snappy, in pieces. Coordinates hardly compress and take most of the time, so a page whose start gains little is
+ * stored as one literal (format_description.txt in google/snappy, 2.1).
+ */
+function packed(content: Buffer): Uint8Array[] {
+  compress ??= snappyCompressor();
+  const isLarge = content.length > 4 * PROBE_BYTES;
+  if (!isLarge || compress(content.subarray(0, PROBE_BYTES)).length < (1 - LEAST_GAIN) * PROBE_BYTES)
+    return [compress(content)];
+  const head = new ByteWriter(16);
+  writeVarint(head, content.length);
+  head.byte(63 << 2);
+  head.length = head.bytes.writeUInt32LE(content.length - 1, head.length);
+  return [head.finish(), content];
+}
+
 /** Appends the page's header and its compressed `content`. Gives their size without compression. */
 function writePage(out: ByteWriter, type: number, details: Fields, content: Buffer): number {
-  const packed = (compress ??= snappyCompressor())(content);
+  const pieces = packed(content);
+  const packedSize = pieces.reduce((sum, { length }) => sum + length, 0);
   const start = out.length;
-  writeStruct(out, { 1: type, 2: content.length, 3: packed.length, [5 + type]: details });
+  writeStruct(out, { 1: type, 2: content.length, 3: packedSize, [5 + type]: details });
   const size = out.length - start + content.length;
-  out.copy(packed);
+  for (const piece of pieces) out.copy(piece);
   return size;
 }
 

@@ -1,4 +1,5 @@
 // hyparquet is the peer here: it writes what we read, and reads what we write.
+import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -313,10 +314,29 @@ describe("writing", () => {
   });
 });
 
+it("stores pages that do not compress, and merges files whose metadata differs", async () => {
+  const data = times(3, (i) => createHash("shake256", { outputLength: 300_000 }).update(String(i)).digest());
+  const columns = [{ schema: [leaf("noise", "BYTE_ARRAY")], data }, ...TYPED];
+  const dir = folder({
+    "a.parquet": bytesOf(columns),
+    "b.parquet": bytesOf(columns, { geometry: { edges: "spherical" } }),
+  });
+  await convert([join(dir, "a.parquet"), join(dir, "b.parquet")], join(dir, "out.parquet"));
+  const [one, both] = [await peerRead(join(dir, "a.parquet")), await peerRead(join(dir, "out.parquet"))];
+  expect(both.rows).toMatchObject([...one.rows, ...one.rows]);
+});
+
 it("is migrated, and equal by diff afterwards", async () => {
   const table = bytesOf([TYPED[0]], null);
-  const dir = folder({ "old/a.parquet": bytesOf(TYPED), "old/table.parquet": table });
+  const dir = folder({
+    "old/a.parquet": bytesOf(TYPED),
+    "old/table.parquet": table,
+    "old/xy.parquet": bytesOf(
+      ["lon", "lat"].map((name) => ({ schema: [leaf(name, "DOUBLE")], data: [9] })),
+      null,
+    ),
+  });
   const { files: listed } = await migrate(join(dir, "old"), join(dir, "new"), { to: "EPSG:25832", workers: 0 });
-  expect(listed.map(({ action }) => action)).toEqual(["transformed", "copied"]);
+  expect(listed.map(({ action }) => action)).toEqual(["transformed", "copied", "not-migrated"]);
   expect((await diff(join(dir, "old/a.parquet"), join(dir, "new/a.parquet"))).equal).toBe(true);
 });
