@@ -1,18 +1,20 @@
 import type { z } from "zod";
 import { emptyColumn, setField, valueOf } from "../src/features/batch.js";
-import { UsageError, type Problem } from "../src/features/errors.js";
+import { placed, UsageError, type Problem } from "../src/features/errors.js";
 import { withRowsMoved } from "../src/features/layer.js";
 import { builtInStage, type PlanContext, type Zod } from "../src/features/stage.js";
 import type { Value } from "../src/features/values.js";
 import { CSV_READ_OPTIONS } from "../src/formats/csv/options.js";
 import { requireFields, sampledFields, withAddedFields } from "../src/formats/known-fields.js";
 import { READ_OPTIONS } from "../src/formats/options.js";
+import { QUERY_OPTIONS } from "../src/formats/postgis/format.js";
 import { pick, shapeOf } from "../src/options/option.js";
 import { keyOf, readTable, valueOfCell, type Table } from "./join/table.js";
 import { withoutPassword } from "../src/features/passwords.js";
 
 const TABLE_OPTIONS = {
   ...READ_OPTIONS,
+  ...QUERY_OPTIONS,
   ...pick(CSV_READ_OPTIONS, "delimiter", "decimal", "header", "skipLines", "types", "inferTypes"),
 };
 
@@ -60,6 +62,17 @@ function renamesOf({ fields }: Options): Map<string, string> | undefined {
   return fields && new Map(Object.entries(fields));
 }
 
+/** A reader's remedy names the flags and keys of an input, which would not reach the table. */
+function withOwnKeys(remedy: string): string {
+  return remedy.replace(
+    /--(?:input-)?([a-z-]+)(?: \((?:config: |in a config, |input\.)[^)]*\))?/g,
+    (flag, name: string) => {
+      const key = name.replace(/-(\w)/g, (_dash, letter: string) => letter.toUpperCase());
+      return key === "format" || Object.hasOwn(TABLE_OPTIONS, key) ? `\`join.${key}\`` : flag;
+    },
+  );
+}
+
 function tableOf(given: Options, { withTable }: PlanContext): Promise<Table> {
   const { key, tableKey = key, fields, unmatched, ...input } = given;
   if ([key].flat().length !== [tableKey].flat().length)
@@ -68,7 +81,11 @@ function tableOf(given: Options, { withTable }: PlanContext): Promise<Table> {
   const renames = renamesOf(given);
   const table =
     tables.get(given) ??
-    withTable(input, (source) => readTable(source, [tableKey].flat(), renames && [...renames.keys()]));
+    withTable(input, (source) => readTable(source, [tableKey].flat(), renames && [...renames.keys()])).catch(
+      (error: unknown) => {
+        throw placed(error, ({ remedy }) => ({ remedy: withOwnKeys(remedy) }));
+      },
+    );
   tables.set(given, table);
   return table;
 }

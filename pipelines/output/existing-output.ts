@@ -4,7 +4,7 @@ import type { Warn } from "../../src/features/ledger.js";
 import { IGNORED_NOTES } from "../../src/features/notes.js";
 import { extensionOf } from "../files/format-choice.js";
 import { realPath, shownPlace } from "../files/paths.js";
-import { descriptorOf } from "../formats.js";
+import { descriptorOf, loadWriter } from "../formats.js";
 import { withInput, type InputConfig } from "../input/input.js";
 import { layersToChooseFrom } from "../input/list-layers.js";
 import type { OpenOutput } from "./output.js";
@@ -29,6 +29,11 @@ async function replacedLayers(open: OpenOutput): Promise<InputConfig[]> {
  */
 export async function countReplaced(open: OpenOutput, enough = Infinity): Promise<number | "none" | "unreadable"> {
   if (open.table) return open.table.oldRows()?.count ?? "none";
+  const { countIn } = await loadWriter(open.output.format);
+  if (countIn) {
+    const path = open.replacedPaths().at(0);
+    return path === undefined ? "none" : (countIn(path) ?? "unreadable");
+  }
   let count = 0;
   try {
     const layers = await replacedLayers(open);

@@ -52,7 +52,7 @@ export function badText({ name }: Field): DatumflowError {
 
 /** A stored value as its field means it. One that is not of the field's type stays as it is. */
 export function typedValue(value: Value, { name, type }: Field, ledger: Ledger): Value {
-  if (typeof value === "string") return type === "json" && isJsonStructure(value) ? compactJson(value) : value;
+  if (typeof value === "string") return type === "json" && isJson(value) ? compactJson(value) : value;
   if (typeof value !== "number") return value;
   if (type === "boolean" && (value === 0 || value === 1)) return value === 1;
   if (Number.isFinite(value)) return value;
@@ -60,9 +60,10 @@ export function typedValue(value: Value, { name, type }: Field, ledger: Ledger):
   return null;
 }
 
-function isJsonStructure(text: string): boolean {
+function isJson(text: string): boolean {
   try {
-    return /^\s*[[{]/.test(text) && typeof JSON.parse(text) === "object";
+    JSON.parse(text);
+    return true;
   } catch {
     return false;
   }

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { expect, it } from "vitest";
-import { diff, read, write } from "../../index.js";
+import { diff, read, run, write } from "../../index.js";
 import { folder } from "../support/cli.js";
 import { databases, points } from "../support/database.js";
 import { parcels, readJson } from "../support/jobs.js";
@@ -216,4 +216,17 @@ it("streams, diff and join take a URL, and a stream reads one snapshot", async (
   writeFileSync(input, parcels(2));
   await convert(input, table("joined"), { stages: [{ join: { ...table("codes"), key: "id" } }] });
   expect(sql("SELECT id, word FROM joined ORDER BY id")).toBe("1|\n2|two");
+});
+
+it("a join reads a query or a table's serial key, and the report holds no password", async () => {
+  const { table } = database("CREATE TABLE c (fid serial PRIMARY KEY, word text); INSERT INTO c VALUES (7, 'seven')");
+  const { path, layer } = table("c");
+  const baseDir = folder({ "in.csv": "x,y,n\n9,51,7\n" });
+  const stages = [
+    { join: { path, layer, key: "n", tableKey: "fid" } },
+    { join: { path, sql: "SELECT word, upper(word) AS loud FROM c", key: "word" } },
+  ];
+  await run({ input: { path: "in.csv", crs: 4326 }, stages, output: "out.geojson", report: "r.html" }, { baseDir });
+  expect(readJson(baseDir, "out.geojson").features[0].properties).toEqual({ n: "7", word: "seven", loud: "SEVEN" });
+  expect(readFileSync(join(baseDir, "r.html"), "utf8")).not.toContain(new URL(path).password);
 });

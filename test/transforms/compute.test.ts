@@ -44,6 +44,9 @@ test.each([
   ["'a' + none", null, "string"],
   ["substring(trim(name), 4, 2)", "😀r", "string"],
   ["left(code, 2) + right(name, 5) + right(code, 9)", "00ring 007", "string"],
+  ["'C:\\temp\\' + code", "C:\\temp\\007", "string"],
+  [`'O''Neil' + '' + "a""b'"`, `O'Neila"b'`, "string"],
+  ["n = 1 AND ok OR n IN (1, 7)", true, "boolean"],
   ["LENGTH(name)", 10, "integer"],
   ["replace('a.b.c', '.', '$&')", "a$&b$&c", "string"],
   ["upper(part('a/b', '/', 2)) + lower('X') + padLeft(n, 3, '0')", "Bx007", "string"],
@@ -75,6 +78,7 @@ test.each([
   ["n * (2 + 1", 11, /Unclosed \(/],
   ["n * 1,5", 7, /operator is missing/],
   ["not n > 1", 5, /operator is missing/],
+  ["n = 'O''", 5, /not closed/],
   ["n * 'a'", 5, /text, where a number/],
   ["code + ten", 1, /add or join/],
   ["code < ten", 1, /numbers or dates/],
@@ -106,6 +110,20 @@ test("a value that does not fit rejects its feature, and a division by zero give
     { row: 3, reason: expect.stringContaining("too many digits") },
   ]);
   expect(warnings).toMatchObject([{ code: "no-result", count: 1 }]);
+});
+
+test.each([
+  ["n IS NULL", "isNull(a)"],
+  ["n not in (1)", "not(a in"],
+  ["code like '0%'", "startsWith"],
+])("%s is answered with what to write instead", async (expression, remedy) => {
+  await expect(computed(expression)).rejects.toThrow(remedy);
+});
+
+test("a part of a day is not cut off", async () => {
+  expect((await computed("addDays(since, n / 2)")).rejected).toMatchObject([
+    { reason: expect.stringContaining("3.5 is no whole number") },
+  ]);
 });
 
 test("constants stay text, and each field sees those before it", async () => {

@@ -90,3 +90,23 @@ test("a table beyond the limit is refused", async () => {
   const source = { layer: { fields }, files: [], scan: () => [batch] };
   await expect(readTable(source, ["id"])).rejects.toMatchObject({ code: "table-too-large" });
 });
+
+test.each([
+  ["t.ndjson", "id"],
+  ["t.gpkg", "fid"],
+])("the key of %s may be its %s", async (path, tableKey) => {
+  const baseDir = folder({
+    ...FILES,
+    "t.geojson": JSON.stringify({ ...feature(null, { town: "Hamburg" }), id: 20095 }),
+  });
+  await run({ input: "t.geojson", output: path }, { baseDir });
+  const { rows } = await joined({ path: join(baseDir, path), tableKey });
+  expect(rows.map(({ town }) => town)).toEqual([null, null, "Hamburg", null]);
+  await expect(joined({ tableKey })).rejects.toThrow(/There is no field/);
+});
+
+test("a remedy names the join's own option, not the input's", async () => {
+  const error = await joined({ path: "t.json" }, { "t.json": '[{"zip":1}]' }).catch((error) => error);
+  expect(error.fault.remedy).toContain("`join.format`");
+  expect(error.fault.remedy).not.toContain("input");
+});

@@ -97,9 +97,9 @@ function termOf(node: Node, environment: Environment): Term {
     case "ConditionalExpression":
       return choice(of(node.test), of(node.consequent), of(node.alternate));
     case "BinaryExpression":
-      return node.operator === "in"
+      return node.operator.toLowerCase() === "in"
         ? membership(of(node.left), node.right as Node, environment)
-        : operation(node.operator, of(node.left), of(node.right));
+        : operation(node.operator.toLowerCase(), of(node.left), of(node.right));
     case "UnaryExpression":
       if (node.operator === "!") return { ...FUNCTIONS.not.make([of(node.argument)], environment), at };
       if (node.operator !== "~") return operation(node.operator, constantTerm(0, at), of(node.argument));

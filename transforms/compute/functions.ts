@@ -121,7 +121,8 @@ function replace(text: string, old: string, replacement: string): string {
 }
 
 function addDays(date: string, days: number): string {
-  const moved = new Date(Date.parse(date) + Math.trunc(days) * DAY_MS);
+  if (!Number.isInteger(days)) throw new BadValue(`${days} is no whole number of days; put round(...) around it.`);
+  const moved = new Date(Date.parse(date) + days * DAY_MS);
   if (moved.getUTCFullYear() >= 0 && moved.getUTCFullYear() <= 9999) return moved.toISOString().slice(0, 10);
   throw new BadValue(`${days} days from ${date} is no date.`);
 }

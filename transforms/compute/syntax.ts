@@ -9,7 +9,15 @@ const MOST_DEPTH = 100;
 export type Node = jsep.CoreExpression & { at?: number };
 
 /** With the precedences of their symbols in jsep. */
-const WORD_OPERATORS = { or: 1, and: 2, "=": 6, "<>": 6, in: 7 };
+const WORD_OPERATORS = { or: 1, OR: 1, and: 2, AND: 2, "=": 6, "<>": 6, in: 7, IN: 7 };
+
+/** What to write in place of SQL's other operators. */
+const FOR_SQL: readonly (readonly [RegExp, string])[] = [
+  [/^is\b/i, "Write a is null as isNull(a), and a is not null as not(isNull(a))."],
+  [/^not\b/i, "Put not before the whole condition, with brackets: not(a in (1, 2))."],
+  [/^i?like\b/i, "Write contains(a, 'text'), startsWith(a, 'text') or endsWith(a, 'text')."],
+  [/^between\b/i, "Write a >= 1 and a <= 2."],
+];
 
 /** A mistake at one place of an expression. */
 export class Mistake extends Error {
@@ -37,7 +45,13 @@ export function startOf(node: Node): number {
 
 /** jsep's typings leave out its class. */
 const { Jsep } = jsep as unknown as {
-  Jsep: new (text: string) => { index: number; parse(): Node; gobbleSpaces(): void; gobbleToken(): Node | false };
+  Jsep: new (text: string) => {
+    expr: string;
+    index: number;
+    parse(): Node;
+    gobbleSpaces(): void;
+    gobbleToken(): Node | false;
+  };
 };
 
 class PlacingParser extends Jsep {
@@ -50,6 +64,14 @@ class PlacingParser extends Jsep {
     const node = super.gobbleToken();
     this.depth--;
     return node && Object.assign(node, { at });
+  }
+
+  /** As in SQL, a quote is doubled and a backslash is itself. jsep would read 'C:\temp' with a tab. */
+  gobbleStringLiteral(): Node {
+    const raw = /^(?:'(?:[^']|'')*'(?!')|"(?:[^"]|"")*"(?!"))/.exec(this.expr.slice(this.index))?.[0];
+    if (!raw) throw new Mistake(this.index, "This quote is not closed.", "Double a quote within a text: 'O''Neil'.");
+    this.index += raw.length;
+    return { type: "Literal", value: raw.slice(1, -1).replaceAll(raw[0] + raw[0], raw[0]), raw };
   }
 }
 
@@ -78,5 +100,6 @@ export function parseExpression(text: string): Node {
   const second = tree.body.at(1) as Node | undefined;
   if (!second) throw new Mistake(0, "The expression is empty.", "For empty text write '', in quotes.");
   const remedy = `Write text as 'text', a name with blanks as field('my name'), 1,5 as 1.5, and not with brackets: not(a > 1).`;
-  throw new Mistake(startOf(second), "An operator is missing.", remedy);
+  const forSql = FOR_SQL.find(([word]) => word.test(text.slice(startOf(second))))?.[1];
+  throw new Mistake(startOf(second), "An operator is missing.", forSql ?? remedy);
 }

@@ -4,7 +4,8 @@ import { DatumflowError } from "../../src/features/errors.js";
 import type { TableSource } from "../../src/features/stage.js";
 import { JsonText, NumberText, valueText, type Field, type Value } from "../../src/features/values.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
-import { requireFields } from "../../src/formats/known-fields.js";
+import { missingFields, requireFields } from "../../src/formats/known-fields.js";
+import { containerNative } from "../../src/formats/typed-table/native.js";
 
 export const MOST_ROWS = 1_000_000;
 /** Each thread holds a copy of the table. A value counts with its characters and `VALUE_OVERHEAD`. */
@@ -48,13 +49,26 @@ export function keyOf(names: readonly string[], valueOf: (name: string) => Value
   return parts.includes("") ? undefined : JSON.stringify(parts);
 }
 
+/** The part of the key that means the rows' ids: a table's primary key is read as those, and is no field. */
+async function idPartOf(source: TableSource, key: readonly string[]): Promise<string | undefined> {
+  const name = (await missingFields(key, source)).find(
+    (one) => one === (containerNative(source.layer)?.idColumn ?? "id"),
+  );
+  if (name === undefined) return undefined;
+  const hasIds = (await source.sample()).some(({ rows, records }) =>
+    rows.some((row) => records.id?.(row) !== undefined),
+  );
+  return hasIds ? name : undefined;
+}
+
 /** Without `wanted`, all fields but the key are taken. */
 export async function readTable(
   source: TableSource,
   key: readonly string[],
   wanted?: readonly string[],
 ): Promise<Table> {
-  await requireFields([...key, ...(wanted ?? [])], source);
+  const idPart = await idPartOf(source, key);
+  await requireFields([...key.filter((name) => name !== idPart), ...(wanted ?? [])], source);
   const declared = source.layer.fields;
   const census = new FieldCensus(
     wanted?.map((name) => declared.find((field) => field.name === name) ?? []).flat() ??
@@ -67,7 +81,7 @@ export async function readTable(
     for (const feature of batch.rows.keys()) {
       count++;
       const values = propertiesOf(batch, feature);
-      const text = keyOf(key, (name) => values.get(name));
+      const text = keyOf(key, (name) => (name === idPart ? batch.records.id?.(batch.rows[feature]) : values.get(name)));
       if (text === undefined) withoutKey++;
       if (text === undefined) continue;
       if (rows.has(text)) throw repeatedKey(text, count);

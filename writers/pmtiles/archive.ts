@@ -1,5 +1,5 @@
 // The file (PMTiles version 3 specification): header, root directory, metadata, leaf directories, tiles.
-import { gzipSync } from "node:zlib";
+import { gunzipSync, gzipSync } from "node:zlib";
 import type { Extent } from "../../src/features/geometries.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -16,6 +16,9 @@ const REMEMBERED_TILES = 65_536;
 const BLOCK_BYTES = 1 << 20;
 /** Higher levels take much longer, and save little. */
 const GZIP_LEVEL = 4;
+const MOST_METADATA_BYTES = 16 << 20;
+/** Where the header states the metadata's offset and size. */
+const METADATA_AT = 24;
 const GZIP = 2;
 const VECTOR_TILE = 1;
 
@@ -40,6 +43,19 @@ export function compress(plain: Uint8Array): Buffer {
   // This byte names the operating system: "unknown" is the same everywhere (RFC 1952).
   bytes[9] = 255;
   return bytes;
+}
+
+/** The metadata of an existing archive; undefined if it cannot be read. */
+export function readMetadata(path: string): unknown {
+  try {
+    const header = readSpan({ path, start: 0, end: HEADER_BYTES }, Buffer.alloc(HEADER_BYTES));
+    const [start, size] = [METADATA_AT, METADATA_AT + 8].map((at) => Number(header.readBigUInt64LE(at)));
+    if (size > MOST_METADATA_BYTES) return undefined;
+    const packed = readSpan({ path, start, end: start + size }, Buffer.alloc(size));
+    return JSON.parse(gunzipSync(packed, { maxOutputLength: MOST_METADATA_BYTES }).toString());
+  } catch {
+    return undefined;
+  }
 }
 
 function encodeDirectory(entries: readonly Entry[]): Buffer {

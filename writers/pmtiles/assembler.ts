@@ -6,7 +6,7 @@ import { Archive, compress } from "./archive.js";
 import { joinField } from "./attributes.js";
 import type { BuildTask, BuiltTile } from "./build.js";
 import type { CutTask } from "./cut.js";
-import { TYPE_AT, type ChunkFields, type LayerPlan } from "./features.js";
+import { TYPE_AT, type ChunkSummary, type LayerPlan } from "./features.js";
 import { mergeRuns, MOST_RUNS } from "./fragments.js";
 import { metadataOf, viewOf, type TileLayer } from "./metadata.js";
 import type { Span } from "./records.js";
@@ -19,11 +19,12 @@ export type TileTask = { readonly cut: CutTask } | { readonly merge: Span[]; rea
 /** The features of one task. */
 const SHARE_BYTES = 1 << 20;
 
-export class TileAssembler implements Assembler<ChunkFields> {
+export class TileAssembler implements Assembler<ChunkSummary> {
   private readonly layers: TileLayer[] = [];
   private current = 0;
   private readonly shares: { readonly layer: number; readonly start: number; end: number }[] = [];
   private readonly sample = new FeatureSample();
+  private sourceCount = 0;
 
   constructor(
     private readonly features: OutputFile,
@@ -37,9 +38,10 @@ export class TileAssembler implements Assembler<ChunkFields> {
     this.current = this.layers.push({ name, fields: new Map(), geometryTypes: new Set(), count: 0 }) - 1;
   }
 
-  async add({ bytes: [records], meta }: Chunk<ChunkFields>): Promise<void> {
+  async add({ bytes: [records], meta }: Chunk<ChunkSummary>): Promise<void> {
     const layer = this.layers[this.current];
-    for (const [name, range] of meta) joinField(layer.fields, name, range);
+    for (const [name, range] of meta.fields) joinField(layer.fields, name, range);
+    this.sourceCount += meta.count;
     const view = new DataView(records.buffer, records.byteOffset, records.length);
     for (let at = 0; at < records.length;) {
       this.sample.add(view, at);
@@ -83,7 +85,9 @@ export class TileAssembler implements Assembler<ChunkFields> {
     await archive.flush();
     const view = viewOf(sample, zooms);
     const filled = this.layers.filter(({ count }) => count > 0);
-    await archive.write(await destination.create(), view, metadataOf(filled, zooms));
+    // GDAL refuses an archive that names no layer.
+    const metadata = metadataOf(filled.length ? filled : this.layers, zooms, this.sourceCount);
+    await archive.write(await destination.create(), view, metadata);
     report.tell(view, sample.count, context);
   }
 

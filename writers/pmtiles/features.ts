@@ -15,7 +15,11 @@ export interface LayerPlan {
   readonly types: ReadonlyMap<string, FieldType>;
 }
 
-export type ChunkFields = ReadonlyMap<string, FieldRange>;
+export interface ChunkSummary {
+  readonly fields: ReadonlyMap<string, FieldRange>;
+  /** All features, also those that are in no tile. */
+  readonly count: number;
+}
 
 // After its size a record has these. Its attributes follow, then for each part the number of rings, and for each ring
 // the number of vertices and the vertices.
@@ -72,7 +76,7 @@ function writeParts(out: ByteWriter, start: number, geometries: Geometries, feat
 }
 
 /** A tile's feature has one type, so a collection gives a record for each type that it has. */
-export function encodeFeatures({ types }: LayerPlan, batch: Batch, ledger: Ledger): Chunk<ChunkFields> {
+export function encodeFeatures({ types }: LayerPlan, batch: Batch, ledger: Ledger): Chunk<ChunkSummary> {
   const { geometries } = batch;
   const { featureParts, partTypes, dimensions } = geometries;
   const out = new ByteWriter(8 * geometries.xy.length + 160 * geometries.count);
@@ -98,7 +102,7 @@ export function encodeFeatures({ types }: LayerPlan, batch: Batch, ledger: Ledge
       ledger.warn("dimensions-dropped", "Vector tiles have no Z or M, so these were dropped.");
     }
   }
-  return { bytes: [out.finish()], meta: attributes.fields };
+  return { bytes: [out.finish()], meta: { fields: attributes.fields, count: geometries.count } };
 }
 
 export interface WorldFeature {

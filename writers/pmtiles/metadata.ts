@@ -1,6 +1,6 @@
 // What tells a map where to open and what to draw: TileJSON 3's `vector_layers`, and the `tilestats` that GDAL reads.
 import { GEOMETRY_NAMES, type Extent } from "../../src/features/geometries.js";
-import type { View } from "./archive.js";
+import { readMetadata, type View } from "./archive.js";
 import type { FieldRange } from "./attributes.js";
 import { latitudeOf, longitudeOf } from "./tile-space.js";
 import type { FeatureSample, Zooms } from "./zooms.js";
@@ -37,12 +37,13 @@ function statisticsOf({ name, fields, geometryTypes, count }: TileLayer): object
   return { layer: name, count, geometry, attributeCount: attributes.length, attributes };
 }
 
-export function metadataOf(layers: readonly TileLayer[], { min, max }: Zooms): object {
+export function metadataOf(layers: readonly TileLayer[], { min, max }: Zooms, sourceCount: number): object {
   return {
     name: layers.map(({ name }) => name).join(", "),
     format: "pbf",
     type: "overlay",
     generator: "datumflow",
+    source_features: sourceCount,
     vector_layers: layers.map(({ name, fields }) => ({
       id: name,
       minzoom: min,
@@ -51,4 +52,10 @@ export function metadataOf(layers: readonly TileLayer[], { min, max }: Zooms): o
     })),
     tilestats: { layerCount: layers.length, layers: layers.map(statisticsOf) },
   };
+}
+
+/** How many features an archive of ours was made from; undefined for any other file. */
+export function sourceCountOf(path: string): number | undefined {
+  const count = (readMetadata(path) as { source_features?: unknown } | undefined)?.source_features;
+  return typeof count === "number" ? count : undefined;
 }

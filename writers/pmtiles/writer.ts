@@ -9,8 +9,9 @@ import type { Chunk } from "../../src/io/buffers.js";
 import { TileAssembler, type TileTask } from "./assembler.js";
 import { buildTiles } from "./build.js";
 import { cutFeatures } from "./cut.js";
-import { encodeFeatures, type ChunkFields, type LayerPlan } from "./features.js";
+import { encodeFeatures, type ChunkSummary, type LayerPlan } from "./features.js";
 import { mergeRuns } from "./fragments.js";
+import { sourceCountOf } from "./metadata.js";
 
 function plan({ layer, options, warn }: WriteContext<TileOptions>): LayerPlan {
   const { minZoom = 0, maxZoom = Infinity } = options;
@@ -35,7 +36,7 @@ function task(work: TileTask): Chunk {
   return { bytes: [], meta: [{ path: work.path, start: spans[0].start, end: spans[spans.length - 1].end }] };
 }
 
-export const writer: Writer<LayerPlan, ChunkFields> = {
+export const writer: Writer<LayerPlan, ChunkSummary> = {
   plan,
   encoder: (layerPlan) => (batch, ledger) => encodeFeatures(layerPlan, batch, ledger),
   async assembler(layerPlan, destination, context) {
@@ -44,4 +45,5 @@ export const writer: Writer<LayerPlan, ChunkFields> = {
     return assembler;
   },
   task,
+  countIn: sourceCountOf,
 };

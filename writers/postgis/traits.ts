@@ -1,7 +1,7 @@
 // What the encoder notes of each field's values, so that a new table gets types that hold them all.
 import { NumberText, type FieldType, type Value } from "../../src/features/values.js";
 import { parseDays, parseTime, parseTimestamp } from "../../src/formats/postgis/dates.js";
-import { asDouble } from "./decimals.js";
+import { asDouble } from "../../src/features/decimals.js";
 
 /** A double would change the number's digits. */
 export const LONG_NUMBER = 1;

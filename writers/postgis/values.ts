@@ -13,7 +13,8 @@ import type { SqlType } from "../../src/formats/postgis/catalogue.js";
 import { parseDays, parseTime, parseTimestamp, type Moment } from "../../src/formats/postgis/dates.js";
 import { shortestFloat } from "../../src/formats/typed-table/native.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
-import { asDouble, fitsNumeric, parseDecimal, writeNumeric } from "./decimals.js";
+import { asDouble, parseDecimal } from "../../src/features/decimals.js";
+import { fitsNumeric, writeNumeric } from "./decimals.js";
 
 /** Appends the value's bytes, for which 8 are reserved. False if it does not fit. */
 type Write = (out: ByteWriter, value: NonNullable<Value>, modifier: number) => boolean;

@@ -1,5 +1,6 @@
 // The encoder of typed tables. Their headers state types that only all the data can tell, so values travel as cells.
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { asDouble } from "../../src/features/decimals.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { boundsOf } from "../../src/features/arcs.js";
 import { firstVertex, type Extent, type Geometries, type Member } from "../../src/features/geometries.js";
@@ -49,6 +50,8 @@ export interface Summary extends Shapes {
   /** The fields with a value too large for the source's narrow type, and with one that a double would change. */
   readonly outgrown: Set<string>;
   readonly inexact: Set<string>;
+  /** The fields with a fraction that has more digits than a double. */
+  readonly rounded: Set<string>;
   /** The fields that forbid nulls and have one. */
   readonly withNulls: Set<string>;
   /** By field, the bits that the format's `TraitsOf` gave for any of its values. */
@@ -139,7 +142,10 @@ export function beginRow(
 ): void {
   const start = out.length;
   out.reserve(ROW_HEAD_BYTES);
-  const box = feature === undefined ? null : boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+  const box =
+    feature === undefined
+      ? null
+      : boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
   for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
   if (box) addBox(shapes, box);
   out.length += ROW_HEAD_BYTES;
@@ -176,6 +182,7 @@ class ChunkEncoder {
       ...fields,
       ...rows,
       keys: undefined,
+      rounded: new Set(),
       withNulls: new Set(),
       traits: new Map(),
       idsMatter: false,
@@ -226,14 +233,24 @@ class ChunkEncoder {
     if (value === null) return;
     this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
     if (this.fits[column]?.(value) === false) this.summary.outgrown.add(name);
-    if (value instanceof NumberText && !this.plan.holdsAnyNumber && isInexact(value)) this.summary.inexact.add(name);
+    if (value instanceof NumberText && !this.plan.holdsAnyNumber) {
+      if (isInexact(value)) this.summary.inexact.add(name);
+      // A Shapefile prints doubles with surplus digits, which are slow to check and mean nothing.
+      else if (this.batch.records.format !== "shapefile" && asDouble(value.text) === "no")
+        this.summary.rounded.add(name);
+    }
     const traits = this.traitsOf?.(value, this.declaredTypes[column]);
     if (traits) this.summary.traits.set(name, traits | (this.summary.traits.get(name) ?? 0));
     writeCell(this.out, column, value);
   }
 }
 
-export function rowEncoder(plan: Plan, writeGeometry: WriteGeometry, traitsOf?: TraitsOf, copier?: PropertyCopier): Encode<Summary> {
+export function rowEncoder(
+  plan: Plan,
+  writeGeometry: WriteGeometry,
+  traitsOf?: TraitsOf,
+  copier?: PropertyCopier,
+): Encode<Summary> {
   return (batch, ledger) => {
     const encoded = new ChunkEncoder(plan, batch, ledger, traitsOf);
     for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry, copier);

@@ -42,6 +42,7 @@ export class Table {
   private readonly census: FieldCensus;
   private readonly outgrown = new Set<string>();
   private readonly inexact = new Set<string>();
+  private readonly rounded = new Set<string>();
   private readonly withNulls = new Set<string>();
 
   constructor(
@@ -67,6 +68,7 @@ export class Table {
     this.extent = joinExtents(this.extent, meta.extent && (meta.extent.map((bound) => bound + 0) as Extent));
     for (const name of meta.outgrown) this.outgrown.add(name);
     for (const name of meta.inexact) this.inexact.add(name);
+    for (const name of meta.rounded) this.rounded.add(name);
     for (const name of meta.withNulls) this.withNulls.add(name);
     for (const [name, bits] of meta.traits) this.traits.set(name, bits | (this.traits.get(name) ?? 0));
     if (meta.keys && meta.keys[0] > this.lastKey) this.lastKey = meta.keys[1];
@@ -122,6 +124,10 @@ export class Table {
       const cause = mixed ? "values of several types" : "numbers that 64 bits cannot hold";
       warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
       return { name, type: "string" };
+    }
+    if (type === "real" && this.rounded.has(field.name)) {
+      const message = `Numbers in the field "${name}" were rounded to the 15 to 17 digits that the format holds. To keep all, cast the field to string in a select stage.`;
+      warn("numbers-rounded", message);
     }
     const declared = field.declared?.type === type ? field.declared : undefined;
     const width = type === "string" && this.outgrown.has(name) ? undefined : declared?.width;

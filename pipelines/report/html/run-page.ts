@@ -1,5 +1,6 @@
 // The HTML report of `convert` and `run`.
 import { isDeepStrictEqual } from "node:util";
+import { withoutPassword } from "../../../src/features/passwords.js";
 import type { AnyStage } from "../../../src/features/stage.js";
 import type { StageConfig } from "../../config/types.js";
 import { spread } from "../../../src/spread.js";
@@ -97,11 +98,12 @@ function termOf(key: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
+/** A stage's options may hold a server's URL at any depth. */
 function settingText(value: unknown): string {
-  return shortened(
-    typeof value === "string" ? value : (JSON.stringify(value)?.replace(/,(?=[\d"[-])/g, ", ") ?? ""),
-    600,
-  );
+  const shown = (_key: string, part: unknown): unknown => (typeof part === "string" ? withoutPassword(part) : part);
+  const text =
+    typeof value === "string" ? withoutPassword(value) : JSON.stringify(value, shown)?.replace(/,(?=[\d"[-])/g, ", ");
+  return shortened(text ?? "", 600);
 }
 
 function stagesSection({ inputs }: Report, stages: readonly (readonly [AnyStage, object])[]): Content {

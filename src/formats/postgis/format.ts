@@ -5,7 +5,7 @@ import { READ_OPTIONS, WRITE_OPTIONS } from "../options.js";
 import { addressOf } from "./address.js";
 import { parseTableName, spelled } from "./names.js";
 
-const QUERY_OPTIONS = {
+export const QUERY_OPTIONS = {
   sql: option(NON_EMPTY_TEXT, "read the rows of this query, instead of a table", { argument: "query" }),
 };
 

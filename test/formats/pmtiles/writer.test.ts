@@ -50,7 +50,12 @@ test("attributes keep their types, and ids are ids where they are whole numbers"
   ]).replace('"LONG"', "123456789012345678901234567890");
   const { tile, metadata } = await tiled(text);
   expect((await tile(10, 540, 340)).layers.in).toEqual([
-    { id: 5, type: 1, rings: [[[1, 2]]], properties: { ...values, list: "[1]", long: "123456789012345678901234567890" } },
+    {
+      id: 5,
+      type: 1,
+      rings: [[[1, 2]]],
+      properties: { ...values, list: "[1]", long: "123456789012345678901234567890" },
+    },
     { id: undefined, type: 1, rings: [[[3, 4]]], properties: { id: "way/9", count: 1 } },
   ]);
   expect(metadata.vector_layers).toMatchObject([
@@ -108,7 +113,9 @@ test("equal tiles are stored once", async () => {
 
 test("many tiles are found through leaf directories", async () => {
   const cells = Array.from({ length: 4900 }, (_, n) => [n % 70, Math.floor(n / 70)]);
-  const { header, tile } = await tiled(cells.map(([x, y], n) => pointFeature(at([4096 * x + 99, 4096 * y + 99]), { n })));
+  const { header, tile } = await tiled(
+    cells.map(([x, y], n) => pointFeature(at([4096 * x + 99, 4096 * y + 99]), { n })),
+  );
   expect(header.leafDirectoryLength).toBeGreaterThan(0);
   for (let n = 0; n < cells.length; n += 97) {
     expect((await tile(10, 540 + cells[n][0], 340 + cells[n][1])).layers.in[0].properties).toEqual({ n });
@@ -134,7 +141,7 @@ test("the datum is shifted as for any other format, and the header says where th
   const { header, report, tilesAt } = await tiled(parcels(1), {});
   expect(report.operations[0].grids[0].name).toBe("BETA2007.gsb");
   // cs2cs EPSG:31467 EPSG:4326, of the parcel's middle
-  expect(header.centerLon).toBeCloseTo(8.4266620, 6);
+  expect(header.centerLon).toBeCloseTo(8.426662, 6);
   expect(header.centerLat).toBeCloseTo(48.7683108, 6);
   expect(header.minLat < header.centerLat && header.centerLat < header.maxLat).toBe(true);
   for (const zoom of [header.minZoom, header.maxZoom]) expect(await tilesAt(zoom)).not.toEqual([]);
@@ -150,7 +157,8 @@ test("the default zooms follow extent and detail", async () => {
 
 test("an input without features gives an archive that opens", async () => {
   const { metadata, tilesAt, header } = await tiled([], {});
-  expect(metadata.vector_layers).toEqual([]);
+  // GDAL refuses an archive that names no layer.
+  expect(metadata.vector_layers).toMatchObject([{ id: "in" }]);
   expect((await tilesAt(header.minZoom)).map(({ layers }) => layers)).toEqual([{}]);
 });
 
@@ -175,7 +183,10 @@ test("files and a GeoPackage's tables become layers, each from its own CRS", asy
 });
 
 test("--grid needs no --to", () => {
-  const cwd = folder({ "in.geojson": parcels(1), "own.gsb": evenGrid([8, 48, 10, 50], { from: "DHDN90", to: "ETRS89" }) });
+  const cwd = folder({
+    "in.geojson": parcels(1),
+    "own.gsb": evenGrid([8, 48, 10, 50], { from: "DHDN90", to: "ETRS89" }),
+  });
   const { status, stderr } = datumflow(["convert", "in.geojson", "out.pmtiles", "--grid", "own.gsb"], { cwd });
   expect(stderr).toContain("own.gsb");
   expect(status).toBe(0);

@@ -10,7 +10,7 @@ import { ByteWriter } from "../../../src/io/byte-writer.js";
 import { columnNames } from "../../../writers/postgis/layout.js";
 import { valueWriter } from "../../../writers/postgis/values.js";
 import { fuzz } from "../../support/fuzz.js";
-import { asDouble } from "../../../writers/postgis/decimals.js";
+import { asDouble } from "../../../src/features/decimals.js";
 
 function written(base, value, modifier = -1) {
   const out = new ByteWriter(0);

@@ -5,7 +5,7 @@ import sqlite from "node-sqlite3-wasm";
 import { describe, expect, it } from "vitest";
 import { folder } from "../../support/cli.js";
 import { convert } from "../../support/run.js";
-import { codesOf, feature, point, read, sql, written } from "./support.js";
+import { codesOf, feature, FORMATS, point, read, sql, written } from "./support.js";
 
 /** A GeoPackage with the table "t" of four points, whose keys are 1 to 4, after some statements. */
 async function trees(...statements) {
@@ -190,4 +190,24 @@ describe("FlatGeobuf's column details", () => {
     expect(codesOf(await convert(source, path))).toContain("field-notes-dropped");
     expect(dbaseFields(path)).toContain("r N(12,3)");
   });
+});
+
+it.each(FORMATS)(
+  "%s warns of a fraction that loses digits, and not of a double that was printed long",
+  async (format) => {
+    const warningsFor = async (number) => {
+      const text = `{"type":"Feature","properties":{"n":${number}},"geometry":{"type":"Point","coordinates":[9,51]}}`;
+      return (await written(text, format)).warnings;
+    };
+    expect(await warningsFor("12345678901234567.89")).toEqual(["numbers-rounded"]);
+    expect(await warningsFor("0.10000000000000001")).toEqual([]);
+    expect(await warningsFor("1.500000000000000000")).toEqual([]);
+  },
+);
+
+it("a JSON column may hold a number or a string, and what is no JSON stays text", async () => {
+  const features = [1, 2, 3, 4].map((n) => feature(point(n, n), { j: [n] }));
+  const { path } = await written(features, "gpkg", { layer: "t", index: false });
+  sql(path, `UPDATE t SET j = CASE fid WHEN 1 THEN '12' WHEN 2 THEN '"a"' WHEN 3 THEN '007' ELSE j END`);
+  expect(await column(path, "j")).toEqual([12, "a", "007", [4]]);
 });

@@ -233,3 +233,12 @@ describe("the map", () => {
     expect(html).not.toMatch(/NaN|Infinity|undefined|could not be drawn/);
   });
 });
+
+it("shows no password of a URL among a stage's options", async () => {
+  const url = "postgresql://etl:SECRET@db.invalid/gis";
+  const files = { "in.geojson": parcels(2), "same.mjs": "export default (feature) => feature" };
+  const stages = [{ module: { path: "same.mjs", options: { urls: [url, `${url}?password=SECRET`] } } }];
+  const { html } = await reported(files, { stages });
+  expect(html).toContain("postgresql://etl@db.invalid/gis");
+  expect(html).not.toContain("SECRET");
+});

@@ -23,19 +23,22 @@ test("too few features fail the input, and the old output stays", async () => {
   expect(bytes()).toEqual(before);
 });
 
-test.each(["out.gpkg", "out.shp", "out.csv", "out.geojson.gz"])("maxChange compares with %s", async (output) => {
-  const { deliver, bytes } = nightly(output);
-  await deliver(10, { maxChange: "20%" });
-  const before = bytes();
-  await expect(deliver(7, { maxChange: "20%" })).rejects.toThrow(/holds 10 features and would get 7/);
-  await expect(deliver(13, { maxChange: 2 })).rejects.toThrow(/would get 13/);
-  expect(bytes()).toEqual(before);
-  expect((await deliver(8, { maxChange: "20%" })).counts.written).toBe(8);
-});
+test.each(["out.gpkg", "out.shp", "out.csv", "out.geojson.gz", "out.pmtiles"])(
+  "maxChange compares with %s",
+  async (output) => {
+    const { deliver, bytes } = nightly(output);
+    await deliver(10, { maxChange: "20%" });
+    const before = bytes();
+    await expect(deliver(7, { maxChange: "20%" })).rejects.toThrow(/holds 10 features and would get 7/);
+    await expect(deliver(13, { maxChange: 2 })).rejects.toThrow(/would get 13/);
+    expect(bytes()).toEqual(before);
+    expect((await deliver(8, { maxChange: "20%" })).counts.written).toBe(8);
+  },
+);
 
-test("an old output that cannot be read is replaced with a warning", async () => {
-  const { baseDir, deliver } = nightly();
-  writeFileSync(join(baseDir, "out.gpkg"), "damaged");
+test.each(["out.gpkg", "out.pmtiles"])("an old %s that cannot be read is replaced with a warning", async (output) => {
+  const { baseDir, deliver } = nightly(output);
+  writeFileSync(join(baseDir, output), "damaged");
   expect((await deliver(5, { maxChange: 0 })).warnings).toMatchObject([{ code: "not-compared" }]);
 });
 
