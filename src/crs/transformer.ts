@@ -19,7 +19,7 @@ import {
   type OperationOptions,
   type TransformationContext,
 } from "./operations/plan.js";
-import { watchForRivals } from "./operations/rivals.js";
+import { GIVE_SAMPLE, watchForRivals } from "./operations/rivals.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
 
@@ -95,6 +95,8 @@ interface Conditions {
   readonly warnings: Warning[];
   /** Warnings that concern only points with a Z; emptied when the first one comes. */
   readonly ofHeights: Warning[];
+  /** Whether points elsewhere would have had another operation. */
+  readonly hasRivals: boolean;
 }
 
 function count(warning: Warning, warnings: Warning[]): void {
@@ -103,7 +105,8 @@ function count(warning: Warning, warnings: Warning[]): void {
   else warnings.push({ ...warning, count: 1 });
 }
 
-function direction(engine: Engine, hooks: readonly PointHook[], { epoch, toEpoch, warnings, ofHeights }: Conditions) {
+function direction(engine: Engine, hooks: readonly PointHook[], conditions: Conditions) {
+  const { epoch, toEpoch, warnings, ofHeights, hasRivals } = conditions;
   const inPlace = (xy: Float64Array, options: InPlaceOptions = {}): void => {
     checkArrays(engine, xy, options);
     const { z = null, epochs = epoch, onError } = options;
@@ -121,9 +124,10 @@ function direction(engine: Engine, hooks: readonly PointHook[], { epoch, toEpoch
     const report: PointProblems["report"] = (index, found) => {
       const pointStatus = refusals?.get(index) ?? found;
       if ("message" in pointStatus) return count(pointStatus, warnings);
-      const error = new DatumflowError(
-        xy.length > 2 ? { ...pointStatus, reason: `Point ${index}: ${pointStatus.reason}` } : pointStatus,
-      );
+      const reason = xy.length > 2 ? `Point ${index}: ${pointStatus.reason}` : pointStatus.reason;
+      const remedy =
+        hasRivals && pointStatus.code === "off-grid" ? `${GIVE_SAMPLE} ${pointStatus.remedy}` : pointStatus.remedy;
+      const error = new DatumflowError({ ...pointStatus, reason, remedy });
       if (!onError) throw error;
       xy.fill(NaN, 2 * index, 2 * index + 2);
       onError(index, error);
@@ -186,7 +190,7 @@ export async function createTransformer(options: TransformerOptions): Promise<Tr
   const move = motion && moves ? await startMoves(transformation, motion.params, toEpoch) : undefined;
   const watch = await watchForRivals(plan, options, context);
 
-  const conditions = { epoch: epoch ?? NaN, toEpoch, warnings, ofHeights };
+  const conditions = { epoch: epoch ?? NaN, toEpoch, warnings, ofHeights, hasRivals: watch !== undefined };
   const hooks = (way: "forward" | "inverse"): PointHook[] => [watch?.[way] ?? [], move?.[way] ?? []].flat();
   const there = direction(await Engine.start(transformation), hooks("forward"), conditions);
   const back = direction(await Engine.start(reversedTransformation(transformation)), hooks("inverse"), conditions);

@@ -109,6 +109,11 @@ describe("without a sample", () => {
     expect([failed, [...xy].map(Number.isNaN)]).toEqual([["1 accuracy-not-met"], [false, false, true, true]]);
   });
 
+  it("advises a sample for a point off the grid that was chosen", async () => {
+    const transformer = await createTransformer(nad27());
+    expect(() => transformer.forward([-99.1, 19.4])).toThrow(/off the grid[^]*`sample`/);
+  });
+
   it("warns in Sardinia, and not in Rome", async () => {
     const transformer = await createTransformer({ from: "EPSG:4265", to: "EPSG:4326" });
     transformer.forward([12.5, 41.9]);

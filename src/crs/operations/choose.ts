@@ -11,6 +11,7 @@ import { sameEllipsoid } from "./catalogue.js";
 import { crossChecked } from "./cross-check.js";
 import { accuracyText, datumLabel, fileNamesText, reportOf, routeText } from "./describe.js";
 import { betterButLacking } from "./lacking.js";
+import { noteHomeRoute, notePartialRoute } from "./local-routes.js";
 import { gridsOf, stepsOf, type Leg } from "./model.js";
 import { findPaths } from "./paths.js";
 import { holdsAt, missingGrids, rankRoutes, type Candidate, type RankContext } from "./rank.js";
@@ -140,7 +141,9 @@ export function checkAccuracy(limit: number | undefined, legs: readonly Leg[], a
 /** A grid is national if no wider one exists and it spans a good part of what the chosen operation does. */
 export function isNational(candidate: Candidate, chosen: Candidate): boolean {
   if (modelLeg(candidate) ?? (missesUplift(chosen.legs) && usesVelocities(candidate.legs))) return true;
-  return !candidate.isRegional && sizeOf(candidate.area) > sizeOf(chosen.area) / 10;
+  // Two datums that both count as WGS 84 are joined everywhere, and no country's grid is a good part of the world.
+  const isStopgap = chosen.legs.length > 1 && sizeOf(chosen.area) === sizeOf(WORLD);
+  return !candidate.isRegional && (isStopgap || sizeOf(candidate.area) > sizeOf(chosen.area) / 10);
 }
 
 /** The best few that need different files, without those that have been superseded if there are others. */
@@ -162,11 +165,6 @@ function noteBetterRoutes(chosen: Candidate, all: readonly Candidate[], { footpr
   // Near a border the boxes of two countries' grids both hold the data, and only the user knows which is right.
   for (const { code, message } of firstPerGrid(lacking).map(betterGridMissing)) warn(code, message);
   if (!footprint.fromData) return;
-  const partial = better.find(({ obstacle, coverage }) => !obstacle && coverage > 0.5);
-  if (partial) {
-    const advice = "To use it where it holds, name it with --operation, and add --on-error skip.";
-    warn("better-operation-partial", `${routeText(partial.legs)} is better, but misses some of the data. ${advice}`);
-  }
   // Chains of several grids are many and hardly ever wanted; `explain` lists them.
   const grids = better
     .filter(({ obstacle }) => obstacle === "regional-grid" || obstacle === "missing-grid")
@@ -218,10 +216,12 @@ export async function chooseRoute(
     return { legs, alternatives: all };
   }
   const chosen = requested ? first : await crossChecked(first, all, context);
-  // What an outvoted route states is no reason to recommend it.
-  const trusted = chosen === first ? all : all.filter(({ obstacle }) => obstacle);
   checkAccuracy(options.accuracy, chosen.legs, all);
-  if (!requested) noteBetterRoutes(chosen, trusted, context);
+  if (!requested) noteBetterRoutes(chosen, all, context);
+  if (!requested && chosen === first && context.footprint.fromData) {
+    await noteHomeRoute(chosen, all, context);
+    await notePartialRoute(chosen, all, context);
+  }
   const lacking = requested ? undefined : betterButLacking(ids, context.footprint, chosen.accuracy);
   if (lacking) context.warn("better-method-missing", `A better operation exists: ${lacking}.`);
   for (const { operation } of chosen.legs.filter((leg) => !holdsAt(leg.operation, context.epoch))) {

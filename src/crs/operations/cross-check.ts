@@ -28,16 +28,16 @@ function ingredientsOf({ legs }: Candidate): string[] {
   return steps.length > 0 ? steps : ["no shift"];
 }
 
-/** The chosen route, then the best others that cover the data without the `doubted` shift, each by shifts of its own. */
+/** The chosen route, then the best other `routes` without the `doubted` shift, each by shifts of its own. */
 async function witnessesOf(
   chosen: Candidate,
   doubted: string,
-  all: readonly Candidate[],
+  routes: readonly Candidate[],
   context: CheckContext,
 ): Promise<Witness[]> {
   // A grid follows the distortions of a network, which sets of parameters all miss, so only a grid can check it.
-  const others = all
-    .filter((route) => !route.obstacle && route.accuracy !== null && route.coverage > chosen.coverage / 2)
+  const others = routes
+    .filter((route) => !route.obstacle && route.accuracy !== null)
     .filter((route) => usesGrid(route) || !usesGrid(chosen));
   const undoubted = ingredientsOf(chosen).filter((one) => one !== doubted);
   const seen = new Set([doubted]);
@@ -114,7 +114,7 @@ function disputeAmong([suspect, ...others]: readonly Witness[]): Dispute | undef
   const subject = routeText(suspect.route.legs);
   const majority = supporters.length === 0 ? majorityAgainst(suspect, dissenters) : undefined;
   if (majority) {
-    const [best] = majority;
+    const best = majority.find(({ route }) => route.coverage >= suspect.route.coverage) ?? majority[0];
     return {
       code: "operation-outvoted",
       message: `${subject} lands ${distanceText(gapOf(suspect, best))} from ${codesOf(majority)}, which agree with one another, so ${codesOf([best])} is used. To use it regardless, give --operation "${codesOf([suspect])}".`,
@@ -128,21 +128,40 @@ function disputeAmong([suspect, ...others]: readonly Witness[]): Dispute | undef
   };
 }
 
+async function gravestDispute(
+  chosen: Candidate,
+  all: readonly Candidate[],
+  context: CheckContext,
+): Promise<Dispute | undefined> {
+  // An operation of accuracy 0 defines its datum, so it cannot be wrong.
+  if (!chosen.accuracy) return undefined;
+  const disputes: Dispute[] = [];
+  for (const doubted of ingredientsOf(chosen)) {
+    const disputeBy = async (least: number): Promise<Dispute | undefined> => {
+      const routes = all.filter(({ coverage }) => coverage > least);
+      const witnesses = await witnessesOf(chosen, doubted, routes, context);
+      return witnesses.at(0)?.route === chosen ? disputeAmong(witnesses) : undefined;
+    };
+    const dispute = await disputeBy(chosen.coverage / 2);
+    if (!dispute) continue;
+    // Where one stands against one, routes that cover only a part of the data can make the majority.
+    const wider = dispute.winner ? undefined : await disputeBy(0);
+    disputes.push(wider?.winner && wider.winner.coverage >= chosen.coverage ? wider : dispute);
+  }
+  return disputes.find(({ winner }) => winner) ?? disputes.at(0);
+}
+
+export async function isOutvoted(route: Candidate, all: readonly Candidate[], context: CheckContext): Promise<boolean> {
+  return (await gravestDispute(route, all, context))?.winner !== undefined;
+}
+
 /** The route to take: the chosen one, unless the others outvote one of its shifts. `all` is best first. */
 export async function crossChecked(
   chosen: Candidate,
   all: readonly Candidate[],
   context: CheckContext & { readonly warn: Warn },
 ): Promise<Candidate> {
-  // An operation of accuracy 0 defines its datum, so it cannot be wrong.
-  if (!chosen.accuracy) return chosen;
-  const disputes: Dispute[] = [];
-  for (const doubted of ingredientsOf(chosen)) {
-    const witnesses = await witnessesOf(chosen, doubted, all, context);
-    const dispute = witnesses.at(0)?.route === chosen ? disputeAmong(witnesses) : undefined;
-    if (dispute) disputes.push(dispute);
-  }
-  const gravest = disputes.find(({ winner }) => winner) ?? disputes.at(0);
+  const gravest = await gravestDispute(chosen, all, context);
   if (gravest) context.warn(gravest.code, gravest.message);
   return gravest?.winner ?? chosen;
 }

@@ -3,7 +3,7 @@ import { DEGREE } from "../../geodesy/operation.js";
 import { findGrid } from "../../grids/find.js";
 import { FORMERLY_ETRS89, WGS84_DATUM } from "../registry/datums.js";
 import type { Area } from "../model.js";
-import { overlapOf, sizeOf, widened } from "./areas.js";
+import { overlapOf, sizeOf, widened, WORLD } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { routeAccuracy, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { gridCoverage } from "./grid-steps.js";
@@ -32,6 +32,8 @@ export interface RankContext {
   /** The user has named the operation or grid, so only a missing file rules it out. */
   readonly isForced: boolean;
 }
+
+const ITRF96 = "EPSG:6654";
 
 /** Years within which a set of parameters for one epoch is taken to hold. */
 const SAME_EPOCH = 0.05;
@@ -79,6 +81,19 @@ function withoutForeignHubs(paths: readonly Leg[][]): readonly Leg[][] {
 /** A route that passes through another name of ETRS89 to no effect, such as from Macedonia by way of Finland. */
 function idlesInHub(legs: readonly Leg[]): boolean {
   return hubsOf(legs).some((hub, i) => hub in FORMERLY_ETRS89 && stepsOf(legs.slice(i, i + 2)).length === 0);
+}
+
+/** New Zealand's models start from ITRF96 as LINZ reaches it (EPSG:9079 to 9083), a decimetre from the IERS's. */
+function withoutWorldSetsToModel(paths: readonly Leg[][]): readonly Leg[][] {
+  const isModel = ({ operation }: Leg): boolean => operation.steps.some(({ kind }) => kind === "deformation-model");
+  const joinsAtItrf96 = (legs: Leg[]): boolean =>
+    legs.some(isModel) &&
+    hubsOf(legs).includes(ITRF96) &&
+    legs.some(
+      ({ operation }) =>
+        [operation.source, operation.target].includes(ITRF96) && sizeOf(operation.area) === sizeOf(WORLD),
+    );
+  return paths.every(joinsAtItrf96) ? paths : paths.filter((legs) => !joinsAtItrf96(legs));
 }
 
 function shareInside(area: Area | undefined, footprint: Footprint): number {
@@ -205,7 +220,9 @@ export async function rankRoutes(
   const [near, far]: Candidate[][] = [[], []];
   const sensible = isForced
     ? paths
-    : withoutForeignHubs(withoutHubsIfNull(paths)).filter((legs) => !turnsBack(legs) && !idlesInHub(legs));
+    : withoutWorldSetsToModel(withoutForeignHubs(withoutHubsIfNull(paths))).filter(
+        (legs) => !turnsBack(legs) && !idlesInHub(legs),
+      );
   for (const candidate of sensible.map(candidateOf)) {
     const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
     if (!isForced && footprint.positionsIn(reach).length === 0) {

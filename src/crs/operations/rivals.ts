@@ -12,7 +12,7 @@ import { rankRoutes, type Candidate } from "./rank.js";
 import { requestKeys } from "./requested.js";
 import { startSteps } from "./steps.js";
 
-const GIVE_SAMPLE = "Give some of the points as `sample`, so that the choice is made for them.";
+export const GIVE_SAMPLE = "Give some of the points as `sample`, so that the choice is made for them.";
 
 /** The routes in the order in which they would be taken if each covered the data. */
 function rankedAnywhere(plan: TransformationPlan, context: TransformationContext): Promise<Candidate[]> {
