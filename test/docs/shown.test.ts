@@ -20,8 +20,13 @@ async function furnish(dir, page) {
   return dir;
 }
 
+/** Never run here, where it could reach someone's own server. test/system starts servers for such jobs. */
+const NAMES_SERVER = /--queue|postgres|postgis|redis:/i;
+
 const configs = PAGES.flatMap((page) =>
-  blocksOf(page, /^yaml$/).flatMap(({ code }, index) => (/^version: 1/m.test(code) ? [[page, index + 1, code]] : [])),
+  blocksOf(page, /^yaml$/).flatMap(({ code }, index) =>
+    /^version: 1/m.test(code) && !NAMES_SERVER.test(code) ? [[page, index + 1, code]] : [],
+  ),
 );
 
 it.each(configs)("%s: config %i runs", async (page, _number, code) => {
@@ -30,11 +35,10 @@ it.each(configs)("%s: config %i runs", async (page, _number, code) => {
   expect((await run(join(dir, "shown.yaml"))).counts.written).toBeGreaterThan(0);
 });
 
-/** test/system/queue.test.ts runs those with --queue, against a server of its own. */
 const commandsOf = (page) =>
   blocksOf(page, /^text$/)
     .flatMap(({ code }) => [...code.matchAll(/^(?:\$ )?(datumflow .*)/gm)].map(([, line]) => line))
-    .filter((line) => !line.includes("--queue"));
+    .filter((line) => !NAMES_SERVER.test(line));
 
 it.each(PAGES.filter((page) => commandsOf(page).length))("%s: its command lines run", async (page) => {
   const options = workbench();
