@@ -14,6 +14,7 @@ export const writer: Writer<Plan | PartPlan, Shapes> = {
     warnOfLeftBehind(layer, warn);
     return planLayer(context);
   },
+  takesAddedFields: true,
   encoder: (plan) => ("source" in plan ? partEncoder(plan) : rowEncoder(plan, blobWriter(plan.dimensions))),
   async assembler(plan, destination, context) {
     const assembler: Assembler<Shapes> =
