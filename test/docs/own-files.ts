@@ -1,6 +1,7 @@
 // Made-up stand-ins for the files that the docs' examples expect a reader to have.
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { run } from "../../index.js";
 import { ROOT } from "../support/cli.js";
 import { geoTiff, ntv2 } from "../support/grids.js";
@@ -31,7 +32,15 @@ const GERMANY = { west: 5, south: 47, step: 1, columns: 11, rows: 9 };
 const STATE_GRID = ntv2([{ ...GERMANY, at: () => [-4, -4] }], { from: "DHDN90", to: "ETRS89" });
 const GK_POINTS = "x,y,nr,hoehe,gepflanzt,species,height,status\n3530000,6070000,1,12,2001-04-03,oak,12,fine\n";
 
+const GML = `<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs/2.0" xmlns:gml="http://www.opengis.net/gml/3.2">
+<wfs:member><AX_Flurstueck gml:id="a"><position><gml:Point srsName="urn:adv:crs:ETRS89_UTM32">
+<gml:pos>734000 5684000</gml:pos></gml:Point></position></AX_Flurstueck></wfs:member></wfs:FeatureCollection>`;
+
 const FILES = {
+  "plan.gml": GML,
+  "alkis.xml": GML,
+  "alkis.xml.gz": gzipSync(GML),
+  "plan.dxf": "0\nSECTION\n2\nENTITIES\n0\nPOINT\n8\n0\n10\n3530000\n20\n6070000\n0\nENDSEC\n0\nEOF\n",
   "species.csv": "code,name\noak,Quercus robur\n",
   "label.mjs": "export default (feature) => feature;",
   "parcels.geojson": collection("EPSG:31467", square(3_534_100, 5_686_200, 50), square(3_534_150, 5_686_200, 50)),

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { expect, it } from "vitest";
-import { defineStage } from "../../pipelines/config/custom-stage.js";
+import { defineStage } from "../../pipelines/config/types.js";
 import { planCurves, startStage } from "../../pipelines/stages/curves.js";
 import { toFeatures } from "../../pipelines/streams/adapters.js";
 import { read } from "../../pipelines/streams/read.js";
