@@ -1,6 +1,7 @@
 // What is released keeps working: each line of these lists must still be found. They may gain lines, but never lose one.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import * as library from "../../index.js";
 import * as geodesy from "../../src/geodesy/index.js";
@@ -25,9 +26,16 @@ function linesOf(schema, path) {
   ];
 }
 
-it("keeps the exported names", () => {
+it("keeps the exported names", async () => {
+  const browser = await import(pathToFileURL(join(ROOT, "dist/browser/index.js")).href);
   const names = (entry, module) => Object.keys(module).map((name) => `${entry}: ${name}`);
-  expect(lost(pinned("exports"), [...names("datumflow", library), ...names("datumflow/geodesy", geodesy)])).toEqual([]);
+  expect(
+    lost(pinned("exports"), [
+      ...names("datumflow", library),
+      ...names("datumflow/geodesy", geodesy),
+      ...names("datumflow/browser", browser),
+    ]),
+  ).toEqual([]);
 });
 
 it.each(pinned("flags").filter((line) => !line.includes(" ")))("keeps the command %s and its flags", (command) => {
