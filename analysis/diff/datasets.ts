@@ -107,13 +107,16 @@ function layersOf(config: InputConfig | undefined, layers: readonly ListedLayer[
 function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[]): Match[] {
   if (!a || !b) return [];
   return [a, b].flatMap((side, i) =>
-    listed[i].flatMap(({ name, partOf, isCandidate }): Match[] => {
-      const others = listed[1 - i].map((other) => other.name);
-      if (!isCandidate || partOf === undefined || !others.includes(partOf) || others.includes(name)) return [];
-      const [part, whole] = [
-        { ...side, layer: name, withWhole: true },
-        { ...[b, a][i], layer: partOf },
-      ];
+    listed[i].flatMap(({ name, partOf, heights, isCandidate }): Match[] => {
+      if (!isCandidate || partOf === undefined) return [];
+      const [own, others] = [listed[i], listed[1 - i]].map((layers) =>
+        layers.filter((one) => one.name === partOf || (one.partOf === partOf && one.heights === heights)),
+      );
+      // Two parts that are each the only one with their heights would be found from both sides.
+      const isFound = i === 1 && own.length === 1 && others.at(0)?.partOf !== undefined;
+      if (others.length !== 1 || isFound) return [];
+      const part = { ...side, layer: name, withWhole: true };
+      const whole = { ...[b, a][i], layer: others[0].name, withWhole: others[0].partOf !== undefined };
       return [i === 0 ? { name, a: part, b: whole } : { name, a: whole, b: part }];
     }),
   );

@@ -12,6 +12,7 @@ import {
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { DocumentRecords, Site, Unit, type Numbers } from "../../src/formats/gml/records.js";
+import * as Segments from "../../src/formats/gml/segments.js";
 import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
 import { addOutline, fits, isPlaceholder, type Box } from "./envelopes.js";
 import { readNasSystem } from "./nas-header.js";
@@ -34,6 +35,18 @@ interface OpenUnit {
   isInLaterPass: boolean;
 }
 
+/** The segment with lengths or directions that is being read. */
+interface OpenShape {
+  readonly name: string;
+  readonly depth: number;
+  readonly isOurs: boolean;
+  readonly firstVertex: number;
+  readonly firstSite: number;
+  readonly parameters: Segments.Parameter[];
+  /** That of the last position; NaN if it has none. */
+  z: number;
+}
+
 function cannotMove(name: string): Problem {
   return {
     code: "unmovable-geometry",
@@ -53,6 +66,7 @@ export class DocumentDecoder {
   private siteCount = 0;
   private current: OpenUnit | undefined;
   private unnamed: Site | undefined;
+  private shape: OpenShape | undefined;
   /** Those of the open envelope. */
   private corners: Numbers[] | undefined;
 
@@ -67,12 +81,14 @@ export class DocumentDecoder {
     builder.reset();
     positions.count = 0;
     this.unitCount = this.siteCount = 0;
-    this.current = this.corners = undefined;
+    this.current = this.corners = this.shape = undefined;
     const outerEnvelopes: OpenUnit[] = [];
     for (let token; (token = scanner.next()) !== END;) {
       if (token === OPEN) this.open(ledger);
       else if (token === CLOSE && walker.close() === Role.ENVELOPE) this.endEnvelope();
       const open = this.current as OpenUnit | undefined;
+      const shape = this.shape as OpenShape | undefined;
+      if (open && shape && scanner.depth < shape.depth) this.endShape(open, shape, ledger);
       if (!open || scanner.depth >= open.depth) continue;
       this.current = undefined;
       open.unit.end = scanner.end;
@@ -122,7 +138,9 @@ export class DocumentDecoder {
       current.isLoose = true;
       current.isInLaterPass ||= !this.corners && !!params.laterNames?.includes(srsName);
     } else if (role === Role.ENVELOPE) this.corners = [];
-    else if (role === Role.SHAPED && isOurs) this.addShape(current, ledger);
+    else if (role === Role.SHAPED) this.beginShape(current, isOurs);
+    else if (this.shape?.depth === scanner.depth - 1 && Segments.PARAMETER_NAMES.test(scanner.name.local))
+      this.addParameter(this.shape);
     else if (current.envelopes.length > 0 && !current.isLoose)
       current.isLoose = /Arc|Circle|Spline|Bezier/.test(scanner.name.local);
   }
@@ -162,6 +180,7 @@ export class DocumentDecoder {
     site.start = start;
     site.end = end;
     site.isNeeded = false;
+    site.shaped = undefined;
     return site;
   }
 
@@ -184,11 +203,50 @@ export class DocumentDecoder {
     }
   }
 
-  private addShape(current: OpenUnit, ledger: Ledger): void {
-    const { local } = this.scanner.name;
+  private beginShape(current: OpenUnit, isOurs: boolean): void {
+    const { name, depth } = this.scanner;
+    const firstVertex = this.builder.vertexCount;
     current.isLoose = true;
-    if (local !== "CircleByCenterPoint") current.problem ??= cannotMove(local);
-    else ledger.warn("radius-kept", "Circles that are given by centre and radius keep their radius as written.");
+    this.shape ??= { name: name.local, depth, isOurs, firstVertex, firstSite: this.siteCount, parameters: [], z: NaN };
+  }
+
+  private addParameter({ parameters }: OpenShape): void {
+    const { scanner } = this;
+    const [name, uom, start] = [scanner.name.local, scanner.attribute("uom"), scanner.end];
+    scanner.skipElement();
+    this.walker.close();
+    const end = Math.max(start, scanner.start);
+    this.addSite("parameter", start, end).parameter = parameters.length;
+    const text = scanner.bytes.toString("latin1", start, end);
+    parameters.push(Segments.parameterOf(name, text, uom, this.params.axes.isNorthFirst));
+  }
+
+  private endShape(current: OpenUnit, shape: OpenShape, ledger: Ledger): void {
+    const { builder, params } = this;
+    const { name, firstVertex, parameters, z } = shape;
+    this.shape = undefined;
+    const points = Array.from({ length: builder.vertexCount - firstVertex }, (_, i) => ({
+      x: builder.xy[2 * (firstVertex + i)],
+      y: builder.xy[2 * (firstVertex + i) + 1],
+    }));
+    if (points.length === 0 && !shape.isOurs) return;
+    const kind = Segments.segmentKind(name);
+    const isSuited = kind && Segments.suitsSystem(kind, params.isMetric, params.axes.isNorthFirst);
+    const guides = isSuited ? Segments.guidesOf({ kind, points, parameters }) : undefined;
+    if (!kind || !guides) {
+      if (kind === "circle") ledger.warn(...Segments.RADIUS_KEPT);
+      else current.problem ??= cannotMove(name);
+      return;
+    }
+    const shaped = { name, kind, points, parameters, vertex: firstVertex - current.firstVertex, guides: guides.length };
+    for (let site = shape.firstSite; site < this.siteCount; site++) this.sites[site].shaped = shaped;
+    for (const { x, y } of guides) {
+      builder.vertex(x, y);
+      if (!Number.isNaN(z)) builder.setZ(builder.vertexCount - 1, z);
+      builder.endRing();
+      builder.endPart(POINT);
+      current.partTypes.push(POINT);
+    }
   }
 
   private addPositions(current: OpenUnit, ledger: Ledger): void {
@@ -205,6 +263,7 @@ export class DocumentDecoder {
       builder.vertex(positions.x(index, axes), positions.y(index, axes));
       if (dimension > 2) builder.setZ(builder.vertexCount - 1, positions.values[index + 2]);
     }
+    if (this.shape) this.shape.z = dimension > 2 ? positions.values[first + count - dimension + 2] : NaN;
     const type = count === dimension ? POINT : LINE_STRING;
     builder.endRing();
     builder.endPart(type);

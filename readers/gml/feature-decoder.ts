@@ -5,6 +5,7 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { JsonText, type Properties, type Value } from "../../src/features/values.js";
+import { ANGLES_ASSUMED, segmentKind } from "../../src/formats/gml/segments.js";
 import { CLOSE, END, OPEN, XmlScanner } from "../../src/formats/xml/scanner.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import { addGeometry, addParts, chosenGeometries, geometriesIn } from "./feature-geometry.js";
@@ -121,9 +122,11 @@ export class FeatureDecoder {
     builder.reset();
     const rows: Row[] = [];
     for (const { element, geometries, contents, bytes, isForeign } of this.features(chunk, place, ledger)) {
-      const shapes = new ShapeReader(element, this.positions, params.axesByName);
+      const shapes = new ShapeReader(element, this.positions, params.axesByName, params.isMetric);
       try {
         addGeometry(builder, shapes, isForeign ? [] : geometries);
+        for (const { name, role } of shapes.uses.keys())
+          if (role === Role.SHAPED && segmentKind(name) === "centre") ledger.warn(...ANGLES_ASSUMED);
       } catch (error) {
         if (!(error instanceof DatumflowError)) throw error;
         if (params.withStandIns) addParts(builder, shapes.standIn(geometries), "MultiPoint");

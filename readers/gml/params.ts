@@ -4,6 +4,8 @@ import type { GmlField } from "./fields.js";
 interface SystemParams {
   readonly rootIsFeature: boolean;
   readonly usualDimension: number;
+  /** Whether the system is projected, and in metres. */
+  readonly isMetric: boolean;
 }
 
 export interface DocumentParams extends SystemParams {

@@ -6,6 +6,7 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { GmlOptions } from "../../src/formats/gml/format.js";
 import type { GmlNative } from "../../src/formats/gml/records.js";
+import { isMetric } from "../../src/formats/gml/segments.js";
 import { axesOf, hasAuthorityOrder, type Axes } from "../../src/formats/gml/srs-name.js";
 import type { InputChunk, OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
 import { asBuffer, releaseBytes } from "../../src/io/buffers.js";
@@ -47,11 +48,15 @@ function layoutOf(
   { root, rootIsFeature }: Census,
   system: System | undefined,
   crs?: Crs,
-): Pick<DecoderParams, "rootIsFeature" | "usualDimension"> {
+): Pick<DecoderParams, "rootIsFeature" | "usualDimension" | "isMetric"> {
   const own = statedCrs(system) ?? crs;
   const hasHeights =
     !!own?.vertical || !!own?.ellipsoidalHeight || own?.kind === "geocentric" || !!system?.srsName.includes("*");
-  return { rootIsFeature, usualDimension: hasHeights || root?.name === "CityModel" ? 3 : 2 };
+  return {
+    rootIsFeature,
+    usualDimension: hasHeights || root?.name === "CityModel" ? 3 : 2,
+    isMetric: isMetric(crs ?? own),
+  };
 }
 
 /** Servers disagree about "EPSG:4326", and both orders are places on Earth. */
@@ -241,7 +246,12 @@ export const reader: Reader<DecoderParams, Place> = {
     const { census, encoding = "utf-8" } = await Source.open(context);
     const layers = layersOf(census, await textCodec(encoding));
     const candidates = candidatesAmong(layers, context.options.layer);
-    return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer), partOf: layer.partOf }));
+    return layers.map((layer) => ({
+      name: layer.name,
+      isCandidate: candidates.includes(layer),
+      partOf: layer.partOf,
+      heights: statedCrs(layer.systems.at(0))?.vertical?.name,
+    }));
   },
   async parts(context) {
     const parts = movableSystems((await Source.open(context)).census);

@@ -1,6 +1,7 @@
 // GML's geometries as simple features: points, lines and polygons, whose edges may be arcs.
 import { DatumflowError } from "../../src/features/errors.js";
 import { LINE_STRING, POINT, POLYGON } from "../../src/features/geometries.js";
+import { guidesOf, PARAMETER_NAMES, parameterOf, segmentKind, suitsSystem } from "../../src/formats/gml/segments.js";
 import type { Axes } from "../../src/formats/gml/srs-name.js";
 import { MAX_NESTING } from "../../src/formats/limits.js";
 import { badPositions, type PositionReader } from "./positions.js";
@@ -12,6 +13,8 @@ export interface Vertex {
   /** NaN where there is none. */
   readonly z: number;
   isArcMiddle: boolean;
+  /** The end of an arc by centre point, which meets its neighbour only as well as its numbers are rounded. */
+  readonly isComputed?: boolean;
 }
 
 export interface Part {
@@ -21,6 +24,8 @@ export interface Part {
 
 /** References can repeat a geometry without end. A real feature uses each a few times at most. */
 const MOST_USES = 16;
+/** In metres, between such an end and its neighbour. */
+const MOST_GAP = 0.01;
 const LINES = /^(LineString|LineStringSegment|LinearRing|Geodesic|GeodesicString)$/;
 const ARCS = /^(Simple)?Arc(String)?$/;
 const CURVES = /^(Curve|CompositeCurve|OrientableCurve|Ring)$/;
@@ -44,6 +49,13 @@ function unsupported(name: string): never {
 
 function isSamePlace(a: Vertex, b: Vertex): boolean {
   return a.x === b.x && a.y === b.y;
+}
+
+/** Whether two ends are one vertex. */
+function meet(a: Vertex, b: Vertex): boolean {
+  if (!a.isComputed && !b.isComputed) return isSamePlace(a, b);
+  if (Math.hypot(a.x - b.x, a.y - b.y) <= MOST_GAP) return true;
+  return refuse("An arc by centre point does not meet its neighbour, if its angles run anticlockwise from east.");
 }
 
 /** The whole circle through three points: their arc, and a second one back to the first. */
@@ -70,11 +82,12 @@ export class ShapeReader {
     private readonly feature: Element,
     private readonly positions: PositionReader,
     private readonly axesByName: ReadonlyMap<string, Axes>,
+    private readonly isMetric: boolean,
   ) {}
 
   parts(element: Element, depth = 0): Part[] {
     const { name } = element;
-    if (LINES.test(name) || ARCS.test(name) || CURVES.test(name) || name.includes("Circle")) {
+    if (LINES.test(name) || ARCS.test(name) || CURVES.test(name) || /Circle|Arc.*By/.test(name)) {
       const line = this.line(element, depth);
       if (line.length === 1) refuse("A line has only one position.");
       return line.length > 0 ? [{ type: LINE_STRING, rings: [line] }] : [];
@@ -112,7 +125,10 @@ export class ShapeReader {
   private polygon(all: Vertex[][]): Part[] {
     const rings = all.filter((ring) => ring.length > 0);
     for (const ring of rings) {
-      if (!isSamePlace(ring[0], ring[ring.length - 1])) ring.push({ ...ring[0] });
+      const last = ring.length - 1;
+      if (!meet(ring[0], ring[last])) ring.push({ ...ring[0] });
+      else if (ring[last].isComputed) ring[last] = { ...ring[0] };
+      else if (ring[0].isComputed) ring[0] = { ...ring[last] };
       if (ring.length < 4 && !ring.at(1)?.isArcMiddle) refuse("A ring has fewer than three corners.");
     }
     return rings.length > 0 ? [{ type: POLYGON, rings }] : [];
@@ -125,7 +141,8 @@ export class ShapeReader {
       const line: Vertex[] = [];
       for (const member of this.members(element, PARTS)) {
         this.line(member, depth + 1).forEach((vertex, index) => {
-          if (index > 0 || line.length === 0 || !isSamePlace(vertex, line[line.length - 1])) line.push(vertex);
+          if (index > 0 || line.length === 0 || !meet(vertex, line[line.length - 1])) line.push(vertex);
+          else if (line[line.length - 1].isComputed) line[line.length - 1] = vertex;
         });
       }
       return element.attributes.get("orientation") === "-" ? line.reverse() : line;
@@ -134,10 +151,26 @@ export class ShapeReader {
     if (LINES.test(name)) return vertices;
     if (name === "CircleByCenterPoint" && vertices.length === 1) return this.circleAround(vertices[0], element);
     if (/^(Simple)?Circle$/.test(name) && vertices.length === 3) return circleThrough(vertices);
-    if (!ARCS.test(name)) unsupported(name);
+    if (!ARCS.test(name)) return this.shapedArcs(vertices, element);
     if (vertices.length < 3 || vertices.length % 2 === 0) refuse(`An arc has ${vertices.length} positions.`);
     for (let index = 1; index < vertices.length; index += 2) vertices[index].isArcMiddle = true;
     return vertices;
+  }
+
+  /** Arcs by bulge or by centre point, as three points each. */
+  private shapedArcs(points: readonly Vertex[], { name, children }: Element): Vertex[] {
+    const kind = segmentKind(name);
+    const isNorthFirst = [...this.axesByName.values()].some((axes) => axes.isNorthFirst);
+    if ((kind !== "bulge" && kind !== "centre") || !suitsSystem(kind, this.isMetric, isNorthFirst)) unsupported(name);
+    const parameters = children
+      .filter((child) => PARAMETER_NAMES.test(child.name))
+      .map((child) => parameterOf(child.name, child.text, child.attributes.get("uom"), false));
+    const guides = guidesOf({ kind, points, parameters }) ?? unsupported(name);
+    if (kind === "centre")
+      return guides.map((guide, i) => ({ ...guide, z: points[0].z, isArcMiddle: i === 1, isComputed: i !== 1 }));
+    return points.flatMap((point, i) =>
+      i === 0 ? point : [{ ...guides[i - 1], z: (points[i - 1].z + point.z) / 2, isArcMiddle: true }, point],
+    );
   }
 
   private circleAround({ x, y, z }: Vertex, { name, children }: Element): Vertex[] {

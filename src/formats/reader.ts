@@ -95,6 +95,8 @@ export interface ListedLayer {
   readonly isCandidate: boolean;
   /** Where a layer is split by its features' systems: the name that it has once they are all in one. */
   readonly partOf?: string;
+  /** The name of such a part's heights, which keep it apart when all are in one horizontal system. */
+  readonly heights?: string;
 }
 
 export interface Reader<DecoderParams = unknown, Meta = unknown> {

@@ -3,7 +3,8 @@ import type { Batch } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { extentOf, firstVertex } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import type { DocumentRecords, Numbers, Site, Unit } from "../../src/formats/gml/records.js";
+import type { DocumentRecords, Numbers, ShapedSegment, Site, Unit } from "../../src/formats/gml/records.js";
+import * as Segments from "../../src/formats/gml/segments.js";
 import { NOT_PUT, PUT_NUMBER_ROOM, putNumber, writeNumber } from "../../src/formats/numbers.js";
 import { escapeXml } from "../../src/formats/xml/text.js";
 import type { Chunk } from "../../src/io/buffers.js";
@@ -13,11 +14,14 @@ import type { EncoderParams } from "./plan.js";
 
 /** One position, in the order of the file. */
 const ORDINATES = new Float64Array(3);
+/** Of unit vectors: a thousandth of a millimetre at 1 km. */
+const VECTOR_DECIMALS = 9;
 
 class ChunkEncoder {
   private readonly records: DocumentRecords;
   private readonly writesXy: boolean;
   private readonly srsName: Buffer;
+  private readonly segments = new Map<ShapedSegment, Segments.Segment>();
 
   constructor(
     private readonly params: EncoderParams,
@@ -41,7 +45,8 @@ class ChunkEncoder {
         continue;
       }
       const vertex = unit.row < 0 ? 0 : firstVertex(geometries, features[unit.row]);
-      for (let site = unit.firstSite; site < unit.endSite; site++) this.edit(this.records.sites[site], vertex, unit);
+      for (let site = unit.firstSite; site < unit.endSite; site++)
+        this.edit(this.records.sites[site], vertex, unit, ledger);
     }
   }
 
@@ -67,7 +72,49 @@ class ChunkEncoder {
     this.out.replace(at, at).text(` srsName="${escapeXml(srsName)}"`);
   }
 
-  private edit(site: Site, first: number, unit: Unit): void {
+  /** The segment with its new parameters. */
+  private moved(shaped: ShapedSegment, first: number, unit: Unit, ledger: Ledger): Segments.Segment {
+    const known = this.segments.get(shaped);
+    if (known) return known;
+    const { xy } = this.batch.geometries;
+    const { name, kind, points, vertex, guides } = shaped;
+    const all = Array.from({ length: points.length + guides }, (_, i) => ({
+      x: xy[2 * (first + vertex + i)],
+      y: xy[2 * (first + vertex + i) + 1],
+    }));
+    const own = all.splice(0, points.length);
+    const isSuited = Segments.suitsSystem(kind, this.params.isMetric, this.params.axes.isNorthFirst);
+    // GDAL joins segments only if their ends agree in all digits, so an arc ends where its neighbours are written.
+    const decimals = kind === "centre" ? this.params.precision.xy : null;
+    const rounded = (value: number): number => (decimals === null ? value : Number(value.toFixed(decimals)));
+    const ends = all.map(({ x, y }) => ({ x: rounded(x), y: rounded(y) }));
+    let segment = isSuited ? Segments.movedSegment(shaped, own, ends) : undefined;
+    if (!segment && kind !== "circle") {
+      const reason = `A <${name}> keeps its shape only in a conformal projection in metres, with the easting first.`;
+      const remedy =
+        kind === "spline"
+          ? "Choose such a target, or export splines as lines."
+          : "Write another format, such as .gpkg.";
+      throw new DatumflowError({ code: "unmovable-geometry", feature: unit.row + 1, reason, remedy });
+    }
+    if (!segment) ledger.warn(...Segments.RADIUS_KEPT);
+    if (kind === "centre") ledger.warn(...Segments.ANGLES_ASSUMED);
+    this.segments.set(shaped, (segment ??= { ...shaped, points: own }));
+    return segment;
+  }
+
+  private parameter({ start, end, parameter, shaped }: Site, { kind, parameters }: Segments.Segment): void {
+    const { axes, precision } = this.params;
+    if (parameters[parameter] === shaped?.parameters[parameter]) return;
+    const { numbers } = parameters[parameter];
+    const out = this.out.replace(start, end);
+    Segments.inOrder(numbers, axes.isNorthFirst).forEach((number, index) => {
+      if (index > 0) out.text(" ");
+      writeNumber(out, number, kind === "centre" ? null : kind === "spline" ? VECTOR_DECIMALS : precision.xy);
+    });
+  }
+
+  private edit(site: Site, first: number, unit: Unit, ledger: Ledger): void {
     const { params, out } = this;
     if (params.needsZ && (site.kind === "positions" || site.kind === "envelope") && site.dimension < 3) {
       const reason = "A position without a height has no room for three geocentric coordinates.";
@@ -78,9 +125,15 @@ class ChunkEncoder {
         remedy: "Write another format, such as .gpkg.",
       });
     }
-    if (site.kind === "positions") {
+    const segment = site.shaped && this.writesXy ? this.moved(site.shaped, first, unit, ledger) : undefined;
+    if (site.kind === "parameter") {
+      if (segment) this.parameter(site, segment);
+    } else if (site.kind === "positions") {
       const { xy, z } = this.batch.geometries;
-      this.positions(site, xy, z, first + site.vertex);
+      const vertex = first + site.vertex;
+      const centre = segment?.kind === "centre" ? segment.points[0] : undefined;
+      if (centre) this.positions(site, Float64Array.of(centre.x, centre.y), z?.subarray(vertex) ?? null, 0, null);
+      else this.positions(site, xy, z, vertex);
     } else if (site.kind === "envelope") this.envelope(site, first + site.vertex, first + site.vertex + site.vertices);
     else if (params.srsName === params.native.srsName) return;
     else if (site.kind === "unnamed") {
@@ -112,6 +165,7 @@ class ChunkEncoder {
     xy: Float64Array,
     z: Float64Array | null,
     vertex: number,
+    xyDecimals = this.params.precision.xy,
   ): void {
     const { bytes, spans } = this.records;
     const { axes, droppedZone, precision, writesZ } = this.params;
@@ -126,7 +180,7 @@ class ChunkEncoder {
       if (z) ORDINATES[2] = z[vertex];
       for (let axis = this.writesXy ? 0 : 2; axis < writes; axis++) {
         const start = spans[2 * (index + axis)];
-        const decimals = axis < 2 ? precision.xy : precision.z;
+        const decimals = axis < 2 ? xyDecimals : precision.z;
         out.reserve(start - copied + PUT_NUMBER_ROOM);
         while (copied < start) out.bytes[out.length++] = bytes[copied++];
         const length = putNumber(out.view, out.length, ORDINATES, axis, decimals, decimalMark);

@@ -2,6 +2,7 @@ import { crsLabel } from "../../src/crs/label.js";
 import type { Crs } from "../../src/crs/model.js";
 import { UsageError } from "../../src/features/errors.js";
 import type { GmlNative } from "../../src/formats/gml/records.js";
+import { isMetric } from "../../src/formats/gml/segments.js";
 import { axesOf, respelled, type Axes } from "../../src/formats/gml/srs-name.js";
 import { textPrecision, type Precision } from "../../src/formats/precision.js";
 import type { WriteContext } from "../../src/formats/writer.js";
@@ -18,6 +19,7 @@ export interface EncoderParams {
   readonly writesXy: boolean;
   readonly writesZ: boolean;
   readonly needsZ: boolean;
+  readonly isMetric: boolean;
   /** Those of the first two axes. */
   readonly axisLabels: string;
   readonly uomLabels: string;
@@ -87,6 +89,7 @@ export function plan(context: WriteContext): EncoderParams {
     writesXy,
     writesZ: changed.z || options.precision !== undefined,
     needsZ: crs?.kind === "geocentric",
+    isMetric: isMetric(crs),
     ...labelsOf(crs, isNorthFirst),
   };
 }

@@ -36,7 +36,14 @@ export function decodeText(bytes: Buffer, rules: TextRules): string {
 }
 
 const SIGNS: Readonly<Record<string, string | undefined>> = { c: "⌀", d: "°", p: "±", "%": "%" };
-const ESCAPES: Readonly<Record<string, string | undefined>> = { P: "\n", N: "\n", "~": " ", "\\": "\\", "{": "{", "}": "}" };
+const ESCAPES: Readonly<Record<string, string | undefined>> = {
+  P: "\n",
+  N: "\n",
+  "~": " ",
+  "\\": "\\",
+  "{": "{",
+  "}": "}",
+};
 
 function withoutControls(text: string): string {
   const signed = text.replace(/%%([cdpuok%])/gi, (_, letter: string) => SIGNS[letter.toLowerCase()] ?? "");
@@ -46,7 +53,10 @@ function withoutControls(text: string): string {
 /** An MTEXT's words without its fonts, sizes and colours. */
 function withoutFormatting(text: string): string {
   const codes = /\\S([^;\\]*);|\\[ACcFfHQTWp][^;\\]*;|\\([PN~\\{}LlOoKkX])|[{}]/g;
-  return text.replace(codes, (_, stacked?: string, letter?: string) => stacked?.replace(/\^ ?|#/, "/") ?? ESCAPES[letter ?? ""] ?? "");
+  return text.replace(
+    codes,
+    (_, stacked?: string, letter?: string) => stacked?.replace(/\^ ?|#/, "/") ?? ESCAPES[letter ?? ""] ?? "",
+  );
 }
 
 /** A name for each of an INSERT's attributes: its tag as bytes, and a number where that repeats. */
@@ -87,12 +97,12 @@ export class DxfRecords implements Records {
     const { entity } = this.rows[row];
     const color = entity.find(62) === NONE ? NaN : this.tags.number(entity.find(62));
     const properties: Properties = new Map<string, Value>([
-      ["layer", this.string(entity, 8) ?? "0"],
+      ["layer", this.name(entity, 8) ?? "0"],
       ["handle", entity.handle],
       ["entity", entity.type],
       ["text", this.textOf(entity)],
-      ["block", entity.type === "INSERT" ? this.string(entity, 2) : null],
-      ["linetype", this.string(entity, 6)],
+      ["block", entity.type === "INSERT" ? this.name(entity, 2) : null],
+      ["linetype", this.name(entity, 6)],
       ["color", Number.isInteger(color) && Math.abs(color) <= 257 ? color : null],
     ]);
     for (const name of this.attributeFields.values()) properties.set(name, null);
@@ -110,6 +120,11 @@ export class DxfRecords implements Records {
 
   line(row: number): number | undefined {
     return this.tags.line(this.rows[row].entity.first);
+  }
+
+  /** Some programs pad their lines, and a name cannot end in a blank. */
+  private name(entity: Entity, code: number): string | null {
+    return this.string(entity, code)?.trimEnd() ?? null;
   }
 
   private string(entity: Entity, ...codes: number[]): string | null {

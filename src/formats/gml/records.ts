@@ -2,6 +2,7 @@
 import type { Records } from "../../features/batch.js";
 import type { Properties, Value } from "../../features/values.js";
 import { XmlScanner } from "../xml/scanner.js";
+import type { Segment } from "./segments.js";
 import type { Axes } from "./srs-name.js";
 
 export interface GmlNative {
@@ -33,7 +34,7 @@ export interface Numbers {
 /** A place that changes. Sites and units are reused from chunk to chunk, or they would fill the heap's old space. */
 export class Site implements Numbers {
   /** "unnamed" is the place for an srsName in a geometry that has none. */
-  kind: "positions" | "envelope" | "srsName" | "axisLabels" | "uomLabels" | "unnamed" = "positions";
+  kind: "positions" | "envelope" | "srsName" | "axisLabels" | "uomLabels" | "unnamed" | "parameter" = "positions";
   /** The bytes of an attribute's value. */
   start = 0;
   end = 0;
@@ -46,6 +47,17 @@ export class Site implements Numbers {
   vertices = 0;
   /** For "unnamed": whether any of the geometry's positions depend on a name from outside the unit. */
   isNeeded = false;
+  /** For the positions and parameters of a segment that is defined by lengths or directions. */
+  shaped: ShapedSegment | undefined;
+  /** For "parameter": which of the segment's it is. */
+  parameter = 0;
+}
+
+/** In its row, the segment's points start at `vertex`, and its guides follow them. */
+export interface ShapedSegment extends Segment {
+  readonly name: string;
+  readonly vertex: number;
+  readonly guides: number;
 }
 
 /** A feature, or a geometry or name outside any feature. */

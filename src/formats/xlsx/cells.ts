@@ -95,6 +95,22 @@ function readCell(file: XmlFile, row: number, next: number): Cell {
   return cell;
 }
 
+/** The cells that an array formula fills hold only its results. They are given its text, by column. */
+type Arrays = Map<number, { readonly lastRow: number; readonly text: string }>;
+
+function followArrays(cell: Cell, arrays: Arrays): void {
+  const { formula, row, column } = cell;
+  const corner = formula?.range?.split(":")[1];
+  if (formula && corner) {
+    const array = { lastRow: Number(/\d+$/.exec(corner)?.[0]) - 1, text: formula.text };
+    const last = Math.min(columnNumber(corner), MOST_COLUMNS - 1);
+    for (let filled = column; filled <= last; filled++) arrays.set(filled, array);
+  } else if (!formula && arrays.size > 0) {
+    const array = arrays.get(column);
+    if (array && row <= array.lastRow) cell.formula = { text: array.text };
+  }
+}
+
 /** In order, by row and then by column. `onTable` is called if the sheet has an Excel table. */
 export function* cellsOf({ files }: Workbook, { name, part }: Sheet, onTable?: () => void): Generator<Cell> {
   const path = files.get(part);
@@ -102,6 +118,7 @@ export function* cellsOf({ files }: Workbook, { name, part }: Sheet, onTable?: (
   const file = new XmlFile(path);
   const { scanner } = file;
   let [row, next, hasData] = [-1, 0, false];
+  const arrays: Arrays = new Map();
   try {
     for (let token = file.next(); token !== END; token = file.next()) {
       if (token === CLOSE && scanner.name.local === "sheetData") hasData = true;
@@ -118,6 +135,7 @@ export function* cellsOf({ files }: Workbook, { name, part }: Sheet, onTable?: (
         if (!(cell.column >= next && cell.column < MOST_COLUMNS))
           throw damaged(`A cell in row ${row + 1} of the sheet "${name}" is out of order.`);
         next = cell.column + 1;
+        followArrays(cell, arrays);
         yield cell;
       }
     }

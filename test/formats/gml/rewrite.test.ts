@@ -258,6 +258,7 @@ async function verified(document) {
 test.each([
   ["two zones", point("2600000 5540000", "EPSG:31466")],
   ["the target", point(UTM, "EPSG:25832")],
+  ["heights, which stay apart", point("3500000 5540000 99", "urn:adv:crs:DE_DHDN_3GK3*DE_DHHN92_NH")],
 ])("a type in several systems is compared with the one layer that it becomes: %s", async (_, other) => {
   const gk = point("3500000 5540000", "EPSG:31467");
   const { a, b, ...verification } = await verified(
@@ -267,7 +268,7 @@ test.each([
   expect(await diff(b, a)).toMatchObject({ equal: true, counts: { a: 5, b: 5 } });
   const text = readFileSync(b, "utf8");
   const changed = (from, to) => diff(a, join(folder({ "b.gml": text.replace(from, to) }), "b.gml"));
-  expect((await changed(/(<n>02.*?<gml:pos>)\d/, "$14")).counts.geometryDiffers).toBe(1);
+  expect((await changed(/(<n>02.*?<gml:pos>)\d/, "$16")).counts.geometryDiffers).toBe(1);
   expect((await changed(/<wfs:member><Parcel gml:id="f5".*/, "")).counts.onlyInA).toBe(1);
 });
 
@@ -284,4 +285,60 @@ test.each(["a.kml", "a.gpx", "a.KMZ"])("%s is refused with a remedy that works",
   const refusal = { fault: { code: "unknown-format", remedy: expect.stringContaining("ogr2ogr") } };
   await expect(convert({ path: join(dir, name) }, join(dir, "b.gpkg"))).rejects.toMatchObject(refusal);
   await expect(convert({ path: join(dir, "a.gml") }, join(dir, `new-${name}`))).rejects.toMatchObject(refusal);
+});
+
+const byCentre = (uom = "deg", end = 90, centre = "4468000 5333000") =>
+  `<gml:ArcByCenterPoint><gml:pos>${centre}</gml:pos><gml:radius uom="m">100</gml:radius><gml:startAngle uom="${uom}">0</gml:startAngle><gml:endAngle uom="${uom}">${end}</gml:endAngle></gml:ArcByCenterPoint>`;
+const straight = (list) => `<gml:LineStringSegment><gml:posList>${list}</gml:posList></gml:LineStringSegment>`;
+const BY_BULGE =
+  "<gml:ArcByBulge><gml:posList>4468000 5333000 4468100 5333000</gml:posList><gml:bulge>20</gml:bulge><gml:normal>-1</gml:normal></gml:ArcByBulge>";
+const numbersIn = (text, tag) => new RegExp(`<gml:${tag}\\b[^>]*>([^<]*)`).exec(text)[1].split(" ").map(Number);
+const inZone4 = (segments, to = "EPSG:25832") => converted(collection([curve(segments, "EPSG:31468")]), { to });
+
+test.each([
+  ["deg", 90],
+  ["gon", 100],
+  ["rad", Math.PI / 2],
+])("an arc by centre point, in %s, ends on its neighbour to the last digits", async (uom, quarter) => {
+  const { text, codes } = await inZone4(byCentre(uom, quarter) + straight("4468000 5333100 4468000 5333200"));
+  const [[x, y], [radius], [end], next] = ["pos", "radius", "endAngle", "posList"].map((tag) => numbersIn(text, tag));
+  const angle = (end / quarter) * (Math.PI / 2);
+  expect(Math.hypot(x + radius * Math.cos(angle) - next[0], y + radius * Math.sin(angle) - next[1])).toBeLessThan(1e-8);
+  expect(Math.hypot(x - 691104.0987, y - 5334410.7909)).toBeLessThan(0.001);
+  expect(codes).toEqual(["arc-angles-assumed"]);
+});
+
+test("a bulge and a radius take the scale of the chord, and a spline's vectors its turn", async () => {
+  const circle =
+    '<gml:CircleByCenterPoint><gml:pos>4468000 5333000</gml:pos><gml:radius uom="m">100</gml:radius></gml:CircleByCenterPoint>';
+  const spline =
+    "<gml:CubicSpline><gml:posList>4468000 5333000 4468100 5333000</gml:posList><gml:vectorAtStart>1 0</gml:vectorAtStart><gml:vectorAtEnd>0 -2</gml:vectorAtEnd></gml:CubicSpline>";
+  const { text, codes } = await inZone4(BY_BULGE + circle + spline);
+  const [x0, y0, x1, y1] = numbersIn(text, "posList");
+  const chord = Math.hypot(x1 - x0, y1 - y0);
+  const [cos, sin] = [(x1 - x0) / chord, (y1 - y0) / chord];
+  expect(["bulge", "normal", "radius", "vectorAtStart", "vectorAtEnd"].flatMap((tag) => numbersIn(text, tag))).toEqual(
+    [chord / 5, -1, chord, cos, sin, 2 * sin, -2 * cos].map((value) => expect.closeTo(value, 3.5)),
+  );
+  expect(codes).toEqual([]);
+  const inDegrees = await inZone4(circle, "EPSG:4258");
+  expect([numbersIn(inDegrees.text, "radius"), inDegrees.codes]).toEqual([[100], ["radius-kept"]]);
+});
+
+test("such arcs are curves as features, and are verified", async () => {
+  const document = collection([BY_BULGE, byCentre()].map((segment) => curve(segment, "EPSG:31468")));
+  const { text } = await converted(document, { output: "out.csv" });
+  expect(text).toContain("CIRCULARSTRING (4468000 5333000,4468050 5332980,4468100 5333000)");
+  expect(text).toMatch(/CIRCULARSTRING \(4468100 5333000,4468070.710\d* 5333070.710\d*,4468000 5333100\)/);
+  expect(await verified(document)).toMatchObject({ equal: true, features: 2 });
+});
+
+test("such arcs are refused where their numbers would be in doubt", async () => {
+  await expect(inZone4(BY_BULGE, "EPSG:4258")).rejects.toThrow(/only in a conformal projection/);
+  await expect(inZone4(byCentre("deg", 180), "EPSG:6933")).rejects.toThrow(/only in a conformal projection/);
+  await expect(inZone4(byCentre("grad"))).rejects.toThrow(/defined by lengths/);
+  const northFirst = collection([curve(byCentre("deg", 90, "5333000 4468000"), "urn:ogc:def:crs:EPSG::31468")]);
+  await expect(converted(northFirst, { to: "EPSG:25832" })).rejects.toThrow(/defined by lengths/);
+  const bearings = collection([curve(byCentre() + straight("4468100 5333000 4468200 5333000"), "EPSG:31468")]);
+  await expect(converted(bearings, { output: "out.csv" })).rejects.toThrow(/does not meet its neighbour/);
 });

@@ -111,6 +111,24 @@ describe("to XLSX", () => {
     expect(after["xl/workbook.xml"]).toContain('</sheets><calcPr fullCalcOnLoad="1"/>');
   });
 
+  test("the cells that an array formula fills lose their old coordinates too", async () => {
+    const { after } = await converted({
+      Points: [
+        ["x", "y"],
+        [X, Y],
+        [X + 1, Y],
+      ],
+      Sorted: [["a", "b"], [formula("SORT(Points!A2:B3)", X, ' t="array" ref="A2:B3"'), Y], [X + 1, Y], [7]],
+    });
+    expect(["A2", "B2", "A3", "B3", "A4"].map((cell) => cellAt(after, cell, 1).includes("<v>"))).toEqual([
+      false,
+      false,
+      false,
+      false,
+      true,
+    ]);
+  });
+
   test("formulas that lost their results do not fail the verification", async () => {
     const sheets = {
       Points: [
