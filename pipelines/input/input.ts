@@ -28,6 +28,7 @@ export const CHUNK_BYTES = 1 << 19;
 
 export interface OpenConfig extends InputConfig {
   readonly asDocument?: boolean;
+  readonly asTable?: boolean;
   /** With the path "-": what takes the place of standard input. */
   readonly incoming?: IncomingBytes;
   /** Whether that is taken in whole, even if it could be read as it arrives. */
@@ -76,7 +77,7 @@ export class Input implements Source {
   }
 
   static async open(
-    { incoming, spool, ...config }: OpenConfig,
+    { incoming, spool, asTable, ...config }: OpenConfig,
     notes: Notes,
     baseDir = ".",
     signal?: AbortSignal,
@@ -94,7 +95,7 @@ export class Input implements Source {
     try {
       const origin = isStream(given) ? null : withoutGz(given);
       const { warn, say } = notes;
-      const context = { origin, options, asDocument, warn, say, scratchPath: (): string => scratch.path() };
+      const context = { origin, options, asDocument, asTable, warn, say, scratchPath: (): string => scratch.path() };
       // Whether an assumed system fits is judged from all over the input.
       const mayStream = incoming && !spool && assumeCrs === undefined;
       const streamed = mayStream
@@ -203,7 +204,7 @@ export class Input implements Source {
 }
 
 /** Opens the input for as long as `use` takes, and names it in any error. */
-export async function withInput<T>(config: InputConfig, notes: Notes, use: (input: Input) => Promise<T>): Promise<T> {
+export async function withInput<T>(config: OpenConfig, notes: Notes, use: (input: Input) => Promise<T>): Promise<T> {
   const input = await Input.open(config, notes);
   try {
     return await use(input);

@@ -15,13 +15,10 @@ export function tableOpener(
     const path = resolvePath(baseDir, config.path);
     admit?.(path);
     const notes: Notes = {
-      warn(code, message) {
-        // A table needs no coordinates.
-        if (code !== "no-coordinate-columns") warn(code, `${inputLabel(path)}: ${message}`);
-      },
+      warn: (code, message) => warn(code, `${inputLabel(path)}: ${message}`),
       say: () => undefined,
     };
-    return withInput({ ...config, path }, notes, (input) => {
+    return withInput({ ...config, path, asTable: true }, notes, (input) => {
       if (admit) input.files.forEach(admit);
       return use(input);
     });

@@ -49,8 +49,8 @@ export function scanColumns(
   const rows = table.filter((cells) => cells.length <= mostCells);
   const roles = findRoles(names, rows.length > 0 ? rows : table, declared?.roles ?? {}, context);
   if (delimiter === SPACE && options.x === undefined) refuseShiftedNames(lines, head, roles);
-  const references = findReferences(names, rows, roles, context);
-  if (!hasGeometry(roles) && !references) reportNoGeometry(names, head, table, context);
+  const references = context.asTable ? undefined : findReferences(names, rows, roles, context);
+  if (!hasGeometry(roles) && !references && !context.asTable) reportNoGeometry(names, head, table, context);
   const hemispheres = checkWholeAngles(names, unitsOf(head.subheader), rows, roles, context);
 
   if (isPointList(head)) warnOfCodesAsHeights(rows, roles, context);

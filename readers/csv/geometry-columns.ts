@@ -116,6 +116,7 @@ export function findRoles(
   declared: Roles,
   context: ReadContext<CsvReadOptions>,
 ): Roles {
+  if (context.asTable) return {};
   const asked: Roles = {};
   for (const role of ROLES) {
     const wanted = context.options[role];

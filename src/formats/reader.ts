@@ -26,6 +26,8 @@ export interface ReadContext<Own = object> {
    * position that must move, which may be more than its features show.
    */
   readonly asDocument?: boolean;
+  /** Set where only the attributes are wanted: columns that would be taken for coordinates are then fields. */
+  readonly asTable?: boolean;
   readonly warn: Warn;
   /** Adds a line to the run's summary, such as a guess that the user should know of. */
   readonly say: (line: string) => void;

@@ -230,3 +230,11 @@ it("a join reads a query or a table's serial key, and the report holds no passwo
   expect(readJson(baseDir, "out.geojson").features[0].properties).toEqual({ n: "7", word: "seven", loud: "SEVEN" });
   expect(readFileSync(join(baseDir, "r.html"), "utf8")).not.toContain(new URL(path).password);
 });
+
+it("an empty geometry takes the dimensions of its column", async () => {
+  const { table, sql } = database("CREATE TABLE z (geom geometry(PointZ, 4326))");
+  const point = (coordinates) =>
+    `{"type":"Feature","properties":{},"geometry":{"type":"Point","coordinates":[${coordinates}]}}\n`;
+  await convert(file(point("9,51,3") + point(""), "in.ndjson"), table("z", { mode: "append" }));
+  expect(sql("SELECT string_agg(ST_AsText(geom), ', ') FROM z")).toBe("POINT Z (9 51 3), POINT Z EMPTY");
+});

@@ -110,3 +110,12 @@ test("a remedy names the join's own option, not the input's", async () => {
   expect(error.fault.remedy).toContain("`join.format`");
   expect(error.fault.remedy).not.toContain("input");
 });
+
+test("columns that look like coordinates are fields of the table, whatever they hold", async () => {
+  const { rows, report } = await joined({}, { "towns.csv": "zip;lon;lat\n01067;13,7;51,05\n20095;unknown;\n" });
+  expect([rows[0], rows[2]]).toMatchObject([
+    { lon: "13,7", lat: "51,05" },
+    { lon: "unknown", lat: "" },
+  ]);
+  expect(report.warnings.map(({ code }) => code)).toEqual(["unmatched", "near-match"]);
+});

@@ -21,7 +21,10 @@ export const writer: Writer<Plan, Meta> = {
     const isTable = layer.isAttributeTable === true || layer.geometryType === NULL_GEOMETRY;
     const isUnchanged = parquetNative(layer) !== undefined && !layer.changed.properties && !layer.openFields;
     return {
-      table: planLayer({ ...context, layer: { ...layer, crs: undefined, crsText: undefined } }),
+      table: {
+        ...planLayer({ ...context, layer: { ...layer, crs: undefined, crsText: undefined } }),
+        keepsLongFractions: true,
+      },
       hasGeometry: !isTable || layer.fields.length === 0,
       isCopy: isUnchanged && layer.fields.every((field) => storedColumn(field)),
     };

@@ -4,7 +4,7 @@ import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { unknownField } from "../../src/formats/known-fields.js";
-import { findRelation, type Relation } from "../../src/formats/postgis/catalogue.js";
+import { declaredShape, findRelation, type Relation } from "../../src/formats/postgis/catalogue.js";
 import { parseTableName, type TableName } from "../../src/formats/postgis/names.js";
 import { Session } from "../../src/formats/postgis/session.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -74,12 +74,13 @@ function checkOptions(context: LoadContext): void {
     );
 }
 
+/** Gives the dimensions of the geometry column, if it states them. */
 async function checkFit(
   session: Session,
   relation: Relation,
   sample: readonly Batch[],
   context: LoadContext,
-): Promise<void> {
+): Promise<number | undefined> {
   const { layer } = context;
   const rows = sample.flatMap((batch) => Array.from(batch.rows, (_row, feature) => propertiesOf(batch, feature)));
   const census = new FieldCensus(layer.fields);
@@ -118,12 +119,13 @@ async function checkFit(
       if (!write(out, value)) throw unfitValue(column, value);
     }
   }
+  return geometry && declaredShape(geometry)?.dimensions;
 }
 
 export async function planLoad(context: LoadContext): Promise<Plan> {
   checkOptions(context);
   const name = tableNameOf(context);
-  await Session.reading(context.path, async (session) => {
+  const dimensions = await Session.reading(context.path, async (session) => {
     const relation = await findRelation(session, name);
     if (relation) {
       await checkMayLoad(session, relation, context);
@@ -131,6 +133,9 @@ export async function planLoad(context: LoadContext): Promise<Plan> {
     }
     await checkMayCreate(session, name);
     await checkSridAvailable(session, context);
+    return undefined;
   });
-  return { ...planLayer(context), holdsAnyNumber: true };
+  const plan = planLayer(context);
+  // Most formats give an empty geometry no dimensions, so it takes those of its column.
+  return { ...plan, dimensions: dimensions ?? plan.dimensions, holdsAnyNumber: true };
 }

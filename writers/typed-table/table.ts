@@ -125,7 +125,7 @@ export class Table {
       warn("field-as-text", `The field "${name}" has ${cause}, and was written as text.`);
       return { name, type: "string" };
     }
-    if (type === "real" && this.rounded.has(field.name)) {
+    if (type === "real" && this.rounded.has(field.name) && !this.plan.keepsLongFractions) {
       const message = `Numbers in the field "${name}" were rounded to the 15 to 17 digits that the format holds. To keep all, cast the field to string in a select stage.`;
       warn("numbers-rounded", message);
     }

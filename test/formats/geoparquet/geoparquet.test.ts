@@ -260,7 +260,9 @@ describe("writing", () => {
     const dir = folder({
       "in.ndjson": rows.map((row) => `{"type":"Feature","geometry":null,"properties":${row}}\n`).join(""),
     });
-    expect(codes(await convert(join(dir, "in.ndjson"), join(dir, "out.parquet")))).toContain("field-as-text");
+    const warnings = codes(await convert(join(dir, "in.ndjson"), join(dir, "out.parquet")));
+    expect(warnings).toContain("field-as-text");
+    expect(warnings).not.toContain("numbers-rounded");
     expect((await peerRead(join(dir, "out.parquet"))).rows).toMatchObject([
       {
         n: 1,
