@@ -195,10 +195,11 @@ describe("a deformation model", () => {
 
   // PROJ 9.8 by EPSG:9083, before which ITRF2020 takes EPSG:9991. The IERS's sets end 9 cm higher.
   it.each([
-    ["EPSG:7912", 0],
-    ["EPSG:9989", 0.01],
-  ])("is reached from %s by LINZ's way to ITRF96", async (from, frames) => {
-    const { result } = await run(from, "EPSG:4959", WELLINGTON, { files, epoch: 2024 });
+    ["EPSG:7912", "20000101", 0],
+    ["EPSG:9989", "20180701", 0.01],
+  ])("is reached from %s by LINZ's way to ITRF96", async (from, version, frames) => {
+    const own = { [`nz_linz_nzgd2000-${version}.json`]: model, "up.tif": up };
+    const { result } = await run(from, "EPSG:4959", WELLINGTON, { files: own, epoch: 2024 });
     expect(Math.abs(result[2] - (10.0084 - 3))).toBeLessThan(0.001 + frames);
   });
 
