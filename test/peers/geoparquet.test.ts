@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { asyncBufferFromFile, parquetReadObjects } from "hyparquet";
 import { afterAll, describe, expect, it } from "vitest";
 import { parseCrs } from "../../src/crs/parse.js";
 import { toProjJson } from "../../src/crs/text/write-projjson.js";
@@ -31,32 +32,56 @@ function collection(name, features) {
   return at(name);
 }
 
+const memberOf = (object, path) => path.split(".").reduce((outer, key) => outer?.[key] ?? null, object);
+
 /** Our value in the form in which GDAL gives it: it flattens structures, and rounds times to milliseconds. */
 function asGdal(properties, { name, type, subtype }) {
-  const value = name.split(".").reduce((outer, key) => outer?.[key] ?? null, properties);
+  const value = memberOf(properties, name);
   if (value === null) return null;
   if (subtype === "JSON") return value;
+  if (type === "StringList" && value.length === 0) return null;
   if (type === "DateTime")
     return Date.parse(value.endsWith("Z") ? value : `${value}Z`) + Number(/\.\d{3}[5-9]/.test(value));
   if (type === "Time") return Date.parse(`1970-01-01T${value}Z`);
   if (!type.endsWith("List")) return subtype === "Float32" ? Math.fround(value) : value;
-  const none = type === "StringList" ? "" : type === "RealList" ? null : subtype === "Boolean" ? false : 0;
-  return value.map((item) => (item !== null && subtype === "Float32" ? Math.fround(item) : (item ?? none)));
+  return value.map((item) => (item !== null && subtype === "Float32" ? Math.fround(item) : item));
+}
+
+/** For a null in a list GDAL gives whatever its memory holds, so there it is overruled by `rows`, which hyparquet read. */
+function withNullItems(features, rows) {
+  return features.map((feature, row) => {
+    const entries = Object.entries(feature.properties).map(([name, value]) => [
+      name,
+      Array.isArray(value)
+        ? value.map((item, i) => ((memberOf(rows[row], name)[i] ?? null) === null ? null : item))
+        : value,
+    ]);
+    return { ...feature, properties: Object.fromEntries(entries) };
+  });
+}
+
+async function peersRead(paths) {
+  const read = async (layer, i) => {
+    if (!layer.fields.some(({ type }) => type.endsWith("List"))) return layer;
+    const rows = await parquetReadObjects({ file: await asyncBufferFromFile(paths[i]) });
+    return { ...layer, features: withNullItems(layer.features, rows) };
+  };
+  return Promise.all(gdalReadAll(paths).map(read));
 }
 
 function fromGdal(value, { type, subtype }) {
   if (value === null) return null;
   if (subtype === "JSON") return JSON.parse(value);
   if (type === "Time") return Date.parse(`1970-01-01T${value}Z`);
-  if (type !== "DateTime") return Array.isArray(value) && subtype === "Boolean" ? value.map(Boolean) : value;
+  if (type !== "DateTime") return value;
   const [, time, hours = "+00", minutes = "00"] = /^(.*?)(?:([+-]\d\d):?(\d\d)?)?$/.exec(value);
   return Date.parse(`${time.replaceAll("/", "-").replace(" ", "T")}${hours}:${minutes}`);
 }
 
-describe("the public files", () => {
+describe("the public files", async () => {
   const names = readdirSync(join(TEST_DATA, "geoparquet")).filter((name) => name.endsWith(".parquet"));
   const paths = names.map((name) => join(TEST_DATA, "geoparquet", name));
-  const theirs = gdalReadAll(paths);
+  const theirs = await peersRead(paths);
 
   it("are all there", () => expect(names).toHaveLength(10));
 
@@ -70,6 +95,11 @@ describe("the public files", () => {
       const ticks = (text) =>
         Math.round(unit * 1000 * text.split(":").reduce((sum, part) => 60 * sum + Number(part), 0));
       const values = ours.map(({ properties }) => asGdal(properties, field));
+      // It numbers the categories of this column as they come.
+      if (field.name === "dict") {
+        const categories = [...new Set(values.filter(Boolean))];
+        values.forEach((value, row) => (values[row] = value && categories.indexOf(value)));
+      }
       const found = unit && field.type !== "Time" ? values.map((text) => text && ticks(text)) : values;
       expect(found, field.name).toEqual(features.map(({ properties }) => fromGdal(properties[field.name], field)));
     }
@@ -77,7 +107,7 @@ describe("the public files", () => {
 
   it("are the same to GDAL once we have written them, with types, time zones, M and CRS", async () => {
     for (const [i, path] of paths.entries()) await convert(path, at(names[i]));
-    gdalReadAll(names.map(at)).forEach(({ fields, features, crs }, i) => {
+    (await peersRead(names.map(at))).forEach(({ fields, features, crs }, i) => {
       expect(fields, names[i]).toEqual(theirs[i].fields);
       expect(features, names[i]).toEqual(theirs[i].features);
       // The PROJJSON of this one has the code 4326, but GDAL does not take it.
@@ -90,7 +120,7 @@ describe("the public files", () => {
     const i = names.indexOf("test_geoparquet_1_1.parquet");
     const stages = [{ compute: { fields: { twice: "int8 * 2", note: "'a'" } } }, { filter: { where: "int8 != 1" } }];
     await convert(paths[i], at("staged.parquet"), { stages });
-    const { fields, features } = gdalRead(at("staged.parquet"));
+    const [{ fields, features }] = await peersRead([at("staged.parquet")]);
     expect(fields.slice(0, -2)).toEqual(theirs[i].fields);
     const kept = theirs[i].features.map(({ properties }) => properties).filter(({ int8 }) => int8 !== 1);
     const expected = kept.map((old) => ({ ...old, twice: old.int8 === null ? null : 2 * old.int8, note: "a" }));

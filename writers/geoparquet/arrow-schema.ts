@@ -10,6 +10,8 @@ export const ARROW_KEY = "ARROW:schema";
 const MESSAGE = { version: 0, headerType: 1, header: 2 };
 const SCHEMA = { fields: 1, metadata: 2 };
 const FIELD = { name: 0, nullable: 1, typeType: 2, type: 3, dictionary: 4, children: 5, metadata: 6 };
+/** Of a DictionaryEncoding. */
+const IS_ORDERED = 2;
 const [VERSION_5, SCHEMA_HEADER] = [4, 1];
 
 /** By field: a number, a text, a function that writes what the slot points to, or nothing. */
@@ -31,7 +33,10 @@ class SchemaWriter {
   /** Slots that point into the old schema, which follows the new one. */
   private readonly links: (readonly [slot: number, target: number])[] = [];
 
-  constructor(private readonly old: FlatReader) {}
+  constructor(
+    private readonly old: FlatReader,
+    private readonly keepsCategories: (name: string, isOrdered: boolean) => boolean,
+  ) {}
 
   table(slot: number, contents: Contents): void {
     const { flat } = this;
@@ -70,6 +75,8 @@ class SchemaWriter {
     const { old } = this;
     const links = [FIELD.type, FIELD.dictionary, FIELD.children, FIELD.metadata].map((member) => {
       const target = old.table(field, member);
+      if (target && member === FIELD.dictionary && !this.keepsCategories(name, old.number(target, IS_ORDERED, 1) > 0))
+        return undefined;
       return target ? (slot: number) => void this.links.push([slot, target]) : undefined;
     });
     return [name, old.number(field, FIELD.nullable, 1), old.number(field, FIELD.typeType, 1), ...links];
@@ -96,6 +103,7 @@ export function arrowSchema(
   oldText: string,
   columns: readonly { readonly column: Column; readonly source?: string }[],
   metadata: Metadata,
+  keepsCategories: (name: string, isOrdered: boolean) => boolean,
 ): string | undefined {
   const message = Buffer.from(oldText, "base64");
   try {
@@ -103,7 +111,7 @@ export function arrowSchema(
     const tables = old.tables(old.table(old.root(0, old.bytes.length), MESSAGE.header), SCHEMA.fields);
     const oldFields = new Map(tables.map((field) => [old.text(field, FIELD.name), field]));
     if (columns.some(({ source }) => source !== undefined && !oldFields.has(source))) return undefined;
-    const writer = new SchemaWriter(old);
+    const writer = new SchemaWriter(old, keepsCategories);
     const fields = columns.map(({ column, source }) =>
       source === undefined ? writer.newField(column) : writer.oldField(column.name, oldFields.get(source) ?? 0),
     );

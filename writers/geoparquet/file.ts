@@ -79,6 +79,10 @@ export class ParquetFile {
     await this.file.append(Buffer.concat([footer, tail]));
   }
 
+  get isOneGroup(): boolean {
+    return this.rowGroups.length + Number(this.groupRows > 0) <= 1;
+  }
+
   private get isGroupFull(): boolean {
     return this.groupRows >= GROUP_ROWS || this.groupBytes >= GROUP_BYTES;
   }

@@ -22,7 +22,7 @@ function crsOfText(text: string, warn: Warn): unknown {
 }
 
 export function primaryEntry(layer: Layer, { types, extent }: Shapes, box: string, warn: Warn): GeoColumn {
-  const { crs, crsText, epoch, changed } = layer;
+  const { crs, crsText, changed } = layer;
   const sorted = [...types].sort((a, b) => a - b);
   const names = sorted.map((type) => GEOMETRY_NAMES[type >> 2] + (type & HAS_Z ? " Z" : ""));
   const keepsEdges = parquetNative(layer)?.isSpherical && (crs ? crs.kind === "geographic" : !changed.xy);
@@ -31,7 +31,7 @@ export function primaryEntry(layer: Layer, { types, extent }: Shapes, box: strin
     // No name is provided for a type with M, and an empty list means any.
     geometry_types: sorted.some((type) => type & HAS_M) ? [] : names,
     crs: crs ? toProjJson(withEpsgCode(crs)) : crsText ? crsOfText(crsText, warn) : null,
-    epoch: crs?.epoch ?? (typeof epoch === "number" ? epoch : undefined),
+    epoch: crs?.epoch,
     edges: keepsEdges ? "spherical" : undefined,
     bbox: extent ?? undefined,
     covering: { bbox: Object.fromEntries(SIDES.map((side) => [side, [box, side]])) },

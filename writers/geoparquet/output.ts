@@ -80,8 +80,18 @@ export class Output {
       key !== ARROW_KEY && !STALE_KEY.test(key) && (this.plan.isCopy || !FIELDS_KEY.test(key));
     const metadata = [...this.geoMetadata(), ...old.filter(([key]) => holds(key))];
     const oldSchema = old.find(([key]) => key === ARROW_KEY)?.[1];
-    const schema = oldSchema && arrowSchema(oldSchema, this.columns, metadata);
-    await (await this.begun()).finish(schema ? [...metadata, [ARROW_KEY, schema]] : metadata);
+    const file = await this.begun();
+    // Each row group numbers its categories as they come, and GDAL would label all by the numbers of the first.
+    const keepsCategories = (name: string, isOrdered: boolean): boolean => {
+      if (file.isOneGroup && !isOrdered) return true;
+      this.context.warn(
+        "categories-dropped",
+        `The field "${name}" keeps its values, but is no longer marked as categories.`,
+      );
+      return false;
+    };
+    const schema = oldSchema && arrowSchema(oldSchema, this.columns, metadata, keepsCategories);
+    await file.finish(schema ? [...metadata, [ARROW_KEY, schema]] : metadata);
   }
 
   private async begun(): Promise<ParquetFile> {
