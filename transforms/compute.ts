@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { emptyColumn, setField } from "../src/features/batch.js";
 import { UsageError } from "../src/features/errors.js";
-import { builtInStage, type Zod } from "../src/features/stage.js";
+import { builtInStage, type Stage, type Zod } from "../src/features/stage.js";
 import type { Field } from "../src/features/values.js";
 import { withAddedFields } from "../src/formats/known-fields.js";
 import { compileExpression, constantTerm, type Environment } from "./compute/compile.js";
@@ -30,7 +30,8 @@ function fieldOf(name: string, { type }: Term): Field {
   return { name, type: type === "loose" || type === "null" ? "string" : type };
 }
 
-export const stage = builtInStage<Options, readonly Assignment[]>({
+// The annotation keeps jsep out of the published types: its own do not compile as an ES module.
+export const stage: Stage<Options> = builtInStage<Options, readonly Assignment[]>({
   name: "compute",
   summary: "Set fields from constants, and from expressions over fields and the geometry.",
   curves: "keeps",

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { UsageError } from "../src/features/errors.js";
 import { GEOMETRY_NAMES, type Extent } from "../src/features/geometries.js";
 import { withRowsMoved, type Layer } from "../src/features/layer.js";
-import { builtInStage, type Zod } from "../src/features/stage.js";
+import { builtInStage, type Stage, type Zod } from "../src/features/stage.js";
 import type { DecimalMark } from "../src/features/values.js";
 import { meetsBox } from "../src/geometry/meets-box.js";
 import { compileConditions, conditionsSchema, type Conditions, type FeatureTest } from "./filter/conditions.js";
@@ -35,7 +35,8 @@ type Params = Omit<Options, "bbox" | "where"> & {
   readonly decimalMark: DecimalMark;
 };
 
-export const stage = builtInStage<Options, Params>({
+// The annotation keeps jsep out of the published types: its own do not compile as an ES module.
+export const stage: Stage<Options> = builtInStage<Options, Params>({
   name: "filter",
   summary: "Keep the features that meet conditions on attributes, a bounding box or geometry types.",
   curves: "inspects",

@@ -65,6 +65,7 @@ export type FaultCode =
   | "commit-unknown"
   | "conflicting-options"
   | "coordinate-unit"
+  | "coordinates-in-fields"
   | "correction-grid"
   | "curve-cut"
   | "custom-stage"
