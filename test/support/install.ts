@@ -1,14 +1,14 @@
 // The package as a user gets it, in a folder outside the checkout.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { folder, ROOT } from "./cli.js";
 
 export const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: "utf8", stdio: "pipe" });
 
 /** A clone of the last commit: building in the work tree would pull dist/ from under the other tests. */
-export function clone() {
-  const dir = folder();
+export function clone(dir = folder()) {
   sh(dir, "git", "clone", "--quiet", ROOT, ".");
   return dir;
 }
@@ -19,7 +19,8 @@ export function packed() {
   const commit = sh(ROOT, "git", "rev-parse", "HEAD").trim();
   const tarball = join(cache, `${commit}.tgz`);
   if (existsSync(tarball)) return tarball;
-  const dir = clone();
+  // Not a test's folder, since a hook may ask too.
+  const dir = clone(mkdtempSync(join(tmpdir(), "datumflow-test-")));
   sh(dir, "npm", "ci", "--ignore-scripts", "--prefer-offline");
   sh(dir, "npm", "pack", "--silent");
   mkdirSync(cache, { recursive: true });
@@ -33,6 +34,7 @@ export function packed() {
     draft,
   );
   renameSync(draft, tarball);
+  rmSync(dir, { recursive: true });
   return tarball;
 }
 
