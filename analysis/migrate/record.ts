@@ -1,6 +1,7 @@
 // The one record of a migration, with what is left to do by hand.
 import { resolve } from "node:path";
 import { shownPath } from "../../pipelines/files/paths.js";
+import { descriptorOf } from "../../pipelines/formats.js";
 import { assembleReport, differingOperations, warningsOf } from "../../pipelines/report/assemble.js";
 import { crsReport } from "../../pipelines/report/input-record.js";
 import type { Report } from "../../pipelines/report/model.js";
@@ -45,9 +46,11 @@ function tasksOf(files: readonly FileRecord[], { inputs, warnings }: Report, { f
     const reason = `Read back, the output is not what its input should give. ${verification.difference}`;
     add("differs", { code: "differs", reason, remedy: "Do not use it; `datumflow diff` shows more." }, path);
   }
-  for (const { path, rejects, counts, earlierCounts } of inputs) {
+  for (const { path, format, rejects, counts, earlierCounts } of inputs) {
     if (!rejects) continue;
-    const reason = `${(earlierCounts ?? counts).rejected} of its features are missing from the output. ${rejects.first[0].reason}`;
+    const isKept = format !== undefined && descriptorOf(format).kind === "document";
+    const fate = isKept ? "stay in the output with their old coordinates" : "are missing from the output";
+    const reason = `${(earlierCounts ?? counts).rejected} of its features ${fate}. ${rejects.first[0].reason}`;
     add("rejects", { code: "rejected", reason, remedy: `They are in ${rejects.path}.` }, below(path));
   }
   const failed = new Set(inputs.flatMap(({ path, error }) => (error ? path : [])));

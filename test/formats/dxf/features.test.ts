@@ -74,11 +74,9 @@ test("a plan inside a block is read, and a solid has no geometry", async () => {
 });
 
 test("blanks that pad the lines are no part of a name", async () => {
-  const padded = Buffer.from(drawing(sampler(0, 0)))
-    .toString("latin1")
-    .replace(/(\r?\n)/g, "  $1");
-  const { text } = await rewrite(Buffer.from(padded, "latin1"), { output: "out.geojson" });
+  const padded = drawing(sampler(0, 0)).replace(/\r?\n/g, "  $&");
+  const { text } = await rewrite(padded, { output: "out.geojson" });
   const features = JSON.parse(text).features.map(({ properties }) => properties);
-  expect(features[0].layer).toBe("Straße");
+  expect(features.find(({ handle }) => handle === "A1").layer).toBe("Straße");
   expect(features.find(({ entity }) => entity === "INSERT").block).toBe("TREE");
 });

@@ -1,5 +1,8 @@
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { migrate } from "../../../analysis/migrate/migrate.js";
+import { folder } from "../../support/cli.js";
 import { DatumflowError } from "../../../src/features/errors.js";
 import { wktCells } from "../../support/curves.js";
 import { fuzz } from "../../support/fuzz.js";
@@ -160,4 +163,10 @@ test.each(["roads_layer", "GarbageCollection", "Member", "Point"])("%s can be a 
   expect(await features(document, { layer: type })).toMatchObject([
     { properties: { gml_id: "f1" }, geometry: { type: "Point" } },
   ]);
+});
+
+test("migrate says that a rejected feature stays in the document", async () => {
+  const old = folder({ "a.gml": collection(["5540000", "4700000"].map((y) => point(`3500000 ${y}`, "EPSG:31467"))) });
+  const report = await migrate(old, join(folder(), "new"), { to: "EPSG:25832", onError: "skip" });
+  expect(JSON.stringify(report)).toContain("1 of its features stay in the output with their old coordinates");
 });
