@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/explicit-module-boundary-types -- The options' types are inferred from the imports. */
 import type { AnyStage } from "../src/features/stage.js";
 
 const LOADERS = {

@@ -13,7 +13,7 @@ function gone(cause: unknown): DatumflowError {
 }
 
 /** Without chunked encoding, as behind a proxy that speaks HTTP/1.0, only a reset tells a broken answer from a whole one. */
-function breakOff(response: ServerResponse): void {
+function breakOff(response: Writable & Pick<ServerResponse, "socket">): void {
   try {
     response.socket?.resetAndDestroy();
   } catch {
