@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { ABROAD } from "../../src/crs/operations/abroad.js";
 import { OPERATIONS } from "../../src/crs/operations/catalogue.js";
 import { COMMON_PART, partOfKey, partsOfDatum, ROW_NUMBER } from "../../src/crs/registry/parts.js";
 import { DATUMS, SYSTEMS } from "../../src/crs/registry/tables.js";
@@ -10,6 +11,7 @@ const files = new Map(tableParts());
 it.each([
   [SYSTEMS.file, [1]],
   [DATUMS.file, []],
+  [ABROAD.file, []],
   [OPERATIONS.file, [1, 2]],
 ])("the parts of %s hold each row once, and the index leads to it by its key and its datums", (file, datumColumns) => {
   const index = JSON.parse(files.get(`${file}.index`));

@@ -18,6 +18,7 @@ export function workbench() {
   cpSync(join(ROOT, "examples"), join(cwd, "examples"), { recursive: true, filter: (path) => !path.endsWith("/out") });
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(ROOT, join(cwd, "node_modules/datumflow"));
-  for (const name of ["node_modules/maplibre-gl", "node_modules/pmtiles"]) symlinkSync(join(ROOT, name), join(cwd, name));
+  for (const name of ["node_modules/maplibre-gl", "node_modules/pmtiles", "node_modules/ol"])
+    symlinkSync(join(ROOT, name), join(cwd, name));
   return { cwd, env: { ...process.env, PATH: join(cwd, "bin") + delimiter + process.env.PATH }, encoding: "utf8" };
 }

@@ -1,9 +1,17 @@
 // Cuts the registry's large tables into the parts that src/crs/registry/parts.ts describes.
 import { readFileSync } from "node:fs";
 import { GUESSED_CODES } from "../../src/crs/guess.js";
+import { ABROAD } from "../../src/crs/operations/abroad.js";
 import { OPERATIONS } from "../../src/crs/operations/catalogue.js";
 import { WGS84_DATUM } from "../../src/crs/registry/datums.js";
-import { COMMON_PART, FIRST_LETTER, ownPartOf, placeOfKey, ROW_NUMBER } from "../../src/crs/registry/parts.js";
+import {
+  COMMON_PART,
+  FIRST_LETTER,
+  ownPartOf,
+  partOfKey,
+  placeOfKey,
+  ROW_NUMBER,
+} from "../../src/crs/registry/parts.js";
 import type { PartIndex } from "../../src/crs/registry/parts.js";
 import type { Row, Table } from "../../src/crs/registry/table.js";
 import { DATUMS, SYSTEMS } from "../../src/crs/registry/tables.js";
@@ -41,6 +49,19 @@ function cut<Column extends string>(table: Table<Column>, count: number, datumsO
   ];
 }
 
+/** For a table that is read only by its keys, which are no codes. */
+function cutByHash({ file }: { readonly file: string }, count: number): string[][] {
+  const index: PartIndex = { count, elsewhere: {} };
+  const parts = Array.from({ length: count }, () => "\n");
+  readFileSync(packagePath(file), "utf8")
+    .split("\n")
+    .slice(1, -1)
+    .forEach((line, number) => {
+      parts[partOfKey(index, line.split("\t")[0])] += `${line}${ROW_NUMBER}${number}\n`;
+    });
+  return [[`${file}.index`, JSON.stringify(index)], ...parts.map((text, part) => [`${file}.${part}`, text])];
+}
+
 /** Each part's name and text. */
 export function tableParts(): string[][] {
   const guessed = GUESSED_CODES.map((code) => SYSTEMS.require(`EPSG:${code}`));
@@ -54,6 +75,7 @@ export function tableParts(): string[][] {
     ...cut(SYSTEMS, 64, ({ id, datum, parts }) =>
       guessed.some((row) => row.id === id) ? [] : [datum || SYSTEMS.require(parts.split("+")[0]).datum],
     ),
+    ...cutByHash(ABROAD, 32),
     ...cut(DATUMS, 16, ({ id }) => (commonDatums.has(id) ? [] : [id])),
     ...cut(OPERATIONS, 60, ({ role, source, target }) =>
       role === "" || role === "height" ? [source, target].filter(Boolean).sort((a, b) => weight(b) - weight(a)) : [],

@@ -1,6 +1,6 @@
 // The box of a country's operation holds land of its neighbours, where the stated accuracy is no promise.
 import type { Footprint } from "../checks/footprint.js";
-import { Table } from "../registry/table.js";
+import { IN_PARTS, Table } from "../registry/table.js";
 import { wrapLongitudeDegrees, type Position } from "./areas.js";
 import type { Leg } from "./model.js";
 
@@ -8,7 +8,7 @@ import type { Leg } from "./model.js";
  * Written by tools/make-abroad.ts. `cells` has the rows of the box from the south, between semicolons. A row counts
  * cells from the west, between commas: first those that are not abroad, then those that are, and so on in turn.
  */
-export const ABROAD = new Table("data/registry/abroad.tsv", ["area", "country", "cells"]);
+export const ABROAD = new Table("data/registry/abroad.tsv", ["area", "country", "cells"], IN_PARTS);
 
 export const CELLS_PER_DEGREE = 10;
 

@@ -9,8 +9,8 @@ export const FIRST_LETTER = 48;
 
 export interface PartIndex {
   readonly count: number;
-  /** By `placeOfKey`: a character for each of a thousand codes. */
-  readonly keys: Readonly<Record<string, string | undefined>>;
+  /** By `placeOfKey`: a character for each of a thousand codes. Without it, a key's hash tells its part. */
+  readonly keys?: Readonly<Record<string, string | undefined>>;
   /** By datum: the parts with its rows, besides the common one and its own. */
   readonly elsewhere: Readonly<Record<string, readonly number[] | undefined>>;
 }
@@ -21,7 +21,8 @@ export function placeOfKey(key: string): [string, number] | undefined {
   return match ? [match[1], Number(match[2])] : undefined;
 }
 
-export function partOfKey({ keys }: PartIndex, key: string): number {
+export function partOfKey({ count, keys }: PartIndex, key: string): number {
+  if (!keys) return [...key].reduce((hash, letter) => (31 * hash + letter.charCodeAt(0)) % 65521, 0) % count;
   const place = placeOfKey(key);
   const letter = place && keys[place[0]]?.at(place[1]);
   return letter ? letter.charCodeAt(0) - FIRST_LETTER : COMMON_PART;
