@@ -48,7 +48,7 @@ function tasksOf(files: readonly FileRecord[], { inputs, warnings }: Report, { f
   }
   for (const { path, format, rejects, counts, earlierCounts } of inputs) {
     if (!rejects) continue;
-    const isKept = format !== undefined && descriptorOf(format).kind === "document";
+    const isKept = format !== undefined && descriptorOf(format).holds.keepsRejects;
     const fate = isKept ? "stay in the output with their old coordinates" : "are missing from the output";
     const reason = `${(earlierCounts ?? counts).rejected} of its features ${fate}. ${rejects.first[0].reason}`;
     add("rejects", { code: "rejected", reason, remedy: `They are in ${rejects.path}.` }, below(path));

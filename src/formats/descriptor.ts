@@ -37,6 +37,8 @@ export interface Capabilities {
   readonly curves: boolean;
   /** Whether coordinates are decimal text, which `precision` rounds. */
   readonly textPrecision: boolean;
+  /** Whether a rejected feature stays in a rewritten file, with its old coordinates. */
+  readonly keepsRejects?: boolean;
   /** The one CRS that it knows. A job reprojects to it. */
   readonly onlyCrs?: string;
   /** Where longer field names are cut. */

@@ -25,7 +25,7 @@ export const DXF = {
   writeOptions: {},
   sidecars: { parts: ["prj"], prj: "by-name-first" },
   media: { pipe: "streamed", gzip: true },
-  holds: { layers: "unnamed", curves: true, textPrecision: false },
+  holds: { layers: "unnamed", curves: true, textPrecision: false, keepsRejects: true },
   warnOfNativeLoss(_layer, warn) {
     const message =
       "A drawing's block references and texts become points, and its styles, extended data and paper space are left out. DXF to DXF keeps them.";

@@ -26,5 +26,5 @@ export const GML = {
   writeOptions: pick(WRITE_OPTIONS, "precision"),
   sidecars: { parts: [], derived: ["gfs"] },
   media: { pipe: "streamed", gzip: true },
-  holds: { layers: "several", curves: true, textPrecision: true },
+  holds: { layers: "several", curves: true, textPrecision: true, keepsRejects: true },
 } satisfies FormatDescriptor<"gml">;

@@ -14,7 +14,7 @@ export const XLSX = {
   writeOptions: pick(WRITE_OPTIONS, "layer", "precision"),
   sidecars: { parts: ["prj"], prj: "by-name-first" },
   media: { pipe: "spooled", gzip: false },
-  holds: { layers: "several", curves: true, textPrecision: true },
+  holds: { layers: "several", curves: true, textPrecision: true, keepsRejects: true },
   // A workbook is never rebuilt from its own features, which would lose its styles and formulas.
   writesFeaturesFor: () => false,
 } satisfies FormatDescriptor<"xlsx">;
