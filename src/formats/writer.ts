@@ -100,7 +100,7 @@ export interface Writer<EncoderParams = unknown, Meta = unknown> {
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
   sidecars?(name: string, options: WriteOptions, context: WriteContext): string[];
   /** For a format that is not read: how many features were written to this file, if it tells. */
-  countIn?(this: void, path: string): number | undefined;
+  readonly countIn?: (path: string) => number | undefined;
   /** Databases: a text that changes if the table is no longer as a load left it. Undefined if there is none. */
   stamp?(url: string, options: WriteOptions): Promise<string | undefined>;
 }
