@@ -54,7 +54,7 @@ async function convert(input: string, output: string, flags: object, command: Co
     ...(exclusions.length > 0 && { input: { ...sides.input, path: [input, ...exclusions] } }),
     stages: stagesFromFlags(flags, requiredCrs({ path: output, ...readFlags(OUTPUT_OPTIONS, flags) })),
   };
-  await superviseJob(config, (observers) => runJob(config, process.cwd(), observers));
+  await superviseJob(config, (observers) => runJob(config, process.cwd(), observers, { onlySummarizes: true }));
 }
 
 export function register(program: Command): void {

@@ -26,7 +26,10 @@ async function runPipeline(path: string, flags: { var?: Record<string, string> }
   const overrides = overridesFromFlags(flags);
   const loaded = await loadPipeline(path, { vars: flags.var }, overrides);
   if ("failed" in loaded) await superviseJob(overrides, async () => loaded.failed);
-  else await superviseJob(loaded.config, (observers) => runJob(loaded.config, loaded.baseDir, observers));
+  else
+    await superviseJob(loaded.config, (observers) =>
+      runJob(loaded.config, loaded.baseDir, observers, { onlySummarizes: true }),
+    );
 }
 
 export function register(program: Command): void {

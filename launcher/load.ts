@@ -28,7 +28,9 @@ export function loadProgram(folder: string): LoadedProgram {
   const filename = join(folder, "program.cjs");
   const source = readFileSync(filename);
   const kept = readBytecode(filename, source);
-  const script = new Script(source.toString("latin1"), { filename, cachedData: kept?.bytes });
+  // V8 keeps the text anyway, so the bytes need not be kept.
+  const text = source.toString("latin1");
+  const script = new Script(text, { filename, cachedData: kept?.bytes });
   const kinds = kept && !script.cachedDataRejected ? kept.kinds : [];
   const module = { exports: {} };
   (script.runInThisContext() as Wrapper)(module, createRequire(filename), pathToFileURL(filename).href);
@@ -36,7 +38,10 @@ export function loadProgram(folder: string): LoadedProgram {
   function keepBytecode(args: readonly string[]): void {
     const kind = kindOf(args);
     if (kinds.includes(kind) || kinds.length >= MAX_KINDS || process.cpuUsage().user > MAX_CPU_MICROSECONDS) return;
-    writeBytecode(filename, source, () => ({ bytes: script.createCachedData(), kinds: [...kinds, kind] }));
+    writeBytecode(filename, Buffer.from(text, "latin1"), () => ({
+      bytes: script.createCachedData(),
+      kinds: [...kinds, kind],
+    }));
   }
   return { program: module.exports as Program, keepBytecode };
 }

@@ -56,7 +56,12 @@ async function buildProgram(): Promise<void> {
     entryPoints: ["launcher/program.ts"],
     outfile: join(DIST, "program.cjs"),
     minifyWhitespace: true,
-    plugins: [swapping({ "src/package/store.js": "src/package/store-command.ts" })],
+    plugins: [
+      swapping({
+        "src/package/store.js": "src/package/store-command.ts",
+        "node:child_process": "launcher/no-child-process.ts",
+      }),
+    ],
     banner: { js: `${INLINED.map(licenceOf).join("")}(function (module, require, programUrl) {` },
     footer: { js: "})" },
     define: { "import.meta.url": "programUrl" },

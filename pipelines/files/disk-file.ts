@@ -51,7 +51,11 @@ export class DiskFile implements ClosableFile {
     const position = this.size;
     this.size += bytes.length;
     await this.writeAt(position, bytes);
-    if (!this.flushing && this.size - this.flushedSize > FLUSH_EVERY_BYTES) void this.flush();
+    if (this.size - this.flushedSize > FLUSH_EVERY_BYTES) this.startFlushing();
+  }
+
+  startFlushing(): void {
+    if (!this.flushing) void this.flush();
   }
 
   writeAt(position: number, bytes: Uint8Array): Promise<void> {

@@ -36,6 +36,8 @@ export interface Settings {
   readonly skipUnchanged: boolean;
   readonly chunkSize: number;
   readonly dryRun: boolean;
+  /** Nobody will see the grids' checksums, which for a state's grid take longer than most conversions. */
+  readonly omitsChecksums?: boolean;
   /** How many inputs share the map of an HTML report; absent without one. */
   readonly previewedInputs?: number;
 }

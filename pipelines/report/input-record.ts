@@ -36,14 +36,17 @@ export function crsReport(crs: Crs | undefined): CrsReport | null {
   return { code: null, name: crs.name, wkt: crs.unsupportedMethod ? undefined : toWkt2(crs) };
 }
 
-async function operationRecords({
-  stage,
-  plan,
-  branch,
-}: ReturnType<typeof allStages>[number]): Promise<OperationRecord[]> {
+async function operationRecords(
+  { stage, plan, branch }: ReturnType<typeof allStages>[number],
+  omitsChecksums: boolean,
+): Promise<OperationRecord[]> {
   const records: OperationRecord[] = [];
   for (const { code, name, accuracy, grids: paths = [] } of plan.operations ?? []) {
-    const grids = paths.map(async (path) => ({ name: basename(path), path, sha256: await sha256OfGrid(path) }));
+    const grids = paths.map(async (path) => ({
+      name: basename(path),
+      path,
+      sha256: omitsChecksums ? "" : await sha256OfGrid(path),
+    }));
     records.push({
       stage: stage.name,
       code,
@@ -56,7 +59,7 @@ async function operationRecords({
   return records;
 }
 
-export async function recordPlan(report: InputReport, planned: PlannedInput): Promise<void> {
+export async function recordPlan(report: InputReport, planned: PlannedInput, omitsChecksums = false): Promise<void> {
   const { input, stages, branches } = planned;
   const target = stages.at(-1)?.plan.layer ?? input.layer;
   report.format = input.format;
@@ -64,7 +67,9 @@ export async function recordPlan(report: InputReport, planned: PlannedInput): Pr
   report.crs = crsReport(input.layer.crs);
   report.targetCrs = crsReport(target.crs);
   report.epochs = { source: input.layer.epoch ?? null, target: target.epoch ?? null };
-  report.operations = (await Promise.all(allStages(planned).map(operationRecords))).flat();
+  report.operations = (
+    await Promise.all(allStages(planned).map((stage) => operationRecords(stage, omitsChecksums)))
+  ).flat();
   report.stages = stages.map(({ stage }) => ({ name: stage.name }));
   if (branches.length) report.branches = branches.map(branchReport);
 }

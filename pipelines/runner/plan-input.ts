@@ -45,7 +45,7 @@ export async function planInput(
       context,
     );
     if (settings.checkpoints.length && !input.layer.isAttributeTable) await checkPoints(planned, notes, context);
-    await recordPlan(report, planned);
+    await recordPlan(report, planned, settings.omitsChecksums);
     return planned;
   } catch (error) {
     try {

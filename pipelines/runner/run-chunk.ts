@@ -87,7 +87,7 @@ export async function chunkProcessor(plan: ChunkPlan, stages?: readonly AnyStage
     const result = {
       read,
       written,
-      added: written - distinctRows(shared.rows, written),
+      added: shared.rows === decoded.rows ? 0 : written - distinctRows(shared.rows, written),
       filtered: ledger.filtered.size,
       writtenByBranch: branches.map(featureCount),
       failure,

@@ -29,7 +29,13 @@ export interface JobResult {
 /** Where a job runs, and on how many threads. None of it changes an output. */
 type Placement = Pick<PipelineConfig, "workers" | "concurrency" | "queue">;
 
-export async function runJob(config: PipelineConfig, baseDir: string, observers: Observers): Promise<JobResult> {
+/** A caller that `onlySummarizes` the report gets checksums in it only if the config has them stored or logged. */
+export async function runJob(
+  config: PipelineConfig,
+  baseDir: string,
+  observers: Observers,
+  { onlySummarizes = false } = {},
+): Promise<JobResult> {
   const started = new Date();
   let job: Job;
   try {
@@ -38,6 +44,9 @@ export async function runJob(config: PipelineConfig, baseDir: string, observers:
     const reports = config.dryRun ? [] : listOf(config.report).map((path) => resolvePath(baseDir, path));
     return failEarly(error, reports, started);
   }
+  const isRecorded = job.reports.length > 0 || job.settings.skipUnchanged || config.logFormat === "json";
+  if (onlySummarizes && !isRecorded && config.queue === undefined)
+    job = { ...job, settings: { ...job.settings, omitsChecksums: true } };
   return runExpandedJob(job, config, observers, started);
 }
 

@@ -6,7 +6,7 @@ import type { Encoded, Plan, Reply, Request } from "./messages.js";
 import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
-const YOUNG_GENERATION_MB = 8;
+const YOUNG_GENERATION_MB = 3;
 
 interface PendingChunk {
   readonly sharedBuffer: SharedArrayBuffer;

@@ -64,9 +64,12 @@ export class CsvDecoder {
     for (const row of rows.misaligned) ledger.reject(row, MISALIGNED);
     builder.reset();
     const needsChecks = !isText || this.typedColumns.length > 0;
-    const { x, y = 0, wkt } = layout.roles;
+    const { x, y = 0, z, m, wkt } = layout.roles;
     const width = layout.columns.length;
+    const takesRuns = !needsChecks && !this.hasStatements && x !== undefined && z === undefined && m === undefined;
     for (let row = 0; row < count; row++) {
+      if (takesRuns) row = this.addParsedPoints(row);
+      if (row === count) break;
       let problem = needsChecks || rows.width(row) !== width ? this.checkRow(row, isText) : undefined;
       if (!problem && x !== undefined) problem = this.addPoint(row, x, y, ledger);
       else if (!problem && wkt !== undefined) problem = this.addWhole(row, wkt, ledger);
@@ -76,6 +79,13 @@ export class CsvDecoder {
       if (builder.featureCount === row) builder.endFeature(NULL_GEOMETRY);
     }
     return createBatch(builder.finish(), this.records);
+  }
+
+  /** Adds the rows from `first` on that need no more than the kernel has done, and gives the one that does. */
+  private addParsedPoints(first: number): number {
+    const end = this.rows.endOfParsed(first, this.layout.columns.length);
+    if (end > first) this.builder.addPoints(this.rows.points.subarray(2 * first, 2 * end));
+    return end;
   }
 
   /** Whether a last row without a line break lacks cells, or ends inside a character or a geometry. */

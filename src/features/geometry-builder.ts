@@ -26,6 +26,11 @@ export function grown<T extends Numbers>(array: T, length: number): T {
   return larger;
 }
 
+/** Puts `count` rising numbers, from `first` on, at `at`. */
+function countUp(array: Uint32Array, at: number, first: number, count: number): void {
+  for (let i = 0; i < count; i++) array[at + i] = first + i;
+}
+
 const CURVED_TYPES = new Map([
   [POLYGON, CURVE_POLYGON],
   [MULTI_LINE_STRING, MULTI_CURVE],
@@ -128,10 +133,7 @@ export class GeometryBuilder {
   }
 
   endPart(type: number): void {
-    if (this.partCount === this.partTypes.length) {
-      this.partTypes = grown(this.partTypes, 0);
-      this.partRings = grown(this.partRings, this.partTypes.length + 1);
-    }
+    if (this.partCount === this.partTypes.length) this.growParts(0);
     this.partTypes[this.partCount++] = type;
     this.partRings[this.partCount] = this.ringCount;
   }
@@ -142,6 +144,28 @@ export class GeometryBuilder {
     this.endPart(POINT);
   }
 
+  /** Adds a feature for each of the points, whose x and y are in `xy`. No feature may be open. */
+  addPoints(xy: Float64Array): void {
+    const count = xy.length / 2;
+    const { vertexCount, ringCount, partCount, featureCount } = this;
+    this.reserve(count);
+    this.xy.set(xy, 2 * vertexCount);
+    if (ringCount + count >= this.ringVertices.length)
+      this.ringVertices = grown(this.ringVertices, ringCount + count + 1);
+    if (partCount + count > this.partTypes.length) this.growParts(partCount + count);
+    if (featureCount + count > this.types.length) this.growFeatures(featureCount + count);
+    countUp(this.ringVertices, ringCount + 1, vertexCount + 1, count);
+    countUp(this.partRings, partCount + 1, ringCount + 1, count);
+    countUp(this.featureParts, featureCount + 1, partCount + 1, count);
+    this.partTypes.fill(POINT, partCount, partCount + count);
+    this.types.fill(POINT, featureCount, featureCount + count);
+    this.dimensions.fill(0, featureCount, featureCount + count);
+    this.vertexCount += count;
+    this.ringCount += count;
+    this.partCount += count;
+    this.featureCount += count;
+  }
+
   endFeature(type: number, members?: readonly Member[]): void {
     if (this.hasOpenMarks) {
       const first = this.featureParts[this.featureCount];
@@ -150,11 +174,7 @@ export class GeometryBuilder {
     }
     if (type >= CIRCULAR_STRING || members?.some(isCurved)) this.hasCurvedTypes = true;
     const feature = this.featureCount++;
-    if (feature === this.types.length) {
-      this.types = grown(this.types, 0);
-      this.dimensions = grown(this.dimensions, 0);
-      this.featureParts = grown(this.featureParts, this.types.length + 1);
-    }
+    if (feature === this.types.length) this.growFeatures(0);
     this.types[feature] = type;
     this.dimensions[feature] = this.openDimensions;
     this.featureParts[feature + 1] = this.partCount;
@@ -220,6 +240,17 @@ export class GeometryBuilder {
       curves: this.hasCurvedTypes ? this.curvesUpTo(vertexCount).subarray(0, vertexCount) : null,
       collections: this.collections,
     };
+  }
+
+  private growParts(least: number): void {
+    this.partTypes = grown(this.partTypes, least);
+    this.partRings = grown(this.partRings, this.partTypes.length + 1);
+  }
+
+  private growFeatures(least: number): void {
+    this.types = grown(this.types, least);
+    this.dimensions = grown(this.dimensions, least);
+    this.featureParts = grown(this.featureParts, this.types.length + 1);
   }
 
   private curvesUpTo(length: number): Uint8Array {

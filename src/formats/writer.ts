@@ -33,6 +33,8 @@ export interface OutputFile {
   append(bytes: Uint8Array): Promise<void>;
   /** Overwrites bytes already appended. Not for the main file of a text format, which may be a pipe or gzip. */
   writeAt(position: number, bytes: Uint8Array): Promise<void>;
+  /** Starts to flush what was written by way of `path`, so that the disk works while the writer does. */
+  startFlushing?(): void;
 }
 
 /** The files of one output, which appear together or not at all. */

@@ -4,20 +4,28 @@
 const POOLED_BYTES = 2 << 20;
 /** More than are ever under way, since one that is left to the garbage collector costs more than one that is kept. */
 const MOST_POOLED = 40;
-const pool: ArrayBuffer[] = [];
+/**
+ * Only the pages that have been written take up memory, so a buffer that has held little is kept for such uses: there
+ * is a pool for each power of two of the size that was asked for.
+ */
+const pools = Array.from({ length: 33 }, (): ArrayBuffer[] => []);
+const poolOf = new WeakMap<ArrayBufferLike, ArrayBuffer[]>();
 
 /** At least `size` uninitialised bytes, on a buffer of their own so that it can be transferred. */
 export function takeBytes(size: number): Buffer {
   if (size > POOLED_BYTES || size < POOLED_BYTES / 64) return Buffer.allocUnsafeSlow(size);
-  const buffer = pool.pop();
-  return buffer ? Buffer.from(buffer) : Buffer.allocUnsafeSlow(POOLED_BYTES);
+  const pool = pools[Math.clz32(size)];
+  const buffer = pool.pop() ?? Buffer.allocUnsafeSlow(POOLED_BYTES).buffer;
+  poolOf.set(buffer, pool);
+  return Buffer.from(buffer);
 }
 
 /** Hands the whole buffer under `bytes` back; no view of it may be used afterwards. */
 export function releaseBytes({ buffer }: Uint8Array): void {
-  if (buffer instanceof ArrayBuffer && buffer.byteLength === POOLED_BYTES && pool.length < MOST_POOLED) {
-    if (!pool.includes(buffer)) pool.push(buffer);
-  }
+  const pool = poolOf.get(buffer);
+  poolOf.delete(buffer);
+  // One that was transferred has no length.
+  if (pool && buffer.byteLength > 0 && pool.length < MOST_POOLED) pool.push(buffer as ArrayBuffer);
 }
 
 /** The same memory with Buffer's methods, which a transfer between threads strips. */

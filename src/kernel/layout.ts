@@ -74,6 +74,10 @@ export const MOST_BOUNDS = 1 << 16;
 export const CELL_BOUNDS = ROW_TABLE + 64 * MOST_ROWS;
 export const COLUMN_ACTIONS = CELL_BOUNDS + 4 * MOST_BOUNDS;
 
+/** The offsets of a run of shapes, beside those in RING_ENDS. */
+export const FEATURE_PARTS = ROW_TABLE + 4 * MOST_ROWS;
+export const PART_RINGS = CELL_BOUNDS;
+
 /** What stands before each value of an object. */
 export const COLUMN_NAMES = COLUMN_ACTIONS + MOST_BOUNDS + 64;
 export const COLUMN_NAMES_BYTES = 1 << 16;

@@ -1,8 +1,9 @@
 // The fast path of CSV to CSV: the kernel copies runs of ordinary rows, with new numbers for their points.
 import type { Batch } from "../../src/features/batch.js";
-import { POINT } from "../../src/features/geometries.js";
+import { POINT, firstVertex, type Geometries } from "../../src/features/geometries.js";
 import type { Rows } from "../../src/formats/csv/rows.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import type { Kernel } from "../../src/kernel/kernel.js";
 import {
   ADDED_CELLS,
   ADDED_CELLS_BYTES,
@@ -74,23 +75,40 @@ export class PlainRows {
     return end;
   }
 
-  /** A feature that is no point gets NaN, which the kernel does not print. */
   private handOver(first: number): void {
-    const { integers, doubles } = this.text.kernel;
+    const { kernel } = this.text;
     const { rows, geometries } = this.batch;
-    const { bounds, firstCells } = this.rows;
-    const { count, types, xy, z, featureParts, partRings, ringVertices } = geometries;
-    const end = this.handOverAdded(first, Math.min(count, first + MOST_ROWS));
     this.first = first;
-    this.end = end;
-    for (let feature = first, k = 0; feature < end; feature++, k++) {
-      const part = featureParts[feature];
-      const isPoint = types[feature] === POINT && part < featureParts[feature + 1];
-      const vertex = ringVertices[partRings[part]];
-      integers[ROW_TABLE / 4 + k] = bounds[firstCells[rows[feature]]];
-      doubles[VERTICES / 8 + 2 * k] = isPoint ? xy[2 * vertex] : NaN;
-      doubles[VERTICES / 8 + 2 * k + 1] = isPoint ? xy[2 * vertex + 1] : NaN;
-      doubles[Z_VALUES / 8 + k] = isPoint && z ? z[vertex] : NaN;
-    }
+    this.end = this.handOverAdded(first, Math.min(geometries.count, first + MOST_ROWS));
+    handOverStarts(kernel, this.rows, rows.subarray(first, this.end));
+    handOverPoints(kernel, geometries, first, this.end);
+  }
+}
+
+function handOverStarts({ integers }: Kernel, { bounds, firstCells }: Rows, rows: Uint32Array): void {
+  for (let k = 0; k < rows.length; k++) integers[ROW_TABLE / 4 + k] = bounds[firstCells[rows[k]]];
+}
+
+function areAllPoints(types: Uint8Array): boolean {
+  for (let k = 0; k < types.length; k++) if (types[k] !== POINT) return false;
+  return true;
+}
+
+/** A feature that is no point gets NaN, which the kernel does not print. */
+function handOverPoints({ doubles }: Kernel, geometries: Geometries, first: number, end: number): void {
+  const { types, xy, z, featureParts } = geometries;
+  const [from, to] = [firstVertex(geometries, first), firstVertex(geometries, end)];
+  if (to - from === end - first && areAllPoints(types.subarray(first, end))) {
+    doubles.set(xy.subarray(2 * from, 2 * to), VERTICES / 8);
+    if (z) doubles.set(z.subarray(from, to), Z_VALUES / 8);
+    else doubles.fill(NaN, Z_VALUES / 8, Z_VALUES / 8 + to - from);
+    return;
+  }
+  for (let feature = first, k = 0; feature < end; feature++, k++) {
+    const isPoint = types[feature] === POINT && featureParts[feature] < featureParts[feature + 1];
+    const vertex = firstVertex(geometries, feature);
+    doubles[VERTICES / 8 + 2 * k] = isPoint ? xy[2 * vertex] : NaN;
+    doubles[VERTICES / 8 + 2 * k + 1] = isPoint ? xy[2 * vertex + 1] : NaN;
+    doubles[Z_VALUES / 8 + k] = isPoint && z ? z[vertex] : NaN;
   }
 }

@@ -1,22 +1,21 @@
 import { DEFAULT_NODE_SIZE, ENTRY_BYTES } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { PackedTree } from "../typed-table/packed-tree.js";
-import { rowEnd } from "../typed-table/row-store.js";
-import { boxOf, type Table } from "../typed-table/table.js";
+import type { Table } from "../typed-table/table.js";
 import type { FeatureWriter } from "./features.js";
+import type { Outlines } from "./outlines.js";
 
 const ENTRIES_AT_ONCE = 1 << 14;
 
 /** Appends the index, from its root down, and then the features in its order. Every row has a box. */
-export async function writeIndexed(table: Table, features: FeatureWriter, file: OutputFile): Promise<void> {
+export async function writeIndexed(
+  table: Table,
+  outlines: Outlines,
+  features: FeatureWriter,
+  file: OutputFile,
+): Promise<void> {
   const tree = new PackedTree(table.count, DEFAULT_NODE_SIZE);
-  const starts = new Float64Array(table.count + 1);
-  let row = 0;
-  await table.rows.inOrder((bytes, start) => {
-    const box = boxOf(bytes, start);
-    if (box) tree.add(box);
-    starts[row + 1] = starts[row++] + rowEnd(bytes, start) - start;
-  });
+  const starts = outlines.moveInto(tree, table.count);
   tree.finish();
 
   for (let level = tree.levels.length - 1; level > 0; level--) {
@@ -26,7 +25,8 @@ export async function writeIndexed(table: Table, features: FeatureWriter, file: 
   // The lowest level points to the features, whose offsets are known once they have been written.
   let position = file.size;
   const zeros = new Uint8Array(ENTRY_BYTES * ENTRIES_AT_ONCE);
-  for (let left = table.count; left > 0; left -= ENTRIES_AT_ONCE) await file.append(zeros.subarray(0, ENTRY_BYTES * left));
+  for (let left = table.count; left > 0; left -= ENTRIES_AT_ONCE)
+    await file.append(zeros.subarray(0, ENTRY_BYTES * left));
   const offsets = new Float64Array(table.count);
   let written = 0;
   const write = (bytes: Buffer, start: number): void => void (offsets[written++] = features.write(bytes, start));

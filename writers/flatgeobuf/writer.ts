@@ -9,6 +9,7 @@ import { Table } from "../typed-table/table.js";
 import { FeatureWriter, propertyCopier } from "./features.js";
 import { writeFeatureStart } from "./geometry.js";
 import { encodeHeader } from "./header.js";
+import { Outlines } from "./outlines.js";
 
 const NO_INDEX = "--no-index (config: index: false)";
 
@@ -23,12 +24,17 @@ export const writer: Writer<FilePlan, Summary> = {
     const plan = planLayer(options.index === false ? context : { ...context, layer: withRowsMoved(layer) });
     return { ...plan, copies: Boolean(plan.native?.hasFixedTypes) && !layer.changed.properties && !layer.openFields };
   },
-  encoder: (plan) => rowEncoder(plan, writeFeatureStart, undefined, plan.copies ? propertyCopier(plan.fields) : undefined),
+  encoder: (plan) =>
+    rowEncoder(plan, writeFeatureStart, undefined, plan.copies ? propertyCopier(plan.fields) : undefined),
   async assembler(plan, destination, context) {
     const table = new Table(plan, await destination.scratch());
+    const outlines = new Outlines();
     return {
-      add: (encoded) => table.add(encoded),
-      finish: async () => writeFile(table, plan.copies, await destination.create(), context),
+      add(encoded) {
+        if (plan.index !== false) outlines.add(encoded.bytes[0], encoded.meta.count);
+        return table.add(encoded);
+      },
+      finish: async () => writeFile(table, outlines, plan.copies, await destination.create(), context),
     };
   },
 };
@@ -46,13 +52,19 @@ function takesIndex({ plan, count, boxCount }: Table, warn: Warn): boolean {
   return false;
 }
 
-async function writeFile(table: Table, copies: boolean, file: OutputFile, { warn, say }: WriteContext): Promise<void> {
+async function writeFile(
+  table: Table,
+  outlines: Outlines,
+  copies: boolean,
+  file: OutputFile,
+  { warn, say }: WriteContext,
+): Promise<void> {
   const isIndexed = takesIndex(table, warn);
   const columns = table.columns({ stored: false }, warn);
   await file.append(encodeHeader(table, columns, isIndexed ? DEFAULT_NODE_SIZE : 0));
   const features = new FeatureWriter(table, columns, file, copies);
   if (isIndexed) {
-    await (await import("./spatial-index.js")).writeIndexed(table, features, file);
+    await (await import("./spatial-index.js")).writeIndexed(table, outlines, features, file);
     if (table.count > 1) say(`FlatGeobuf's index reorders the features by place; ${NO_INDEX} keeps their order.`);
   } else {
     await table.rows.inOrder(features.write.bind(features), () => features.flush());

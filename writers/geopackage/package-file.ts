@@ -1,7 +1,14 @@
 import { createReadStream, existsSync } from "node:fs";
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../src/features/errors.js";
-import { contentsOf, isSqliteError, openDatabase, openPackage, unreadable, type OpenPackage } from "../../src/formats/geopackage/database.js";
+import {
+  contentsOf,
+  isSqliteError,
+  openDatabase,
+  openPackage,
+  unreadable,
+  type OpenPackage,
+} from "../../src/formats/geopackage/database.js";
 import type { Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
 
 /** On Windows the library opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
@@ -45,6 +52,10 @@ export class PackageFile {
     }
   }
 
+  startFlushing(): void {
+    this.output.startFlushing?.();
+  }
+
   async finish(): Promise<void> {
     const { path, output } = this;
     if (path !== output.path) for await (const bytes of createReadStream(path)) await output.append(bytes as Buffer);
@@ -52,7 +63,11 @@ export class PackageFile {
 }
 
 /** Names the layers of the file that is being replaced, but for those that are written again. */
-export async function warnOfLostLayers(layers: readonly string[], destination: Destination, { path, warn }: WriteContext): Promise<void> {
+export async function warnOfLostLayers(
+  layers: readonly string[],
+  destination: Destination,
+  { path, warn }: WriteContext,
+): Promise<void> {
   if (path === "-" || !existsSync(path)) return;
   const written = new Set(layers.map((name) => name.toLowerCase()));
   let old: OpenPackage | undefined;

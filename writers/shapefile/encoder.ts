@@ -13,6 +13,8 @@ export interface Group {
   /** With `splitByGeometry`, the type of the parts; otherwise there is one group, of NULL_GEOMETRY. */
   readonly partType: number;
   readonly count: number;
+  /** Of each record's content, in words. Following the records themselves would wait for memory at each. */
+  readonly lengths: Uint32Array;
   readonly typeCounts: readonly number[];
   readonly ranges: readonly number[];
   readonly census: CellCensus;
@@ -35,7 +37,8 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
   const encoders: ({ shapes: ShapeEncoder; rows: RowEncoder } | undefined)[] = [];
   const firstOfType: [number, number][] = [];
   let typesSeen = 1 << NULL_GEOMETRY;
-  for (let feature = 0; feature < geometries.count; feature++) {
+  for (let feature = 0, end; feature < geometries.count; feature = end) {
+    end = feature + 1;
     const types = partTypeBits(geometries, feature, ledger);
     for (let partType = NULL_GEOMETRY; partType <= POLYGON; partType++) {
       if (!(types & (1 << partType))) continue;
@@ -47,20 +50,26 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
             ? new RowCopier(batch, plan.copiedColumns)
             : new CellEncoder(batch, plan, codec, ledger),
       });
-      shapes.encode(feature, partType);
-      rows.encode(feature);
+      const plainEnd = shapes.encodePlain(feature, partType);
+      if (plainEnd > feature) end = plainEnd;
+      else shapes.encode(feature, partType);
+      encodeRows(rows, feature, end);
     }
     typesSeen |= types;
   }
   const bytes: Uint8Array[] = [];
   const groups = encoders.flatMap((group, partType) => {
     if (!group) return [];
-    const { out, typeCounts, ranges } = group.shapes;
+    const { out, count, lengths, typeCounts, ranges } = group.shapes;
     const rows = group.rows.finish();
     bytes.push(out.finish(), rows.bytes);
-    return { partType, count: typeCounts.reduce((sum, count) => sum + count), typeCounts, ranges, census: rows.census };
+    return { partType, count, lengths: lengths.subarray(0, count), typeCounts, ranges, census: rows.census };
   });
   return { bytes, meta: { groups, firstOfType, count: geometries.count } };
+}
+
+function encodeRows(rows: RowEncoder, first: number, end: number): void {
+  for (let feature = first; feature < end; feature++) rows.encode(feature);
 }
 
 /** A bit for each type of part that the feature has; that of NULL_GEOMETRY if it has none. */

@@ -14,6 +14,8 @@ import {
   WITH_M,
   WITH_Z,
 } from "../../src/formats/shapefile/shape-types.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
+import { endOfPlainShapes, writePlainShapes } from "./plain-shapes.js";
 
 /** By part type: none, POINT, LINE_STRING, POLYGON. */
 export const SHAPE_OF_PART = [NULL_SHAPE, POINT_SHAPE, LINE_SHAPE, POLYGON_SHAPE] as const;
@@ -38,6 +40,9 @@ export class ShapeEncoder {
   readonly ranges = emptyRanges();
   /** How many records there are of each shape type. */
   readonly typeCounts = new Array<number>(MULTI_PATCH + 1).fill(0);
+  /** Of each record's content, in words. */
+  readonly lengths: Uint32Array;
+  count = 0;
   /** The current shape's rings: the first vertex to write, the step to the next, the count, and the patch kind. */
   private readonly rings: number[] = [];
   private ringsEnd = 0;
@@ -49,6 +54,23 @@ export class ShapeEncoder {
     private readonly ledger: Ledger,
   ) {
     this.out = new ByteWriter(8 * geometries.xy.length + 56 * geometries.count);
+    this.lengths = new Uint32Array(geometries.count);
+  }
+
+  /** Writes a run of ordinary features of `partType`, and gives the feature at which it stopped, which may be `first`. */
+  encodePlain(first: number, partType: number): number {
+    const kernel = partType <= POINT || this.asPatches ? null : loadKernel();
+    const end = kernel ? endOfPlainShapes(this.geometries, first, partType) : first;
+    if (!kernel || end === first) return first;
+    const type = SHAPE_OF_PART[partType];
+    const { records, lengths, box } = writePlainShapes(kernel, this.geometries, first, end, type);
+    this.out.copy(records);
+    this.lengths.set(lengths, this.count);
+    this.count += lengths.length;
+    this.typeCounts[type] += lengths.length;
+    widenRange(this.ranges, 0, box[0], box[2]);
+    widenRange(this.ranges, 2, box[1], box[3]);
+    return end;
   }
 
   /** Writes the feature's parts of `partType`, or a null shape if it has none. */
@@ -72,7 +94,9 @@ export class ShapeEncoder {
       if (hasZ || isPatch) this.writeOrdinates(geometries.z, Z_RANGE, !isPoint);
       if (hasM) this.writeOrdinates(geometries.m, M_RANGE, !isPoint);
     }
-    out.view.setUint32(start + 4, (out.length - start - RECORD_HEADER_BYTES) / 2);
+    const words = (out.length - start - RECORD_HEADER_BYTES) / 2;
+    out.view.setUint32(start + 4, words);
+    this.lengths[this.count++] = words;
     this.typeCounts[type]++;
   }
 

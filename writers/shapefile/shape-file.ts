@@ -39,11 +39,11 @@ export class ShapeFile {
     private readonly destination: Destination,
   ) {}
 
-  async add(records: Uint8Array, { count, typeCounts, ranges }: Group): Promise<void> {
+  async add(records: Uint8Array, { count, lengths, typeCounts, ranges }: Group): Promise<void> {
     typeCounts.forEach((added, type) => (this.typeCounts[type] += added));
     for (let at = 0; at < ranges.length; at += 2) widenRange(this.ranges, at, ranges[at], ranges[at + 1]);
     this.encodedChunks.push({ length: records.length, count });
-    await this.write(records, count);
+    await this.write(records, lengths);
   }
 
   async finish(emptyType: number, warn: Warn): Promise<void> {
@@ -61,23 +61,13 @@ export class ShapeFile {
     await put(this.shx, 0, this.header(type, FILE_HEADER_BYTES + RECORD_HEADER_BYTES * this.count));
   }
 
-  /** Numbers the records and indexes them. */
-  private async write(records: Uint8Array, count: number): Promise<void> {
+  private async write(records: Uint8Array, lengths: Uint32Array): Promise<void> {
     checkPartSize(".shp", this.end + records.length);
-    const view = new DataView(records.buffer, records.byteOffset, records.length);
-    const entries = takeBytes(RECORD_HEADER_BYTES * count).subarray(0, RECORD_HEADER_BYTES * count);
-    const index = new DataView(entries.buffer);
-    for (let record = 0, at = 0; record < count; record++) {
-      const words = view.getUint32(at + 4);
-      view.setUint32(at, this.count + record + 1);
-      index.setUint32(RECORD_HEADER_BYTES * record, (this.end + at) / 2);
-      index.setUint32(RECORD_HEADER_BYTES * record + 4, words);
-      at += RECORD_HEADER_BYTES + 2 * words;
-    }
+    const entries = indexRecords(records, lengths, this.count + 1, this.end);
     await put(this.shp, this.end, records);
     await put(this.shx, FILE_HEADER_BYTES + RECORD_HEADER_BYTES * this.count, entries);
     releaseBytes(entries);
-    this.count += count;
+    this.count += lengths.length;
     this.end += records.length;
   }
 
@@ -99,7 +89,7 @@ export class ShapeFile {
     [this.count, this.end] = [0, FILE_HEADER_BYTES];
     for await (const { bytes, meta } of spool.encodedChunks()) {
       const records = widenRecords(asBuffer(bytes[0]), type);
-      await this.write(records, meta);
+      await this.write(records, lengthsOf(records, meta));
       releaseBytes(records);
     }
   }
@@ -115,6 +105,28 @@ export class ShapeFile {
     });
     return header;
   }
+}
+
+function lengthsOf(records: Uint8Array, count: number): Uint32Array {
+  const view = new DataView(records.buffer, records.byteOffset, records.length);
+  const lengths = new Uint32Array(count);
+  for (let record = 0, at = 0; record < count; at += RECORD_HEADER_BYTES + 2 * lengths[record++]) {
+    lengths[record] = view.getUint32(at + 4);
+  }
+  return lengths;
+}
+
+/** Numbers the records, which will lie at `position`, and gives their entries for the .shx. */
+function indexRecords(records: Uint8Array, lengths: Uint32Array, firstNumber: number, position: number): Buffer {
+  const view = new DataView(records.buffer, records.byteOffset, records.length);
+  const entries = takeBytes(RECORD_HEADER_BYTES * lengths.length).subarray(0, RECORD_HEADER_BYTES * lengths.length);
+  const index = new DataView(entries.buffer);
+  for (let record = 0, at = 0; record < lengths.length; at += RECORD_HEADER_BYTES + 2 * lengths[record++]) {
+    view.setUint32(at, firstNumber + record);
+    index.setUint32(RECORD_HEADER_BYTES * record, (position + at) / 2);
+    index.setUint32(RECORD_HEADER_BYTES * record + 4, lengths[record]);
+  }
+  return entries;
 }
 
 /** Writes at any position, over the file's end or beyond it. */

@@ -106,6 +106,14 @@ export class Rows {
     return this.firstCells[row + 1] - this.firstCells[row] - 1;
   }
 
+  /** The first row from `first` on that is not of `width` cells, or whose x and y the kernel has not both parsed. */
+  endOfParsed(first: number, width: number): number {
+    const { count, points } = this;
+    let row = first;
+    while (row < count && this.width(row) === width && Number.isFinite(points[2 * row] + points[2 * row + 1])) row++;
+    return row;
+  }
+
   start(row: number): number {
     return this.bounds[this.firstCells[row]];
   }

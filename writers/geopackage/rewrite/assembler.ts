@@ -27,7 +27,7 @@ async function copyBytes(from: string, to: string): Promise<void> {
   try {
     const target = await open(to, existsSync(to) ? "r+" : "w");
     try {
-      for (let size; (size = (await source.read(buffer, 0, buffer.length)).bytesRead); ) {
+      for (let size; (size = (await source.read(buffer, 0, buffer.length)).bytesRead);) {
         await target.writeFile(buffer.subarray(0, size));
       }
     } finally {
@@ -83,6 +83,7 @@ export class Rewriter implements Assembler<Shapes> {
     const { file, pages, context } = this;
     pages.flush();
     pages.close();
+    file.startFlushing();
     const { names, roots } = await file.edit(async (database) => {
       if (this.parts.size) await rewrite(database, [...this.parts.values()], this.systems, context.warn);
       const trees = select<{ rootpage: number }>(database, "SELECT rootpage FROM sqlite_master WHERE rootpage");
@@ -135,7 +136,8 @@ function dropIndex(database: Database, { name, table }: SpatialIndex, triggers: 
   editSchema(database, "DELETE FROM sqlite_master WHERE name = ? COLLATE NOCASE", [name]);
   for (const suffix of SHADOW_TABLES) database.run(`DROP TABLE IF EXISTS ${quoted(`${name}_${suffix}`)}`);
   if (hasTable(database, "gpkg_extensions")) {
-    const sql = "DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index' AND table_name = ? COLLATE NOCASE";
+    const sql =
+      "DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index' AND table_name = ? COLLATE NOCASE";
     database.run(sql, [table.name]);
   }
   const prefix = `${name}_`.toLowerCase();
