@@ -1,12 +1,13 @@
 // What the GeoPackage's own tables say of a layer.
 import type { Database } from "node-sqlite3-wasm";
-import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { DatumflowError } from "../../src/features/errors.js";
 import { TYPE_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { PackageNative } from "../../src/formats/geopackage/native.js";
 import { contentsOf, damaged, hasTable, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
+import { unclearLayer } from "../../src/formats/layer-choice.js";
 import type { OpenInput } from "../../src/formats/reader.js";
 import { statedCrs } from "../typed-table/stated-crs.js";
 
@@ -53,11 +54,9 @@ export function chooseLayer(layers: readonly Content[], wanted: string | undefin
   const matching = candidatesAmong(layers, wanted);
   if (matching.length === 1) return matching[0];
   const choices = layers.map(({ name }) => name);
-  throw new UsageError({
-    code: matching.length ? "several-layers" : "unknown-layer",
-    reason: matching.length ? "The GeoPackage holds several layers." : `The GeoPackage has no layer "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}. For all, put {layer} in the output's path or in --output-layer.`,
-    choices,
+  throw unclearLayer(matching.length, choices, {
+    several: "The GeoPackage holds several layers.",
+    unknown: `The GeoPackage has no layer "${wanted}".`,
   });
 }
 

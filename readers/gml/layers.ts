@@ -1,6 +1,6 @@
 // One layer for each feature type; for a type whose features are in several systems, one for each of those.
 import { parseCrsText } from "../../src/crs/parse.js";
-import { UsageError } from "../../src/features/errors.js";
+import { unclearLayer } from "../../src/formats/layer-choice.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import { movableSystems, type Census, type System } from "./census.js";
 
@@ -63,12 +63,8 @@ export function chooseLayer(layers: readonly GmlLayer[], wanted: string | undefi
   const matching = candidatesAmong(layers, wanted);
   if (matching.length === 1 || layers.length === 0) return matching.at(0);
   const choices = layers.map(({ name }) => name);
-  throw new UsageError({
-    code: matching.length ? "several-layers" : "unknown-layer",
-    reason: matching.length
-      ? "The GML file holds several feature types."
-      : `The GML file has no feature type "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}. For all, put {layer} in the output's path or in --output-layer.`,
-    choices,
+  throw unclearLayer(matching.length, choices, {
+    several: "The GML file holds several feature types.",
+    unknown: `The GML file has no feature type "${wanted}".`,
   });
 }

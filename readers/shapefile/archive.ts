@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Entry, ZipFile } from "yauzl";
-import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { DatumflowError } from "../../src/features/errors.js";
+import { unclearLayer } from "../../src/formats/layer-choice.js";
 import type { ListedLayer, ReadContext } from "../../src/formats/reader.js";
 import { stemOf } from "../../src/formats/sidecar.js";
 import { checkExpansion, checkReadable, extractEntry, nameOf, withArchive } from "../../src/io/unzip.js";
@@ -70,10 +71,9 @@ function chooseLayer(layers: readonly string[], wanted: string | undefined): str
   }
   const found = candidatesAmong(layers, wanted);
   if (found.length === 1) return found[0];
-  throw new UsageError({
-    code: found.length ? "several-layers" : "unknown-layer",
-    reason: found.length ? "The zip archive holds several Shapefiles." : `The zip archive has no layer "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${layers.join(", ")}. For all, put {layer} in the output's path.`,
-    choices: layers,
+  throw unclearLayer(found.length, layers, {
+    several: "The zip archive holds several Shapefiles.",
+    unknown: `The zip archive has no layer "${wanted}".`,
+    placeholderIn: "the output's path",
   });
 }

@@ -1,8 +1,9 @@
 // Opens the sheets of a workbook as tables, and tells which of them have coordinates.
-import { DatumflowError, placed, UsageError } from "../../src/features/errors.js";
+import { DatumflowError, placed } from "../../src/features/errors.js";
 import { IGNORED_NOTES, type Notes } from "../../src/features/notes.js";
 import { hasGeometry, type Layout } from "../../src/formats/csv/layout.js";
 import type { CsvReadOptions } from "../../src/formats/csv/options.js";
+import { unclearLayer } from "../../src/formats/layer-choice.js";
 import type { OpenInput, ReadContext } from "../../src/formats/reader.js";
 import { unpackWorkbook, type Sheet } from "../../src/formats/xlsx/workbook.js";
 import { omit } from "../../src/options/option.js";
@@ -81,10 +82,8 @@ export function chooseSheet(sheets: readonly SheetTable[], wanted: string | unde
   const found = candidatesAmong(sheets, wanted);
   if (found.length === 1) return found[0];
   const choices = (found.length ? found : sheets).map(({ name }) => name);
-  throw new UsageError({
-    code: found.length ? "several-layers" : "unknown-layer",
-    reason: found.length ? "The workbook has several sheets to read." : `The workbook has no sheet "${wanted}".`,
-    remedy: `Choose one with --layer (config: layer): ${choices.join(", ")}. For all, put {layer} in the output's path or in --output-layer.`,
-    choices,
+  throw unclearLayer(found.length, choices, {
+    several: "The workbook has several sheets to read.",
+    unknown: `The workbook has no sheet "${wanted}".`,
   });
 }
