@@ -1,9 +1,10 @@
 // What stands above and below the rows, and the files beside them.
 import type { Layer } from "../../src/features/layer.js";
 import { SPACE, type Role } from "../../src/formats/csv/layout.js";
-import { CSVT_ROLES, CSVT_TYPES, sidecarName } from "../../src/formats/csv/sidecars.js";
+import { CSVT_ROLES, CSVT_TYPES } from "../../src/formats/csv/sidecars.js";
 import { countsBackwards } from "../../src/formats/csv/units.js";
 import type { Destination, WriteContext } from "../../src/formats/writer.js";
+import { prjText, writeSidecar } from "../sidecars.js";
 import { cellText } from "./cells.js";
 import { layoutOf, type OutputColumn } from "./columns.js";
 import type { CsvPlan } from "./plan.js";
@@ -79,10 +80,8 @@ export async function writeSidecars(
   context: WriteContext,
 ): Promise<void> {
   if (context.path === "-") return;
-  const write = async (kind: "prj" | "csvt", line: string): Promise<void> =>
-    (await destination.create(sidecarName(context, kind))).append(Buffer.from(`${line}\n`));
   const crsText = columns.some(({ role }) => role) ? await prjText(context) : undefined;
-  if (crsText) await write("prj", crsText);
+  if (crsText) await writeSidecar("prj", crsText, destination, context);
   // GDAL would read only the degrees of an angle that has minutes, and reads no pairs.
   const isText = style.dms || style.spelling?.kind === "pair";
   const entries = columns.map((column) => (isText && column.role ? TEXT : csvtEntry(column)));
@@ -91,15 +90,7 @@ export async function writeSidecars(
   // Without a .csvt GDAL finds no geometry but a column "WKT", and so no CRS. Titles it cannot skip in any case.
   const isPlainTable = !source || (context.layer.changed.xy && source.header && !source.preamble);
   const helpsGdal = crsText && isPlainTable && !isText && !columns.some(({ role, name }) => role && name === "WKT");
-  if (isTyped || helpsGdal) await write("csvt", entries.join(","));
-}
-
-/** On one line, which is all that GDAL reads. */
-export async function prjText({ layer: { crs, crsText } }: WriteContext): Promise<string | undefined> {
-  if (!crs) return crsText?.replace(/\s*[\r\n]\s*/g, " ");
-  const { toWkt1, toWkt2 } = await import("../../src/crs/format.js");
-  // The older form, which more programs read, has no place for an ellipsoidal height or an epoch.
-  return crs.ellipsoidalHeight || crs.epoch !== undefined ? toWkt2(crs) : toWkt1(crs);
+  if (isTyped || helpsGdal) await writeSidecar("csvt", entries.join(","), destination, context);
 }
 
 function csvtEntry({ role, type, bits = 64, width, decimals }: OutputColumn): string {

@@ -6,13 +6,13 @@ import { valueText } from "../../src/features/values.js";
 import { releaseBytes, type Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { ROLES, hasGeometry, type Role } from "../../src/formats/csv/layout.js";
-import { sidecarName } from "../../src/formats/csv/sidecars.js";
 import { declaredFields, sizedField, tableFields } from "../../src/formats/declared-fields.js";
 import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import { FieldCensus } from "../../src/formats/field-census.js";
 import { Spool } from "../../src/io/spool.js";
 import { containerNative } from "../../src/formats/typed-table/native.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
+import { sidecarNames } from "../sidecars.js";
 import { addedCells } from "./added-cells.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
 import { footText, headText, writeSidecars } from "./file-head.js";
@@ -71,9 +71,8 @@ export const writer: Writer<CsvPlan, Pick<LooseMeta, "tallies">> = {
     };
   },
 
-  sidecars: (name, _options, context) => [
-    ...new Set((["prj", "csvt"] as const).flatMap((kind) => [sidecarName(context, kind), `${name}.${kind}`])),
-  ],
+  sidecars: (name, _options, context) =>
+    (["prj", "csvt"] as const).flatMap((kind) => sidecarNames(kind, name, context)),
 };
 
 /** Writes what stands above and below the rows. */

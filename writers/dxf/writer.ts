@@ -11,9 +11,8 @@ import { definitionOf } from "../../src/formats/dxf/geodata.js";
 import { Motion, type Target } from "../../src/formats/dxf/motion.js";
 import type { DxfNative } from "../../src/formats/dxf/native.js";
 import { problemOf, type DxfRecords } from "../../src/formats/dxf/records.js";
-import { sidecarName } from "../../src/formats/csv/sidecars.js";
 import type { WriteContext, Writer } from "../../src/formats/writer.js";
-import { prjText } from "../csv/file-head.js";
+import { prjText, sidecarNames, writeSidecar } from "../sidecars.js";
 
 interface Plan {
   readonly target: Target;
@@ -75,7 +74,8 @@ function moveAll({ rows, geometries }: Batch, records: DxfRecords, motion: Repla
   });
   const followed = rows.filter((row) => row >= records.firstAuxiliaryRow).length;
   const stayed = records.rows.length - records.firstAuxiliaryRow - followed;
-  if (stayed > 0) ledger.warn("view-stays", "Views or extents that could not be transformed were left as they are.", stayed);
+  if (stayed > 0)
+    ledger.warn("view-stays", "Views or extents that could not be transformed were left as they are.", stayed);
 }
 
 /** What GEODATA should say of the new system: its EPSG code, else WKT, or nothing if it has none. */
@@ -93,7 +93,10 @@ async function planTarget({ layer, warn }: WriteContext): Promise<Target> {
   const factor = crs?.unit.factor ?? units?.crs ?? 1;
   const definition = statesCrs && changed.xy ? await definitionFor(layer) : undefined;
   if (definition) {
-    warn("geodata-restated", "GEODATA now names the new system. If the CAD program does not take it, assign the system there.");
+    warn(
+      "geodata-restated",
+      "GEODATA now names the new system. If the CAD program does not take it, assign the system there.",
+    );
   }
   if (isAngle) return { scale: 1, metre: 1 / (factor * METRES_PER_RADIAN), definition, unitCode: units?.crs && 0 };
   if (units?.own) return { scale: units.own / factor, metre: 1 / units.own, definition };
@@ -125,7 +128,7 @@ export const writer: Writer<Plan, null> = {
   async assembler(_plan, destination, context) {
     const file = await destination.create();
     const crsText = context.path === "-" ? undefined : await prjText(context);
-    if (crsText) await (await destination.create(sidecarName(context, "prj"))).append(Buffer.from(`${crsText}\n`));
+    if (crsText) await writeSidecar("prj", crsText, destination, context);
     return {
       async add({ bytes }) {
         for (const part of bytes) await file.append(part);
@@ -134,5 +137,5 @@ export const writer: Writer<Plan, null> = {
     };
   },
 
-  sidecars: (name, _options, context) => [...new Set([sidecarName(context, "prj"), `${name}.prj`])],
+  sidecars: (name, _options, context) => sidecarNames("prj", name, context),
 };

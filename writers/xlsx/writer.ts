@@ -1,10 +1,9 @@
 import { UsageError } from "../../src/features/errors.js";
-import { sidecarName } from "../../src/formats/csv/sidecars.js";
 import { tableFields, warnOfFieldNotes } from "../../src/formats/declared-fields.js";
 import { textPrecision } from "../../src/formats/precision.js";
 import type { Assembler, Writer } from "../../src/formats/writer.js";
 import type { SheetNative } from "../../src/formats/xlsx/native.js";
-import { prjText } from "../csv/file-head.js";
+import { prjText, sidecarNames, writeSidecar } from "../sidecars.js";
 import { editEncoder, planRewrite, type RewritePlan } from "./edits.js";
 import { rowEncoder, type SheetPlan } from "./new-rows.js";
 import { newWorkbookAssembler } from "./new-workbook.js";
@@ -55,12 +54,12 @@ export const writer: Writer<Plan> = {
           return context.warn("mixed-systems", message);
         }
         if (!first.crs || [...plans].some(({ crs }) => crs !== first.crs)) return;
-        await (await destination.create(sidecarName(context, "prj"))).append(Buffer.from(`${first.crs}\n`));
+        await writeSidecar("prj", first.crs, destination, context);
       },
     };
   },
 
-  sidecars: (name, _options, context) => [...new Set([sidecarName(context, "prj"), `${name}.prj`])],
+  sidecars: (name, _options, context) => sidecarNames("prj", name, context),
 };
 
 function wrongExtension(right: string): UsageError {

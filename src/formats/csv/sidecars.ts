@@ -32,8 +32,10 @@ export const CSVT_ROLES: readonly (readonly [string, Role])[] = [
 const TABLE_EXTENSIONS = CSV.extensions.map((extension) => `.${extension}`);
 const READ_BY = { prj: [".shp", ".dxf", ".xlsx", ".xlsm", ...TABLE_EXTENSIONS], csvt: TABLE_EXTENSIONS };
 
+export type SidecarKind = keyof typeof READ_BY;
+
 /** The name of a sidecar of "a.csv": "a.prj", or "a.csv.prj" where another file would take that for its own. */
-export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof typeof READ_BY): string {
+export function sidecarName({ path, siblings = [] }: WriteContext, kind: SidecarKind): string {
   const others = READ_BY[kind].filter((extension) => extension !== extname(path).toLowerCase());
   const coming = siblings
     .filter((other) => stemOf(other) === stemOf(path))
@@ -42,7 +44,7 @@ export function sidecarName({ path, siblings = [] }: WriteContext, kind: keyof t
   return `${basename(isShared ? path : stemOf(path))}.${kind}`;
 }
 
-export function findTableSidecar(path: string, kind: keyof typeof READ_BY): string | undefined {
+export function findTableSidecar(path: string, kind: SidecarKind): string | undefined {
   return findSidecar(`${path}.${kind}`, kind) ?? findSidecar(path, kind);
 }
 
