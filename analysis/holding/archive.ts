@@ -1,12 +1,10 @@
 // A zip archive in a holding is a small holding itself. It is unpacked to a temporary folder, and packed again.
 import { mkdirSync } from "node:fs";
 import { dirname, join, posix } from "node:path";
-import type { Readable } from "node:stream";
-import { ZipFile } from "yazl";
 import { Scratch } from "../../pipelines/files/scratch.js";
 import { checkExpansion, checkReadable, extractEntry, nameOf, withArchive } from "../../src/io/unzip.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { ENTRY_OPTIONS } from "../../src/io/zip.js";
+import { zipped, type ZipEntry } from "../../src/io/zip.js";
 import { walk } from "./walk.js";
 
 /** Archives within archives are opened this deep. */
@@ -64,16 +62,13 @@ export async function withUnpacked<T>(path: string, use: (folder: string, spare:
 
 /** The bytes of an archive of all that is in `folder`; the same for the same files. */
 export function packed(folder: string): AsyncIterable<Uint8Array> {
-  const zip = new ZipFile();
-  const stream = zip.outputStream as Readable;
-  zip.on("error", (error: Error) => stream.destroy(error));
+  const entries: ZipEntry[] = [];
   for (const listing of walk(folder)) {
     const above = listing.folder.slice(folder.length + 1).replaceAll("\\", "/");
-    if (above && listing.names.length === 0) zip.addEmptyDirectory(above, { ...ENTRY_OPTIONS, mode: 0o40755 });
-    for (const name of listing.names) zip.addFile(join(listing.folder, name), posix.join(above, name), ENTRY_OPTIONS);
+    if (above && listing.names.length === 0) entries.push([above, null]);
+    for (const name of listing.names) entries.push([posix.join(above, name), join(listing.folder, name)]);
   }
-  zip.end();
-  return stream;
+  return zipped(entries);
 }
 
 /** `value` with the temporary folders in its texts replaced by the paths of the archives that they stand for. */
