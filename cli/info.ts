@@ -3,6 +3,7 @@ import type { Survey } from "../analysis/holding/survey.js";
 import { inspect, inspectLayers, type FileInfo } from "../analysis/inspect.js";
 import { datasetName } from "../pipelines/files/format-choice.js";
 import { amount } from "../pipelines/report/html/text.js";
+import { counted } from "../src/features/counted.js";
 import { inputFromFlags } from "./input-flags.js";
 import { addPathArguments, columnsText, isOneInput, restText, surveyFromFlags } from "./inventory.js";
 import { crsText, warningLine } from "./summary.js";
@@ -29,7 +30,7 @@ function describe(info: FileInfo): string {
       "likely CRS",
       guesses.length ? [...guesses, "(guessed from the coordinates: check, then give it with --from)"] : [],
     ],
-    ["features", [`${info.features}, with ${info.vertices} ${info.vertices === 1 ? "vertex" : "vertices"}`]],
+    ["features", [`${info.features}, with ${counted(info.vertices, "vertex", "vertices")}`]],
     ["geometry", types.length ? [types.join(", ") + (ordinates && `; with ${ordinates}`)] : []],
     ["extent", extent ? [`x ${extent[0]} to ${extent[2]}`, `y ${extent[1]} to ${extent[3]}`] : []],
     ["fields", info.fields.map(({ name, type }) => `${printableLine(name)}: ${type}`)],

@@ -4,6 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Counts, CrsReport, InputReport, OperationRecord, Report } from "../pipelines/report/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
 import { alterationsOf } from "../pipelines/report/alterations.js";
+import { counted } from "../src/features/counted.js";
 import type { Warning } from "../src/features/ledger.js";
 import { printableLine } from "../src/features/printable.js";
 import { aboutFile, faultText, followable } from "./terminal.js";
@@ -13,10 +14,6 @@ import { shownPlace } from "../pipelines/files/paths.js";
 const MOST_LISTED = 20;
 const MOST_NAMED = 3;
 const REJECTS_SHOWN = 3;
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 function countsText({ read, written, rejected, filtered, added }: Counts): string {
   const others = [

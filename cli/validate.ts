@@ -3,6 +3,7 @@ import { inputLabel, withInput, type Input, type InputConfig } from "../pipeline
 import { addWarnings } from "../pipelines/report/input-record.js";
 import { applyStage, survivors } from "../pipelines/stages/apply-stage.js";
 import { planStage } from "../pipelines/stages/plan-stage.js";
+import { counted } from "../src/features/counted.js";
 import type { Notes } from "../src/features/notes.js";
 import { DatumflowError, UsageError, type Fault } from "../src/features/errors.js";
 import type { Warning } from "../src/features/ledger.js";
@@ -83,12 +84,11 @@ async function validateFile(config: InputConfig, flags: Flags): Promise<Validati
 }
 
 function describe({ file, layer, valid, complete, features, invalid, problems }: Validation): string {
-  const counted = `${features} ${features === 1 ? "feature" : "features"}`;
   const unlisted = invalid - problems.length + Number(!complete);
   const summary = valid
-    ? `valid, ${counted}`
+    ? `valid, ${counted(features, "feature")}`
     : complete
-      ? `${invalid} of ${counted} invalid`
+      ? `${invalid} of ${counted(features, "feature")} invalid`
       : "invalid, and could not be read to its end";
   const lines = [
     ...problems.map(faultText),

@@ -1,4 +1,5 @@
 import type { Assessment, StudyHeader } from "../../analysis/distortion/assessment.js";
+import { counted } from "../../src/features/counted.js";
 import { rounded } from "../../src/geodesy/ground/factors.js";
 
 const MOST_POINTS = 30;
@@ -23,7 +24,7 @@ export function page(...blocks: readonly string[]): string {
 
 export function heading({ input, crs, heights, counts: { vertices, infill } }: StudyHeader): string {
   const between = infill > 0 ? ` and ${infill} samples between them` : "";
-  const points = `${vertices} ${vertices === 1 ? "point" : "points"}${between}`;
+  const points = `${counted(vertices, "point")}${between}`;
   return [`Input:    ${input}, ${points}`, `Grid:     ${crs}`, `Heights:  ${heights}`].join("\n");
 }
 

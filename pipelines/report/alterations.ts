@@ -1,4 +1,5 @@
 // What a run does to coordinates that no operation's accuracy includes.
+import { counted } from "../../src/features/counted.js";
 import { STAGES } from "../../transforms/index.js";
 import { descriptorOf } from "../formats.js";
 import { shownPath } from "../files/paths.js";
@@ -25,7 +26,7 @@ export function alterationsOf({ stages, branches = [], outputs }: InputReport): 
         : `passed through your stage ${name}`,
   );
   const byOutputs = outputs.flatMap(({ precision }) =>
-    precision === undefined ? [] : `rounded to ${precision} decimal${precision === 1 ? "" : "s"}`,
+    precision === undefined ? [] : `rounded to ${counted(precision, "decimal")}`,
   );
   return [...new Set([...byStages, ...byOutputs])];
 }

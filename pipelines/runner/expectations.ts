@@ -1,4 +1,5 @@
 // `expect`: what a delivery must be like, checked before anything is published.
+import { counted } from "../../src/features/counted.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import type { Warn } from "../../src/features/ledger.js";
 import { missingFields, type FieldSource } from "../../src/formats/known-fields.js";
@@ -25,7 +26,7 @@ export async function checkFields(names: readonly string[], input: FieldSource, 
 
 export function checkEnough(written: number, { minFeatures = 0 }: Expectations = {}): void {
   if (written >= minFeatures) return;
-  const reason = `It gives ${written} feature${written === 1 ? "" : "s"}, and at least ${minFeatures} must come.`;
+  const reason = `It gives ${counted(written, "feature")}, and at least ${minFeatures} must come.`;
   throw unmet(reason, "--min-features");
 }
 

@@ -1,3 +1,4 @@
+import { counted } from "../../src/features/counted.js";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { isAmbiguousNumber } from "../../src/features/number-text.js";
 import { delimiterName, type Layout, type Role } from "../../src/formats/csv/layout.js";
@@ -37,7 +38,7 @@ export function wrongLength(cells: number, { columns, header, dialect }: Layout)
   const surplus = `Put quotes around a cell that holds a ${delimiter}${delimiter === "comma" ? ", such as a decimal comma" : ""}`;
   return {
     code: "row-length",
-    reason: `The row has ${cells} ${cells === 1 ? "cell" : "cells"}, but ${expected}.`,
+    reason: `The row has ${counted(cells, "cell")}, but ${expected}.`,
     remedy: `${cells > columns.length ? surplus : "Add the missing cells or remove the line"}. If all rows are like this, set --delimiter or --skip-lines.`,
   };
 }

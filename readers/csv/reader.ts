@@ -1,5 +1,6 @@
 import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import type { Crs } from "../../src/crs/model.js";
+import { counted } from "../../src/features/counted.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z, NULL_GEOMETRY, POINT } from "../../src/features/geometries.js";
 import type { CsvReadOptions } from "../../src/formats/csv/options.js";
@@ -154,7 +155,7 @@ function openBody(
 }
 
 function reportPassedOver(head: Head, footer: Footer | undefined, { say, warn }: ReadContext): void {
-  const lines = (count: number): string => `${count} ${count === 1 ? "line" : "lines"}`;
+  const lines = (count: number): string => counted(count, "line");
   if (head.titles > 0) say(`Read ${lines(head.titles)} above the table as its title.`);
   if (head.doubtfulTitle !== undefined) {
     const remedy = "If it is one, move it below the header.";

@@ -1,0 +1,4 @@
+/** Such as "1 line" or "3 lines". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : plural}`;
+}
