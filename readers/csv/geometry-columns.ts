@@ -99,6 +99,10 @@ function unmixed(pairs: readonly Pair[]): Pair[] {
   return pairs.filter((pair) => chosen.has(pair) || isRival(pair));
 }
 
+export function filledCells(rows: Table, column: number): string[] {
+  return rows.map((cells) => cells[column]).filter(isFilled);
+}
+
 /** The share of a column's filled cells that pass `test`; NaN if none is filled. */
 function share(rows: Table, column: number, test: (cell: string) => boolean): number {
   const filled = rows.slice(0, 200).filter((row) => isFilled(row[column]));

@@ -8,7 +8,7 @@ import { isFilled } from "../../src/formats/csv/spelling.js";
 import { countsBackwards } from "../../src/formats/csv/units.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { quoted } from "./faults.js";
-import type { Table } from "./geometry-columns.js";
+import { filledCells, type Table } from "./geometry-columns.js";
 
 type Axis = "x" | "y";
 
@@ -24,13 +24,9 @@ export function signOf(text: string, axis: Axis, signOfO = NaN): number {
   return POSITIVE[axis].test(text) ? 1 : NEGATIVE[axis].test(text) ? -1 : NaN;
 }
 
-function filled(rows: Table, column: number): string[] {
-  return rows.map((cells) => cells[column]).filter(isFilled);
-}
-
 /** Whether at least the share `least` of the column's filled cells, and one, name a hemisphere of `axis`. */
 export function holdsHemispheres(rows: Table, column: number, axis: Axis, least = 1): boolean {
-  const cells = filled(rows, column);
+  const cells = filledCells(rows, column);
   return cells.length > 0 && cells.filter((cell) => signOf(cell, axis, 1)).length >= least * cells.length;
 }
 
@@ -40,7 +36,7 @@ export function areAngles(names: readonly string[], rows: Table, { x, y }: Roles
   const kind = parseCoordinateName(names[x])?.kind ?? "any";
   if (kind !== "any") return kind === "geographic";
   const isWithin = (column: number, limit: number): boolean =>
-    !filled(rows, column).some((cell) => Math.abs(parseFloat(cell)) > limit);
+    !filledCells(rows, column).some((cell) => Math.abs(parseFloat(cell)) > limit);
   return isWithin(x, 360) && isWithin(y, 90);
 }
 
@@ -82,7 +78,7 @@ function hemisphereColumns(names: readonly string[], rows: Table, roles: Roles, 
 }
 
 function fromColumn(names: readonly string[], rows: Table, column: number, angle: number): Hemisphere {
-  const cells = filled(rows, column);
+  const cells = filledCells(rows, column);
   const has = (pattern: RegExp): boolean => cells.some((cell) => pattern.test(cell));
   const isGerman =
     /laenge|\bost\b|^(o ?w|w ?o)$/.test(plainName(names[angle])) || /^(o ?w|w ?o)$/.test(plainName(names[column]));
@@ -139,13 +135,13 @@ export function findHemispheres(
       found[axis] = fromColumn(names, rows, column, angle);
       context.say(`The hemisphere of ${quoted(names[angle])} is read from ${quoted(names[column])}.`);
     } else if (hemisphereInName(names, angle) === -1) {
-      found[axis] = fromName(names[angle], filled(rows, angle), axis);
+      found[axis] = fromName(names[angle], filledCells(rows, angle), axis);
       context.say(
         `The values of ${quoted(names[angle])} are read as ${axis === "x" ? "west" : "south"}, as its name says.`,
       );
     } else if (countsBackwards(units[angle] ?? "")) {
       // Strictly a minus then means the other side, but many who write one only repeat the unit.
-      if (filled(rows, angle).some((cell) => /^[-−]/.test(cell))) {
+      if (filledCells(rows, angle).some((cell) => /^[-−]/.test(cell))) {
         throw new DatumflowError({ code: "split-angle", ...signedUnit(names[angle], axis) });
       }
       found[axis] = { isSigned: false, isInUnits: true };

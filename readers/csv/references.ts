@@ -12,13 +12,9 @@ import { isFilled } from "../../src/formats/csv/spelling.js";
 import type { ReadContext } from "../../src/formats/reader.js";
 import { parseGridReference, type GridReference } from "../../src/geodesy/read-grid-references.js";
 import { quoted } from "./faults.js";
-import { requireColumn, type Table } from "./geometry-columns.js";
+import { filledCells, requireColumn, type Table } from "./geometry-columns.js";
 
 const REFERENCE_NAME = /\b(mgrs|usng|utm(ref)?|(os)?ngr|osgr|bng|(os)?grid ?ref(erence)?|national grid)\b/;
-
-function filledCells(rows: Table, column: number): string[] {
-  return rows.map((cells) => cells[column]).filter(isFilled);
-}
 
 function referencesIn(rows: Table, column: number): GridReference[] {
   return filledCells(rows, column).flatMap((cell) => parseGridReference(cell) ?? []);

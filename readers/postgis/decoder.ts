@@ -2,8 +2,8 @@ import { createBatch } from "../../src/features/batch.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { JsonText, NumberText, type Field, type Value } from "../../src/features/values.js";
-import { compactText } from "../../src/formats/geojson/compact.js";
+import { NumberText, type Field, type Value } from "../../src/features/values.js";
+import { compactJson } from "../../src/formats/geojson/compact.js";
 import { copyRowEnd, NULL_SIZE } from "../../src/formats/postgis/binary-copy.js";
 import { dateText, timestampText } from "../../src/formats/postgis/dates.js";
 import type { Decode } from "../../src/formats/reader.js";
@@ -35,11 +35,6 @@ function decimalNumber(text: string): Value {
   return String(number) === text ? number : new NumberText(text);
 }
 
-function json(text: string): JsonText {
-  const bytes = Buffer.from(text.trim());
-  return new JsonText(compactText(bytes, 0, bytes.length));
-}
-
 const READ: Record<Wire, (bytes: Buffer, start: number, end: number) => Value> = {
   bool: (bytes, at) => bytes[at] !== 0,
   int2: (bytes, at) => bytes.readInt16BE(at),
@@ -53,7 +48,7 @@ const READ: Record<Wire, (bytes: Buffer, start: number, end: number) => Value> =
   bytea: (bytes, start, end) => new Uint8Array(bytes.subarray(start, end)),
   text: (bytes, start, end) => bytes.toString("utf8", start, end),
   digits: (bytes, start, end) => decimalNumber(bytes.toString("latin1", start, end)),
-  json: (bytes, start, end) => json(bytes.toString("utf8", start, end)),
+  json: (bytes, start, end) => compactJson(bytes.toString("utf8", start, end)),
 };
 
 export function createDecoder({ fields, wires, idsAreRowNumbers, srid }: DecoderParams): Decode<number> {

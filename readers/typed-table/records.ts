@@ -3,9 +3,9 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { JsonText, type Field, type Properties, type Value } from "../../src/features/values.js";
+import type { Field, Properties, Value } from "../../src/features/values.js";
 import { badRecord } from "../../src/formats/typed-table/shapes.js";
-import { compactText } from "../../src/formats/geojson/compact.js";
+import { compactJson } from "../../src/formats/geojson/compact.js";
 
 /** Rows of typed values, in the order of the fields; a feature's id follows them. */
 export class TableRecords implements Records {
@@ -67,9 +67,4 @@ function isJson(text: string): boolean {
   } catch {
     return false;
   }
-}
-
-function compactJson(text: string): JsonText {
-  const bytes = Buffer.from(text.trim());
-  return new JsonText(compactText(bytes, 0, bytes.length));
 }

@@ -2,8 +2,9 @@
 import { snappyCompressor } from "hysnappy";
 import { BOOLEAN, DATA_PAGE, DICTIONARY_PAGE, ENCODING, type Leaf } from "../../src/formats/geoparquet/schema.js";
 import { SliceBuilder, type RowIndex, type Slice } from "../../src/formats/geoparquet/slice.js";
-import { writeStruct, writeVarint, type Fields } from "../../src/formats/geoparquet/thrift.js";
+import { writeStruct, type Fields } from "../../src/formats/geoparquet/thrift.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeVarint } from "../../src/io/varint.js";
 import { Dictionary } from "./dictionary.js";
 import { Statistics } from "./statistics.js";
 

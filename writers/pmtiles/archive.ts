@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import type { Extent } from "../../src/features/geometries.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
-import { writeVarint } from "./protobuf.js";
+import { writeVarint } from "../../src/io/varint.js";
 import { readSpan } from "./records.js";
 import type { Zooms } from "./zooms.js";
 

@@ -5,8 +5,9 @@ import type { Ledger } from "../../src/features/ledger.js";
 import { NumberText, valueText, type FieldType, type Value } from "../../src/features/values.js";
 import { countForeignMembers, tableRow } from "../../src/formats/table-row.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeVarint } from "../../src/io/varint.js";
 import { keyOf } from "../typed-table/rows.js";
-import { endField, FIXED_64, startField, tag, VARINT, writeBigVarint, writeText, writeVarint } from "./protobuf.js";
+import { endField, FIXED_64, startField, tag, VARINT, writeBigVarint, writeText } from "./protobuf.js";
 
 export const ID_TAG = tag(1, VARINT);
 const LAYER = { keys: 3, values: 4 };

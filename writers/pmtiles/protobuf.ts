@@ -1,5 +1,6 @@
 // The little of Protocol Buffers' wire format that tiles and directories need (protobuf.dev, "Encoding").
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeVarint } from "../../src/io/varint.js";
 
 export const VARINT = 0;
 export const FIXED_64 = 1;
@@ -8,15 +9,6 @@ export const DELIMITED = 2;
 /** The byte that starts a field whose number is below 16. */
 export function tag(field: number, wireType: number): number {
   return (field << 3) | wireType;
-}
-
-/** `value` is a whole number from 0 to 2^53. */
-export function writeVarint(out: ByteWriter, value: number): void {
-  out.reserve(8);
-  const { bytes } = out;
-  for (; value > 0x7fffffff; value = Math.floor(value / 128)) bytes[out.length++] = (value % 128) | 128;
-  for (; value > 127; value >>= 7) bytes[out.length++] = (value & 127) | 128;
-  bytes[out.length++] = value;
 }
 
 export function writeBigVarint(out: ByteWriter, value: bigint): void {

@@ -2,9 +2,10 @@
 import { POINT, POLYGON } from "../../src/features/geometries.js";
 import { releaseBytes } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { writeVarint } from "../../src/io/varint.js";
 import { ID_TAG } from "./attributes.js";
 import type { FragmentReader } from "./fragments.js";
-import { endField, fieldEnd, startField, tag, VARINT, writeText, writeVarint, zigzag } from "./protobuf.js";
+import { endField, fieldEnd, startField, tag, VARINT, writeText, zigzag } from "./protobuf.js";
 import { EXTENT, xOf, yOf, type Trail } from "./tile-space.js";
 
 const TILE = { layers: 3 };

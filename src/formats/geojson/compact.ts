@@ -1,3 +1,4 @@
+import { JsonText } from "../../features/values.js";
 import { ByteWriter } from "../../io/byte-writer.js";
 import { BACKSLASH, isTokenByte, MINUS, QUOTE, SPACE } from "./syntax.js";
 
@@ -36,4 +37,9 @@ export function compactText(source: Uint8Array, start: number, end: number): str
   out.length = 0;
   copyCompact(out, source, start, end);
   return out.bytes.toString("utf8", 0, out.length);
+}
+
+export function compactJson(text: string): JsonText {
+  const bytes = Buffer.from(text.trim());
+  return new JsonText(compactText(bytes, 0, bytes.length));
 }

@@ -1,5 +1,6 @@
 // Thrift's compact protocol (thrift/doc/specs/thrift-compact-protocol.md), in which Parquet writes its headers.
 import type { ByteWriter } from "../../io/byte-writer.js";
+import { writeVarint } from "../../io/varint.js";
 import { damaged } from "./faults.js";
 
 const [TRUE, FALSE, BYTE, I16, I32, I64, DOUBLE, BINARY, LIST, SET, STRUCT] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12];
@@ -121,11 +122,6 @@ export class Encoded {
 type Written = boolean | number | bigint | string | Uint8Array | Encoded | Fields | Written[];
 export interface Fields {
   readonly [id: number]: Written | undefined;
-}
-
-export function writeVarint(out: ByteWriter, value: number): void {
-  for (; value > 127; value = Math.floor(value / 128)) out.byte((value % 128) + 128);
-  out.byte(value);
 }
 
 function typeOf(value: Written): number {
