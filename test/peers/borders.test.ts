@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { datumflow, folder, SHARED_DATA } from "../support/cli.js";
+import { askPython } from "../support/python.js";
 
 const MEASURE = `
 import json, sys, shapely
@@ -25,7 +25,7 @@ print(json.dumps({
 test("GEOS finds Cologne's districts at 50 m no further apart than mapshaper leaves them", () => {
   const [source, output] = [join(SHARED_DATA, "real/koeln_utm32/Stadtteil.shp"), join(folder(), "out.shp")];
   expect(datumflow(["convert", source, output, "--simplify", "50"]).status).toBe(0);
-  const found = JSON.parse(execFileSync("python3", ["-c", MEASURE, source, output], { encoding: "utf8" }));
+  const found = askPython(["-c", MEASURE, source, output]);
   expect(found).toMatchObject({ features: 86, spoilt: 0 });
   expect(found.overlap).toBeLessThanOrEqual(3556);
   expect(found.gaps).toBeLessThanOrEqual(33_133);

@@ -15,11 +15,10 @@ import {
   written,
 } from "../formats/typed-table/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
-import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
+import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr, validateGeoPackage } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
 const run = (command, ...args) => execFileSync(command, args, { encoding: "utf8", stdio: "pipe" });
-const validate = (path) => run("python3", "-m", "osgeo_utils.samples.validate_gpkg", "--extra", path);
 const byNumber = (features) => features.toSorted((a, b) => a.properties.n - b.properties.n);
 
 const TYPED = {
@@ -49,7 +48,7 @@ describe.each(FORMATS)(".%s", (extension) => {
       return { name, geometryType, crs: crs.code, types, features: byNumber(features) };
     });
     expect(found).toEqual(expected);
-    if (extension === "gpkg") validate(ours);
+    if (extension === "gpkg") validateGeoPackage(ours);
   });
 
   it("states custom, compound and 3D systems so that GDAL reads them back", async () => {
@@ -97,7 +96,7 @@ it("writes layers that the validator accepts, with an index that SQLite checks a
   });
   const path = join(dir, "all.gpkg");
   await convert(join(dir, "in/*"), { path, layer: "{name}" });
-  validate(path);
+  validateGeoPackage(path);
   ogr2ogr(path, join(dir, "in/many.geojson"), "-append");
   run("ogrinfo", path, "-sql", "DELETE FROM many WHERE fid % 3 = 0");
   const checks = ["many", "odd", "void"].map((layer) => `SELECT rtreecheck('rtree_${layer}_geom');`).join("");

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -9,15 +8,15 @@ import { parseCrs } from "../../src/crs/parse.js";
 import { crsByCode } from "../../src/crs/registry/registry.js";
 import { SYSTEMS } from "../../src/crs/registry/tables.js";
 import { SHARED_DATA } from "../support/cli.js";
+import { askPython } from "../support/python.js";
 
 /** Every n-th current system is tried, and the first of each method, unit and kind of axes. CRS_STEP=1 tries all. */
 const STEP = Number(process.env.CRS_STEP ?? 40);
 
-function python(script, input) {
+function answersOf(script, input) {
   const program = `import json, sys, warnings\nwarnings.simplefilter("ignore")\n${script}
 json.dump([answer(item) for item in json.load(sys.stdin)], sys.stdout)`;
-  const options = { input: JSON.stringify(input), encoding: "utf8", maxBuffer: 1 << 29 } as const;
-  return JSON.parse(execFileSync("python3", ["-c", program], options));
+  return askPython(["-c", program], input);
 }
 
 function sample() {
@@ -83,7 +82,7 @@ def answer(code):
 /** The sample with PROJ's texts, less the systems that its older EPSG lacks or defines otherwise. */
 function sampleKnownToProj() {
   const systems = sample();
-  const texts = python(
+  const texts = answersOf(
     WRITE,
     systems.map(({ id }) => id),
   );
@@ -171,7 +170,7 @@ function metresBetween([lon1, lat1], [lon2, lat2]) {
 test("GDAL reads the code and the coordinates back from what we write", async () => {
   const systems = shared.map(({ crs }) => crs);
   const places = await Promise.all(systems.map((crs) => (crs.projection ? placeIn(crs).catch(() => ({})) : {})));
-  const byCode = python(
+  const byCode = answersOf(
     READ,
     systems.map((crs, i) => ({ text: crs.id, point: places[i].point })),
   );
@@ -192,7 +191,7 @@ test("GDAL reads the code and the coordinates back from what we write", async ()
   });
   const faults = [];
   const unidentified = [];
-  python(READ, requests).forEach((found, i) => {
+  answersOf(READ, requests).forEach((found, i) => {
     const { crs, writer, degrees, code } = requests[i];
     if (found.error || (degrees && !(metresBetween(found.degrees, degrees) < 0.001))) {
       faults.push(`${crs.id} ${writer}: ${found.error ?? metresBetween(found.degrees, degrees)}`);
@@ -233,7 +232,7 @@ test("GDAL finds a point of a custom projection where we put it, in each form th
     for (const text of [definition, ...Object.values(WRITERS).map((write) => write(crs))])
       requests.push({ text, ...place });
   }
-  const answers = python(READ, requests);
+  const answers = answersOf(READ, requests);
   const wrong = requests.filter(
     ({ degrees }, i) => answers[i].error || !(metresBetween(answers[i].degrees, degrees) < 1e-4),
   );
@@ -243,5 +242,7 @@ test("GDAL finds a point of a custom projection where we put it, in each form th
 test("GDAL reads the heights of a compound system that has no code of its own", () => {
   const crs = parseCrs("EPSG:25832+7837");
   const requests = [toEsriWkt, toWkt1, toWkt2].map((write) => ({ text: write(crs), heights: true }));
-  expect(python(READ, requests).map(({ heights }) => heights)).toEqual(Array(3).fill("Deutsches Haupthoehennetz 2016"));
+  expect(answersOf(READ, requests).map(({ heights }) => heights)).toEqual(
+    Array(3).fill("Deutsches Haupthoehennetz 2016"),
+  );
 });

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { CURVES, wktTable } from "../support/curves.js";
-import { ogr2ogr } from "../support/gdal.js";
+import { ogr2ogr, validateGeoPackage } from "../support/gdal.js";
+import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 const READ = `
@@ -23,11 +24,12 @@ json.dump([read(*one) for one in json.load(sys.stdin)], sys.stdout)
 
 /** Each of `layers` is a path and perhaps a layer's name. */
 function gdal(...layers) {
-  const input = JSON.stringify(layers.map(([path, name = ""]) => [path, name]));
-  return JSON.parse(execFileSync("python3", ["-c", READ], { input, encoding: "utf8", maxBuffer: 1 << 28 }));
+  return askPython(
+    ["-c", READ],
+    layers.map(([path, name = ""]) => [path, name]),
+  );
 }
 
-const validate = (path) => execFileSync("python3", ["-m", "osgeo_utils.samples.validate_gpkg", "--extra", path]);
 const EXTENSIONS = "SELECT extension_name FROM gpkg_extensions WHERE extension_name LIKE 'gpkg_geom%' ORDER BY 1";
 const extensionsOf = (path) => execFileSync("ogrinfo", ["-ro", "-q", "-sql", EXTENSIONS, path], { encoding: "utf8" });
 const numbersIn = (text) => text.match(/-?[\d.]+/g).map(Number);
@@ -51,7 +53,7 @@ it.each(["gpkg", "fgb"])("GDAL reads our curves in a .%s, and we read its", asyn
     expect(bound).toBeCloseTo((i % 2 ? Math.max : Math.min)(...expected.boxes.map((box) => box[i])), 9),
   );
   if (extension === "gpkg") {
-    validate(ours);
+    validateGeoPackage(ours);
     expect(extensionsOf(ours)).toBe(extensionsOf(theirs));
   }
   // Only the bulge of the large circle reaches into this box, so the index must know of it.
@@ -90,7 +92,7 @@ it("reprojects an agency's curved layer as ogr2ogr does, and makes a Shapefile o
     "OGR_ARC_STEPSIZE",
     "0.1",
   );
-  validate(ours);
+  validateGeoPackage(ours);
   const [a, b, c, d] = gdal([ours], [theirs], [chords], [fine]);
   const outline = (text) => text.replace(/[-\d. ]/g, "");
   expect(a.wkt.length).toBeGreaterThan(10);

@@ -1,9 +1,9 @@
 // Drawings before and after, as ezdxf reads them, against where PROJ puts their points.
-import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { python } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 const DRAWINGS = join(SHARED_DATA, "dxf");
@@ -11,7 +11,7 @@ const LOCAL = "+proj=tmerc +lat_0=50 +lon_0=11.5 +ellps=GRS80 +towgs84=0,0,0";
 const SURVEYS = { "JUff_acad2010.dxf": "EPSG:31468", "BadMuskau_DGM.dxf": "EPSG:5650" };
 const MILLIMETRE = 0.001;
 
-const python = (...args) => execFileSync("python3", [join(ROOT, "test/peers/dxf.py"), ...args], { encoding: "utf8" });
+const ezdxf = (...args) => python([join(ROOT, "test/peers/dxf.py"), ...args]);
 
 /** Converts each `[path, source]`, checks what must hold for all, and gives ezdxf's findings with each report. */
 async function check(drawings, target = "EPSG:25832") {
@@ -21,7 +21,7 @@ async function check(drawings, target = "EPSG:25832") {
   for (const one of cases) {
     reports.push(await convert({ path: one.old, crs: one.source }, one.new, { to: target, onError: "skip" }));
   }
-  const results = JSON.parse(python("compare", JSON.stringify(cases), join(ROOT, "data")));
+  const results = JSON.parse(ezdxf("compare", JSON.stringify(cases), join(ROOT, "data")));
   return results.map((result, index) => {
     const { old } = cases[index];
     const [input] = reports[index].inputs;
@@ -54,7 +54,7 @@ test("samples of blocks, hatches, dimensions and mirrored axes lie where PROJ pu
 
 test("so do plans inside blocks, flat arcs, patterns and leaders, in text and binary, R12 and 2018", async () => {
   const dir = folder();
-  python("draw", dir);
+  ezdxf("draw", dir);
   const results = await check(
     readdirSync(dir).map((name) => [join(dir, name), "EPSG:31467"]),
     "EPSG:25833",

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import validation from "geojson-validation";
@@ -11,6 +10,7 @@ import { collectionText, featureText } from "../formats/geojson/support.js";
 import { area, geometriesAfter, partsOf, polygon, star } from "../geometry/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
+import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 const FILES = globSync("{real,formats}/**/*.{geojson,json,geojsons,geojsonl,ndjson}", { cwd: SHARED_DATA }).sort();
@@ -55,7 +55,7 @@ test.each([
 function invalid(geometries) {
   const script =
     "import json, sys\nfrom osgeo import ogr\nprint(json.dumps([g for g in json.load(sys.stdin) if not ogr.CreateGeometryFromJson(json.dumps(g)).IsValid()]))";
-  return JSON.parse(execFileSync("python3", ["-c", script], { input: JSON.stringify(geometries), encoding: "utf8" }));
+  return askPython(["-c", script], geometries);
 }
 
 test("GEOS finds clipped and simplified polygons valid", async () => {

@@ -5,13 +5,13 @@ import { describe, expect, it } from "vitest";
 import { codesOf, collection, feature, point, sql } from "../formats/typed-table/support.js";
 import { folder, SHARED_DATA } from "../support/cli.js";
 import { ogr2ogr } from "../support/gdal.js";
+import { askPython, python } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 const DUMP = fileURLToPath(new URL("geopackage-dump.py", import.meta.url));
-const python = (...args) => execFileSync("python3", args, { encoding: "utf8", stdio: "pipe", maxBuffer: 1 << 28 });
 
 function dumps(input, output) {
-  const [before, after] = JSON.parse(python(DUMP, input, output));
+  const [before, after] = askPython([DUMP, input, output]);
   expect(after.faults.filter((fault) => !before.faults.includes(fault))).toEqual([]);
   expect(after.damage).toEqual([]);
   return [before, after].map(({ schema, rows }) => ({ schema, rows }));
@@ -36,7 +36,7 @@ relation = gdal.Relationship("r", "trees", "inspections", gdal.GRC_MANY_TO_MANY)
 relation.SetLeftTableFields(["fid"]); relation.SetRightTableFields(["fid"]); relation.SetRelatedTableType("attributes")
 assert file.AddRelationship(relation)
 file.Close()`;
-  python("-c", script, path);
+  python(["-c", script, path]);
   return { dir, path, out: join(dir, "out.gpkg") };
 }
 
@@ -57,7 +57,11 @@ describe("a GeoPackage that is rewritten", () => {
     expect(after).toEqual(before);
     await convert({ ...input, layer }, single, { to });
     const [found, wanted] = [out, single].map((file) => {
-      const [{ name, srs }] = sql(file, "SELECT column_name name, srs_id srs FROM gpkg_geometry_columns WHERE table_name = ?", layer);
+      const [{ name, srs }] = sql(
+        file,
+        "SELECT column_name name, srs_id srs FROM gpkg_geometry_columns WHERE table_name = ?",
+        layer,
+      );
       return { srs, blobs: sql(file, `SELECT hex("${name}") blob FROM "${layer}"`) };
     });
     expect(found.blobs).toEqual(wanted.blobs);

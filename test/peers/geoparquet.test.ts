@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -9,6 +8,7 @@ import { toProjJson } from "../../src/crs/text/write-projjson.js";
 import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { expectSameFeatures, gdalRead, gdalReadAll } from "../support/gdal.js";
 import { featuresOf as featuresIn } from "../support/parquet.js";
+import { python } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 const folder = mkdtempSync(join(tmpdir(), "datumflow-parquet-"));
@@ -16,14 +16,14 @@ const at = (name) => join(folder, name);
 const featuresOf = (path) => featuresIn(path, folder);
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function python(script, request) {
+function withGdal(script, request) {
   const head = "import json, sys\nfrom osgeo import gdal, osr\ngdal.UseExceptions()\nrequest = json.load(sys.stdin)\n";
-  return execFileSync("python3", ["-c", head + script], { input: JSON.stringify(request), encoding: "utf8" });
+  return python(["-c", head + script], { input: JSON.stringify(request) });
 }
 
 /** Each job is a target, a source and the flags of ogr2ogr. */
 function translate(jobs) {
-  python("for target, source, flags in request: gdal.VectorTranslate(target, source, options=flags)", jobs);
+  withGdal("for target, source, flags in request: gdal.VectorTranslate(target, source, options=flags)", jobs);
 }
 
 function collection(name, features) {
@@ -236,6 +236,6 @@ def described(text):
     words = [word for word in srs.ExportToProj4().split() if "towgs84" not in word or "0.1" in word]
     return [[word for word in words if "datum" not in word and "ellps" not in word and "geoid" not in word], srs.GetSemiMajor(), round(srs.GetInvFlattening(), 7), srs.GetAxisOrientation(None, 0)]
 json.dump([[described(text) for text in pair] for pair in request], sys.stdout)`;
-    JSON.parse(python(script, request)).forEach(([theirs, ours], i) => expect(ours, texts[i]).toEqual(theirs));
+    JSON.parse(withGdal(script, request)).forEach(([theirs, ours], i) => expect(ours, texts[i]).toEqual(theirs));
   });
 });

@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 
 /** With the target, and the decimals that are written: NAS headers ask for 3. */
@@ -22,9 +22,7 @@ const FILES = [
 ] as const;
 
 function peer(...args) {
-  return JSON.parse(
-    execFileSync("python3", [join(ROOT, "test/peers/gml.py"), ...args], { maxBuffer: 1 << 26 }).toString(),
-  );
+  return askPython([join(ROOT, "test/peers/gml.py"), ...args]);
 }
 
 test.each(FILES)("%s to EPSG:%i changes only coordinates and names, as PROJ does", async (name, code, decimals) => {

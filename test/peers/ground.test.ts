@@ -7,6 +7,7 @@ import { openCoarseEgm96 } from "../../src/ground/egm96.js";
 import { PLACES, TOWNS, inputOf, line, measured, polygon, quiet, rectangle } from "../support/ground.js";
 import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalReadAll, ogr2ogr } from "../support/gdal.js";
+import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 import { pointFeature } from "../support/stage.js";
 
@@ -58,8 +59,7 @@ def distortion(crs, name, lon, lat, h):
     radius = grs80.b / (1 - grs80.es * math.sin(math.radians(lat)) ** 2)
     return [1e6 * (Proj(crs).get_factors(lon, lat).parallel_scale * radius / (radius + h) - 1), *Proj(crs)(lon, lat)]
 print(json.dumps([[distortion(CRS(text), *town) for town in towns] for text in texts]))`;
-    const request = JSON.stringify([[proj, wkt, prj], TOWNS]);
-    const found = JSON.parse(execFileSync("python3", ["-c", script], { input: request, encoding: "utf8" }));
+    const found = askPython(["-c", script], [[proj, wkt, prj], TOWNS]);
     for (const towns of found) {
       towns.forEach(([ppm, x, y], i) => {
         expect(ppm).toBeCloseTo(points[i].distortionPpm, 2);

@@ -1,5 +1,4 @@
 // A holding of public files, migrated as a whole, against ogr2ogr layer by layer.
-import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
@@ -8,6 +7,7 @@ import { diff, migrate } from "../../index.js";
 import { SHARED_DATA } from "../support/cli.js";
 import { ogr2ogr } from "../support/gdal.js";
 import { checksumsBelow } from "../support/holding.js";
+import { askPython } from "../support/python.js";
 
 const DIR = mkdtempSync(join(tmpdir(), "datumflow-test-"));
 const [OLD, NEW] = ["old", "new"].map((name) => join(DIR, name));
@@ -66,8 +66,10 @@ it("gives each layer what ogr2ogr gives under the same operation", async () => {
   const systemOf = ({ crs }) => crs.code ?? crs.wkt;
   // EPSG:1149, between ETRS89 and WGS 84, moves nothing in either direction.
   const codesOf = ({ operations }) => operations.flatMap(({ code }) => code ?? []);
-  const input = JSON.stringify(layers.map((layer) => [systemOf(layer), layer.crs.code ? codesOf(layer) : []]));
-  const pipelines = JSON.parse(execFileSync("python3", ["-W", "ignore", "-c", PIPELINES], { input }).toString());
+  const pipelines = askPython(
+    ["-W", "ignore", "-c", PIPELINES],
+    layers.map((layer) => [systemOf(layer), layer.crs.code ? codesOf(layer) : []]),
+  );
   const unequal = [];
   for (const [index, one] of layers.entries()) {
     const isTable = one.format === "csv";

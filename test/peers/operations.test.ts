@@ -1,5 +1,4 @@
 // Datum operations beside PROJ, the AdV's test points and IOGP's GIGS data.
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -11,15 +10,15 @@ import { DEGREE } from "../../src/geodesy/operation.js";
 import { shift } from "../support/operations.js";
 import { SHARED_DATA } from "../support/cli.js";
 import { distance, metresApart } from "../support/points.js";
+import { askPython } from "../support/python.js";
 import { pointFeature } from "../support/stage.js";
 
 const GRIDS = join(SHARED_DATA, "grids");
 const TENTH_MM = 1e-4;
 
 function proj(request) {
-  const input = JSON.stringify({ grids: GRIDS, ...request });
   const script = new URL("operations.py", import.meta.url).pathname;
-  return JSON.parse(execFileSync("python3", [script], { input, encoding: "utf8", maxBuffer: 1 << 28 }));
+  return askPython([script], { grids: GRIDS, ...request });
 }
 
 /** In metres, whatever the system. */

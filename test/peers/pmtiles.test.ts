@@ -1,8 +1,8 @@
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { seededRandom } from "../../bench/data.js";
 import { datumflow, folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { askPython } from "../support/python.js";
 
 function stars(count) {
   const random = seededRandom();
@@ -18,14 +18,18 @@ function stars(count) {
     const geometry = { type: "Polygon", coordinates: [star(20, 50), star(5, 18)] };
     return { type: "Feature", properties: { n, share: n / 2 }, geometry };
   });
-  return JSON.stringify({ type: "FeatureCollection", crs: { type: "name", properties: { name: "EPSG:31467" } }, features });
+  return JSON.stringify({
+    type: "FeatureCollection",
+    crs: { type: "name", properties: { name: "EPSG:31467" } },
+    features,
+  });
 }
 
 function compared(source, key, ...flags) {
   const output = join(folder(), "out.pmtiles");
   expect(datumflow(["convert", source, output, ...flags]).status).toBe(0);
   const script = join(ROOT, "test/peers/pmtiles.py");
-  return JSON.parse(execFileSync("python3", [script, source, output, key], { encoding: "utf8" }));
+  return askPython([script, source, output, key]);
 }
 
 test("GDAL finds Cologne's districts at every zoom, valid, and at the highest within a unit of the source", () => {

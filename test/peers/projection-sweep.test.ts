@@ -1,11 +1,11 @@
 // Every current projected EPSG system that the installed PROJ knows, at five points across its area.
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { crsByCode, rowByCode } from "../../src/crs/registry/registry.js";
 import { UsageError } from "../../src/features/errors.js";
 import { conversion, groundGap, planeGap } from "../geodesy/projections/support.js";
 import { ROOT } from "../support/cli.js";
+import { askPython } from "../support/python.js";
 
 const MILLIMETRE = 0.001;
 
@@ -34,7 +34,7 @@ async function verdictOn(code, rows) {
 
 test("at least 99 % agree with PROJ to 1 mm both ways, and none is wrong", async () => {
   const script = join(ROOT, "test/peers/projection-sweep.py");
-  const systems = JSON.parse(execFileSync("python3", [script], { encoding: "utf8", maxBuffer: 1 << 28 }));
+  const systems = askPython([script]);
   const current = Object.keys(systems).filter((code) => !rowByCode(code).deprecated);
   const byVerdict = {};
   for (const code of current) (byVerdict[await verdictOn(`EPSG:${code}`, systems[code])] ??= []).push(code);

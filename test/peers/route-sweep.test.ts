@@ -1,6 +1,5 @@
 // Every current geographic and projected EPSG system to WGS 84, and European ones to ETRS89, at three points, beside
 // PROJ's own choice with the same grids. A seeded sample, or all of them with ROUTE_SWEEP=all.
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { OPERATIONS, type StoredStep } from "../../src/crs/operations/catalogue.js";
@@ -9,6 +8,7 @@ import { createTransformer, type Transformer } from "../../src/crs/transformer.j
 import { DatumflowError } from "../../src/features/errors.js";
 import { ROOT, SHARED_DATA } from "../support/cli.js";
 import { metresApart } from "../support/points.js";
+import { python } from "../support/python.js";
 import { recordedReason } from "./route-sweep-reasons.js";
 
 interface Answer {
@@ -36,7 +36,7 @@ const WARNINGS_OF_CHOICE = ["operation-outvoted", "operations-disagree", "outsid
 function projAnswers(): Pair[] {
   const input = JSON.stringify({ grids: [GRIDS], seed: 14, count: IS_WHOLE ? undefined : SAMPLE });
   const script = join(ROOT, "test/peers/route-sweep.py");
-  const lines = execFileSync("python3", [script], { input, encoding: "utf8", maxBuffer: 1 << 28 });
+  const lines = python([script], { input });
   return lines
     .trim()
     .split("\n")

@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findFlaw } from "../../src/geometry/validity.js";
+import { askPython } from "../support/python.js";
 
 const GEOS = `
 import json, sys
@@ -22,8 +22,7 @@ test("polygons on a small grid, where rings often touch, are valid exactly when 
   const ring = fc.oneof(drawn, square).map((points) => [...points, points[0]]);
   const parts = fc.array(fc.array(ring, { minLength: 1, maxLength: 3 }), { minLength: 1, maxLength: 2 });
   const geometries = fc.sample(parts, 30_000).map((coordinates) => ({ type: "MultiPolygon", coordinates }));
-  const input = JSON.stringify(geometries);
-  const verdicts = JSON.parse(execFileSync("python3", ["-c", GEOS], { input, encoding: "utf8" }));
+  const verdicts = askPython(["-c", GEOS], geometries);
   expect(verdicts.filter(Boolean).length).toBeGreaterThan(3000);
   const disputed = geometries.filter((geometry, i) => (findFlaw(geometry, true) === undefined) !== verdicts[i]);
   expect(disputed.slice(0, 3).map((geometry) => JSON.stringify(geometry))).toEqual([]);

@@ -1,5 +1,4 @@
 // The projections of web maps and atlases, and +nadgrids=@null, beside PROJ and in every dialect.
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { toEsriWkt, toProjString, toWkt1, toWkt2 } from "../../src/crs/format.js";
@@ -7,6 +6,7 @@ import { parseCrs } from "../../src/crs/parse.js";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { TENTH_MM } from "../support/beside-proj.js";
 import { distance, metresApart } from "../support/points.js";
+import { askPython } from "../support/python.js";
 
 const WORLD = [-179.9, -89, 179.9, 89];
 const NULL = "+nadgrids=@null";
@@ -46,8 +46,7 @@ it.each([
     .map(([u, v]) => [west + u * (east - west), south + v * (north - south)]);
   const crs = await parseCrs(text);
   const written = [toProjString, toWkt2, toWkt1, toEsriWkt].map((write) => write(crs));
-  const input = JSON.stringify([[text, ...written], points]);
-  const { own, places } = JSON.parse(execFileSync("python3", ["-c", SCRIPT], { input, encoding: "utf8" }));
+  const { own, places } = askPython(["-c", SCRIPT], [[text, ...written], points]);
   const worst = (gap, found, expected) => Math.max(...found.map((point, i) => gap(point, expected[i])));
   written.forEach((one, k) => expect(worst(distance, places[k + 1], places[0]), one).toBeLessThan(TENTH_MM));
   for (const [to, expected] of [...[text, ...written].map((one) => [one, places[0]]), ...own]) {

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { datumflow, folder, SHARED_DATA } from "../support/cli.js";
 import { parcels } from "../support/jobs.js";
+import { askPython } from "../support/python.js";
 
-const python = (script, ...args) => JSON.parse(execFileSync("python3", ["-c", script, ...args], { encoding: "utf8" }));
+const openpyxl = (script, ...args) => askPython(["-c", script, ...args]);
 
 const COMPARE = `
 import json, re, sys, openpyxl, pyproj
@@ -37,7 +38,7 @@ test.each([
 ])("openpyxl finds only the coordinates of %s changed, and PROJ agrees", (name, from, to, flags, points, changed) => {
   const [source, output] = [join(SHARED_DATA, `xlsx/${name}.xlsx`), join(folder(), "out.xlsx")];
   expect(datumflow(["convert", source, output, "--from", from, "--to", to, ...flags]).status).toBe(0);
-  const { worst, ...found } = python(COMPARE, source, output, from, to);
+  const { worst, ...found } = openpyxl(COMPARE, source, output, from, to);
   expect(found).toEqual({ sheets: true, changed, points, restyled: 0 });
   expect(worst).toBeLessThan(1e-4);
 });
@@ -47,7 +48,7 @@ test("openpyxl and GDAL read a new workbook with its types", () => {
   datumflow(["convert", "in.csv", "a.xlsx", "--types", "day=date,n=integer"], { cwd });
   const cells = `import json, sys, openpyxl
 print(json.dumps([[c.data_type, str(c.value)] for c in openpyxl.load_workbook(sys.argv[1]).active[2]]))`;
-  expect(python(cells, join(cwd, "a.xlsx")).map(String)).toEqual([
+  expect(openpyxl(cells, join(cwd, "a.xlsx")).map(String)).toEqual([
     "n,9",
     "n,51",
     "d,2024-02-29 00:00:00",

@@ -1,5 +1,4 @@
 // Seeded random points through PROJ and through createTransformer, both ways.
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import fc from "fast-check";
@@ -7,6 +6,7 @@ import { expect } from "vitest";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { SHARED_DATA } from "./cli.js";
 import { distance, metresApart } from "./points.js";
+import { python } from "./python.js";
 
 const PROJ_ENVIRONMENT = { ...process.env };
 
@@ -17,9 +17,7 @@ export const TENTH_MM = 1e-4;
 export async function misses(cases, gridDir = PUBLIC_GRIDS) {
   const input = JSON.stringify({ cases, grids: gridDir, seed: fc.sample(fc.noBias(fc.nat()), 1)[0] });
   const script = fileURLToPath(new URL("../peers/methods.py", import.meta.url));
-  const answers = JSON.parse(
-    execFileSync("python3", [script], { input, encoding: "utf8", stdio: "pipe", env: PROJ_ENVIRONMENT }),
-  );
+  const answers = JSON.parse(python([script], { input, env: PROJ_ENVIRONMENT }));
   const worst = [];
   for (const [k, { from, to, hasZ, rows }] of answers.entries()) {
     const { code, backToStart, forwardOnly, count = 200, options } = cases[k];

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
+import { askPython, python } from "./python.js";
 
 // Coordinates are taken vertex by vertex, since GDAL's own GeoJSON export rounds them and drops M.
 const READ = `
@@ -77,8 +78,7 @@ json.dump([read(path, request["options"]) for path in request["paths"]], sys.std
 
 /** `gdalRead` for many files in one process, which saves GDAL's start for each. */
 export function gdalReadAll(paths, options = {}) {
-  const input = JSON.stringify({ paths, options });
-  return JSON.parse(execFileSync("python3", ["-c", READ], { input, encoding: "utf8", maxBuffer: 1 << 29 }));
+  return askPython(["-c", READ], { paths, options });
 }
 
 /**
@@ -141,4 +141,9 @@ export function expectSameFeatures(
     greatest = Math.max(greatest, distance);
   });
   return greatest;
+}
+
+/** Throws unless GDAL's checker finds the file true to the standard. */
+export function validateGeoPackage(path) {
+  return python(["-m", "osgeo_utils.samples.validate_gpkg", "--extra", path]);
 }
