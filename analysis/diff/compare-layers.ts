@@ -41,7 +41,7 @@ async function alignSystems(a: Side, b: Side, options: DiffOptions, notes: Notes
     const [side, flag] = source ? ["B", "--to"] : ["A", "--from"];
     notes.warn(
       "crs-assumed",
-      `${side} states no CRS, and is taken to be in ${crsLabel(known)}. If it is not, give ${flag}.`,
+      `${side} states no CRS, and is taken to be in ${crsLabel(known)}. If it is not, give ${flag}, or for the files of a folder --assume.`,
     );
     return known;
   }

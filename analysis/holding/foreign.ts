@@ -90,6 +90,12 @@ const FOREIGN: readonly Foreign[] = [
   { title: "INTERLIS", remedy: BY_GDAL, extensions: ["xtf", "itf"], roots: ["TRANSFER"] },
   { title: "Virtual layer", remedy: "Adjust the CRS that it names by hand.", roots: ["OGRVRTDataSource"] },
   { title: "IFC", remedy: BY_OWN_PROGRAM, extensions: ["ifc", "ifczip", "ifcxml"] },
+  // Words 81 and 82 are the easting and the northing. A file of mere readings has none.
+  {
+    title: "Leica GSI",
+    remedy: BY_OWN_PROGRAM,
+    signature: /^\*?\d\d[\d.]{4}[+-](?=[^]* 81[\d.]{4}[+-]\d+ 82[\d.]{4}[+-])/,
+  },
   { title: "EDBS", remedy: BY_OWN_PROGRAM, extensions: ["edbs"], signature: /^EDBS\d{8}/ },
   {
     title: "Point cloud",

@@ -68,7 +68,14 @@ function wholeFolder({ folder, names }: Listing): Nature | undefined {
 /** A .prj may have the stem of several files. The one that has no other name for it comes first. */
 function precedence(nature: Nature): number {
   if (nature.kind === "dataset")
-    return descriptorOf(nature.format).sidecars?.prj === "by-stem" ? 0 : nature.isDoubtful ? 4 : 3;
+    // roads.sh_ must not take the parts of roads.shp.
+    return descriptorOf(nature.format).sidecars?.prj === "by-stem"
+      ? nature.isDoubtful
+        ? 0
+        : -1
+      : nature.isDoubtful
+        ? 4
+        : 3;
   return nature.kind !== "foreign" ? 5 : nature.placesImage ? 2 : 1;
 }
 

@@ -11,7 +11,7 @@ import type { Recognised } from "./recognise.js";
 export type Dataset = Extract<Recognised, { kind: "dataset" }>;
 
 /** These say that there are coordinates, although it is not clear which, or in what system. */
-const DOUBTS = /^(ambiguous-|missing-crs|bad-coordinate|several-)/;
+const DOUBTS = /^(ambiguous-|missing-crs|bad-coordinate|several-|swapped-)/;
 
 /** Whether a layer has coordinates, or states a CRS for those that it may get. */
 export async function isGeodata(input: Input, { isDoubtful }: Dataset, { path }: InputConfig): Promise<boolean> {

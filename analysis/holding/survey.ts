@@ -56,6 +56,9 @@ async function visitLayers<Result>(input: InputConfig, dataset: Dataset, visit: 
   const listed = await layersToChooseFrom(input);
   const wanted = listed.filter(({ isCandidate }) => isCandidate || input.layer === undefined);
   const results: Result[] = [];
+  // It may hold nothing but tiles, which opening it tells, and which `visit` might take for damage.
+  if (dataset.format === "geopackage" && listed.length === 0)
+    await withInput(input, IGNORED_NOTES, async () => undefined);
   for (const layer of wanted.length ? wanted.map(({ name }) => ({ ...input, layer: name })) : [input]) {
     const isWanted =
       !dataset.isDoubtful || (await withInput(layer, IGNORED_NOTES, (one) => isGeodata(one, dataset, layer)));

@@ -5,8 +5,9 @@ import { formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js"
 import { resolvePath } from "../../pipelines/files/paths.js";
 import type { Stamp } from "../../pipelines/files/stamps.js";
 import { explained } from "../../pipelines/files/system-errors.js";
-import { descriptorOf, isWritten } from "../../pipelines/formats.js";
-import { Input } from "../../pipelines/input/input.js";
+import { descriptorOf, isWritten, type FormatName } from "../../pipelines/formats.js";
+import { Input, withInput } from "../../pipelines/input/input.js";
+import { listLayers } from "../../pipelines/input/list-layers.js";
 import { groupsOf } from "../../pipelines/job/documents.js";
 import type { InputGroup, InputSpec } from "../../pipelines/job/model.js";
 import { filledPath, isPerInput } from "../../pipelines/job/placeholders.js";
@@ -15,11 +16,13 @@ import { misplacement } from "../../src/crs/checks/footprint.js";
 import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError, faultOf, type Problem } from "../../src/features/errors.js";
 import type { Warning } from "../../src/features/ledger.js";
+import { IGNORED_NOTES } from "../../src/features/notes.js";
 import { sampledVertices } from "../../transforms/reproject/systems.js";
 import type { Foreign } from "../holding/foreign.js";
 import type { Item } from "../holding/items.js";
 import { isGeodata, natureWithout, type Dataset } from "../holding/probe.js";
 import { pathBelow, targetOf, type Migration } from "./context.js";
+import { fieldNumbersOf, type FieldNumbers } from "./field-numbers.js";
 import type { Action } from "./model.js";
 
 export interface Decision {
@@ -33,6 +36,8 @@ export interface Decision {
   /** Of a dataset that is transformed: what runs, and the CRS of each of its specs. */
   readonly group?: InputGroup;
   readonly systems?: readonly (Crs | undefined)[];
+  /** To be judged once it is known where all the old data lies. */
+  readonly fieldNumbers?: readonly FieldNumbers[];
   /** Of its files, as they were when this was decided. */
   readonly stamps?: readonly Stamp[];
 }
@@ -41,6 +46,8 @@ export interface Decision {
 const OWN_FILES = /(^|\/)\.[^/]+\.datumflow(\.json$|\/)/;
 /** The codes by which readers say that a file is something else, rather than damaged. */
 const NO_GEODATA = /^(not?|empty)-/;
+/** The documents whose rows can be sampled without reading all of the file once more. */
+const WITH_TABLES: readonly FormatName[] = ["geopackage", "xlsx"];
 const WEB_WARNING = {
   code: "left-wgs84",
   message:
@@ -74,31 +81,55 @@ export function inputOf(path: string, { format }: Dataset, { options }: Migratio
   return { path, format, assumeCrs: options.assume, epoch: options.epoch };
 }
 
+function inGzip(title: string): Foreign {
+  return { title: `${title} in gzip`, remedy: "Unpack it first." };
+}
+
 /** What stands in the way of writing a dataset under its own name. */
 function unwritable(path: string, { format }: Dataset): Foreign | undefined {
   const { title, media, sidecars, extensions } = descriptorOf(format);
   if (!isWritten(format)) return { title, remedy: "Write it in another format with `datumflow convert`." };
-  if (path !== withoutGz(path) && !media.gzip) return { title: `${title} in gzip`, remedy: "Unpack it first." };
+  if (path !== withoutGz(path) && !media.gzip) return inGzip(title);
   if (sidecars?.prj !== "by-stem" || formatOfPath(path) === format) return undefined;
   const remedy = `Name it .${extensions[0]}; if it is a backup, leave it out with --exclude.`;
   return { title: `${title} named ${extname(path) || basename(path)}`, remedy };
 }
 
 /** Old coordinates under a new .prj must not pass. */
-async function checkLiesIn(crs: Crs, input: Input): Promise<void> {
+async function misplacementIn(crs: Crs, input: Input): Promise<Problem | undefined> {
   const problem = await misplacement(crs, await sampledVertices(input));
-  if (!problem) return;
+  if (!problem) return undefined;
   const reason = `It is said to be in the target CRS already, but its coordinates are not. ${problem.reason}`;
-  throw new DatumflowError({ code: problem.code, reason, remedy: problem.remedy });
+  return { code: problem.code, reason, remedy: problem.remedy };
+}
+
+/** A document is rewritten without a look at its fields, and may have tables that are no part of the run. */
+async function numbersOfLayers(input: InputConfig): Promise<FieldNumbers[]> {
+  const names = (await listLayers(input)).map(({ name }) => name);
+  const all: FieldNumbers[] = [];
+  for (const layer of names.length > 1 ? names : [undefined]) {
+    try {
+      all.push(await withInput({ ...input, layer }, IGNORED_NOTES, (one) => fieldNumbersOf(one, layer)));
+    } catch (error) {
+      // Such as a view that cannot be run, which is migrated all the same.
+      if (!(error instanceof DatumflowError)) throw error;
+    }
+  }
+  return all;
 }
 
 async function decideDataset(item: Item, dataset: Dataset, migration: Migration): Promise<Decision> {
   const { routes, options, settings, overwrite, oldSystems } = migration;
   const { format } = dataset;
-  const { title: kind, writeOptions } = descriptorOf(format);
+  const { title: kind, writeOptions, holds } = descriptorOf(format);
   const input = inputOf(item.path, dataset, migration);
   const output = { path: targetOf(item.path, migration), format, overwrite };
   const [group] = await groupsOf({ input, outputs: [output], rejects: rejectsOf(input, migration) }, routes.asked);
+  const isDocument = group.specs.some(({ asDocument }) => asDocument);
+  // From its features, it would lose its other layers and its styles.
+  if (!isDocument && item.path !== withoutGz(item.path) && holds.layers === "several")
+    return leftBehind(item, inGzip(kind));
+  const fieldNumbers = isDocument && WITH_TABLES.includes(format) ? await numbersOfLayers(input) : [];
   const [systems, stamps, specs]: [(Crs | undefined)[], Stamp[], InputSpec[]] = [[], [], []];
   const remarks = { notes: [], warnings: [] };
   let [hasGeodata, isInTarget, isAssumed] = [false, true, false];
@@ -114,23 +145,29 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
       const isUnindexed = !spec.asDocument && "index" in writeOptions && !opened.layer.isSortedByPlace;
       const outputs = isUnindexed ? spec.outputs.map((one) => ({ ...one, index: false })) : spec.outputs;
       specs.push({ ...spec, outputs, warnings: wasForWeb ? [WEB_WARNING] : [] });
+      if (!isDocument) fieldNumbers.push(await fieldNumbersOf(opened));
       if (!(await isGeodata(opened, dataset, config))) continue;
       hasGeodata = true;
       isAssumed ||= !!crs && opened.layer.crsText === undefined;
       if (!crs || !routes.isInTarget(crs)) {
         isInTarget = false;
         oldSystems.add(opened.layer);
-      } else if (options.areaCheck !== false) await checkLiesIn(crs, opened);
+        if (crs) oldSystems.addPlaces(await opened.sample());
+      } else if (options.areaCheck !== false) {
+        const problem = await misplacementIn(crs, opened);
+        if (problem) return { item, action: "failed", kind, problem };
+      }
     } finally {
       await opened.close();
     }
   }
-  if (!hasGeodata) return withoutCoordinates(item, dataset);
+  if (!hasGeodata) return { ...withoutCoordinates(item, dataset), fieldNumbers };
   const note = isAssumed ? "Its CRS is from --assume." : undefined;
-  if (isInTarget) return { item, action: "already-in-target", kind, note, warnings: remarks.warnings, stamps };
+  if (isInTarget)
+    return { item, action: "already-in-target", kind, note, warnings: remarks.warnings, stamps, fieldNumbers };
   const obstacle = unwritable(item.path, dataset);
   if (obstacle) return leftBehind(item, obstacle);
-  return { item, action: "transformed", kind, note, group: { ...group, specs }, systems, stamps };
+  return { item, action: "transformed", kind, note, group: { ...group, specs }, systems, stamps, fieldNumbers };
 }
 
 function withoutCoordinates(item: Item, dataset: Dataset, error?: unknown): Decision {

@@ -1,14 +1,17 @@
 // The records of an item's files, once its action is carried out.
 import { basename, resolve } from "node:path";
+import { Readable } from "node:stream";
 import { sha256OfFile } from "../../pipelines/files/checksum.js";
 import { extensionOf } from "../../pipelines/files/format-choice.js";
-import { checkUnchanged } from "../../pipelines/files/stamps.js";
+import { statOf } from "../../pipelines/files/paths.js";
+import { checkUnchanged, stampOf } from "../../pipelines/files/stamps.js";
 import type { InputReport } from "../../pipelines/report/model.js";
 import type { Warning } from "../../src/features/ledger.js";
 import { filesOf } from "../holding/items.js";
 import { pathBelow, targetOf, type Migration } from "./context.js";
-import { copyTogether } from "./copy.js";
+import { copyTogether, writeTogether } from "./copy.js";
 import type { Decision } from "./decide.js";
+import { schemaFor } from "./gml-schema.js";
 import type { Action, FileRecord, WrittenFile } from "./model.js";
 import { verify } from "./verify.js";
 
@@ -17,6 +20,18 @@ const CHANGED: Warning = {
   code: "input-changed",
   message: "It changed during the migration, so its checksum may not be of what was transformed. Run again.",
 };
+
+const LEFT_OVER: Warning = {
+  code: "left-over",
+  message:
+    "The new folder has a file of this name, which this run did not write. It may be stale, or in the old CRS: delete it.",
+};
+/** By these the readers say themselves that columns stay in the old CRS. */
+const OF_COLUMNS = ["other-coordinates", "sheet-not-transformed"];
+
+function addWarning(record: FileRecord, warning: Warning | undefined): void {
+  if (warning) record.warnings = [...(record.warnings ?? []), warning];
+}
 
 /** Without checksums. The main file's comes first, and tells what the others share. */
 export function bareRecords(decision: Decision, action: Action, { folder }: Migration): FileRecord[] {
@@ -34,10 +49,13 @@ export function bareRecords(decision: Decision, action: Action, { folder }: Migr
 /** With the checksums of the old files. */
 export async function readRecords(decision: Decision, action: Action, migration: Migration): Promise<FileRecord[]> {
   const records = bareRecords(decision, action, migration);
-  const { item } = decision;
+  const { item, problem } = decision;
+  const isUnwritten = action !== "transformed" && problem?.code !== "output-exists";
+  if (isUnwritten && statOf(targetOf(item.path, migration))?.isFile()) addWarning(records[0], LEFT_OVER);
   if (migration.settings.dryRun || migration.options.signal?.aborted || item.nature.kind === "unreachable")
     return records;
-  for (const [index, path] of filesOf(item).entries()) records[index].sha256 = await sha256OfFile(path).catch(() => null);
+  for (const [index, path] of filesOf(item).entries())
+    records[index].sha256 = await sha256OfFile(path).catch(() => null);
   return records;
 }
 
@@ -50,10 +68,26 @@ export async function copiedRecords(decision: Decision, action: Action, migratio
     const sha256 = copied?.checksums[index];
     if (sha256) Object.assign(record, { sha256, output: { path: record.path, sha256 } });
     if (copied?.wasThere) record.unchanged = true;
-    const warning = isSearched ? await migration.oldSystems.warningAbout(paths[index], item) : undefined;
-    if (warning) record.warnings = [...(record.warnings ?? []), warning];
+    const warning = isSearched ? await migration.oldSystems.warningAbout(paths[index]) : undefined;
+    addWarning(record, warning);
   }
+  if (!records[0].warnings?.some(({ code }) => code === "holds-old-coordinates"))
+    addWarning(records[0], migration.oldSystems.warningAboutFields(decision.fieldNumbers ?? []));
   return records;
+}
+
+/** For the schema of `document`, which has been transformed. */
+export async function schemaRecords(decision: Decision, document: string, migration: Migration): Promise<FileRecord[]> {
+  const { path } = decision.item;
+  const stamps = [stampOf(path)];
+  const bytes = migration.isKept(path) ? undefined : schemaFor(path, targetOf(document, migration));
+  if (!bytes) return copiedRecords(decision, "copied", migration);
+  const [record] = await readRecords(decision, "transformed", migration);
+  if (!migration.settings.dryRun) {
+    const { checksums } = await writeTogether([path], () => Readable.from([bytes]), stamps, migration);
+    record.output = { path: record.path, sha256: checksums[0] };
+  }
+  return [{ ...record, partOf: pathBelow(migration.folder, document) }];
 }
 
 /** Pairs each old file with the new one of its extension, whose name may differ in case, or be a.csv.prj for a.prj. */
@@ -90,11 +124,13 @@ export async function transformedRecords(
   const { item, group, stamps = [] } = decision;
   const records = await readRecords(decision, "transformed", migration);
   records[0].sourceCrs = [...new Set(inputs.flatMap(({ crs }) => crs?.code ?? crs?.name ?? []))];
+  if (!inputs.some(({ warnings }) => warnings.some(({ code }) => OF_COLUMNS.includes(code))))
+    addWarning(records[0], migration.oldSystems.warningAboutFields(decision.fieldNumbers ?? []));
   if (migration.settings.dryRun) return records;
   try {
     checkUnchanged(stamps);
   } catch {
-    records[0].warnings = [CHANGED];
+    addWarning(records[0], CHANGED);
   }
   await addOutputs(records, item.path, inputs, migration);
   if (inputs.every(({ status }) => status === "skipped")) for (const record of records) record.unchanged = true;

@@ -19,7 +19,8 @@ import { walk } from "../holding/walk.js";
 import { targetOf, type Migration } from "./context.js";
 import { writeTogether } from "./copy.js";
 import { decide, failure, type Decision } from "./decide.js";
-import { copiedRecords, readRecords, transformedRecords } from "./file-records.js";
+import { copiedRecords, readRecords, schemaRecords, transformedRecords } from "./file-records.js";
+import { documentsBySchema } from "./gml-schema.js";
 import type { FileRecord } from "./model.js";
 import { NOT_OPENED } from "./old-systems.js";
 
@@ -164,7 +165,7 @@ function checkAbsent(decisions: readonly Decision[], migration: Migration): void
 }
 
 export async function migrateFolder(migration: Migration): Promise<Migrated> {
-  const { options, settings, oldSystems } = migration;
+  const { options, settings } = migration;
   const listings = walk(migration.folder);
   const decisions: Decision[] = [];
   for (const listing of listings) {
@@ -176,12 +177,12 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
   checkAbsent(decisions, migration);
   const groups = groupsFor(decisions, migration);
   const all: Migrated = { files: [], ...(await runDatasets([...groups.values()], migration)) };
-  oldSystems.addExtents(all.inputs);
   const reports = new Map<Decision, InputReport[]>();
   let next = 0;
   for (const [decision, { specs }] of groups) reports.set(decision, all.inputs.slice(next, (next += specs.length)));
 
   const archives = decisions.filter(({ action }) => action === "unpacked");
+  const documents = documentsBySchema(decisions);
   const carryOut = async (decision: Decision): Promise<FileRecord[]> => {
     const { action } = decision;
     const inputs = reports.get(decision) ?? [];
@@ -193,6 +194,9 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
       return transformedRecords({ ...decision, group: groups.get(decision) }, inputs, migration);
     if (action !== "unpacked" && !WRITING.includes(action)) return readRecords(decision, action, migration);
     throwIfAborted(options.signal);
+    const document = documents.get(decision);
+    if (document && !reports.get(document)?.some(({ error }) => error))
+      return schemaRecords(decision, document.item.path, migration);
     if (action !== "unpacked") return copiedRecords(decision, action, migration);
     const { files, inputs: inner, previews } = await migrateArchive(decision, next + archives.length, migration);
     for (const [index, input] of inner.entries()) all.previews[all.inputs.push(input) - 1] = previews[index];

@@ -1,34 +1,52 @@
-// Finds what a copied file still holds of the old systems: their names, or coordinates in them.
+// Finds what a file still holds of the old systems: their names, or coordinates in them.
 import { join } from "node:path";
 import { extensionOf } from "../../pipelines/files/format-choice.js";
-import { withInput } from "../../pipelines/input/input.js";
-import type { InputReport } from "../../pipelines/report/model.js";
+import { listed } from "../../pipelines/report/html/text.js";
 import { isWgs84Geographic } from "../../src/crs/compare.js";
 import { toEsriWkt } from "../../src/crs/format.js";
 import { crsLabel } from "../../src/crs/label.js";
-import { propertiesOf } from "../../src/features/batch.js";
-import { joinExtents, type Extent } from "../../src/features/geometries.js";
+import type { Batch } from "../../src/features/batch.js";
 import type { Layer } from "../../src/features/layer.js";
 import type { Warning } from "../../src/features/ledger.js";
-import { IGNORED_NOTES } from "../../src/features/notes.js";
-import { valueText } from "../../src/features/values.js";
 import { withUnpacked } from "../holding/archive.js";
 import { HEAD_BYTES, headOf } from "../holding/head.js";
-import type { Item } from "../holding/items.js";
 import { walk } from "../holding/walk.js";
+import { largeNumbersIn, type FieldNumbers } from "./field-numbers.js";
 
 const MOST_SEARCHED_BYTES = 16 << 20;
 /** Projects and layer files that are not plain text. */
 const BINARY_PROJECTS = ["mxd", "lyr", "sxd", "apr"];
 const ZIPPED_PROJECTS = ["qgz", "aprx"];
-const CLOSED_CONTAINERS = ["7z", "rar", "tar", "tgz", "bz2", "xz", "mdb", "accdb", "xls", "ods"];
+const CLOSED_CONTAINERS = [
+  "7z",
+  "rar",
+  "tar",
+  "tgz",
+  "bz2",
+  "xz",
+  "zst",
+  "cab",
+  "iso",
+  "mdb",
+  "accdb",
+  "xls",
+  "xlsb",
+  "ods",
+  "odb",
+  "sqlite",
+  "sqlite3",
+  "db3",
+];
 const CODE = /(?:EPSG|srid|wkid|identCode)\W{1,4}(?:code="|0\/)?(\d{4,6})\b/gi;
-const LARGE_NUMBER = /(?<![\d.])\d{5,8}(?!\d)/g;
 /** In metres: how far from the transformed data a pair of numbers still passes for a position. */
 const NEARBY = 20_000;
+/** In metres: sampled vertices closer together than this count as one place. */
+const CELL = 2000;
+const MOST_FIELDS = 8;
+const VERTICES_PER_BATCH = 16;
 
-/** The text of a file, or of a table's first rows. Empty for pictures and the like. */
-async function searchableText(path: string, { nature, path: main }: Item): Promise<string> {
+/** The text of a file. Empty for pictures and the like. */
+async function searchableText(path: string): Promise<string> {
   const extension = extensionOf(path);
   if (ZIPPED_PROJECTS.includes(extension)) {
     return withUnpacked(path, async (top) => {
@@ -40,11 +58,13 @@ async function searchableText(path: string, { nature, path: main }: Item): Promi
   const isText = !head.includes("\0");
   if (isText || BINARY_PROJECTS.includes(extension))
     return (head.length < HEAD_BYTES / 4 ? head : headOf(path, MOST_SEARCHED_BYTES)).replaceAll("\0", "");
-  if (nature.kind !== "dataset" || path !== main) return "";
-  return withInput({ path, format: nature.format }, IGNORED_NOTES, async (input) => {
-    const rows = (await input.sample()).flatMap((batch) => Array.from(batch.rows, (_, row) => propertiesOf(batch, row)));
-    return rows.map((row) => [...row.values()].map(valueText).join(";")).join("\n");
-  });
+  return "";
+}
+
+/** Whether one in four of the rows with large numbers has a position. */
+function areEnough(hits: readonly (readonly unknown[])[]): boolean {
+  const count = hits.filter(({ length }) => length > 0).length;
+  return count > 0 && 4 * count >= hits.length;
 }
 
 export class OldSystems {
@@ -52,7 +72,8 @@ export class OldSystems {
   private readonly codes = new Map<string, string>();
   private readonly names = new Map<string, string>();
   private readonly seen = new Set<string>();
-  private readonly extents = new Map<string, Extent>();
+  /** Where the old data lies: one vertex for each cell that has any, by column and row. */
+  private readonly places = new Map<number, Map<number, readonly [x: number, y: number]>>();
 
   /** WGS 84 is left out, since every project names it. */
   add({ crs, crsText = "" }: Pick<Layer, "crs" | "crsText">): void {
@@ -66,18 +87,35 @@ export class OldSystems {
     for (const name of names) if (name.length > 10) this.names.set(name, label);
   }
 
-  addExtents(inputs: readonly InputReport[]): void {
-    for (const { crs, extent } of inputs) {
-      if (!crs || !extent || Math.abs(extent[2]) <= 360) continue;
-      this.extents.set(crs.name, joinExtents(this.extents.get(crs.name) ?? null, extent) ?? extent);
+  /** Takes a sample of a layer in an old system. Degrees are left out, since any small numbers would pass for them. */
+  addPlaces(batches: readonly Batch[]): void {
+    for (const { xy } of batches.map(({ geometries }) => geometries)) {
+      for (let i = 0; i < xy.length; i += 2 * Math.ceil(xy.length / 2 / VERTICES_PER_BATCH)) {
+        const [x, y] = [xy[i], xy[i + 1]];
+        if (!(Math.abs(x) > 360)) continue;
+        const column = this.places.get(Math.floor(x / CELL)) ?? new Map<number, readonly [number, number]>();
+        this.places.set(Math.floor(x / CELL), column.set(Math.floor(y / CELL), [x, y]));
+      }
     }
   }
 
-  /** What a person should know of a file of `item` that is copied as it is. */
-  async warningAbout(path: string, item: Item): Promise<Warning | undefined> {
+  /** Names the fields that hold positions near the old data. */
+  warningAboutFields(layers: readonly FieldNumbers[]): Warning | undefined {
+    const named = layers.flatMap(({ layer, rows }) => {
+      const hits = rows.map(({ numbers, fields }) => this.positionsIn(numbers).map((i) => `"${fields[i]}"`));
+      if (!areEnough(hits)) return [];
+      return `${listed([...new Set(hits.flat())], MOST_FIELDS)}${layer === undefined ? "" : ` of "${layer}"`}`;
+    });
+    if (named.length === 0) return undefined;
+    const message = `Fields that seem to hold old coordinates stay as they are: ${named.join("; ")}. Compute them anew from the geometry, or name a table's columns to \`datumflow convert\`.`;
+    return { code: "coordinates-in-fields", message };
+  }
+
+  /** What a person should know of a file that is copied as it is. */
+  async warningAbout(path: string): Promise<Warning | undefined> {
     if (CLOSED_CONTAINERS.includes(extensionOf(path.replace(/\.gz$/i, "")))) return NOT_OPENED;
     // A file that cannot be searched is copied all the same.
-    const text = await searchableText(path, item).catch(() => "");
+    const text = await searchableText(path).catch(() => "");
     const byCode = [...text.matchAll(CODE)].map(([, code]) => this.codes.get(code)).find(Boolean);
     const label = byCode ?? [...this.names].find(([name]) => text.includes(name))?.[1];
     if (label) {
@@ -90,20 +128,32 @@ export class OldSystems {
     return { code: "holds-old-coordinates", message };
   }
 
-  /** Whether one in four of the lines with large numbers has two in a row that lie near the transformed data. */
   private holdsPositions(text: string): boolean {
-    const extents = [...this.extents.values()];
-    const isNear = (x: number, y: number): boolean =>
-      extents.some(([x0, y0, x1, y1]) => Math.max(x0 - x, x - x1, y0 - y, y - y1) < Math.min(NEARBY, Math.abs(x0) / 10));
-    const lines = text.split(/[\r\n]+/).flatMap((line) => {
-      const numbers = line.match(LARGE_NUMBER);
-      return numbers ? [numbers.map(Number)] : [];
-    });
-    // Decimals after a comma may stand between the two.
-    const hits = lines.filter((numbers) =>
-      numbers.some((a, i) => numbers.slice(i + 1, i + 3).some((b) => isNear(a, b) || isNear(b, a))),
-    );
-    return hits.length > 0 && 4 * hits.length >= lines.length;
+    const lines = text.split(/[\r\n]+/).map(largeNumbersIn);
+    return areEnough(lines.filter(({ length }) => length > 0).map((numbers) => this.positionsIn(numbers)));
+  }
+
+  private isNear(x: number, y: number): boolean {
+    for (let column = Math.floor((x - NEARBY) / CELL); column * CELL <= x + NEARBY; column++) {
+      for (const [x0, y0] of this.places.get(column)?.values() ?? []) {
+        if (Math.max(Math.abs(x - x0), Math.abs(y - y0)) < Math.min(NEARBY, Math.abs(x0) / 10)) return true;
+      }
+    }
+    return false;
+  }
+
+  /** The indexes of the numbers that pair up to positions. Decimals after a comma may stand between the two. */
+  private positionsIn(numbers: readonly number[]): number[] {
+    const found: number[] = [];
+    for (let i = 0; i < numbers.length; i++) {
+      const isPartner = (j: number): boolean =>
+        j < numbers.length && (this.isNear(numbers[i], numbers[j]) || this.isNear(numbers[j], numbers[i]));
+      const partner = [i + 1, i + 2].find(isPartner);
+      if (partner === undefined) continue;
+      found.push(i, partner);
+      i = partner;
+    }
+    return found;
   }
 }
 

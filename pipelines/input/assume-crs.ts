@@ -64,12 +64,27 @@ async function fits(crs: Crs, vertices: readonly Vertex[]): Promise<boolean> {
   return 2 * inside.length > vertices.length;
 }
 
-function undecided(systems: readonly Crs[], fitting: readonly Crs[], vertices: readonly Vertex[]): DatumflowError {
+async function undecided(
+  systems: readonly Crs[],
+  fitting: readonly Crs[],
+  vertices: readonly Vertex[],
+): Promise<DatumflowError> {
   if (fitting.length) {
     return new DatumflowError({
       code: "ambiguous-crs",
       reason: `The input states no CRS, and its coordinates fit several of those assumed: ${fitting.map(crsLabel).join(", ")}.`,
       remedy: "Put a .prj beside it, or run it apart from the others with one --assume (input.assumeCrs).",
+    });
+  }
+  // Some system fits almost any numbers, and to offer that one would misplace the data.
+  const swapped = vertices.map(([x, y]): Vertex => [y, x]);
+  for (const crs of systems) {
+    if (!(await fits(crs, swapped))) continue;
+    return new DatumflowError({
+      code: "swapped-axes",
+      reason: `The input states no CRS, and its coordinates fit ${crsLabel(crs)} only with x and y swapped.`,
+      remedy:
+        "In a table, name the easting's column with --x and the northing's with --y, or head them Easting and Northing.",
     });
   }
   const extent = extentOf(Float64Array.from(vertices.flat()));
@@ -105,7 +120,7 @@ export async function assumedCrs(
   const verdicts = await Promise.all(systems.map((crs) => fits(crs, vertices)));
   // Without a vertex, any of them serves.
   const fitting = systems.length > 1 && vertices.length ? systems.filter((_, i) => verdicts[i]) : systems.slice(0, 1);
-  if (fitting.length !== 1) throw undecided(systems, fitting, vertices);
+  if (fitting.length !== 1) throw await undecided(systems, fitting, vertices);
   say(`No CRS is stated, so ${crsLabel(fitting[0])} is assumed.`);
   return texts[parsed.indexOf(fitting[0])];
 }
