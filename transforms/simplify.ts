@@ -30,9 +30,10 @@ function defaultSnap(tolerance: number): number {
 }
 
 /** The geometries just as they will reach the stage in the run. */
-async function* arriving({ layer, scan }: PlanContext): AsyncGenerator<Geometries> {
+async function* arriving(context: PlanContext): AsyncGenerator<Geometries> {
+  const { layer } = context;
   const { tolerance } = chordingOf(layer);
-  for await (const batch of scan()) {
+  for await (const batch of context.scan()) {
     const straight = { ...batch, geometries: linearize(batch.geometries, tolerance) };
     yield (mayCrossAntimeridian(layer) ? cutAtAntimeridian(straight) : straight).geometries;
   }

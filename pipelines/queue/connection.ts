@@ -42,7 +42,7 @@ async function loadPeers(): Promise<[typeof import("bullmq"), typeof Redis]> {
       importPeer<typeof import("ioredis")>("ioredis"),
     ]);
     // Early versions of ioredis 5 export the class only as the module itself.
-    return [bullmq, ioredis.default as unknown as typeof Redis];
+    return [bullmq, ioredis.default];
   } catch (error) {
     if (errorCode(error) !== "ERR_MODULE_NOT_FOUND" && errorCode(error) !== "MODULE_NOT_FOUND") throw error;
     const remedy = "Install them beside datumflow: npm install bullmq ioredis (with -g if datumflow is global).";

@@ -9,7 +9,8 @@ import type { Workers } from "./workers.js";
 
 /** A task travels as a chunk that has no bytes. */
 export async function taskProcessor({ writer: format }: TaskPlan): Promise<ProcessChunk<Encoded>> {
-  const { task } = await loadWriter(format);
+  const writer = await loadWriter(format);
+  const task = writer.task?.bind(writer);
   if (!task) throw new Error(`The writer of ${format} has no tasks.`);
   return ({ meta }) => ({ encodedChunks: [task(meta)] });
 }

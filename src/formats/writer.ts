@@ -98,7 +98,7 @@ export interface Writer<EncoderParams = unknown, Meta = unknown> {
   encoder(encoderParams: EncoderParams): Encode<Meta> | Promise<Encode<Meta>>;
   assembler(encoderParams: EncoderParams, destination: Destination, context: WriteContext): Promise<Assembler<Meta>>;
   /** Runs in any thread, for `Tasks`. */
-  task?(this: void, task: unknown): Chunk;
+  task?(task: unknown): Chunk;
   /** The names of files beside the output `name` that belong to it: those of an old output go when it is replaced. */
   sidecars?(name: string, options: WriteOptions, context: WriteContext): string[];
   /** For a format that is not read: how many features were written to this file, if it tells. */
