@@ -29,7 +29,10 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
 type Guard = <T>(work: () => T) => T;
 let guard: Guard = (work) => work();
 
-/** Runs synchronous work that may take long. No handler of a signal can run meanwhile, so the command stands aside. */
+/**
+ * Runs synchronous work that may take long. No signal handler can run meanwhile, so the command removes its handlers
+ * for that time, and Ctrl-C ends the process at once.
+ */
 export function blocking<T>(work: () => T): T {
   return guard(work);
 }

@@ -112,7 +112,7 @@ function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[]
       const [own, others] = [listed[i], listed[1 - i]].map((layers) =>
         layers.filter((one) => one.name === partOf || (one.partOf === partOf && one.heights === heights)),
       );
-      // Two parts that are each the only one with their heights would be found from both sides.
+      // Where both sides are split and the parts match one to one, A's pass has already found this pair.
       const isFound = i === 1 && own.length === 1 && others.at(0)?.partOf !== undefined;
       if (others.length !== 1 || isFound) return [];
       const part = { ...side, layer: name, withWhole: true };

@@ -19,7 +19,7 @@ function rankOf({ a, b = 0 }: Pick<Difference, "a" | "b">): number {
 export class Findings implements PairVisitor {
   readonly counts = noDiffCounts();
   readonly distances = new Distances();
-  /** The first ones in the order of A, though partitions bring them in another. */
+  /** The first differences in the order of A's features, although the partitions are compared in another order. */
   readonly differences: Difference[] = [];
   repeatedKeys = 0;
 

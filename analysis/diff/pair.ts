@@ -22,7 +22,7 @@ export interface PairVisitor {
 const PARTITION_BYTES = 1 << 20;
 const FEWEST_PARTITIONS = 64;
 const MOST_PARTITIONS = 1024;
-/** Two sides are in different orders once this many features in a row find no counterpart among as many. */
+/** How many features ahead a counterpart is sought. After as many misses in a row, the sides count as differently ordered. */
 const LOOK_AHEAD = 200;
 /** Each gap costs a piece in the partitions. */
 const MOST_GAPS = 20_000;

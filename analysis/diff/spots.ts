@@ -25,7 +25,7 @@ export class Spots {
 
   add(spot: Spot): void {
     this.enter(spot);
-    // Five kinds in the four cells about the origin never merge.
+    // However large the cells grow, four meet at the origin, each with up to five kinds of spot: 20 always remain.
     while (this.cells.size > Math.max(20, this.most)) {
       const all = this.all();
       [this.cell, this.cells] = [2 * this.cell, new Map<string, Spot>()];

@@ -47,7 +47,7 @@ export function recognise(path: string): Recognised {
   const extension = extensionOf(withoutGz(path));
   const named = formatOfPath(path);
   const descriptor = named && descriptorOf(named);
-  // Its reader tells a damaged one from a good one, and there may be thousands.
+  // A Shapefile is known by its extension alone: there may be thousands, and its reader reports a damaged one.
   if (named && descriptor?.sidecars?.prj === "by-stem" && extension === descriptor.extensions[0])
     return dataset(named, false);
   const head = headOf(path);

@@ -15,7 +15,7 @@ export interface Listing {
   readonly obstacles: ReadonlyMap<string, Problem>;
 }
 
-export const NOT_FOLLOWED = "link-not-followed";
+const NOT_FOLLOWED = "link-not-followed";
 
 function obstacleOf(entry: Dirent, path: string, root: string | undefined): Problem | undefined {
   if (entry.isFile()) return undefined;

@@ -64,7 +64,7 @@ function tasksOf(files: readonly FileRecord[], { inputs, warnings }: Report, { f
 
 export function recordOf({ files, inputs }: Migrated, started: Date, migration: Migration): MigrationReport {
   const { version, generator, ...run } = assembleReport(started, inputs);
-  // Operations differ from datum to datum. Within one system, they must not.
+  // Inputs in different systems need different operations, so only those of one system are compared.
   const bySystem = new Map<string | undefined, typeof inputs>();
   for (const input of inputs)
     bySystem

@@ -24,7 +24,7 @@ function settle(folder: string, home: string): void {
   const rest = ["ready", "old"].map((name) => join(folder, name)).find((path) => existsSync(path));
   if (rest) moveAll(rest, home, readdirSync(rest));
   try {
-    // Without ready/ beside it, what is left of old/ would be brought back.
+    // old/ goes first: if a crash left it without ready/, the next run would restore the replaced files.
     rmSync(join(folder, "old"), REMOVE);
     rmSync(folder, REMOVE);
   } catch {

@@ -1,4 +1,4 @@
-// The library passes over what it cannot read, and a part of the input would then pass for the whole.
+// Finds files by a glob. tinyglobby silently skips folders that it cannot read, which would lose inputs, so this fails there.
 import { readdir, type Dirent } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join, resolve } from "node:path";

@@ -34,7 +34,7 @@ function ownPrjPath(table: string): string {
   return `${withoutGz(table)}.prj`;
 }
 
-/** The tables of the output's name, if the output has no other name for its .prj than the one that they read too. */
+/** The tables that would read this output's .prj: roads.csv beside roads.shp. None if its .prj can take another name. */
 function tablesBeside(output: string): string[] {
   const format = FORMATS.find(({ extensions }) => extensions[0] === extensionOf(output));
   if (format?.sidecars?.prj !== "by-stem") return [];

@@ -112,7 +112,7 @@ async function planStages(
       stages.push(planned);
       source = planned.source;
     } catch (error) {
-      // A delivery has such tables beside its layers, and they must not fail the conversion of the whole.
+      // A table without geometry has no CRS. That must not fail the conversion of the layers beside it.
       if (!(error instanceof DatumflowError && error.code === "missing-crs" && first.layer.isAttributeTable))
         throw error;
       notes.say(`The table "${first.layer.name}" has no geometry, so \`${stage.name}\` leaves it as it is.`);

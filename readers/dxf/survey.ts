@@ -27,7 +27,7 @@ import { Blocks } from "./blocks.js";
 import type { Source } from "./source.js";
 
 /** One entity with its vertices, or any other record. */
-export const MAX_ENTITY_BYTES = 64 << 20;
+const MAX_ENTITY_BYTES = 64 << 20;
 const READ_BYTES = 1 << 18;
 const MOST_CUTS = 1 << 15;
 const MOST_LANDMARKS = 1024;

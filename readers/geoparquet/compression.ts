@@ -15,7 +15,7 @@ let snappy: ReturnType<typeof snappyUncompressor> | undefined;
 
 function unpackSnappy(packed: Buffer, size: number): Uint8Array {
   if (new Cursor(packed).varint() !== size) throw new RangeError("The sizes differ.");
-  // After a failure the module's memory is in doubt, so it is kept only on success.
+  // A failure may corrupt the WebAssembly module's memory, so the module is reused only after a success.
   const unpack = snappy ?? snappyUncompressor();
   snappy = undefined;
   const bytes = unpack(packed, size);

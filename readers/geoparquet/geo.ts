@@ -81,7 +81,7 @@ export function readGeo(footer: Footer, chosen: string | undefined): Geo {
 }
 
 /** The columns that the entry names as its boxes. */
-export function coveringOf({ covering }: GeoColumn): string[] {
+function coveringOf({ covering }: GeoColumn): string[] {
   const paths = Object.values(objectOf(objectOf(covering).bbox));
   return [...new Set(paths.flatMap((path) => (Array.isArray(path) && typeof path[0] === "string" ? [path[0]] : [])))];
 }

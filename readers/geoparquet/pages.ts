@@ -13,7 +13,7 @@ import { within, type Source } from "./source.js";
 const MAX_PAGE_BYTES = MAX_RECORD_BYTES;
 const MAX_PAGE_ENTRIES = 1 << 25;
 const MAX_HEADER_BYTES = 16 << 20;
-/** For one leaf of the few rows that are taken at once. A dictionary can make much of little. */
+/** The limit for one leaf of the rows that are taken at once. A small file can repeat a long dictionary value many times. */
 const MAX_SLICE_BYTES = 4 * MAX_RECORD_BYTES;
 const NOTHING = Buffer.alloc(0);
 

@@ -101,7 +101,7 @@ export class FeatureDecoder {
       this.positions.count = 0;
       const element = this.trees.read(role, ledger);
       const candidates = geometriesIn(element);
-      // As part of the whole, a feature has the geometry that it would have in one system, and belongs where that is.
+      // For a comparison with the unsplit layer, the geometry is chosen from all systems, and its system decides the part.
       const ofWhole = params.wholeAxes && chosenGeometries(candidates, params.wholeAxes);
       const placed = candidates.find(
         (one) =>

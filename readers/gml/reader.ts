@@ -59,7 +59,7 @@ function layoutOf(
   };
 }
 
-/** Servers disagree about "EPSG:4326", and both orders are places on Earth. */
+/** Servers disagree about the axis order of "EPSG:4326", and either order may give valid positions. */
 function warnOfAxisOrder(system: System | undefined, { options, warn }: Context): void {
   if (!system || options.axisOrder || hasAuthorityOrder(system.srsName) || /CRS:?\d\d|#/i.test(system.srsName)) return;
   if (statedCrs(system)?.kind !== "geographic") return;

@@ -21,7 +21,7 @@ export interface DecoderParams {
   readonly srid: number;
 }
 
-/** Longer numbers are kept as text without a try, which saves time. NaN and -Infinity are shorter. */
+/** Longer numbers stay text, without checking whether a double holds them, which saves time. NaN and -Infinity are shorter. */
 const MOST_DOUBLE_LENGTH = 16;
 
 function wholeNumber(bytes: Buffer, at: number): Value {

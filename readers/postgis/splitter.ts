@@ -64,7 +64,7 @@ export class Splitter {
     private readonly selected: string,
     private readonly range: KeyRange | undefined,
   ) {
-    // With the table's name, a key is its column, and not what is selected under the same name.
+    // A key is qualified by the table's name, so that it means the column and not a selected expression of the same name.
     const key = primaryKeyOf(source.columns).map(({ name }) => `${source.from}.${quoted(name)}`);
     this.order = key.length ? `ORDER BY ${key.join(", ")}` : "";
   }

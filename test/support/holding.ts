@@ -7,7 +7,7 @@ import { ZipFile } from "yazl";
 import { migrate } from "../../index.js";
 import { folder, ROOT } from "./cli.js";
 
-export const TOWN = join(ROOT, "examples/holding/town");
+const TOWN = join(ROOT, "examples/holding/town");
 export const ZONES = ["EPSG:31467", "EPSG:31468"];
 /** The point of the DHDN guide, as PROJ 9.8 transforms it by BeTA2007. */
 export const [IN_GK3, IN_UTM] = [

@@ -88,7 +88,7 @@ export const CHOICE_OPTIONS = {
 };
 
 /** Moves the points in time, before the change of frame. */
-export const MOTION_OPTIONS = {
+const MOTION_OPTIONS = {
   toEpoch: option(TEXT_OR_NUMBER, "move the points to this decimal year or ISO date, with a velocity", {
     argument: "time",
   }),

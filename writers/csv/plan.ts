@@ -25,7 +25,7 @@ export interface CsvPlan {
   readonly style: CellStyle;
   /** Undefined while it depends on the data: coordinate columns if every geometry is a point. */
   readonly form: GeometryForm | undefined;
-  /** Whether the ids get a column; undefined where only those do that say more than the row's number. */
+  /** Whether the ids get a column. Undefined: only if they are not just the rows' numbers. */
   readonly ids?: boolean;
   /** Present when rows can be copied from a CSV source, with the cells of these roles written anew and these fields added. */
   readonly splice?: { readonly source: Layout; readonly rewritten: readonly Role[]; readonly added: readonly string[] };

@@ -10,7 +10,7 @@ import { KernelText } from "../../src/kernel/text.js";
 /** Writes the row's properties; false, and nothing, if they are left to the general path. */
 export type WriteRow = (row: number, out: ByteWriter) => boolean;
 
-/** For one batch, if its attributes are as a table of only text, numbers and dates has them. */
+/** Undefined unless the batch's attributes are unchanged rows of a dBase table with only text, numbers and dates. */
 export function dbaseRowWriter({ records, properties, added }: Batch): WriteRow | undefined {
   const kernel = loadKernel();
   if (!kernel || properties || !(records instanceof DbaseRecords)) return undefined;

@@ -11,7 +11,7 @@ import {
 } from "../../src/formats/geopackage/database.js";
 import type { Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
 
-/** On Windows the library opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
+/** On Windows node-sqlite3-wasm opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
 const MOST_PATH_BYTES = 240;
 
 /** The output, under a path that SQLite can open. */

@@ -4,7 +4,7 @@ import { writeVarint } from "../../src/io/varint.js";
 
 export const VARINT = 0;
 export const FIXED_64 = 1;
-export const DELIMITED = 2;
+const DELIMITED = 2;
 
 /** The byte that starts a field whose number is below 16. */
 export function tag(field: number, wireType: number): number {

@@ -3,7 +3,7 @@ import { NONE, ORIGIN, type Entity } from "./entity.js";
 import { distance } from "./plane.js";
 
 const GEOGRAPHIC = 3;
-export const DEFINITION_CODES = [303, 301];
+const DEFINITION_CODES = [303, 301];
 
 export function definitionTags(geodata: Entity): number[] {
   return DEFINITION_CODES.flatMap((code) => geodata.all(code)).sort((a, b) => a - b);
@@ -21,10 +21,14 @@ export function crsTextOf(geodata: Entity): string | undefined {
   const { bytes, valueStarts, starts, syntax } = geodata.tags;
   // A line of the definition may end in a blank that counts.
   const lines = definitionTags(geodata).map((tag) => bytes.toString("latin1", valueStarts[tag], starts[tag + 1]));
-  const definition = lines.map((line) => (syntax.kind === "text" ? line.replace(/\r?\n?$/, "") : line.slice(0, -1))).join("");
+  const definition = lines
+    .map((line) => (syntax.kind === "text" ? line.replace(/\r?\n?$/, "") : line.slice(0, -1)))
+    .join("");
   if (/^\w+\[/.test(definition)) return definition;
   const aliases = definition.split("<Alias ").filter((alias) => /^[^>]*type="CoordinateSystem"/.test(alias));
-  const code = aliases.map((alias) => (alias.includes(">EPSG Code<") ? /id="(\d+)"/.exec(alias)?.[1] : undefined)).find(Boolean);
+  const code = aliases
+    .map((alias) => (alias.includes(">EPSG Code<") ? /id="(\d+)"/.exec(alias)?.[1] : undefined))
+    .find(Boolean);
   return code && `EPSG:${code}`;
 }
 

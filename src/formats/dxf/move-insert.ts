@@ -43,7 +43,11 @@ export function anchorOfBlock(placement: Placement, box: Box | null | undefined,
 
 export function cannotMove(what: string, remedy: string): EntityFault {
   const skip = "With --on-error skip it stays where it is, and is listed.";
-  return new EntityFault({ code: "unmovable-entity", reason: `${what}, so it cannot be moved`, remedy: `${remedy} ${skip}` });
+  return new EntityFault({
+    code: "unmovable-entity",
+    reason: `${what}, so it cannot be moved`,
+    remedy: `${remedy} ${skip}`,
+  });
 }
 
 export function checkNotExternal(name: string, { blocks }: Drawing): void {
@@ -60,7 +64,7 @@ export function movePlaced(insert: Entity, motion: Motion, box?: Box | null): vo
   const frame = plane.frame(anchor);
   const { scales } = placement;
   const depth = box ? Math.max(-box[0][2], box[1][2]) * Math.abs(scales[2]) : 0;
-  // Heights are not scaled. A flat block is all the same, so that its three scales stay equal.
+  // Heights are not scaled. A flat block has none, so its Z scale follows X and Y, and the three stay equal.
   const isFlat = depth * Math.abs(frame.scale - 1) < 1e-4 * motion.target.metre;
   const zScale = isFlat ? frame.scale : plane.normalScale;
   const codes = [20, 30];

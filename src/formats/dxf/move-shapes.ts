@@ -20,7 +20,7 @@ export function turnAll(
 }
 
 /** For an entity in world coordinates: its plane, through the point at `tag`. */
-export function planeThrough(entity: Entity, motion: Motion, tag: number): Plane {
+function planeThrough(entity: Entity, motion: Motion, tag: number): Plane {
   return Plane.of(entity, motion, fromWorld(axesOfEntity(entity), entity.pointAt(tag)));
 }
 

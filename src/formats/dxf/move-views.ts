@@ -1,5 +1,5 @@
 // What follows the model without being part of it: extents, limits, views, coordinate systems and GEODATA.
-// These often hold defaults that lie nowhere near the model, and then they stay.
+// These often hold defaults that lie nowhere near the model. Such values are left unchanged.
 import { DEGREE } from "../../geodesy/operation.js";
 import { axesOf, dot, fromWorld, isLevel, isZero, minus, plus, times, toWorld, type Axes } from "./axes.js";
 import { UNITS } from "./drawing.js";

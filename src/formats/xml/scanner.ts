@@ -11,7 +11,7 @@ export const OPEN = 1;
 export const CLOSE = 2;
 export const CDATA = 3;
 /** A comment, a processing instruction or the document type. */
-export const ASIDE = 4;
+const ASIDE = 4;
 export type Token = typeof END | typeof OPEN | typeof CLOSE | typeof CDATA | typeof ASIDE;
 
 const [SPACE, BANG, QUOTE, APOSTROPHE, SLASH, COLON, LESS, EQUALS, GREATER, QUESTION] = Buffer.from(" !\"'/:<=>?");

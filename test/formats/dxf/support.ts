@@ -4,7 +4,7 @@ import { folder } from "../../support/cli.js";
 import { convert } from "../../support/run.js";
 
 /** "0 LINE|10 1.5" as the lines of a text file. */
-export function tagged(text, lineEnd = "\n") {
+function tagged(text, lineEnd = "\n") {
   const tags = text.split("|").filter(Boolean);
   return tags.map((tag) => tag.replace(/^(\d+) ?/, (_, code) => code.padStart(3) + lineEnd) + lineEnd).join("");
 }
