@@ -72,6 +72,16 @@ const MAPINFO: Foreign = {
 
 const FOREIGN: readonly Foreign[] = [
   RASTER,
+  // These headers describe a file of bare numbers, whose name alone says nothing.
+  { ...RASTER, extensions: [], signature: /^file format\s*:\s*IDRISI/i, parts: ["rst", "ref", "smp", "vct"] },
+  { ...RASTER, extensions: [], signature: /^ENVI\s(?=[^]*map info\s*=)/, parts: ["img", "dat", "raw", "bin", "prj"] },
+  {
+    ...RASTER,
+    title: "NetCDF or GRIB",
+    extensions: ["nc4", "grb", "grb2", "grib", "grib2"],
+    signature: /^CDF[^ -~]\0|^\x89HDF(?=[^]*(_NCProperties|grid_mapping))/,
+  },
+  { title: "GMT vectors", remedy: BY_GDAL, signature: /^# @VGMT/ },
   MAPINFO,
   { title: "DWG", remedy: BY_CAD, extensions: ["dwg"], signature: /^AC10\d\d\0/, parts: ["prj", "wld"] },
   { title: "DGN", remedy: BY_CAD, extensions: ["dgn"], parts: ["prj"] },

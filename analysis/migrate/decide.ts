@@ -163,8 +163,11 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
   }
   if (!hasGeodata) return { ...withoutCoordinates(item, dataset), fieldNumbers };
   const note = isAssumed ? "Its CRS is from --assume." : undefined;
-  if (isInTarget)
-    return { item, action: "already-in-target", kind, note, warnings: remarks.warnings, stamps, fieldNumbers };
+  if (isInTarget) {
+    const rest = format === "geopackage" ? await (await import("./package-rest.js")).warningsOfPackage(item.path) : [];
+    const warnings = [...remarks.warnings, ...rest];
+    return { item, action: "already-in-target", kind, note, warnings, stamps, fieldNumbers };
+  }
   const obstacle = unwritable(item.path, dataset);
   if (obstacle) return leftBehind(item, obstacle);
   return { item, action: "transformed", kind, note, group: { ...group, specs }, systems, stamps, fieldNumbers };

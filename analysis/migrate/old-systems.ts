@@ -38,6 +38,8 @@ const CLOSED_CONTAINERS = [
   "db3",
 ];
 const CODE = /(?:EPSG|srid|wkid|identCode)\W{1,4}(?:code="|0\/)?(\d{4,6})\b/gi;
+/** In SQL a code is a bare argument, as in geometry(Point, 31467). */
+const CODE_IN_SQL = new RegExp(`${CODE.source}|,\\s*(\\d{4,6})\\s*[,)]`, "gi");
 /** In metres: how far from the transformed data a pair of numbers still passes for a position. */
 const NEARBY = 20_000;
 /** In metres: sampled vertices closer together than this count as one place. */
@@ -116,7 +118,8 @@ export class OldSystems {
     if (CLOSED_CONTAINERS.includes(extensionOf(path.replace(/\.gz$/i, "")))) return NOT_OPENED;
     // A file that cannot be searched is copied all the same.
     const text = await searchableText(path).catch(() => "");
-    const byCode = [...text.matchAll(CODE)].map(([, code]) => this.codes.get(code)).find(Boolean);
+    const codes = text.matchAll(/\.(sql|dump|ddl)(\.gz)?$/i.test(path) ? CODE_IN_SQL : CODE);
+    const byCode = Array.from(codes, (match) => this.codes.get(match.slice(1).join(""))).find(Boolean);
     const label = byCode ?? [...this.names].find(([name]) => text.includes(name))?.[1];
     if (label) {
       const message = `It is copied as it is, and still names ${label}. Set the new CRS in the program that it belongs to.`;

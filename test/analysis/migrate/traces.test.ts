@@ -2,6 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import sqlite from "node-sqlite3-wasm";
 import { expect, it } from "vitest";
 import { actionsOf, holding, IN_GK3, IN_UTM, migrateIn, pointFile, shapefile, ZONES } from "../../support/holding.js";
 import { convert } from "../../support/run.js";
@@ -81,4 +82,42 @@ it("warns of a file in the new folder that stands where nothing was written", as
   mkdirSync(join(dir, "new"));
   writeFileSync(join(dir, "new/plan.dwg"), "AC1027\0");
   expect(warned(await migrateIn(dir), "left-over")).toEqual(["plan.dwg"]);
+});
+
+it("names the tiles and copied tables that a GeoPackage keeps in the old CRS, also if its layers are in the new", async () => {
+  const dir = holding({ "gk.geojson": pointFile(IN_GK3, 31467), "utm.geojson": pointFile(IN_UTM, 25832) });
+  const [gk, utm] = ["gk", "utm"].map((name) => join(dir, `old/${name}.gpkg`));
+  for (const path of [gk, utm]) await convert(path.replace(/gpkg$/, "geojson"), path);
+  const old = new sqlite.Database(gk);
+  old.exec("CREATE TABLE backup AS SELECT * FROM gk");
+  const { geom } = old.get("SELECT geom FROM gk");
+  old.close();
+  const current = new sqlite.Database(utm);
+  current.exec(`PRAGMA foreign_keys = OFF; CREATE TABLE fine AS SELECT * FROM utm; CREATE TABLE earlier (shape);
+    CREATE TABLE ortho (tile_data BLOB); INSERT INTO gpkg_contents (table_name, data_type, srs_id) VALUES ('ortho', 'tiles', 31467)`);
+  current.run("INSERT INTO earlier VALUES (?)", [geom]);
+  current.close();
+  const report = await migrateIn(dir);
+  expect(actionsOf(report)["utm.gpkg"]).toBe("already-in-target");
+  expect(warned(report, "tiles-unchanged")).toEqual(["utm.gpkg"]);
+  expect(tasks(report, "geometries-unchanged")).toMatchObject([
+    { reason: expect.stringContaining('columns "earlier.shape" are'), files: ["utm.gpkg"] },
+    { reason: expect.stringContaining('columns "backup.geom" are'), files: ["gk.gpkg"] },
+  ]);
+});
+
+it("knows rasters by their headers, and the old code in SQL", async () => {
+  const rasters = {
+    "a.rdc": "file format : Idrisi Raster A.1\n",
+    "a.rst": "\0\0",
+    "b.hdr": "ENVI\nsamples = 2\nmap info = {Transverse Mercator}\n",
+    "b.img": "\0\0",
+    "c.nc": "CDF\x01\0\0\0\0",
+  };
+  const others = { "notes.rst": "Title", "d.sql": "SELECT AddGeometryColumn('public','p','geom',31467,'POINT',2);" };
+  const report = await migrateIn(holding({ ...rasters, ...others }), { assume: ZONES });
+  expect(report.files.filter(({ action }) => action === "not-migrated").map(({ path }) => path)).toEqual(
+    Object.keys(rasters),
+  );
+  expect(warned(report, "names-old-crs")).toEqual(["d.sql"]);
 });

@@ -67,8 +67,8 @@ describe.each([
     for (const table of ["layer_styles", "qgis_projects", "visits", "log", "sqlite_sequence"]) {
       expect(sql(out, `SELECT * FROM ${table}`)).toEqual(sql(path, `SELECT * FROM ${table}`));
     }
-    expect(codesOf(report)).toEqual(["tiles-unchanged", "project-unchanged", "geometries-unchanged"]);
-    expect(messagesOf(report)).toMatch(/"ortho".*"town".*"visits.spot"/);
+    expect(codesOf(report)).toEqual(["tiles-unchanged", "geometries-unchanged", "project-unchanged"]);
+    expect(messagesOf(report)).toMatch(/"ortho".*"visits.spot".*"town"/);
   });
 
   it("leave no old coordinate in free space, and the same bytes whatever the chunks", async () => {
