@@ -10,6 +10,12 @@ import { crsText, warningLine } from "./summary.js";
 import { printableLine } from "../src/features/printable.js";
 import { faultText, printMessage, printResult } from "./terminal.js";
 
+const EXAMPLES = `
+Examples:
+  datumflow info parcels.shp
+  datumflow info gis --assume EPSG:31467
+  datumflow info "delivery/*.csv" --json`;
+
 const LABEL_WIDTH = 12;
 const MOST_LIKELY = 3;
 
@@ -76,6 +82,7 @@ export function register(program: Command): void {
     .description(
       "Read a whole file and tell its format, CRS (or the likely ones), extent, geometry types and fields. Of a folder or glob, list every dataset and layer, and what else is there.",
     )
+    .addHelpText("after", EXAMPLES)
     .option("--json", "print JSON");
   addPathArguments(command).action(async (paths: string[], flags: { json?: boolean }) => {
     if (!isOneInput(paths)) {

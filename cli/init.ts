@@ -6,6 +6,11 @@ import { writeWhole } from "../pipelines/files/write-whole.js";
 import { packagePath } from "../src/package-root.js";
 import { printMessage } from "./terminal.js";
 
+const EXAMPLES = `
+Examples:
+  datumflow init dhdn-to-etrs89
+  datumflow init web-map tiles.yaml`;
+
 const PRESETS = ["dhdn-to-etrs89", "nightly", "nightly-postgis", "web-map", "gnss-epoch", "site-to-ground"];
 
 async function init(preset: string, file: string, { overwrite }: { overwrite?: boolean }): Promise<void> {
@@ -20,6 +25,7 @@ export function register(program: Command): void {
     .command("init")
     .summary("write a commented pipeline to start from")
     .description("Write a commented pipeline to start from. Editors complete and check it through its first line.")
+    .addHelpText("after", EXAMPLES)
     .addArgument(new Argument("<preset>", "the kind of job").choices(PRESETS))
     .argument("[file]", 'where it goes; "-" is standard output', "pipeline.yaml")
     .option("--overwrite", "replace the file if it exists")

@@ -28,7 +28,10 @@ interface Flags extends SystemFlags, PointStyle {
 }
 
 const STYLE_OPTIONS = {
-  precision: { ...OUTPUT_OPTIONS.precision, help: "default: 4 for lengths, 9 for degrees, 5 for seconds" },
+  precision: {
+    ...OUTPUT_OPTIONS.precision,
+    help: "default: 4 for lengths, 9 for degrees, 5 for seconds; of a lettered grid reference, the digits per ordinate, at most 5",
+  },
   angles: { ...OUTPUT_OPTIONS.angles, help: "decimal degrees or degrees-minutes-seconds" },
 };
 

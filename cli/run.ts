@@ -7,6 +7,11 @@ import type { Values } from "../src/options/option.js";
 import { addFlags, givenFlags, readFlags } from "./flags.js";
 import { superviseJob } from "./job.js";
 
+const EXAMPLES = `
+Examples:
+  datumflow run pipeline.yaml --dry-run
+  datumflow run pipeline.yaml --var DAY=2025-03-01 --skip-unchanged --report record.html`;
+
 function variableFlag(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
   const match = /^([A-Za-z_]\w*)=(.*)$/s.exec(text);
   if (!match) throw new InvalidArgumentError("Give NAME=VALUE.");
@@ -37,6 +42,7 @@ export function register(program: Command): void {
     .command("run")
     .summary("run a pipeline from a YAML or JSON config")
     .description("Run a pipeline. Flags override the config's keys of the same name; `datumflow init` writes a config.")
+    .addHelpText("after", EXAMPLES)
     .argument("<pipeline>", "a YAML or JSON config")
     .option("--var <name=value>", "the value of ${NAME} in the config; may be repeated", variableFlag);
   addFlags(command, JOB_OPTIONS, "Running:").action(runPipeline);

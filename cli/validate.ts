@@ -16,6 +16,11 @@ import { addPathArguments, isOneInput, restText, surveyFromFlags } from "./inven
 import { warningLine } from "./summary.js";
 import { faultText, printMessage, printResult, terminalNotes } from "./terminal.js";
 
+const EXAMPLES = `
+Examples:
+  datumflow validate parcels.gpkg
+  datumflow validate delivery --require-geometry`;
+
 interface Flags {
   readonly json?: boolean;
   readonly topology: boolean;
@@ -117,6 +122,7 @@ export function register(program: Command): void {
     .description(
       "Read a whole file, or every dataset of a folder or glob, and list unreadable records and invalid geometries. Exits with 1 if there are any.",
     )
+    .addHelpText("after", EXAMPLES)
     .option("--json", "print JSON")
     .option("--no-topology", "do not check for crossing rings and misplaced holes")
     .option("--require-geometry", "count a feature without geometry as invalid")

@@ -4,7 +4,7 @@ import { STAGES } from "../../transforms/index.js";
 import { isMapping, objectDocument, type ConfigDocument, type KeyPath } from "./document.js";
 import { describeIssues, plainIssues, valueAt } from "./issues.js";
 import { mendTypes } from "./loose-values.js";
-import { suggestion } from "./nearest.js";
+import { suggestion } from "../../src/options/nearest.js";
 import { jsonSchemaOf, pipelineSchema } from "./schema.js";
 import { CustomStage, type PipelineConfig, type StageConfig } from "./types.js";
 import { substitute, type Substitution, type Variables } from "./variables.js";

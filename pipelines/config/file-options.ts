@@ -2,14 +2,14 @@
 import { READ_OPTIONS, WRITE_OPTIONS } from "../../src/formats/options.js";
 import { choice, NON_EMPTY_TEXT, oneOrMany, positive, SWITCH, TEXT, TEXT_OR_NUMBER } from "../../src/options/kinds.js";
 import { merge, option, type Merged, type Options } from "../../src/options/option.js";
-import { FORMAT_NAMES, FORMATS, type ListedFormat } from "../formats.js";
+import { FORMAT_NAMES, FORMATS, isRead, type FormatName, type ListedFormat } from "../formats.js";
 import { formatNamed } from "../files/format-choice.js";
 
-const format = option(
-  choice(FORMAT_NAMES, formatNamed),
-  `the format, where the extension does not tell: ${FORMAT_NAMES.join(", ")}`,
-  { argument: "format" },
-);
+/** It takes every name, so that a format that is only written is refused with its own reason. */
+const formatOption = (listed: readonly FormatName[]) =>
+  option(choice(FORMAT_NAMES, formatNamed), `the format, where the extension does not tell: ${listed.join(", ")}`, {
+    argument: "format",
+  });
 
 type Side = "readOptions" | "writeOptions";
 
@@ -33,7 +33,7 @@ export const INPUT_OPTIONS = {
   crs: option(TEXT, "the input's CRS, where the files do not say or are wrong", { flag: "from", argument: "crs" }),
   assumeCrs: option(
     oneOrMany(NON_EMPTY_TEXT),
-    "the CRS of an input that states none; of several, the one that its coordinates fit",
+    "the CRS of an input that states none; if repeated, the one that its coordinates fit",
     { flag: "assume", argument: "crs" },
   ),
   epoch: option(TEXT_OR_NUMBER, "the coordinates' epoch: a decimal year or an ISO date", { argument: "time" }),
@@ -41,13 +41,13 @@ export const INPUT_OPTIONS = {
   curveTolerance: option(positive("metres"), "how far chords may lie from the arcs that they replace (default: 0.01)", {
     argument: "metres",
   }),
-  format: { ...format, flag: "input-format" },
+  format: { ...formatOption(FORMAT_NAMES.filter(isRead)), flag: "input-format" },
   ...gather("readOptions", READ_OPTIONS),
 };
 
 export const OUTPUT_OPTIONS = {
   overwrite: option(SWITCH, "replace the output if it exists (default: the job's `overwrite`)", { flag: false }),
-  format: { ...format, flag: "output-format" },
+  format: { ...formatOption(FORMAT_NAMES), flag: "output-format" },
   ...gather("writeOptions", WRITE_OPTIONS),
 };
 

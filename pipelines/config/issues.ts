@@ -2,7 +2,7 @@
 import type { z } from "zod";
 import type { Problem } from "../../src/features/errors.js";
 import { isMapping, type KeyPath } from "./document.js";
-import { suggestion } from "./nearest.js";
+import { suggestion } from "../../src/options/nearest.js";
 
 type Issue = z.core.$ZodIssue;
 

@@ -67,6 +67,8 @@ export function sourceOf(source: ReadSource): string | { stream: Readable; isWho
   }
   if (has(source, Symbol.asyncIterator))
     return { stream: Readable.from(source as AsyncIterable<unknown>), isWhole: false };
+  if (has(source, "arrayBuffer") && has(source, "json"))
+    throw badArgument("read() cannot read a whole Request or Response.", "Give its body.");
   const remedy = "Give a path, a file URL, bytes or a readable stream. GeoJSON objects go through fromFeatures().";
   throw badArgument(`read() cannot read ${described(source)}.`, remedy);
 }

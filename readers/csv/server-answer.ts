@@ -15,10 +15,20 @@ const PLAIN_ERROR = /^Error \{\s/;
 const CLOSING_TAG = /<\/([\w:]*ExceptionReport|html)>\s*$/i;
 const JSON_ERROR_LINE =
   /(?<=^|[\r\n\d.])\{\s*"(errors?|exceptions?|message|detail|code|status(Code)?|success|timestamp)"\s*:.*\}\s*$/is;
+/** The boundary and the first header of multipart/form-data (RFC 7578). */
+const WEB_FORM = /^\s*--\S[^\r\n]*\r?\ncontent-disposition: *form-data/i;
 const REMEDY = "Check the address, the login and the query, then download the file again.";
 
-/** Throws if `start`, the first characters of the file, is a web page, XML or JSON. */
+/** Throws if `start`, the first characters of the file, is a web page, XML, JSON or the body of a form. */
 export function refuseServerAnswer(start: string): void {
+  // Its headers would pass for titles, and all files but the last with them.
+  if (WEB_FORM.test(start)) {
+    throw new DatumflowError({
+      code: "unknown-format",
+      reason: "This is a whole web form (multipart/form-data), not the file in it.",
+      remedy: "Send the file alone as the request's body, or take it out with a form parser first.",
+    });
+  }
   const kind = MARKUP.test(start) ? "a web page or XML" : JSON_TEXT.test(start) ? "JSON" : undefined;
   // A table may have such a title, but then it has numbers in its rows.
   const isMessage =

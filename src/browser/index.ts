@@ -39,10 +39,11 @@ function readForDiagnosis({ from, to }: core.Transformer): void {
 }
 
 async function create(options: TransformerOptions): Promise<core.Transformer> {
-  holdGrids(gridsOf(options));
+  // A caller in JavaScript may give nothing, which the core explains.
+  holdGrids(gridsOf({ ...options }));
   try {
     return await withDownloads(async () => {
-      const transformer = await core.createTransformer(options);
+      const transformer = await core.createTransformer({ ...options, grids: undefined } as TransformerOptions);
       readForDiagnosis(transformer);
       return transformer;
     });

@@ -117,5 +117,6 @@ function moved(object: unknown, way: Way, boxes: readonly Bounds[], depth: numbe
 
 /** A copy with every position moved. A `bbox` or `crs` that it has is brought up to date; nothing is cut or rewound. */
 export function transformGeoJson<Shape extends GeoJsonObject>(object: Shape, way: Way): Shape {
+  if (typeof (object as unknown) === "string") throw notGeoJson("This is text, which JSON.parse() must read first.");
   return moved(object, way, [], 0) as unknown as Shape;
 }

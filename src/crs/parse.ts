@@ -120,6 +120,12 @@ function unknownCrs(text: string, code: string): UsageError {
   }
   if (parts.every(Boolean)) return fault(`${quoted(text)} is not a 2D system followed by a vertical one.`, search);
   if (/^(EPSG|ESRI)?:*[\d+]+$/i.test(code)) return fault(`The registry has no system ${quoted(text)}.`, search);
+  if (/^(mgrs|utm-band|national-grid)$/i.test(text.trim())) {
+    return fault(
+      `${quoted(text)} is a kind of grid reference, not a coordinate system.`,
+      "In a table, --grid-reference names the column to read, and the stage grid-reference writes one. `datumflow point` takes this name.",
+    );
+  }
   return fault(
     `${quoted(text)} is not a known coordinate system.`,
     `Give a code such as EPSG:25832, WKT, PROJJSON, a PROJ string or the path of a .prj file. ${search}`,

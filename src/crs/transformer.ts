@@ -1,7 +1,7 @@
 // Coordinates from one system to another, without files or features.
 import { resolve } from "node:path";
 import type { GeoJsonObject } from "geojson";
-import { DatumflowError, UsageError, type Problem } from "../features/errors.js";
+import { DatumflowError, type Problem } from "../features/errors.js";
 import type { Warning } from "../features/ledger.js";
 import type { OperationReport } from "../features/stage.js";
 import { parseEpoch } from "../geodesy/epoch.js";
@@ -22,6 +22,7 @@ import {
 import { GIVE_SAMPLE, watchForRivals } from "./operations/rivals.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
+import { checkTransformerOptions, misuse } from "./transformer-options.js";
 
 export interface TransformerOptions extends OperationOptions {
   /** A number is an EPSG code. */
@@ -70,10 +71,6 @@ export interface Transformer {
   inverseGeoJson<Shape extends GeoJsonObject>(object: Shape): Shape;
 }
 
-function misuse(reason: string, remedy: string): UsageError {
-  return new UsageError({ code: "bad-argument", reason, remedy });
-}
-
 function checkArrays({ transformation }: Engine, xy: Float64Array, { z, epochs }: InPlaceOptions): void {
   if (!(xy instanceof Float64Array) || xy.length % 2 !== 0) {
     throw misuse("The coordinates are not a Float64Array of pairs.", "Give x, y, x, y, ... in a Float64Array.");
@@ -86,6 +83,16 @@ function checkArrays({ transformation }: Engine, xy: Float64Array, { z, epochs }
   }
   const bad = epochs?.findIndex((epoch) => Number.isNaN(parseEpoch(epoch))) ?? -1;
   if (epochs && bad >= 0) statedEpoch(epochs[bad], `Point ${bad}:`);
+}
+
+function isPoint(point: Partial<readonly number[]> | null | undefined): boolean {
+  return point?.every?.(Number.isFinite) === true && (point.length ?? 0) >= 2;
+}
+
+function notPoint(given: unknown): Error {
+  const shown = (item: unknown): string => (typeof item === "string" ? `"${item}"` : String(item));
+  const subject = Array.isArray(given) ? `[${given.map(shown).join(", ")}]` : "The argument";
+  return misuse(`${subject} is not a point.`, "Give an array of two to four finite numbers: x, y, z and the epoch.");
 }
 
 interface Conditions {
@@ -137,9 +144,7 @@ function direction(engine: Engine, hooks: readonly PointHook[], conditions: Cond
   const [xy, z, epochs] = [2, 1, 1].map((length) => new Float64Array(length));
   const makesZ = engine.transformation.target.kind === "geocentric";
   const single = (point: readonly number[]): number[] => {
-    if (point.length < 2 || !point.every(Number.isFinite)) {
-      throw misuse(`[${point.join(", ")}] is not a point.`, "Give two to four finite numbers: x, y, z and the epoch.");
-    }
+    if (!isPoint(point)) throw notPoint(point);
     xy[0] = point[0];
     xy[1] = point[1];
     z[0] = point.at(2) ?? NaN;
@@ -154,6 +159,7 @@ function direction(engine: Engine, hooks: readonly PointHook[], conditions: Cond
 export async function createTransformer(options: TransformerOptions): Promise<Transformer> {
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push({ code, message });
+  checkTransformerOptions(options, warn);
   const { sample = [], gridDir = [] } = options;
   const vertices = Float64Array.from(sample.flatMap(([x, y, z = 0]) => [x, y, z, NaN]));
   const systemOf = (crs: string | number | Crs): Crs =>

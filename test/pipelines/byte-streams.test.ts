@@ -258,3 +258,11 @@ describe("in an HTTP handler", () => {
     },
   );
 });
+
+it("refuses a whole form, whose first files would pass for titles, and a whole Response", async () => {
+  const form = new FormData();
+  for (const name of ["a.csv", "b.csv"]) form.append("file", new Blob(["id,x,y\n1,3500000,5500000\n"]), name);
+  for (const options of [{}, { format: "csv" }])
+    await expect(toUtm(new Response(form).body, "csv", options)).rejects.toThrow("multipart/form-data");
+  expect(() => read(new Response("") as never)).toThrow("Give its body.");
+});

@@ -12,12 +12,22 @@ function editDistance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
-/** What to say about `word`, which is none of `known`. */
-export function suggestion(word: string, known: readonly string[]): string {
+function nearestOf(word: string, known: readonly string[]): { key: string; distance: number } | undefined {
   const plain = (text: string): string => text.slice(0, 64).toLowerCase().replace(/[-_]/g, "");
   const ranked = known.map((key) => ({ key, distance: editDistance(plain(word), plain(key)) }));
-  const nearest = ranked.sort((a, b) => a.distance - b.distance).at(0);
+  return ranked.sort((a, b) => a.distance - b.distance).at(0);
+}
+
+/** The one of `known` of which `word` is likely a misspelling. */
+export function nearMiss(word: string, known: readonly string[]): string | undefined {
+  const nearest = nearestOf(word, known);
+  return nearest && nearest.distance <= Math.max(2, word.length / 3) ? nearest.key : undefined;
+}
+
+/** What to say about `word`, which is none of `known`. */
+export function suggestion(word: string, known: readonly string[]): string {
+  const nearest = nearestOf(word, known);
   if (!nearest) return "Remove it.";
-  if (nearest.distance <= Math.max(2, word.length / 3)) return `Did you mean "${nearest.key}"?`;
+  if (nearMiss(word, known)) return `Did you mean "${nearest.key}"?`;
   return `The nearest is "${nearest.key}"; known here are ${known.join(", ")}.`;
 }
