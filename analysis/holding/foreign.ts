@@ -139,7 +139,7 @@ const MOST_TAGS = 512;
 
 export const IMAGE_EXTENSIONS = ["tif", "tiff", "jpg", "jpeg", "png", "gif", "bmp", "webp", "img"];
 
-export function isWorldFile(extension: string, head: string): boolean {
+function isWorldFile(extension: string, head: string): boolean {
   return /^(.{2,4}wx?|wld)$/.test(extension) && head.length < 1000 && WORLD_FILE.test(head);
 }
 

@@ -65,7 +65,7 @@ function wholeFolder({ folder, names }: Listing): Nature | undefined {
   return isCoverage ? { kind: "foreign", foreign: COVERAGE } : undefined;
 }
 
-/** A .prj may have the stem of several files. The one that has no other name for it comes first. */
+/** Which of several files with one stem gets their .prj: the lowest wins. A Shapefile does, as it cannot use NAME.EXT.prj. */
 function precedence(nature: Nature): number {
   if (nature.kind === "dataset")
     // roads.sh_ must not take the parts of roads.shp.

@@ -27,7 +27,7 @@ import type { Action } from "./model.js";
 
 export interface Decision {
   readonly item: Item;
-  /** An archive's is known only when its files have been migrated. */
+  /** An archive is "unpacked" at first. Its action is known only once its files have been migrated. */
   readonly action: Action | "unpacked";
   readonly kind?: string;
   readonly note?: string;
@@ -42,7 +42,7 @@ export interface Decision {
   readonly stamps?: readonly Stamp[];
 }
 
-/** Those of `skipUnchanged`, and of outputs that were being written. */
+/** datumflow's hidden files: the state of `skipUnchanged`, and outputs that a killed run left unfinished. */
 const OWN_FILES = /(^|\/)\.[^/]+\.datumflow(\.json$|\/)/;
 /** The codes by which readers say that a file is something else, rather than damaged. */
 const NO_GEODATA = /^(not?|empty)-/;

@@ -34,7 +34,7 @@ function addWarning(record: FileRecord, warning: Warning | undefined): void {
 }
 
 /** Without checksums. The main file's comes first, and tells what the others share. */
-export function bareRecords(decision: Decision, action: Action, { folder }: Migration): FileRecord[] {
+function bareRecords(decision: Decision, action: Action, { folder }: Migration): FileRecord[] {
   const { item, kind, note, problem, warnings } = decision;
   const main = pathBelow(folder, item.path);
   return filesOf(item).map((path): FileRecord => {

@@ -186,7 +186,7 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
   const carryOut = async (decision: Decision): Promise<FileRecord[]> => {
     const { action } = decision;
     const inputs = reports.get(decision) ?? [];
-    // Where one part of a document fails, the others say only that.
+    // When one part of a document fails, the others report "merge-failed". Prefer the error that gives the cause.
     const errors = inputs.flatMap(({ error }) => error ?? []);
     const problem = errors.find(({ code }) => code !== "merge-failed") ?? errors.at(0);
     if (problem) return readRecords({ ...decision, problem }, "failed", migration);
@@ -204,7 +204,8 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
   };
   const settle = (decision: Decision): Promise<FileRecord[]> =>
     carryOut(decision).catch((error: unknown) => readRecords(failure(decision.item, error), "failed", migration));
-  // One at a time, for the sake of the temporary folder, and first, since they may show more old systems.
+  // Archives are unpacked one at a time, to save temporary space. They go first, since they may reveal more old
+  // systems, for which the copied files are then searched.
   for (const archive of archives) all.files.push(...(await settle(archive)));
   const others = decisions.filter(({ action }) => action !== "unpacked");
   for (const records of await (await import("p-limit")).default(SIDE_BY_SIDE).map(others, settle))

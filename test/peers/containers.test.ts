@@ -57,7 +57,7 @@ describe.each(FORMATS)(".%s", (extension) => {
     for (const crs of systems) paths.push((await written(grid(1), extension, { input: { crs } })).path);
     const agree = gdalReadAll(paths).map(({ crs }, i) => sameCrs(parseCrs(crs.wkt), parseCrs(systems[i])));
     expect(agree).toEqual(systems.map(() => true));
-    if (extension === "gpkg") paths.forEach(validate);
+    if (extension === "gpkg") paths.forEach(validateGeoPackage);
   });
 
   it.each([1, 52, 3000])("answers GDAL's spatial filter through its index of %i", async (count) => {
