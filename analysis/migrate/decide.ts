@@ -12,6 +12,7 @@ import { groupsOf } from "../../pipelines/job/documents.js";
 import type { InputGroup, InputSpec } from "../../pipelines/job/model.js";
 import { filledPath, isPerInput } from "../../pipelines/job/placeholders.js";
 import { notesInto } from "../../pipelines/report/input-record.js";
+import { survivors } from "../../pipelines/stages/apply-stage.js";
 import { misplacement } from "../../src/crs/checks/footprint.js";
 import type { Crs } from "../../src/crs/model.js";
 import { DatumflowError, faultOf, type Problem } from "../../src/features/errors.js";
@@ -103,6 +104,29 @@ async function misplacementIn(crs: Crs, input: Input): Promise<Problem | undefin
   return { code: problem.code, reason, remedy: problem.remedy };
 }
 
+/** A sample misses the few features that someone has added in the old system. They are among the outermost. */
+async function straysIn(crs: Crs, input: Input): Promise<Warning[]> {
+  const outermost: ([number, number] | undefined)[] = [];
+  for await (const { batch, ledger } of input.decoded()) {
+    const { xy } = survivors(batch, ledger).geometries;
+    for (let i = 0; i < xy.length; i += 2) {
+      // Rows without a position often hold zeros.
+      if (!xy[i] && !xy[i + 1]) continue;
+      for (let axis = 0; axis < 2; axis++) {
+        if (xy[i + axis] < (outermost[axis]?.[axis] ?? Infinity)) outermost[axis] = [xy[i], xy[i + 1]];
+        if (xy[i + axis] > (outermost[2 + axis]?.[axis] ?? -Infinity)) outermost[2 + axis] = [xy[i], xy[i + 1]];
+      }
+    }
+  }
+  for (const vertex of outermost) {
+    const problem = vertex && (await misplacement(crs, Float64Array.of(...vertex, 0, NaN)));
+    if (!problem) continue;
+    const message = `It is copied as being in the target CRS, but not all its coordinates are. ${problem.reason} Move those features in a GIS.`;
+    return [{ code: "strays", message }];
+  }
+  return [];
+}
+
 /** A document is rewritten without a look at its fields, and may have tables that are no part of the run. */
 async function numbersOfLayers(input: InputConfig): Promise<FieldNumbers[]> {
   const names = (await listLayers(input)).map(({ name }) => name);
@@ -131,6 +155,7 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
     return leftBehind(item, inGzip(kind));
   const fieldNumbers = isDocument && WITH_TABLES.includes(format) ? await numbersOfLayers(input) : [];
   const [systems, stamps, specs]: [(Crs | undefined)[], Stamp[], InputSpec[]] = [[], [], []];
+  const strays: Warning[] = [];
   const remarks = { notes: [], warnings: [] };
   let [hasGeodata, isInTarget, isAssumed] = [false, true, false];
   for (const spec of group.specs) {
@@ -156,6 +181,7 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
       } else if (options.areaCheck !== false) {
         const problem = await misplacementIn(crs, opened);
         if (problem) return { item, action: "failed", kind, problem };
+        strays.push(...(await straysIn(crs, opened)));
       }
     } finally {
       await opened.close();
@@ -165,7 +191,7 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
   const note = isAssumed ? "Its CRS is from --assume." : undefined;
   if (isInTarget) {
     const rest = format === "geopackage" ? await (await import("./package-rest.js")).warningsOfPackage(item.path) : [];
-    const warnings = [...remarks.warnings, ...rest];
+    const warnings = [...remarks.warnings, ...strays, ...rest];
     return { item, action: "already-in-target", kind, note, warnings, stamps, fieldNumbers };
   }
   const obstacle = unwritable(item.path, dataset);

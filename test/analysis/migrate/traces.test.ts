@@ -121,3 +121,11 @@ it("knows rasters by their headers, and the old code in SQL", async () => {
   );
   expect(warned(report, "names-old-crs")).toEqual(["d.sql"]);
 });
+
+it("finds one old point among many that are in the target already", async () => {
+  const file = JSON.parse(pointFile(IN_UTM, 25832));
+  const [[inUtm], [inGk]] = [file.features, JSON.parse(pointFile(IN_GK3)).features];
+  const many = (odd) => JSON.stringify({ ...file, features: Array(20_000).fill(inUtm).with(12_345, odd) });
+  const report = await migrateIn(holding({ "mixed.geojson": many(inGk), "pure.geojson": many(inUtm) }));
+  expect(report.toDo).toMatchObject([{ code: "strays", files: ["mixed.geojson"] }]);
+});
