@@ -7,6 +7,7 @@ import { dirname, isAbsolute, join } from "node:path";
 
 /** Each installation has a file for each Node that runs it. Only the newest are kept. */
 const MAX_FILES = 8;
+const BLOCK_BYTES = 1 << 17;
 const FILE_NAME = /^[0-9a-f]+\.bytecode(\.\d+)?$/;
 
 export interface Bytecode {
@@ -42,34 +43,47 @@ function thisNode(): string {
 }
 
 /** Bytecode runs with the user's rights, so a file that others may have written is not read. */
-function readPrivate(path: string): Buffer | undefined {
-  const descriptor = fs.openSync(path, "r");
-  try {
-    const stats = fs.fstatSync(descriptor);
-    const othersMayWrite = process.platform !== "win32" && (stats.mode & 0o022) !== 0;
-    return isOurs(stats) && !othersMayWrite ? fs.readFileSync(descriptor) : undefined;
-  } finally {
-    fs.closeSync(descriptor);
-  }
+function isPrivate(stats: fs.Stats): boolean {
+  return isOurs(stats) && (process.platform === "win32" || (stats.mode & 0o022) === 0);
+}
+
+/** Only the bytecode is held. The rest is compared a block at a time, which spares each thread some megabytes. */
+function readChecked(descriptor: number, source: Buffer): Bytecode | undefined {
+  const stats = fs.fstatSync(descriptor);
+  if (!isPrivate(stats)) return undefined;
+  const block = Buffer.allocUnsafe(BLOCK_BYTES);
+  const read = (into: Buffer, position: number): Buffer =>
+    into.subarray(0, fs.readSync(descriptor, into, 0, into.length, position));
+  const holds = (bytes: Buffer, position: number): boolean => {
+    for (let at = 0; at < bytes.length; at += BLOCK_BYTES) {
+      const expected = bytes.subarray(at, at + BLOCK_BYTES);
+      if (!expected.equals(read(block.subarray(0, expected.length), position + at))) return false;
+    }
+    return true;
+  };
+  const sourceStart = read(block, 0).indexOf("\n") + 1;
+  const header = JSON.parse(block.toString("utf8", 0, sourceStart)) as { node: string; size: number; kinds: string[] };
+  const start = sourceStart + source.length;
+  if (header.node !== thisNode() || stats.size !== start + 2 * header.size || !holds(source, sourceStart))
+    return undefined;
+  const bytes = read(Buffer.allocUnsafe(header.size), start);
+  return bytes.length === header.size && holds(bytes, start + header.size)
+    ? { bytes, kinds: [...header.kinds] }
+    : undefined;
 }
 
 export function readBytecode(scriptPath: string, source: Buffer): Bytecode | undefined {
+  let descriptor: number | undefined;
   try {
     const path = pathFor(scriptPath);
-    const file = path && readPrivate(path);
-    if (!file) return undefined;
-    const sourceStart = file.indexOf("\n") + 1;
-    const header = JSON.parse(file.toString("utf8", 0, sourceStart)) as { node: string; size: number; kinds: string[] };
-    const start = sourceStart + source.length;
-    const bytes = file.subarray(start, start + header.size);
-    const fits =
-      header.node === thisNode() &&
-      source.equals(file.subarray(sourceStart, start)) &&
-      bytes.equals(file.subarray(start + header.size));
-    return fits ? { bytes, kinds: [...header.kinds] } : undefined;
+    if (!path) return undefined;
+    descriptor = fs.openSync(path, "r");
+    return readChecked(descriptor, source);
   } catch {
     // A missing or damaged file costs one slower start.
     return undefined;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
   }
 }
 

@@ -1,6 +1,7 @@
 // What a worker thread runs.
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
+import { becomeFrugal } from "../../src/io/v8-flags.js";
 import type { Settings } from "../job/model.js";
 import { chunkProcessor } from "./run-chunk.js";
 import type { Encoded, ProcessChunk, Reply, Request } from "../threads/messages.js";
@@ -12,6 +13,7 @@ export function work(): void {
   const { queue, settings } = (workerData ?? {}) as { queue?: string; settings?: Settings };
   if (settings) return void import("./group-threads.js").then(({ serveGroups }) => serveGroups(settings));
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
+  void becomeFrugal();
   const processors = new Map<number, Promise<ProcessChunk<Encoded>>>();
   const answer = async (request: Request): Promise<void> => {
     const { planId } = request;

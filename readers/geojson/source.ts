@@ -1,6 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
 import { DatumflowError, type Problem } from "../../src/features/errors.js";
 import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
+import { readAt } from "../../src/io/text-file.js";
 import type { Feed } from "../../src/io/feed.js";
 import { JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import { countLineBreaks } from "../../src/formats/geojson/syntax.js";
@@ -18,13 +19,10 @@ type Bytes = Pick<Feed, "size" | "read">;
 export function bytesOfFile(file: FileHandle, size: number): Bytes {
   const read = async (position: number, length: number): Promise<Buffer> => {
     const wanted = Math.min(length, size - position);
-    const bytes = takeBytes(wanted);
-    for (let filled = 0; filled < wanted;) {
-      const { bytesRead } = await file.read(bytes, filled, wanted - filled, position + filled);
-      if (bytesRead === 0) throw new DatumflowError(TRUNCATED);
-      filled += bytesRead;
-    }
-    return bytes.subarray(0, wanted);
+    // While the cores are busy, a trip through the thread pool takes longer than the reading.
+    const bytes = readAt(file.fd, position, takeBytes(wanted).subarray(0, wanted));
+    if (bytes.length < wanted) throw new DatumflowError(TRUNCATED);
+    return bytes;
   };
   return { size, read };
 }

@@ -1,5 +1,5 @@
 import type { Database } from "node-sqlite3-wasm";
-import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
+import { expectLittleSql, openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import { prepareStoredSql } from "../../src/formats/geopackage/stored-sql.js";
 import type { ReadContext, Reader } from "../../src/formats/reader.js";
 import { candidatesAmong, chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
@@ -59,6 +59,9 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       const candidates = candidatesAmong(layers, context.options.layer);
       return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
     }),
-  parts: (context) => withPackage(context, (database) => partsOf(database).map(({ name }) => name)),
+  async parts(context) {
+    await expectLittleSql(context.path);
+    return withPackage(context, (database) => partsOf(database).map(({ name }) => name));
+  },
   decoder: createDecoder,
 };

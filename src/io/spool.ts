@@ -1,6 +1,8 @@
-import { open, type FileHandle } from "node:fs/promises";
+import { closeSync, openSync } from "node:fs";
+import { setImmediate as breathe } from "node:timers/promises";
 import { deserialize, serialize } from "node:v8";
 import { releaseBytes, takeBytes, type Chunk } from "./buffers.js";
+import { readAt } from "./text-file.js";
 import type { Destination, OutputFile } from "../formats/writer.js";
 
 /** Up to this much stays in memory, so that a small output needs no scratch file. */
@@ -36,18 +38,19 @@ export class Spool<Meta = unknown> {
   async *encodedChunks(): AsyncGenerator<Chunk<Meta>> {
     for (const stored of this.held) yield readStored<Meta>(stored.subarray(8), stored.readUInt32LE(4));
     if (!this.file) return;
-    const handle = await open(this.file.path);
+    const descriptor = openSync(this.file.path, "r");
     try {
       for (let position = 0; position < this.file.size;) {
-        const prefix = await readInto(Buffer.alloc(8), handle, position);
+        const prefix = readInto(Buffer.alloc(8), descriptor, position);
         const size = prefix.readUInt32LE(0);
-        const stored = await readInto(takeBytes(size).subarray(0, size), handle, position + 8);
+        const stored = readInto(takeBytes(size).subarray(0, size), descriptor, position + 8);
         yield readStored<Meta>(stored, prefix.readUInt32LE(4));
         releaseBytes(stored);
         position += 8 + size;
+        await breathe();
       }
     } finally {
-      await handle.close();
+      closeSync(descriptor);
     }
   }
 }
@@ -59,11 +62,7 @@ function readStored<Meta>(stored: Buffer, labelLength: number): Chunk<Meta> {
   return { meta, bytes: lengths.map((length) => stored.subarray(end, (end += length))) };
 }
 
-async function readInto(bytes: Buffer, handle: FileHandle, position: number): Promise<Buffer> {
-  for (let done = 0; done < bytes.length;) {
-    const { bytesRead } = await handle.read(bytes, done, bytes.length - done, position + done);
-    if (bytesRead === 0) throw new Error("A scratch file is shorter than what was written to it.");
-    done += bytesRead;
-  }
-  return bytes;
+function readInto(bytes: Buffer, descriptor: number, position: number): Buffer {
+  if (readAt(descriptor, position, bytes).length === bytes.length) return bytes;
+  throw new Error("A scratch file is shorter than what was written to it.");
 }

@@ -43,7 +43,7 @@ export const CELL_BYTES = SLOT_HEADER + 16 * (1 + 6 + 15);
 /** The nodes of a window of 8 by 8 cells of a fine grid: east and north, in single precision. */
 export const WINDOW_CELLS = 8;
 export const WINDOWS = CELLS + CELL_SLOTS * CELL_BYTES;
-export const WINDOW_SLOTS = 1 << 13;
+export const WINDOW_SLOTS = 1 << 12;
 export const WINDOW_BYTES = SLOT_HEADER + 8 * (WINDOW_CELLS + 1) * (WINDOW_CELLS + 1);
 /** A window's index is its row times this plus its column. Being odd, it keeps rows from evicting each other. */
 export const WINDOW_ROW_STEP = 32768 + 91;

@@ -24,7 +24,7 @@ const DBASE_III = 3;
 const DATE = [100, 1, 1];
 const MAX_ROW_BYTES = 0xffff;
 const MOST_COLUMNS_IN_ARCGIS = 255;
-const BLOCK_BYTES = 1 << 20;
+const BLOCK_BYTES = 1 << 18;
 
 /** The .dbf of one Shapefile. */
 export interface TableFile {

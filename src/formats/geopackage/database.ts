@@ -3,6 +3,7 @@ import { statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import type { Database, JSValue } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../features/errors.js";
+import { compileQuickly } from "../../io/v8-flags.js";
 import { readFully } from "../typed-table/read-fully.js";
 
 export const FILE_HEADER_BYTES = 100;
@@ -16,6 +17,17 @@ export function quoted(name: string): string {
 export async function openDatabase(path: string, readOnly: boolean): Promise<Database> {
   const { default: sqlite } = await import("node-sqlite3-wasm");
   return new sqlite.Database(path, { readOnly });
+}
+
+/** A file below this is done before all of SQLite would be compiled. */
+const BYTES_WORTH_COMPILING = 8 << 20;
+
+/**
+ * For a file whose rows will be read and written in its pages, so that SQLite has little to do. Optimising its
+ * interpreter would take most of a second of processor time, and 45 MB.
+ */
+export async function expectLittleSql(path: string): Promise<void> {
+  if (statSync(path).size > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
 }
 
 export function isSqliteError(error: unknown): error is Error {

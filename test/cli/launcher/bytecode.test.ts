@@ -10,8 +10,10 @@ const POINT = ["point", "--from", "EPSG:4258", "--to", "EPSG:25832", "9", "0", "
 /** A copy of the command with a cache folder of its own. */
 function installed(files = {}) {
   const cwd = folder(files);
-  for (const name of ["cli.cjs", "program.cjs"]) cpSync(join(ROOT, "dist", name), join(cwd, "dist", name));
-  for (const name of ["package.json", "node_modules", "data"]) symlinkSync(join(ROOT, name), join(cwd, name));
+  for (const name of ["cli.cjs", "program.cjs", "worker.cjs"])
+    cpSync(join(ROOT, "dist", name), join(cwd, "dist", name));
+  for (const name of ["package.json", "node_modules", "data", "dist/files"])
+    symlinkSync(join(ROOT, name), join(cwd, name));
   const cache = join(cwd, "datumflow");
   const env = { ...process.env, DATUMFLOW_CACHE: "", XDG_CACHE_HOME: cwd, LOCALAPPDATA: cwd };
   const run = (args, more = {}) =>
@@ -90,4 +92,14 @@ it("old bytecode is removed, and nothing else", () => {
   expectToWork();
   expect(readdirSync(cache)).toHaveLength(9);
   expect(readdirSync(cache)).toContain("notes.txt");
+});
+
+it("a run that has changed V8's flags keeps bytecode that the next can use", () => {
+  const rows = Array.from({ length: 2000 }, (_, i) => `${500000 + i},5700000\n`).join("");
+  const { run, file } = installed({ "in.csv": `x,y\n${rows}` });
+  const args = "convert in.csv out.csv --from 25832 --to 4258 --workers 2 --chunk-size 100 --overwrite".split(" ");
+  expect(run(args).status).toBe(0);
+  const { mtimeMs } = statSync(file());
+  expect(run(args).status).toBe(0);
+  expect(statSync(file()).mtimeMs).toBe(mtimeMs);
 });
