@@ -1,9 +1,31 @@
-// What types cannot check for a JavaScript caller. An option that is passed over can move points by hundreds of metres.
+// A transformer's options, checked for callers without types: one that is passed over can cost hundreds of metres.
 // The stages' schemas would do it, but zod is too large for a browser's download.
 import { UsageError } from "../features/errors.js";
 import type { Warn } from "../features/ledger.js";
 import { nearMiss, suggestion } from "../options/nearest.js";
-import type { TransformerOptions } from "./transformer.js";
+import type { Crs } from "./model.js";
+import type { Velocity } from "./operations/motion.js";
+import type { OperationOptions } from "./operations/plan.js";
+
+export interface TransformerOptions extends OperationOptions {
+  /** A number is an EPSG code. */
+  readonly from: string | number | Crs;
+  /** Also "utm": the zone of the `sample`. */
+  readonly to: string | number | Crs;
+  /** Folders in which to look for grids first. */
+  readonly gridDir?: string | readonly string[];
+  /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate takes precedence. */
+  readonly epoch?: number | string;
+  /** Moves the points to this epoch by their `velocity`, before the change of frame. */
+  readonly toEpoch?: number | string;
+  /** In the source frame. */
+  readonly velocity?: Velocity;
+  /**
+   * Some of the points that will be transformed, by which the operation is chosen. Without it the systems' areas
+   * decide, and points that would have had another operation are warned of.
+   */
+  readonly sample?: readonly (readonly number[])[];
+}
 
 type Kind = readonly [expected: string, fits: (value: unknown) => boolean];
 interface Keys {

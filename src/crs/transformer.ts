@@ -11,38 +11,15 @@ import { transformGeoJson } from "./geojson-object.js";
 import type { Crs } from "./model.js";
 import { Engine, type PointProblems } from "./operations/engine.js";
 import { reversedTransformation } from "./operations/model.js";
-import { planMotion, statedEpoch, targetEpoch, type Velocity } from "./operations/motion.js";
+import { planMotion, statedEpoch, targetEpoch } from "./operations/motion.js";
 import { startMoves, type PointHook } from "./operations/moves.js";
-import {
-  planTransformation,
-  reportWithComponents,
-  type OperationOptions,
-  type TransformationContext,
-} from "./operations/plan.js";
+import { planTransformation, reportWithComponents, type TransformationContext } from "./operations/plan.js";
 import { GIVE_SAMPLE, watchForRivals } from "./operations/rivals.js";
 import { asksForUtm, utmTarget } from "./operations/utm-target.js";
 import { parseCrs } from "./parse.js";
-import { checkTransformerOptions, misuse } from "./transformer-options.js";
+import { checkTransformerOptions, misuse, type TransformerOptions } from "./transformer-options.js";
 
-export interface TransformerOptions extends OperationOptions {
-  /** A number is an EPSG code. */
-  readonly from: string | number | Crs;
-  /** Also "utm": the zone of the `sample`. */
-  readonly to: string | number | Crs;
-  /** Folders in which to look for grids first. */
-  readonly gridDir?: string | readonly string[];
-  /** The coordinates' epoch, as a decimal year or an ISO date. A point's own fourth ordinate takes precedence. */
-  readonly epoch?: number | string;
-  /** Moves the points to this epoch by their `velocity`, before the change of frame. */
-  readonly toEpoch?: number | string;
-  /** In the source frame. */
-  readonly velocity?: Velocity;
-  /**
-   * Some of the points that will be transformed, by which the operation is chosen. Without it the systems' areas
-   * decide, and points that would have had another operation are warned of.
-   */
-  readonly sample?: readonly (readonly number[])[];
-}
+export type { TransformerOptions };
 
 export interface InPlaceOptions {
   /** One per point, changed in place where the systems have heights. */
