@@ -7,6 +7,7 @@ import type { OutputConfig } from "../config/types.js";
 import { OutgoingBytes } from "../files/outgoing.js";
 import { databaseOf, STANDARD } from "../files/paths.js";
 import { formatOfPath, unknownFormat } from "../files/format-choice.js";
+import { FORMAT_NAMES } from "../formats.js";
 import { CHUNK_BYTES, inFile } from "../input/input.js";
 import { checkNotInput, checkNotThere } from "../job/check-paths.js";
 import { OpenOutput, planOutput } from "../output/output.js";
@@ -118,5 +119,6 @@ export function write(target: WriteTarget, given: WriteStreamOptions = {}): Writ
   const place = targetOf(target);
   if (typeof place === "string") return new OutputStream({ ...options, path: place }, log);
   if (options.format) return new OutputStream({ ...options, path: STANDARD }, log, place);
-  throw badArgument("A stream has no name that tells the format.", 'Give it: write(stream, { format: "geojson" }).');
+  const remedy = `Give it, as in write(stream, { format: "${FORMAT_NAMES[0]}" }).`;
+  throw badArgument("A stream has no name that tells the format.", remedy);
 }

@@ -34,7 +34,8 @@ test("only the table of formats knows one by its name or extension", () => {
   const found = sources.flatMap((file) => readFileSync(file, "utf8").split("\n").filter(namesFormat));
   expect(sources.length).toBeGreaterThan(50);
   // Neither chooses among formats: the stream adapters deal in GeoJSON objects, and `fit` reads a table of points.
-  expect(found).toEqual([expect.stringContaining("geojson/crs-member.js"), expect.stringContaining("csv/options.js")]);
+  const allowed = ['Geometry } from "geojson"', "geojson/crs-member.js", "csv/options.js"];
+  expect(found).toEqual(allowed.map((part) => expect.stringContaining(part)));
 });
 
 test.each(FORMATS)(
