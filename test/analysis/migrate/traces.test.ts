@@ -25,7 +25,7 @@ it("names the fields that hold old coordinates, also when a run is taken up", as
   await convert(join(dir, "old/a.geojson"), join(dir, "old/b.shp"));
   await convert(join(dir, "old/a.geojson"), join(dir, "old/c.gpkg"));
   writeFileSync(join(dir, "old/table.dbf"), readFileSync(join(dir, "old/b.dbf")));
-  for (const _run of ["first", "second"]) {
+  for (const run of ["first", "second"]) {
     const report = await migrateIn(dir, { skipUnchanged: true });
     expect(tasks(report, "coordinates-in-fields")).toMatchObject([
       {
@@ -33,7 +33,7 @@ it("names the fields that hold old coordinates, also when a run is taken up", as
         files: ["a.geojson", "b.shp", "c.gpkg", "table.dbf"],
       },
     ]);
-    expect(warned(report, "holds-old-coordinates")).toEqual(["mm.d45"]);
+    expect(warned(report, "holds-old-coordinates"), run).toEqual(["mm.d45"]);
   }
 });
 
