@@ -29,6 +29,13 @@ export function benchTiles(): void {
   for (const [index, title] of ["ogr2ogr, once", "datumflow"].entries()) {
     const one = measures[index];
     const size = `${(statSync(outputs[index]).size / 1e6).toFixed(1)} MB`;
-    printRow(title, timeText(one), ratioText(measures[0].seconds, one.seconds), memoryText(one), size, `${found[index]}`);
+    printRow(
+      title,
+      timeText(one),
+      ratioText(measures[0].seconds, one.seconds),
+      memoryText(one),
+      size,
+      `${found[index]}`,
+    );
   }
 }

@@ -39,7 +39,10 @@ function outcomeLines(report: MigrationReport): string[] {
     `${folder} to ${newFolder}, in ${crsText(targetCrs)}`,
     `  ${amount(files.length, "file")}${counted.length ? ": " : ""}${counted.join(", ")}${unchanged ? `; ${unchanged} up to date` : ""}`,
     ...atMost(routes, MOST_ROUTES),
-    ...atMost([...notes].map((note) => `  ${note}`), MOST_ROUTES),
+    ...atMost(
+      [...notes].map((note) => `  ${note}`),
+      MOST_ROUTES,
+    ),
     ...listOf(verificationText(report)).map((text) => `  ${text}`),
   ];
 }
@@ -48,7 +51,12 @@ function taskLines({ kind, reason, remedy, files }: Task): string[] {
   return [`${TASK_WORDS[kind]}: ${listed(files) || "all"}`, `  ${followable(`${reason} ${remedy}`.trim())}`];
 }
 
-function printOutcome(report: MigrationReport, isPlan: boolean, records: readonly string[], { quiet }: LogOptions): void {
+function printOutcome(
+  report: MigrationReport,
+  isPlan: boolean,
+  records: readonly string[],
+  { quiet }: LogOptions,
+): void {
   const text = (lines: readonly string[]): string => lines.map((line) => `${printableLine(line)}\n`).join("");
   const { toDo, files } = report;
   if (isPlan) {
@@ -64,7 +72,8 @@ function printOutcome(report: MigrationReport, isPlan: boolean, records: readonl
 }
 
 function logOutcome({ status, actions, counts, seconds, verification, toDo, error }: MigrationReport): void {
-  for (const task of toDo) logJson(task.kind === "failed" || task.kind === "differs" ? "error" : "warning", "to-do", task);
+  for (const task of toDo)
+    logJson(task.kind === "failed" || task.kind === "differs" ? "error" : "warning", "to-do", task);
   logJson(error ? "error" : "info", "end", { status, actions, counts, seconds, verification, error });
 }
 

@@ -129,7 +129,12 @@ export async function migrationPage(report: MigrationReport, previews: readonly 
     operationsSection(report),
     section(
       "Notes",
-      folded(notes, (some) => element("ul", some.map((note) => element("li", prose(note))))),
+      folded(notes, (some) =>
+        element(
+          "ul",
+          some.map((note) => element("li", prose(note))),
+        ),
+      ),
     ),
     filesSection(report),
     element("p.aside", `The migration began at ${started} and took ${grouped(seconds, 1)} s.`),

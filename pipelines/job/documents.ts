@@ -37,7 +37,11 @@ function cannotTake(stage: string, { path, format }: Output): UsageError {
   });
 }
 
-async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[], isByLayer: boolean): Promise<Output[]> {
+async function rewrittenOutputs(
+  spec: InputSpec,
+  stages: readonly StageConfig[],
+  isByLayer: boolean,
+): Promise<Output[]> {
   const documents = spec.outputs.filter(({ format }) => descriptorOf(format).kind === "document");
   const format = documents.length > 0 ? formatOf(spec) : undefined;
   const rewritten: Output[] = [];
@@ -53,7 +57,11 @@ async function rewrittenOutputs(spec: InputSpec, stages: readonly StageConfig[],
 }
 
 /** The groups that run an input with outputs of its own: one for those that are rewritten, and one for the rest. */
-export async function groupsOf(spec: InputSpec, stages: readonly StageConfig[], isByLayer = false): Promise<InputGroup[]> {
+export async function groupsOf(
+  spec: InputSpec,
+  stages: readonly StageConfig[],
+  isByLayer = false,
+): Promise<InputGroup[]> {
   const rewritten = await rewrittenOutputs(spec, stages, isByLayer);
   if (rewritten.length === 0) return [{ specs: [spec], merged: [] }];
   const others = spec.outputs.filter((output) => !rewritten.includes(output));

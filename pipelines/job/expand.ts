@@ -88,7 +88,11 @@ export function checkRejectOptions({ onError, rejects, maxRejects }: JobConfig):
   }
 }
 
-async function separateGroups(specs: readonly InputSpec[], stages: readonly StageConfig[], isByLayer: boolean): Promise<InputGroup[]> {
+async function separateGroups(
+  specs: readonly InputSpec[],
+  stages: readonly StageConfig[],
+  isByLayer: boolean,
+): Promise<InputGroup[]> {
   const groups: InputGroup[] = [];
   for (const spec of specs) groups.push(...(await groupsOf(spec, stages, isByLayer)));
   return groups;

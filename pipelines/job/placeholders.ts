@@ -61,7 +61,9 @@ function filledIn(
 ): string {
   const ext = databaseOf(path) ? "" : basename(path).slice(name.length + 1);
   const values: Record<string, string> = { name, ext, dir, layer: layer ?? name };
-  return (ext ? template : template.replaceAll(".{ext}", "")).replace(PLACEHOLDER, (_match, key: string) => spell(values[key]));
+  return (ext ? template : template.replaceAll(".{ext}", "")).replace(PLACEHOLDER, (_match, key: string) =>
+    spell(values[key]),
+  );
 }
 
 export function filledLayerName(template: string, found: FoundInput, spell?: (name: string) => string): string {

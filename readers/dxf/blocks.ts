@@ -70,7 +70,8 @@ export class Blocks {
     if (definition.shownAt === null && !isInBlock && definition.parents.at(-1) === owner) return;
     const [placement, axes] = [placementOf(insert), axesOfEntity(insert)];
     const isArray = insert.number(70, 1) > 1 || insert.number(71, 1) > 1;
-    const isPlain = axes === WORLD_AXES && !isArray && placement.rotation === 0 && placement.scales.every((one) => one === 1);
+    const isPlain =
+      axes === WORLD_AXES && !isArray && placement.rotation === 0 && placement.scales.every((one) => one === 1);
     definition.noteShown(owner, isPlain ? placement.point : null);
     definition.mayBeClipped ||= insert.find(360) !== NONE;
     if (!isInBlock) return;
@@ -131,7 +132,8 @@ export class Blocks {
       const inner = this.measure(child, depth + 1);
       isExternal ||= inner.isExternal;
       for (const { placement, axes } of references) {
-        for (const corner of inner.box ? cornersOf(inner.box) : []) definition.include(toWorld(axes, placed(placement, corner)));
+        for (const corner of inner.box ? cornersOf(inner.box) : [])
+          definition.include(toWorld(axes, placed(placement, corner)));
       }
     }
     const { low, high, base } = definition;

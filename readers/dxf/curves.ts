@@ -11,13 +11,21 @@ const MOST_DEGREE = 32;
 export function ellipseChords(centre: Vector, major: Vector, ratio: number, start: number, end: number): Vector[] {
   const sweep = sweepOf(start, end) || 2 * Math.PI;
   const count = Math.max(4, Math.round((CHORDS_PER_TURN * sweep) / (2 * Math.PI)));
-  const points = Array.from({ length: count + 1 }, (_, i) => ellipsePoint(centre, major, ratio, start + (sweep * i) / count));
+  const points = Array.from({ length: count + 1 }, (_, i) =>
+    ellipsePoint(centre, major, ratio, start + (sweep * i) / count),
+  );
   if (sweep > 2 * Math.PI - 1e-9) points[count] = points[0];
   return points;
 }
 
 /** De Boor's algorithm, on control points with weights (x w, y w, z w, w), for `t` in the knot span `span`. */
-function splinePoint(controls: readonly number[][], knots: readonly number[], degree: number, span: number, t: number): Vector {
+function splinePoint(
+  controls: readonly number[][],
+  knots: readonly number[],
+  degree: number,
+  span: number,
+  t: number,
+): Vector {
   const points = controls.slice(span - degree, span + 1);
   for (let level = 1; level <= degree; level++) {
     for (let j = degree; j >= level; j--) {
@@ -41,7 +49,8 @@ export function splineChords(spline: Entity, degreeCode: number, weightCode: num
   const knots = spline.all(40).map((tag) => spline.at(tag));
   const degree = spline.number(degreeCode, 3);
   const isValid = Number.isInteger(degree) && degree > 0 && degree <= MOST_DEGREE && degree < controls.length;
-  if (!isValid || knots.length !== controls.length + degree + 1) throw malformed("has knots that do not fit its control points");
+  if (!isValid || knots.length !== controls.length + degree + 1)
+    throw malformed("has knots that do not fit its control points");
   const points: Vector[] = [];
   for (let span = degree; span < controls.length; span++) {
     const [low, high] = [knots[span], knots[span + 1]];

@@ -51,7 +51,9 @@ export function chordsOf(path: Path): Vector[] {
   return path.flatMap(({ point, bulge }, index) => {
     if (bulge === 0 || index === path.length - 1) return [point];
     const arc = arcOf(point, path[index + 1].point, bulge);
-    return Array.from({ length: CHORDS_PER_ARC }, (_, i) => (i ? pointOn(arc, arc.start + (arc.sweep * i) / CHORDS_PER_ARC) : point));
+    return Array.from({ length: CHORDS_PER_ARC }, (_, i) =>
+      i ? pointOn(arc, arc.start + (arc.sweep * i) / CHORDS_PER_ARC) : point,
+    );
   });
 }
 
@@ -74,7 +76,8 @@ function reversed(path: Path): Path {
 
 /** Edges follow one another, but some programs let them point either way. */
 function joined(edges: readonly Path[]): Path {
-  const gap = (point: Vector, edge: Path): number => Math.min(distance(point, edge[0].point), distance(point, edge[edge.length - 1].point));
+  const gap = (point: Vector, edge: Path): number =>
+    Math.min(distance(point, edge[0].point), distance(point, edge[edge.length - 1].point));
   const path: Path = [];
   edges.forEach((edge, index) => {
     const [start, end] = [edge[0].point, edge[edge.length - 1].point];

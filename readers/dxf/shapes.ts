@@ -1,8 +1,25 @@
 // The geometry of an entity that is read as a feature.
-import { ARC_MIDDLE, LINE_STRING, MULTI_POINT, MULTI_POLYGON, NULL_GEOMETRY, POINT, POLYGON } from "../../src/features/geometries.js";
+import {
+  ARC_MIDDLE,
+  LINE_STRING,
+  MULTI_POINT,
+  MULTI_POLYGON,
+  NULL_GEOMETRY,
+  POINT,
+  POLYGON,
+} from "../../src/features/geometries.js";
 import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { axesOfEntity, fromWorld, isLevel, plus, times, toWorld, WORLD_AXES, type Axes } from "../../src/formats/dxf/axes.js";
+import {
+  axesOfEntity,
+  fromWorld,
+  isLevel,
+  plus,
+  times,
+  toWorld,
+  WORLD_AXES,
+  type Axes,
+} from "../../src/formats/dxf/axes.js";
 import type { Drawing } from "../../src/formats/dxf/drawing.js";
 import { malformed, NONE, ORIGIN, type Entity, type Vector } from "../../src/formats/dxf/entity.js";
 import { contextOf, dimensionAnchor, multileaderAnchor, textAnchor } from "../../src/formats/dxf/move-annotations.js";
@@ -47,7 +64,8 @@ function indexed(points: readonly Vector[], indexes: readonly number[]): Path[] 
 function polyfaces(members: readonly Entity[]): Path[][] {
   const points = members.filter((one) => !isFaceRecord(one)).flatMap((one) => pointsOf(one, 10));
   // A negative number hides an edge, and zero is no corner.
-  const cornersOf = (one: Entity): number[] => [71, 72, 73, 74].map((code) => Math.abs(one.number(code)) - 1).filter((i) => i >= 0);
+  const cornersOf = (one: Entity): number[] =>
+    [71, 72, 73, 74].map((code) => Math.abs(one.number(code)) - 1).filter((i) => i >= 0);
   return members.filter(isFaceRecord).map((one) => indexed(points, cornersOf(one)));
 }
 
@@ -163,7 +181,9 @@ export class Shapes {
     const { blocks, worldBlocks, metre } = this.drawing;
     const block = type === "INSERT" ? blocks.get(entity.name(2)) : undefined;
     if (type === "INSERT" && !block?.isExternal) {
-      return worldBlocks.has(entity.name(2)) ? [] : [toWorld(axes, anchorOfBlock(placementOf(entity), block?.box, metre))];
+      return worldBlocks.has(entity.name(2))
+        ? []
+        : [toWorld(axes, anchorOfBlock(placementOf(entity), block?.box, metre))];
     }
     const kind = block ? "External references" : `Entities of the type ${type.slice(0, 40)}`;
     ledger.warn("no-geometry", `${kind} have no shape that can be read, so their features have no geometry.`);
@@ -175,7 +195,10 @@ export class Shapes {
     const spline = helix === entity ? entity : entity.part(entity.first, helix.first);
     const chords = splineChords(spline, 71, 41);
     if (chords) return this.line(straight(chords));
-    ledger.warn("spline-fit-points", "Splines without control points were read as straight lines through their fit points.");
+    ledger.warn(
+      "spline-fit-points",
+      "Splines without control points were read as straight lines through their fit points.",
+    );
     return this.line(straight(pointsOf(spline, 11)), WORLD_AXES, spline.number(70) & CLOSED);
   }
 
@@ -184,7 +207,8 @@ export class Shapes {
     if (flags & POLYFACE) return this.polygons(polyfaces(polyline.members()));
     const members = polyline.members().filter((one) => one.find(70) === NONE || !(one.number(70) & FRAME_VERTEX));
     if (flags & MESH) return this.polygons(gridFaces(polyline, members));
-    if (flags & LINE_3D) return this.line(straight(members.flatMap((one) => pointsOf(one, 10))), WORLD_AXES, flags & CLOSED);
+    if (flags & LINE_3D)
+      return this.line(straight(members.flatMap((one) => pointsOf(one, 10))), WORLD_AXES, flags & CLOSED);
     return this.line(pathOf(flatVertices(polyline, members)), axes, flags & CLOSED);
   }
 

@@ -28,7 +28,12 @@ async function fits(crs: Crs, landmarks: readonly Vector[], scale: number): Prom
 }
 
 /** The metres in a unit that the header states and the coordinates bear out; undefined for the CRS's own. */
-async function statedUnit(drawing: Drawing, crs: Crs, code: unknown, { warn, say }: Notes): Promise<number | undefined> {
+async function statedUnit(
+  drawing: Drawing,
+  crs: Crs,
+  code: unknown,
+  { warn, say }: Notes,
+): Promise<number | undefined> {
   const unit = UNITS.find((one) => one.code === code);
   if (!unit || isSameUnit(unit.metres, crs.unit.factor) || drawing.landmarks.length === 0) return undefined;
   const conflict = `The drawing's header gives its unit as ${unit.name}, and its CRS has the ${crs.unit.name}.`;
@@ -49,7 +54,13 @@ async function statedUnit(drawing: Drawing, crs: Crs, code: unknown, { warn, say
 }
 
 /** `asked` is the option `drawingUnits`, and `code` the header's $INSUNITS. */
-export async function withUnits(drawing: Drawing, crs: Crs, asked: string | undefined, code: unknown, notes: Notes): Promise<Drawing> {
+export async function withUnits(
+  drawing: Drawing,
+  crs: Crs,
+  asked: string | undefined,
+  code: unknown,
+  notes: Notes,
+): Promise<Drawing> {
   const { factor } = crs.unit;
   if (crs.kind === "geographic") return { ...drawing, metre: 1 / (factor * METRES_PER_RADIAN) };
   const own = asked ? UNITS.find(({ name }) => name === asked)?.metres : await statedUnit(drawing, crs, code, notes);

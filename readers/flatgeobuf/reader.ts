@@ -13,7 +13,9 @@ export const reader: Reader<Schema, number> = {
       const { name, schema, crsText, dimensions, native } = header;
       const splitter = new Splitter(source, header, warn);
       const geometryType = (schema.geometryType <= MULTI_SURFACE && schema.geometryType) || undefined;
-      const hasFixedTypes = schema.fields.every(({ type }, i) => type !== "json" && type !== "date" && !schema.types[i].unsigned);
+      const hasFixedTypes = schema.fields.every(
+        ({ type }, i) => type !== "json" && type !== "date" && !schema.types[i].unsigned,
+      );
       return {
         layer: {
           name,

@@ -90,7 +90,7 @@ export class FlatRecords implements CopyableRecords {
     const { bytes, view } = this.flat;
     const { types, fields } = this.schema;
     const values = new Array<Value>(fields.length).fill(null);
-    for (let at = this.starts[row]; at < this.ends[row]; ) {
+    for (let at = this.starts[row]; at < this.ends[row];) {
       const column = view.getUint16(at, true);
       const type = types[column];
       const start = at + (type.size ? 2 : 6);

@@ -8,4 +8,3 @@ export interface ChunkMeta {
   /** Set where the rows are those of stored-rows.ts instead. */
   readonly storage?: Storage;
 }
-

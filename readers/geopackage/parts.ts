@@ -8,7 +8,7 @@ import { vectorLayers, type Table } from "./catalogue.js";
 const ROW_ID = "_rowid_";
 
 function cannotRewrite(reason: string): DatumflowError {
-  const remedy = "Write its features to a new file, with --layer or --output-layer \"{layer}\".";
+  const remedy = 'Write its features to a new file, with --layer or --output-layer "{layer}".';
   return new DatumflowError({ code: "not-rewritable", reason, remedy });
 }
 

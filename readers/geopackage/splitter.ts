@@ -60,7 +60,9 @@ export class Splitter {
     this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
     this.stored = storage && { pages: new Pages(path, "r"), storage };
     try {
-      this.count = this.stored ? new RowCursor(this.stored.pages, this.stored.storage.rootPage).count() : aggregate("count(*)");
+      this.count = this.stored
+        ? new RowCursor(this.stored.pages, this.stored.storage.rootPage).count()
+        : aggregate("count(*)");
     } catch (error) {
       this.close();
       throw error;

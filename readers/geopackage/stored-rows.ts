@@ -16,9 +16,14 @@ import type { ChunkMeta } from "./chunk.js";
 const KEY_AT = 4;
 const RECORD_AT = 12;
 
-export function* storedChunks(pages: Pages, storage: Storage, total: number, size: number): Generator<InputChunk<ChunkMeta>> {
+export function* storedChunks(
+  pages: Pages,
+  storage: Storage,
+  total: number,
+  size: number,
+): Generator<InputChunk<ChunkMeta>> {
   const cursor = new RowCursor(pages, storage.rootPage);
-  for (let hasRow = cursor.next(), done = 0; hasRow; ) {
+  for (let hasRow = cursor.next(), done = 0; hasRow;) {
     const out = new ByteWriter(size);
     let count = 0;
     do {

@@ -44,7 +44,7 @@ function readOrRefused(text) {
 }
 
 test("every definition is read before it is damaged", () => {
-for (const seed of SEEDS) expect(readOrRefused(seed), seed).toBeDefined();
+  for (const seed of SEEDS) expect(readOrRefused(seed), seed).toBeDefined();
 });
 
 test("a damaged definition is refused with our own error, or read as a system that we can write and read again", async () => {
@@ -54,7 +54,7 @@ test("a damaged definition is refused with our own error, or read as a system th
     expect(JSON.stringify(crs), "only finite numbers").not.toMatch(/[:,[]null[,}\]]/);
     for (const write of [toEsriWkt, toWkt1]) expect(write(crs)).toMatch(/]$/);
     if (crs.projection && crs.datum.id) expect(sameCrs(parseCrsText(toWkt2(crs)), crs)).toBe(true);
-return "accepted";
+    return "accepted";
   };
   await fuzz([damaged], check);
 });

@@ -76,6 +76,9 @@ test("exact printing equals String()", () => {
   );
 });
 
-test.each([`0.${"0".repeat(30)}123`, "1234567890".repeat(4), `3500000.${"1234567890".repeat(3)}`])("%s, with more digits than a double holds, is read as JavaScript reads it", (text) => {
-expect(parse(text)).toBe(Number(text));
-});
+test.each([`0.${"0".repeat(30)}123`, "1234567890".repeat(4), `3500000.${"1234567890".repeat(3)}`])(
+  "%s, with more digits than a double holds, is read as JavaScript reads it",
+  (text) => {
+    expect(parse(text)).toBe(Number(text));
+  },
+);

@@ -43,6 +43,6 @@ test.each(SEEDS)("a damaged %s gives numbers, NaN or an error of ours", async (n
       .catch((error) => error);
     if (Array.isArray(outcome)) expect(outcome.map(Math.abs)).not.toContain(Infinity);
     else expect(outcome).toBeInstanceOf(DatumflowError);
-return Array.isArray(outcome) && outcome.every(Number.isFinite) ? "accepted" : "refused";
-});
+    return Array.isArray(outcome) && outcome.every(Number.isFinite) ? "accepted" : "refused";
+  });
 });

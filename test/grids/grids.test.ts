@@ -162,12 +162,12 @@ test("grids are looked for in the given folders, then DATUMFLOW_GRIDS, then PROJ
 });
 
 test.each([
-["SECONDS", "RADIANS", 'its unit is "RADIANS"'],
-["SUB_NAME", "SUB_XXXX", "a sub-grid has no header"],
-["NONE", "FINE", "no outermost sub-grid"],
+  ["SECONDS", "RADIANS", 'its unit is "RADIANS"'],
+  ["SUB_NAME", "SUB_XXXX", "a sub-grid has no header"],
+  ["NONE", "FINE", "no outermost sub-grid"],
 ])("an NTv2 file with %s changed to %s is refused", async (sound, wrong, cause) => {
-const outer = { ...LATTICE, at: shiftAt };
-const bytes = ntv2([outer, { ...outer, name: "FINE", parent: "ALL", step: 0.125 }]);
-bytes.write(wrong, bytes.indexOf(sound), "latin1");
-await expect(open("damaged.gsb", bytes)).rejects.toThrow(cause);
+  const outer = { ...LATTICE, at: shiftAt };
+  const bytes = ntv2([outer, { ...outer, name: "FINE", parent: "ALL", step: 0.125 }]);
+  bytes.write(wrong, bytes.indexOf(sound), "latin1");
+  await expect(open("damaged.gsb", bytes)).rejects.toThrow(cause);
 });

@@ -49,6 +49,8 @@ it("a stream fails too", async () => {
   async function* changing(batches) {
     for await (const batch of batches) yield (rewrite(join(dir, "a.json")), batch);
   }
-  await expect(pipeline(read(join(dir, "a.json")), changing, write(join(dir, "b.json")))).rejects.toMatchObject(CHANGED);
+  await expect(pipeline(read(join(dir, "a.json")), changing, write(join(dir, "b.json")))).rejects.toMatchObject(
+    CHANGED,
+  );
   expect(tree(dir)).not.toContain("b.json");
 });

@@ -13,5 +13,8 @@ function chromiumPath() {
 export function launchChromium() {
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
   // Without a GPU, WebGL needs the software renderer.
-  return chromium.launch({ executablePath: chromiumPath(), args: ["--disable-gpu", "--enable-unsafe-swiftshader", "--no-first-run", ...quiet] });
+  return chromium.launch({
+    executablePath: chromiumPath(),
+    args: ["--disable-gpu", "--enable-unsafe-swiftshader", "--no-first-run", ...quiet],
+  });
 }

@@ -69,10 +69,22 @@ export function geoTiff({ west, south, step, columns, rows, at, bands, items = {
   );
   const strip = deflateSync(new Float32Array(nodes.flat()));
   const metadata = [
-    ...Object.entries(items).map(([name, value]) => `<Item name="${name.replace(/ (\d)$/, '" sample="$1')}">${value}</Item>`),
+    ...Object.entries(items).map(
+      ([name, value]) => `<Item name="${name.replace(/ (\d)$/, '" sample="$1')}">${value}</Item>`,
+    ),
     ...bands.map((band, sample) => `<Item name="DESCRIPTION" sample="${sample}" role="description">${band}</Item>`),
   ];
-  const shorts = Object.entries({ 256: columns, 257: rows, 258: 32, 259: 8, 262: 1, 277: bands.length, 278: rows, 284: 1, 339: 3 });
+  const shorts = Object.entries({
+    256: columns,
+    257: rows,
+    258: 32,
+    259: 8,
+    262: 1,
+    277: bands.length,
+    278: rows,
+    284: 1,
+    339: 3,
+  });
   const tags = Object.entries({
     ...Object.fromEntries(shorts.map(([tag, value]) => [tag, Uint16Array.of(value)])),
     273: Uint32Array.of(8),

@@ -2,7 +2,13 @@
 
 /** Four corners and a centre, as four triangles. `at` gives a vertex's cells after source_x and source_y. */
 export function triangulation([west, south, east, north], columns, at, extra = {}) {
-  const places = [[west, south], [east, south], [east, north], [west, north], [(west + east) / 2, (south + north) / 2]];
+  const places = [
+    [west, south],
+    [east, south],
+    [east, north],
+    [west, north],
+    [(west + east) / 2, (south + north) / 2],
+  ];
   return {
     file_type: "triangulation_file",
     format_version: "1.1",

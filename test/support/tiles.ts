@@ -23,7 +23,10 @@ export async function openArchive(path) {
     const layers = Object.entries(new VectorTile(new PbfReader(found.data)).layers).map(([name, layer]) => {
       const features = Array.from({ length: layer.length }, (_, i) => layer.feature(i));
       const rings = (feature) => feature.loadGeometry().map((ring) => ring.map((point) => [point.x, point.y]));
-      return [name, features.map((one) => ({ id: one.id, type: one.type, properties: one.properties, rings: rings(one) }))];
+      return [
+        name,
+        features.map((one) => ({ id: one.id, type: one.type, properties: one.properties, rings: rings(one) })),
+      ];
     });
     return { zoom, x, y, size: sizes.at(-1), layers: Object.fromEntries(layers) };
   }

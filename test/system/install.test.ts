@@ -39,7 +39,11 @@ it.each([
     const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node"];
     // Without --skipLibCheck, so that the package's own declarations are checked too.
     const flags = ["--strict", "--module", "nodenext", "--target", "es2023", ...types];
-    const compiled = spawnSync(join(ROOT, "node_modules/.bin/tsc"), [...flags, "program.ts", ...Object.keys(PROGRAMS)], { cwd, encoding: "utf8" });
+    const compiled = spawnSync(
+      join(ROOT, "node_modules/.bin/tsc"),
+      [...flags, "program.ts", ...Object.keys(PROGRAMS)],
+      { cwd, encoding: "utf8" },
+    );
     expect(objections(compiled.stdout)).toEqual(MISTAKES);
     const [written, a, point] = JSON.parse(sh(cwd, process.execPath, "program.js"));
     expect([written, a]).toEqual([3000, 6378137]);

@@ -50,7 +50,9 @@ async function planKinematics(
 }
 
 function clips(transformation: Transformation, layer: Layer): boolean {
-  return !hasFixedVertices(layer) && transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation);
+  return (
+    !hasFixedVertices(layer) && transformation.target.projection?.method === "web-mercator" && !keepsXy(transformation)
+  );
 }
 
 function layerAfter(layer: Layer, transformation: Transformation, { params }: KinematicsPlan): Layer {

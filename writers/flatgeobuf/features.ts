@@ -33,7 +33,8 @@ export function propertyCopier(fields: readonly Field[]): PropertyCopier {
   return {
     copy: (out, { records, rows, properties }, feature) =>
       !properties && records.format === "flatgeobuf" && (records as CopyableRecords).copyProperties(rows[feature], out),
-    encode: (out, properties) => fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field)),
+    encode: (out, properties) =>
+      fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field)),
   };
 }
 

@@ -34,7 +34,11 @@ export class PackageAssembler implements Assembler<Summary> {
 
   async finish(): Promise<void> {
     const layouts = layOut([...this.tables.values()], this.context.warn);
-    await warnOfLostLayers(layouts.map(({ name }) => name), this.destination, this.context);
+    await warnOfLostLayers(
+      layouts.map(({ name }) => name),
+      this.destination,
+      this.context,
+    );
     const file = await PackageFile.create(this.destination, this.context);
     const size = layouts.reduce((sum, { table }) => sum + table.rows.file.size, 0);
     await file.edit((database) => fill(database, layouts), PAGE_BYTES[size > LARGE_FILE_BYTES ? "large" : "small"]);

@@ -49,7 +49,14 @@ CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT NOT NULL, constr
   CONSTRAINT gdcc_ntv UNIQUE (constraint_name, constraint_type, value))`;
 
 /** Does nothing if the file has it. `section` is that of the standard. */
-export function addExtension(database: Database, table: string, column: string, name: string, section: string, scope = "read-write"): void {
+export function addExtension(
+  database: Database,
+  table: string,
+  column: string,
+  name: string,
+  section: string,
+  scope = "read-write",
+): void {
   database.exec(EXTENSIONS_TABLE);
   const sql = `INSERT INTO gpkg_extensions (table_name, column_name, extension_name, definition, scope)
     SELECT ?1, ?2, ?3, ?4, ?5 WHERE NOT EXISTS (SELECT 1 FROM gpkg_extensions
@@ -78,7 +85,9 @@ export class Catalogue {
     private readonly database: Database,
     private readonly layouts: readonly Layout[],
   ) {
-    database.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${VERSION}; ${CORE_TABLES}; ${EXTENSIONS_TABLE}`);
+    database.exec(
+      `PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${VERSION}; ${CORE_TABLES}; ${EXTENSIONS_TABLE}`,
+    );
     for (const [id, kind] of [[UNKNOWN_SRS, "Cartesian"] as const, [0, "geographic"] as const]) {
       this.systems.set(id, { name: `Undefined ${kind} SRS`, wkt1: "undefined", wkt2: "undefined" });
     }

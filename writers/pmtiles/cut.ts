@@ -84,7 +84,8 @@ export function cutFeatures({ features, layer, zooms, path }: CutTask): Span[] {
       writer.add(tile, layer, feature, inside, holds(tile, feature.shapes[0][0][0]));
     }
     if (zoom === zooms.max) return;
-    for (let child = 0; child < 4; child++) descend(feature, inside, zoom + 1, 2 * x + (child & 1), 2 * y + (child >> 1));
+    for (let child = 0; child < 4; child++)
+      descend(feature, inside, zoom + 1, 2 * x + (child & 1), 2 * y + (child >> 1));
   };
   const window = takeBytes(WINDOW_BYTES);
   for (const reader = new RecordReader(features, window); reader.next();) {

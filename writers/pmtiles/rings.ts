@@ -94,7 +94,8 @@ function findContacts({ from, to }: Edges, cell: number): (number[] | undefined)
       const sideD = cross(a, b, d);
       if (Math.sign(sideC) * Math.sign(sideD) >= 0 || Math.sign(sideA) * Math.sign(cross(c, d, b)) >= 0) continue;
       const share = sideC / (sideC - sideD);
-      const along = (start: number, end: number): number => Math.floor(start + share * (end - start) + (cell > 1 ? 0 : 0.5));
+      const along = (start: number, end: number): number =>
+        Math.floor(start + share * (end - start) + (cell > 1 ? 0 : 0.5));
       const node = snap(pack(along(xOf(c), xOf(d)), along(yOf(c), yOf(d))), cell);
       cut(i, node);
       cut(j, node);
@@ -262,7 +263,8 @@ export function validRings(rings: Trail[], isAsMeant: boolean, cell: number): Tr
   const cuts = findContacts(edges, cell);
   if (!cuts) return isAsMeant ? rings : nested(rings);
   let isSettled = !divide(edges, cuts);
-  for (let round = 1; !isSettled && round < MOST_ROUNDS; round++) isSettled = !divide(edges, findContacts(edges, cell) ?? []);
+  for (let round = 1; !isSettled && round < MOST_ROUNDS; round++)
+    isSettled = !divide(edges, findContacts(edges, cell) ?? []);
   const loops = traceLoops(isSettled ? outlineOf(exitsOf(edges), edges) : exitsOf(edges));
   return loops.length === 1 && doubleArea(loops[0]) > 0 ? loops : nested(loops);
 }

@@ -31,7 +31,8 @@ export class TileReport {
   }
 
   tell({ zooms: { min, max }, center }: View, features: number, { say, warn }: Notes): void {
-    const unitAt = (zoom: number): number => (WORLD_METRES * Math.cos((center[1] * Math.PI) / 180)) / EXTENT / 2 ** zoom;
+    const unitAt = (zoom: number): number =>
+      (WORLD_METRES * Math.cos((center[1] * Math.PI) / 180)) / EXTENT / 2 ** zoom;
     const metres = (length: number): string => `${Number(length.toPrecision(2))} m`;
     const tiles = [...this.zooms.values()].reduce((sum, counts) => sum + counts.tiles, 0);
     const levels = min === max ? `Zoom ${max}` : `Zooms ${min} to ${max}`;
@@ -46,6 +47,9 @@ export class TileReport {
     const { size, zoom } = this.largest;
     if (size <= MOST_TILE_BYTES) return;
     const remedy = `${zoom === max ? "Raise --max-zoom, or keep" : "Keep"} fewer fields with --select.`;
-    warn("large-tile", `A tile of zoom ${zoom} has ${shown(Math.ceil(size / 1000))} KB, and will load slowly. ${remedy}`);
+    warn(
+      "large-tile",
+      `A tile of zoom ${zoom} has ${shown(Math.ceil(size / 1000))} KB, and will load slowly. ${remedy}`,
+    );
   }
 }

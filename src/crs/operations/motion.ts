@@ -33,7 +33,9 @@ export interface MotionContext extends Folders {
 }
 
 export type MotionParams =
-  { readonly rotation: Vector3 } | { readonly grid: string; readonly drift?: readonly number[] } | { readonly eastNorthUp: Vector3 };
+  | { readonly rotation: Vector3 }
+  | { readonly grid: string; readonly drift?: readonly number[] }
+  | { readonly eastNorthUp: Vector3 };
 
 export interface MotionPlan {
   readonly params: MotionParams;
@@ -202,7 +204,11 @@ function plateMotion(rotation: Vector3, ellipsoid: Ellipsoid): Motion {
 }
 
 /** Takes the motion of the grid's frame against the source's, T + s X + r x X a year, out of each velocity. */
-function withoutDrift(motion: Motion, [tx, ty, tz, rx, ry, rz, scale]: readonly number[], ellipsoid: Ellipsoid): Motion {
+function withoutDrift(
+  motion: Motion,
+  [tx, ty, tz, rx, ry, rz, scale]: readonly number[],
+  ellipsoid: Ellipsoid,
+): Motion {
   const cartesian = geocentric(ellipsoid);
   const point = new Float64Array(4);
   return {

@@ -36,7 +36,10 @@ export function driftOfFrame(grid: VelocityGrid, source: GeodeticDatum, warn: Wa
   if (frame?.id === undefined || source.id === undefined) {
     if (frame !== undefined || isGlobal(source)) {
       const own = frame ? `holds velocities in ${datumLabel(frame)}` : "does not name the frame of its velocities";
-      warn("velocity-grid-frame", `${file} ${own}, and they are taken to hold in ${datumLabel(source)}. If they do not, the result is wrong by the plate's motion.`);
+      warn(
+        "velocity-grid-frame",
+        `${file} ${own}, and they are taken to hold in ${datumLabel(source)}. If they do not, the result is wrong by the plate's motion.`,
+      );
     }
     return undefined;
   }
@@ -53,6 +56,7 @@ export function driftOfFrame(grid: VelocityGrid, source: GeodeticDatum, warn: Wa
   throw new UsageError({
     code: "velocity-grid-frame",
     reason: `${file} holds velocities in ${datumLabel(frame)}, and how that moves against ${datumLabel(source)} is not known.`,
-    remedy: "Name the source's frame, such as ITRF2014 (EPSG:7912) in place of WGS 84, or give velocities in that frame.",
+    remedy:
+      "Name the source's frame, such as ITRF2014 (EPSG:7912) in place of WGS 84, or give velocities in that frame.",
   });
 }

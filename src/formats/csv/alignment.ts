@@ -50,6 +50,7 @@ export function placeWords(words: readonly Extent[], columns: readonly AlignedCo
 
 /** Whether some gap between the words is clearly wider than that between their columns, and so may be a blank cell. */
 export function hasWideGap(words: readonly Extent[], columns: readonly AlignedColumn[]): boolean {
-  const gap = (extents: readonly Extent[], index: number): number => extents[index].start - (extents[index - 1]?.end ?? 0);
+  const gap = (extents: readonly Extent[], index: number): number =>
+    extents[index].start - (extents[index - 1]?.end ?? 0);
   return words.some((_, index) => gap(words, index) > gap(columns, index) + 2);
 }

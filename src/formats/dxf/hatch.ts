@@ -49,5 +49,8 @@ export function parametersOfEdge(edge: Entity): [start: number, end: number] {
   const { start, sweep } = arcOfEdge(edge, 0);
   const parameterOf = (angle: number): number => Math.atan2(Math.sin(angle), edge.number(40, 1) * Math.cos(angle));
   const first = parameterOf(Math.min(start, start + sweep));
-  return [first, Math.abs(sweep) > 2 * Math.PI - 1e-9 ? first + 2 * Math.PI : parameterOf(Math.max(start, start + sweep))];
+  return [
+    first,
+    Math.abs(sweep) > 2 * Math.PI - 1e-9 ? first + 2 * Math.PI : parameterOf(Math.max(start, start + sweep)),
+  ];
 }

@@ -101,7 +101,10 @@ export function movePicture(entity: Entity, { edits }: Motion, frame: Frame): bo
   let at = 0;
   pieces.forEach(({ length }, index) => {
     const piece = picture.subarray(at, (at += length));
-    edits.setBytes(first + index, isText ? Buffer.from(piece.toString("hex").toUpperCase()) : Uint8Array.of(length, ...piece));
+    edits.setBytes(
+      first + index,
+      isText ? Buffer.from(piece.toString("hex").toUpperCase()) : Uint8Array.of(length, ...piece),
+    );
   });
   return true;
 }

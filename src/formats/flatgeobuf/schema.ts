@@ -22,7 +22,19 @@ export const HEADER = {
   metadata: 13,
 } as const;
 /** As in SQL, `precision` is the width of a real and `scale` its decimals. */
-export const COLUMN = { name: 0, type: 1, title: 2, description: 3, width: 4, precision: 5, scale: 6, nullable: 7, unique: 8, primaryKey: 9, metadata: 10 } as const;
+export const COLUMN = {
+  name: 0,
+  type: 1,
+  title: 2,
+  description: 3,
+  width: 4,
+  precision: 5,
+  scale: 6,
+  nullable: 7,
+  unique: 8,
+  primaryKey: 9,
+  metadata: 10,
+} as const;
 export const CRS = { organization: 0, code: 1, name: 2, wkt: 4, codeText: 5 } as const;
 export const FEATURE = { geometry: 0, properties: 1, columns: 2 } as const;
 export const GEOMETRY = { ends: 0, xy: 1, z: 2, m: 3, type: 6, parts: 7 } as const;

@@ -69,8 +69,14 @@ export class Pages {
   private store(slot: number): void {
     if (!this.isChanged[slot]) return;
     const block = this.blockIn(slot);
-    for (let done = 0; done < block.length; ) {
-      done += writeSync(this.descriptor ?? -1, block, done, block.length - done, this.blocks[slot] * BLOCK_BYTES + done);
+    for (let done = 0; done < block.length;) {
+      done += writeSync(
+        this.descriptor ?? -1,
+        block,
+        done,
+        block.length - done,
+        this.blocks[slot] * BLOCK_BYTES + done,
+      );
     }
     this.isChanged[slot] = 0;
   }

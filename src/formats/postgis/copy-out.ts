@@ -29,7 +29,7 @@ export async function* copiedPieces(client: Client, statement: string): AsyncGen
     handleError: finish,
   });
   const next = (): Promise<void> => new Promise((resolve) => (wake = resolve));
-  for (let isLast = false; !isLast; ) {
+  for (let isLast = false; !isLast;) {
     if (!end) await next();
     if (end?.error) {
       stream.resume();

@@ -9,7 +9,6 @@ import { folder } from "../../support/cli.js";
 import { fuzz } from "../../support/fuzz.js";
 import { readFile } from "./support.js";
 
-
 /** One of `seeds`, with some stretches replaced by `pieces` or by any bytes. */
 function damaged(seeds, pieces) {
   const insert = fc.oneof(
@@ -50,11 +49,11 @@ test("damaged CSV gives features or our own error, the same wherever it is cut",
   const options = fc.constantFrom({}, {}, { inferTypes: true }, { x: 2, y: 3 }, { header: false }, { skipLines: 1 });
   const bytes = damaged(seeds, ["", '"', '""', ",", ";", " ", "\t", "\n", "\r", "-", "1e999", "x", "\ufeff"]);
   await fuzz([bytes, options, fc.integer({ min: 1, max: 30 })], async (content, given, chunkSize) => {
-writeFileSync(path, content);
-const whole = await outcome(given);
-expect(await outcome(given, chunkSize)).toEqual(whole);
-return whole.features?.length ? "accepted" : "refused";
-});
+    writeFileSync(path, content);
+    const whole = await outcome(given);
+    expect(await outcome(given, chunkSize)).toEqual(whole);
+    return whole.features?.length ? "accepted" : "refused";
+  });
 });
 
 test("damaged well-known text gives one whole feature or none", async () => {
@@ -71,6 +70,6 @@ test("damaged well-known text gives one whole feature or none", async () => {
     expect(count).toBe(reason === undefined ? 1 : 0);
     expect(xy.length).toBe(2 * ringVertices.at(-1));
     expect(xy.every(Number.isFinite)).toBe(true);
-return reason === undefined ? "accepted" : "refused";
-});
+    return reason === undefined ? "accepted" : "refused";
+  });
 });

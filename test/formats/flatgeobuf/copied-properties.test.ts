@@ -34,7 +34,10 @@ describe("FlatGeobuf to itself", () => {
     expect(readFileSync(copied).equals(readFileSync(decoded))).toBe(true);
     expect(codesOf(report)).toEqual(["non-finite-number"]);
     const { features, warnings } = await read(copied);
-    expect(features.find(({ properties }) => properties.small === -7).properties).toMatchObject({ real: null, text: "Grüße" });
+    expect(features.find(({ properties }) => properties.small === -7).properties).toMatchObject({
+      real: null,
+      text: "Grüße",
+    });
     expect(warnings).toEqual([]);
   });
 

@@ -56,10 +56,10 @@ test("damaged GeoJSON gives one of our errors or valid JSON, the same in any chu
   const property = async (features, layout, edits, precision) => {
     writeFileSync(input, damaged(LAYOUTS[layout](features.slice(0, 5)), edits));
     const whole = await outcome(1 << 20, precision);
-expect(await outcome(100, precision)).toEqual(whole);
-return whole.counts?.written ? "accepted" : "refused";
+    expect(await outcome(100, precision)).toEqual(whole);
+    return whole.counts?.written ? "accepted" : "refused";
   };
   const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
   const layout = fc.constantFrom(...Object.keys(LAYOUTS));
-await fuzz([anyFeatures, layout, edits, fc.constantFrom(undefined, 6)], property, { endOnFailure: true });
+  await fuzz([anyFeatures, layout, edits, fc.constantFrom(undefined, 6)], property, { endOnFailure: true });
 });

@@ -27,7 +27,8 @@ function windingAt(rings, x, y) {
   for (const ring of rings) {
     for (let i = 1; i < ring.length; i++) {
       const [a, b] = [ring[i - 1], ring[i]];
-      if (a[1] > y !== b[1] > y && x < a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1])) winding += Math.sign(b[1] - a[1]);
+      if (a[1] > y !== b[1] > y && x < a[0] + ((y - a[1]) * (b[0] - a[0])) / (b[1] - a[1]))
+        winding += Math.sign(b[1] - a[1]);
     }
   }
   return winding;
@@ -43,7 +44,8 @@ async function tiled(features, minZoom, maxZoom) {
 function gapsIn(features, start, side) {
   const [random, rings] = [seededRandom(), features.flatMap((one) => one.rings)];
   const inside = () => start + side * random();
-  return Array.from({ length: 1000 }, () => windingAt(rings, inside(), inside())).filter((winding) => winding < 1).length;
+  return Array.from({ length: 1000 }, () => windingAt(rings, inside(), inside())).filter((winding) => winding < 1)
+    .length;
 }
 
 test("neighbours leave no gap at any zoom, down to where each is smaller than a unit", async () => {

@@ -34,14 +34,14 @@ function survives(parts) {
     }
     const result = await read(join(dir, "in.shp")).catch((error) => error);
     if (result instanceof Error) {
-expect(result, result.stack).toBeInstanceOf(DatumflowError);
-return "refused";
-}
+      expect(result, result.stack).toBeInstanceOf(DatumflowError);
+      return "refused";
+    }
     expect(result.sample.every(({ geometries }) => geometries.xy.every(Number.isFinite))).toBe(true);
     const numbers = result.values.flat().map((value) => (value instanceof NumberText ? JSON.parse(value.text) : value));
     expect(numbers.filter((value) => typeof value === "number" && !Number.isFinite(value))).toEqual([]);
-return result.sample.some(({ geometries }) => geometries.xy.length > 0) ? "accepted" : "refused";
-});
+    return result.sample.some(({ geometries }) => geometries.xy.length > 0) ? "accepted" : "refused";
+  });
 }
 
 it("reads a damaged .shp or .shx, or fails with an error of its own", () => {

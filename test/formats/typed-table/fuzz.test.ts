@@ -5,7 +5,6 @@ import { DatumflowError } from "../../../src/features/errors.js";
 import { fuzz } from "../../support/fuzz.js";
 import { feature, FORMATS, GEOMETRIES, read, written } from "./support.js";
 
-
 it.each(FORMATS)("a damaged .%s gives finite coordinates or one of our errors", async (extension) => {
   const source = GEOMETRIES.map((geometry, n) => feature(geometry, { n, text: "ü", real: 0.5, list: [n] }));
   const { path } = await written(source, extension);
@@ -14,12 +13,12 @@ it.each(FORMATS)("a damaged .%s gives finite coordinates or one of our errors", 
   const places = [...whole.keys()].filter((at) => whole[at] || whole[at - 1] || whole[at - 3]);
   const damage = fc.array(fc.tuple(fc.noBias(fc.nat(places.length - 1)), fc.nat(255)), { minLength: 1, maxLength: 6 });
   await fuzz([damage], async (changes) => {
-      const bytes = Buffer.from(whole);
-      for (const [place, value] of changes) bytes[places[place]] = value;
-      writeFileSync(path, bytes);
-      const result = await read(path).catch((error) => error);
-      if (result instanceof Error) expect(result, result.stack).toBeInstanceOf(DatumflowError);
-      else expect(JSON.stringify(result.features.map(({ geometry }) => geometry ?? 0))).not.toContain("null");
-return result.features?.length ? "accepted" : "refused";
-});
+    const bytes = Buffer.from(whole);
+    for (const [place, value] of changes) bytes[places[place]] = value;
+    writeFileSync(path, bytes);
+    const result = await read(path).catch((error) => error);
+    if (result instanceof Error) expect(result, result.stack).toBeInstanceOf(DatumflowError);
+    else expect(JSON.stringify(result.features.map(({ geometry }) => geometry ?? 0))).not.toContain("null");
+    return result.features?.length ? "accepted" : "refused";
+  });
 });

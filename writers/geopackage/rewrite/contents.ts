@@ -61,7 +61,10 @@ function widenType(database: Database, { plan: { name }, geometry, types, member
   if (used.every((type) => SINGLE_TYPES[declared]?.includes(type) ?? true)) return;
   database.run(`UPDATE gpkg_geometry_columns SET geometry_type_name = 'GEOMETRY' ${OF_COLUMN}`, [name, geometry]);
   declareColumn(database, name, geometry, declared, "GEOMETRY");
-  warn("type-widened", `The table "${name}" is now declared as GEOMETRY, since not all its features are a ${declared}.`);
+  warn(
+    "type-widened",
+    `The table "${name}" is now declared as GEOMETRY, since not all its features are a ${declared}.`,
+  );
 }
 
 /** A view shows the geometries of tables, which say what system they are in. */
@@ -76,11 +79,18 @@ export function updateViews(database: Database, parts: readonly Part[], warn: Wa
     if (ids.length === 1) setPlace(database, name, geometry, ids[0], shown?.extent ?? null);
     if (shown && ids.length === 1) continue;
     const state = ids.length === 1 ? "is declared in the CRS of its tables" : "is still declared in its old CRS";
-    warn("view-unchecked", `The view "${name}" ${state}, but datumflow cannot tell that all its geometries are. Check it.`);
+    warn(
+      "view-unchecked",
+      `The view "${name}" ${state}, but datumflow cannot tell that all its geometries are. Check it.`,
+    );
   }
 }
 
-function placeOfView(database: Database, view: string, column: string): { ids: Set<number>; extent: Extent | null } | undefined {
+function placeOfView(
+  database: Database,
+  view: string,
+  column: string,
+): { ids: Set<number>; extent: Extent | null } | undefined {
   const ids = new Set<number>();
   let extent: Extent | null = null;
   const builder = new GeometryBuilder();

@@ -22,7 +22,7 @@ export async function scrub(path: string, roots: readonly number[]): Promise<voi
     const page = new TreePage(pages);
     let count = 0;
     for (const root of roots) {
-      for (const walk = walkTree(page, root, seen); !walk.next().done; ) {
+      for (const walk = walkTree(page, root, seen); !walk.next().done;) {
         scrubTreePage(pages, page, seen);
         if (++count % PAGES_BETWEEN_PAUSES === 0) await breathe();
       }
@@ -60,7 +60,7 @@ function scrubTreePage(pages: Pages, page: TreePage, seen: Uint8Array): void {
 
 function scrubFreePages(pages: Pages, seen: Uint8Array): void {
   const { bytes, usable } = pages;
-  for (let trunk = bytes.readUInt32BE(pages.at(1) + FIRST_FREE_TRUNK_AT); trunk; ) {
+  for (let trunk = bytes.readUInt32BE(pages.at(1) + FIRST_FREE_TRUNK_AT); trunk;) {
     const at = pages.at(trunk);
     const count = bytes.readUInt32BE(at + 4);
     if (seen[trunk]++ || 8 + 4 * count > usable) throw badPage(trunk);

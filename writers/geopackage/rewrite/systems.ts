@@ -93,6 +93,7 @@ function addWkt2(database: Database): void {
 
 function addEpoch(database: Database): void {
   database.exec(`ALTER TABLE ${SYSTEMS} ADD COLUMN epoch DOUBLE`);
-  for (const column of [WKT_2, "epoch"]) addExtension(database, SYSTEMS, column, "gpkg_crs_wkt_1_1", "extension_crs_wkt");
+  for (const column of [WKT_2, "epoch"])
+    addExtension(database, SYSTEMS, column, "gpkg_crs_wkt_1_1", "extension_crs_wkt");
   database.exec("DELETE FROM gpkg_extensions WHERE extension_name = 'gpkg_crs_wkt'");
 }
