@@ -56,7 +56,7 @@ function withMeasuresApart({ geometry, properties }) {
   return { properties, geometry: geometry && { ...geometry, coordinates: strip(geometry.coordinates) }, measures };
 }
 
-/** GDAL 3.6 reads logicals as letters, and gives fields of one name that one name. */
+/** Older GDAL reads logicals as letters. GDAL gives fields of one name that one name. */
 const LOGICALS = { T: true, t: true, Y: true, y: true, F: false, f: false, N: false, n: false, "?": null };
 const realMeasures = (features) => features.map(({ measures = [] }) => measures.filter((m) => m !== null));
 

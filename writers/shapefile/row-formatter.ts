@@ -3,11 +3,13 @@ import { CELL_HEADER_BYTES, END_OF_ROW } from "./row-encoder.js";
 
 const code = (character: string) => character.charCodeAt(0);
 const [ZERO, POINT, HYPHEN, LOWER_E, LOWER_CASE_BIT] = [code("0"), code("."), code("-"), code("e"), 0x20];
+const UNKNOWN = code("?");
 
-/** Lays loose cells out as rows of fixed width. A null stays blank, which every reader takes for one. */
+/** Lays loose cells out as rows of fixed width. A null stays blank, except in a logical: GDAL takes that blank for false. */
 export class RowFormatter {
   readonly rowBytes: number;
   private readonly starts: number[];
+  private readonly logicalStarts: number[];
   private readonly copiedBytes: number;
 
   /** Each row comes with the source's row of the `copied` columns before its cells. */
@@ -18,6 +20,7 @@ export class RowFormatter {
     let end = rowBytesOf(copied);
     this.copiedBytes = copied.length > 0 ? end : 0;
     this.starts = columns.map(({ width }) => (end += width) - width);
+    this.logicalStarts = this.starts.filter((_, column) => columns[column].kind === "L");
     this.rowBytes = end;
   }
 
@@ -25,6 +28,7 @@ export class RowFormatter {
   format(cells: Uint8Array, from: number, columnOf: readonly number[], rows: Uint8Array, to: number): number {
     if (this.copiedBytes > 0) rows.set(new Uint8Array(cells.buffer, cells.byteOffset + from, this.copiedBytes), to);
     from += this.copiedBytes;
+    for (const start of this.logicalStarts) rows[to + start] = UNKNOWN;
     for (let own; (own = (cells[from] << 8) | cells[from + 1]) !== END_OF_ROW;) {
       const column = this.columns[columnOf[own]];
       const start = from + CELL_HEADER_BYTES;

@@ -37,7 +37,8 @@ const CODE_PAGE_NAMES: Readonly<Record<string, string | undefined>> = {
   shift_jis: "932",
   gbk: "936",
   big5: "950",
-  maccenteuro: "MAC-CENTRALEUROPE",
+  // As GNU libiconv spells it, which GDAL uses outside Linux distributions. No name suits glibc as well.
+  maccenteuro: "MACCENTRALEUROPE",
 };
 
 export function encodingOfLanguage(byte: number): string | undefined {
