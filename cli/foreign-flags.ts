@@ -16,6 +16,7 @@ function configKeys(owner: string, options: Options): [flag: string, key: string
 /** For each flag of `convert` that `run` lacks, its key in a pipeline. */
 export const CONFIG_KEYS: ReadonlyMap<string, string> = new Map([
   ...configKeys("input", INPUT_OPTIONS),
+  ["--exclude", 'a "!PATTERN" in input.path'],
   ...configKeys("output", OUTPUT_OPTIONS),
   ...Object.entries(FLAGGED_STAGES).flatMap(([name, { options }]) => configKeys(name, options)),
 ]);

@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { parquetWriteBuffer } from "hyparquet-writer";
 import { run } from "../../index.js";
 import { ROOT } from "../support/cli.js";
 import { geoTiff, ntv2 } from "../support/grids.js";
@@ -36,7 +37,16 @@ const GML = `<wfs:FeatureCollection xmlns:wfs="http://www.opengis.net/wfs/2.0" x
 <wfs:member><AX_Flurstueck gml:id="a"><position><gml:Point srsName="urn:adv:crs:ETRS89_UTM32">
 <gml:pos>734000 5684000</gml:pos></gml:Point></position></AX_Flurstueck></wfs:member></wfs:FeatureCollection>`;
 
+const WKB_POINT = Buffer.from("0101000000" + "0000000000002240" + "0000000000804940", "hex");
+const WKB_COLUMN = { encoding: "WKB", geometry_types: ["Point"] };
+const GEO = { version: "1.1.0", primary_column: "geometry", columns: { geometry: WKB_COLUMN, entrance: WKB_COLUMN } };
+const BUILDINGS = parquetWriteBuffer({
+  columnData: Object.keys(GEO.columns).map((name) => ({ name, data: [WKB_POINT], type: "BYTE_ARRAY" })),
+  kvMetadata: [{ key: "geo", value: JSON.stringify(GEO) }],
+});
+
 const FILES = {
+  "buildings.parquet": Buffer.from(BUILDINGS),
   "plan.gml": GML,
   "alkis.xml": GML,
   "alkis.xml.gz": gzipSync(GML),

@@ -1,5 +1,5 @@
-import { appendFileSync, truncateSync } from "node:fs";
-import { open } from "node:fs/promises";
+import fs, { appendFileSync, truncateSync } from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { Spool } from "../../src/io/spool.js";
@@ -46,14 +46,18 @@ async function spooled(bytes) {
 
 it("reads on where the system gives fewer bytes than were asked for", async () => {
   const bytes = Buffer.alloc(2 << 20, "0123456");
-  const { file, first } = await spooled(bytes);
-  const handle = await open(file.path);
-  const [prototype, read] = [Object.getPrototypeOf(handle), handle.read];
-  await handle.close();
-  const spy = vi.spyOn(prototype, "read").mockImplementation(function (buffer, offset, length, position) {
-    return read.call(this, buffer, offset, Math.ceil(length / 2), position);
+  const { first } = await spooled(bytes);
+  const { readSync } = fs;
+  const spy = vi
+    .spyOn(fs, "readSync")
+    .mockImplementation((file, buffer, offset, length, at) =>
+      readSync(file, buffer, offset, Math.ceil(length / 2), at),
+    );
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
   });
-  onTestFinished(() => spy.mockRestore());
   expect((await first()).equals(bytes)).toBe(true);
   expect(spy.mock.calls.length).toBeGreaterThan(2);
 });
