@@ -121,6 +121,8 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
     },
     {
       connection: redis,
+      // A job that is waiting already could otherwise keep the worker from saying that it is ready.
+      autorun: false,
       concurrency: options.concurrency ?? 1,
       lockDuration: LOCK_MS,
       stalledInterval: LOCK_MS / 2,
@@ -131,6 +133,7 @@ export async function serve(url: string, options: ServeOptions): Promise<void> {
   worker.on("error", (error) => redis.status === "ready" && !("syscall" in error) && options.onError(error));
   await worker.waitUntilReady();
   options.onReady();
+  worker.run().catch(options.onError);
   if (!options.signal.aborted) await once(options.signal, "abort");
   await within(CLOSING_MS, worker.close(redis.status !== "ready")).catch(() => undefined);
   await Promise.all([workers.close(), keeper.terminate()]);
