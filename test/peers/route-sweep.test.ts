@@ -1,6 +1,6 @@
 // Every current geographic and projected EPSG system to WGS 84, and European ones to ETRS89, at three points, beside
 // PROJ's own choice with the same grids. A seeded sample, or all of them with ROUTE_SWEEP=all.
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { OPERATIONS, type StoredStep } from "../../src/crs/operations/catalogue.js";
 import { rowByCode } from "../../src/crs/registry/registry.js";
@@ -36,7 +36,9 @@ const WARNINGS_OF_CHOICE = ["operation-outvoted", "operations-disagree", "outsid
 function projAnswers(): Pair[] {
   const input = JSON.stringify({ grids: [GRIDS], seed: 14, count: IS_WHOLE ? undefined : SAMPLE });
   const script = join(ROOT, "test/peers/route-sweep.py");
-  const lines = python([script], { input });
+  // Both sides must have the same grids, so PROJ keeps only its own folder, which has none.
+  const env = { ...process.env, PROJ_DATA: process.env.PROJ_DATA?.split(delimiter)[0] };
+  const lines = python([script], { input, env });
   return lines
     .trim()
     .split("\n")
