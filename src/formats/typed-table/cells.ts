@@ -41,12 +41,17 @@ export function writeCell(out: ByteWriter, column: number, value: NonNullable<Va
   }
 }
 
-function cellEnd(bytes: Buffer, at: number): number {
+/** Where the UTF-8 of the cell at `at` starts; -1 unless its value is a string. */
+export function textStart(bytes: Buffer, at: number): number {
+  return bytes[at + 2] === TEXT ? at + HEAD_BYTES + 4 : -1;
+}
+
+export function cellEnd(bytes: Buffer, at: number): number {
   const tag = bytes[at + 2];
   return at + HEAD_BYTES + (tag < DOUBLE ? 0 : tag === DOUBLE ? 8 : 4 + bytes.readUInt32LE(at + HEAD_BYTES));
 }
 
-function cellValue(bytes: Buffer, at: number, end: number): Value {
+export function cellValue(bytes: Buffer, at: number, end: number): Value {
   const tag = bytes[at + 2];
   if (tag <= DOUBLE) return tag === DOUBLE ? bytes.readDoubleLE(at + HEAD_BYTES) : tag === TRUE;
   const start = at + HEAD_BYTES + 4;
