@@ -17,6 +17,7 @@ interface Functions {
     rows: number,
   ): number;
   mapByCells(at: number, end: number, owner: number): number;
+  fillGaps(): void;
   shiftByWindows(
     at: number,
     end: number,

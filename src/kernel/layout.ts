@@ -14,10 +14,14 @@ export const PROJECTION_POINTS = RESULTS + 64;
 export const CHAIN_POINTS = PROJECTION_POINTS + 16 * MOST_POINTS;
 /** The grid cell of each of the chain's points. */
 export const CHAIN_CELLS = CHAIN_POINTS + 16 * MOST_POINTS;
+/** The chain's points that no cell answers for, the address that each came from, and how many there are. */
+export const GAP_POINTS = CHAIN_CELLS + 4 * MOST_POINTS;
+export const GAP_ADDRESSES = GAP_POINTS + 16 * MOST_POINTS;
+export const GAP_COUNT = GAP_ADDRESSES + 4 * MOST_POINTS;
 
 /** The samples of a patch: while they are mapped, and for the fit. Then the factors that were fitted. */
 export const MOST_SAMPLES = 80;
-export const SAMPLE_POINTS = CHAIN_CELLS + 4 * MOST_POINTS;
+export const SAMPLE_POINTS = GAP_COUNT + 64;
 export const SAMPLE_INPUTS = SAMPLE_POINTS + 16 * MOST_SAMPLES;
 export const SAMPLE_OUTPUTS = SAMPLE_INPUTS + 16 * MOST_SAMPLES;
 export const FACTORS = SAMPLE_OUTPUTS + 16 * MOST_SAMPLES;

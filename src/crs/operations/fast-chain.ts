@@ -20,8 +20,9 @@ import type { Step, Transformation } from "./model.js";
 /** In metres on the Earth, for each pass. A cell is fitted to two of them, so it keeps within 0.0015 mm of the formulae. */
 const TOLERANCE = 5e-7;
 const EARTH_RADIUS = 6.4e6;
-/** The side of a square, roughly. */
+/** The side of a square, roughly; and of one in longitude and latitude, which is 100 km high. */
 const SQUARE_METRES = 7e4;
+const SQUARE_RADIANS = 2 ** -6;
 /** A cell's polynomial costs as much as some hundreds of points, and holds 352 bytes. */
 const MOST_CELLS = 1 << 15;
 
@@ -137,7 +138,7 @@ function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | und
 
   const inverse = steps[index].inverse === true;
   const before = inTurn(fromInput, ...shifts.slice(0, index));
-  const geodeticSquares = squaresAbout(middle, EARTH_RADIUS);
+  const geodeticSquares = new Squares([middle[0], middle[1]], SQUARE_RADIANS);
   const passes = [
     squaresPass(kernel, squares, { exact: before, tolerance: TOLERANCE / EARTH_RADIUS, admits }),
     windowsPass(kernel, lattices, inverse),

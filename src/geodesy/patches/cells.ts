@@ -2,10 +2,11 @@
 // chain around it; across a border it has a kink.
 //
 // A quadratic on the point's square names the likely cell. The cell then works out the point's place itself, and
-// answers only if that is clearly inside. So a wrong guess costs time but never accuracy, also at the grid's edge.
+// answers only if that is clearly inside. The rest go through the chain's own passes. So a wrong guess costs time but
+// never accuracy, also at the grid's edge.
 import { CELL_CACHE, LOCATOR_CACHE, Patches } from "../../kernel/cache.js";
 import type { Kernel } from "../../kernel/kernel.js";
-import { SAMPLE_POINTS } from "../../kernel/layout.js";
+import { GAP_COUNT, GAP_POINTS, SAMPLE_POINTS } from "../../kernel/layout.js";
 import { fitPolynomial, mapped, patternFor, pointsOf, type Mapping } from "./polynomial.js";
 import type { Pass, Squares } from "./squares.js";
 
@@ -76,6 +77,11 @@ export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pa
     kernel.run.locateCells(at, end, locators.owner, left, bottom, 1 / size, grid.columns, grid.rows);
   return (start, end) => {
     for (let at = start; (at = locate(at, end)) < end;) locators.installMissing();
+    kernel.integers[GAP_COUNT / 4] = 0;
     for (let at = start; (at = kernel.run.mapByCells(at, end, cells.owner)) < end;) cells.installMissing();
+    const gaps = kernel.integers[GAP_COUNT / 4];
+    if (gaps === 0) return;
+    for (const pass of grid.passes) pass(GAP_POINTS, GAP_POINTS + 16 * gaps);
+    kernel.run.fillGaps();
   };
 }
