@@ -18,6 +18,9 @@ const COMMON: BuildOptions = {
 /** Packages that become part of the script: every start needs commander, and Node 20.18 cannot require the others. */
 const INLINED = ["commander", "flatbush", "flatqueue", "hysnappy", "p-limit", "yocto-queue"];
 
+/** These read a config. Node loads their 185 files slowly, so the command has each as one, less zod's translations. */
+const PACKED = { zod: "./node_modules/zod/index.js", yaml: "./node_modules/yaml/dist/index.js" };
+
 function entryOf(name: string): string {
   return `./${globSync(`node_modules/${name}/{,js/}index.js`)[0]}`;
 }
@@ -49,6 +52,17 @@ function escapeToAscii(path: string): void {
   writeFileSync(path, readFileSync(path, "utf8").replace(/(\\*)([\u0080-\uffff])/g, escape));
 }
 
+async function buildPacked(name: string, entry: string): Promise<void> {
+  const withoutLocales: Plugin = {
+    name: "without-locales",
+    setup: (plugin) => plugin.onLoad({ filter: /[\\/]locales[\\/]index\.js$/ }, () => ({ contents: "export {};" })),
+  };
+  const outfile = join(DIST, "files", `${name}.cjs`);
+  const banner = { js: licenceOf(name) };
+  await build({ ...COMMON, entryPoints: [entry], outfile, minifyWhitespace: true, banner, plugins: [withoutLocales] });
+  escapeToAscii(outfile);
+}
+
 /** The script is one function, which launcher/load.ts calls. */
 async function buildProgram(): Promise<void> {
   await build({
@@ -60,6 +74,7 @@ async function buildProgram(): Promise<void> {
       swapping({
         "src/package/store.js": "src/package/store-command.ts",
         "node:child_process": "launcher/no-child-process.ts",
+        ...Object.fromEntries(Object.keys(PACKED).map((name) => [name, `./files/${name}.cjs`])),
       }),
     ],
     banner: { js: `${INLINED.map(licenceOf).join("")}(function (module, require, programUrl) {` },
@@ -122,6 +137,7 @@ await build({
   outExtension: { ".js": ".cjs" },
 });
 chmodSync(join(DIST, "cli.cjs"), 0o755);
+for (const [name, entry] of Object.entries(PACKED)) await buildPacked(name, entry);
 await buildProgram();
 escapeToAscii(join(DIST, "program.cjs"));
 writeFileSync(join(DIST, "pipeline.schema.json"), JSON.stringify(await pipelineJsonSchema(), null, 2) + "\n");
