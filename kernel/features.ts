@@ -14,11 +14,7 @@ import { MOST_ROWS, RESULTS, RING_ENDS, ROW_TABLE } from "../src/kernel/layout";
 import { BLANKS, LINE_BREAKS, past, pastSpace, pastText, pastValue } from "./json";
 import { UNUSUAL } from "./numbers";
 import { HAS_Z, readPosition, readRun, VERTEX_COUNT } from "./positions";
-
-/** As in src/features/geometries.ts. The type of several is 3 more. */
-const POINT = 1;
-const LINE_STRING = 2;
-const POLYGON = 3;
+import { LINE_STRING, POINT, POLYGON } from "./run";
 
 /** The row being filled, and what turns an address into a position in the chunk. */
 let row: usize = 0;

@@ -8,6 +8,6 @@ export { readFeatures } from "./features";
 export { endOfObject } from "./json";
 export { printPositions, readPositions } from "./positions";
 export { spliceRows } from "./splice";
-export { writeShapes } from "./shapes";
+export { readShapes, writeShapes } from "./shapes";
 export { fitPolynomial } from "./fit";
 export { printDbaseRow } from "./dbase";

@@ -25,7 +25,8 @@ export function applyStage(name: string, apply: AnyApply, batch: Batch, ledger: 
     throw placed(error, () => ({ stage: name }));
   };
   const settle = (result = batch): Batch => {
-    if (result.geometries.count !== result.rows.length || distinctRows(result.rows) !== batch.rows.length) {
+    const kept = result.rows === batch.rows ? batch.rows.length : distinctRows(result.rows);
+    if (result.geometries.count !== result.rows.length || kept !== batch.rows.length) {
       throw new Error(`The stage ${name} lost or added features without noting it.`);
     }
     return survivors(result, ledger);

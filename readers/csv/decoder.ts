@@ -84,7 +84,7 @@ export class CsvDecoder {
   /** Adds the rows from `first` on that need no more than the kernel has done, and gives the one that does. */
   private addParsedPoints(first: number): number {
     const end = this.rows.endOfParsed(first, this.layout.columns.length);
-    if (end > first) this.builder.addPoints(this.rows.points.subarray(2 * first, 2 * end));
+    if (end > first) this.builder.addSimple(POINT, this.rows.points.subarray(2 * first, 2 * end));
     return end;
   }
 

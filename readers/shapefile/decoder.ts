@@ -10,6 +10,7 @@ import { textEnd, wholeCharactersEnd } from "../../src/formats/shapefile/cells.j
 import { ASTERISK, type ShapefileNative } from "../../src/formats/shapefile/dbase.js";
 import { DbaseRecords, RowLayout } from "../../src/formats/shapefile/records.js";
 import { RECORD_HEADER_BYTES } from "../../src/formats/shapefile/shape-types.js";
+import { plainShapeReader } from "./plain-shapes.js";
 import { ShapeDecoder } from "./shape-decoder.js";
 import type { ChunkMeta } from "./splitter.js";
 
@@ -23,10 +24,14 @@ export async function createDecoder({ shapeType, table }: ShapefileNative): Prom
     const shapes = new ShapeDecoder(view, shapeType, builder, ledger);
     builder.reset();
     builder.reserve(view.byteLength >> 4);
-    for (let row = 0, end = 0; row < count; row++) {
+    const readPlain = plainShapeReader(chunk.subarray(rows.length), shapeType, builder);
+    for (let row = 0, end = 0, deleted = -1; row < count; row = builder.featureCount) {
+      if (deleted < row) deleted = nextDeleted(rows, rowBytes, row) ?? count;
+      if (readPlain) end = readPlain(end, deleted - row);
+      if (builder.featureCount > row) continue;
       const start = end + RECORD_HEADER_BYTES;
       end = view.byteLength ? start + 2 * view.getUint32(start - 4) : start;
-      if (rowBytes && rows[row * rowBytes] === ASTERISK) {
+      if (row === deleted) {
         ledger.filter(row);
         ledger.warn("deleted-rows", "Rows that the .dbf marks as deleted were left out, and count as filtered.");
         builder.endFeature(NULL_GEOMETRY);
@@ -36,6 +41,18 @@ export async function createDecoder({ shapeType, table }: ShapefileNative): Prom
     if (table.encoding === "utf-8" && !isUtf8(rows)) checkUtf8(rows, layout, ledger);
     return createBatch(builder.finish(), new DbaseRecords(rows, layout));
   };
+}
+
+function nextDeleted(rows: Buffer, rowBytes: number, first: number): number | undefined {
+  // Most tables hold no asterisk at all.
+  for (
+    let at = rows.indexOf(ASTERISK, first * rowBytes);
+    at >= 0;
+    at = rows.indexOf(ASTERISK, at + rowBytes - (at % rowBytes))
+  ) {
+    if (at % rowBytes === 0) return at / rowBytes;
+  }
+  return undefined;
 }
 
 /** Text that is not in the stated encoding would come out as question marks, with no way back. */

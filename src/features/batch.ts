@@ -1,3 +1,4 @@
+import { counting } from "./counting.js";
 import type { Geometries } from "./geometries.js";
 import { GeometryBuilder } from "./geometry-builder.js";
 import type { Properties, Value } from "./values.js";
@@ -59,9 +60,7 @@ export interface Batch {
 
 /** The batch of a freshly decoded chunk: one feature per record. */
 export function createBatch(geometries: Geometries, records: Records): Batch {
-  const rows = new Uint32Array(geometries.count);
-  for (let row = 0; row < rows.length; row++) rows[row] = row;
-  return { geometries, records, rows, properties: null };
+  return { geometries, records, rows: counting(0, geometries.count).slice(), properties: null };
 }
 
 function withAdded({ records, rows, added }: Batch, feature: number): Properties {

@@ -1,3 +1,4 @@
+import { counting } from "./counting.js";
 import {
   ARC_MIDDLE,
   CIRCULAR_STRING,
@@ -24,11 +25,6 @@ export function grown<T extends Numbers>(array: T, length: number): T {
   const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
   larger.set(array);
   return larger;
-}
-
-/** Puts `count` rising numbers, from `first` on, at `at`. */
-function countUp(array: Uint32Array, at: number, first: number, count: number): void {
-  for (let i = 0; i < count; i++) array[at + i] = first + i;
 }
 
 const CURVED_TYPES = new Map([
@@ -144,23 +140,27 @@ export class GeometryBuilder {
     this.endPart(POINT);
   }
 
-  /** Adds a feature for each of the points, whose x and y are in `xy`. No feature may be open. */
-  addPoints(xy: Float64Array): void {
-    const count = xy.length / 2;
+  /**
+   * Adds features of one part and one ring each, while none is open. `ends` tells where each one's vertices end,
+   * counted as this builder does; points need none.
+   */
+  addSimple(type: number, xy: Float64Array, ends?: Int32Array): void {
+    const vertices = xy.length / 2;
+    const count = ends?.length ?? vertices;
     const { vertexCount, ringCount, partCount, featureCount } = this;
-    this.reserve(count);
+    this.reserve(vertices);
     this.xy.set(xy, 2 * vertexCount);
     if (ringCount + count >= this.ringVertices.length)
       this.ringVertices = grown(this.ringVertices, ringCount + count + 1);
     if (partCount + count > this.partTypes.length) this.growParts(partCount + count);
     if (featureCount + count > this.types.length) this.growFeatures(featureCount + count);
-    countUp(this.ringVertices, ringCount + 1, vertexCount + 1, count);
-    countUp(this.partRings, partCount + 1, ringCount + 1, count);
-    countUp(this.featureParts, featureCount + 1, partCount + 1, count);
-    this.partTypes.fill(POINT, partCount, partCount + count);
-    this.types.fill(POINT, featureCount, featureCount + count);
+    this.ringVertices.set(ends ?? counting(vertexCount + 1, count), ringCount + 1);
+    this.partRings.set(counting(ringCount + 1, count), partCount + 1);
+    this.featureParts.set(counting(partCount + 1, count), featureCount + 1);
+    this.partTypes.fill(type, partCount, partCount + count);
+    this.types.fill(type, featureCount, featureCount + count);
     this.dimensions.fill(0, featureCount, featureCount + count);
-    this.vertexCount += count;
+    this.vertexCount += vertices;
     this.ringCount += count;
     this.partCount += count;
     this.featureCount += count;

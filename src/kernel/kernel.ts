@@ -33,7 +33,15 @@ interface Functions {
   firstUnanswered(at: number, end: number): number;
   fitPolynomial(degree: number, nodes: number, samples: number, x: number, y: number): number;
   widenBox(count: number): void;
-  writeShapes(count: number, shapeType: number, arePolygons: number): number;
+  readShapes(
+    record: number,
+    textEnd: number,
+    most: number,
+    shapeType: number,
+    partType: number,
+    firstVertex: number,
+  ): number;
+  writeShapes(first: number, end: number, partType: number, shapeType: number): number;
   endOfObject(start: number, end: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;
   readPositions(start: number): number;

@@ -78,12 +78,18 @@ export const MOST_BOUNDS = 1 << 16;
 export const CELL_BOUNDS = ROW_TABLE + 64 * MOST_ROWS;
 export const COLUMN_ACTIONS = CELL_BOUNDS + 4 * MOST_BOUNDS;
 
-/** The offsets of a run of shapes, beside those in RING_ENDS. */
-export const FEATURE_PARTS = ROW_TABLE + 4 * MOST_ROWS;
-export const PART_RINGS = CELL_BOUNDS;
+/** A run of a batch's geometries, as in src/features/geometries.ts. It has no more parts or rings than MOST_VERTICES. */
+export const RUN_XY = COLUMN_ACTIONS + MOST_BOUNDS + 64;
+export const RUN_RING_VERTICES = RUN_XY + 16 * MOST_VERTICES;
+export const RUN_PART_RINGS = RUN_RING_VERTICES + 4 * MOST_VERTICES + 16;
+export const RUN_FEATURE_PARTS = RUN_PART_RINGS + 4 * MOST_VERTICES + 16;
+export const RUN_TYPES = RUN_FEATURE_PARTS + 4 * MOST_ROWS + 16;
+export const RUN_DIMENSIONS = RUN_TYPES + MOST_ROWS;
+/** Each feature's row in its records. */
+export const RUN_ROWS = RUN_DIMENSIONS + MOST_ROWS;
 
 /** What stands before each value of an object. */
-export const COLUMN_NAMES = COLUMN_ACTIONS + MOST_BOUNDS + 64;
+export const COLUMN_NAMES = RUN_ROWS + 4 * MOST_ROWS;
 export const COLUMN_NAMES_BYTES = 1 << 16;
 
 /** The cells that follow the rows of a CSV, and where each row's start: at its offset less the first row's. */

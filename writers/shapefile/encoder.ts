@@ -1,9 +1,11 @@
 import type { Batch } from "../../src/features/batch.js";
 import { GEOMETRY_COLLECTION, NULL_GEOMETRY, POLYGON, type Geometries } from "../../src/features/geometries.js";
+import { KernelRun } from "../../src/features/kernel-run.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import type { Encode } from "../../src/formats/writer.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
 import type { Plan } from "./plan.js";
 import { CellEncoder, RowCopier, type CellCensus, type RowEncoder } from "./row-encoder.js";
 import { ShapeEncoder } from "./shape-encoder.js";
@@ -35,6 +37,8 @@ export async function createEncoder(plan: Plan): Promise<Encode<EncodedMeta>> {
 function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger): Chunk<EncodedMeta> {
   const { geometries } = batch;
   const encoders: ({ shapes: ShapeEncoder; rows: RowEncoder } | undefined)[] = [];
+  const kernel = loadKernel();
+  const held = kernel && new KernelRun(kernel, batch);
   const firstOfType: [number, number][] = [];
   let typesSeen = 1 << NULL_GEOMETRY;
   for (let feature = 0, end; feature < geometries.count; feature = end) {
@@ -50,10 +54,10 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
             ? new RowCopier(batch, plan.copiedColumns)
             : new CellEncoder(batch, plan, codec, ledger),
       });
-      const plainEnd = shapes.encodePlain(feature, partType);
+      const plainEnd = held ? shapes.encodePlain(held, feature, partType) : feature;
       if (plainEnd > feature) end = plainEnd;
       else shapes.encode(feature, partType);
-      encodeRows(rows, feature, end);
+      rows.encode(feature, end);
     }
     typesSeen |= types;
   }
@@ -66,10 +70,6 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
     return { partType, count, lengths: lengths.subarray(0, count), typeCounts, ranges, census: rows.census };
   });
   return { bytes, meta: { groups, firstOfType, count: geometries.count } };
-}
-
-function encodeRows(rows: RowEncoder, first: number, end: number): void {
-  for (let feature = first; feature < end; feature++) rows.encode(feature);
 }
 
 /** A bit for each type of part that the feature has; that of NULL_GEOMETRY if it has none. */

@@ -22,7 +22,8 @@ export interface CellCensus {
 }
 
 export interface RowEncoder {
-  encode(feature: number): void;
+  /** The features from `first` up to `end`. */
+  encode(first: number, end: number): void;
   finish(): { readonly bytes: Uint8Array; readonly census: CellCensus };
 }
 
@@ -57,13 +58,19 @@ export class RowCopier implements RowEncoder {
     this.out = new ByteWriter(batch.rows.length * this.rowBytes);
   }
 
-  encode(feature: number): void {
-    const start = this.batch.rows[feature] * this.rowBytes;
-    if (start !== this.runEnd) {
-      this.out.copy(this.source, this.runStart, this.runEnd);
-      this.runStart = start;
+  encode(first: number, end: number): void {
+    const { rowBytes } = this;
+    const { rows } = this.batch;
+    // A row repeats only after a user's stage, which changes attributes.
+    const step = rows[end - 1] - rows[first] === end - 1 - first ? end - first : 1;
+    for (let feature = first; feature < end; feature += step) {
+      const start = rows[feature] * rowBytes;
+      if (start !== this.runEnd) {
+        this.out.copy(this.source, this.runStart, this.runEnd);
+        this.runStart = start;
+      }
+      this.runEnd = start + step * rowBytes;
     }
-    this.runEnd = start + this.rowBytes;
   }
 
   finish(): ReturnType<RowEncoder["finish"]> {
@@ -111,7 +118,11 @@ export class CellEncoder implements RowEncoder {
     this.out = new ByteWriter((64 + (this.copied?.rowBytes ?? 0)) * batch.rows.length);
   }
 
-  encode(feature: number): void {
+  encode(first: number, end: number): void {
+    for (let feature = first; feature < end; feature++) this.encodeRow(feature);
+  }
+
+  private encodeRow(feature: number): void {
     const { out, source, copied } = this;
     if (copied) {
       const start = this.batch.rows[feature] * copied.rowBytes;

@@ -1,4 +1,13 @@
-import { HAS_M, HAS_Z, POINT, POLYGON, doubleSignedArea, type Geometries } from "../../src/features/geometries.js";
+import {
+  HAS_M,
+  HAS_Z,
+  NULL_GEOMETRY,
+  POINT,
+  POLYGON,
+  doubleSignedArea,
+  type Geometries,
+} from "../../src/features/geometries.js";
+import type { KernelRun } from "../../src/features/kernel-run.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import {
@@ -14,8 +23,7 @@ import {
   WITH_M,
   WITH_Z,
 } from "../../src/formats/shapefile/shape-types.js";
-import { loadKernel } from "../../src/kernel/kernel.js";
-import { endOfPlainShapes, writePlainShapes } from "./plain-shapes.js";
+import { BOX, OUTPUT, ROW_TABLE } from "../../src/kernel/layout.js";
 
 /** By part type: none, POINT, LINE_STRING, POLYGON. */
 export const SHAPE_OF_PART = [NULL_SHAPE, POINT_SHAPE, LINE_SHAPE, POLYGON_SHAPE] as const;
@@ -57,20 +65,21 @@ export class ShapeEncoder {
     this.lengths = new Uint32Array(geometries.count);
   }
 
-  /** Writes a run of ordinary features of `partType`, and gives the feature at which it stopped, which may be `first`. */
-  encodePlain(first: number, partType: number): number {
-    const kernel = partType <= POINT || this.asPatches ? null : loadKernel();
-    const end = kernel ? endOfPlainShapes(this.geometries, first, partType) : first;
-    if (!kernel || end === first) return first;
+  /** The fast path, for features of `partType` without Z or M. Gives the feature at which it stopped, which may be `first`. */
+  encodePlain(held: KernelRun, first: number, partType: number): number {
+    const { dimensions } = this.geometries;
+    if (partType === NULL_GEOMETRY || this.asPatches || dimensions[first] !== 0 || !held.hold(first)) return first;
+    const { run, bytes, integers, doubles, results } = held.kernel;
     const type = SHAPE_OF_PART[partType];
-    const { records, lengths, box } = writePlainShapes(kernel, this.geometries, first, end, type);
-    this.out.copy(records);
-    this.lengths.set(lengths, this.count);
-    this.count += lengths.length;
-    this.typeCounts[type] += lengths.length;
-    widenRange(this.ranges, 0, box[0], box[2]);
-    widenRange(this.ranges, 2, box[1], box[3]);
-    return end;
+    const count = held.first + run.writeShapes(first - held.first, held.end - held.first, partType, type) - first;
+    if (count === 0) return first;
+    this.out.copy(bytes, OUTPUT, OUTPUT + results[0]);
+    this.lengths.set(integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + count), this.count);
+    this.count += count;
+    this.typeCounts[type] += count;
+    widenRange(this.ranges, 0, doubles[BOX / 8], doubles[BOX / 8 + 2]);
+    widenRange(this.ranges, 2, doubles[BOX / 8 + 1], doubles[BOX / 8 + 3]);
+    return first + count;
   }
 
   /** Writes the feature's parts of `partType`, or a null shape if it has none. */
