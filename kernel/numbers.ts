@@ -1,6 +1,7 @@
 // Decimal numbers from and to text, eight digits at a time in a 64-bit word. The results are those of
 // src/formats/numbers.ts, to which anything unusual is left. Both may touch 16 bytes past a number's end.
 import { MINUS, ZERO } from "../src/formats/geojson/syntax";
+import { printDecimals, printWhole } from "./digits";
 
 /** What the functions give in place of an address when they leave the work to the general path. */
 export const UNUSUAL: usize = 0;
@@ -9,7 +10,6 @@ export const UNUSUAL: usize = 0;
 const EXACT_DIGITS: u32 = 15;
 const MOST_TAIL_DIGITS: u32 = 9;
 const MOST_DECIMALS = 9;
-const ZEROS: u64 = 0x3030303030303030;
 
 const POWERS = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20,
@@ -131,35 +131,9 @@ export function parseNumber(at: usize, decimalMark: u32, to: usize): usize {
   return end;
 }
 
-/** The digits of a number below 10^8 as values, the first in the lowest byte. Each product divides all lanes at once. */
-function eightDigits(value: u64): u64 {
-  const high = (value * 109951163) >> 40;
-  const fours = high | ((value - high * 10000) << 32);
-  const hundreds = ((fours * 10486) >> 20) & 0x0000007f0000007f;
-  const pairs = hundreds | ((fours - hundreds * 100) << 16);
-  const tens = ((pairs * 103) >> 10) & 0x000f000f000f000f;
-  return tens | ((pairs - tens * 10) << 8);
-}
-
 /** A whole double below 2^32: adding 2^52 moves it into the lowest bits. */
 function asInteger(whole: f64): u32 {
   return <u32>reinterpret<u64>(whole + 4503599627370496.0);
-}
-
-function printWhole(at: usize, whole: u32): usize {
-  const digits = eightDigits(whole);
-  const leadingZeros = ctz(digits | ((<u64>1) << 56)) >> 3;
-  store<u64>(at, (digits | ZEROS) >> (8 * leadingZeros));
-  return at + 8 - <usize>leadingZeros;
-}
-
-/** Prints nine decimals, not all zeros, less the trailing zeros. */
-function printDecimals(at: usize, billionths: u32): usize {
-  const first = billionths / 100000000;
-  const others = eightDigits(billionths - first * 100000000);
-  store<u8>(at, ZERO + first);
-  store<u64>(at, others | ZEROS, 1);
-  return at + 9 - <usize>(clz(others) >> 3);
 }
 
 /**
@@ -188,7 +162,5 @@ export function printNumber(at: usize, value: f64, decimals: i32, decimalMark: u
   }
   if (value < 0 && whole + fraction > 0) store<u8>(at++, MINUS);
   at = printWhole(at, asInteger(whole));
-  if (fraction === 0) return at;
-  store<u8>(at, decimalMark);
-  return printDecimals(at + 1, asInteger(fraction) * wholePower(MOST_DECIMALS - places));
+  return printDecimals(at, asInteger(fraction) * wholePower(MOST_DECIMALS - places), MOST_DECIMALS, decimalMark);
 }

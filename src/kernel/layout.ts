@@ -54,8 +54,11 @@ export const WINDOW_ROW_STEP = 32768 + 91;
 /** The most passes of the iteration that inverts a grid. */
 export const MAX_ITERATIONS = 12;
 
+/** The four digits of each number below 10,000. */
+export const DIGITS = WINDOWS + WINDOW_SLOTS * WINDOW_BYTES;
+
 /** A stretch of a chunk's text, with room for the loops to read past its end. */
-export const TEXT = WINDOWS + WINDOW_SLOTS * WINDOW_BYTES;
+export const TEXT = DIGITS + 4 * 10000;
 export const TEXT_BYTES = 2 << 20;
 export const TEXT_SLACK = 64;
 
