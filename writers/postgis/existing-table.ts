@@ -12,8 +12,8 @@ import { qualified } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
 import type { Column, Table } from "../typed-table/table.js";
 import { checkRequired, checkShapes, findColumns, geometryColumnOf, matchColumns, unfit } from "./fit.js";
-import { ID_CELL, keysOf, ROW_NUMBER, type Filled, type Layout, type LoadContext } from "./layout.js";
-import { insertRows, mayRaise, raiseSequences, upsertRows } from "./send-rows.js";
+import { ID_CELL, keysOf, ROW_NUMBER, type Filled, type Layout, type LoadContext, type Target } from "./layout.js";
+import { insertStaged, mayRaise, raiseSequences, upsertRows } from "./send-rows.js";
 import { checkSrid, claimSrid } from "./srid.js";
 
 /** Gives the column's SRID, if it has one, and fails if that is not the data's. */
@@ -110,25 +110,31 @@ function keyColumns(relation: Relation, { filled }: Layout, context: LoadContext
   });
 }
 
-/** Gives the number of rows that the table had. */
-export async function loadTable(
+export async function existingTable(
   session: Session,
   relation: Relation,
   table: Table,
   context: LoadContext,
-): Promise<number> {
+): Promise<Target> {
   const { mode } = context.options;
   const layout = await layOut(session, relation, table, context);
   const { target } = layout;
-  const [{ count }] =
-    mode === "append" ? [{ count: "0" }] : await session.rows<{ count: string }>(`SELECT count(*) FROM ${target}`);
-  // TRUNCATE would be faster, but it makes readers wait, and shows an empty table to those with an older snapshot.
-  if (!mode) await session.rows(`DELETE FROM ${target}`);
-  if (mode !== "upsert") await insertRows(session, layout, table, context, "old");
-  else if (table.count) await upsertRows(session, layout, keyColumns(relation, layout, context), table, context);
-  for (const { column } of layout.filled) {
-    if (column.sequence && (await mayRaise(session, column.sequence)))
-      await raiseSequences(session, target, [column.name]);
-  }
-  return Number(count);
+  return {
+    layout,
+    async prepare() {
+      if (mode === "append") return 0;
+      const [{ count }] = await session.rows<{ count: string }>(`SELECT count(*) FROM ${target}`);
+      // TRUNCATE would be faster, but it makes readers wait, and shows an empty table to those with an older snapshot.
+      if (!mode) await session.rows(`DELETE FROM ${target}`);
+      return Number(count);
+    },
+    async complete() {
+      if (mode !== "upsert") await insertStaged(session, layout, table, context);
+      else if (table.count) await upsertRows(session, layout, keyColumns(relation, layout, context), table, context);
+      for (const { column } of layout.filled) {
+        if (column.sequence && (await mayRaise(session, column.sequence)))
+          await raiseSequences(session, target, [column.name]);
+      }
+    },
+  };
 }

@@ -23,6 +23,16 @@ export interface Layout {
   readonly filled: readonly Filled[];
   /** `type` is 0 where the column takes any. */
   readonly geometry?: { readonly column: TableColumn; readonly type: number; readonly srid: number };
+  /** A new table's statement. */
+  readonly creation?: string;
+}
+
+/** A table as a load finds or makes it. Its rows are sent between the two steps. */
+export interface Target {
+  readonly layout: Layout;
+  /** Gives the number of rows that it had; undefined if it is new. */
+  prepare(): Promise<number | undefined>;
+  complete(): Promise<void>;
 }
 
 /** Every table has these. */

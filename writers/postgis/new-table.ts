@@ -8,8 +8,17 @@ import { claimName } from "../../src/formats/typed-table/native.js";
 import { ID_FIELD, tooManyFields } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";
 import { takesType } from "./geometry.js";
-import { columnNames, ID_CELL, keysOf, ROW_NUMBER, type Filled, type Layout, type LoadContext } from "./layout.js";
-import { checkKeys, insertRows, raiseSequences } from "./send-rows.js";
+import {
+  columnNames,
+  ID_CELL,
+  keysOf,
+  ROW_NUMBER,
+  type Filled,
+  type Layout,
+  type LoadContext,
+  type Target,
+} from "./layout.js";
+import { checkKeys, insertStaged, raiseSequences } from "./send-rows.js";
 import { claimSrid } from "./srid.js";
 import { IN_UTC, LONG_NUMBER, ODD_TIME, PADDED_DOUBLE, WITH_OFFSET, WITHOUT_ZONE } from "./traits.js";
 
@@ -126,12 +135,7 @@ async function comment(session: Session, subject: string, text: string | null | 
   await session.rows(`COMMENT ON ${subject} IS ${literal}`);
 }
 
-export async function createTable(
-  session: Session,
-  name: TableName,
-  table: Table,
-  context: LoadContext,
-): Promise<void> {
+export async function newTable(session: Session, name: TableName, table: Table, context: LoadContext): Promise<Target> {
   const { plan } = table;
   const target = qualified(name);
   const keyFields = keyFieldsOf(context);
@@ -158,14 +162,21 @@ export async function createTable(
     geometry = { column, type, srid };
     definitions.push(`${quoted(column.name)} ${column.declaration}${check}`);
   }
-  await session.rows(`CREATE TABLE ${target} (${definitions.join(", ")})`);
-  await insertRows(session, { target, filled, geometry }, table, context, "new");
-  await checkKeys(session, target, keys);
-  await session.rows(`ALTER TABLE ${target} ADD PRIMARY KEY (${(id ? [id] : keys).map(quoted).join(", ")})`);
-  if (id) await raiseSequences(session, target, [id]);
-  if (geometry && plan.index !== false)
-    await session.rows(`CREATE INDEX ON ${target} USING gist (${quoted(geometry.column.name)})`);
-  await comment(session, `TABLE ${target}`, plan.native?.description);
-  for (const { column } of filled)
-    await comment(session, `COLUMN ${target}.${quoted(column.name)}`, column.description);
+  const creation = `CREATE TABLE ${target} (${definitions.join(", ")})`;
+  const layout = { target, filled, geometry, creation };
+  return {
+    layout,
+    prepare: () => session.rows(creation).then(() => undefined),
+    async complete() {
+      await insertStaged(session, layout, table, context);
+      await checkKeys(session, target, keys);
+      await session.rows(`ALTER TABLE ${target} ADD PRIMARY KEY (${(id ? [id] : keys).map(quoted).join(", ")})`);
+      if (id) await raiseSequences(session, target, [id]);
+      if (geometry && plan.index !== false)
+        await session.rows(`CREATE INDEX ON ${target} USING gist (${quoted(geometry.column.name)})`);
+      await comment(session, `TABLE ${target}`, plan.native?.description);
+      for (const { column } of filled)
+        await comment(session, `COLUMN ${target}.${quoted(column.name)}`, column.description);
+    },
+  };
 }

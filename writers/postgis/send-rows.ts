@@ -1,65 +1,17 @@
 // Sends the stored rows by binary COPY: straight into the table, or through a temporary one.
 import { DatumflowError } from "../../src/features/errors.js";
-import { NumberText } from "../../src/features/values.js";
-import { COPY_HEADER, COPY_TRAILER } from "../../src/formats/postgis/binary-copy.js";
 import type { TableColumn } from "../../src/formats/postgis/catalogue.js";
 import { quoted } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
-import { ByteWriter } from "../../src/io/byte-writer.js";
-import { cellsStart } from "../typed-table/row-store.js";
-import { ROW_HEAD_BYTES } from "../typed-table/rows.js";
 import type { Table } from "../typed-table/table.js";
-import { copyGeometry } from "./geometry.js";
-import { ROW_NUMBER, unfitValue, type Layout, type LoadContext } from "./layout.js";
-import { LONG_NUMBER } from "./traits.js";
-import { fieldTypeOf, valueWriter } from "./values.js";
+import { copyRows, type Rows } from "./copy-rows.js";
+import type { Layout, LoadContext } from "./layout.js";
+import { fieldTypeOf } from "./values.js";
 
 const STAGING = "pg_temp.datumflow_rows";
-/** Little enough for a socket to take at once, so that the server works while the next rows are made. */
-const SENT_BYTES = 512 << 10;
 
 function namesOf({ filled, geometry }: Layout): string[] {
   return [...filled, ...(geometry ? [geometry] : [])].map(({ column }) => quoted(column.name));
-}
-
-async function copyRows(
-  session: Session,
-  statement: string,
-  layout: Layout,
-  table: Table,
-  { layer }: LoadContext,
-): Promise<void> {
-  const { filled, geometry } = layout;
-  const writers = filled.map(({ column }) => valueWriter(column, layer.decimalMark));
-  // The encoder has checked the numbers already, which takes long.
-  const hasLongNumbers = [...table.traits.values()].some((traits) => traits & LONG_NUMBER);
-  const takesDoubles = filled.map(({ column }) => column.base === "float8" && !hasLongNumbers);
-  const width = namesOf(layout).length;
-  const copy = session.copyIn(statement);
-  const out = new ByteWriter(1 << 16);
-  let number = 0;
-  const writeRow = (bytes: Buffer, start: number): void => {
-    const values = table.values(bytes, start);
-    number++;
-    out.reserve(2);
-    out.length = out.bytes.writeInt16BE(width, out.length);
-    for (let i = 0; i < filled.length; i++) {
-      const value = filled[i].cell === ROW_NUMBER ? number : values[filled[i].cell];
-      const sent = takesDoubles[i] && value instanceof NumberText ? Number(value.text) : value;
-      if (!writers[i](out, sent)) throw unfitValue(filled[i].column, value, number);
-    }
-    if (geometry)
-      copyGeometry(out, bytes, start + ROW_HEAD_BYTES, cellsStart(bytes, start), geometry.type, geometry.srid);
-  };
-  const flush = async (): Promise<void> => {
-    await copy.send(out.bytes.subarray(0, out.length));
-    out.length = 0;
-  };
-  out.copy(COPY_HEADER);
-  await table.rows.inOrder(writeRow, flush, SENT_BYTES);
-  out.copy(COPY_TRAILER);
-  await flush();
-  await copy.end();
 }
 
 /** The staged value as one of the column's type. Empty text is no value of any such type. */
@@ -70,47 +22,47 @@ function castOf(column: TableColumn): string {
   return `(SELECT value FROM json_to_record(json_build_object('value', nullif(${staged}, '')::json)) AS parsed(value ${column.declaration}))`;
 }
 
-/** Fills the temporary table, and gives a subquery of its rows in the types of the target. */
-async function stageRows(session: Session, layout: Layout, table: Table, context: LoadContext): Promise<string> {
-  const { filled, geometry } = layout;
-  const columns = filled.map(({ column }) => column);
-  const definitions = columns.map(
-    (column) => `${quoted(column.name)} ${fieldTypeOf(column) ? column.declaration : "text"}`,
-  );
-  const selected = columns.map((column) => `${castOf(column)} AS ${quoted(column.name)}`);
-  if (geometry) {
-    definitions.push(`${quoted(geometry.column.name)} ${geometry.column.declaration}`);
-    selected.push(quoted(geometry.column.name));
-  }
-  await session.rows(`CREATE TABLE ${STAGING} (${definitions.join(", ")})`);
-  await copyRows(session, `COPY ${STAGING} FROM STDIN (FORMAT binary)`, layout, table, context);
+/** A subquery of the temporary table's rows, in the types of the target. */
+function stagedRows({ filled, geometry }: Layout): string {
+  const selected = filled.map(({ column }) => `${castOf(column)} AS ${quoted(column.name)}`);
+  if (geometry) selected.push(quoted(geometry.column.name));
   return `(SELECT ${selected.join(", ")} FROM ${STAGING} AS staged) AS incoming`;
+}
+
+function isStaged({ filled, creation }: Layout, { options }: LoadContext): boolean {
+  return (options.mode === "upsert" && !creation) || !filled.every(({ column }) => fieldTypeOf(column));
 }
 
 function insertion(layout: Layout, incoming: string): string {
   return `INSERT INTO ${layout.target} (${namesOf(layout).join(", ")}) OVERRIDING SYSTEM VALUE SELECT * FROM ${incoming}`;
 }
 
-export async function insertRows(
+/** `insertStaged` or `upsertRows` must follow. */
+export async function sendRows(session: Session, layout: Layout, rows: Rows, context: LoadContext): Promise<void> {
+  if (rows.table.count === 0) return;
+  const { filled, geometry, creation } = layout;
+  // Frozen rows need not be written a second time by the first reader.
+  let statement = `COPY ${layout.target} (${namesOf(layout).join(", ")}) FROM STDIN (FORMAT binary${creation ? ", FREEZE" : ""})`;
+  if (isStaged(layout, context)) {
+    const definitions = filled.map(
+      ({ column }) => `${quoted(column.name)} ${fieldTypeOf(column) ? column.declaration : "text"}`,
+    );
+    if (geometry) definitions.push(`${quoted(geometry.column.name)} ${geometry.column.declaration}`);
+    await session.rows(`CREATE TABLE ${STAGING} (${definitions.join(", ")})`);
+    statement = `COPY ${STAGING} FROM STDIN (FORMAT binary)`;
+  }
+  await copyRows(session.copyIn(statement), layout, rows, context.layer.decimalMark);
+}
+
+/** Moves the rows into the table, unless they went straight there. */
+export async function insertStaged(
   session: Session,
   layout: Layout,
   table: Table,
   context: LoadContext,
-  age: "new" | "old",
 ): Promise<void> {
-  if (table.count === 0) return;
-  if (layout.filled.every(({ column }) => fieldTypeOf(column))) {
-    // Frozen rows need not be written a second time by the first reader.
-    const options = `FORMAT binary${age === "new" ? ", FREEZE" : ""}`;
-    return copyRows(
-      session,
-      `COPY ${layout.target} (${namesOf(layout).join(", ")}) FROM STDIN (${options})`,
-      layout,
-      table,
-      context,
-    );
-  }
-  await session.rows(insertion(layout, await stageRows(session, layout, table, context)));
+  if (table.count === 0 || !isStaged(layout, context)) return;
+  await session.rows(insertion(layout, stagedRows(layout)));
   await session.rows(`DROP TABLE ${STAGING}`);
 }
 
@@ -141,8 +93,7 @@ export async function upsertRows(
   table: Table,
   context: LoadContext,
 ): Promise<void> {
-  if (table.count === 0) return;
-  const incoming = await stageRows(session, layout, table, context);
+  const incoming = stagedRows(layout);
   await session.rows(`ANALYZE ${STAGING}`);
   await checkKeys(session, incoming, keys);
   const keyNames = keys.map(quoted);

@@ -42,7 +42,7 @@ function codeOf({ layer: { crs } }: WriteContext): [authority: string | null, co
 }
 
 /** The SRID of the layer's CRS: 0 for none, and undefined if the database does not have it yet. */
-async function findSrid(session: Session, context: WriteContext): Promise<number | undefined> {
+export async function findSrid(session: Session, context: WriteContext): Promise<number | undefined> {
   const definition = definitionOf(context);
   if (definition === undefined) return 0;
   const found = await session.rows<{ srid: number }>(

@@ -9,6 +9,7 @@ export class Transaction {
   private begun: Promise<Session> | undefined;
   private committed: Promise<void> | undefined;
   private isClosed = false;
+  private tables = 0;
 
   private constructor(private readonly url: string) {}
 
@@ -20,8 +21,14 @@ export class Transaction {
     return transaction;
   }
 
-  /** It begins only when the first table is complete, so that no lock is held while the input is read. */
-  session(): Promise<Session> {
+  /** Counts a table in. True for the first, which has the session to itself until it is finished. */
+  join(): boolean {
+    return this.tables++ === 0;
+  }
+
+  /** It begins only when it is needed, so that no lock is held for longer. */
+  async session(): Promise<Session> {
+    if (this.isClosed) throw new Error("The load has been given up.");
     return (this.begun ??= Session.begin(this.url, "write"));
   }
 
@@ -29,9 +36,15 @@ export class Transaction {
     return (this.committed ??= this.commitOnce());
   }
 
+  /** The next `session` begins anew. */
+  undo(): void {
+    this.begun?.then((session) => session.close()).catch(() => undefined);
+    this.begun = undefined;
+  }
+
   close(): void {
     this.isClosed = true;
-    this.begun?.then((session) => session.close()).catch(() => undefined);
+    this.undo();
   }
 
   private async commitOnce(): Promise<void> {

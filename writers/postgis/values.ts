@@ -29,9 +29,10 @@ function whole(size: 2 | 4 | 8): Write {
   return (out, value) => {
     if (typeof value === "number" && Number.isSafeInteger(value)) {
       if (value < -limit || value >= limit) return false;
-      if (size < 8) return advance(out, out.bytes.writeIntBE(value, out.length, size));
-      out.view.setInt32(out.length, Math.floor(value / 2 ** 32));
-      return advance(out, out.bytes.writeUInt32BE(value >>> 0, out.length + 4));
+      if (size === 2) out.view.setInt16(out.length, value);
+      else out.view.setInt32(out.length + size - 4, value);
+      if (size === 8) out.view.setInt32(out.length, Math.floor(value / 2 ** 32));
+      return advance(out, out.length + size);
     }
     const text = valueText(value);
     if (size < 8 || !/^-?\d{1,19}$/.test(text) || BigInt.asIntN(64, BigInt(text)) !== BigInt(text)) return false;
@@ -165,6 +166,11 @@ const WRITERS = new Map<string, readonly [FieldType, Write]>([
 /** The kind of value that a type holds. Undefined for one that is sent as text, and cast by the server. */
 export function fieldTypeOf({ base }: SqlType): FieldType | undefined {
   return WRITERS.get(base)?.[0];
+}
+
+/** How many bytes of UTF-8 the type is sure to take as they are; -1 if it is none for text. */
+export function textCapacity(type: SqlType): number {
+  return fieldTypeOf(type) !== "string" ? -1 : type.modifier >= 4 ? type.modifier - 4 : Infinity;
 }
 
 /** Appends a value with its size before it; false if it does not fit. Empty text is null in a column of another type. */

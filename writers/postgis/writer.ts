@@ -1,4 +1,4 @@
-// The rows wait in a scratch file until all have come, since only they tell a new table's types. Then they are loaded.
+// The rows are kept in a scratch file, since only all of them tell how they go into the table.
 import { findRelation } from "../../src/formats/postgis/catalogue.js";
 import type { LoadOptions } from "../../src/formats/postgis/format.js";
 import { parseTableName, qualified } from "../../src/formats/postgis/names.js";
@@ -8,34 +8,17 @@ import type { Writer } from "../../src/formats/writer.js";
 import type { Plan } from "../typed-table/plan.js";
 import { rowEncoder, type Summary } from "../typed-table/rows.js";
 import { Table } from "../typed-table/table.js";
-import { loadTable } from "./existing-table.js";
+import { EarlyLoad } from "./early-load.js";
 import { geometryWriter } from "./geometry.js";
 import type { LoadContext } from "./layout.js";
-import { createTable } from "./new-table.js";
-import { checkMayLoad, planLoad, tableNameOf } from "./plan.js";
+import { fill, lockTable, targetOf, type Sent } from "./load.js";
+import { planLoad } from "./plan.js";
 import { traitsOf } from "./traits.js";
 import { Transaction } from "./transaction.js";
 
-/** Gives the number of rows that the table had; undefined if it is new. */
-async function load(session: Session, table: Table, context: LoadContext): Promise<number | undefined> {
-  const name = tableNameOf(context);
-  // Loads of one table take turns, also while it does not exist yet.
-  await session.rows(
-    "SELECT pg_advisory_xact_lock(hashtext(coalesce($1, current_schema())), hashtext($2))",
-    name.schema,
-    name.table,
-  );
-  await session.rows("SET CONSTRAINTS ALL DEFERRED");
-  const found = await findRelation(session, name);
-  if (!found) {
-    await createTable(session, name, table, context);
-    return undefined;
-  }
-  await checkMayLoad(session, found, context);
-  // Readers go on. Other writers wait, unless rows are only added.
-  const lock = context.options.mode === "append" ? "ROW EXCLUSIVE" : "SHARE ROW EXCLUSIVE";
-  await session.rows(`LOCK TABLE ${qualified(found)} IN ${lock} MODE`);
-  return loadTable(session, (await findRelation(session, found)) ?? found, table, context);
+async function sendAll(session: Session, table: Table, context: LoadContext): Promise<Sent> {
+  const target = await targetOf(session, await lockTable(session, context), table, context);
+  return fill(session, target, { table, store: table.rows }, context);
 }
 
 export const writer: Writer<Plan, Summary> = {
@@ -44,17 +27,26 @@ export const writer: Writer<Plan, Summary> = {
   async assembler(plan, destination, context: LoadContext) {
     const table = new Table(plan, await destination.scratch());
     const transaction = Transaction.of(context);
+    const early = transaction.join() ? new EarlyLoad(transaction, table, context) : undefined;
     const { mode } = context.options;
     let oldRows: number | undefined;
     return {
-      add: (encoded) => table.add(encoded),
+      async add(encoded) {
+        await table.add(encoded);
+        early?.advance();
+      },
       async finish() {
-        oldRows = await load(await transaction.session(), table, context);
+        const sent = (await early?.finish()) ?? (await sendAll(await transaction.session(), table, context));
+        await sent.target.complete();
+        oldRows = sent.oldRows;
       },
       transaction: {
         oldRows: () => (oldRows === undefined || mode === "append" ? undefined : { count: oldRows, areKept: !!mode }),
         commit: () => transaction.commit(),
-        close: () => transaction.close(),
+        close() {
+          early?.close();
+          transaction.close();
+        },
       },
     };
   },
