@@ -59,6 +59,19 @@ function declaredSize({ base, modifier }: TableColumn): Partial<Field> {
   return { width: precision + (scale ? 2 : 1), decimals: scale };
 }
 
+/**
+ * JSON has no place for an array's lower bounds, and in an array of JSON it cannot tell a null or an inner array from the
+ * array's own. Such a value is PostgreSQL's text for it, as a JSON string, which the server reads back as it was.
+ */
+function structureAsJson({ name, base }: TableColumn): string {
+  // As JSON a geometry would be GeoJSON, which has neither M nor curves.
+  const value = quoted(name) + (base === "_geometry" || base === "_geography" ? "::text[]" : "");
+  const tests = [`strpos(${value}::text, ']={') > 0`];
+  if (base === "_json" || base === "_jsonb")
+    tests.push(`EXISTS (SELECT FROM unnest(${value}) AS elements(one) WHERE json_typeof(one::json) IN ('array', 'null'))`);
+  return `CASE WHEN ${tests.join(" OR ")} THEN to_json(${value}::text) ELSE to_json(${value}) END`;
+}
+
 export function readColumn(column: TableColumn): ReadColumn {
   const { name, base, isStructure, required, description } = column;
   const [kind, wire, cast = ""]: Reading = isStructure
@@ -73,6 +86,6 @@ export function readColumn(column: TableColumn): ReadColumn {
       ...(description && { description }),
     },
     wire,
-    expression: isStructure ? `to_json(${quoted(name)})` : quoted(name) + cast,
+    expression: isStructure ? structureAsJson(column) : quoted(name) + cast,
   };
 }

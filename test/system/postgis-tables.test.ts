@@ -52,6 +52,41 @@ it("a file gets every digit, and brings it back", async () => {
   expect(sql("TABLE a")).toBe(before);
 });
 
+it("arrays keep their bounds, and all else that JSON cannot tell", async () => {
+  const { table, sql } = database(`CREATE TYPE pair AS (code text, list int[]);
+    CREATE TABLE a (k int PRIMARY KEY, i int[], t text[], j jsonb[], words tsvector, p pair, g geometry[]);
+    INSERT INTO a VALUES (1, '[0:2]={1,2,3}', '[-1:0][5:5]={{01},{NULL}}', ARRAY['[1]', '[2]']::jsonb[], '',
+        ('x,01', '[7:7]={1}'), ARRAY['POINT M(0 0 1)'::geometry, 'POINT(0 0)']),
+      (2, '{1,2}', '{007,"+49,01"}', ARRAY['null', NULL]::jsonb[], 'a', ('01', '{}'), '{}'),
+      (3, NULL, '{}', ARRAY['{"a": [1]}', '"01"']::jsonb[], NULL, NULL, NULL);
+    CREATE TABLE old (LIKE a); CREATE TABLE back (LIKE a)`);
+  const out = join(folder(), "out.geojson");
+  await convert(table("a"), [table("new"), table("old", { mode: "upsert", key: "k" }), out]);
+  await convert(out, table("back", { overwrite: true }));
+  expect(sql("SELECT i, t, j, words IS NULL FROM new")).toBe(sql("SELECT i, t, j, words IS NULL FROM a"));
+  for (const copy of ["old", "back"])
+    expect(sql(`SELECT one::text FROM ${copy} one ORDER BY k`)).toBe(sql("SELECT one::text FROM a one"));
+  expect(readJson(out).features.map(({ properties }) => properties.i)).toEqual(["[0:2]={1,2,3}", [1, 2], null]);
+});
+
+it.each([
+  ["int", "01", "1"],
+  ["code", "01067", "1067"],
+  ["numeric", "+4930", "0.5"],
+  ["money", "007", "7"],
+  ["int[]", ["1", "01"], ["0", 10]],
+  ["int[]", "{1,01}", "{1,10}"],
+  ["place", { zip: "01", n: "01" }, { zip: "01", n: "1" }],
+])("a column of %s refuses %j, which would lose its start", async (type, code, number) => {
+  const { table, sql } = database(`CREATE DOMAIN code AS bigint; CREATE TYPE place AS (zip text, n int);
+    CREATE TABLE t (k int, a ${type}, geom geometry)`);
+  await convert(file(points({ k: 1, a: number })), table("t", { mode: "append" }));
+  const before = sql("TABLE t");
+  for (const how of [{ overwrite: true }, { mode: "upsert", key: "k" }])
+    await expect(convert(file(points({ k: 1, a: code })), table("t", how))).rejects.toThrow(/leading zero or plus/);
+  expect(sql("TABLE t")).toBe(before);
+});
+
 it("keeps curves, empty geometries, collections and mixed dimensions", async () => {
   const shapes = [
     ...["CIRCULARSTRING Z(0 0 1,1 1 2,2 0 3)", "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 0,1 1,2 0),(2 0,0 0)))"],

@@ -1,13 +1,14 @@
 // Turns the stored rows into those of a binary COPY, and sends them.
-import { NumberText, type DecimalMark, type Value } from "../../src/features/values.js";
+import type { DecimalMark, Value } from "../../src/features/values.js";
 import { COPY_HEADER, COPY_TRAILER } from "../../src/formats/postgis/binary-copy.js";
 import type { CopyIn } from "../../src/formats/postgis/session.js";
-import { cellEnd, cellValue, textStart } from "../../src/formats/typed-table/cells.js";
+import { cellEnd, cellValue, spellingStart } from "../../src/formats/typed-table/cells.js";
 import { releaseBytes } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { cellsStart, rowEnd, type RowStore } from "../typed-table/row-store.js";
 import { ROW_HEAD_BYTES } from "../typed-table/rows.js";
 import type { Table } from "../typed-table/table.js";
+import { paddedDouble } from "./doubles.js";
 import { copyGeometry } from "./geometry.js";
 import { ROW_NUMBER, unfitValue, type Layout } from "./layout.js";
 import { LONG_NUMBER } from "./traits.js";
@@ -84,15 +85,16 @@ class RowCopier {
   }
 
   private cell(column: number, bytes: Buffer, at: number): void {
-    const start = textStart(bytes, at);
     const end = cellEnd(bytes, at);
-    if (start >= 0 && end - start <= this.capacities[column] && copyText(this.out, bytes, start, end)) return;
-    this.value(column, cellValue(bytes, at, end));
+    const text = spellingStart(bytes, at, "text");
+    if (text >= 0 && end - text <= this.capacities[column] && copyText(this.out, bytes, text, end)) return;
+    const digits = this.isDouble[column] && this.hasOnlyDoubles ? spellingStart(bytes, at, "digits") : -1;
+    if (digits < 0) this.value(column, cellValue(bytes, at, end));
+    else this.value(column, paddedDouble(bytes, digits, end) || Number(bytes.toString("latin1", digits, end)));
   }
 
   private value(column: number, value: Value): void {
-    const isDouble = value instanceof NumberText && this.isDouble[column] && this.hasOnlyDoubles;
-    if (!this.writers[column](this.out, isDouble ? Number(value.text) : value))
+    if (!this.writers[column](this.out, value))
       throw unfitValue(this.layout.filled[column].column, value, this.number);
   }
 }

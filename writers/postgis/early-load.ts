@@ -6,6 +6,7 @@ import { TYPE_NAMES } from "../../src/features/geometries.js";
 import type { Relation } from "../../src/formats/postgis/catalogue.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { RowStore } from "../typed-table/row-store.js";
+import type { Summary } from "../typed-table/rows.js";
 import type { Table } from "../typed-table/table.js";
 import { takesType } from "./geometry.js";
 import type { Layout, LoadContext } from "./layout.js";
@@ -29,11 +30,6 @@ interface Guess extends Sent {
 /** The early start has come to nothing. */
 class GivenUp extends Error {}
 
-/** Of what decides the layout, that which would not make a row fail. */
-function outlineOf(table: Table): string {
-  return [table.columns({ stored: false }, () => undefined).length, table.hasKeys, table.hasGeometries].join();
-}
-
 function takesGeometries({ geometry }: Layout, { types }: Table): boolean {
   return TYPE_NAMES.every((_name, type) => !(types & (1 << type)) || takesType(geometry?.type ?? 0, type));
 }
@@ -46,6 +42,7 @@ export class EarlyLoad {
   /** The scratch file, as far as it has been written. */
   private readonly written: OutputFile & { size: number };
   private sending: Promise<Guess | undefined> | undefined;
+  private readonly fields = new Set<string>();
   private state: "reading" | "complete" | "closed" = "reading";
   private wake = (): void => undefined;
   private waitedMs = 0;
@@ -64,7 +61,8 @@ export class EarlyLoad {
   }
 
   /** To be called when rows have been added to the table. */
-  advance(): void {
+  advance({ tallies }: Summary): void {
+    for (const { name } of tallies) this.fields.add(name);
     this.written.size = this.table.rows.file.size;
     this.wake();
     if (this.sending || this.written.size < FIRST_BYTES) return;
@@ -105,14 +103,19 @@ export class EarlyLoad {
     // To add a CRS takes a lock that loads of other tables would wait for.
     if ((await findSrid(session, context)) === undefined) throw new GivenUp();
     const relation = await lockTable(session, context);
-    const outline = outlineOf(table);
+    const outline = this.outline();
     const target = await targetOf(session, relation, table, context);
     const waitBeyond = async (position: number): Promise<void> => {
       await this.waitBeyond(position);
-      if (outlineOf(table) !== outline || !takesGeometries(target.layout, table)) throw new GivenUp();
+      if (this.outline() !== outline || !takesGeometries(target.layout, table)) throw new GivenUp();
     };
     const rows = { table, store: new RowStore(this.written), waitBeyond };
     return { ...(await fill(session, target, rows, context)), relation };
+  }
+
+  /** Of what decides the layout, that which would not make a row fail. */
+  private outline(): string {
+    return [this.fields.size, this.table.hasKeys, this.table.hasGeometries].join();
   }
 
   private async waitBeyond(position: number): Promise<void> {

@@ -5,6 +5,7 @@ import type { TableColumn } from "../../src/formats/postgis/catalogue.js";
 import type { LoadOptions } from "../../src/formats/postgis/format.js";
 import { MOST_NAME_BYTES } from "../../src/formats/postgis/names.js";
 import type { WriteContext } from "../../src/formats/writer.js";
+import { isCode, isNumeric } from "./values.js";
 
 export type LoadContext = WriteContext<LoadOptions>;
 
@@ -63,14 +64,22 @@ export function keysOf({ options: { key = [] } }: LoadContext): string[] {
   return [key].flat();
 }
 
-export function unfitValue({ name, declaration, base }: TableColumn, value: Value, feature?: number): DatumflowError {
+export const CODE_REMEDY =
+  "A leading zero or plus would be lost. Make the column text with ALTER TABLE, or if these are numbers, cast the field in a select stage.";
+
+function remedyFor(column: TableColumn, value: Value): string {
+  if (valueText(value).includes("\0"))
+    return "PostgreSQL's text cannot hold the character NUL. Remove it in the source, or drop the field with --select.";
+  if (column.base === "timestamptz")
+    return "It needs a date and time with a zone, such as 2024-12-31T23:59:00+01:00. Add that, or change the column's type.";
+  if (isNumeric(column) && isCode(value)) return CODE_REMEDY;
+  return "Mend or round the value, or change the column's type with ALTER TABLE.";
+}
+
+export function unfitValue(column: TableColumn, value: Value, feature?: number, remedy = remedyFor(column, value)): DatumflowError {
+  const { name, declaration } = column;
   const text = valueText(value);
   const shown = JSON.stringify(text.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}...` : text);
-  const remedy = text.includes("\0")
-    ? "PostgreSQL's text cannot hold the character NUL. Remove it in the source, or drop the field with --select."
-    : base === "timestamptz"
-      ? "It needs a date and time with a zone, such as 2024-12-31T23:59:00+01:00. Add that, or change the column's type."
-      : "Mend or round the value, or change the column's type with ALTER TABLE.";
   const reason = `The column "${name}" is ${declaration}, which cannot hold ${shown} as it is${feature ? ` (row ${feature} of the load)` : ""}.`;
   return new DatumflowError({ code: "table-columns", reason, remedy });
 }

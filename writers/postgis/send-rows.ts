@@ -5,25 +5,45 @@ import { quoted } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
 import type { Table } from "../typed-table/table.js";
 import { copyRows, type Rows } from "./copy-rows.js";
-import type { Layout, LoadContext } from "./layout.js";
+import { CODE_REMEDY, unfitValue, type Layout, type LoadContext } from "./layout.js";
 import { fieldTypeOf } from "./values.js";
 
 const STAGING = "pg_temp.datumflow_rows";
+/** The types, sent as text, of which the empty text is a value. */
+const MAY_BE_EMPTY = ["char", "citext", "hstore", "ltree", "name", "tsquery", "tsvector", "varbit", "xml"];
+/** What `isCode` finds, also as a member of an array or a composite, in JSON or in PostgreSQL's text. */
+const CODE = String.raw`(?:^|["{,(])\s*(?:\+|-?0)\d[\d.]*\s*(?=$|[,})]|\\*")`;
 
 function namesOf({ filled, geometry }: Layout): string[] {
   return [...filled, ...(geometry ? [geometry] : [])].map(({ column }) => quoted(column.name));
 }
 
-/** The staged value as one of the column's type. Empty text is no value of any such type. */
+/** The staged value as one of the column's type. Empty text is null, unless it is a value of that. */
 function castOf(column: TableColumn): string {
   const staged = `staged.${quoted(column.name)}`;
   if (fieldTypeOf(column)) return staged;
+  if (MAY_BE_EMPTY.includes(column.base)) return `${staged}::${column.declaration}`;
   if (!column.isStructure) return `nullif(${staged}, '')::${column.declaration}`;
   return `(SELECT value FROM json_to_record(json_build_object('value', nullif(${staged}, '')::json)) AS parsed(value ${column.declaration}))`;
 }
 
+/** Refuses text that loses a leading zero or a plus when the server converts it, as "01" does in an array of integers. */
+async function checkCodes(session: Session, column: TableColumn): Promise<void> {
+  // Hexadecimal geometries start with a zero, and their arrays have colons for commas.
+  if (column.base === "_geometry" || column.base === "_geography") return;
+  const staged = `staged.${quoted(column.name)}`;
+  const codesIn = (text: string): string => `(SELECT count(*) FROM regexp_matches(${text}, $1, 'g'))`;
+  const found = await session.rows<{ text: string }>(
+    `SELECT ${staged} AS text FROM ${STAGING} AS staged
+     WHERE CASE WHEN ${staged} ~ $1 THEN ${codesIn(staged)} > ${codesIn(`(${castOf(column)})::text`)} END LIMIT 1`,
+    CODE,
+  );
+  if (found.length) throw unfitValue(column, found[0].text, undefined, CODE_REMEDY);
+}
+
 /** A subquery of the temporary table's rows, in the types of the target. */
-function stagedRows({ filled, geometry }: Layout): string {
+async function stagedRows(session: Session, { filled, geometry }: Layout): Promise<string> {
+  for (const { column } of filled) if (!fieldTypeOf(column)) await checkCodes(session, column);
   const selected = filled.map(({ column }) => `${castOf(column)} AS ${quoted(column.name)}`);
   if (geometry) selected.push(quoted(geometry.column.name));
   return `(SELECT ${selected.join(", ")} FROM ${STAGING} AS staged) AS incoming`;
@@ -62,7 +82,7 @@ export async function insertStaged(
   context: LoadContext,
 ): Promise<void> {
   if (table.count === 0 || !isStaged(layout, context)) return;
-  await session.rows(insertion(layout, stagedRows(layout)));
+  await session.rows(insertion(layout, await stagedRows(session, layout)));
   await session.rows(`DROP TABLE ${STAGING}`);
 }
 
@@ -93,7 +113,7 @@ export async function upsertRows(
   table: Table,
   context: LoadContext,
 ): Promise<void> {
-  const incoming = stagedRows(layout);
+  const incoming = await stagedRows(session, layout);
   await session.rows(`ANALYZE ${STAGING}`);
   await checkKeys(session, incoming, keys);
   const keyNames = keys.map(quoted);

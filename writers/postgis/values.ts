@@ -75,6 +75,14 @@ function jsonOf(value: Value): string {
   }
 }
 
+/** Text that is no JSON is PostgreSQL's own for an array or a composite, such as [0:1]={5,6}. */
+const writeStructure: Write = (out, value) => writeText(out, value === "" ? value : jsonOf(value), -1);
+
+/** Text with a leading zero or a plus, as a postcode or a phone number has. As a number it would lose that. */
+export function isCode(value: Value): boolean {
+  return typeof value === "string" && /^\s*(\+|[−-]?0)\d/.test(value);
+}
+
 /** For each type: what text is cast to first, and how it is written. */
 const WRITERS = new Map<string, readonly [FieldType, Write]>([
   [
@@ -168,6 +176,10 @@ export function fieldTypeOf({ base }: SqlType): FieldType | undefined {
   return WRITERS.get(base)?.[0];
 }
 
+export function isNumeric(type: SqlType): boolean {
+  return fieldTypeOf(type) === "integer" || fieldTypeOf(type) === "real";
+}
+
 /** How many bytes of UTF-8 the type is sure to take as they are; -1 if it is none for text. */
 export function textCapacity(type: SqlType): number {
   return fieldTypeOf(type) !== "string" ? -1 : type.modifier >= 4 ? type.modifier - 4 : Infinity;
@@ -176,9 +188,11 @@ export function textCapacity(type: SqlType): number {
 /** Appends a value with its size before it; false if it does not fit. Empty text is null in a column of another type. */
 export function valueWriter(type: SqlType, mark: DecimalMark | undefined): (out: ByteWriter, value: Value) => boolean {
   const known = WRITERS.get(type.base);
-  const [fieldType, write] = known ?? ["string", writeText];
+  const [fieldType, write] = known ?? ["string", type.isStructure ? writeStructure : writeText];
+  const refusesCodes = isNumeric(type);
   const modifier = known ? type.modifier : -1;
   return (out, given) => {
+    if (refusesCodes && isCode(given)) return false;
     out.reserve(12);
     const start = (out.length += 4);
     let value: Value | undefined = given;

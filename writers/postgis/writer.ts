@@ -6,14 +6,13 @@ import { Session } from "../../src/formats/postgis/session.js";
 import type { WriteOptions } from "../../src/formats/options.js";
 import type { Writer } from "../../src/formats/writer.js";
 import type { Plan } from "../typed-table/plan.js";
-import { rowEncoder, type Summary } from "../typed-table/rows.js";
+import type { Summary } from "../typed-table/rows.js";
 import { Table } from "../typed-table/table.js";
 import { EarlyLoad } from "./early-load.js";
-import { geometryWriter } from "./geometry.js";
+import { createEncoder } from "./encoder.js";
 import type { LoadContext } from "./layout.js";
 import { fill, lockTable, targetOf, type Sent } from "./load.js";
 import { planLoad } from "./plan.js";
-import { traitsOf } from "./traits.js";
 import { Transaction } from "./transaction.js";
 
 async function sendAll(session: Session, table: Table, context: LoadContext): Promise<Sent> {
@@ -23,7 +22,7 @@ async function sendAll(session: Session, table: Table, context: LoadContext): Pr
 
 export const writer: Writer<Plan, Summary> = {
   plan: planLoad,
-  encoder: (plan) => rowEncoder(plan, geometryWriter(plan.dimensions), traitsOf),
+  encoder: createEncoder,
   async assembler(plan, destination, context: LoadContext) {
     const table = new Table(plan, await destination.scratch());
     const transaction = Transaction.of(context);
@@ -33,7 +32,7 @@ export const writer: Writer<Plan, Summary> = {
     return {
       async add(encoded) {
         await table.add(encoded);
-        early?.advance();
+        early?.advance(encoded.meta);
       },
       async finish() {
         const sent = (await early?.finish()) ?? (await sendAll(await transaction.session(), table, context));

@@ -93,7 +93,7 @@ export function wholeNumber(value: Value): bigint {
 }
 
 /** The census prints each number to count its digits, which no binary column needs; a short one prints faster. */
-function ofSameKind(number: number): number {
+export function ofSameKind(number: number): number {
   return number === (number | 0) ? 0 : Number.isInteger(number) ? number : 0.5;
 }
 

@@ -41,9 +41,19 @@ export function writeCell(out: ByteWriter, column: number, value: NonNullable<Va
   }
 }
 
-/** Where the UTF-8 of the cell at `at` starts; -1 unless its value is a string. */
-export function textStart(bytes: Buffer, at: number): number {
-  return bytes[at + 2] === TEXT ? at + HEAD_BYTES + 4 : -1;
+/** Appends the cell of a string or a NumberText, given as UTF-8. */
+export function writeSpelledCell(out: ByteWriter, column: number, kind: "text" | "digits", bytes: Buffer, start: number, end: number): void {
+  out.reserve(HEAD_BYTES + 4);
+  out.view.setUint16(out.length, column, true);
+  out.bytes[out.length + 2] = kind === "text" ? TEXT : DIGITS;
+  out.view.setUint32(out.length + HEAD_BYTES, end - start, true);
+  out.length += HEAD_BYTES + 4;
+  out.copy(bytes, start, end);
+}
+
+/** Where the UTF-8 of the cell at `at` starts; -1 unless it is of that kind. */
+export function spellingStart(bytes: Buffer, at: number, kind: "text" | "digits"): number {
+  return bytes[at + 2] === (kind === "text" ? TEXT : DIGITS) ? at + HEAD_BYTES + 4 : -1;
 }
 
 export function cellEnd(bytes: Buffer, at: number): number {

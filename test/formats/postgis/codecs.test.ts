@@ -7,6 +7,7 @@ import { NumberText } from "../../../src/features/values.js";
 import { COPY_HEADER, COPY_TRAILER } from "../../../src/formats/postgis/binary-copy.js";
 import { dateText, parseDays, parseTimestamp, timestampText } from "../../../src/formats/postgis/dates.js";
 import { ByteWriter } from "../../../src/io/byte-writer.js";
+import { paddedDouble } from "../../../writers/postgis/doubles.js";
 import { columnNames } from "../../../writers/postgis/layout.js";
 import { valueWriter } from "../../../writers/postgis/values.js";
 import { fuzz } from "../../support/fuzz.js";
@@ -28,6 +29,12 @@ it.each([
   ["int2", 32768, -1],
   ["int4", 1.5, -1],
   ["int8", new NumberText("9223372036854775808"), -1],
+  ["int2", "01", -1],
+  ["int4", " -007", -1],
+  ["int8", "01067", -1],
+  ["int8", "+4930123456", -1],
+  ["float8", "00.5", -1],
+  ["numeric", "012,50", -1],
   ["float4", 0.123456789, -1],
   ["float8", new NumberText("9007199254740993"), -1],
   ["numeric", 1.005, (8 << 16) + 2 + 4],
@@ -41,6 +48,26 @@ it.each([
   ["timestamptz", "2024-01-01T00:00:00.1234567Z", -1],
 ])("%s refuses %o, which it would change", (base, value, modifier) => {
   expect(written(base, value, modifier)).toBe("refused");
+});
+
+it("text that is plainly a number is one", () => {
+  expect([written("int2", "0"), written("int4", "-10"), written("int8", -2), written("float4", "0.5")]).toEqual([
+    "0000",
+    "fffffff6",
+    "fffffffffffffffe",
+    "3f000000",
+  ]);
+});
+
+it("a padded double is found without its string, and never wrongly", () => {
+  const read = (text) => paddedDouble(Buffer.from(`9${text}9`), 1, text.length + 1);
+  const numbers = fc.tuple(fc.integer({ min: -(2 ** 31) }), fc.integer({ min: 0, max: 9 }), fc.integer({ min: 5, max: 17 }));
+  const texts = fc.sample(numbers, 5000).map(([digits, point, decimals]) => (digits / 10 ** point).toFixed(decimals));
+  const changed = texts.map((text) => text.slice(0, -1) + ((Number(text.at(-1)) + 1) % 10));
+  const odd = ["", "-", ".", "03754.519999999999982", "3754.51999999999998e2", "3754519999999999982", "3754,519999999999982"];
+  const found = [...texts, ...changed, ...odd].filter((text) => !Number.isNaN(read(text)));
+  expect(found.length).toBeGreaterThan(100);
+  expect(found.filter((text) => read(text) !== Number(text) || asDouble(text) === "no")).toEqual([]);
 });
 
 it("writes the groups of a numeric, and counts characters as the server does", () => {
