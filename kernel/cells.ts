@@ -1,4 +1,4 @@
-// Finds the cells of a CSV as src/formats/csv/rows.ts does, 16 bytes at a time, in rows that lie on one line.
+// Finds the cells of a CSV as src/formats/csv/rows.ts does, 64 bytes at a time, in rows that lie on one line.
 import { QUOTE, SPACE } from "../src/formats/geojson/syntax";
 import { CELL_BOUNDS, MOST_BOUNDS, MOST_ROWS, RESULTS, ROW_TABLE, VERTICES } from "../src/kernel/layout";
 import { parseNumber, UNUSUAL } from "./numbers";
@@ -6,8 +6,9 @@ import { parseNumber, UNUSUAL } from "./numbers";
 const TAB = 9;
 const LF = 10;
 const CR = 13;
+const LINE_ENDS = memory.data<u8>([10, 13]);
 
-export function isLineEnd(byte: i32): bool {
+function isLineEnd(byte: i32): bool {
   return byte === LF || byte === CR;
 }
 
@@ -43,7 +44,7 @@ function pastOpening(start: usize, delimiter: i32): usize {
 }
 
 /** The address of the delimiter or line end after the cell. Where blanks delimit, the last cell takes those after it. */
-export function endOfCell(start: usize, delimiter: i32): usize {
+function endOfCell(start: usize, delimiter: i32): usize {
   let at = start;
   if (load<u8>(at) <= <u8>QUOTE) {
     at = pastOpening(at, delimiter);
@@ -53,6 +54,21 @@ export function endOfCell(start: usize, delimiter: i32): usize {
   at = find(at, SPACE, TAB);
   const next = pastPadding(at, delimiter);
   return isLineEnd(load<u8>(next)) ? next : at;
+}
+
+function stopsInSixteen(at: usize, delimiters: v128): u64 {
+  const bytes = v128.load(at);
+  const lineEnds = v128.or(
+    i8x16.eq(bytes, v128.load8_splat(LINE_ENDS)),
+    i8x16.eq(bytes, v128.load8_splat(LINE_ENDS, 1)),
+  );
+  return i8x16.bitmask(v128.or(lineEnds, i8x16.eq(bytes, delimiters)));
+}
+
+/** A bit for each delimiter and line end among the 64 bytes at `at`. */
+function stopsIn(at: usize, delimiters: v128): u64 {
+  const low = stopsInSixteen(at, delimiters) | (stopsInSixteen(at + 16, delimiters) << 16);
+  return low | (stopsInSixteen(at + 32, delimiters) << 32) | (stopsInSixteen(at + 48, delimiters) << 48);
 }
 
 function isEmptyRow(at: usize, delimiter: i32): bool {
@@ -77,6 +93,7 @@ export function scanRows(
   decimalMark: i32,
 ): usize {
   const toPosition = position - <i32>start;
+  const delimiters = i8x16.splat(<i8>delimiter);
   let count = 0;
   let bound = 0;
   for (; count < min(mostRows, MOST_ROWS) && start < end && !isEmptyRow(start, delimiter); count++) {
@@ -84,13 +101,26 @@ export function scanRows(
     v128.store(point, f64x2.splat(NaN));
     let at = start;
     let isComplete = false;
+    // The stops that are yet to be passed, in the 64 bytes at `block`.
+    let block = at - 64;
+    let stops: u64 = 0;
     for (let column = 0; !isComplete && bound < MOST_BOUNDS - 1; column++) {
       store<i32>(CELL_BOUNDS + 4 * bound++, <i32>at + toPosition);
-      const cellEnd = endOfCell(at, delimiter);
-      if (cellEnd === UNUSUAL) break;
+      let cellEnd: usize;
+      if (load<u8>(at) > <u8>QUOTE && delimiter !== SPACE) {
+        while (stops === 0) stops = stopsIn((block += 64), delimiters);
+        cellEnd = block + <usize>ctz(stops);
+        stops &= stops - 1;
+      } else {
+        cellEnd = endOfCell(at, delimiter);
+        if (cellEnd === UNUSUAL) break;
+        at = pastPadding(at, delimiter);
+        block = cellEnd + 1 - 64;
+        stops = 0;
+      }
       if (column === xColumn || column === yColumn) {
         const ordinate = column === xColumn ? point : point + 8;
-        if (parseNumber(pastPadding(at, delimiter), decimalMark, ordinate) !== cellEnd) store<f64>(ordinate, NaN);
+        if (parseNumber(at, decimalMark, ordinate) !== cellEnd) store<f64>(ordinate, NaN);
       }
       isComplete = isLineEnd(load<u8>(cellEnd));
       at = cellEnd + 1;

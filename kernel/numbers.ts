@@ -16,6 +16,8 @@ const POWERS = memory.data<f64>([
   1e21, 1e22,
 ]);
 const WHOLE_POWERS = memory.data<u32>([1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000]);
+/** Adding the first overflows so that the digits become the ten least bytes, which lie below the second. */
+const DIGIT_TEST = memory.data<u8>([0x50, 0x8a]);
 
 export function power(exponent: u32): f64 {
   return load<f64>(POWERS + 8 * exponent);
@@ -31,9 +33,8 @@ export function isDigit(byte: u32): bool {
 
 /** A bit for each of the 16 bytes at `at` that is no digit, and all higher bits. */
 function nonDigits(at: usize): u32 {
-  // The sum overflows so that the digits become the ten least bytes.
-  const shifted = i8x16.add(v128.load(at), i8x16.splat(<i8>(0x80 - ZERO)));
-  return ~i8x16.bitmask(i8x16.lt_s(shifted, i8x16.splat(-128 + 10)));
+  const shifted = i8x16.add(v128.load(at), v128.load8_splat(DIGIT_TEST));
+  return ~i8x16.bitmask(i8x16.lt_s(shifted, v128.load8_splat(DIGIT_TEST, 1)));
 }
 
 /** How many of the 16 bytes at `at` are digits before any other. */

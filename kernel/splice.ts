@@ -4,23 +4,26 @@ import { DOT, MINUS, QUOTE, SPACE } from "../src/formats/geojson/syntax";
 import {
   ADDED_CELLS,
   ADDED_OFFSETS,
+  CELL_BOUNDS,
   COLUMN_ACTIONS,
   OUTPUT,
   OUTPUT_BYTES,
   RESULTS,
   ROW_TABLE,
-  VERTICES,
+  RUN_XY,
   Z_VALUES,
 } from "../src/kernel/layout";
-import { endOfCell, isLineEnd, isPadding, pastPadding } from "./cells";
+import { isPadding, pastPadding } from "./cells";
 import { copy } from "./copy";
 import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
 import { printPair } from "./pairs";
+import { firstPartOf, firstRingOf, POINT, rowOf, startOfRing, typeOf } from "./run";
 
 const UNUSED_NUMBER = memory.data(8);
 
 /** Whether a spreadsheet surely takes the cell for no formula. */
 function isHarmless(cell: usize, end: usize, delimiter: i32): bool {
+  if (load<u8>(cell) > <u8>"@".charCodeAt(0) || isDigit(load<u8>(cell))) return true;
   const start = min(pastPadding(cell, delimiter), end);
   const isQuoted = load<u8>(start) === QUOTE;
   if (start === end || (isQuoted && end - start === 2)) return true;
@@ -38,15 +41,22 @@ function startsPair(column: i32, columns: i32, end: usize, delimiter: i32): bool
   return arePair && areClose && column + 1 < columns && load<u8>(end, 1) !== delimiter;
 }
 
+/** The address of the feature's x and y, or UNUSUAL if it is no point. */
+function pointOf(feature: i32): usize {
+  const part = firstPartOf(feature);
+  return typeOf(feature) === POINT && part < firstPartOf(feature + 1) ? startOfRing(firstRingOf(part)) : UNUSUAL;
+}
+
 /**
- * Writes to OUTPUT the rows from `first` up to `count`, until one is unusual or there is no more room. Each has its
- * position in ROW_TABLE, which `toAddress` is added to, and its point in VERTICES and Z_VALUES. COLUMN_ACTIONS has a
- * byte for each of the `columns`. `lineEnd` holds one or two bytes. With `hasAdded`, each row is followed by its
- * ADDED_CELLS. Gives the next row, and the length in RESULTS.
+ * Writes to OUTPUT the rows of the run's features from `first` up to `end`, until one is unusual or there is no more
+ * room. ROW_TABLE and CELL_BOUNDS hold `firstCells` and `bounds` of src/formats/csv/rows.ts from the run's first row on,
+ * and `toAddress` turns a bound into an address. The run's Z is in Z_VALUES. COLUMN_ACTIONS has a byte for each of the
+ * `columns`. `lineEnd` holds one or two bytes. With `hasAdded`, each row is followed by its ADDED_CELLS. Gives the next
+ * feature, and the length in RESULTS.
  */
 export function spliceRows(
   first: i32,
-  count: i32,
+  end: i32,
   toAddress: i32,
   textEnd: usize,
   columns: i32,
@@ -57,46 +67,58 @@ export function spliceRows(
   zDecimals: i32,
   hasAdded: bool,
 ): i32 {
+  const toEntry = ROW_TABLE - 4 * rowOf(0);
+  const toBounds = CELL_BOUNDS - 4 * load<i32>(ROW_TABLE);
   let written: usize = OUTPUT;
-  let row = first;
-  for (; row < count && written < <usize>(OUTPUT + OUTPUT_BYTES); row++) {
-    let copied: usize = load<i32>(ROW_TABLE + 4 * row) + toAddress;
+  let feature = first;
+  for (; feature < end && written < <usize>(OUTPUT + OUTPUT_BYTES); feature++) {
+    const entry = toEntry + 4 * rowOf(feature);
+    const bounds = toBounds + 4 * load<i32>(entry);
+    const width = load<i32>(entry, 4) - load<i32>(entry) - 1;
+    const rowEnd: usize = load<i32>(bounds + 4 * width) - 1 + toAddress;
+    if (rowEnd >= textEnd || width > columns || (hasAdded && width < columns)) break;
+    const point = pointOf(feature);
+    let copied: usize = load<i32>(bounds) + toAddress;
     let out = written;
-    let end = copied - 1;
-    let isComplete = false;
     let column = 0;
-    for (; !isComplete && column < columns && end + 1 < textEnd; column++) {
-      const cell = end + 1;
-      end = endOfCell(cell, delimiter);
-      if (end === UNUSUAL || end >= textEnd) break;
+    for (; column < width; column++) {
       const action = load<u8>(COLUMN_ACTIONS + column);
-      if (action >= <u8>PLAIN_X) {
-        const start = pastPadding(cell, delimiter);
-        if (start >= end || load<u8>(start) === QUOTE) break;
-        out = copy(out, copied, start);
-        const point = VERTICES + 16 * row;
-        if (action === PLAIN_Z) out = printNumber(out, load<f64>(Z_VALUES + 8 * row), zDecimals, decimalMark);
-        else if (startsPair(column, columns, end, delimiter)) {
-          const pair = action === PLAIN_X ? v128.load(point) : f64x2(load<f64>(point, 8), load<f64>(point));
-          out = printPair(out, pair, xyDecimals, decimalMark, delimiter);
-          end = endOfCell(end + 1, delimiter);
-          if (end >= textEnd) break;
-          column++;
-        } else out = printNumber(out, load<f64>(point + 8 * (action - PLAIN_X)), xyDecimals, decimalMark);
-        if (out === UNUSUAL) break;
-        for (copied = end; isPadding(load<u8>(copied - 1), delimiter);) copied--;
-      } else if (action !== COPY && (action !== CHECK_FORMULA || !isHarmless(cell, end, delimiter))) break;
-      isComplete = isLineEnd(load<u8>(end));
+      if (action === COPY) continue;
+      const cell: usize = load<i32>(bounds + 4 * column) + toAddress;
+      const cellEnd: usize = load<i32>(bounds + 4 * column, 4) - 1 + toAddress;
+      if (action < <u8>PLAIN_X) {
+        if (action === CHECK_FORMULA && isHarmless(cell, cellEnd, delimiter)) continue;
+        break;
+      }
+      const start = pastPadding(cell, delimiter);
+      if (point === UNUSUAL || start >= cellEnd || load<u8>(start) === QUOTE) break;
+      out = copy(out, copied, start);
+      let last = column;
+      if (action === PLAIN_Z)
+        out = printNumber(out, load<f64>(Z_VALUES + (point - RUN_XY) / 2), zDecimals, decimalMark);
+      else if (startsPair(column, width, cellEnd, delimiter)) {
+        const pair = action === PLAIN_X ? v128.load(point) : f64x2(load<f64>(point, 8), load<f64>(point));
+        out = printPair(out, pair, xyDecimals, decimalMark, delimiter);
+        last++;
+      } else out = printNumber(out, load<f64>(point + 8 * (action - PLAIN_X)), xyDecimals, decimalMark);
+      if (out === UNUSUAL) break;
+      column = last;
+      copied = load<i32>(bounds + 4 * column, 4) - 1 + toAddress;
+      while (isPadding(load<u8>(copied - 1), delimiter)) copied--;
     }
-    if (!isComplete || (hasAdded && column < columns)) break;
-    out = copy(out, copied, end);
+    if (column < width) break;
+    out = copy(out, copied, rowEnd);
     if (hasAdded) {
       const cells = ADDED_CELLS - load<i32>(ADDED_OFFSETS);
-      out = copy(out, cells + load<i32>(ADDED_OFFSETS + 4 * row), cells + load<i32>(ADDED_OFFSETS + 4 * row, 4));
+      out = copy(
+        out,
+        cells + load<i32>(ADDED_OFFSETS + 4 * feature),
+        cells + load<i32>(ADDED_OFFSETS + 4 * feature, 4),
+      );
     }
     store<u16>(out, lineEnd);
     written = out + (lineEnd > 0xff ? 2 : 1);
   }
   store<i32>(RESULTS, written - OUTPUT);
-  return row;
+  return feature;
 }

@@ -25,12 +25,16 @@ export class KernelRun {
     private readonly batch: Pick<Batch, "geometries" | "rows">,
   ) {}
 
-  /** Makes sure that the run holds `feature`. False if that is too large. */
-  hold(feature: number): boolean {
-    if (this.run === runCount && feature >= this.first && feature < this.end) return true;
+  holds(feature: number): boolean {
+    return this.run === runCount && feature >= this.first && feature < this.end;
+  }
+
+  /** Makes sure that the run holds `feature`. False if that is too large. A new run reaches up to `limit` at most. */
+  hold(feature: number, limit = this.batch.rows.length): boolean {
+    if (this.holds(feature)) return true;
     const { geometries, rows } = this.batch;
     const [part, ring, vertex] = offsetsOf(geometries, feature);
-    let end = Math.min(geometries.count, feature + layout.MOST_ROWS);
+    let end = Math.min(limit, feature + layout.MOST_ROWS);
     let ends = offsetsOf(geometries, end);
     for (let size; (size = Math.max(ends[0] - part, ends[1] - ring, ends[2] - vertex)) > layout.MOST_VERTICES;) {
       if (end === feature + 1) return false;

@@ -60,7 +60,7 @@ interface Functions {
   ): number;
   spliceRows(
     first: number,
-    count: number,
+    end: number,
     toAddress: number,
     textEnd: number,
     columns: number,

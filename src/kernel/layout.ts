@@ -96,8 +96,8 @@ export const COLUMN_NAMES = RUN_ROWS + 4 * MOST_ROWS;
 export const COLUMN_NAMES_BYTES = 1 << 16;
 
 /** The cells that follow the rows of a CSV, and where each row's start: at its offset less the first row's. */
-export const ADDED_OFFSETS = ROW_TABLE + 4 * MOST_ROWS;
-export const ADDED_CELLS = COLUMN_NAMES + COLUMN_NAMES_BYTES;
+export const ADDED_OFFSETS = COLUMN_NAMES + COLUMN_NAMES_BYTES;
+export const ADDED_CELLS = ADDED_OFFSETS + 4 * MOST_ROWS + 16;
 export const ADDED_CELLS_BYTES = 1 << 16;
 
 /** Printed text. Once it has OUTPUT_BYTES no row is begun; the last may be as long as the TEXT, and its numbers longer. */

@@ -1,3 +1,4 @@
+import { counting } from "../../features/counting.js";
 import { grown } from "../../features/geometry-builder.js";
 import { loadKernel } from "../../kernel/kernel.js";
 import { CELL_BOUNDS, ROW_TABLE, VERTICES } from "../../kernel/layout.js";
@@ -193,10 +194,9 @@ export class Rows {
     this.reserveRows(count);
     this.firstCells.set(integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + count), first + 1);
     this.points.set(doubles.subarray(VERTICES / 8, VERTICES / 8 + 2 * count), 2 * first);
-    const { lines, lineBreaks } = this;
+    this.lines.set(counting(this.lineBreaks + 1, count), first);
     this.count += count;
     this.lineBreaks += count;
-    for (let row = 0; row < count; row++) lines[first + row] = lineBreaks + row + 1;
     return next - text.toAddress;
   }
 
