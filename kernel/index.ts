@@ -11,3 +11,4 @@ export { spliceRows } from "./splice";
 export { readShapes, writeShapes } from "./shapes";
 export { fitPolynomial } from "./fit";
 export { printDbaseRow } from "./dbase";
+export { printDbaseFeatures } from "./dbase-features";

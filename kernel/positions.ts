@@ -60,16 +60,23 @@ export function readPositions(start: usize): usize {
   return end;
 }
 
-/** Prints VERTICES to OUTPUT, each as `[x,y],`. Gives how many of `count` it did, and their length in RESULTS. */
+/** Prints the point at `point` as `[x,y],` and gives the address after that. */
+export function printPosition(out: usize, point: usize, decimals: i32): usize {
+  const end = printPair(out + 1, v128.load(point), decimals, DOT, COMMA);
+  if (end === UNUSUAL) return UNUSUAL;
+  store<u8>(out, OPEN_BRACKET);
+  store<u16>(end, CLOSE_BRACKET | (COMMA << 8));
+  return end + 2;
+}
+
+/** Prints VERTICES to OUTPUT. Gives how many of `count` it did, and their length in RESULTS. */
 export function printPositions(count: i32, decimals: i32): i32 {
   let out: usize = OUTPUT;
   let vertex = 0;
   for (; vertex < count; vertex++) {
-    const end = printPair(out + 1, v128.load(VERTICES + 16 * vertex), decimals, DOT, COMMA);
+    const end = printPosition(out, VERTICES + 16 * vertex, decimals);
     if (end === UNUSUAL) break;
-    store<u8>(out, OPEN_BRACKET);
-    store<u16>(end, CLOSE_BRACKET | (COMMA << 8));
-    out = end + 2;
+    out = end;
   }
   store<i32>(RESULTS, out - OUTPUT);
   return vertex;

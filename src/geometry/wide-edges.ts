@@ -2,7 +2,7 @@
 // drawn that wide in the first place: a box around the world, or Antarctica's edge along the pole.
 import type { Crs } from "../crs/model.js";
 import type { Batch } from "../features/batch.js";
-import { firstVertex, type Geometries } from "../features/geometries.js";
+import { extentOf, firstVertex, type Geometries } from "../features/geometries.js";
 
 /** Whether the part has an edge whose ends differ in x by more than `span`. */
 export function hasWideEdge({ xy, partRings, ringVertices }: Geometries, part: number, span: number): boolean {
@@ -18,6 +18,8 @@ export function wideFeatures(geometries: Geometries, span: number): number[] {
   const { count, featureParts } = geometries;
   const features: number[] = [];
   if (firstVertex(geometries, count) === featureParts[count]) return features;
+  const [west = 0, , east = 0] = extentOf(geometries.xy) ?? [];
+  if (east - west <= span) return features;
   for (let feature = 0; feature < count; feature++) {
     let part = featureParts[feature];
     while (part < featureParts[feature + 1] && !hasWideEdge(geometries, part, span)) part++;

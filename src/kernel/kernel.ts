@@ -45,7 +45,18 @@ interface Functions {
   endOfObject(start: number, end: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;
   readPositions(start: number): number;
-  printDbaseRow(row: number, columns: number, isUtf8: number): number;
+  printDbaseRow(row: number, columns: number, encoding: number): number;
+  printDbaseFeatures(
+    first: number,
+    end: number,
+    rows: number,
+    rowBytes: number,
+    textEnd: number,
+    columns: number,
+    encoding: number,
+    decimals: number,
+    winds: number,
+  ): number;
   printPositions(count: number, decimals: number): number;
   scanRows(
     start: number,

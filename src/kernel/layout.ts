@@ -94,6 +94,10 @@ export const RUN_ROWS = RUN_DIMENSIONS + MOST_ROWS;
 /** What stands before each value of an object. */
 export const COLUMN_NAMES = RUN_ROWS + 4 * MOST_ROWS;
 export const COLUMN_NAMES_BYTES = 1 << 16;
+/** Which bytes from 0x80 on the kernel may print of a table's text: none, all, or from 0xa0 on as in Latin-1. */
+export const ASCII_TEXT = 0;
+export const UTF8_TEXT = 1;
+export const LATIN_TEXT = 2;
 
 /** The cells that follow the rows of a CSV, and where each row's start: at its offset less the first row's. */
 export const ADDED_OFFSETS = COLUMN_NAMES + COLUMN_NAMES_BYTES;

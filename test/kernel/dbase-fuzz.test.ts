@@ -4,7 +4,7 @@ import { Ledger } from "../../src/features/ledger.js";
 import { DbaseRecords, RowLayout } from "../../src/formats/shapefile/records.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { textCodec } from "../../src/io/encodings.js";
-import { dbaseRowWriter } from "../../writers/geojson/dbase-rows.js";
+import { dbaseRowsWith } from "../../writers/geojson/dbase-rows.js";
 import { PropertyWriter } from "../../writers/geojson/properties.js";
 import { fuzz } from "../support/fuzz.js";
 
@@ -23,7 +23,7 @@ const cell = fc
 
 test("a dBase row is printed by the kernel as by the general path, or not at all", () =>
   fuzz(
-    [fc.array(cell, { minLength: 1, maxLength: 3 }), fc.constantFrom("utf-8", "windows-1252")],
+    [fc.array(cell, { minLength: 1, maxLength: 3 }), fc.constantFrom("utf-8", "windows-1252", "iso-8859-1", "cp850")],
     async (cells, encoding) => {
       // With less than no room, the cell's last byte goes to the next.
       const filled = cells.map(([kind, text, room, isFlushRight]) => {
@@ -40,7 +40,7 @@ test("a dBase row is printed by the kernel as by the general path, or not at all
       const layout = new RowLayout({ columns, rowBytes }, await textCodec(encoding));
       const records = new DbaseRecords(Buffer.from(` ${filled.join("")}   `).subarray(0, rowBytes), layout);
       const [fast, general] = [new ByteWriter(64), new ByteWriter(64)];
-      if (!dbaseRowWriter({ records, properties: null })(0, fast)) return "refused";
+      if (!dbaseRowsWith([])({ records, properties: null }).properties(0, fast)) return "refused";
       new PropertyWriter(general, new Ledger()).properties(records.properties(0));
       expect(fast.finish().toString("latin1")).toBe(general.finish().toString("latin1"));
       return "accepted";

@@ -1,4 +1,4 @@
-// Shapefiles must be written the same with the kernel as without it.
+// Shapefiles must be written, read and printed as GeoJSON the same with the kernel as without it.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -15,7 +15,10 @@ async function expectSameFiles(geometries) {
     const stages = [{ affine: { translation: [500000.1, 5700000], to: "EPSG:25832" } }];
     const config = { stages, overwrite: true, chunkSize: 1 << 20 };
     await convert({ path: join(dir, "in.ndjson"), crs: "EPSG:25832" }, { path: join(dir, "out.shp") }, config);
-    return ["shp", "shx", "dbf"].map((part) => readFileSync(join(dir, `out.${part}`), "hex"));
+    // Degrees, so that rings are wound anew.
+    const back = { ...config, stages: [{ affine: { translation: [-500000, -5700000.25], to: "EPSG:4326" } }] };
+    await convert({ path: join(dir, "out.shp") }, { path: join(dir, "out.geojson") }, back);
+    return ["shp", "shx", "dbf", "geojson"].map((part) => readFileSync(join(dir, `out.${part}`), "hex"));
   };
   const files = await written();
   expect(files).toEqual(await withoutKernel(written));
@@ -32,6 +35,7 @@ const collectionOf = (one) => some(one).map((geometries) => ({ type: "GeometryCo
 
 test.each([
   ["polygons", "Polygon", some(ring), some(ring.map(raised))],
+  ["points", "Point", position, position.map((point) => [...point, 7])],
   ["lines", "LineString", line, line.map(raised)],
 ])("%s, among nulls, collections and shapes with Z", (_name, type, flat, withZ) => {
   const plain = fc.oneof(geometry(type, flat), geometry(`Multi${type}`, some(flat)));
@@ -41,7 +45,7 @@ test.each([
 });
 
 test("more features and vertices than the kernel holds", () => {
-  const zigzag = (length) => ({ type: "LineString", coordinates: Array.from({ length }, (_, i) => [i, i % 2]) });
+  const zigzag = (length) => ({ type: "LineString", coordinates: Array.from({ length }, (_, i) => [i / 1024, i % 2]) });
   const lengths = [...Array(MOST_ROWS + 1).fill(2), MOST_VERTICES - 1, MOST_VERTICES, 3, MOST_VERTICES + 1, 2];
   return expectSameFiles(lengths.map(zigzag));
 });

@@ -1,4 +1,5 @@
 import { propertiesOf, type Batch } from "../../src/features/batch.js";
+import { GEOMETRY_COLLECTION, POINT } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -8,9 +9,9 @@ import type { Encode } from "../../src/formats/writer.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
 import { AddedFields } from "./added-fields.js";
 import { boundsOf, type Bounds } from "./bbox.js";
-import { dbaseRowWriter, type WriteRow } from "./dbase-rows.js";
+import { dbaseRowsWith, type DbaseRows } from "./dbase-rows.js";
 import type { EncoderParams } from "./params.js";
-import { GeometryWriter } from "./geometry.js";
+import { GeometryWriter, OPENINGS } from "./geometry.js";
 import { PropertyWriter } from "./properties.js";
 import { Rewriter } from "./rewriter.js";
 
@@ -21,27 +22,35 @@ const FEATURE = Buffer.from('{"type":"Feature","properties":');
 const GEOMETRY = Buffer.from(',"geometry":');
 
 export async function createEncoder(encoderParams: EncoderParams): Promise<Encode<EncodedMeta>> {
-  if (!encoderParams.cuts) return (batch, ledger) => encode(batch, ledger, encoderParams);
-  const { cutAtAntimeridian } = await import("../../src/geometry/antimeridian.js");
-  return (batch, ledger) => encode(cutAtAntimeridian(batch), ledger, encoderParams);
+  const { prefix, featureCrs, suffix, cuts } = encoderParams;
+  const beforeCoordinates = OPENINGS.slice(POINT, GEOMETRY_COLLECTION).map(
+    (text) => GEOMETRY.toString() + text.toString(),
+  );
+  const dbaseRowsOf = dbaseRowsWith([prefix + FEATURE.toString(), ...beforeCoordinates, `}${featureCrs}}${suffix}`]);
+  const cut = cuts ? (await import("../../src/geometry/antimeridian.js")).cutAtAntimeridian : undefined;
+  return (whole, ledger) => {
+    const batch = cut?.(whole) ?? whole;
+    return encode(batch, ledger, encoderParams, dbaseRowsOf(batch));
+  };
 }
 
-function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams): Chunk<EncodedMeta> {
+function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams, dbaseRows?: DbaseRows): Chunk<EncodedMeta> {
   const { geometries, records, rows } = batch;
   const out = new ByteWriter(14 * geometries.xy.length + 200 * geometries.count);
   const source = records instanceof GeoJsonRecords ? records : undefined;
   const geometry = new GeometryWriter(out, geometries, encoderParams, source);
   const properties = new PropertyWriter(out, ledger);
   const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, ledger);
-  const writeRow = dbaseRowWriter(batch);
   const added = batch.added && new AddedFields(batch, out, properties);
   const prefix = Buffer.from(encoderParams.prefix);
   const suffix = Buffer.from(`${encoderParams.featureCrs}}${encoderParams.suffix}`);
   for (let feature = 0; feature < geometries.count; feature++) {
+    if (dbaseRows) feature = dbaseRows.features(feature, out, encoderParams);
+    if (feature === geometries.count) break;
     geometry.startFeature(feature, rows[feature]);
     out.copy(prefix);
     if (rewriter) rewriter.feature(feature);
-    else writeFeature(out, batch, feature, geometry, properties, writeRow, added);
+    else writeFeature(out, batch, feature, geometry, properties, dbaseRows, added);
     out.copy(suffix);
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
@@ -68,7 +77,7 @@ function writeFeature(
   feature: number,
   geometry: GeometryWriter,
   properties: PropertyWriter,
-  writeRow: WriteRow | undefined,
+  dbaseRows: DbaseRows | undefined,
   added: AddedFields | undefined,
 ): void {
   const id = batch.records.id?.(batch.rows[feature]) ?? null;
@@ -78,7 +87,7 @@ function writeFeature(
     properties.value(id);
     out.text(',"properties":');
   }
-  if (!writeRow?.(batch.rows[feature], out)) properties.properties(propertiesOf(batch, feature));
+  if (!dbaseRows?.properties(batch.rows[feature], out)) properties.properties(propertiesOf(batch, feature));
   else if (added) {
     out.length--;
     added.append(feature);

@@ -19,7 +19,7 @@ import type { EncoderParams } from "./params.js";
 
 /** The kernel is given this many at most, so that little is lost where it stops early. */
 const POSITIONS_AT_ONCE = 256;
-const OPENINGS = GEOMETRY_NAMES.map((name) => Buffer.from(`{"type":"${name}","coordinates":`));
+export const OPENINGS = GEOMETRY_NAMES.map((name) => Buffer.from(`{"type":"${name}","coordinates":`));
 
 /** Writes the geometries of one batch. */
 export class GeometryWriter {

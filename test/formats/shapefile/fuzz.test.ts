@@ -4,9 +4,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { DatumflowError } from "../../../src/features/errors.js";
 import { NumberText } from "../../../src/features/values.js";
+import { withoutKernel } from "../../kernel/support.js";
 import { folder } from "../../support/cli.js";
 import { fuzz } from "../../support/fuzz.js";
-import { dbf, doubles, ints, nullShape, read, shape, shapefile, square, threePoints } from "./fixtures.js";
+import { dbf, doubles, ints, nullShape, point, read, shape, shapefile, square, threePoints } from "./fixtures.js";
 
 const splinter = fc.oneof(
   fc.uint8Array({ minLength: 1, maxLength: 4 }),
@@ -25,7 +26,7 @@ function damaged(bytes) {
   });
 }
 
-function survives(parts) {
+function survives(parts, check = async () => {}) {
   const dir = folder();
   return fuzz([parts], async (files) => {
     for (const [extension, bytes] of Object.entries(files)) {
@@ -37,6 +38,7 @@ function survives(parts) {
       expect(result, result.stack).toBeInstanceOf(DatumflowError);
       return "refused";
     }
+    await check(result, join(dir, "in.shp"));
     expect(result.sample.every(({ geometries }) => geometries.xy.every(Number.isFinite))).toBe(true);
     const numbers = result.values.flat().map((value) => (value instanceof NumberText ? JSON.parse(value.text) : value));
     expect(numbers.filter((value) => typeof value === "number" && !Number.isFinite(value))).toEqual([]);
@@ -58,6 +60,20 @@ it("reads a damaged .shp or .shx, or fails with an error of its own", () => {
     }),
   );
   return survives(fc.oneof(...variants));
+});
+
+it("reads damaged plain shapes the same with the kernel as without it", () => {
+  const variants = [1, 3, 5].map((type) => {
+    const records = [0, 20, 40].map((x) => (type === 1 ? point(x, 1) : shape(type, [square(x, 0, 9)])));
+    const { shp, shx } = shapefile(type, records);
+    const table = dbf([["n", "C", 1]], [["*"], ["a"], ["b"]]); // prettier-ignore
+    const lastDeleted = Buffer.from(table).fill("*", table.lastIndexOf(" b"), table.lastIndexOf("b"));
+    return fc.record({ shp: damaged(shp), shx: fc.constant(shx), dbf: fc.constantFrom(table, lastDeleted, null) });
+  });
+  const seen = ({ features, rejected, warnings }) => [features, rejected, warnings];
+  return survives(fc.oneof(...variants), async (result, path) =>
+    expect(seen(result)).toEqual(seen(await withoutKernel(() => read(path)))),
+  );
 });
 
 it("reads a damaged .dbf, or fails with an error of its own", () => {
