@@ -74,6 +74,7 @@ export function mergeLayers(name: string, named: readonly NamedLayer[]): Layer {
     openFields: !agree("fields") || layers.some(({ openFields }) => openFields),
     keys: layers.length > 1 && layers.some(({ keys }) => keys) ? "needed" : layers[0].keys,
     isMerged: layers.length > 1,
+    members: sameShape ? undefined : layers,
     decimalMark: agreed("decimalMark"),
     geometryType: agreed("geometryType"),
     dimensions: agreed("dimensions"),

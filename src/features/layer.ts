@@ -35,6 +35,8 @@ export interface Layer {
   readonly isSortedByPlace?: boolean;
   /** Whether the features come from several inputs, so that what was unique in each may now repeat. */
   readonly isMerged?: boolean;
+  /** Of a merge whose inputs differ in their fields or in `native`: the layer of each. */
+  readonly members?: readonly Layer[];
   /** How numbers are written inside text values. */
   readonly decimalMark?: DecimalMark;
   /** Where the source declares them for all features: the type number, and HAS_Z | HAS_M. */

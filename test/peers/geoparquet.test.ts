@@ -181,6 +181,29 @@ describe("what GDAL writes", () => {
 });
 
 describe("what we write", () => {
+  it("keeps the time zones of merged files, unless they differ", async () => {
+    const part = (name, properties, flags = "") => [
+      at(`${name}.parquet`),
+      collection(`${name}.geojson`, [{ properties, geometry: { type: "Point", coordinates: [9, 50] } }]),
+      flags,
+    ];
+    const [noon, later] = ["2024-06-01T12:00:00+02:00", "2024-06-01T12:00:00+05:00"];
+    translate([
+      part("west", { n: 1, same: noon, other: noon, list: [1] }),
+      part("east", { n: 2 ** 40, same: noon, other: later, list: [2 ** 40], own: later }),
+    ]);
+    const report = await convert([at("west.parquet"), at("east.parquet")], at("both.parquet"));
+    const script = `layer = (data := gdal.OpenEx(request)).GetLayer()
+print(json.dumps([[feature.GetField(name) for name in "n same other list own".split()] for feature in layer]))`;
+    expect(JSON.parse(withGdal(script, at("both.parquet")))).toEqual([
+      [1, "2024/06/01 12:00:00+02", "2024/06/01 10:00:00+00", [1], null],
+      [2 ** 40, "2024/06/01 12:00:00+02", "2024/06/01 07:00:00+00", [2 ** 40], "2024/06/01 12:00:00+05"],
+    ]);
+    expect(report.inputs[0].warnings).toMatchObject([
+      { code: "field-retyped", message: expect.stringContaining('"other"') },
+    ]);
+  });
+
   it("has the types of a GeoPackage's fields, and boxes by which GDAL finds the features", async () => {
     const properties = {
       n: 5,

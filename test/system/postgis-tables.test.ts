@@ -87,6 +87,17 @@ it.each([
   expect(sql("TABLE t")).toBe(before);
 });
 
+it("merged tables keep the types that hold them all, and name the others", async () => {
+  const { table, sql } = database(`CREATE TABLE a (u uuid, m numeric(8,2), s int2, x uuid, list int[]);
+    CREATE TABLE b (u uuid, m numeric(12,3), s int4, x text); INSERT INTO a (m, list) VALUES (1.50, '[0:0]={1}')`);
+  const report = await convert([table("a"), table("b")], table("c"));
+  expect(sql(typesOf("c"))).toBe("fid bigint, u uuid, m numeric, s integer, x text, list integer[]");
+  expect(sql("SELECT m, list FROM c")).toBe("1.50|[0:0]={1}");
+  expect(report.inputs[0].warnings.filter(({ code }) => code === "field-retyped")).toMatchObject([
+    { message: expect.stringContaining('"x" is uuid or text') },
+  ]);
+});
+
 it("keeps curves, empty geometries, collections and mixed dimensions", async () => {
   const shapes = [
     ...["CIRCULARSTRING Z(0 0 1,1 1 2,2 0 3)", "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 0,1 1,2 0),(2 0,0 0)))"],

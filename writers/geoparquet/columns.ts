@@ -4,6 +4,7 @@ import {
   BOOLEAN,
   BYTE_ARRAY,
   DOUBLE,
+  FIXED_BYTES,
   FLOAT,
   INT32,
   INT64,
@@ -24,6 +25,7 @@ const PLAIN: Meaning = { kind: "plain" };
 function annotationOf(meaning: Meaning): readonly [logical?: Fields, converted?: number] {
   if (meaning.kind === "text") return [{ 1: {} }, 0];
   if (meaning.kind === "date") return [{ 6: {} }, 6];
+  if (meaning.kind === "decimal") return [{ 5: { 1: meaning.scale, 2: meaning.precision } }, 5];
   if (meaning.kind === "json") return [{ 12: {} }, 19];
   if (meaning.kind === "integer") return [{ 10: { 1: Encoded.byte(meaning.bits), 2: true } }, 14 + meaning.bits / 8];
   if (meaning.kind !== "time" && meaning.kind !== "timestamp") return [];
@@ -36,6 +38,14 @@ function leafColumn(name: string, type: number, meaning = PLAIN, repetition = OP
   if (logical) writeStruct(out, logical);
   const logicalType = logical && out.finish().toString("hex");
   return { name, repetition, meaning, children: [], type, convertedType, logicalType };
+}
+
+/** Those of Arrow's widest decimal, which takes 32 bytes. Up to half as many take 16. */
+export const MOST_DECIMAL_DIGITS = 76;
+
+export function decimalColumn(name: string, precision: number, scale: number): Column {
+  const typeLength = 2 * precision <= MOST_DECIMAL_DIGITS ? 16 : 32;
+  return { ...leafColumn(name, FIXED_BYTES, { kind: "decimal", scale, precision }), typeLength, scale, precision };
 }
 
 export const SIDES = ["xmin", "ymin", "xmax", "ymax"] as const;

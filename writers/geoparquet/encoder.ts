@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Batch } from "../../src/features/batch.js";
+import { valueOf, type Batch } from "../../src/features/batch.js";
 import {
   extentOf,
   firstVertex,
@@ -13,6 +13,7 @@ import type { Ledger } from "../../src/features/ledger.js";
 import { valueText, type Value } from "../../src/features/values.js";
 import { storedColumn } from "../../src/formats/geoparquet/native.js";
 import { ParquetRecords } from "../../src/formats/geoparquet/records.js";
+import { OPTIONAL } from "../../src/formats/geoparquet/schema.js";
 import { packSlices, SliceBuilder, type Slice } from "../../src/formats/geoparquet/slice.js";
 import { countMissingHeights, lacksHeights } from "../../src/formats/typed-table/heights.js";
 import { WkbWriter } from "../../src/formats/wkb/writer.js";
@@ -20,7 +21,10 @@ import type { Encode } from "../../src/formats/writer.js";
 import type { Plan as TablePlan } from "../typed-table/plan.js";
 import { rowEncoder, type Summary } from "../typed-table/rows.js";
 import { SIDES } from "./columns.js";
+import { hasOnlyNulls } from "./common-column.js";
+import type { MergedField } from "./merge.js";
 import { traitsOf } from "./traits.js";
+import { nullSlices, widen } from "./widen.js";
 
 export interface Plan {
   readonly table: TablePlan;
@@ -102,22 +106,33 @@ function sliceOfRows(records: ParquetRecords, leaf: number, rows: Uint32Array, b
   return builder.take();
 }
 
-/** By field whose values are all still those of its column, the leaves of that. */
-function untouchedFields({ table }: Plan, { rows, properties }: Batch, records: ParquetRecords): Map<string, number[]> {
-  const untouched = new Map<string, number[]>();
-  for (const field of table.fields) {
-    const column = storedColumn(field);
-    const node = column && records.layout.nodes.get(column.name);
-    if (!node || !isDeepStrictEqual(node.column, column)) continue;
+/** The field's slices, if all its values are still those of a column of the input. */
+function untouchedSlices(
+  field: MergedField,
+  batch: Batch,
+  sliceOf: (records: ParquetRecords, leaf: number) => Slice,
+): Slice[] | undefined {
+  const { rows, properties, records } = batch;
+  const column = storedColumn(field);
+  if (!column) return undefined;
+  for (const stored of field.variants ?? [column]) {
+    if (!(records instanceof ParquetRecords)) break;
+    const node = records.layout.nodes.get(stored.name);
+    if (!node || !isDeepStrictEqual(node.column, stored)) continue;
     const isKept = (values: ReadonlyMap<string, Value>, feature: number): boolean =>
-      isSame(values.get(field.name), records.value(rows[feature], node.column.name));
+      isSame(values.get(field.name), records.value(rows[feature], stored.name));
     if (properties && !properties.every(isKept)) continue;
-    untouched.set(
-      field.name,
-      Array.from({ length: node.endLeaf - node.firstLeaf }, (_, i) => node.firstLeaf + i),
-    );
+    if (isDeepStrictEqual(stored, column))
+      return Array.from({ length: node.endLeaf - node.firstLeaf }, (_, i) => sliceOf(records, node.firstLeaf + i));
+    if (hasOnlyNulls(stored)) break;
+    const slices = widen(node, column, (leaf) => sliceOf(records, leaf));
+    return slices.every((slice) => slice !== undefined) ? slices : undefined;
   }
-  return untouched;
+  // An input of a merge may lack it.
+  const isNull = (_row: number, feature: number): boolean => (valueOf(batch, feature, field.name) ?? null) === null;
+  return field.variants && column.repetition === OPTIONAL && rows.every(isNull)
+    ? nullSlices(column, rows.length)
+    : undefined;
 }
 
 export function createEncoder(plan: Plan): Encode<Meta> {
@@ -125,25 +140,22 @@ export function createEncoder(plan: Plan): Encode<Meta> {
   const builders: SliceBuilder[] = [];
   const encodeRows = plan.isCopy ? undefined : rowEncoder(plan.table, () => -1, traitsOf);
   return (batch, ledger) => {
-    const { geometries, records, rows } = batch;
+    const { geometries, rows } = batch;
     if (!plan.hasGeometry && geometries.xy.length > 0) throw new Error("A table without geometry has coordinates.");
     const shapes = plan.hasGeometry
       ? encodeGeometries(geometries, geometryBuilders, ledger)
       : { extent: null, types: new Set<number>() };
     const slices = geometryBuilders.map((builder) => builder.take());
     const copied: string[] = [];
-    if (records instanceof ParquetRecords) {
-      const isWhole = rows.length === records.count && rows.every((row, feature) => row === feature);
-      for (const [name, leaves] of untouchedFields(plan, batch, records)) {
-        copied.push(name);
-        for (const leaf of leaves) {
-          slices.push(
-            isWhole
-              ? records.slices[leaf]
-              : sliceOfRows(records, leaf, rows, (builders[slices.length] ??= new SliceBuilder())),
-          );
-        }
-      }
+    const isKeptInPlace = rows.every((row, feature) => row === feature);
+    const sliceOf = (own: ParquetRecords, leaf: number): Slice =>
+      isKeptInPlace && rows.length === own.count
+        ? own.slices[leaf]
+        : sliceOfRows(own, leaf, rows, (builders[leaf] ??= new SliceBuilder()));
+    for (const field of plan.table.fields) {
+      const own = untouchedSlices(field, batch, sliceOf);
+      if (own) copied.push(field.name);
+      slices.push(...(own ?? []));
     }
     if (plan.isCopy && copied.length < plan.table.fields.length) throw new Error("Fields changed unannounced.");
     const { packed, lengths } = packSlices(slices);

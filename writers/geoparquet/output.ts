@@ -1,16 +1,18 @@
 // Puts the fields' columns, the geometry and its box into one file, and describes them in its footer.
 import { joinExtents } from "../../src/features/geometries.js";
-import { parquetNative, storedColumn, type ParquetField } from "../../src/formats/geoparquet/native.js";
+import { storedColumn, type ParquetField, type ParquetNative } from "../../src/formats/geoparquet/native.js";
 import { leavesOf, type Column } from "../../src/formats/geoparquet/schema.js";
 import { unpackSlices, type Slice } from "../../src/formats/geoparquet/slice.js";
 import { claimName } from "../../src/formats/typed-table/native.js";
 import type { OutputFile, WriteContext } from "../../src/formats/writer.js";
 import type { Chunk } from "../../src/io/buffers.js";
+import { arrowColumns } from "./arrow-fields.js";
 import { ARROW_KEY, arrowSchema } from "./arrow-schema.js";
 import { boxColumn, geometryColumn, SIDES } from "./columns.js";
 import type { Meta, Plan, Shapes } from "./encoder.js";
 import { ParquetFile, type Metadata } from "./file.js";
 import { furtherEntry, primaryEntry } from "./geo.js";
+import { commonNative } from "./merge.js";
 
 export interface OutputColumn {
   readonly column: Column;
@@ -33,6 +35,7 @@ export class Output {
   private readonly columns: OutputColumn[];
   private readonly geometry?: { readonly wkb: Column; readonly box: Column };
   private readonly leafCounts: ReadonlyMap<string, number>;
+  private readonly native: ParquetNative | undefined;
   private file: ParquetFile | undefined;
 
   constructor(
@@ -42,10 +45,11 @@ export class Output {
     fields: readonly OutputColumn[],
   ) {
     this.columns = [...fields];
+    this.native = commonNative(context.layer, context.warn);
     const copies = plan.table.fields.flatMap((field) => copyOf(field)?.column ?? []);
     this.leafCounts = new Map(copies.map((column) => [column.name, leavesOf(column).length]));
     if (!plan.hasGeometry) return;
-    const old = parquetNative(context.layer)?.geometry;
+    const old = this.native?.geometry;
     const taken = new Set(fields.map(({ column }) => column.name.toLowerCase()));
     const wkb = geometryColumn(claimName(old?.name ?? "geometry", taken));
     const box = boxColumn(claimName(old?.boxName ?? (taken.has("bbox") ? `${wkb.name}_bbox` : "bbox"), taken));
@@ -75,11 +79,11 @@ export class Output {
   }
 
   async finish(): Promise<void> {
-    const old = parquetNative(this.context.layer)?.metadata ?? [];
+    const old = this.native?.metadata ?? [];
     const holds = (key: string): boolean =>
       key !== ARROW_KEY && !STALE_KEY.test(key) && (this.plan.isCopy || !FIELDS_KEY.test(key));
     const metadata = [...this.geoMetadata(), ...old.filter(([key]) => holds(key))];
-    const oldSchema = old.find(([key]) => key === ARROW_KEY)?.[1];
+    const described = arrowColumns(this.context.layer, this.columns, this.context.warn);
     const file = await this.begun();
     // Each row group numbers its categories as they come, and GDAL would label all by the numbers of the first.
     const keepsCategories = (name: string, isOrdered: boolean): boolean => {
@@ -90,7 +94,7 @@ export class Output {
       );
       return false;
     };
-    const schema = oldSchema && arrowSchema(oldSchema, this.columns, metadata, keepsCategories);
+    const schema = described && arrowSchema(described, metadata, keepsCategories);
     await file.finish(schema ? [...metadata, [ARROW_KEY, schema]] : metadata);
   }
 
@@ -105,11 +109,12 @@ export class Output {
     if (!this.geometry) return [];
     const { layer, warn } = this.context;
     const { wkb, box } = this.geometry;
-    const further = new Map<string | undefined, Parameters<typeof furtherEntry>[0]>(
-      parquetNative(layer)?.furtherGeometries,
-    );
+    const further = new Map<string | undefined, Parameters<typeof furtherEntry>[0]>(this.native?.furtherGeometries);
     const entries = this.columns.flatMap(({ column, source }) => {
-      const entry = column === wkb ? primaryEntry(layer, this.shapes, box.name, warn) : further.get(source);
+      const entry =
+        column === wkb
+          ? primaryEntry({ ...layer, native: this.native }, this.shapes, box.name, warn)
+          : further.get(source);
       return entry ? [[column.name, column === wkb ? entry : furtherEntry(entry, warn)] as const] : [];
     });
     return [

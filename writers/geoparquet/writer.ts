@@ -11,6 +11,7 @@ import { rowEnd } from "../typed-table/row-store.js";
 import { Table } from "../typed-table/table.js";
 import { fieldColumn, writeValue } from "./columns.js";
 import { createEncoder, type Meta, type Plan } from "./encoder.js";
+import { mergedFields, warnIfRetyped, type MergedField } from "./merge.js";
 import { copyOf, Output } from "./output.js";
 import { fitted } from "./traits.js";
 
@@ -20,9 +21,13 @@ export const writer: Writer<Plan, Meta> = {
     warnOfOldCoordinates(layer, warn);
     const isTable = layer.isAttributeTable === true || layer.geometryType === NULL_GEOMETRY;
     const isUnchanged = parquetNative(layer) !== undefined && !layer.changed.properties && !layer.openFields;
+    const fields = mergedFields(layer);
     return {
       table: {
-        ...planLayer({ ...context, layer: { ...layer, crs: undefined, crsText: undefined } }),
+        ...planLayer({
+          ...context,
+          layer: { ...layer, fields, crs: undefined, crsText: undefined, members: undefined },
+        }),
         keepsLongFractions: true,
       },
       hasGeometry: !isTable || layer.fields.length === 0,
@@ -71,6 +76,8 @@ function spoolingAssembler(plan: Plan, destination: Destination, context: WriteC
       const made = columns
         .filter(({ source }) => source === undefined)
         .map((one) => ({ ...one, builder: new SliceBuilder() }));
+      const byName = new Map<string, MergedField>(plan.table.fields.map((field) => [field.name, field]));
+      for (const { column } of made) warnIfRetyped(byName.get(column.name)?.variants ?? [], column, context.warn);
       const output = new Output(plan, context, () => destination.create(), columns);
       for await (const chunk of spool.encodedChunks()) {
         const rows = asBuffer(chunk.bytes[1]);

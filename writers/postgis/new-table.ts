@@ -1,7 +1,7 @@
 // Creates a table whose types hold every value, fills it, and only then builds its indexes, which is faster.
 import { HAS_M, HAS_Z, MULTI_LINE_STRING, MULTI_POLYGON, TYPE_NAMES } from "../../src/features/geometries.js";
 import { unknownField } from "../../src/formats/known-fields.js";
-import type { PostgisNative, SqlType, TableColumn } from "../../src/formats/postgis/catalogue.js";
+import type { SqlType, TableColumn } from "../../src/formats/postgis/catalogue.js";
 import { qualified, quoted, type TableName } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
 import { claimName } from "../../src/formats/typed-table/native.js";
@@ -19,21 +19,12 @@ import {
   type Target,
 } from "./layout.js";
 import { checkKeys, insertStaged, raiseSequences } from "./send-rows.js";
+import { keptType, nativeOf, sqlType } from "./source-types.js";
 import { claimSrid } from "./srid.js";
 import { IN_UTC, LONG_NUMBER, ODD_TIME, PADDED_DOUBLE, WITH_OFFSET, WITHOUT_ZONE } from "./traits.js";
 
 /** PostgreSQL's 1600, less the key and the geometry. */
 const MOST_FIELDS = 1598;
-/** A type from another server's catalogue is taken over only if it is made of plain words and numbers. */
-const PLAIN_TYPE = /^[a-z][a-z0-9 ]*(\([\w,-]+\))?[a-z ]*(\[\])?$/;
-
-function sqlType(base: string): SqlType {
-  return { base, declaration: base, modifier: -1 };
-}
-
-function nativeOf({ layer: { native } }: LoadContext): PostgisNative | undefined {
-  return native?.format === "postgis" ? (native as PostgisNative) : undefined;
-}
 
 function timeType({ name, type }: Column, traits: number, { warn }: LoadContext): string {
   const hasZone = traits & (IN_UTC | WITH_OFFSET);
@@ -55,12 +46,6 @@ function timeType({ name, type }: Column, traits: number, { warn }: LoadContext)
 /** Sizes that only this delivery's values suggest are not declared, since the next must fit as well. */
 function typeOf(column: Column, table: Table, context: LoadContext): SqlType {
   const { name, type, bits = 64 } = column;
-  const field = context.layer.fields.find((one) => one.name === name);
-  const own = field && nativeOf(context)?.types.get(field);
-  if (own?.isCommon && PLAIN_TYPE.test(own.declaration)) {
-    const { base, declaration, modifier, isStructure } = own;
-    return { base, declaration, modifier, isStructure };
-  }
   const traits = table.traits.get(column.cell === ID_CELL ? ID_FIELD.name : name) ?? 0;
   const isSized = table.plan.fields.some((one) => one.name === name && one.bits);
   if (type === "integer") return sqlType(!isSized || bits > 32 ? "int8" : bits > 16 ? "int4" : "int2");
@@ -97,7 +82,7 @@ function geometryColumn(
 /** The user's key, or else that of the table that was read, as long as its rows are still those. */
 function keyFieldsOf(context: LoadContext): string[] {
   const { layer } = context;
-  const own = nativeOf(context)?.primaryKey ?? [];
+  const own = nativeOf(layer)?.primaryKey ?? [];
   const isIntact = !layer.isMerged && own.every((field) => layer.fields.includes(field));
   return keysOf(context).length || !isIntact ? keysOf(context) : own.map(({ name }) => name);
 }
@@ -120,7 +105,8 @@ function fillColumns(table: Table, keys: readonly string[], context: LoadContext
           `The field "${field.name}" was written as "${name}": PostgreSQL reserves some names, and takes 1 to 63 bytes.`,
         );
       const { required, description = field.title, cell } = field;
-      return [field.name, { column: { name, ...typeOf(field, table, context), required, description }, cell }];
+      const type = keptType(context.layer, field.name, () => typeOf(field, table, context), context.warn);
+      return [field.name, { column: { name, ...type, required, description }, cell }];
     }),
   );
 }

@@ -48,8 +48,20 @@ function passOnCrs({ layer: { crsText = "" }, warn }: WriteContext): CrsStatemen
   return undefined;
 }
 
+/** Dates and times are text as values, so no census shows that a merge has taken their type. */
+function warnOfMergedTimes({ layer: { fields, members = [] }, warn }: WriteContext): void {
+  const isTime = ({ type }: Field): boolean => type === "date" || type === "time" || type === "datetime";
+  const times = new Set(members.flatMap((member) => member.fields.filter(isTime).map(({ name }) => name)));
+  for (const { name } of fields.filter((field) => field.type === "string" && times.has(field.name)))
+    warn(
+      "field-retyped",
+      `The dates or times in the field "${name}" are taken as text: the inputs differ in its type.`,
+    );
+}
+
 export function planLayer(context: WriteContext): Plan {
   const { layer, options } = context;
+  warnOfMergedTimes(context);
   return {
     name: options.layer ?? layer.name,
     fields: declaredFields(layer),

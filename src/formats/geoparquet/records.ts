@@ -6,7 +6,7 @@ import { indexRows, lengthAt, type RowIndex, type Slice } from "./slice.js";
 import { valueReader, type ReadValue } from "./values.js";
 
 /** A column with its levels, and its place among the leaves of a table. */
-interface Node {
+export interface Node {
   readonly column: Column;
   readonly definition: number;
   readonly repetition: number;

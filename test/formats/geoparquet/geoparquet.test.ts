@@ -1,10 +1,7 @@
-// hyparquet is the peer here: it writes what we read, and reads what we write.
 import { createHash } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { parquetMetadata, parquetReadObjects } from "hyparquet";
-import { parquetWriteBuffer } from "hyparquet-writer";
 import { describe, expect, it } from "vitest";
 import { diff, migrate } from "../../../index.js";
 import { parseCrs } from "../../../src/crs/parse.js";
@@ -14,54 +11,17 @@ import { folder } from "../../support/cli.js";
 import { fuzz } from "../../support/fuzz.js";
 import { featuresOf } from "../../support/parquet.js";
 import { convert } from "../../support/run.js";
+import { bytesOf, group, leaf, peerRead, points, TEXT, times } from "./peer.js";
 
-function point(x, y) {
-  const bytes = Buffer.from("0101000000".padEnd(42, "0"), "hex");
-  bytes.writeDoubleLE(x, 5);
-  bytes.writeDoubleLE(y, 13);
-  return bytes;
-}
-
-const leaf = (name, type, more = {}) => ({ name, type, repetition_type: "OPTIONAL", ...more });
-const group = (name, count, more = {}) => ({ name, repetition_type: "OPTIONAL", num_children: count, ...more });
-const TEXT = { converted_type: "UTF8" };
 const SIDES = ["xmin", "ymin", "xmax", "ymax"];
-const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
-const points = (name, count) => ({
-  schema: [leaf(name, "BYTE_ARRAY")],
-  data: times(count, (i) => point(9, 50 + i / count)),
-});
 const boxes = (name) => ({
   schema: [group(name, 4), ...SIDES.map((side) => leaf(side, "DOUBLE"))],
   data: [{ xmin: 9, ymin: 50, xmax: 9, ymax: 50 }],
 });
 
-function bytesOf(columns, entries = { geometry: {} }, options = {}) {
-  const described = Object.entries(entries ?? {}).map(([name, entry]) => [name, { encoding: "WKB", ...entry }]);
-  const geo = { version: "1.1.0", primary_column: "geometry", columns: Object.fromEntries(described) };
-  return Buffer.from(
-    parquetWriteBuffer({
-      schema: [{ name: "root", num_children: columns.length }, ...columns.flatMap(({ schema }) => schema)],
-      columnData: columns.map(({ schema, data, encoding }) => ({ name: schema[0].name, data, encoding })),
-      kvMetadata: entries ? [{ key: "geo", value: JSON.stringify(geo) }] : [],
-      ...options,
-    }),
-  );
-}
-
 function files(content) {
   const dir = folder({ "in.parquet": content });
   return { dir, input: join(dir, "in.parquet"), output: join(dir, "out.parquet") };
-}
-
-/** Times are left as the numbers that are stored. */
-async function peerRead(path) {
-  const file = new Uint8Array(readFileSync(path)).buffer;
-  const same = (value) => value;
-  const parsers = { timestampFromMicroseconds: same, timestampFromNanoseconds: same, dateFromDays: same };
-  const metadata = parquetMetadata(file, { parsers });
-  const geo = JSON.parse(metadata.key_value_metadata?.find(({ key }) => key === "geo")?.value ?? "null");
-  return { metadata, geo, rows: await parquetReadObjects({ file, parsers }) };
 }
 
 const codes = (report) => JSON.stringify(report).match(/(?<="code":")[a-z-]+/g) ?? [];
