@@ -14,7 +14,7 @@ function fourDigits(value: u32): u64 {
   return load<u32>(4 * value, DIGITS);
 }
 
-function eightDigits(value: u32): u64 {
+export function eightDigits(value: u32): u64 {
   const high = value / 10000;
   return fourDigits(high) | (fourDigits(value - 10000 * high) << 32);
 }

@@ -12,3 +12,4 @@ export { readShapes, writeShapes } from "./shapes";
 export { fitPolynomial } from "./fit";
 export { printDbaseRow } from "./dbase";
 export { printDbaseFeatures } from "./dbase-features";
+export { findMembers, groupCells, parseCells, printCells } from "./fields";

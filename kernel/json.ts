@@ -75,7 +75,7 @@ function pastEscape(at: usize): usize {
   return UNUSUAL;
 }
 
-function pastString(at: usize): usize {
+export function pastString(at: usize): usize {
   if (load<u8>(at++) !== QUOTE) return UNUSUAL;
   while (at !== UNUSUAL) {
     const bytes = v128.load(at);

@@ -61,7 +61,7 @@ function withDigits(value: u64, at: usize, count: u32): u64 {
 }
 
 /** What rounding took from `product`, which is a * b, exactly (Dekker 1971). */
-function productError(a: f64, b: f64, product: f64): f64 {
+export function productError(a: f64, b: f64, product: f64): f64 {
   const aSplit = a * 134217729;
   const aHigh = aSplit - (aSplit - a);
   const bSplit = b * 134217729;

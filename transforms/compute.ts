@@ -1,11 +1,12 @@
 import type { z } from "zod";
-import { emptyColumn, setField } from "../src/features/batch.js";
+import { setField } from "../src/features/batch.js";
 import { UsageError } from "../src/features/errors.js";
 import { builtInStage, type Stage, type Zod } from "../src/features/stage.js";
 import type { Field } from "../src/features/values.js";
 import { withAddedFields } from "../src/formats/known-fields.js";
-import { compileExpression, constantTerm, type Environment } from "./compute/compile.js";
-import { checkExpression, environmentOf, problemOf } from "./compute/plan-expression.js";
+import { columnOfTerm } from "./compute/column.js";
+import { compileExpression, constantTerm, onlyFieldOf, type Environment } from "./compute/compile.js";
+import { checkExpression, environmentOf } from "./compute/plan-expression.js";
 import type { Term } from "./compute/term.js";
 
 function options(zod: Zod) {
@@ -63,20 +64,11 @@ export const stage: Stage<Options> = builtInStage<Options, readonly Assignment[]
     const steps = assignments.map((one) => ({
       name: one.name,
       term: "constant" in one ? constantTerm(one.constant) : compileExpression(one.expression, one.environment),
+      onlyField: "constant" in one ? undefined : onlyFieldOf(one.expression),
     }));
     return (batch, ledger) => {
-      const scope = { batch, ledger, feature: 0 };
-      for (const { name, term } of steps) {
-        const column = emptyColumn(batch);
-        for (scope.feature = 0; scope.feature < column.length; scope.feature++) {
-          try {
-            column[scope.feature] = term.value(scope);
-          } catch (error) {
-            ledger.reject(batch.rows[scope.feature], problemOf(error, `the expression for "${name}"`));
-          }
-        }
-        setField(batch, name, column);
-      }
+      for (const { name, term, onlyField } of steps)
+        setField(batch, name, columnOfTerm(term, onlyField, batch, ledger, `the expression for "${name}"`));
       return undefined;
     };
   },

@@ -1,9 +1,12 @@
 import type { z } from "zod";
-import { emptyColumn, setField, valueOf } from "../src/features/batch.js";
+import { setField, valueOf, type Batch } from "../src/features/batch.js";
+import { CodedColumn } from "../src/features/columns.js";
+import { counting } from "../src/features/counting.js";
 import { placed, UsageError, type Problem } from "../src/features/errors.js";
 import { withRowsMoved } from "../src/features/layer.js";
+import type { Ledger } from "../src/features/ledger.js";
+import { groupsOf, surelyLacks } from "../src/features/read-columns.js";
 import { builtInStage, type PlanContext, type Zod } from "../src/features/stage.js";
-import type { Value } from "../src/features/values.js";
 import { CSV_READ_OPTIONS } from "../src/formats/csv/options.js";
 import { requireFields, sampledFields, withAddedFields } from "../src/formats/known-fields.js";
 import { READ_OPTIONS } from "../src/formats/options.js";
@@ -126,32 +129,41 @@ export const stage = builtInStage<Options, Params>({
     let blurredKeys: Set<string> | undefined;
     const fate = { keep: "have nulls in its fields", filter: "were left out", reject: "" }[unmatched];
     const warning = `Features whose "${key.join('", "')}" is not in ${path} ${fate}.`;
+    const nearMatch = `Keys differ from those of ${path} only in leading zeros, blanks or letter case. Make them alike with compute, as in padLeft(code, 5, '0').`;
+    const isNearMatch = (text: string): boolean =>
+      (blurredKeys ??= new Set(Array.from(rows.keys(), blurred))).has(blurred(text));
     return (batch, ledger) => {
-      const columns = names.map(() => emptyColumn(batch));
-      let feature = 0;
-      const own = (name: string): Value | undefined => valueOf(batch, feature, name);
-      for (; feature < batch.rows.length; feature++) {
-        const row = batch.rows[feature];
-        const text = keyOf(key, own);
-        const cells = text === undefined ? undefined : rows.get(text);
-        for (let column = 0; column < names.length; column++) {
-          if (mayClash && own(names[column]) !== undefined) ledger.reject(row, nameClash(names[column]));
-          columns[column][feature] = valueOfCell(cells?.[column]);
-        }
-        if (cells) continue;
-        if (unmatched === "reject") ledger.reject(row, noRow(text, path));
-        else ledger.warn("unmatched", warning);
-        if (unmatched === "filter") ledger.filter(row);
-        if (text !== undefined && (blurredKeys ??= new Set(Array.from(rows.keys(), blurred))).has(blurred(text))) {
-          const message = `Keys differ from those of ${path} only in leading zeros, blanks or letter case. Make them alike with compute, as in padLeft(code, 5, '0').`;
-          ledger.warn("near-match", message);
+      const count = batch.rows.length;
+      const groups = key.length === 1 ? groupsOf(batch, key[0]) : undefined;
+      const codes = groups?.codes ?? counting(0, count);
+      const texts = Array.from(groups?.firsts ?? codes, (first) => keyOf(key, (name) => valueOf(batch, first, name)));
+      const found = texts.map((text) => (text === undefined ? undefined : rows.get(text)));
+      if (mayClash && !surelyLacks(batch, names)) rejectClashes(batch, names, ledger);
+      if (found.includes(undefined)) {
+        const areNear = texts.map((text, group) => !found[group] && text !== undefined && isNearMatch(text));
+        for (let feature = 0; feature < count; feature++) {
+          if (found[codes[feature]]) continue;
+          if (unmatched === "reject") ledger.reject(batch.rows[feature], noRow(texts[codes[feature]], path));
+          else ledger.warn("unmatched", warning);
+          if (unmatched === "filter") ledger.filter(batch.rows[feature]);
+          if (areNear[codes[feature]]) ledger.warn("near-match", nearMatch);
         }
       }
-      names.forEach((name, column) => setField(batch, name, columns[column]));
+      for (const [column, name] of names.entries()) {
+        const values = found.map((cells) => valueOfCell(cells?.[column]));
+        setField(batch, name, groups ? new CodedColumn(values, codes) : values);
+      }
       return undefined;
     };
   },
 });
+
+function rejectClashes(batch: Batch, names: readonly string[], ledger: Ledger): void {
+  for (let feature = 0; feature < batch.rows.length; feature++) {
+    const name = names.find((one) => valueOf(batch, feature, one) !== undefined);
+    if (name !== undefined) ledger.reject(batch.rows[feature], nameClash(name));
+  }
+}
 
 function noRow(key: string | undefined, path: string): Problem {
   const reason = key === undefined ? "The feature has no key." : `The key ${key.slice(0, 100)} is not in ${path}.`;

@@ -8,7 +8,8 @@ import type { Range } from "../src/features/ledger.js";
 import { builtInStage, type Apply, type PlanContext } from "../src/features/stage.js";
 import { distortionPpm, rounded, roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { DEGREE, STRIDE } from "../src/geodesy/operation.js";
-import { openGround, Room } from "../src/ground/ground.js";
+import { Room } from "../src/features/room.js";
+import { openGround } from "../src/ground/ground.js";
 import {
   describeHeights,
   groundCrs,

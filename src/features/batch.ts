@@ -1,3 +1,5 @@
+import type { CellSpans } from "./cell-spans.js";
+import { partOfColumn, valueAt, type Column } from "./columns.js";
 import { counting } from "./counting.js";
 import type { Geometries } from "./geometries.js";
 import { GeometryBuilder } from "./geometry-builder.js";
@@ -15,6 +17,10 @@ export interface Records {
   properties(row: number): Properties;
   /** One value, without decoding the rest; undefined when the record has no such field. */
   value(row: number, name: string): Value | undefined;
+  /** Where the field's cells lie, if the kernel can work on them. */
+  cells?(name: string): CellSpans | undefined;
+  /** Whether none of the rows has any of the fields, as far as that can be told quickly. */
+  surelyLacks?(rows: Uint32Array, names: readonly string[]): boolean;
   /** The feature's own id, where the format has one beside the properties. */
   id?(row: number): Value | undefined;
   /** Whether a record of `other` has the same attributes, as far as its bytes tell without being decoded. */
@@ -53,7 +59,7 @@ export interface Batch {
    * While `properties` is null: the fields that stages have set, each with a value for every feature. They follow the
    * record's own, or replace one of the same name. Neither the map nor a column changes, so copies share them.
    */
-  added?: ReadonlyMap<string, readonly Value[]>;
+  added?: ReadonlyMap<string, Column>;
   /** The rows that had an edge around more than half the Earth before they were reprojected, and so are not cut. */
   wideRows?: ReadonlySet<number>;
 }
@@ -65,7 +71,7 @@ export function createBatch(geometries: Geometries, records: Records): Batch {
 
 function withAdded({ records, rows, added }: Batch, feature: number): Properties {
   const properties = records.properties(rows[feature]);
-  if (added) for (const [name, column] of added) properties.set(name, column[feature]);
+  if (added) for (const [name, column] of added) properties.set(name, valueAt(column, feature));
   return properties;
 }
 
@@ -76,7 +82,7 @@ export function propertiesOf(batch: Batch, feature: number): ReadonlyMap<string,
 export function valueOf(batch: Batch, feature: number, name: string): Value | undefined {
   if (batch.properties) return batch.properties[feature].get(name);
   const column = batch.added?.get(name);
-  return column ? column[feature] : batch.records.value(batch.rows[feature], name);
+  return column ? valueAt(column, feature) : batch.records.value(batch.rows[feature], name);
 }
 
 /** Each feature's attributes, to be changed in place. */
@@ -92,13 +98,14 @@ export function emptyColumn(batch: Batch): Value[] {
 }
 
 /** Sets a field of every feature without decoding the others, so that a writer can still copy those. */
-export function setField(batch: Batch, name: string, column: readonly Value[]): void {
-  if (batch.properties) batch.properties.forEach((properties, feature) => properties.set(name, column[feature]));
+export function setField(batch: Batch, name: string, column: Column): void {
+  if (batch.properties)
+    batch.properties.forEach((properties, feature) => properties.set(name, valueAt(column, feature)));
   else batch.added = new Map(batch.added).set(name, column);
 }
 
 /** A field's value for each feature; null where one lacks it. */
-export function columnOf(batch: Batch, name: string): readonly Value[] {
+export function columnOf(batch: Batch, name: string): Column {
   const added = batch.properties ? undefined : batch.added?.get(name);
   return added ?? Array.from(batch.rows, (_row, feature) => valueOf(batch, feature, name) ?? null);
 }
@@ -106,7 +113,7 @@ export function columnOf(batch: Batch, name: string): readonly Value[] {
 /** The added fields of some of the features. */
 export function addedOf({ added, properties }: Batch, features: readonly number[]): Batch["added"] {
   if (!added || properties) return undefined;
-  return new Map(Array.from(added, ([name, column]) => [name, features.map((feature) => column[feature])]));
+  return new Map(Array.from(added, ([name, column]) => [name, partOfColumn(column, features)]));
 }
 
 /** A copy that holds only the features for which `keep` is true. */

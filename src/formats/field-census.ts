@@ -24,6 +24,14 @@ export interface CensusField extends Readonly<Omit<FieldTally, "kinds">> {
   readonly mixed: boolean;
 }
 
+/** Of some numbers without an exponent, of which the whole ones fit 32 bits. All in characters; 0 without any. */
+export interface NumeralSizes {
+  readonly longest: number;
+  readonly integerDigits: number;
+  readonly decimals: number;
+  readonly hasIntegers: boolean;
+}
+
 const KIND = { string: 1, integer: 2, real: 4, boolean: 8, date: 16, json: 32, binary: 64 } as const;
 const NUMBER = KIND.integer | KIND.real;
 const TEXT = KIND.string | KIND.date;
@@ -113,6 +121,16 @@ export class FieldCensus {
     else countDigits(tally, length, point);
     if (length > tally.textBytes) tally.textBytes = length;
     if (length > tally.textLength) tally.textLength = length;
+  }
+
+  /** `countNumeral` for many. */
+  countNumerals(column: number, { longest, integerDigits, decimals, hasIntegers }: NumeralSizes): void {
+    const tally = this.tallies[column];
+    tally.kinds |= (hasIntegers ? KIND.integer : 0) | (decimals > 0 ? KIND.real : 0);
+    tally.textBytes = Math.max(tally.textBytes, longest);
+    tally.textLength = Math.max(tally.textLength, longest);
+    tally.integerDigits = Math.max(tally.integerDigits, integerDigits);
+    tally.decimals = Math.max(tally.decimals, decimals);
   }
 
   countRow(row: ReadonlyMap<string, Value>): void {

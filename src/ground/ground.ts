@@ -5,6 +5,7 @@ import { valueOf, type Batch } from "../features/batch.js";
 import { UsageError, type Problem } from "../features/errors.js";
 import { firstVertex } from "../features/geometries.js";
 import type { Ledger, Warning } from "../features/ledger.js";
+import { Room } from "../features/room.js";
 import { valueNumber, valueText } from "../features/values.js";
 import type { GroundPoint } from "../geodesy/ground/factors.js";
 import { STRIDE, type Operation } from "../geodesy/operation.js";
@@ -13,23 +14,6 @@ import { GREATEST_GEOID_HEIGHT, isPlausibleHeight, type GroundHeightPlan } from 
 import { Placement } from "./placement.js";
 
 type Geoid = (longitude: number, latitude: number) => number;
-
-/** An array that is reused from batch to batch: fresh memory costs as much as the arithmetic on it. */
-export class Room {
-  private numbers = new Float64Array(0);
-
-  /** What it holds is left from the last use. */
-  take(length: number): Float64Array {
-    if (length > this.numbers.length) this.numbers = new Float64Array(length + (length >> 3));
-    return this.numbers.subarray(0, length);
-  }
-
-  copyOf(source: Float64Array): Float64Array {
-    const copy = this.take(source.length);
-    copy.set(source);
-    return copy;
-  }
-}
 
 export class Ground {
   /** Per vertex of the last batch: longitude and latitude in radians, ellipsoidal height, and geoid height or NaN. */

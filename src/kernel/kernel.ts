@@ -57,6 +57,17 @@ interface Functions {
     decimals: number,
     winds: number,
   ): number;
+  findMembers(count: number, names: number, toAddress: number): number;
+  parseCells(count: number, toAddress: number, decimalMark: number, mayBeQuoted: number): void;
+  groupCells(count: number, toAddress: number, known: number): number;
+  printCells(
+    first: number,
+    count: number,
+    columns: number,
+    decimalMark: number,
+    hasLengths: number,
+    offset: number,
+  ): number;
   printPositions(count: number, decimals: number): number;
   scanRows(
     start: number,

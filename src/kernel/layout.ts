@@ -91,8 +91,21 @@ export const RUN_DIMENSIONS = RUN_TYPES + MOST_ROWS;
 /** Each feature's row in its records. */
 export const RUN_ROWS = RUN_DIMENSIONS + MOST_ROWS;
 
+/** The work on single fields (kernel/fields.ts), which leaves all the above alone. */
+export const MOST_FIELDS = 256;
+export const FIELD_TABLE = RUN_ROWS + 4 * MOST_ROWS;
+export const FIELD_ENDS = FIELD_TABLE + 32 * MOST_FIELDS;
+export const FIELD_VALUES = FIELD_ENDS + 4 * MOST_ROWS;
+export const FIELD_VALUES_BYTES = 1 << 16;
+export const MOST_FIELD_SPANS = 1 << 14;
+export const FIELD_SPANS = FIELD_VALUES + FIELD_VALUES_BYTES;
+export const FIELD_TEXTS = FIELD_SPANS + 8 * MOST_FIELD_SPANS;
+export const FIELD_TEXTS_BYTES = 1 << 18;
+export const GROUP_SLOTS = 1 << 12;
+export const FIELD_GROUPS = FIELD_TEXTS + FIELD_TEXTS_BYTES;
+
 /** What stands before each value of an object. */
-export const COLUMN_NAMES = RUN_ROWS + 4 * MOST_ROWS;
+export const COLUMN_NAMES = FIELD_GROUPS + 12 * GROUP_SLOTS;
 export const COLUMN_NAMES_BYTES = 1 << 16;
 /** Which bytes from 0x80 on the kernel may print of a table's text: none, all, or from 0xa0 on as in Latin-1. */
 export const ASCII_TEXT = 0;

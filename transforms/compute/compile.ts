@@ -3,6 +3,7 @@ import { valueOf } from "../../src/features/batch.js";
 import type { DecimalMark, FieldType, Value } from "../../src/features/values.js";
 import { unknownField } from "../../src/formats/known-fields.js";
 import { FUNCTIONS, type Surroundings } from "./functions.js";
+import { constantNumbers, fieldNumbers } from "./numbers.js";
 import { choice, equality, operation } from "./operators.js";
 import { Mistake, parseExpression, startOf, type Node } from "./syntax.js";
 import type { Term } from "./term.js";
@@ -30,14 +31,16 @@ export function constantTerm(value: string | number | boolean | null, at = 0): T
   const number = Number.isInteger(value) ? "integer" : "real";
   const type =
     value === null ? "null" : typeof value === "number" ? number : typeof value === "string" ? "string" : "boolean";
-  return { type, value: () => value, constant: value, at };
+  const numbers = typeof value === "number" ? constantNumbers(value) : undefined;
+  return { type, value: () => value, numbers, constant: value, at };
 }
 
 function fieldTerm(field: string, at: number, { fields, decimalMark: mark }: Environment): Term {
   const type = fields.get(field);
   if (!type) throw new UnknownField(field, at, [...fields.keys()]);
   const value: Term["value"] = ({ batch, feature }): Value => valueOf(batch, feature, field) ?? null;
-  return { type: type === "string" ? "loose" : type, value, at, field, mark };
+  const numbers = ["string", "integer", "real"].includes(type) ? fieldNumbers(field, mark) : undefined;
+  return { type: type === "string" ? "loose" : type, value, numbers, at, field, mark };
 }
 
 function literalTerm({ value, raw }: Node & { type: "Literal" }, at: number, { fields }: Environment): Term {
@@ -70,8 +73,8 @@ function callTerm(node: Node & { type: "CallExpression" }, at: number, environme
     throw new Mistake(at, `${known} takes ${wanted} argument${most === 1 ? "" : "s"}, and has ${given.length}.`);
   }
   const args = given.map((argument) => termOf(argument, environment));
-  const { type, value } = FUNCTIONS[known].make(args, environment);
-  return { type, value, at, mark: environment.decimalMark };
+  const { type, value, numbers, isComputed } = FUNCTIONS[known].make(args, environment);
+  return { type, value, numbers, isComputed, at, mark: environment.decimalMark };
 }
 
 function membership(left: Term, list: Node, environment: Environment): Term {
@@ -111,4 +114,23 @@ function termOf(node: Node, environment: Environment): Term {
 /** Throws a `Mistake`. */
 export function compileExpression(text: string, environment: Environment): Term {
   return termOf(parseExpression(text), environment);
+}
+
+/** The field on which alone the value of a sound expression depends, if there is one. */
+export function onlyFieldOf(text: string): string | undefined {
+  const [first, ...others] = new Set(sourcesOf(parseExpression(text)));
+  return others.length === 0 ? (first ?? undefined) : undefined;
+}
+
+/** The fields that a part of a tree reads, and null for what else differs between features. */
+function sourcesOf(part: unknown): (string | null)[] {
+  if (typeof part !== "object" || part === null) return [];
+  const node = part as Node;
+  if (node.type === "Identifier") return [node.name];
+  if (node.type !== "CallExpression") return Object.values(part).flatMap(sourcesOf);
+  const [callee, first] = [node.callee, ...node.arguments] as (Node | undefined)[];
+  // The functions that look at the feature itself are those without arguments.
+  if (!first) return [null];
+  const isField = callee?.type === "Identifier" && callee.name === "field" && first.type === "Literal";
+  return isField ? [String(first.value)] : sourcesOf(node.arguments);
 }

@@ -3,6 +3,7 @@ import { firstVertex, GEOMETRY_NAMES, HAS_Z, POINT } from "../../src/features/ge
 import { valueText, type FieldType, type Value } from "../../src/features/values.js";
 import { powerOfTen } from "../../src/geodesy/ground/factors.js";
 import { middleOf } from "../grid-reference/places.js";
+import { computedNumbers, type Numbers } from "./numbers.js";
 import { choice, coalesce, equality } from "./operators.js";
 import {
   asCondition,
@@ -29,7 +30,7 @@ export interface Surroundings {
 export interface ExpressionFunction {
   /** The least and the most arguments. */
   readonly count: readonly [number, number];
-  make(args: readonly Term[], surroundings: Surroundings): Pick<Term, "type" | "value">;
+  make(args: readonly Term[], surroundings: Surroundings): Pick<Term, "type" | "value" | "numbers" | "isComputed">;
 }
 
 const MOST_TEXT = 1_000_000;
@@ -65,6 +66,19 @@ function plain<const Given extends Kinds>(
   };
 }
 
+/** `plain` for one or two numbers, which also takes whole columns. Of one, `compute` gets a second that it must ignore. */
+function numeric(type: FieldType, count: 1 | 2, compute: (a: number, b: number) => number): ExpressionFunction {
+  const general =
+    count === 1 ? plain(type, ["number"], (a) => compute(a, a)) : plain(type, ["number", "number"], compute);
+  return {
+    count: general.count,
+    make(args) {
+      const numbers = computedNumbers(compute, args[0].numbers, args[count - 1].numbers);
+      return { ...general.make(args, NOWHERE), numbers, isComputed: true };
+    },
+  };
+}
+
 function withoutArguments(
   type: Term["type"],
   of: (scope: Scope, surroundings: Surroundings) => Value,
@@ -77,12 +91,12 @@ function conversion(type: FieldType): ExpressionFunction {
 }
 
 /** Halves go away from zero. Fifteen digits forgive the error of the scaling, so that 1.005 gives 1.01. */
-function round(value: number, decimals = 0): number {
+function round(value: number, decimals: number): number {
   const scale = powerOfTen(Math.abs(Math.trunc(decimals)));
   const scaled = decimals < 0 ? Math.abs(value) / scale : Math.abs(value) * scale;
   if (scaled >= 1e15) return decimals > 0 ? value : Math.sign(value) * Math.round(scaled) * scale;
   const isNearHalf = Math.abs(scaled - Math.floor(scaled) - 0.5) < Math.min(0.1, 1e-14 * scaled);
-  const whole = Math.sign(value) * Math.round(isNearHalf ? Number(scaled.toPrecision(15)) : scaled);
+  const whole = Math.sign(value) * Math.floor((isNearHalf ? Number(scaled.toPrecision(15)) : scaled) + 0.5);
   return decimals < 0 ? whole * scale : whole / scale;
 }
 
@@ -95,7 +109,15 @@ function extreme(pick: (...values: number[]) => number): ExpressionFunction {
         args.map(() => "number" as const),
         pick,
       ).make(args, NOWHERE);
-      return { type: args.every(({ type }) => type === "integer") ? "integer" : "real", value };
+      const numbers = args
+        .map((term) => term.numbers)
+        .reduce((a, b): Numbers | undefined => computedNumbers(pick, a, b));
+      return {
+        type: args.every(({ type }) => type === "integer") ? "integer" : "real",
+        value,
+        numbers,
+        isComputed: true,
+      };
     },
   };
 }
@@ -142,15 +164,15 @@ function height({ batch: { geometries }, feature }: Scope): Value {
   return z && hasOne && Number.isFinite(z[vertex]) ? z[vertex] : null;
 }
 
-const ROUND = plain("real", ["number", "number"], round, 1);
+const [ROUND_TO_WHOLE, ROUND] = [numeric("integer", 1, (value) => round(value, 0)), numeric("real", 2, round)];
 
 export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
-  abs: plain("real", ["number"], Math.abs),
-  sqrt: plain("real", ["number"], Math.sqrt),
-  pow: plain("real", ["number", "number"], Math.pow),
-  floor: plain("integer", ["number"], Math.floor),
-  ceil: plain("integer", ["number"], Math.ceil),
-  round: { ...ROUND, make: (args) => ({ ...ROUND.make(args, NOWHERE), type: args.length > 1 ? "real" : "integer" }) },
+  abs: numeric("real", 1, Math.abs),
+  sqrt: numeric("real", 1, Math.sqrt),
+  pow: numeric("real", 2, Math.pow),
+  floor: numeric("integer", 1, Math.floor),
+  ceil: numeric("integer", 1, Math.ceil),
+  round: { count: [1, 2], make: (args) => (args.length > 1 ? ROUND : ROUND_TO_WHOLE).make(args, NOWHERE) },
   min: extreme(Math.min),
   max: extreme(Math.max),
 
@@ -186,7 +208,14 @@ export const FUNCTIONS: Readonly<Record<string, ExpressionFunction>> = {
   daysBetween: plain("integer", ["date", "date"], (from, to) => (Date.parse(to) - Date.parse(from)) / DAY_MS),
 
   text: conversion("string"),
-  number: conversion("real"),
+  number: {
+    count: [1, 1],
+    make: ([term]) => ({
+      type: "real",
+      value: cast(term, "real"),
+      numbers: term.field === undefined ? undefined : term.numbers,
+    }),
+  },
   integer: conversion("integer"),
   boolean: conversion("boolean"),
   datetime: conversion("datetime"),

@@ -1,4 +1,5 @@
 // What the operators between two terms mean.
+import { computedNumbers } from "./numbers.js";
 import { Mistake } from "./syntax.js";
 import {
   alike,
@@ -53,7 +54,8 @@ function arithmetic(operator: string, left: Term, right: Term): Term {
     }
     return result;
   };
-  return { type: isWhole ? "integer" : "real", value, at: left.at };
+  const numbers = computedNumbers(compute, left.numbers, right.numbers, isWhole ? Number.MAX_SAFE_INTEGER : undefined);
+  return { type: isWhole ? "integer" : "real", value, numbers, isComputed: true, at: left.at };
 }
 
 function sum(left: Term, right: Term): Term {

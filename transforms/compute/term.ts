@@ -10,6 +10,7 @@ import {
   type FieldType,
   type Value,
 } from "../../src/features/values.js";
+import type { Numbers } from "./numbers.js";
 import { Mistake } from "./syntax.js";
 
 /** The feature on which an expression is evaluated. */
@@ -25,6 +26,10 @@ export interface Term {
   /** "loose" is a field of text, which may hold numbers or dates, as all fields of a CSV do. */
   readonly type: FieldType | "loose" | "null";
   readonly value: Evaluate;
+  /** What `asNumber` gives, for all features at once. */
+  readonly numbers?: Numbers;
+  /** Whether `value` gives those same numbers, and not the text that they were written with. */
+  readonly isComputed?: boolean;
   readonly at: number;
   /** The field's name, where the term is nothing more. */
   readonly field?: string;

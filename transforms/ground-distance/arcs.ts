@@ -2,8 +2,9 @@
 import { addedOf, type Batch } from "../../src/features/batch.js";
 import type { Problem } from "../../src/features/errors.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import { Room } from "../../src/features/room.js";
 import { divideArcs } from "../../src/geometry/linearize.js";
-import { Room, type Ground } from "../../src/ground/ground.js";
+import type { Ground } from "../../src/ground/ground.js";
 import type { Measure } from "../../src/ground/measure.js";
 
 /** The angle of a coarse chord, in radians. After extrapolation, an area is short by its fourth power / 480: 1e-10. */

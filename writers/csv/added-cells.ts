@@ -1,10 +1,13 @@
 // The cells of the fields that stages have added, which follow a row that is copied.
 import { columnOf, type Batch } from "../../src/features/batch.js";
+import { valueAt } from "../../src/features/columns.js";
 import type { Ledger } from "../../src/features/ledger.js";
+import type { Value } from "../../src/features/values.js";
 import { QUOTE, SPACE } from "../../src/formats/csv/layout.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
 import { writeNumber } from "../../src/formats/numbers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { PlainCells, type CellFormat } from "../plain-cells.js";
 import { valueCell, type CellStyle } from "./cells.js";
 
 export interface AddedCells {
@@ -29,31 +32,54 @@ function isPlainText(text: string, delimiter: number): boolean {
   return text.charCodeAt(text.length - 1) !== SPACE;
 }
 
+/** Writes cells, and counts their values. */
+class CsvCells implements CellFormat {
+  readonly census = new FieldCensus();
+  readonly hasLengths = false;
+  readonly decimalMark: number;
+  /** Whether no number needs quotes. */
+  readonly hasPlainNumbers: boolean;
+
+  constructor(private readonly style: CellStyle) {
+    const { delimiter, decimal } = style.dialect;
+    this.decimalMark = decimal.charCodeAt(0);
+    this.hasPlainNumbers = this.decimalMark !== delimiter && !NUMERAL.includes(delimiter);
+  }
+
+  beforeNumber(): Uint8Array {
+    return Uint8Array.of(this.style.dialect.delimiter);
+  }
+
+  write(out: ByteWriter, column: number, value: Value, ledger: Ledger): void {
+    const { census, style } = this;
+    out.byte(style.dialect.delimiter);
+    const start = out.length;
+    if (typeof value === "number" && this.hasPlainNumbers && Number.isFinite(value)) {
+      writeNumber(out, value, null);
+      census.countNumeral(column, out.bytes, start, out.length);
+      for (let at = start; this.decimalMark === COMMA && at < out.length; at++)
+        if (out.bytes[at] === POINT) out.bytes[at] = COMMA;
+    } else if (typeof value === "string" && isPlainText(value, style.dialect.delimiter)) {
+      out.text(value);
+      census.countString(column, out.bytes, start, out.length);
+    } else if (value !== null) out.text(valueCell(value, census.count(column, value), style, ledger));
+  }
+}
+
 export function addedCells(batch: Batch, names: readonly string[], style: CellStyle, ledger: Ledger): AddedCells {
-  const { delimiter, decimal } = style.dialect;
+  const cells = new CsvCells(style);
+  const columns = names.map((name) => (cells.census.column(name), columnOf(batch, name)));
   const count = batch.rows.length;
   const out = new ByteWriter(16 * count * names.length);
   const offsets = new Uint32Array(count + 1);
-  const census = new FieldCensus();
-  const columns = names.map((name) => (census.column(name), columnOf(batch, name)));
-  const hasPlainNumbers = decimal.charCodeAt(0) !== delimiter && !NUMERAL.includes(delimiter);
-  for (let feature = 0; feature < count; feature++) {
-    for (let column = 0; column < columns.length; column++) {
-      const value = columns[column][feature];
-      out.byte(delimiter);
-      if (typeof value === "number" && hasPlainNumbers && Number.isFinite(value)) {
-        const start = out.length;
-        writeNumber(out, value, null);
-        census.countNumeral(column, out.bytes, start, out.length);
-        for (let at = start; decimal === "," && at < out.length; at++)
-          if (out.bytes[at] === POINT) out.bytes[at] = COMMA;
-      } else if (typeof value === "string" && isPlainText(value, delimiter)) {
-        const start = out.length;
-        out.text(value);
-        census.countString(column, out.bytes, start, out.length);
-      } else if (value !== null) out.text(valueCell(value, census.count(column, value), style, ledger));
-    }
-    offsets[feature + 1] = out.length;
+  const plain = cells.hasPlainNumbers ? PlainCells.of(columns, cells) : undefined;
+  for (let feature = 0; feature < count;) {
+    const next = plain ? plain.print(feature, out, offsets) : feature;
+    if (next === feature) {
+      for (let k = 0; k < columns.length; k++) cells.write(out, k, valueAt(columns[k], feature), ledger);
+      offsets[++feature] = out.length;
+    } else feature = next;
   }
-  return { bytes: out.finish(), offsets, tallies: census.tallies };
+  if (plain) for (const column of columns.keys()) cells.census.countNumerals(column, plain.sizes(column));
+  return { bytes: out.finish(), offsets, tallies: cells.census.tallies };
 }

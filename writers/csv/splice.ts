@@ -1,6 +1,5 @@
 // CSV to CSV: rows are copied as bytes, with new geometry cells spliced in.
 import type { Batch } from "../../src/features/batch.js";
-import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z, NULL_GEOMETRY } from "../../src/features/geometries.js";
 import type { Ledger } from "../../src/features/ledger.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -10,6 +9,7 @@ import { CsvRecords } from "../../src/formats/csv/records.js";
 import { Rows } from "../../src/formats/csv/rows.js";
 import { isNullWord } from "../../src/formats/csv/spelling.js";
 import { parseNumber } from "../../src/formats/numbers.js";
+import { undeclaredChange } from "../undeclared-change.js";
 import type { AddedCells } from "./added-cells.js";
 import { ESCAPED, GeometryCells, cellText, escaped, isFormula, type CellStyle } from "./cells.js";
 import { PlainRows } from "./plain-rows.js";
@@ -176,12 +176,4 @@ export function escapeLines(text: string, delimiter: number, ledger: Pick<Ledger
   }
   out.copy(rows.bytes, copied);
   return out.finish().toString();
-}
-
-function undeclaredChange(): DatumflowError {
-  return new DatumflowError({
-    code: "undeclared-change",
-    reason: "A stage changed attributes, but its plan did not say so.",
-    remedy: "Give the stage's layer `changed.properties`, as `withFields` and `deriveLayer` do.",
-  });
 }

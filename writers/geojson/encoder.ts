@@ -40,8 +40,8 @@ function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams, dbas
   const source = records instanceof GeoJsonRecords ? records : undefined;
   const geometry = new GeometryWriter(out, geometries, encoderParams, source);
   const properties = new PropertyWriter(out, ledger);
-  const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, ledger);
-  const added = batch.added && new AddedFields(batch, out, properties);
+  const added = batch.added && new AddedFields(batch, out, ledger);
+  const rewriter = source && new Rewriter(out, batch, source, encoderParams, geometry, properties, added, ledger);
   const prefix = Buffer.from(encoderParams.prefix);
   const suffix = Buffer.from(`${encoderParams.featureCrs}}${encoderParams.suffix}`);
   for (let feature = 0; feature < geometries.count; feature++) {
@@ -55,6 +55,7 @@ function encode(batch: Batch, ledger: Ledger, encoderParams: EncoderParams, dbas
     if (geometry.droppedM) ledger.warn("m-dropped", "M values were dropped: GeoJSON cannot hold them.");
     geometry.droppedM = false;
   }
+  added?.release();
   if (encoderParams.isWgs84 && !encoderParams.cuts) warnOfLongitudes(geometries.xy, ledger);
   const bounds = encoderParams.bboxLength > 0 ? boundsOf(geometries, 0, geometries.partTypes.length) : null;
   return { bytes: [out.finish()], meta: bounds };

@@ -33,33 +33,35 @@ export class PropertyWriter {
   }
 
   value(value: Value): void {
-    const { out } = this;
-    if (typeof value === "string") {
-      if (!this.plainString(value)) out.text(JSON.stringify(value));
-    } else if (typeof value === "number") {
-      if (Number.isFinite(value)) return writeNumber(out, value, null);
-      this.ledger.warn("non-finite-value", "NaN and Infinity are not JSON, and were written as null.");
-      out.text("null");
-    } else if (value instanceof JsonText) out.text(value.text.replace(/[\r\n]/g, ""));
-    else out.text(valueJson(value));
+    writeValue(this.out, value, this.ledger);
   }
+}
 
-  /** Writes a short string of one- and two-byte characters that needs no escapes; false, and nothing, for any other. */
-  private plainString(text: string): boolean {
-    if (text.length > SHORT_STRING) return false;
-    const { out } = this;
-    out.reserve(2 * text.length + 2);
-    const { bytes } = out;
-    let at = out.length;
-    bytes[at++] = QUOTE;
-    for (let i = 0; i < text.length; i++) {
-      const code = text.charCodeAt(i);
-      if (code < SPACE || code === QUOTE || code === BACKSLASH || code >= 0x800) return false;
-      if (code >= 0x80) bytes[at++] = 0xc0 | (code >> 6);
-      bytes[at++] = code < 0x80 ? code : 0x80 | (code & 0x3f);
-    }
-    bytes[at++] = QUOTE;
-    out.length = at;
-    return true;
+export function writeValue(out: ByteWriter, value: Value, ledger: Ledger): void {
+  if (typeof value === "string") {
+    if (!plainString(out, value)) out.text(JSON.stringify(value));
+  } else if (typeof value === "number") {
+    if (Number.isFinite(value)) return writeNumber(out, value, null);
+    ledger.warn("non-finite-value", "NaN and Infinity are not JSON, and were written as null.");
+    out.text("null");
+  } else if (value instanceof JsonText) out.text(value.text.replace(/[\r\n]/g, ""));
+  else out.text(valueJson(value));
+}
+
+/** Writes a short string of one- and two-byte characters that needs no escapes; false, and nothing, for any other. */
+function plainString(out: ByteWriter, text: string): boolean {
+  if (text.length > SHORT_STRING) return false;
+  out.reserve(2 * text.length + 2);
+  const { bytes } = out;
+  let at = out.length;
+  bytes[at++] = QUOTE;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < SPACE || code === QUOTE || code === BACKSLASH || code >= 0x800) return false;
+    if (code >= 0x80) bytes[at++] = 0xc0 | (code >> 6);
+    bytes[at++] = code < 0x80 ? code : 0x80 | (code & 0x3f);
   }
+  bytes[at++] = QUOTE;
+  out.length = at;
+  return true;
 }

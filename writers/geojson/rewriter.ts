@@ -22,7 +22,7 @@ import {
 } from "../../src/formats/geojson/records.js";
 import { CLOSE_BRACE, COMMA, OPEN_BRACE, OPEN_BRACKET, SPACE } from "../../src/formats/geojson/syntax.js";
 import { wholeFeature } from "../../src/geometry/shapes.js";
-import { AddedFields } from "./added-fields.js";
+import type { AddedFields } from "./added-fields.js";
 import { acrossAntimeridian, boundsOf, writeBbox } from "./bbox.js";
 import type { EncoderParams } from "./params.js";
 import type { GeometryWriter } from "./geometry.js";
@@ -33,7 +33,8 @@ export class Rewriter {
   private readonly cursor: JsonCursor;
   private row = 0;
   private flags = 0;
-  private readonly added: AddedFields | undefined;
+  /** Where the properties of each feature close, if it is known that none has an added field already. */
+  private readonly braces: Int32Array | undefined;
   /** Where in the source the feature's added fields go; 0 without any. */
   private addedAt = 0;
   private index = 0;
@@ -45,10 +46,11 @@ export class Rewriter {
     private readonly encoderParams: EncoderParams,
     private readonly geometry: GeometryWriter,
     private readonly properties: PropertyWriter,
+    private readonly added: AddedFields | undefined,
     private readonly ledger: Ledger,
   ) {
     this.cursor = new JsonCursor(records.bytes);
-    this.added = batch.added && new AddedFields(batch, out, properties);
+    this.braces = added && records.members?.closingBraces(batch.rows, added.names);
   }
 
   feature(feature: number): void {
@@ -61,7 +63,7 @@ export class Rewriter {
     if (this.flags & IRREGULAR || batch.properties || type !== records.cell(row, TYPE))
       return this.memberByMember(feature);
     if (this.added) {
-      this.addedAt = records.placeToAppend(row, this.added.names);
+      this.addedAt = this.braces ? this.braces[feature] : records.placeToAppend(row, this.added.names);
       if (this.addedAt === 0) return this.memberByMember(feature);
     }
     const start = records.cell(row, START);

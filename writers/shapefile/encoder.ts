@@ -6,8 +6,10 @@ import type { Chunk } from "../../src/io/buffers.js";
 import { textCodec, type TextCodec } from "../../src/io/encodings.js";
 import type { Encode } from "../../src/formats/writer.js";
 import { loadKernel } from "../../src/kernel/kernel.js";
+import { RowExtender } from "./added-cells.js";
+import type { CellCensus } from "./loose-cells.js";
 import type { Plan } from "./plan.js";
-import { CellEncoder, RowCopier, type CellCensus, type RowEncoder } from "./row-encoder.js";
+import { CellEncoder, RowCopier, type RowEncoder } from "./row-encoder.js";
 import { ShapeEncoder } from "./shape-encoder.js";
 
 /** The features of one chunk that go to one Shapefile. Each group has two runs of bytes: its shapes, then its rows. */
@@ -49,10 +51,7 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
       if (!(typesSeen & (1 << partType))) firstOfType.push([partType, feature]);
       const { shapes, rows } = (encoders[plan.split ? partType : NULL_GEOMETRY] ??= {
         shapes: new ShapeEncoder(geometries, plan.asPatches, ledger),
-        rows:
-          plan.copiedColumns && plan.fields.length === 0
-            ? new RowCopier(batch, plan.copiedColumns)
-            : new CellEncoder(batch, plan, codec, ledger),
+        rows: rowEncoder(batch, plan, codec, ledger),
       });
       const plainEnd = held ? shapes.encodePlain(held, feature, partType) : feature;
       if (plainEnd > feature) end = plainEnd;
@@ -70,6 +69,12 @@ function encodeBatch(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger)
     return { partType, count, lengths: lengths.subarray(0, count), typeCounts, ranges, census: rows.census };
   });
   return { bytes, meta: { groups, firstOfType, count: geometries.count } };
+}
+
+function rowEncoder(batch: Batch, plan: Plan, codec: TextCodec, ledger: Ledger): RowEncoder {
+  const copied = plan.copiedColumns;
+  if (!copied) return new CellEncoder(batch, plan, codec, ledger);
+  return plan.fields.length === 0 ? new RowCopier(batch, copied) : new RowExtender(batch, copied, plan, codec, ledger);
 }
 
 /** A bit for each type of part that the feature has; that of NULL_GEOMETRY if it has none. */

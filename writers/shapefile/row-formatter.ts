@@ -1,5 +1,5 @@
 import { rowBytesOf, type Column } from "../../src/formats/shapefile/dbase.js";
-import { CELL_HEADER_BYTES, END_OF_ROW } from "./row-encoder.js";
+import { CELL_HEADER_BYTES, END_OF_ROW } from "./loose-cells.js";
 
 const code = (character: string) => character.charCodeAt(0);
 const [ZERO, POINT, HYPHEN, LOWER_E, LOWER_CASE_BIT] = [code("0"), code("."), code("-"), code("e"), 0x20];
@@ -10,9 +10,9 @@ export class RowFormatter {
   readonly rowBytes: number;
   private readonly starts: number[];
   private readonly logicalStarts: number[];
-  private readonly copiedBytes: number;
+  readonly copiedBytes: number;
 
-  /** Each row comes with the source's row of the `copied` columns before its cells. */
+  /** The `copied` columns come first, and are the caller's to fill. */
   constructor(
     private readonly columns: readonly Column[],
     copied: readonly Column[],
@@ -26,8 +26,6 @@ export class RowFormatter {
 
   /** Writes the row at `from` in `cells` over the blanks at `to` in `rows`, and gives where the next row starts. */
   format(cells: Uint8Array, from: number, columnOf: readonly number[], rows: Uint8Array, to: number): number {
-    if (this.copiedBytes > 0) rows.set(new Uint8Array(cells.buffer, cells.byteOffset + from, this.copiedBytes), to);
-    from += this.copiedBytes;
     for (const start of this.logicalStarts) rows[to + start] = UNKNOWN;
     for (let own; (own = (cells[from] << 8) | cells[from + 1]) !== END_OF_ROW;) {
       const column = this.columns[columnOf[own]];

@@ -77,8 +77,8 @@ export async function copiedTable(
 export class FittedTable implements TableFile {
   private readonly census: FieldCensus;
   private readonly widths: (number | undefined)[] = [];
-  /** Each chunk is stored with the table column that each of its own columns maps to. */
-  private readonly spool: Spool<number[]>;
+  /** Each chunk is stored with the table column that each of its own columns maps to, and its number of rows. */
+  private readonly spool: Spool<{ columns: number[]; count: number }>;
   private count = 0;
   /** The source's columns, which come first and stay as they are. */
   private readonly copied: readonly Column[];
@@ -101,7 +101,7 @@ export class FittedTable implements TableFile {
     this.count += count;
     // A table that has grown too large is refused now, not after the rest has been read.
     this.columns();
-    await this.spool.add({ bytes: [cells], meta: columns });
+    await this.spool.add({ bytes: [cells], meta: { columns, count } });
   }
 
   async finish(): Promise<void> {
@@ -122,8 +122,11 @@ export class FittedTable implements TableFile {
     let filled = 0;
     let row = 0;
     for await (const { bytes, meta } of this.spool.encodedChunks()) {
-      for (let at = 0; at < bytes[0].length; row++) {
-        at = formatter.format(bytes[0], at, meta, block, filled);
+      const [{ buffer, byteOffset }] = bytes;
+      const { copiedBytes } = formatter;
+      for (let at = meta.count * copiedBytes, own = 0; at < bytes[0].length; row++, own++) {
+        if (copiedBytes > 0) block.set(new Uint8Array(buffer, byteOffset + own * copiedBytes, copiedBytes), filled);
+        at = formatter.format(bytes[0], at, meta.columns, block, filled);
         if (this.census.tallies.length === 0) block.write(String(row).padStart(columns[0].width), filled + 1, "latin1");
         filled += formatter.rowBytes;
         if (filled < blockBytes && row < count - 1) continue;

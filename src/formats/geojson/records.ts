@@ -1,8 +1,12 @@
 import type { Records } from "../../features/batch.js";
+import type { CellSpans } from "../../features/cell-spans.js";
 import { GEOMETRY_COLLECTION } from "../../features/geometries.js";
 import type { Properties, Value } from "../../features/values.js";
+import { loadKernel } from "../../kernel/kernel.js";
+import { KernelText } from "../../kernel/text.js";
 import { COLUMNS, FLAGS, HAS_FOREIGN_MEMBERS, ID, LINE, PROPERTIES, START, STOP } from "./columns.js";
 import { JsonCursor } from "./cursor.js";
+import { Members } from "./members.js";
 import { isDigit, isTokenByte, LETTER_N, MINUS, OPEN_BRACE, QUOTE } from "./syntax.js";
 import { readString, readValue } from "./values.js";
 
@@ -23,6 +27,7 @@ export class GeoJsonRecords implements Records {
   /** Per row that `value` has been through, the place after its properties; and the names in all those rows. */
   private propertiesEnds: Uint32Array | undefined;
   private readonly seenNames = new Set<string>();
+  private knownMembers: Members | null | undefined;
 
   constructor(
     readonly bytes: Buffer,
@@ -59,6 +64,20 @@ export class GeoJsonRecords implements Records {
     }
     ends[row] = cursor.at;
     return value;
+  }
+
+  /** Null without a kernel. */
+  get members(): Members | null {
+    const kernel = loadKernel();
+    return (this.knownMembers ??= kernel && new Members(new KernelText(kernel, this.bytes), this.table));
+  }
+
+  cells(name: string): CellSpans | undefined {
+    return this.members?.cells(name);
+  }
+
+  surelyLacks(rows: Uint32Array, names: readonly string[]): boolean {
+    return this.members?.closingBraces(rows, names) !== undefined;
   }
 
   /** The place of the brace that closes the row's properties; 0 if they are no object, or hold one of the `names`. */

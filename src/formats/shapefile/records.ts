@@ -1,7 +1,10 @@
 import { isAscii } from "node:buffer";
 import type { Records } from "../../features/batch.js";
+import type { CellSpans } from "../../features/cell-spans.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
 import type { TextCodec } from "../../io/encodings.js";
+import { loadKernel } from "../../kernel/kernel.js";
+import { KernelText } from "../../kernel/text.js";
 import { columnKind, type ReadCell } from "./cells.js";
 import type { Table } from "./dbase.js";
 
@@ -48,6 +51,14 @@ export class RowLayout {
   }
 }
 
+function findCells({ start, end }: Cell, rowBytes: number, rows: Uint32Array, spans: Int32Array): true {
+  for (let k = 0; k < rows.length; k++) {
+    spans[2 * k] = rows[k] * rowBytes + start;
+    spans[2 * k + 1] = rows[k] * rowBytes + end;
+  }
+  return true;
+}
+
 /** The dBase rows of one chunk. */
 export class DbaseRecords implements Records {
   readonly format = "shapefile";
@@ -66,6 +77,21 @@ export class DbaseRecords implements Records {
   value(row: number, name: string): Value | undefined {
     const cell = this.layout.byName.get(name);
     return cell && this.read(row, cell);
+  }
+
+  cells(name: string): CellSpans | undefined {
+    const { byName, rowBytes } = this.layout;
+    const [cell, kernel] = [byName.get(name), loadKernel()];
+    if (!cell || !kernel) return undefined;
+    return {
+      text: new KernelText(kernel, this.bytes),
+      find: (rows, spans) => findCells(cell, rowBytes, rows, spans),
+      numerals: cell.kind === "N" || cell.kind === "F" ? { mark: ".", mayBeQuoted: false } : undefined,
+    };
+  }
+
+  surelyLacks(_rows: Uint32Array, names: readonly string[]): boolean {
+    return !names.some((name) => this.layout.byName.has(name));
   }
 
   hasSameBytes(row: number, other: Records, otherRow: number): boolean {
