@@ -22,8 +22,23 @@ import { both, firstLane, HALF, secondLane, TO_INTEGER } from "./vectors";
 /** In cells from the middle. A cell keeps a margin from its border, a third of which `patches/cells.ts` checks. */
 const REACH = memory.data<f64>([0.5 - 3e-5]);
 
+/** In squares, and far more than rounding can move a point. */
+const ROUNDING = 1e-9;
+
 function cellEntry(point: usize): usize {
   return CHAIN_CELLS + ((point - CHAIN_POINTS) >> 2);
+}
+
+/**
+ * In squares: how far in x and in y a point may lie from `uv`, and still be in its square and get its cell from the
+ * quadratic at `terms`. Within a square, the sum of that quadratic's factors bounds its slope.
+ */
+function clearanceAt(uv: v128, inGrid: v128, terms: usize, half: v128): f64 {
+  let slope = f64x2.abs(v128.load(terms, 16));
+  for (let term = 2; term < 6; term++) slope = f64x2.add(slope, f64x2.abs(v128.load(terms + 16 * term)));
+  const fromMiddle = f64x2.abs(f64x2.sub(f64x2.sub(inGrid, f64x2.floor(inGrid)), half));
+  const least = f64x2.pmin(f64x2.div(f64x2.sub(half, fromMiddle), slope), f64x2.sub(half, f64x2.abs(uv)));
+  return f64x2.extract_lane(f64x2.pmin(least, secondLane(least)), 0) - ROUNDING;
 }
 
 /** Notes for each point in which cell it probably lies, by the quadratic of its square. */
@@ -41,7 +56,7 @@ export function locateCells(
   const scale = f64x2.splat(perSize);
   const half = both(HALF);
   const toInteger = both(TO_INTEGER);
-  for (let entry = cellEntry(at); at < end; at += 16, entry += 4) {
+  for (let entry = cellEntry(at), last = NOWHERE; at < end; at += 16, entry += 4) {
     const place = f64x2.mul(f64x2.sub(v128.load(at), corner), scale);
     const square = f64x2.floor(place);
     const index = placeIn(f64x2.add(square, toInteger), SQUARE_COLUMNS, SQUARE_ROWS);
@@ -53,7 +68,18 @@ export function locateCells(
     if (!holds(slot, owner, index)) return missing(at, index);
     const uv = f64x2.sub(f64x2.sub(place, square), half);
     const inGrid = quadratic(slot + SLOT_HEADER, firstLane(uv), secondLane(uv));
-    store<i32>(entry, placeIn(f64x2.add(f64x2.floor(inGrid), toInteger), columns, rows));
+    const cell = placeIn(f64x2.add(f64x2.floor(inGrid), toInteger), columns, rows);
+    store<i32>(entry, cell);
+    if (cell === last) {
+      // Two points in one cell are mostly followed by more, which need only be shown to lie near.
+      const anchor = v128.load(at);
+      const clearance = f64x2.splat(clearanceAt(uv, inGrid, slot + SLOT_HEADER, half) / perSize);
+      for (; at + 16 < end; at += 16, entry += 4) {
+        if (i64x2.bitmask(f64x2.lt(f64x2.abs(f64x2.sub(v128.load(at, 16), anchor)), clearance)) !== 3) break;
+        store<i32>(entry, cell, 4);
+      }
+    }
+    last = cell;
   }
   return at;
 }

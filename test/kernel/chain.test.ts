@@ -130,6 +130,13 @@ describe.each(CHAINS)("%s", (_name, from, to, stepsOf, box, columnSpacing, rowSp
   });
 });
 
+it("gives a vertex of a dense line across cells and squares the result that it has alone", async () => {
+  const engine = await Engine.start(transformationOf(31467, 25832, [gridStep(BETA)]));
+  const line = Float64Array.from({ length: 12_000 }, (_, i) => (i % 2 ? 5490000 + 3.1 * i : 3460000 + 2.3 * i));
+  const cuts = Array.from({ length: line.length / 2 }, (_, vertex) => vertex);
+  expect(through(engine, line).xy).toEqual(through(engine, line, { cuts }).xy);
+});
+
 it("finds every point outside an operation's area", async () => {
   const bounds = [{ name: "the box", area: [7, 48, 12, 53] }];
   const transformation = transformationOf(31467, 25832, [HELMERT], { bounds, strictBounds: true });
