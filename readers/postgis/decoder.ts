@@ -2,85 +2,53 @@ import { createBatch } from "../../src/features/batch.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import type { Ledger } from "../../src/features/ledger.js";
-import { NumberText, type Field, type Value } from "../../src/features/values.js";
-import { compactJson } from "../../src/formats/geojson/compact.js";
 import { copyRowEnd, NULL_SIZE } from "../../src/formats/postgis/binary-copy.js";
-import { dateText, timestampText } from "../../src/formats/postgis/dates.js";
 import type { Decode } from "../../src/formats/reader.js";
-import { integerValue, shortestFloat } from "../../src/formats/typed-table/native.js";
 import { WkbReader } from "../../src/formats/wkb/reader.js";
 import { asBuffer } from "../../src/io/buffers.js";
-import { rejectRow, TableRecords, typedValue } from "../typed-table/records.js";
+import { rejectRow, typedValue } from "../typed-table/records.js";
 import type { Wire } from "./columns.js";
+import { CopyRecords, type RowLayout } from "./records.js";
 
-/** A row has the fields, then the id if there is one, and last the geometry, which may be null. */
-export interface DecoderParams {
-  readonly fields: readonly Field[];
-  readonly wires: readonly Wire[];
-  readonly idsAreRowNumbers: boolean;
+export interface DecoderParams extends RowLayout {
   readonly srid: number;
 }
 
-/** Longer numbers stay text, without checking whether a double holds them, which saves time. NaN and -Infinity are shorter. */
-const MOST_DOUBLE_LENGTH = 16;
+const NINE = 0x39;
 
-function wholeNumber(bytes: Buffer, at: number): Value {
-  const number = bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
-  return Number.isSafeInteger(number) ? number : integerValue(bytes.readBigInt64BE(at));
+function isFiniteValue(wire: Wire, view: DataView, start: number, end: number): boolean {
+  if (wire === "float8") return Number.isFinite(view.getFloat64(start));
+  if (wire === "float4") return Number.isFinite(view.getFloat32(start));
+  // NaN and Infinity end in a letter.
+  return wire !== "digits" || view.getUint8(end - 1) <= NINE;
 }
 
-function decimalNumber(text: string): Value {
-  if (text.length > MOST_DOUBLE_LENGTH) return new NumberText(text);
-  const number = Number(text);
-  return String(number) === text ? number : new NumberText(text);
-}
-
-const READ: Record<Wire, (bytes: Buffer, start: number, end: number) => Value> = {
-  bool: (bytes, at) => bytes[at] !== 0,
-  int2: (bytes, at) => bytes.readInt16BE(at),
-  int4: (bytes, at) => bytes.readInt32BE(at),
-  int8: wholeNumber,
-  float4: (bytes, at) => shortestFloat(bytes.readFloatBE(at)),
-  float8: (bytes, at) => bytes.readDoubleBE(at),
-  date: (bytes, at) => dateText(bytes.readInt32BE(at)),
-  timestamp: (bytes, at) => timestampText(bytes.readBigInt64BE(at), ""),
-  timestamptz: (bytes, at) => timestampText(bytes.readBigInt64BE(at), "Z"),
-  bytea: (bytes, start, end) => new Uint8Array(bytes.subarray(start, end)),
-  text: (bytes, start, end) => bytes.toString("utf8", start, end),
-  digits: (bytes, start, end) => decimalNumber(bytes.toString("latin1", start, end)),
-  json: (bytes, start, end) => compactJson(bytes.toString("utf8", start, end)),
-};
-
-export function createDecoder({ fields, wires, idsAreRowNumbers, srid }: DecoderParams): Decode<number> {
+export function createDecoder(params: DecoderParams): Decode<number> {
+  const { fields, wires, srid } = params;
   const builder = new GeometryBuilder();
-  const reads = wires.map((wire) => READ[wire]);
 
-  /** Gives the place of the geometry's size. */
-  const readValues = (bytes: Buffer, start: number, values: Value[], ledger: Ledger): number => {
-    let at = start + 2;
-    for (let i = 0; i < reads.length; i++) {
-      const size = bytes.readInt32BE(at);
+  /** Warns of the values that will be read as null, and gives the place of the geometry's size. */
+  const passValues = (view: DataView, start: number, ledger: Ledger): number => {
+    let at = start;
+    for (let i = 0; i < wires.length; i++) {
+      const size = view.getInt32(at);
       at += 4;
-      if (size < 0) continue;
-      const value = reads[i](bytes, at, (at += size));
-      values[i] = typeof value === "number" && !Number.isFinite(value) ? typedValue(value, fields[i], ledger) : value;
+      if (size > 0 && !isFiniteValue(wires[i], view, at, (at += size))) typedValue(NaN, fields[i], ledger);
     }
     return at;
   };
 
   return ({ bytes: [chunk], meta: count }, ledger) => {
-    const bytes = asBuffer(chunk);
     const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
     const geometries = new WkbReader(view, builder, ledger);
-    const records = new TableRecords("postgis", fields, idsAreRowNumbers);
+    const starts = new Uint32Array(count);
     builder.reset();
     builder.reserve(chunk.length >> 4);
     for (let row = 0, start = 0, end; row < count; row++, start = end) {
       end = copyRowEnd(view, start, chunk.length);
-      const values = new Array<Value>(reads.length).fill(null);
-      records.rows.push(values);
+      starts[row] = start + 2;
       try {
-        const at = readValues(bytes, start, values, ledger);
+        const at = passValues(view, starts[row], ledger);
         if (view.getInt32(at) === NULL_SIZE) {
           builder.endFeature(NULL_GEOMETRY);
           continue;
@@ -95,6 +63,6 @@ export function createDecoder({ fields, wires, idsAreRowNumbers, srid }: Decoder
         rejectRow(error, row, builder, ledger);
       }
     }
-    return createBatch(builder.finish(), records);
+    return createBatch(builder.finish(), new CopyRecords(params, asBuffer(chunk), starts));
   };
 }
