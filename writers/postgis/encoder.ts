@@ -10,6 +10,6 @@ export function createEncoder(plan: Plan): Encode<Summary> {
   return (batch, ledger) => {
     const cells = DbaseCells.of(plan, batch);
     const { bytes, meta } = rowEncoder(plan, writeGeometry, traitsOf, cells)(batch, ledger);
-    return { bytes, meta: { ...meta, ...cells?.summary() } };
+    return { bytes, meta: Object.assign(meta, cells?.summary()) };
   };
 }

@@ -92,9 +92,13 @@ export function wholeNumber(value: Value): bigint {
   return BigInt(typeof value === "number" && Number.isSafeInteger(value) ? value : valueText(value));
 }
 
-/** The census prints each number to count its digits, which no binary column needs; a short one prints faster. */
+/**
+ * The census prints each number to count its digits, which no binary column needs. V8 keeps printed numbers in a cache, and
+ * makes a new one in its old generation. These three stay in that cache, where 0 and 0.5 would push each other out.
+ */
 export function ofSameKind(number: number): number {
-  return number === (number | 0) ? 0 : Number.isInteger(number) ? number : 0.5;
+  if (number === (number | 0)) return 1;
+  return Number.isSafeInteger(number) ? 9_999_999_999 : Number.isInteger(number) ? number : 0.5;
 }
 
 function isInexact({ text }: NumberText): boolean {
@@ -176,11 +180,13 @@ class ChunkEncoder {
     this.fits = [ID_FIELD, ...plan.fields].map(narrowTest);
     this.declaredTypes = [ID_FIELD, ...plan.fields].map(({ type }) => type);
     this.required = plan.fields.filter(({ required }) => required);
-    const fields = { tallies: this.census.tallies, outgrown: new Set<string>(), inexact: new Set<string>() };
-    const rows = { count: batch.rows.length, boxCount: 0, extent: null };
     this.summary = {
-      ...fields,
-      ...rows,
+      tallies: this.census.tallies,
+      outgrown: new Set(),
+      inexact: new Set(),
+      count: batch.rows.length,
+      boxCount: 0,
+      extent: null,
       keys: undefined,
       rounded: new Set(),
       withNulls: new Set(),
