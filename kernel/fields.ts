@@ -19,7 +19,7 @@ import { past, pastSpace, pastString, pastValue } from "./json";
 import { digitCount, isDigit, parseNumber, UNUSUAL } from "./numbers";
 import { printShortest } from "./shortest";
 
-function areSame(one: usize, other: usize, length: i32): bool {
+export function areSame(one: usize, other: usize, length: i32): bool {
   for (let at = 0; at < length; at += 16) {
     const differing = i8x16.bitmask(i8x16.ne(v128.load(one + at), v128.load(other + at)));
     if (differing !== 0) return ctz(differing) >= length - at;
@@ -27,7 +27,7 @@ function areSame(one: usize, other: usize, length: i32): bool {
   return true;
 }
 
-function hasEscapes(start: usize, end: usize): bool {
+export function hasEscapes(start: usize, end: usize): bool {
   for (let at = start; at < end; at += 16) {
     const found = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(<i8>BACKSLASH)));
     if (found !== 0) return at + ctz(found) < end;
@@ -143,7 +143,7 @@ function printText(out: usize, span: usize): usize {
   return load<i32>(span) === 0 ? UNUSUAL : copy(out, load<i32>(span), load<i32>(span, 4));
 }
 
-function raise(at: usize, value: i32): void {
+export function raise(at: usize, value: i32): void {
   if (value > load<i32>(at)) store<i32>(at, value);
 }
 

@@ -131,17 +131,27 @@ export function pastValue(at: usize, depth: i32): usize {
   return pastText(at, "null") | pastText(at, "true") | pastText(at, "false");
 }
 
+/** By the low half of a byte, the quote, backslash or brace that has it; at the others, what no such byte is. */
+const STRUCTURE = memory.data<u8>([1, 0, 0x22, 0, 0, 0, 0, 0, 0, 0, 0, 0x7b, 0x5c, 0x7d, 0, 0], 16);
+const LOW_HALF = memory.data<u8>([0x0f]);
+
+function structureIn(at: usize, table: v128, lowHalf: v128): u64 {
+  const bytes = v128.load(at);
+  return i8x16.bitmask(i8x16.eq(bytes, i8x16.swizzle(table, v128.and(bytes, lowHalf))));
+}
+
 /** Finds the end of the object that opens at `start`, before `end`. Only braces and strings matter; nothing is checked. */
-export function endOfObject(start: usize, end: usize): usize {
+function endOfObject(start: usize, end: usize): usize {
+  const table = v128.load(STRUCTURE);
+  const lowHalf = v128.load8_splat(LOW_HALF);
   let depth = 0;
   let isInString = false;
   let escaped: usize = 0;
-  for (let block = start; block < end; block += 16) {
-    const bytes = v128.load(block);
-    const inStrings = v128.or(bytesEqual(bytes, QUOTE), bytesEqual(bytes, BACKSLASH));
-    const braces = v128.or(bytesEqual(bytes, OPEN_BRACE), bytesEqual(bytes, CLOSE_BRACE));
-    for (let found = i8x16.bitmask(v128.or(inStrings, braces)); found !== 0; found &= found - 1) {
-      const at = block + ctz(found);
+  for (let block = start; block < end; block += 64) {
+    let found = structureIn(block, table, lowHalf) | (structureIn(block + 16, table, lowHalf) << 16);
+    found |= (structureIn(block + 32, table, lowHalf) << 32) | (structureIn(block + 48, table, lowHalf) << 48);
+    for (; found !== 0; found &= found - 1) {
+      const at = block + <usize>ctz(found);
       const byte = load<u8>(at);
       if (at === escaped) continue;
       if (byte === QUOTE) isInString = !isInString;
@@ -151,4 +161,15 @@ export function endOfObject(start: usize, end: usize): usize {
     }
   }
   return UNUSUAL;
+}
+
+/** Passes the object at `start`, and those that follow it in an array until one ends at `enough`, or is cut by `end`. */
+export function endOfObjects(start: usize, enough: usize, end: usize): usize {
+  let passed = UNUSUAL;
+  for (let at = start; load<u8>(at) === OPEN_BRACE && passed < enough; at = past(pastSpace(passed), COMMA)) {
+    const next = endOfObject(at, end);
+    if (next === UNUSUAL) break;
+    passed = next;
+  }
+  return passed;
 }

@@ -13,10 +13,15 @@ export function newSharedBuffer(): SharedArrayBuffer {
   return new SharedArrayBuffer(SHARED_BUFFER_BYTES);
 }
 
+/** `set` would copy shared memory a word at a time, or even a byte. */
+function copyInto(target: Buffer, bytes: Uint8Array): Buffer {
+  return bytes.length > 0 ? target.fill(bytes) : target;
+}
+
 /** Releases the chunks' bytes. Gives what to post, and what to transfer with it. */
 export function toShared(chunks: readonly Chunk[], sharedBuffer: SharedArrayBuffer): [SharedChunk[], ArrayBuffer[]] {
   const all = chunks.flatMap(({ bytes }) => bytes);
-  if (all.reduce((sum, { length }) => sum + length + 2 * WORD, 0) > sharedBuffer.byteLength) {
+  if (all.reduce((sum, { length }) => sum + length + WORD, 0) > sharedBuffer.byteLength) {
     return [
       chunks.map(({ bytes, meta }) => ({ bytes, meta })),
       [...new Set(all.map(({ buffer }) => buffer as ArrayBuffer))],
@@ -24,9 +29,7 @@ export function toShared(chunks: readonly Chunk[], sharedBuffer: SharedArrayBuff
   }
   let end = 0;
   const place = (bytes: Uint8Array): Uint8Array => {
-    // V8 copies shared memory by words only if both sides are aligned alike.
-    const copy = new Uint8Array(sharedBuffer, WORD * Math.ceil(end / WORD) + (bytes.byteOffset % WORD), bytes.length);
-    copy.set(bytes);
+    const copy = copyInto(Buffer.from(sharedBuffer, WORD * Math.ceil(end / WORD), bytes.length), bytes);
     end = copy.byteOffset + copy.length;
     return copy;
   };
@@ -39,10 +42,7 @@ export function toShared(chunks: readonly Chunk[], sharedBuffer: SharedArrayBuff
 export function fromShared({ bytes, meta }: SharedChunk): Chunk {
   const own = (view: Uint8Array): Buffer => {
     if (view.buffer instanceof ArrayBuffer) return Buffer.from(view.buffer, view.byteOffset, view.length);
-    const start = view.byteOffset % WORD;
-    const copy = takeBytes(start + view.length).subarray(start, start + view.length);
-    copy.set(view);
-    return copy;
+    return copyInto(takeBytes(view.length).subarray(0, view.length), view);
   };
   return { bytes: bytes.map(own), meta };
 }

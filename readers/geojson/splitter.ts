@@ -1,6 +1,6 @@
 // Cuts the input into runs of whole records. A run starts where the last one ended, separators included.
 import { END, JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
-import { CLOSE_BRACKET, COMMA, OPEN_BRACE } from "../../src/formats/geojson/syntax.js";
+import { CLOSE_BRACKET, COMMA } from "../../src/formats/geojson/syntax.js";
 import { loadKernel } from "../../src/kernel/kernel.js";
 import { KernelText } from "../../src/kernel/text.js";
 import { Boundaries, INCOMPLETE } from "./boundaries.js";
@@ -63,16 +63,17 @@ function cutArray(bytes: Buffer, size: number, isFirst: boolean): Run | undefine
       cursor.nextElement();
     }
     if (cursor.peek() === CLOSE_BRACKET || cursor.peek() === COMMA) throw cursor.unexpected("a feature");
-    cursor.at = (text && endOfObject(text, cursor.at)) || boundaries.endOfValue(cursor.at);
+    cursor.at = (text && endOfObjects(text, cursor.at, size)) || boundaries.endOfValue(cursor.at);
     if (cursor.at === INCOMPLETE) break;
     end = cursor.at;
   }
   return end > 0 ? { bytes: bytes.subarray(0, end), next: end, isLast: false } : undefined;
 }
 
-/** The fast path. Gives 0 unless an object starts at `start` and ends within the kernel's stretch. */
-function endOfObject(text: KernelText, start: number): number {
-  const end = text.bytes[start] === OPEN_BRACE ? text.kernel.run.endOfObject(text.hold(start), text.end) : 0;
+/** The fast path, for the objects from `start` up to about `size`. Gives 0 unless one ends within the kernel's stretch. */
+function endOfObjects(text: KernelText, start: number, size: number): number {
+  const address = text.hold(start);
+  const end = text.kernel.run.endOfObjects(address, Math.min(size + text.toAddress, text.end), text.end);
   return end && end - text.toAddress;
 }
 

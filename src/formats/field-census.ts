@@ -1,4 +1,5 @@
 import { JsonText, NumberText, valueText, type Field, type FieldType, type Value } from "../features/values.js";
+import { BOOLEAN, DATE, INTEGER, REAL, STRING } from "../kernel/tally-table.js";
 
 /** What the values of one field have been so far. Plain data, so that it can travel in a piece's `meta`. */
 export interface FieldTally {
@@ -32,7 +33,15 @@ export interface NumeralSizes {
   readonly hasIntegers: boolean;
 }
 
-const KIND = { string: 1, integer: 2, real: 4, boolean: 8, date: 16, json: 32, binary: 64 } as const;
+const KIND = {
+  string: STRING,
+  integer: INTEGER,
+  real: REAL,
+  boolean: BOOLEAN,
+  date: DATE,
+  json: 32,
+  binary: 64,
+} as const;
 const NUMBER = KIND.integer | KIND.real;
 const TEXT = KIND.string | KIND.date;
 /** The kinds of value that each type holds; the first that fits is the type of a field that declares none. */

@@ -42,7 +42,7 @@ interface Functions {
     firstVertex: number,
   ): number;
   writeShapes(first: number, end: number, partType: number, shapeType: number): number;
-  endOfObject(start: number, end: number): number;
+  endOfObjects(start: number, enough: number, end: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;
   readPositions(start: number): number;
   printDbaseRow(row: number, columns: number, encoding: number): number;
@@ -68,6 +68,7 @@ interface Functions {
     hasLengths: number,
     offset: number,
   ): number;
+  copyProperties(first: number, count: number, columns: number, toAddress: number): number;
   printPositions(count: number, decimals: number): number;
   scanRows(
     start: number,

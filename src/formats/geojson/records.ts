@@ -7,7 +7,7 @@ import { KernelText } from "../../kernel/text.js";
 import { COLUMNS, FLAGS, HAS_FOREIGN_MEMBERS, ID, LINE, PROPERTIES, START, STOP } from "./columns.js";
 import { JsonCursor } from "./cursor.js";
 import { Members } from "./members.js";
-import { isDigit, isTokenByte, LETTER_N, MINUS, OPEN_BRACE, QUOTE } from "./syntax.js";
+import { OPEN_BRACE, QUOTE } from "./syntax.js";
 import { readString, readValue } from "./values.js";
 
 export * from "./columns.js";
@@ -85,26 +85,6 @@ export class GeoJsonRecords implements Records {
     if (this.bytes[this.cell(row, PROPERTIES)] !== OPEN_BRACE || this.cell(row, PROPERTIES) === 0) return 0;
     for (const name of names) if (this.value(row, name) !== undefined) return 0;
     return (this.propertiesEnds?.[row] ?? 1) - 1;
-  }
-
-  /**
-   * Puts the names of the row's properties into `names`, and where each value's text starts and ends into `spans`.
-   * Gives their number, or -1 if a value is other than null, a number or a string without escapes.
-   */
-  plainProperties(row: number, names: string[], spans: number[]): number {
-    const { cursor, bytes } = this;
-    let count = 0;
-    for (let more = this.enterProperties(row); more; more = cursor.nextMember(), count++) {
-      names[count] = this.name(count);
-      const start = (spans[2 * count] = cursor.at);
-      if (bytes[start] === QUOTE) {
-        if (cursor.skipString()) return -1;
-      } else if (bytes[start] === LETTER_N || isDigit(bytes[bytes[start] === MINUS ? start + 1 : start])) {
-        while (isTokenByte(bytes[cursor.at])) cursor.at++;
-      } else return -1;
-      spans[2 * count + 1] = cursor.at;
-    }
-    return count;
   }
 
   id(row: number): Value | undefined {

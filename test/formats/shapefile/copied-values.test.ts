@@ -21,12 +21,17 @@ const value = fc.oneof(
     '"\\n"',
     "-0",
     "1.50",
+    "false",
+    "2147483647",
+    "2147483648",
+    "-2147483648",
+    "-2147483649",
   ),
   fc.stringMatching(/^-?(0|[1-9]\d{0,21})(\.\d{1,19})?([eE]-?\d)?$/),
   fc.string({ unit: fc.constantFrom(..."a ü€😀"), maxLength: 90, size: "max" }).map((text) => `"${text}"`),
 );
 const object = fc
-  .array(fc.tuple(fc.constantFrom(..."abcdef"), value, fc.constantFrom("", " ")), { maxLength: 4 })
+  .array(fc.tuple(fc.constantFrom("a", "b", "ab", "ü", "\\u00fc"), value, fc.constantFrom("", " ")), { maxLength: 4 })
   .map((members) => `{${members.map(([name, text, blank]) => `"${name}":${blank}${text}${blank}`).join()}}`);
 
 test("the cells that are copied from GeoJSON's text are those that its values give", async () => {
@@ -37,12 +42,14 @@ test("the cells that are copied from GeoJSON's text are those that its values gi
     const batch = decode({ bytes: [Buffer.from(text)], meta: { endsFile: true } }, ledger);
     if (isEdited) editProperties(batch);
     const encoder = new CellEncoder(batch, { fields: [], truncateText: true }, codec, ledger);
-    for (const feature of batch.rows) encoder.encode(feature);
+    for (const feature of batch.rows) encoder.encode(feature, feature + 1);
     return { ...encoder.finish(), ledger };
   };
-  const property = fc.property(fc.array(object, { maxLength: 5 }), (objects) => {
+  const property = fc.property(fc.array(object, { minLength: 1, maxLength: 12 }), (objects) => {
     const text = objects.map((properties) => featureText(POINT, properties)).join("\n");
-    expect(encoded(text, false)).toEqual(encoded(text, true));
+    const copied = encoded(text, false);
+    expect(copied).toEqual(encoded(text, true));
+    expect(copied.bytes.length).toBeGreaterThan(0);
   });
   fc.assert(property, { numRuns: 500 });
 });
