@@ -3,15 +3,14 @@ import { HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field, FieldType } from "../../src/features/values.js";
 import { claimName, type ColumnDetails, type ContainerNative } from "../../src/formats/typed-table/native.js";
-import { treeLevels } from "../../src/formats/typed-table/tree-levels.js";
 import { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import {
   COLUMN,
   COLUMN_TYPES,
   CRS,
   DEFAULT_NODE_SIZE,
-  ENTRY_BYTES,
   HEADER,
+  indexBytes,
   MAGIC,
   STORED_AS,
   typeMetadata,
@@ -75,7 +74,6 @@ function parseHeader(flat: FlatReader, root: number, warn: Warn): Header {
   const count = countAt && Number(flat.view.getBigUint64(countAt, true));
   const nodeSize = count && flat.number(root, HEADER.nodeSize, 2, DEFAULT_NODE_SIZE);
   if (nodeSize === 1) throw new RangeError("A node has room for one entry.");
-  const entries = nodeSize && treeLevels(count, nodeSize).reduce((sum, level) => sum + level);
   const columns = flat.tables(root, HEADER.columns);
   const { fields, types } = readColumns(flat, columns, warn);
   return {
@@ -91,8 +89,8 @@ function parseHeader(flat: FlatReader, root: number, warn: Warn): Header {
       description: flat.text(root, HEADER.description),
     },
     count,
-    isIndexed: entries > 0,
-    featuresStart: flat.bytes.length + ENTRY_BYTES * entries,
+    isIndexed: nodeSize > 0,
+    featuresStart: flat.bytes.length + indexBytes(count, nodeSize),
   };
 }
 

@@ -26,6 +26,8 @@ export const reader: Reader<Schema, number> = {
           dimensions,
           native: { ...native, hasFixedTypes },
           isSortedByPlace: header.isIndexed,
+          // Only then has the count been held against the file's size.
+          ...(header.isIndexed && { expectedCount: header.count }),
         },
         decoderParams: schema,
         sidecars: [],

@@ -1,5 +1,4 @@
 // Each property is the number of its column and its value; a null is left out.
-import { isUtf8 } from "node:buffer";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Field, Properties, Value } from "../../src/features/values.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
@@ -7,7 +6,7 @@ import { integerValue, shortestFloat } from "../../src/formats/typed-table/nativ
 import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import type { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { FEATURE, type ColumnType, type CopyableRecords } from "../../src/formats/flatgeobuf/schema.js";
-import { badText, typedValue } from "../typed-table/records.js";
+import { badText, isText, typedValue } from "../typed-table/records.js";
 import type { Schema } from "./header.js";
 
 /** Properties are checked when their chunk is decoded, and become values only if they are asked for. */
@@ -101,13 +100,6 @@ export class FlatRecords implements CopyableRecords {
     this.decodedRow = row;
     return (this.decoded = values);
   }
-}
-
-function isText(bytes: Buffer, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) {
-    if (bytes[at] > 0x7f) return isUtf8(new Uint8Array(bytes.buffer, bytes.byteOffset + at, end - at));
-  }
-  return true;
 }
 
 function readNumber(bytes: Buffer, at: number, size: number, { type, unsigned }: ColumnType): Value {

@@ -2,7 +2,7 @@
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../src/features/errors.js";
 import { namesOf, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
-import type { Storage } from "../../src/formats/geopackage/native.js";
+import type { System } from "../../src/formats/geopackage/native.js";
 import { vectorLayers, type Table } from "./catalogue.js";
 
 const ROW_ID = "_rowid_";
@@ -26,7 +26,7 @@ export function partsOf(database: Database): Content[] {
 }
 
 /** `table` with a key by which the writer finds each row again. */
-export function asPart(database: Database, table: Table, hasLog: boolean): Table {
+export function asPart(database: Database, table: Table): Table {
   const { name, native, isKeyed, crsText } = table;
   if (native.geometryColumn === undefined) return table;
   if (!isTable(database, name)) {
@@ -36,26 +36,23 @@ export function asPart(database: Database, table: Table, hasLog: boolean): Table
   if (!isKeyed && !hasRowIds) throw cannotRewrite(`The table "${name}" has no whole number for a key.`);
   const anyGeometry = `SELECT 1 FROM ${quoted(name)} WHERE ${quoted(native.geometryColumn)} NOT NULL LIMIT 1`;
   const idColumn = isKeyed ? native.idColumn : ROW_ID;
-  const storage = hasLog ? undefined : storageOf(database, table, idColumn ?? ROW_ID);
+  const srs = "SELECT srs_id id FROM gpkg_geometry_columns WHERE CAST(table_name AS TEXT) = ? COLLATE NOCASE";
+  const srsId = select<{ id: number }>(database, srs, name).at(0)?.id;
   return {
     ...table,
     isKeyed: true,
     isAttributeTable: crsText === undefined && select(database, anyGeometry).length === 0,
-    native: { ...native, idColumn, storage, statesCrs: crsText !== undefined },
+    native: { ...native, idColumn, statesCrs: crsText !== undefined, srsId, systems: systemsOf(database) },
   };
 }
 
-/** None where SQLite supplies values that a record lacks, or must keep an index in step with the geometries. */
-function storageOf(database: Database, { name, fields, native }: Table, key: string): Storage | undefined {
-  const obstacles = `SELECT name FROM pragma_table_xinfo(?1) WHERE hidden OR dflt_value NOT NULL
-    UNION ALL SELECT l.name FROM pragma_index_list(?1) l, pragma_index_xinfo(l.name) i
-      WHERE l.partial OR l.origin = 'pk' OR i.cid = -2 OR i.name = ?2
-    UNION ALL SELECT '' FROM ${quoted(name)} WHERE ${quoted(key)} < 0
-    UNION ALL SELECT '' FROM ${quoted(name)} WHERE ${quoted(key)} > ${Number.MAX_SAFE_INTEGER} LIMIT 1`;
-  if (select(database, obstacles, name, native.geometryColumn ?? "").length) return undefined;
-  const root = "SELECT rootpage FROM sqlite_master WHERE type = 'table' AND name = ? COLLATE NOCASE";
-  const [{ rootpage: rootPage }] = select<{ rootpage: number }>(database, root, name);
-  const columns = namesOf(database, "SELECT name FROM pragma_table_info(?)", name);
-  const geometryAt = columns.indexOf(native.geometryColumn ?? "");
-  return rootPage ? { rootPage, geometryAt, fieldsAt: fields.map((field) => columns.indexOf(field.name)) } : undefined;
+function systemsOf(database: Database): System[] {
+  const rows = select<System>(database, "SELECT * FROM gpkg_spatial_ref_sys ORDER BY srs_id");
+  return rows.map(({ srs_id, organization, organization_coordsys_id, definition_12_063, epoch }) => ({
+    srs_id,
+    organization,
+    organization_coordsys_id,
+    definition_12_063,
+    epoch,
+  }));
 }

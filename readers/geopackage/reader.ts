@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import type { Database } from "node-sqlite3-wasm";
 import { expectLittleSql, openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import { prepareStoredSql } from "../../src/formats/geopackage/stored-sql.js";
@@ -8,8 +9,10 @@ import { createDecoder, type DecoderParams } from "./decoder.js";
 import { leftBehind } from "./left-behind.js";
 import { asPart, partsOf } from "./parts.js";
 import { Splitter } from "./splitter.js";
+import { storageOf, StoredTable } from "./stored-table.js";
 
 async function withPackage<T>(context: ReadContext, use: (database: Database) => T): Promise<T> {
+  await expectLittleSql(statSync(context.path).size);
   const file = await openPackage(context.path, context.scratchPath());
   try {
     return use(file.database);
@@ -23,6 +26,7 @@ async function withPackage<T>(context: ReadContext, use: (database: Database) =>
 export const reader: Reader<DecoderParams, ChunkMeta> = {
   async open(context) {
     const { path, asDocument = false } = context;
+    await expectLittleSql(statSync(path).size);
     const file = await openPackage(path, context.scratchPath());
     try {
       const { database, sidecars } = file;
@@ -31,9 +35,11 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       prepareStoredSql(database, content.name);
       const described = describeTable(database, content, context.warn);
       const table = asDocument
-        ? asPart(database, described, sidecars.length > 0)
+        ? asPart(database, described)
         : { ...described, leftBehind: leftBehind(database, described) };
-      const splitter = new Splitter(database, table, path);
+      // The pages in a log are newer than those in the file.
+      const storage = sidecars.length ? undefined : storageOf(database, table, asDocument);
+      const splitter = new Splitter(database, table, storage && new StoredTable(path, storage), asDocument);
       const { isKeyed, ...layer } = table;
       return {
         layer: { ...layer, keys: splitter.keys },
@@ -60,7 +66,6 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
     }),
   async parts(context) {
-    await expectLittleSql(context.path);
     return withPackage(context, (database) => partsOf(database).map(({ name }) => name));
   },
   decoder: createDecoder,

@@ -6,13 +6,10 @@ import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeCell, writeCounted } from "../../src/formats/typed-table/cells.js";
 import { integerValue } from "../../src/formats/typed-table/native.js";
 import { quoted, select, unreadable } from "../../src/formats/geopackage/database.js";
-import { RowCursor } from "../../src/formats/geopackage/b-tree.js";
-import type { Storage } from "../../src/formats/geopackage/native.js";
-import { Pages } from "../../src/formats/geopackage/pages.js";
 import type { InputChunk } from "../../src/formats/reader.js";
 import type { Table } from "./catalogue.js";
-import type { ChunkMeta } from "./chunk.js";
-import { storedChunks } from "./stored-rows.js";
+import type { ChunkMeta, SelectedMeta } from "./chunk.js";
+import type { StoredTable } from "./stored-table.js";
 
 type Row = Record<string, SQLiteValue>;
 
@@ -32,21 +29,23 @@ function exactly(column: string): string {
 }
 
 export class Splitter {
-  readonly count: number;
   readonly idsAreRowNumbers: boolean;
   readonly keys: Layer["keys"];
+  /** In a stored table that is rewritten, rows are counted only as far as the sample needs. */
+  private readonly count: number;
   /** The least and the greatest key. */
   private readonly range: readonly number[];
   private readonly key: string | undefined;
   private readonly query: string;
   private readonly aliases: readonly string[];
   private readonly statements = new Set<Statement>();
-  private readonly stored: { readonly pages: Pages; readonly storage: Storage } | undefined;
 
   constructor(
     private readonly database: Database,
-    { name, fields, native: { idColumn, geometryColumn, storage }, isKeyed }: Table,
-    path: string,
+    { name, fields, native: { idColumn, geometryColumn }, isKeyed }: Table,
+    /** It is closed with the splitter. */
+    private readonly stored: StoredTable | undefined,
+    asDocument: boolean,
   ) {
     const from = `FROM ${quoted(name)} AS t`;
     const column = (one: string): string => `t.${quoted(one)}`;
@@ -57,25 +56,22 @@ export class Splitter {
     this.query = `SELECT ${geometry} AS geometry${cells.join("")} ${from}`;
     this.key = isKeyed && idColumn !== undefined ? column(idColumn) : undefined;
     const aggregate = (sql: string): number => Number(select<Row>(database, `SELECT ${sql} AS n ${from}`)[0].n);
-    this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
-    this.stored = storage && { pages: new Pages(path, "r"), storage };
     try {
-      this.count = this.stored
-        ? new RowCursor(this.stored.pages, this.stored.storage.rootPage).count()
-        : aggregate("count(*)");
+      this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
+      this.count = stored ? stored.count(asDocument ? SAMPLES * SAMPLE_ROWS : Infinity) : aggregate("count(*)");
     } catch (error) {
       this.close();
       throw error;
     }
     this.idsAreRowNumbers = this.count === 0 || (this.range[0] === 1 && this.range[1] === this.count);
-    if (idColumn === undefined || storage) return;
+    if (idColumn === undefined || (stored && asDocument)) return;
     const differing = `SELECT 1 ${from} WHERE ${column("id")} IS NOT ${column(idColumn)} LIMIT 1`;
     const isRepeated = fields.some((field) => field.name === "id") && select(database, differing).length === 0;
     if (!isRepeated) this.keys = this.idsAreRowNumbers ? "row-numbers" : "needed";
   }
 
   async *chunks(size: number): AsyncGenerator<InputChunk<ChunkMeta>> {
-    if (this.stored) yield* storedChunks(this.stored.pages, this.stored.storage, this.count, size);
+    if (this.stored) yield* this.stored.chunks(size, this.range);
     else yield* this.cut(this.key ? `ORDER BY ${this.key}` : "", [], size);
   }
 
@@ -95,7 +91,7 @@ export class Splitter {
 
   /** SQLite keeps the file open while a statement is. */
   close(): void {
-    this.stored?.pages.close();
+    this.stored?.close();
     for (const statement of this.statements) this.release(statement);
   }
 
@@ -106,7 +102,7 @@ export class Splitter {
       const rows = statement.iterate(values) as IterableIterator<Row>;
       for (let next = rows.next(), done = 0; !next.done;) {
         const out = new ByteWriter(size);
-        const meta: ChunkMeta = { count: 0, badText: new Map() };
+        const meta: SelectedMeta = { count: 0, badText: new Map() };
         do this.pack(next.value, out, meta);
         while (!(next = rows.next()).done && out.length < size);
         done += meta.count;
@@ -119,7 +115,7 @@ export class Splitter {
     }
   }
 
-  private pack(row: Row, out: ByteWriter, meta: ChunkMeta): void {
+  private pack(row: Row, out: ByteWriter, meta: SelectedMeta): void {
     writeCounted(out, (row.geometry as Uint8Array | null) ?? "");
     out.reserve(4);
     const start = (out.length += 4);

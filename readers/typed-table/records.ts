@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { Records } from "../../src/features/batch.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { NULL_GEOMETRY } from "../../src/features/geometries.js";
@@ -44,6 +45,18 @@ export function rejectRow(error: unknown, row: number, builder: GeometryBuilder,
   ledger.reject(row, known.fault);
   builder.discardOpenFeature();
   builder.endFeature(NULL_GEOMETRY);
+}
+
+/** Whether the bytes are UTF-8. */
+export function isText(bytes: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) {
+    if (bytes[at] < 0x80) continue;
+    // A call into the runtime is not worth it for a letter of two bytes.
+    const isPair = bytes[at] >= 0xc2 && bytes[at] < 0xe0 && at + 1 < end && (bytes[at + 1] & 0xc0) === 0x80;
+    if (!isPair) return isUtf8(new Uint8Array(bytes.buffer, bytes.byteOffset + at, end - at));
+    at++;
+  }
+  return true;
 }
 
 export function badText({ name }: Field): DatumflowError {

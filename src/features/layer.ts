@@ -33,6 +33,8 @@ export interface Layer {
   readonly keys?: "row-numbers" | "needed";
   /** Whether a spatial index has decided the order of the features. */
   readonly isSortedByPlace?: boolean;
+  /** How many features are likely to come: the source says so, and no stage is meant to leave any out. */
+  readonly expectedCount?: number;
   /** Whether the features come from several inputs, so that what was unique in each may now repeat. */
   readonly isMerged?: boolean;
   /** Of a merge whose inputs differ in their fields or in `native`: the layer of each. */
@@ -80,7 +82,7 @@ export function hasFixedVertices({ document }: Layer): boolean {
 
 /** `layer` where rows may be left out, reordered or joined by others, so that a position no longer tells the key. */
 export function withRowsMoved(layer: Layer): Layer {
-  return layer.keys ? { ...layer, keys: "needed" } : layer;
+  return { ...layer, ...(layer.keys && { keys: "needed" }), ...(layer.expectedCount && { expectedCount: undefined }) };
 }
 
 /** `layer` after a stage that sets `fields` on every feature: a field of the same name keeps its position. */

@@ -39,7 +39,10 @@ export interface OutputFile {
 
 /** The files of one output, which appear together or not at all. */
 export interface Destination {
-  /** Creates the output itself, or with `name` a file of that name beside it (dropped for standard output). */
+  /**
+   * Creates the output itself, or with `name` a file of that name beside it (dropped for standard output). A format that
+   * is never streamed may call it again, to start afresh.
+   */
   create(name?: string): Promise<OutputFile>;
   /** Creates a temporary file that is never published. */
   scratch(): Promise<OutputFile>;

@@ -33,6 +33,16 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function copyBytes(source: Uint8Array, start: number, end: number, target: Uint8Array, at: number): void {
+  // A call into the runtime costs as much as copying some dozens of bytes.
+  if (end - start > 64) target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+  else while (start < end) target[at++] = source[start++];
+}
+
 /** What crosses between threads: `bytes` come from `takeBytes` and are moved, and `meta` is plain data and is copied. */
 export interface Chunk<Meta = unknown> {
   readonly bytes: readonly Uint8Array[];

@@ -1,4 +1,4 @@
-import { releaseBytes, takeBytes } from "./buffers.js";
+import { copyBytes, releaseBytes, takeBytes } from "./buffers.js";
 
 /** A growing run of bytes. A hot loop calls `reserve`, then fills `bytes` or `view` itself and advances `length`. */
 export class ByteWriter {
@@ -23,10 +23,7 @@ export class ByteWriter {
 
   copy(source: Uint8Array, start = 0, end = source.length): void {
     this.reserve(end - start);
-    const { bytes } = this;
-    // A call into the runtime costs as much as copying some dozens of bytes.
-    if (end - start > 64) bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), this.length);
-    else for (let from = start, to = this.length; from < end;) bytes[to++] = source[from++];
+    copyBytes(source, start, end, this.bytes, this.length);
     this.length += end - start;
   }
 

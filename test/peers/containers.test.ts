@@ -104,6 +104,64 @@ it("writes layers that the validator accepts, with an index that SQLite checks a
   expect(answers).toBe("ok\nok\nok\nok\n4000\n");
 });
 
+it.each([
+  "",
+  "PRAGMA page_size = 512; PRAGMA auto_vacuum = FULL; VACUUM",
+  "PRAGMA page_size = 65536; PRAGMA auto_vacuum = INCREMENTAL; VACUUM; DELETE FROM t WHERE fid > 500",
+  "PRAGMA page_size = 1024; VACUUM; DELETE FROM t WHERE fid % 3 = 0 OR fid > 2000",
+])("rewrites and extends GDAL's table after %j, and SQLite finds both sound", async (script) => {
+  const line = (n) =>
+    Array.from({ length: n % 500 ? 2 + (n % 9) : 5000 }, (_, i) => [4e5 + 37 * n + i, 55e5 + (n % 71) * 90]);
+  const source = Array.from({ length: 2700 }, (_, n) => feature({ type: "LineString", coordinates: line(n) }, { n }));
+  const dir = folder({ "t.geojson": collection(source) });
+  const path = join(dir, "in.gpkg");
+  ogr2ogr(path, join(dir, "t.geojson"));
+  if (script) run("sqlite3", path, script);
+  const reproject = { reproject: { to: "EPSG:25833" } };
+  for (const stages of [[reproject], [reproject, { compute: { fields: { twice: "2 * n" } } }]]) {
+    const out = join(dir, `out-${stages.length}.gpkg`);
+    await convert(path, out, { stages });
+    validateGeoPackage(out);
+    expect(run("sqlite3", out, "PRAGMA integrity_check; SELECT rtreecheck('rtree_t_geom')")).toBe("ok\nok\n");
+    const boxed = `SELECT count(*) = (SELECT count(*) FROM t) AS whole FROM t JOIN rtree_t_geom ON id = fid
+      WHERE ST_MinX(geom) - minx BETWEEN 0 AND 1 AND maxy - ST_MaxY(geom) BETWEEN 0 AND 1 AND ST_SRID(geom) = 25833`;
+    expect(run("ogrinfo", "-ro", out, "-sql", boxed)).toContain("whole (Integer) = 1");
+    expect(run("sqlite3", out, "SELECT fid, n FROM t")).toBe(run("sqlite3", path, "SELECT fid, n FROM t"));
+  }
+});
+
+it("keeps the order of GDAL's FlatGeobuf, in which GDAL then finds the features of a box", async () => {
+  const dir = folder({
+    "t.geojson": collection(
+      grid(3000).map(
+        ({
+          geometry: {
+            coordinates: [x, y],
+          },
+          properties,
+        }) => feature(point(x / 9, 30 + y / 9), properties),
+      ),
+      "EPSG:4326",
+    ),
+  });
+  const [path, out, found] = ["in.fgb", "out.fgb", "found.geojson"].map((name) => join(dir, name));
+  ogr2ogr(path, join(dir, "t.geojson"));
+  await convert(path, out, { to: "EPSG:25832" });
+  ogr2ogr(found, out, "-spat", "100000", "3500000", "400000", "3900000");
+  const numbers = (features) => features.map(({ properties }) => properties.n);
+  const { features } = await read(out);
+  const inside = features.filter(
+    ({
+      geometry: {
+        coordinates: [x, y],
+      },
+    }) => x > 1e5 && x < 4e5 && y > 35e5 && y < 39e5,
+  );
+  expect(numbers(features)).toEqual(numbers((await read(path)).features));
+  expect(numbers((await read(found)).features)).toEqual(numbers(inside));
+  expect(inside.length).toBeGreaterThan(100);
+});
+
 // The validator of GDAL 3.6 looks for the empty flag in the wrong bit, and so refuses GDAL's own empty geometries too.
 it("writes empty geometries byte for byte as GDAL does", async () => {
   const text = "WKT,n\nPOINT EMPTY,1\nPOLYGON EMPTY,2\nMULTILINESTRING EMPTY,3\nGEOMETRYCOLLECTION EMPTY,4\n";

@@ -5,9 +5,9 @@ import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeCounted } from "../../src/formats/typed-table/cells.js";
 import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
-import type { CopyableRecords } from "../../src/formats/flatgeobuf/schema.js";
+import { FEATURE, type CopyableRecords } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile } from "../../src/formats/writer.js";
-import { cellsStart, rowEnd } from "../typed-table/row-store.js";
+import { cellsStart, sizeAt, type Framing } from "../typed-table/row-store.js";
 import { ROW_HEAD_BYTES, wholeNumber, type PropertyCopier } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";
 import { writeFeatureStart } from "./geometry.js";
@@ -28,14 +28,42 @@ function writeProperty(out: ByteWriter, column: number, value: Value, { type, bi
   out.length += bits / 8;
 }
 
-/** From FlatGeobuf to itself, where the output has the input's `fields`. */
+/** Gives where the properties start. */
+function beginProperties(out: ByteWriter): number {
+  out.reserve(4);
+  return (out.length += 4);
+}
+
+function endFeature(out: ByteWriter, start: number, properties: number): void {
+  out.view.setUint32(properties - 4, out.length - properties, true);
+  endBuffer(out, start);
+}
+
+/** From FlatGeobuf to itself, where the output has the input's `fields`. All of a row but its head is then a feature. */
 export function propertyCopier(fields: readonly Field[]): PropertyCopier {
   return {
-    copy: (out, { records, rows, properties }, feature) =>
-      !properties && records.format === "flatgeobuf" && (records as CopyableRecords).copyProperties(rows[feature], out),
-    encode: (out, properties) =>
-      fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field)),
+    start:
+      ({ records, rows, properties }) =>
+      (out, feature, row) => {
+        if (properties || records.format !== "flatgeobuf") return false;
+        const start = beginProperties(out);
+        if (!(records as CopyableRecords).copyProperties(rows[feature], out)) return false;
+        endFeature(out, row + ROW_HEAD_BYTES, start);
+        return true;
+      },
+    encode(out, properties, row) {
+      const start = beginProperties(out);
+      fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field));
+      endFeature(out, row + ROW_HEAD_BYTES, start);
+    },
   };
+}
+
+export const FEATURES: Framing = { headBytes: 4, endOf: (bytes, start) => start + 4 + sizeAt(bytes, start) };
+
+/** The header states Z and M for all features, so where they differ each is given those that any has. Else 0. */
+export function widening({ dimensions: { some, every } }: Table): number {
+  return some === every ? 0 : some;
 }
 
 /** Completes stored rows to features, and writes them one after another from `start` on. */
@@ -43,7 +71,6 @@ export class FeatureWriter {
   private readonly out = new ByteWriter(1 << 16);
   private readonly builder = new GeometryBuilder();
   private readonly ledger = new Ledger();
-  /** The header states Z and M for all features, so where they differ each is given those that any has. */
   private readonly widenTo: number;
   private flushed = 0;
 
@@ -51,28 +78,18 @@ export class FeatureWriter {
     private readonly table: Table,
     private readonly columns: readonly Column[],
     private readonly file: OutputFile,
-    /** Whether the rows hold finished properties, and no cells. */
-    private readonly hasProperties: boolean,
+    /** Whether the rows are finished features. */
+    private readonly areFinished: boolean,
   ) {
-    const { some, every } = table.dimensions;
-    this.widenTo = some === every ? 0 : some;
+    this.widenTo = widening(table);
   }
 
   /** Gives the feature's offset from the first. */
   write(bytes: Buffer, row: number): number {
-    const { out, columns } = this;
-    const start = out.length;
-    if (this.widenTo) this.widen(bytes.subarray(row + ROW_HEAD_BYTES, cellsStart(bytes, row)));
-    else out.copy(bytes, row + ROW_HEAD_BYTES, cellsStart(bytes, row));
-    out.reserve(4);
-    const properties = (out.length += 4);
-    if (this.hasProperties) out.copy(bytes, cellsStart(bytes, row), rowEnd(bytes, row));
-    else {
-      const values = this.table.values(bytes, row);
-      for (let i = 0; i < columns.length; i++) writeProperty(out, i, values[columns[i].cell], columns[i]);
-    }
-    out.view.setUint32(properties - 4, out.length - properties, true);
-    endBuffer(out, start);
+    const start = this.out.length;
+    if (!this.areFinished) this.complete(bytes, row);
+    else if (this.widenTo) this.rebuild(bytes.subarray(row, FEATURES.endOf(bytes, row)));
+    else this.out.copy(bytes, row, FEATURES.endOf(bytes, row));
     return this.flushed + start;
   }
 
@@ -84,6 +101,28 @@ export class FeatureWriter {
 
   report(warn: Warn): void {
     for (const { code, message } of this.ledger.warnings.values()) warn(code, message);
+  }
+
+  private complete(bytes: Buffer, row: number): void {
+    const { out, columns } = this;
+    const start = out.length;
+    if (this.widenTo) this.widen(bytes.subarray(row + ROW_HEAD_BYTES, cellsStart(bytes, row)));
+    else out.copy(bytes, row + ROW_HEAD_BYTES, cellsStart(bytes, row));
+    const properties = beginProperties(out);
+    const values = this.table.values(bytes, row);
+    for (let i = 0; i < columns.length; i++) writeProperty(out, i, values[columns[i].cell], columns[i]);
+    endFeature(out, start, properties);
+  }
+
+  private rebuild(feature: Buffer): void {
+    const { out } = this;
+    const start = out.length;
+    this.widen(feature);
+    const properties = beginProperties(out);
+    const flat = new FlatReader(feature);
+    const old = flat.vector(flat.root(4, feature.length), FEATURE.properties, 1);
+    out.copy(feature, old, old + flat.length(old));
+    endFeature(out, start, properties);
   }
 
   private widen(feature: Buffer): void {

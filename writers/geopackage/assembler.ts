@@ -1,16 +1,20 @@
 import type { Database } from "node-sqlite3-wasm";
 import type { Chunk } from "../../src/io/buffers.js";
+import { expectLittleSql } from "../../src/formats/geopackage/database.js";
 import type { Assembler, Destination, WriteContext } from "../../src/formats/writer.js";
+import { BoxList } from "../typed-table/box-list.js";
 import type { Plan } from "../typed-table/plan.js";
 import type { Summary } from "../typed-table/rows.js";
 import { Table } from "../typed-table/table.js";
 import { addIndexExtension, Catalogue } from "./catalogue.js";
-import { writeTable } from "./feature-table.js";
+import { createTable, TableWriter } from "./feature-table.js";
+import { FreePages } from "./free-pages.js";
 import { layOut, type Layout } from "./layout.js";
-import { PackageFile, warnOfLostLayers } from "./package-file.js";
+import { PackageFile, Roots, warnOfLostLayers } from "./package-file.js";
 import { SpatialIndex } from "./spatial-index.js";
+import { TreeBuilder } from "./tree-builder.js";
 
-/** Each page is a call to the system, so a large file has large pages; each table takes one, so a small file has not. */
+/** A large file has large pages, which waste less; each table takes one, so a small file has not. */
 const LARGE_FILE_BYTES = 8 << 20;
 const PAGE_BYTES = { small: 4096, large: 32_768 };
 
@@ -41,22 +45,42 @@ export class PackageAssembler implements Assembler<Summary> {
     );
     const file = await PackageFile.create(this.destination, this.context);
     const size = layouts.reduce((sum, { table }) => sum + table.rows.file.size, 0);
-    await file.edit((database) => fill(database, layouts), PAGE_BYTES[size > LARGE_FILE_BYTES ? "large" : "small"]);
+    await expectLittleSql(size);
+    const declare = (database: Database): [Catalogue, Roots] => [declareAll(database, layouts), new Roots(database)];
+    const [catalogue, roots] = await file.edit(declare, PAGE_BYTES[size > LARGE_FILE_BYTES ? "large" : "small"]);
+    await file.editPages(async (pages) => {
+      const free = new FreePages(pages);
+      const treeOf = (name: string): TreeBuilder => new TreeBuilder(free, roots.of(name));
+      for (const layout of layouts) {
+        const { name, table } = layout;
+        const index = indexOf(layout);
+        const boxes = index && new BoxList(table.boxCount);
+        await new TableWriter(layout, catalogue.srsId(table.plan.crs), treeOf(name), boxes).write(() =>
+          file.startFlushing(),
+        );
+        if (boxes) index.write(boxes, table.extent, treeOf);
+      }
+      free.finish();
+    });
     await file.finish();
   }
 }
 
-async function fill(database: Database, layouts: readonly Layout[]): Promise<void> {
+function indexOf({ name, id, geometry, table }: Layout): SpatialIndex | undefined {
+  return geometry === undefined || table.plan.index === false ? undefined : new SpatialIndex({ name, id, geometry });
+}
+
+/** SQLite makes all but the rows of the layers and their indexes. */
+function declareAll(database: Database, layouts: readonly Layout[]): Catalogue {
   const catalogue = new Catalogue(database, layouts);
   for (const layout of layouts) {
-    const { name, id, geometry, table } = layout;
-    const isIndexed = geometry !== undefined && table.plan.index !== false;
-    const index = isIndexed ? new SpatialIndex(database, { name, id, geometry }, table.boxCount) : undefined;
     catalogue.register(layout);
-    await writeTable(database, layout, catalogue.srsId(table.plan.crs), index);
+    createTable(database, layout);
+    const index = indexOf(layout);
     if (!index) continue;
-    await index.write();
-    index.declare();
+    index.empty(database);
+    index.declare(database);
     addIndexExtension(database, index.table);
   }
+  return catalogue;
 }

@@ -1,65 +1,100 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import type { Database, JSValue } from "node-sqlite3-wasm";
-import { valueNumber, valueText, type Value } from "../../src/features/values.js";
+import type { Database } from "node-sqlite3-wasm";
+import { ByteWriter } from "../../src/io/byte-writer.js";
 import { quoted } from "../../src/formats/geopackage/database.js";
+import { FIRST_BLOB, NULL, varintBytes, Varints, writeVarint } from "../../src/formats/geopackage/record.js";
 import { COLUMN_TYPES, SRS_ID_AT } from "../../src/formats/geopackage/schema.js";
-import { cellsStart } from "../typed-table/row-store.js";
-import { keyOf, ROW_HEAD_BYTES, wholeNumber } from "../typed-table/rows.js";
-import { boxOf, type Column } from "../typed-table/table.js";
+import { ownCellAt } from "../../src/formats/typed-table/cells.js";
+import type { BoxList } from "../typed-table/box-list.js";
+import { cellsStart, rowEnd, sizeAt } from "../typed-table/row-store.js";
+import { keyOf, ROW_HEAD_BYTES, type Key } from "../typed-table/rows.js";
+import type { Column } from "../typed-table/table.js";
 import { geometryTypeName } from "./catalogue.js";
-import { Inserter } from "./inserter.js";
+import { KEY_BYTES, readCopied } from "./copied-fields.js";
 import type { Layout } from "./layout.js";
-import type { SpatialIndex } from "./spatial-index.js";
+import { RecordWriter, writeHeaderSize } from "./record-writer.js";
+import type { TreeBuilder } from "./tree-builder.js";
 
 function sqlType(column: Column): string {
   const [sql] = COLUMN_TYPES.find(([, type, bits]) => type === column.type && bits === column.bits) ?? COLUMN_TYPES[0];
   return column.type === "string" && column.width ? `${sql}(${column.width})` : sql;
 }
 
-function isText({ type, bits }: Column): boolean {
-  return !bits && type !== "boolean" && type !== "binary";
-}
-
-function sqlValue(value: Value, column: Column): JSValue {
-  if (value === null) return null;
-  if (isText(column)) {
-    const text = valueText(value);
-    // The library would cut text at a NUL; as bytes it arrives whole, and is cast back.
-    return text.includes("\0") ? Buffer.from(text) : text;
-  }
-  if (typeof value === "boolean" || value instanceof Uint8Array) return value;
-  const number = valueNumber(value);
-  return column.type === "integer" && !Number.isSafeInteger(number) ? wholeNumber(value) : number;
-}
-
-export async function writeTable(
-  database: Database,
-  { table, name, id, geometry, columns }: Layout,
-  srsId: number,
-  index: SpatialIndex | undefined,
-): Promise<void> {
+/** The table stays empty, but SQLite is told of its last key. */
+export function createTable(database: Database, { table, name, id, geometry, columns }: Layout): void {
   const leading = [`${quoted(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL`];
   if (geometry !== undefined) leading.push(`${quoted(geometry)} ${geometryTypeName(table)}`);
   const definitions = [...leading, ...columns.map((column) => `${quoted(column.name)} ${sqlType(column)}`)];
   database.exec(`CREATE TABLE ${quoted(name)} (${definitions.join(", ")})`);
-  const placeholders = [...leading.map(() => "?"), ...columns.map((one) => (isText(one) ? "CAST(? AS TEXT)" : "?"))];
-  const inserter = new Inserter(database, quoted(name), placeholders);
-  let count = 0;
-  const insert = (bytes: Buffer, start: number): void => {
-    const values = table.values(bytes, start);
-    const key = (table.hasKeys ? keyOf(values[0]) : undefined) ?? ++count;
-    inserter.push(key);
-    if (geometry !== undefined) inserter.push(blobOf(bytes, start, srsId));
-    for (const column of columns) inserter.push(sqlValue(values[column.cell], column));
-    index?.add(key, boxOf(bytes, start));
-  };
-  await inserter.run(() => table.rows.inOrder(insert, () => breathe(inserter.detach())));
+  const lastKey = BigInt(table.hasKeys ? table.lastKey : table.count);
+  if (table.count) database.run("INSERT INTO sqlite_sequence VALUES (?, ?)", [name, lastKey]);
 }
 
-function blobOf(bytes: Buffer, row: number, srsId: number): Uint8Array | null {
-  const start = row + ROW_HEAD_BYTES;
-  const size = cellsStart(bytes, row) - start;
-  if (size === 0) return null;
-  bytes.writeInt32LE(srsId, start + SRS_ID_AT);
-  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, size);
+/** Makes records of a layer's rows: a null for the key, the geometry, and the fields. */
+export class TableWriter {
+  /** Whether the records of copied rows suit the columns, which they do unless a value has changed a type. */
+  private readonly keepsCopies: boolean;
+  private readonly writer = new RecordWriter();
+  private readonly fields = new ByteWriter(1024);
+  private readonly head = new Uint8Array(32);
+  private readonly varints = new Varints();
+  /** The rows at hand. */
+  private window: Buffer = Buffer.alloc(0);
+  private view: DataView = new DataView(this.window.buffer);
+  private count = 0;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly srsId: number,
+    private readonly tree: TreeBuilder,
+    private readonly boxes: BoxList | undefined,
+  ) {
+    const { table, columns } = layout;
+    this.keepsCopies = table.hasKeys && columns.every(({ type }, i) => type === table.plan.fields.at(i)?.type);
+  }
+
+  /** `between` is called every few megabytes. */
+  async write(between: () => void): Promise<void> {
+    await this.layout.table.rows.inOrder(this.row.bind(this), () => breathe(between()));
+    this.tree.finish();
+  }
+
+  private row(bytes: Buffer, row: number, view: DataView): void {
+    this.window = bytes;
+    this.view = view;
+    const copied = ownCellAt(bytes, cellsStart(bytes, row), rowEnd(bytes, row));
+    const copiedEnd = copied && copied + sizeAt(bytes, copied - 4);
+    if (copied && this.keepsCopies) {
+      return this.add(row, this.view.getFloat64(copied, true), bytes, copied + KEY_BYTES, copiedEnd);
+    }
+    const { writer, fields } = this;
+    const { table, columns } = this.layout;
+    const values = table.values(bytes, row);
+    if (copied) readCopied(bytes.subarray(copied, copiedEnd), table.plan.fields, values);
+    for (const column of columns) writer.add(values[column.cell], column);
+    fields.length = 0;
+    writer.moveTo(fields);
+    this.add(row, (table.hasKeys ? keyOf(values[0]) : undefined) ?? ++this.count, fields.bytes, 0, fields.length);
+  }
+
+  /** `fields` has a record of the fields alone, from `start` up to `end`. */
+  private add(row: number, key: Key, fields: Buffer, start: number, end: number): void {
+    const { tree, head, varints, window } = this;
+    const blob = row + ROW_HEAD_BYTES;
+    const blobEnd = cellsStart(window, row);
+    if (blobEnd > blob) this.view.setInt32(blob + SRS_ID_AT, this.srsId, true);
+    const blobType = blobEnd > blob ? FIRST_BLOB + 2 * (blobEnd - blob) : NULL;
+    const isSpatial = this.layout.geometry !== undefined;
+    varints.at = start;
+    const values = start + varints.next(fields);
+    let headEnd = writeHeaderSize(head, 0, 1 + (isSpatial ? varintBytes(blobType) : 0) + values - varints.at);
+    head[headEnd++] = NULL;
+    if (isSpatial) headEnd = writeVarint(head, headEnd, blobType);
+    tree.begin(key, headEnd + blobEnd - blob + end - varints.at);
+    tree.write(head, 0, headEnd);
+    tree.write(fields, varints.at, values);
+    tree.write(window, blob, blobEnd);
+    tree.write(fields, values, end);
+    this.boxes?.add(this.view, row, key);
+  }
 }

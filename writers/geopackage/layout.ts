@@ -1,6 +1,7 @@
 import type { Warn } from "../../src/features/ledger.js";
+import { valueNumber } from "../../src/features/values.js";
 import { claimName } from "../../src/formats/typed-table/native.js";
-import { tooManyFields } from "../typed-table/rows.js";
+import { tooManyFields, type TraitsOf } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";
 
 /** SQLite's 2000, less the id and the geometry. */
@@ -17,7 +18,7 @@ export interface Layout {
 }
 
 /** SQLite ignores the case of ASCII letters only. */
-function fold(name: string): string {
+export function fold(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }
 
@@ -45,12 +46,24 @@ function nameColumns(columns: readonly Column[], taken: Set<string>, warn: Warn)
   });
 }
 
+/** SQLite takes such text in a column of dates and times for a number. */
+export const looksLikeNumber: TraitsOf = (value, declared) =>
+  Number(declared === "datetime" && typeof value === "string" && !Number.isNaN(valueNumber(value)));
+
+function columnsOf(table: Table, warn: Warn): Column[] {
+  return table
+    .columns({ stored: table.hasKeys }, warn)
+    .map((column) =>
+      column.type === "datetime" && table.traits.has(column.name) ? { ...column, type: "string" } : column,
+    );
+}
+
 export function layOut(tables: readonly Table[], warn: Warn): Layout[] {
   const tableNames = new Set<string>();
   return tables.map((table) => {
     const { name, native, crs, geometryType } = table.plan;
     const taken = new Set<string>();
-    const columns = nameColumns(table.columns({ stored: table.hasKeys }, warn), taken, warn);
+    const columns = nameColumns(columnsOf(table, warn), taken, warn);
     if (columns.length > MOST_FIELDS) throw tooManyFields(MOST_FIELDS);
     const isSpatial = table.hasGeometries || [crs, geometryType, native?.geometryColumn].some(Boolean);
     return {

@@ -6,13 +6,31 @@ import {
   isSqliteError,
   openDatabase,
   openPackage,
+  select,
   unreadable,
   type OpenPackage,
 } from "../../src/formats/geopackage/database.js";
+import { Pages } from "../../src/formats/geopackage/pages.js";
+import { fold } from "./layout.js";
 import type { Destination, OutputFile, WriteContext } from "../../src/formats/writer.js";
 
 /** On Windows node-sqlite3-wasm opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
 const MOST_PATH_BYTES = 240;
+
+/** The first pages of the file's tables and indexes. */
+export class Roots {
+  readonly all: readonly { readonly name: string; readonly page: number }[];
+
+  constructor(database: Database) {
+    this.all = select(database, "SELECT name, rootpage page FROM sqlite_master WHERE rootpage");
+  }
+
+  of(table: string): number {
+    const root = this.all.find(({ name }) => fold(name) === fold(table));
+    if (!root) throw new Error("A table that was created is missing.");
+    return root.page;
+  }
+}
 
 /** The output, under a path that SQLite can open. */
 export class PackageFile {
@@ -49,6 +67,16 @@ export class PackageFile {
       throw new DatumflowError({ code: "write-failed", file: this.shownPath, reason, remedy }, { cause });
     } finally {
       database?.close();
+    }
+  }
+
+  /** For a file that SQLite has closed. */
+  async editPages<T>(work: (pages: Pages) => T | Promise<T>): Promise<T> {
+    const pages = new Pages(this.path, "r+");
+    try {
+      return await work(pages);
+    } finally {
+      pages.close();
     }
   }
 

@@ -1,47 +1,45 @@
-import Flatbush from "flatbush";
-import type { Extent } from "../../src/features/geometries.js";
 import { treeLevels } from "../../src/formats/typed-table/tree-levels.js";
+import { BOX_NUMBERS, type BoxList } from "./box-list.js";
 
-const DATA_HEADER_BYTES = 8;
-
-/**
- * A Hilbert-packed R-tree, as Flatbush serialises it. Its entries are those of the features, in the tree's order, then
- * those of each higher level; entry i of a level bounds the entries from i * nodeSize of the level below.
- */
+/** A packed R-tree over one box or more. Entry i of a level bounds the entries from i * nodeSize of the level below. */
 export class PackedTree {
   /** The number of entries on each level, from the features up. */
   readonly levels: readonly number[];
-  /** Four numbers for each entry. */
-  readonly boxes: Float64Array;
-  /** For each entry of the lowest level, the number of its box in the order added. */
-  readonly order: Uint16Array | Uint32Array;
-  private readonly index: Flatbush;
+  /** Of each level. */
+  readonly boxes: readonly Float64Array[];
 
+  /** `order` has the number of each lowest entry's box; without it, the boxes are in order. */
   constructor(
-    count: number,
+    list: BoxList,
     readonly nodeSize: number,
+    private readonly order?: Uint32Array,
   ) {
-    this.index = new Flatbush(count, nodeSize);
-    this.levels = treeLevels(count, nodeSize);
-    const { data, IndexArrayType } = this.index;
-    this.boxes = new Float64Array(data, DATA_HEADER_BYTES, 4 * this.entriesBelow(this.levels.length));
-    this.order = new IndexArrayType(data as ArrayBuffer, DATA_HEADER_BYTES + this.boxes.byteLength, count);
+    this.levels = treeLevels(list.count, nodeSize);
+    this.boxes = this.levels.map((count, level) => (level ? new Float64Array(BOX_NUMBERS * count) : list.numbers));
+    for (let level = 1; level < this.levels.length; level++) this.pack(level);
   }
 
-  add([left, bottom, right, top]: Extent): void {
-    this.index.add(left, bottom, right, top);
-  }
-
-  /** Sorts and packs, once all boxes have been added. */
-  finish(): void {
-    this.index.finish();
-  }
-
-  entriesBelow(level: number): number {
-    return this.levels.slice(0, level).reduce((sum, entries) => sum + entries, 0);
+  /** The number of an entry's box among those of its level. */
+  boxOf(level: number, entry: number): number {
+    return level === 0 && this.order ? this.order[entry] : entry;
   }
 
   entriesAbove(level: number): number {
-    return this.entriesBelow(this.levels.length) - this.entriesBelow(level + 1);
+    return this.levels.slice(level + 1).reduce((sum, entries) => sum + entries, 0);
+  }
+
+  private pack(level: number): void {
+    const [children, parents, count] = [this.boxes[level - 1], this.boxes[level], this.levels[level - 1]];
+    for (let child = 0, to = 0; child < count; to += BOX_NUMBERS) {
+      parents[to] = parents[to + 1] = Infinity;
+      parents[to + 2] = parents[to + 3] = -Infinity;
+      for (const end = Math.min(count, child + this.nodeSize); child < end; child++) {
+        const at = BOX_NUMBERS * this.boxOf(level - 1, child);
+        if (children[at] < parents[to]) parents[to] = children[at];
+        if (children[at + 1] < parents[to + 1]) parents[to + 1] = children[at + 1];
+        if (children[at + 2] > parents[to + 2]) parents[to + 2] = children[at + 2];
+        if (children[at + 3] > parents[to + 3]) parents[to + 3] = children[at + 3];
+      }
+    }
   }
 }

@@ -1,16 +1,17 @@
 import { closeSync, openSync } from "node:fs";
 import { setImmediate as breathe } from "node:timers/promises";
+import { viewOf } from "../../src/io/buffers.js";
 import { readFully } from "../../src/formats/typed-table/read-fully.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { GEOMETRY_SIZE_AT, ROW_HEAD_BYTES, ROW_SIZE_AT } from "./rows.js";
 
 const WINDOW_BYTES = 4 << 20;
 
-/** Called for a row that starts at `start`. The bytes are reused later. */
-export type VisitRow = (bytes: Buffer, start: number) => void;
+/** Called for a row that starts at `start`. `view` is of the bytes, which are reused later. */
+export type VisitRow = (bytes: Buffer, start: number, view: DataView) => void;
 
 /** Buffer's own method checks its argument, which takes longer than the reading. */
-function sizeAt(bytes: Buffer, at: number): number {
+export function sizeAt(bytes: Buffer, at: number): number {
   return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
 }
 
@@ -22,23 +23,34 @@ export function cellsStart(bytes: Buffer, start: number): number {
   return start + ROW_HEAD_BYTES + sizeAt(bytes, start + GEOMETRY_SIZE_AT);
 }
 
+/** How stored rows say where they end: within their first `headBytes`. */
+export interface Framing {
+  readonly headBytes: number;
+  readonly endOf: (bytes: Buffer, start: number) => number;
+}
+
 /** Reads rows back from their scratch file, a window at a time; after each, `pause` is awaited. */
 export class RowStore {
   private window = Buffer.alloc(0);
 
-  constructor(readonly file: OutputFile) {}
+  constructor(
+    readonly file: OutputFile,
+    private readonly framing: Framing = { headBytes: ROW_HEAD_BYTES, endOf: rowEnd },
+  ) {}
 
   async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe, window = WINDOW_BYTES): Promise<void> {
+    const { headBytes, endOf } = this.framing;
     await this.reading(async (read) => {
       for (let position = 0, wanted = window; position < this.file.size;) {
         const bytes = this.room(Math.min(wanted, this.file.size - position));
         read(bytes, position);
+        const view = viewOf(bytes);
         let start = 0;
-        for (; start + ROW_HEAD_BYTES <= bytes.length && rowEnd(bytes, start) <= bytes.length;) {
-          visit(bytes, start);
-          start = rowEnd(bytes, start);
+        for (; start + headBytes <= bytes.length && endOf(bytes, start) <= bytes.length;) {
+          visit(bytes, start, view);
+          start = endOf(bytes, start);
         }
-        wanted = start ? window : rowEnd(bytes, 0);
+        wanted = start ? window : endOf(bytes, 0);
         position += start;
         await pause();
       }
@@ -47,7 +59,7 @@ export class RowStore {
 
   /** The rows numbered in `order`. `starts` has the position of each row, and then the end of the last. */
   async reordered(
-    order: Uint16Array | Uint32Array,
+    order: Uint32Array,
     starts: Float64Array,
     visit: VisitRow,
     pause: () => Promise<void>,
@@ -67,7 +79,8 @@ export class RowStore {
           read(bytes.subarray(runStart, at), starts[rows[run]]);
           [run, runStart] = [i + 1, at];
         }
-        for (let i = first; i < end; i++) visit(bytes, places[order[i]]);
+        const view = viewOf(bytes);
+        for (let i = first; i < end; i++) visit(bytes, places[order[i]], view);
         await pause();
       }
     });

@@ -57,7 +57,7 @@ export interface Summary extends Shapes {
   /** By field, the bits that the format's `TraitsOf` gave for any of its values. */
   readonly traits: Map<string, number>;
   /** The first and last id, if every feature has a whole number for one and they ascend. */
-  keys: readonly [Key, Key] | undefined;
+  keys: [Key, Key] | undefined;
   /** Whether some id says more than the row's number or its property "id". */
   idsMatter: boolean;
 }
@@ -68,11 +68,20 @@ export type WriteGeometry = (out: ByteWriter, geometries: Geometries, feature: n
 /** What a format must know of a value to choose its column's type, as bits. */
 export type TraitsOf = (value: Value, declared: FieldType | undefined) => number;
 
+/** What a copier tells of the rows that it copies, as far as it could change their columns. */
+export interface Census {
+  key(feature: number, key: Key): void;
+  value(column: number, name: string, value: Value): void;
+}
+
+/** False if the source's bytes will not do; what was appended is then dropped. `row` is where the row starts. */
+export type CopyProperties = (out: ByteWriter, feature: number, row: number) => boolean;
+
 /** For a writer whose rows hold its format's own properties in place of cells. */
 export interface PropertyCopier {
-  /** False, with nothing appended, if the source's bytes will not do. */
-  copy(out: ByteWriter, batch: Batch, feature: number): boolean;
-  encode(out: ByteWriter, properties: ReadonlyMap<string, Value>): void;
+  start(batch: Batch, census: Census): CopyProperties;
+  /** For a row that is not copied. Without this, it keeps its cells. */
+  encode?(out: ByteWriter, properties: ReadonlyMap<string, Value>, row: number): void;
 }
 
 export function tooManyFields(most: number): DatumflowError {
@@ -161,7 +170,7 @@ export function beginRow(
   out.view.setUint32(start + GEOMETRY_SIZE_AT, out.length - start - ROW_HEAD_BYTES, true);
 }
 
-class ChunkEncoder {
+class ChunkEncoder implements Census {
   readonly out: ByteWriter;
   readonly summary: Summary;
   private readonly census: FieldCensus;
@@ -198,18 +207,27 @@ class ChunkEncoder {
     };
   }
 
-  row(feature: number, writeGeometry: WriteGeometry, copier?: PropertyCopier): void {
+  row(feature: number, writeGeometry: WriteGeometry, copy?: CopyProperties, copier?: PropertyCopier): void {
     const { out, batch, summary } = this;
     const start = out.length;
     beginRow(out, summary, batch.geometries, feature, writeGeometry, this.ledger);
     const cells = out.length;
-    if (!copier?.copy(out, batch, feature)) {
+    if (!copy?.(out, feature, start)) {
+      out.length = cells;
       const properties = this.cells(feature);
-      // The cells were only needed for what they tell of their columns.
-      if (copier) out.length = cells;
-      copier?.encode(out, properties);
+      // The cells were then only needed for what they tell of their columns.
+      if (copier?.encode) out.length = cells;
+      copier?.encode?.(out, properties, start);
     }
     out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+  }
+
+  key(feature: number, key: Key | undefined): void {
+    const { summary } = this;
+    if (key === undefined) summary.keys = undefined;
+    else if (feature === 0) summary.keys = [key, key];
+    else if (summary.keys && key > summary.keys[1]) summary.keys[1] = key;
+    else summary.keys = undefined;
   }
 
   private cells(feature: number): ReadonlyMap<string, Value> {
@@ -226,15 +244,17 @@ class ChunkEncoder {
     const { summary } = this;
     const { records, rows } = this.batch;
     const id = records.id?.(rows[feature]) ?? null;
-    const key = keyOf(id);
-    if (key === undefined) summary.keys = undefined;
-    else if (feature === 0) summary.keys = [key, key];
-    else summary.keys = summary.keys && key > summary.keys[1] ? [summary.keys[0], key] : undefined;
+    this.key(feature, keyOf(id));
     if (id !== null && !records.idsAreRowNumbers) summary.idsMatter ||= valueText(property) !== valueText(id);
     this.cell(0, ID_FIELD.name, id);
   }
 
   private cell(column: number, name: string, value: Value): void {
+    this.value(column, name, value);
+    if (value !== null) writeCell(this.out, column, value);
+  }
+
+  value(column: number, name: string, value: Value): void {
     if (column >= MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
     if (value === null) return;
     this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
@@ -247,7 +267,6 @@ class ChunkEncoder {
     }
     const traits = this.traitsOf?.(value, this.declaredTypes[column]);
     if (traits) this.summary.traits.set(name, traits | (this.summary.traits.get(name) ?? 0));
-    writeCell(this.out, column, value);
   }
 }
 
@@ -259,7 +278,8 @@ export function rowEncoder(
 ): Encode<Summary> {
   return (batch, ledger) => {
     const encoded = new ChunkEncoder(plan, batch, ledger, traitsOf);
-    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry, copier);
+    const copy = copier?.start(batch, encoded);
+    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry, copy, copier);
     return { bytes: [encoded.out.finish()], meta: encoded.summary };
   };
 }

@@ -16,13 +16,6 @@ export interface Column extends Field {
   readonly cell: number;
 }
 
-/** The box of the row at `start`; null if it has no vertices. */
-export function boxOf(bytes: Buffer, start: number): Extent | null {
-  const left = bytes.readDoubleLE(start);
-  if (Number.isNaN(left)) return null;
-  return [left, bytes.readDoubleLE(start + 8), bytes.readDoubleLE(start + 16), bytes.readDoubleLE(start + 24)];
-}
-
 /** The rows of one layer, kept in a scratch file until all have come, and what they have in common. */
 export class Table {
   readonly rows: RowStore;
@@ -32,7 +25,7 @@ export class Table {
   extent: Extent | null = null;
   /** Whether every feature has a whole number for an id, and they ascend. */
   hasKeys = true;
-  private lastKey: Key = -1;
+  lastKey: Key = -1;
   private idsMatter = false;
   /** The types of the geometries, and those within curved collections, as sets of bits. */
   types = 0;
@@ -56,12 +49,18 @@ export class Table {
   async add({ bytes: [encoded], meta }: Chunk<Summary>): Promise<void> {
     if (encoded.length === 0) return;
     const bytes = asBuffer(encoded);
-    const columns = this.census.merge(meta.tallies);
-    if (this.census.tallies.length > MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
+    const columns = this.note(meta);
     const isRenumbered = columns.some((column, own) => column !== own);
     for (let start = 0; isRenumbered && start < bytes.length; start = rowEnd(bytes, start)) {
       renumberCells(bytes, cellsStart(bytes, start), rowEnd(bytes, start), columns);
     }
+    await this.rows.file.append(bytes);
+  }
+
+  /** Counts some rows, one at least, without storing them. Gives the table's column for each of their own. */
+  note(meta: Summary): number[] {
+    const columns = this.census.merge(meta.tallies);
+    if (this.census.tallies.length > MAX_FIELDS) throw tooManyFields(MAX_FIELDS - 1);
     this.count += meta.count;
     this.boxCount += meta.boxCount;
     // Adding 0 turns -0 into 0: which of the two a chunk found first must not show in the file.
@@ -77,7 +76,7 @@ export class Table {
     this.types |= meta.types;
     this.memberTypes |= meta.memberTypes;
     this.dimensionSet |= meta.dimensions;
-    await this.rows.file.append(bytes);
+    return columns;
   }
 
   get hasGeometries(): boolean {

@@ -2,6 +2,7 @@
 import type { Records } from "../../features/batch.js";
 import type { FieldType } from "../../features/values.js";
 import type { ByteWriter } from "../../io/byte-writer.js";
+import { treeLevels } from "../typed-table/tree-levels.js";
 
 export const MAGIC = Uint8Array.of(0x66, 0x67, 0x62, 3, 0x66, 0x67, 0x62, 0);
 
@@ -73,6 +74,11 @@ export function typeMetadata(type: FieldType): string {
 export const DEFAULT_NODE_SIZE = 16;
 /** An entry of the index: a box of four doubles, and an offset. */
 export const ENTRY_BYTES = 40;
+
+/** The size of the index of `count` features. */
+export function indexBytes(count: number, nodeSize = DEFAULT_NODE_SIZE): number {
+  return count && nodeSize && ENTRY_BYTES * treeLevels(count, nodeSize).reduce((sum, level) => sum + level);
+}
 
 export interface CopyableRecords extends Records {
   /** Appends the row's properties as they are stored. False, with nothing appended, if they must be encoded anew. */

@@ -1,13 +1,22 @@
 // The pages and cells of SQLite's b-trees (sqlite.org/fileformat2.html, sections 1.6 and 1.7).
 import type { ByteWriter } from "../../io/byte-writer.js";
 import { FILE_HEADER_BYTES } from "./database.js";
-import { badPage, type Pages } from "./pages.js";
-import { RecordColumn, Varints } from "./record.js";
+import { badPage, type PageSource } from "./pages.js";
+import { Varints } from "./record.js";
 
-const [INDEX_INTERIOR, TABLE_INTERIOR, INDEX_LEAF, TABLE_LEAF] = [2, 5, 10, 13];
+export const [INDEX_INTERIOR, TABLE_INTERIOR, INDEX_LEAF, TABLE_LEAF] = [2, 5, 10, 13];
 const PAGE_TYPES = [TABLE_LEAF, TABLE_INTERIOR, INDEX_LEAF, INDEX_INTERIOR];
 /** SQLite's own limit. */
 const MOST_LEVELS = 20;
+
+/** How much of a payload lies in its cell. The rest goes to overflow pages. */
+export function localBytes(size: number, usable: number, type = TABLE_LEAF): number {
+  const most = type === TABLE_LEAF ? usable - 35 : Math.floor(((usable - 12) * 64) / 255) - 23;
+  if (size <= most) return size;
+  const least = Math.floor(((usable - 12) * 32) / 255) - 23;
+  const filling = least + ((size - least) % (usable - 4));
+  return filling <= most ? filling : least;
+}
 
 /** One page of a tree, and one of its cells. Places count from the page's start. */
 export class TreePage {
@@ -22,12 +31,19 @@ export class TreePage {
   size = 0;
   start = 0;
   local = 0;
+  /** Where the payload starts in `pages.bytes`, until another page is asked for. */
+  record = 0;
   private readonly varints = new Varints();
 
-  constructor(private readonly pages: Pages) {}
+  constructor(readonly pages: PageSource) {}
 
   get isLeaf(): boolean {
     return this.type >= INDEX_LEAF;
+  }
+
+  /** How many rows of a table it holds. */
+  get rows(): number {
+    return this.type === TABLE_LEAF ? this.cells : 0;
   }
 
   get hasPayloads(): boolean {
@@ -40,14 +56,13 @@ export class TreePage {
     this.header = number === 1 ? FILE_HEADER_BYTES : 0;
     const at = pages.at(number) + this.header;
     this.type = pages.bytes[at];
-    this.cells = pages.bytes.readUInt16BE(at + 3);
+    this.cells = (pages.bytes[at + 3] << 8) | pages.bytes[at + 4];
     this.pointersEnd = this.header + (this.isLeaf ? 8 : 12) + 2 * this.cells;
     const isKnown = PAGE_TYPES.includes(this.type);
     if (!isKnown || this.pointersEnd > pages.usable) throw badPage(number);
   }
 
   children(): number[] {
-    if (this.isLeaf) return [];
     const { bytes } = this.pages;
     const page = this.pages.at(this.number);
     const left = Array.from({ length: this.cells }, (_, cell) => bytes.readUInt32BE(page + this.pointer(page, cell)));
@@ -61,15 +76,10 @@ export class TreePage {
     varints.at = page + this.pointer(page, cell) + (this.isLeaf ? 0 : 4);
     const size = (this.size = varints.next(bytes));
     if (this.type === TABLE_LEAF) this.key = varints.next(bytes);
+    this.record = varints.at;
     this.start = varints.at - page;
-    const most = this.type === TABLE_LEAF ? usable - 35 : Math.floor(((usable - 12) * 64) / 255) - 23;
-    this.local = size;
-    if (size > most) {
-      const least = Math.floor(((usable - 12) * 32) / 255) - 23;
-      const filling = least + ((size - least) % (usable - 4));
-      this.local = filling <= most ? filling : least;
-    }
-    const end = this.start + this.local + (size > most ? 4 : 0);
+    this.local = localBytes(size, usable, this.type);
+    const end = this.start + this.local + (size > this.local ? 4 : 0);
     if (!(end <= usable && size <= pages.count * usable)) throw badPage(this.number);
   }
 
@@ -94,79 +104,73 @@ export class TreePage {
 }
 
 /** Opens each page of a tree in `page`, parents first and leaves in order. */
-export function* walkTree(page: TreePage, root: number, seen: Uint8Array, level = 0): Generator<void> {
-  page.open(root);
-  if (seen[root]++ || level > MOST_LEVELS) throw badPage(root);
-  const children = page.children();
-  yield;
-  for (const child of children) yield* walkTree(page, child, seen, level + 1);
+export function* walkTree(page: TreePage, root: number, seen: Uint8Array): Generator<void> {
+  const waiting = [[root]];
+  while (waiting.length) {
+    const number = waiting[waiting.length - 1].pop();
+    if (number === undefined) {
+      waiting.pop();
+      continue;
+    }
+    page.open(number);
+    if (seen[number]++ || waiting.length > MOST_LEVELS) throw badPage(number);
+    if (!page.isLeaf) waiting.push(page.children().reverse());
+    yield;
+  }
 }
 
-/** Goes through the rows of a table whose keys lie between 0 and 2^53, in their order. */
+/** Goes through the rows on some pages of a table's tree. `page` is at the row's cell. */
 export class RowCursor {
-  key = -1;
-  private readonly page: TreePage;
-  private readonly walk: Generator<void>;
-  private readonly column = new RecordColumn();
+  readonly page: TreePage;
+  private opened = 0;
   private cell = 0;
-  private cells = 0;
 
   constructor(
-    private readonly pages: Pages,
-    root: number,
+    pages: PageSource,
+    private readonly numbers: readonly number[],
   ) {
     this.page = new TreePage(pages);
-    this.walk = walkTree(this.page, root, new Uint8Array(pages.count + 1));
   }
 
   next(): boolean {
-    const { page } = this;
-    while (this.cell === this.cells) if (!this.nextPage()) return false;
+    const { page, numbers } = this;
+    for (; this.cell === page.rows; this.cell = 0) {
+      if (this.opened === numbers.length) return false;
+      page.open(numbers[this.opened++]);
+    }
     page.seek(this.cell++);
-    if (page.key <= this.key || !Number.isSafeInteger(page.key)) throw badPage(page.number);
-    this.key = page.key;
     return true;
-  }
-
-  /** Uses the cursor up. */
-  count(): number {
-    let count = 0;
-    while (this.nextPage()) count += this.cells;
-    return count;
   }
 
   copyRecord(out: ByteWriter): void {
-    const { page, pages } = this;
-    const start = pages.at(page.number) + page.start;
-    out.copy(pages.bytes, start, start + page.local);
-    if (page.local < page.size) page.eachOverflow((_page, at, from, to) => out.copy(pages.bytes, at, at + to - from));
-  }
-
-  /** Overwrites a column's value where it lies. False, with nothing written, unless the new one is as long. */
-  overwrite(index: number, source: Uint8Array, start: number, end: number): boolean {
-    const { page, pages, column } = this;
-    const record = pages.at(page.number) + page.start;
-    if (!column.seek(pages.bytes, record, record + page.local, index) || column.size !== end - start) return false;
-    if (column.offset + column.size > page.size) throw badPage(page.number);
-    const write = (_page: number, at: number, from: number, to: number): void => {
-      const first = Math.max(from, column.offset);
-      const length = Math.min(to, column.offset + column.size) - first;
-      if (length <= 0) return;
-      const piece = new Uint8Array(source.buffer, source.byteOffset + start + first - column.offset, length);
-      pages.bytes.set(piece, at + first - from);
-      pages.changed(at);
-    };
-    write(page.number, record, 0, page.local);
-    if (column.offset + column.size > page.local) page.eachOverflow(write);
-    return true;
-  }
-
-  private nextPage(): boolean {
     const { page } = this;
-    if (this.walk.next().done) return false;
-    if (page.type !== TABLE_LEAF && page.type !== TABLE_INTERIOR) throw badPage(page.number);
-    this.cell = 0;
-    this.cells = page.isLeaf ? page.cells : 0;
-    return true;
+    const { bytes } = page.pages;
+    const start = page.record;
+    out.copy(bytes, start, start + page.local);
+    if (page.local < page.size) page.eachOverflow((_page, at, from, to) => out.copy(bytes, at, at + to - from));
+  }
+
+  /** Where `size` bytes of the record, from `offset` on, lie in `pages.bytes`; -1 if they are on two pages. */
+  placeOf(offset: number, size: number): number {
+    const { page } = this;
+    if (offset + size <= page.local) return page.record + offset;
+    let place = -1;
+    page.eachOverflow((_page, at, from, to) => {
+      if (from <= offset && offset + size <= to) place = at + offset - from;
+    });
+    return place;
+  }
+
+  /** Overwrites the record, from `offset` on, with what lies from `start` up to `end` in `pages.bytes`. */
+  overwrite(offset: number, start: number, end: number): void {
+    const { page } = this;
+    const { bytes } = page.pages;
+    if (offset + end - start <= page.local) return void bytes.copyWithin(page.record + offset, start, end);
+    const write = (_page: number, at: number, from: number, to: number): void => {
+      const [first, last] = [Math.max(from, offset), Math.min(to, offset + end - start)];
+      if (first < last) bytes.copyWithin(at + first - from, start + first - offset, start + last - offset);
+    };
+    write(page.number, page.record, 0, page.local);
+    page.eachOverflow(write);
   }
 }

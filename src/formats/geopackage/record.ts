@@ -1,10 +1,12 @@
 // SQLite's variable-length integers and records (sqlite.org/fileformat2.html, sections 1.6 and 2.1).
 import type { Value } from "../../features/values.js";
+import { viewOf } from "../../io/buffers.js";
 import { integerValue } from "../typed-table/native.js";
 
 /** By serial type: null, six integers, a double, the constants 0 and 1, and two that are reserved. */
-const FIXED_SIZES = [0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0];
-const [INTEGER_64, DOUBLE, ZERO, ONE, FIRST_BLOB] = [6, 7, 8, 9, 12];
+export const FIXED_SIZES = [0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0];
+/** From the last two on, even types are blobs and odd ones text, of ever more bytes. */
+export const [NULL, INTEGER_64, DOUBLE, ZERO, ONE, FIRST_BLOB, FIRST_TEXT] = [0, 6, 7, 8, 9, 12, 13];
 
 export class Varints {
   at = 0;
@@ -21,40 +23,74 @@ export class Varints {
   }
 }
 
-/** Finds one column's value in a record. */
-export class RecordColumn {
-  /** From the record's start. */
-  offset = 0;
-  size = 0;
-  private type = 0;
+/** A negative number has 64 bits. */
+export function varintBytes(value: number | bigint): number {
+  if (typeof value === "bigint") return value < 0 || value >= 2 ** 53 ? 9 : varintBytes(Number(value));
+  let size = 1;
+  for (let limit = 128; value >= limit; limit *= 128) size++;
+  return size;
+}
+
+/** Gives the place after it. */
+export function writeVarint(bytes: Uint8Array, at: number, value: number | bigint): number {
+  const size = varintBytes(value);
+  let last = at + size - 1;
+  let rest = Number(value);
+  if (size < 9) {
+    bytes[last--] = rest & 127;
+    rest = Math.floor(rest / 128);
+  } else {
+    const bits = BigInt.asUintN(64, BigInt(value));
+    bytes[last--] = Number(bits & 255n);
+    bytes[last--] = Number((bits >> 8n) & 127n) | 128;
+    rest = Number(bits >> 15n);
+  }
+  for (; last >= at; last--, rest = Math.floor(rest / 128)) bytes[last] = rest | 128;
+  return at + size;
+}
+
+/** Finds the values of a record's first `columns` columns. */
+export class RecordReader {
+  readonly types: Uint32Array;
+  /** Where each value starts, and then where the last ends. */
+  readonly starts: Uint32Array;
+  readonly view: DataView;
   private readonly varints = new Varints();
 
-  /** False if the record's header goes beyond `end`. A column that was added after the record was written is null. */
-  seek(bytes: Uint8Array, start: number, end: number, column: number): boolean {
-    const { varints } = this;
-    varints.at = start;
-    this.offset = varints.next(bytes);
-    const headerEnd = start + this.offset;
-    if (!(headerEnd <= end)) return false;
-    this.size = 0;
-    for (let i = 0; i <= column; i++) {
-      this.offset += this.size;
-      this.type = varints.at < headerEnd ? varints.next(bytes) : 0;
-      this.size = this.type < FIRST_BLOB ? FIXED_SIZES[this.type] : Math.floor((this.type - FIRST_BLOB) / 2);
-    }
-    return varints.at <= headerEnd;
+  constructor(
+    readonly bytes: Buffer,
+    columns: number,
+  ) {
+    this.types = new Uint32Array(columns);
+    this.starts = new Uint32Array(columns + 1);
+    this.view = viewOf(bytes);
   }
 
-  /** The value last sought, in the record at `start`. */
-  value(bytes: Buffer, start: number): Value {
-    const { type, size } = this;
-    const at = start + this.offset;
-    if (type >= FIRST_BLOB) {
-      return type % 2 ? bytes.toString("utf8", at, at + size) : new Uint8Array(bytes.subarray(at, at + size));
+  /** False if the header and the record's `size` disagree. A column that was added after the record was written is null. */
+  open(start: number, size: number): boolean {
+    const { varints, bytes, types, starts } = this;
+    varints.at = start;
+    const headerEnd = start + varints.next(bytes);
+    let at = headerEnd;
+    for (let column = 0; column < types.length; column++) {
+      const type = varints.at < headerEnd ? varints.next(bytes) : NULL;
+      types[column] = type;
+      starts[column] = at;
+      at += type < FIRST_BLOB ? FIXED_SIZES[type] : Math.floor((type - FIRST_BLOB) / 2);
     }
-    if (type === DOUBLE) return bytes.readDoubleBE(at);
-    if (type === INTEGER_64) return integerValue(bytes.readBigInt64BE(at));
-    if (size) return bytes.readIntBE(at, size);
+    starts[types.length] = at;
+    return varints.at < headerEnd ? at <= start + size : varints.at === headerEnd && at === start + size;
+  }
+
+  value(column: number): Value {
+    const { bytes, view } = this;
+    const type = this.types[column];
+    const at = this.starts[column];
+    const end = this.starts[column + 1];
+    if (type >= FIRST_BLOB) return type % 2 ? bytes.toString("utf8", at, end) : new Uint8Array(bytes.subarray(at, end));
+    if (type === DOUBLE) return view.getFloat64(at);
+    if (type === INTEGER_64) return integerValue(view.getBigInt64(at));
+    if (end > at) return bytes.readIntBE(at, end - at);
     return type === ZERO ? 0 : type === ONE ? 1 : null;
   }
 }

@@ -9,6 +9,8 @@ const TEXT = 3;
 const BYTES = 4;
 const DIGITS = 5;
 const JSON_TEXT = 6;
+/** Counted bytes that only a writer's own format can read. Such a cell comes first in its row. */
+const OWN = 7;
 const HEAD_BYTES = 3;
 
 /** Appends the count of the bytes, in four, and the bytes; text is UTF-8. */
@@ -56,6 +58,19 @@ export function spellingStart(bytes: Buffer, at: number, kind: "text" | "digits"
   return bytes[at + 2] === (kind === "text" ? TEXT : DIGITS) ? at + HEAD_BYTES + 4 : -1;
 }
 
+/** Gives where the content starts, with room for `size` bytes of it. The caller puts its count in the four before. */
+export function beginOwnCell(out: ByteWriter, size: number): number {
+  out.reserve(HEAD_BYTES + 4 + size);
+  out.view.setUint16(out.length, 0, true);
+  out.bytes[out.length + 2] = OWN;
+  return (out.length += HEAD_BYTES + 4 + size) - size;
+}
+
+/** Where the content of the own cell among these starts; 0 if there is none. */
+export function ownCellAt(bytes: Buffer, start: number, end: number): number {
+  return start < end && bytes[start + 2] === OWN ? start + HEAD_BYTES + 4 : 0;
+}
+
 export function cellEnd(bytes: Buffer, at: number): number {
   const tag = bytes[at + 2];
   return at + HEAD_BYTES + (tag < DOUBLE ? 0 : tag === DOUBLE ? 8 : 4 + bytes.readUInt32LE(at + HEAD_BYTES));
@@ -75,7 +90,7 @@ export function readCells(bytes: Buffer, start: number, end: number, columns: nu
   const values = new Array<Value>(columns).fill(null);
   for (let at = start, next; at < end; at = next) {
     next = cellEnd(bytes, at);
-    values[bytes.readUInt16LE(at)] = cellValue(bytes, at, next);
+    if (bytes[at + 2] !== OWN) values[bytes.readUInt16LE(at)] = cellValue(bytes, at, next);
   }
   return values;
 }

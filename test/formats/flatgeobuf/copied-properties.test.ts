@@ -1,8 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { geojson } from "flatgeobuf";
 import { describe, expect, it } from "vitest";
 import { convert } from "../../support/run.js";
-import { codesOf, read, written } from "../typed-table/support.js";
+import { codesOf, collection, feature, grid, point, read, written } from "../typed-table/support.js";
 
 const CSV = `x,y,small,big,real,flag,text
 500000,5500000,-7,9007199254740993,1234.5,1,Grüße
@@ -39,6 +40,39 @@ describe("FlatGeobuf to itself", () => {
       text: "Grüße",
     });
     expect(warnings).toEqual([]);
+  });
+
+  it.each([
+    ["all rows", {}],
+    ["a filter", { stages: [{ filter: { where: "n > 7" } }] }],
+  ])("keeps the order of an index, and indexes the new places of %s", async (_case, options) => {
+    const { dir, path } = await written(collection(grid(3000), "EPSG:4326"), "fgb");
+    const out = join(dir, "moved.fgb");
+    const stages = [{ reproject: { to: "EPSG:3857" } }, ...(options.stages ?? [])];
+    await convert(path, out, { chunkSize: 4096, stages });
+    const numbers = (features) => features.map(({ properties }) => properties.n);
+    const { features } = await read(out);
+    expect(numbers(features)).toEqual(numbers((await read(path)).features).filter((n) => !options.stages || n > 7));
+    const found = [];
+    const rect = { minX: 1e6, minY: 2e6, maxX: 4e6, maxY: 5e6 };
+    for await (const one of geojson.deserialize(new Uint8Array(readFileSync(out)), { rect })) found.push(one);
+    const isInside = ([x, y]) => x > rect.minX && x < rect.maxX && y > rect.minY && y < rect.maxY;
+    expect(numbers(found)).toEqual(numbers(features.filter(({ geometry }) => isInside(geometry.coordinates))));
+    expect(found.length).toBeGreaterThan(100);
+  });
+
+  it.each([true, false])("starts afresh if a late feature does not suit the header, with index: %s", async (index) => {
+    const source = Array.from({ length: 200 }, (_, n) => feature(point(n, n, n + 0.25), { n, text: "marker" }));
+    const { dir, path } = await written(collection(source, "EPSG:4326"), "fgb");
+    replace(path, double(150.25), double(NaN));
+    const [copied, decoded] = ["copied.fgb", "decoded.fgb"].map((name) => join(dir, name));
+    const report = await convert(path, { path: copied, index }, { chunkSize: 1024 });
+    await convert(path, { path: decoded, index }, { stages: [{ select: { keep: ["n", "text"] } }] });
+    expect(codesOf(report)).toContain("missing-z");
+    expect(readFileSync(copied).equals(readFileSync(decoded))).toBe(true);
+    expect((await read(copied)).features.find(({ properties }) => properties.n === 150).geometry).toEqual(
+      point(150, 150, 0),
+    );
   });
 
   it("still rejects text that is not UTF-8", async () => {

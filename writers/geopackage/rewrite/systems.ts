@@ -2,7 +2,8 @@
 import type { Database } from "node-sqlite3-wasm";
 import { toWkt2 } from "../../../src/crs/format.js";
 import { parseCrsText } from "../../../src/crs/parse.js";
-import { hasTable, namesOf, select } from "../../../src/formats/geopackage/database.js";
+import { namesOf } from "../../../src/formats/geopackage/database.js";
+import type { System } from "../../../src/formats/geopackage/native.js";
 import type { CrsStatement } from "../../typed-table/plan.js";
 import { addExtension, FIRST_CUSTOM_SRS, UNKNOWN_SRS } from "../catalogue.js";
 import type { PartPlan } from "./encoder.js";
@@ -11,14 +12,6 @@ import { declareColumn } from "./schema.js";
 const SYSTEMS = "gpkg_spatial_ref_sys";
 const WKT_2 = "definition_12_063";
 const UNKNOWN: CrsStatement = { name: "Undefined Cartesian SRS", wkt1: "undefined", wkt2: "undefined" };
-
-interface System {
-  readonly srs_id: number;
-  readonly organization: unknown;
-  readonly organization_coordsys_id: unknown;
-  readonly definition_12_063?: unknown;
-  readonly epoch?: unknown;
-}
 
 function states(system: System, { code, wkt2, epoch }: CrsStatement): boolean {
   if ((system.epoch ?? undefined) !== epoch) return false;
@@ -30,22 +23,12 @@ function states(system: System, { code, wkt2, epoch }: CrsStatement): boolean {
 export class Systems {
   private readonly known: System[];
   private readonly added = new Map<number, CrsStatement>();
-  private readonly columns: { readonly name: string; readonly srs: number }[];
 
-  constructor(database: Database) {
-    this.known = select(database, `SELECT * FROM ${SYSTEMS} ORDER BY srs_id`);
-    const sql = "SELECT CAST(table_name AS TEXT) name, srs_id srs FROM gpkg_geometry_columns";
-    this.columns = hasTable(database, "gpkg_geometry_columns") ? select(database, sql) : [];
+  constructor(known: readonly System[]) {
+    this.known = [...known];
   }
 
-  /** The id that the table has in the input. */
-  oldId({ name }: Pick<PartPlan, "name">): number {
-    return this.columns.find((one) => one.name.toLowerCase() === name.toLowerCase())?.srs ?? UNKNOWN_SRS;
-  }
-
-  newId(plan: PartPlan): number {
-    const { crs, keepsCrs } = plan;
-    const old = this.oldId(plan);
+  newId({ crs, keepsCrs, oldSrsId: old }: PartPlan): number {
     if (keepsCrs) return old;
     const fitting = this.known.filter((one) => (crs ? states(one, crs) : one.srs_id === UNKNOWN_SRS));
     if (fitting.length) return (fitting.find((one) => one.srs_id === old) ?? fitting[0]).srs_id;
