@@ -9,7 +9,7 @@ import { DbaseRecords } from "../../src/formats/shapefile/records.js";
 import { writeCell, writeSpelledCell } from "../../src/formats/typed-table/cells.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
 import type { Plan } from "../typed-table/plan.js";
-import { ID_FIELD, ofSameKind, type PropertyCopier, type Summary } from "../typed-table/rows.js";
+import { ID_FIELD, ofSameKind, type CopyProperties, type PropertyCopier, type Summary } from "../typed-table/rows.js";
 import { paddedDouble } from "./doubles.js";
 import { PADDED_DOUBLE, traitsOf } from "./traits.js";
 
@@ -54,15 +54,24 @@ export class DbaseCells implements PropertyCopier {
     return { tallies: this.census.tallies, traits };
   }
 
-  copy(out: ByteWriter, { rows }: Batch, feature: number): true {
+  start({ rows }: Batch): CopyProperties {
+    return (out, feature) => this.copy(out, rows[feature]);
+  }
+
+  private copy(out: ByteWriter, record: number): true {
     const { bytes, layout } = this.records;
-    const row = rows[feature] * layout.rowBytes;
+    const row = record * layout.rowBytes;
     for (let i = 0; i < layout.cells.length; i++) {
       const { kind, start, end, read } = layout.cells[i];
       const column = this.columns[i];
       if (kind === "C" && this.text(out, column, row + start, row + end)) continue;
       // A further padded number tells nothing new of its column.
-      if (this.traits[i] & PADDED_DOUBLE && (kind === "N" || kind === "F") && this.padded(out, column, row + start, row + end)) continue;
+      if (
+        this.traits[i] & PADDED_DOUBLE &&
+        (kind === "N" || kind === "F") &&
+        this.padded(out, column, row + start, row + end)
+      )
+        continue;
       const value = read(bytes, row + start, row + end, layout.codec);
       if (value === null) continue;
       this.census.count(column, typeof value === "number" ? ofSameKind(value) : value);
@@ -70,10 +79,6 @@ export class DbaseCells implements PropertyCopier {
       writeCell(out, column, value);
     }
     return true;
-  }
-
-  encode(): never {
-    throw new Error("Every row is copied.");
   }
 
   /** False if it has to be decoded. */
