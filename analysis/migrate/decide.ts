@@ -1,8 +1,10 @@
 // Chooses the action for each item, before anything is written.
 import { basename, dirname, extname } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { throwIfAborted } from "../../pipelines/abort.js";
 import type { InputConfig } from "../../pipelines/config/types.js";
 import { formatOfPath, withoutGz } from "../../pipelines/files/format-choice.js";
-import { resolvePath } from "../../pipelines/files/paths.js";
+import { resolvePath, statOf } from "../../pipelines/files/paths.js";
 import type { Stamp } from "../../pipelines/files/stamps.js";
 import { explained } from "../../pipelines/files/system-errors.js";
 import { descriptorOf, isWritten, type FormatName } from "../../pipelines/formats.js";
@@ -12,6 +14,7 @@ import { groupsOf } from "../../pipelines/job/documents.js";
 import type { InputGroup, InputSpec } from "../../pipelines/job/model.js";
 import { filledPath, isPerInput } from "../../pipelines/job/placeholders.js";
 import { notesInto } from "../../pipelines/report/input-record.js";
+import { SMALL_BYTES } from "../../pipelines/runner/run-small.js";
 import { survivors } from "../../pipelines/stages/apply-stage.js";
 import { misplacement } from "../../src/crs/checks/footprint.js";
 import type { Crs } from "../../src/crs/model.js";
@@ -25,6 +28,7 @@ import { isGeodata, natureWithout, type Dataset } from "../holding/probe.js";
 import { pathBelow, targetOf, type Migration } from "./context.js";
 import { fieldNumbersOf, type FieldNumbers } from "./field-numbers.js";
 import type { Action } from "./model.js";
+import { placesIn, type OldLayer } from "./old-systems.js";
 
 export interface Decision {
   readonly item: Item;
@@ -49,6 +53,7 @@ const OWN_FILES = /(^|\/)\.[^/]+\.datumflow(\.json$|\/)/;
 const NO_GEODATA = /^(not?|empty)-/;
 /** The documents whose rows can be sampled without reading all of the file once more. */
 const WITH_TABLES: readonly FormatName[] = ["geopackage", "xlsx"];
+const WAVE_SIZE = 16;
 const WEB_WARNING = {
   code: "left-wgs84",
   message:
@@ -133,7 +138,9 @@ async function numbersOfLayers(input: InputConfig): Promise<FieldNumbers[]> {
   const all: FieldNumbers[] = [];
   for (const layer of names.length > 1 ? names : [undefined]) {
     try {
-      all.push(await withInput({ ...input, layer }, IGNORED_NOTES, (one) => fieldNumbersOf(one, layer)));
+      all.push(
+        await withInput({ ...input, layer }, IGNORED_NOTES, async (one) => fieldNumbersOf(await one.sample(), layer)),
+      );
     } catch (error) {
       // Such as a view that cannot be run, which is migrated all the same.
       if (!(error instanceof DatumflowError)) throw error;
@@ -142,8 +149,8 @@ async function numbersOfLayers(input: InputConfig): Promise<FieldNumbers[]> {
   return all;
 }
 
-async function decideDataset(item: Item, dataset: Dataset, migration: Migration): Promise<Decision> {
-  const { routes, options, settings, overwrite, oldSystems } = migration;
+async function decideDataset(item: Item, dataset: Dataset, old: OldLayer[], migration: Migration): Promise<Decision> {
+  const { routes, options, settings, overwrite } = migration;
   const { format } = dataset;
   const { title: kind, writeOptions, holds } = descriptorOf(format);
   const input = inputOf(item.path, dataset, migration);
@@ -170,14 +177,14 @@ async function decideDataset(item: Item, dataset: Dataset, migration: Migration)
       const isUnindexed = !spec.asDocument && "index" in writeOptions && !opened.layer.isSortedByPlace;
       const outputs = isUnindexed ? spec.outputs.map((one) => ({ ...one, index: false })) : spec.outputs;
       specs.push({ ...spec, outputs, warnings: wasForWeb ? [WEB_WARNING] : [] });
-      if (!isDocument) fieldNumbers.push(await fieldNumbersOf(opened));
+      const sample = isDocument ? undefined : await opened.sample();
+      if (sample) fieldNumbers.push(fieldNumbersOf(sample));
       if (!(await isGeodata(opened, dataset, config))) continue;
       hasGeodata = true;
       isAssumed ||= !!crs && opened.layer.crsText === undefined;
       if (!crs || !routes.isInTarget(crs)) {
         isInTarget = false;
-        oldSystems.add(opened.layer);
-        if (crs) oldSystems.addPlaces(await opened.sample());
+        if (crs) old.push({ crs, crsText: opened.layer.crsText, places: placesIn(sample ?? (await opened.sample())) });
       } else if (options.areaCheck !== false) {
         const problem = await misplacementIn(crs, opened);
         if (problem) return { item, action: "failed", kind, problem };
@@ -210,7 +217,8 @@ function withoutCoordinates(item: Item, dataset: Dataset, error?: unknown): Deci
   return { item, action: "copied", warnings: [{ code: "not-opened", message }] };
 }
 
-export async function decide(item: Item, migration: Migration): Promise<Decision> {
+/** Adds to `old` the layers that are not in the target CRS. */
+async function decide(item: Item, old: OldLayer[], migration: Migration): Promise<Decision> {
   const { path, nature } = item;
   if (migration.isExcluded(path)) return { item, action: "dropped", note: "Left out by --exclude." };
   if (OWN_FILES.test(pathBelow(migration.folder, path)))
@@ -219,5 +227,24 @@ export async function decide(item: Item, migration: Migration): Promise<Decision
   if (migration.isKept(path)) return { item, action: "copied", note: "Kept as it is by --keep." };
   if (nature.kind === "foreign") return leftBehind(item, nature.foreign);
   if (nature.kind !== "dataset") return { item, action: nature.kind === "archive" ? "unpacked" : "copied" };
-  return decideDataset(item, nature, migration).catch((error: unknown) => withoutCoordinates(item, nature, error));
+  return decideDataset(item, nature, old, migration).catch((error: unknown) => withoutCoordinates(item, nature, error));
+}
+
+/** Small files are opened together, for the reason that the runner takes them in waves. */
+export async function decideAll(items: readonly Item[], migration: Migration): Promise<Decision[]> {
+  const decisions: Decision[] = [];
+  const isSmall = ({ path, nature }: Item): boolean =>
+    nature.kind !== "dataset" || (statOf(path)?.size ?? 0) < SMALL_BYTES;
+  while (decisions.length < items.length) {
+    const next = items.slice(decisions.length, decisions.length + WAVE_SIZE);
+    const firstLarge = next.findIndex((item) => !isSmall(item));
+    const wave = firstLarge < 0 ? next : next.slice(0, Math.max(1, firstLarge));
+    const old = wave.map((): OldLayer[] => []);
+    decisions.push(...(await Promise.all(wave.map((item, index) => decide(item, old[index], migration)))));
+    for (const layer of old.flat()) migration.oldSystems.add(layer);
+    // Gives a signal its turn.
+    await setImmediate();
+    throwIfAborted(migration.options.signal);
+  }
+  return decisions;
 }

@@ -1,6 +1,5 @@
 // The large numbers in a table's fields. They may be coordinates, which no transformation reaches there.
-import type { Input } from "../../pipelines/input/input.js";
-import { propertiesOf } from "../../src/features/batch.js";
+import { propertiesOf, type Batch } from "../../src/features/batch.js";
 import { valueText } from "../../src/features/values.js";
 import { spread } from "../../src/spread.js";
 
@@ -20,23 +19,28 @@ const IN_MILLIMETRES = 1e8;
 
 /** The whole metres of all that could be a projected coordinate. */
 export function largeNumbersIn(text: string): number[] {
-  return Array.from(text.matchAll(LARGE_NUMBER), ([, digits]) => Number(digits)).map((number) =>
-    number < IN_MILLIMETRES ? number : number / 1000,
-  );
+  const numbers: number[] = [];
+  for (let match; (match = LARGE_NUMBER.exec(text));) {
+    const number = Number(match[1]);
+    numbers.push(number < IN_MILLIMETRES ? number : number / 1000);
+  }
+  return numbers;
 }
 
-export async function fieldNumbersOf(input: Input, layer?: string): Promise<FieldNumbers> {
-  const sampled = (await input.sample()).flatMap((batch) =>
-    spread([...batch.rows.keys()], MOST_ROWS).map((row) => ({ batch, row })),
-  );
-  const rows = spread(sampled, MOST_ROWS).map(({ batch, row }) => {
-    const found = [...propertiesOf(batch, row)].flatMap(([field, value]) =>
-      largeNumbersIn(value === null ? "" : valueText(value).slice(0, MOST_CHARACTERS)).map((number) => ({
-        field,
-        number,
-      })),
-    );
-    return { numbers: found.map(({ number }) => number), fields: found.map(({ field }) => field) };
+function numbersOfRow(batch: Batch, row: number): FieldNumbers["rows"][number] {
+  const [numbers, fields]: [number[], string[]] = [[], []];
+  propertiesOf(batch, row).forEach((value, field) => {
+    if (value === null) return;
+    for (const number of largeNumbersIn(valueText(value).slice(0, MOST_CHARACTERS))) {
+      numbers.push(number);
+      fields.push(field);
+    }
   });
+  return { numbers, fields };
+}
+
+export function fieldNumbersOf(sample: readonly Batch[], layer?: string): FieldNumbers {
+  const sampled = sample.flatMap((batch) => spread([...batch.rows.keys()], MOST_ROWS).map((row) => ({ batch, row })));
+  const rows = spread(sampled, MOST_ROWS).map(({ batch, row }) => numbersOfRow(batch, row));
   return { layer, rows: rows.filter(({ numbers }) => numbers.length > 1) };
 }

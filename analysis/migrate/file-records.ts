@@ -1,7 +1,6 @@
 // The records of an item's files, once its action is carried out.
-import { basename, resolve } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { Readable } from "node:stream";
-import { sha256OfFile } from "../../pipelines/files/checksum.js";
 import { extensionOf } from "../../pipelines/files/format-choice.js";
 import { statOf } from "../../pipelines/files/paths.js";
 import { checkUnchanged, stampOf } from "../../pipelines/files/stamps.js";
@@ -55,7 +54,7 @@ export async function readRecords(decision: Decision, action: Action, migration:
   if (migration.settings.dryRun || migration.options.signal?.aborted || item.nature.kind === "unreachable")
     return records;
   for (const [index, path] of filesOf(item).entries())
-    records[index].sha256 = await sha256OfFile(path).catch(() => null);
+    records[index].sha256 = await migration.checksums.of(path).catch(() => null);
   return records;
 }
 
@@ -90,6 +89,13 @@ export async function schemaRecords(decision: Decision, document: string, migrat
   return [{ ...record, partOf: pathBelow(migration.folder, document) }];
 }
 
+/** The new files of the dataset `main`, by its reports. */
+export function writtenFor(main: string, inputs: readonly InputReport[], migration: Migration): string[] {
+  const written = new Set(inputs.flatMap(({ outputs }) => outputs.flatMap(({ files }) => files)));
+  const folder = dirname(targetOf(main, migration));
+  return [...written].map((file) => join(folder, basename(file)));
+}
+
 /** Pairs each old file with the new one of its extension, whose name may differ in case, or be a.csv.prj for a.prj. */
 async function addOutputs(
   records: FileRecord[],
@@ -97,15 +103,12 @@ async function addOutputs(
   inputs: readonly InputReport[],
   migration: Migration,
 ): Promise<void> {
-  const written = new Set(inputs.flatMap(({ outputs }) => outputs.flatMap(({ files }) => files)));
   const target = targetOf(main, migration);
   const added: WrittenFile[] = [];
-  for (const file of written) {
-    const name = basename(file);
-    const path = resolve(target, "..", name);
-    const output = { path: pathBelow(migration.newFolder, path), sha256: await sha256OfFile(path) };
+  for (const path of writtenFor(main, inputs, migration)) {
+    const output = { path: pathBelow(migration.newFolder, path), sha256: await migration.checksums.of(path) };
     const isCounterpart = (record: FileRecord): boolean =>
-      record.action === "transformed" && !record.output && extensionOf(record.path) === extensionOf(name);
+      record.action === "transformed" && !record.output && extensionOf(record.path) === extensionOf(path);
     const record = path === target ? records[0] : records.slice(1).find(isCounterpart);
     if (record) record.output = output;
     else added.push(output);

@@ -1,25 +1,24 @@
 // Migrates one folder: the holding itself, or an archive in it that has been unpacked.
 import { mkdirSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { setImmediate } from "node:timers/promises";
 import { throwIfAborted } from "../../pipelines/abort.js";
 import { outputExists } from "../../pipelines/files/destination.js";
 import { formatOfPath } from "../../pipelines/files/format-choice.js";
 import { shownPath, statOf } from "../../pipelines/files/paths.js";
 import { stampOf } from "../../pipelines/files/stamps.js";
-import type { InputGroup } from "../../pipelines/job/model.js";
+import { outputsOf, type InputGroup } from "../../pipelines/job/model.js";
 import type { Output } from "../../pipelines/output/model.js";
 import type { Preview } from "../../pipelines/report/html/preview.js";
 import { listed } from "../../pipelines/report/html/text.js";
 import type { InputReport } from "../../pipelines/report/model.js";
 import { runExpandedJob } from "../../pipelines/runner/run-job.js";
 import { MOST_NESTED, namesIn, packed, relabelled, withUnpacked } from "../holding/archive.js";
-import { filesOf, itemsOf } from "../holding/items.js";
+import { filesOf, itemsOf, type Item } from "../holding/items.js";
 import { walk } from "../holding/walk.js";
 import { targetOf, type Migration } from "./context.js";
 import { writeTogether } from "./copy.js";
-import { decide, failure, type Decision } from "./decide.js";
-import { copiedRecords, readRecords, schemaRecords, transformedRecords } from "./file-records.js";
+import { decideAll, failure, type Decision } from "./decide.js";
+import { copiedRecords, readRecords, schemaRecords, transformedRecords, writtenFor } from "./file-records.js";
 import { documentsBySchema } from "./gml-schema.js";
 import type { FileRecord } from "./model.js";
 import { NOT_OPENED } from "./old-systems.js";
@@ -34,8 +33,6 @@ export interface Migrated {
 const WRITING = ["transformed", "already-in-target", "copied", "unpacked"];
 /** Enough to overlap the waits for the disk. */
 const SIDE_BY_SIDE = 8;
-/** How many items are judged between two chances for a signal. */
-const BREATH = 32;
 const ARCHIVE = "Zip archive";
 
 function stemKey(path: string): string {
@@ -80,8 +77,25 @@ function groupsFor(decisions: readonly Decision[], migration: Migration): Map<De
   return groups;
 }
 
+/** Hears of each input that has ended. A dataset that shares its stem may yet have a sidecar replaced, and is left out. */
+function checksumTaker(groups: ReadonlyMap<Decision, InputGroup>, migration: Migration): (input: InputReport) => void {
+  const waiting = new Map<string, Item>();
+  for (const [{ item }, group] of migration.settings.dryRun ? [] : groups) {
+    if (outputsOf(group).every(({ neighbours }) => !neighbours?.length)) waiting.set(shownPath(item.path), item);
+  }
+  return (input) => {
+    const item = waiting.get(input.path);
+    waiting.delete(input.path);
+    if (item) migration.checksums.takeEarly([...filesOf(item), ...writtenFor(item.path, [input], migration)]);
+  };
+}
+
 /** Runs the datasets as one job, and gives their reports in order. Throws where the job as a whole fails. */
-async function runDatasets(groups: InputGroup[], migration: Migration): Promise<Omit<Migrated, "files">> {
+async function runDatasets(
+  planned: ReadonlyMap<Decision, InputGroup>,
+  migration: Migration,
+): Promise<Omit<Migrated, "files">> {
+  const groups = [...planned.values()];
   if (groups.length === 0) return { inputs: [], previews: [] };
   const { options, settings, archive } = migration;
   const count = groups.reduce((sum, { specs }) => sum + specs.length, 0);
@@ -90,7 +104,13 @@ async function runDatasets(groups: InputGroup[], migration: Migration): Promise<
   // Other machines cannot reach an unpacked archive.
   const placement = archive ? { ...options, queue: undefined } : options;
   const observers = archive ? { signal: options.signal } : options;
-  const { report, error, previews = [] } = await runExpandedJob(job, placement, observers);
+  const takeChecksums = checksumTaker(planned, migration);
+  const onInput = (input: InputReport): void => {
+    takeChecksums(input);
+    if (!archive) options.onInput?.(input);
+  };
+  const { report, error, previews = [] } = await runExpandedJob(job, placement, { ...observers, onInput });
+  await migration.checksums.idle();
   if (report.inputs.length < count || (report.error && !report.inputs.some((input) => input.error))) throw error;
   // The metadata is copied here, and searched for the old CRS.
   for (const input of report.inputs) input.notes = input.notes.filter((note) => !note.endsWith("is not carried over."));
@@ -167,16 +187,10 @@ function checkAbsent(decisions: readonly Decision[], migration: Migration): void
 export async function migrateFolder(migration: Migration): Promise<Migrated> {
   const { options, settings } = migration;
   const listings = walk(migration.folder);
-  const decisions: Decision[] = [];
-  for (const listing of listings) {
-    for (const item of itemsOf(listing)) {
-      if (decisions.push(await decide(item, migration)) % BREATH === 0) await setImmediate();
-      throwIfAborted(options.signal);
-    }
-  }
+  const decisions = await decideAll(listings.flatMap(itemsOf), migration);
   checkAbsent(decisions, migration);
   const groups = groupsFor(decisions, migration);
-  const all: Migrated = { files: [], ...(await runDatasets([...groups.values()], migration)) };
+  const all: Migrated = { files: [], ...(await runDatasets(groups, migration)) };
   const reports = new Map<Decision, InputReport[]>();
   let next = 0;
   for (const [decision, { specs }] of groups) reports.set(decision, all.inputs.slice(next, (next += specs.length)));

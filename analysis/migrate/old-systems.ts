@@ -69,6 +69,22 @@ function areEnough(hits: readonly (readonly unknown[])[]): boolean {
   return count > 0 && 4 * count >= hits.length;
 }
 
+/** What a layer in an old system tells of it. */
+export interface OldLayer extends Pick<Layer, "crs" | "crsText"> {
+  /** Some of its vertices, as x and y in turn. */
+  readonly places?: readonly number[];
+}
+
+/** Of a layer's sample. Degrees are left out, since any small numbers would pass for them. */
+export function placesIn(batches: readonly Batch[]): number[] {
+  const places: number[] = [];
+  for (const { xy } of batches.map(({ geometries }) => geometries)) {
+    for (let i = 0; i < xy.length; i += 2 * Math.ceil(xy.length / 2 / VERTICES_PER_BATCH))
+      if (Math.abs(xy[i]) > 360) places.push(xy[i], xy[i + 1]);
+  }
+  return places;
+}
+
 export class OldSystems {
   /** The label of each system, by its code and by each of its names. */
   private readonly codes = new Map<string, string>();
@@ -78,7 +94,8 @@ export class OldSystems {
   private readonly places = new Map<number, Map<number, readonly [x: number, y: number]>>();
 
   /** WGS 84 is left out, since every project names it. */
-  add({ crs, crsText = "" }: Pick<Layer, "crs" | "crsText">): void {
+  add({ crs, crsText = "", places = [] }: OldLayer): void {
+    for (let i = 0; i < places.length; i += 2) this.addPlace(places[i], places[i + 1]);
     if (!crs || this.seen.has(crs.name + crsText) || isWgs84Geographic(crs)) return;
     this.seen.add(crs.name + crsText);
     const label = crsLabel(crs);
@@ -87,18 +104,6 @@ export class OldSystems {
     const names = [crs.name, ...texts.map((text) => /^\w+\["([^"]+)"/.exec(text)?.[1] ?? "")];
     // A short name, such as "unnamed", is found anywhere.
     for (const name of names) if (name.length > 10) this.names.set(name, label);
-  }
-
-  /** Takes a sample of a layer in an old system. Degrees are left out, since any small numbers would pass for them. */
-  addPlaces(batches: readonly Batch[]): void {
-    for (const { xy } of batches.map(({ geometries }) => geometries)) {
-      for (let i = 0; i < xy.length; i += 2 * Math.ceil(xy.length / 2 / VERTICES_PER_BATCH)) {
-        const [x, y] = [xy[i], xy[i + 1]];
-        if (!(Math.abs(x) > 360)) continue;
-        const column = this.places.get(Math.floor(x / CELL)) ?? new Map<number, readonly [number, number]>();
-        this.places.set(Math.floor(x / CELL), column.set(Math.floor(y / CELL), [x, y]));
-      }
-    }
   }
 
   /** Names the fields that hold positions near the old data. */
@@ -129,6 +134,11 @@ export class OldSystems {
     const message =
       "It is copied as it is, but holds numbers that look like old coordinates. If they are, name their columns to `datumflow convert`.";
     return { code: "holds-old-coordinates", message };
+  }
+
+  private addPlace(x: number, y: number): void {
+    const column = this.places.get(Math.floor(x / CELL)) ?? new Map<number, readonly [number, number]>();
+    this.places.set(Math.floor(x / CELL), column.set(Math.floor(y / CELL), [x, y]));
   }
 
   private holdsPositions(text: string): boolean {

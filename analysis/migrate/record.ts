@@ -105,5 +105,9 @@ export function recordOf({ files, inputs }: Migrated, started: Date, migration: 
 
 /** In the form of the runner's. */
 function warningsOfFiles(files: readonly FileRecord[], { folder }: Migration): Report["warnings"] {
-  return warningsOf(files.map(({ path, warnings = [] }) => ({ path: shownPath(resolve(folder, path)), warnings })));
+  return warningsOf(
+    files
+      .filter(({ warnings }) => warnings)
+      .map(({ path, warnings = [] }) => ({ path: shownPath(resolve(folder, path)), warnings })),
+  );
 }

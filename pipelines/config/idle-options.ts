@@ -5,10 +5,10 @@ import { descriptorOf, FORMATS, type Format, type FormatName } from "../formats.
 type Side = "input" | "output";
 
 export function hasUseFor(side: Side, format: FormatName, key: string): boolean {
-  const keysOf = ({ readOptions, writeOptions }: Format): readonly string[] =>
-    Object.keys(side === "input" ? readOptions : writeOptions);
+  const claims = ({ readOptions, writeOptions }: Format): boolean =>
+    Object.hasOwn(side === "input" ? readOptions : writeOptions, key);
   // A key that no format claims, such as `format` itself, applies to all.
-  return keysOf(descriptorOf(format)).includes(key) || !FORMATS.some((other) => keysOf(other).includes(key));
+  return claims(descriptorOf(format)) || !FORMATS.some(claims);
 }
 
 export function warnOfIdleOptions(side: Side, format: FormatName, options: object, warn: Warn): void {

@@ -9,7 +9,7 @@ import { sha256OfFile } from "./checksum.js";
 import { DiskFile, type ClosableFile } from "./disk-file.js";
 import { databaseOf, filesAmong, isStream, realPath, STANDARD, statOf } from "./paths.js";
 import { Scratch } from "./scratch.js";
-import { Staging } from "./staging.js";
+import { Staging, type SpareStagings } from "./staging.js";
 import { StreamFile } from "./stream-file.js";
 import { explained, onFile } from "./system-errors.js";
 
@@ -27,6 +27,7 @@ export interface Target {
   /** With the path "-": what takes the place of standard output. */
   readonly stream?: ClosableFile;
   readonly warn?: Warn;
+  readonly spareStagings?: SpareStagings;
 }
 
 export function outputExists(file: string): UsageError {
@@ -36,6 +37,7 @@ export function outputExists(file: string): UsageError {
 
 /** The files of one output on their way to their final names: `finish`, then `publish`, and in any case `close`. */
 export abstract class PendingFiles implements Destination {
+  abstract readonly isStaged: boolean;
   private readonly files: ClosableFile[] = [];
   private readonly temporary = new Scratch();
 
@@ -44,7 +46,10 @@ export abstract class PendingFiles implements Destination {
   static async begin(target: Target): Promise<PendingFiles> {
     // A database needs only scratch files, which lie where those of a pipe do.
     if (isStream(target.path) || databaseOf(target.path)) return new PipedFiles(target);
-    return new StagedFiles(target, await onFile(target.path, () => Staging.begin(realPath(target.path))));
+    return new StagedFiles(
+      target,
+      await onFile(target.path, () => Staging.begin(realPath(target.path), target.spareStagings)),
+    );
   }
 
   async create(name?: string): Promise<OutputFile> {
@@ -89,6 +94,7 @@ export abstract class PendingFiles implements Destination {
 }
 
 class StagedFiles extends PendingFiles {
+  readonly isStaged = true;
   private written: string[] = [];
   private replaced: string[] = [];
   private readonly name: string;
@@ -158,6 +164,7 @@ class StagedFiles extends PendingFiles {
 }
 
 class PipedFiles extends PendingFiles {
+  readonly isStaged = false;
   /** A file that its writer goes back in, to be sent once it is complete. */
   private held: string | undefined;
 

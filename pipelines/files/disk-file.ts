@@ -1,18 +1,17 @@
 // Only flushing waits for the disk. The other calls end in the page cache, sooner than they could be handed to a thread.
-import { closeSync, fdatasync, openSync, writeSync } from "node:fs";
-import { promisify } from "node:util";
+import { closeSync, openSync, writeSync } from "node:fs";
 import type { OutputFile } from "../../src/formats/writer.js";
+import { flushData, flushSmall } from "./flush.js";
 import { errorCode, onFile } from "./system-errors.js";
 
 /** Flushing along the way overlaps with the work, and leaves little for the last flush. */
 const FLUSH_EVERY_BYTES = 6 << 20;
+const SMALL_BYTES = 1 << 20;
 const CLOSED = -1;
 /** A GeoPackage has a scratch file for each layer, and macOS allows a process 256 open files. */
 const MOST_OPEN_SCRATCH_FILES = 32;
 /** What a share or virtual disk answers that cannot flush at all. */
 const CANNOT_FLUSH = ["EINVAL", "ENOTSUP", "ENOSYS"];
-
-const datasync = promisify(fdatasync);
 
 export interface ClosableFile extends OutputFile {
   /** Completes the file. */
@@ -89,7 +88,7 @@ export class DiskFile implements ClosableFile {
   private async flush(): Promise<void> {
     if (!this.durable) return;
     this.flushedSize = this.size;
-    this.flushing = datasync(this.descriptor).catch((error: Error) => {
+    this.flushing = (this.size < SMALL_BYTES ? flushSmall : flushData)(this.descriptor).catch((error: Error) => {
       if (!CANNOT_FLUSH.includes(errorCode(error) ?? "")) this.flushError ??= error;
     });
     await this.flushing;

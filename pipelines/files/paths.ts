@@ -75,16 +75,18 @@ export function hiddenBeside(path: string, suffix: string): string {
   return join(dirname(path), `.${Array.from(name).slice(0, 40).join("")}-${hash.toString(36)}${suffix}`);
 }
 
+function leadsOut(way: string): boolean {
+  return way === ".." || way.startsWith(`..${sep}`) || isAbsolute(way);
+}
+
 export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+  return !leadsOut(relative(folder, path));
 }
 
 /** The path as messages show it: relative where it lies below the working folder, and without a password. */
 export function shownPath(path: string): string {
-  return withoutPassword(
-    isAbsolute(path) && isInside(process.cwd(), path) ? relative(process.cwd(), path) || "." : path,
-  );
+  const way = isAbsolute(path) ? relative(process.cwd(), path) : "..";
+  return withoutPassword(leadsOut(way) ? path : way || ".");
 }
 
 /** An input or output as messages show it: a database's URL is followed by the table. */

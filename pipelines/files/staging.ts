@@ -2,14 +2,15 @@
 //   .out.shp.datumflow/OWNER/new/    the files being written; renamed to ready/ once the old ones are out of the way
 //   .out.shp.datumflow/OWNER/old/    the files being replaced
 // So a run that finds an abandoned one can tell whether to finish the exchange or to undo it.
-import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from "node:fs";
 import { rmdir } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { DatumflowError } from "../../src/features/errors.js";
+import { flushFolder } from "./flush.js";
 import { hold, isAbandoned, ownerName, release, SILENCE_MS } from "./owner.js";
 import { hiddenBeside } from "./paths.js";
-import { flushFolder, renameIfPresent, renameWhenFree } from "./rename.js";
+import { renameIfPresent, renameWhenFree } from "./rename.js";
 import { errorCode } from "./system-errors.js";
 
 const LOCK_ATTEMPTS = 4;
@@ -41,10 +42,35 @@ function removeIfEmpty(folder: string): boolean {
   }
 }
 
+/**
+ * The hidden folders of outputs that have just been published. The next output beside one renames it, which costs a
+ * fraction of removing one and making another. Each stays a lock until then, so `close` must follow soon.
+ */
+export class SpareStagings {
+  private readonly spares: Staging[] = [];
+
+  add(spare: Staging): void {
+    this.spares.push(spare);
+  }
+
+  /** Only one in the same folder will do: it has inherited that folder's rights. */
+  take(home: string): Staging | undefined {
+    const index = this.spares.findIndex((spare) => spare.home === home);
+    if (index >= 0) return this.spares.splice(index, 1)[0];
+    // The job has moved on to another folder.
+    this.spares.shift()?.endNow();
+    return undefined;
+  }
+
+  close(): void {
+    for (const spare of this.spares.splice(0)) spare.endNow();
+  }
+}
+
 export class Staging {
-  private readonly home: string;
+  readonly home: string;
   private readonly lock: string;
-  private readonly folder: string;
+  private folder: string;
   /** The outermost folder that had to be made for the target. */
   private made: string | undefined;
   private scratchCount = 0;
@@ -52,14 +78,17 @@ export class Staging {
   /** The folder that publishing has left empty. */
   private emptied: string | undefined;
 
-  private constructor(readonly target: string) {
+  private constructor(
+    readonly target: string,
+    private readonly spares: SpareStagings | undefined,
+  ) {
     this.home = dirname(target);
     this.lock = hiddenBeside(target, ".datumflow");
     this.folder = join(this.lock, ownerName());
   }
 
-  static async begin(target: string): Promise<Staging> {
-    const staging = new Staging(target);
+  static async begin(target: string, spares?: SpareStagings): Promise<Staging> {
+    const staging = new Staging(target, spares);
     for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
       if (staging.claim()) return staging;
       // Two runs that start together both step back, and one of them comes first the next time.
@@ -108,7 +137,10 @@ export class Staging {
     // Removing a folder can take longer than converting a small file, so the usual case is left to other threads.
     try {
       if (this.emptied) {
-        for (const folder of [this.emptied, this.folder, this.lock]) await rmdir(folder);
+        // It is never written to again: after a power cut it might still be ready/, with half a file in it.
+        await rmdir(this.emptied);
+        if (this.spares && this.scratchCount === 0) return this.spares.add(this);
+        for (const folder of [this.folder, this.lock]) await rmdir(folder);
         return release(this.folder);
       }
     } catch {
@@ -117,28 +149,42 @@ export class Staging {
     this.endNow();
   }
 
-  private endNow(): void {
+  endNow(): void {
     release(this.folder);
     settle(this.folder, this.home);
     let folder = this.lock;
     while (removeIfEmpty(folder) && this.made && folder.length > this.made.length) folder = dirname(folder);
   }
 
+  /** Fails where the target has a lock already. */
+  private takeOver(spare: Staging): boolean {
+    try {
+      renameSync(spare.lock, this.lock);
+    } catch {
+      spare.endNow();
+      return false;
+    }
+    release(spare.folder);
+    this.folder = join(this.lock, basename(spare.folder));
+    return true;
+  }
+
   private claim(): boolean {
-    this.made ??= mkdirSync(this.home, { recursive: true });
+    const spare = this.spares?.take(this.home);
+    if (!(spare && this.takeOver(spare))) this.made ??= mkdirSync(this.home, { recursive: true });
     hold(this.folder, () => this.endNow());
+    let owners: string[];
     try {
       mkdirSync(join(this.folder, "new"), { recursive: true });
+      owners = readdirSync(this.lock).map((name) => join(this.lock, name));
     } catch (error) {
       release(this.folder);
-      // The last holder has just removed the lock folder.
+      // The last holder has just removed the lock folder, or renamed it.
       if (errorCode(error) === "ENOENT") return false;
       throw error;
     }
-    const others = readdirSync(this.lock)
-      .map((name) => join(this.lock, name))
-      .filter((folder) => folder !== this.folder);
-    const free = others.every(isAbandoned);
+    const others = owners.filter((folder) => folder !== this.folder);
+    const free = others.length < owners.length && others.every(isAbandoned);
     if (free) for (const folder of others) settle(folder, this.home);
     else this.endNow();
     return free;

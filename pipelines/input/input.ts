@@ -85,7 +85,8 @@ export class Input implements Source {
     const { path: given, crs: stated, assumeCrs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
     const label = incoming ? "the input stream" : inputLabel(given);
     const scratch = new Scratch();
-    const stamps = isStream(given) || databaseOf(given) ? [] : [stampOf(given)];
+    const isPipe = isStream(given);
+    const stamps = isPipe || databaseOf(given) ? [] : [stampOf(given)];
     let opened: OpenInput | undefined;
     incoming?.retain();
     const cleanUp = async (): Promise<void> => {
@@ -93,7 +94,7 @@ export class Input implements Source {
       await incoming?.release();
     };
     try {
-      const origin = isStream(given) ? null : withoutGz(given);
+      const origin = isPipe ? null : withoutGz(given);
       const { warn, say } = notes;
       const context = { origin, options, asDocument, asTable, warn, say, scratchPath: (): string => scratch.path() };
       // Whether an assumed system fits is judged from all over the input.

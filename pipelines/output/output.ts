@@ -28,7 +28,7 @@ export interface PlannedOutput {
   readonly ownPrjs: readonly OwnPrj[];
 }
 
-function checkMedium({ path, format }: Output): void {
+function checkMedium({ path, format }: Output, isPipe: boolean): void {
   const { title, kind, schemes, extensions, media, refuseOutputPath } = descriptorOf(format);
   const refusal = (reason: string, remedy: string): UsageError =>
     new UsageError({ code: "bad-output", file: shownPath(path), reason, remedy });
@@ -47,7 +47,7 @@ function checkMedium({ path, format }: Output): void {
   }
   const problem = refuseOutputPath?.(path);
   if (problem) throw refusal(problem.reason, problem.remedy);
-  if (isStream(path) && media.pipe === "never") {
+  if (isPipe && media.pipe === "never") {
     const files = [extensions[0], ...(media.zip?.slice(0, 1) ?? [])].join(" or .");
     throw refusal(`A ${title} is several files, and cannot go into a pipe.`, `Write it to a .${files} file.`);
   }
@@ -97,7 +97,8 @@ export async function planOutput(
   together: readonly Output[] = [],
   sample?: WriteContext["sample"],
 ): Promise<PlannedOutput> {
-  checkMedium(output);
+  const isPipe = isStream(output.path);
+  checkMedium(output, isPipe);
   checkHasDocument(output, layer);
   const { path, overwrite, stages, neighbours = [], isAlone, ...options } = output;
   warnOfIdleOptions("output", output.format, options, warn);
@@ -107,7 +108,7 @@ export async function planOutput(
   const context = {
     layer: written,
     options,
-    path: isStream(path) ? STANDARD : withoutGz(path),
+    path: isPipe ? STANDARD : withoutGz(path),
     siblings,
     warn,
     say,
@@ -118,7 +119,7 @@ export async function planOutput(
   if (output.format !== layer.native?.format) warnOfNativeLoss(layer, warn);
   const encoderParams = await onTable(output, async () => writer.plan(context));
   const name = basename(context.path);
-  const all = isAlone || isStream(path) ? [] : (writer.sidecars?.(name, options, context) ?? []);
+  const all = isAlone || isPipe ? [] : (writer.sidecars?.(name, options, context) ?? []);
   const theirs = neighbours.map((neighbour) => basename(neighbour).toLowerCase());
   const sidecars = all.filter((sidecar) => sidecar !== name && !theirs.includes(sidecar.toLowerCase()));
   if (sidecars.length) checkNoLink(path);
@@ -144,11 +145,11 @@ export class OpenOutput {
 
   static async begin(
     { output, writer, encoderParams, context, sidecars, kept, ownPrjs }: PlannedOutput,
-    stream?: Target["stream"],
+    { stream, spareStagings }: Pick<Target, "stream" | "spareStagings"> = {},
   ): Promise<OpenOutput> {
     const { path, overwrite, format } = output;
     const sequential = descriptorOf(format).media.pipe === "streamed";
-    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential, stream });
+    const files = await PendingFiles.begin({ path, overwrite, sidecars, kept, sequential, stream, spareStagings });
     try {
       return new OpenOutput(output, files, await writer.assembler(encoderParams, files, context), ownPrjs);
     } catch (error) {
@@ -175,6 +176,11 @@ export class OpenOutput {
     await (this.table ? abortable(finishing, signal) : finishing);
     this.finished = true;
     await this.files.finish();
+  }
+
+  /** Whether nothing of it leaves its hidden folder before `publish`. */
+  get isStaged(): boolean {
+    return this.files.isStaged;
   }
 
   /** Set where the output is a table of a database. */

@@ -1,3 +1,4 @@
+import type { SpareStagings } from "../files/staging.js";
 import type { InputSpec, Settings } from "../job/model.js";
 import type { Rejects } from "../output/rejects.js";
 import type { InputReport } from "../report/model.js";
@@ -20,6 +21,8 @@ export interface RunContext extends Omit<Observers, "onProgress"> {
   readonly workers: Workers;
   /** Rejects that wait for the end of the job, because all inputs write them to one file. */
   readonly sharedRejects: Map<InputSpec, Rejects>;
+  /** While hundreds of small inputs run. */
+  readonly spareStagings?: SpareStagings;
   readonly meter?: ProgressMeter;
   /** Throws if a file that an input has drawn in, such as a sidecar, may not be read. */
   readonly admit?: (path: string) => void;

@@ -14,6 +14,8 @@ import { tasksFor } from "../threads/tasks.js";
 import type { RunContext } from "./context.js";
 import { checkChange } from "./expectations.js";
 
+const FEW_FEATURES = 1000;
+
 /** Completes the outputs, and makes the last checks. If it throws, nothing has been replaced. */
 export async function finishOutputs(
   outputs: readonly OpenOutput[],
@@ -21,8 +23,8 @@ export async function finishOutputs(
   report: InputReport,
   { settings, signal, workers }: RunContext,
 ): Promise<void> {
-  // Finishing may send a file into a pipe, and may take long, so the inputs are checked before it and after.
-  checkUnchanged(inputStamps);
+  // Finishing may send a file into a pipe, and may take long, so then the inputs are checked before it as well as after.
+  if (outputs.some(({ isStaged, features }) => !isStaged || features > FEW_FEATURES)) checkUnchanged(inputStamps);
   for (const output of outputs) await output.finish(tasksFor(output.output.format, workers, signal), signal);
   const { warn } = notesInto(report);
   for (const output of outputs) {

@@ -44,7 +44,7 @@ export async function runInput(
   const own: OpenOutput[] = [];
   const rejects = new Rejects();
   try {
-    for (const plan of plans) own.push(await OpenOutput.begin(plan));
+    for (const plan of plans) own.push(await OpenOutput.begin(plan, { spareStagings: context.spareStagings }));
     const outputs = [...own, ...shared.flatMap(({ open }) => open ?? [])];
     const chunkPlan = chunkPlanOf(spec, planned, [...plans, ...shared.map(({ plan }) => plan)]);
     const totals = await pump(spec, planned, chunkPlan, outputs, rejects, context);

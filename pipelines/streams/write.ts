@@ -74,7 +74,7 @@ class OutputStream extends Writable {
     checkNotThere([output]);
     const plan = await planOutput(output, origin.layer, origin.files, this.log, [], () => origin.sample());
     const encode = await startEncoder(encoderPlan(format, plan.encoderParams, origin.layer));
-    return { origin, encode, output: await OpenOutput.begin(plan, this.outgoing) };
+    return { origin, encode, output: await OpenOutput.begin(plan, { stream: this.outgoing }) };
   }
 
   private async add(item: unknown): Promise<void> {

@@ -1,4 +1,5 @@
 // Stands in for node:fs, and for what reads through it: a browser is a machine without files.
+import { findHeldGrid } from "../grids/held.js";
 
 export function existsSync(): boolean {
   return false;
@@ -10,4 +11,8 @@ function missing(): never {
 
 export { missing as closeSync, missing as openSync, missing as readFileSync, missing as readSync };
 export { missing as statSync, missing as decodeShortText };
-export { findHeldGrid as findGrid } from "../grids/held.js";
+export { findHeldGrid as findGrid };
+
+export function gridFinder(): (names: readonly string[]) => string | undefined {
+  return findHeldGrid;
+}

@@ -6,6 +6,8 @@ export function stemOf(path: string): string {
   return path.slice(0, path.length - extname(path).length);
 }
 
+const knownSpellings = new Map<string, readonly string[]>();
+
 /** `text` in every mix of lower and upper case, all lower case first. */
 function spellings(text: string): string[] {
   if (!text) return [""];
@@ -20,6 +22,8 @@ function spellings(text: string): string[] {
  */
 export function findSidecar(path: string, extension: string): string | undefined {
   const stem = stemOf(path);
-  const spelling = spellings(extension.replace(/^\./, "")).find((candidate) => existsSync(`${stem}.${candidate}`));
+  const candidates = knownSpellings.get(extension) ?? spellings(extension.replace(/^\./, ""));
+  knownSpellings.set(extension, candidates);
+  const spelling = candidates.find((candidate) => existsSync(`${stem}.${candidate}`));
   return spelling && `${stem}.${spelling}`;
 }

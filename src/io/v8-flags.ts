@@ -7,9 +7,13 @@ import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
 /** That of Node 20, whose defaults are those below, and which lets these flags change while it runs. */
 const KNOWN_V8 = "11.3.";
 const WASM_FLAGS = ["wasm-dynamic-tiering", "wasm-tier-up", "wasm-lazy-compilation"];
-/** How much of a function's bytecode runs before V8 considers optimising it, and how fast the young generation grows. */
-const DEFAULTS = ["--interrupt-budget=67584", "--semi-space-growth-factor=2"];
-const FRUGAL = ["--interrupt-budget=400000", "--semi-space-growth-factor=1"];
+/** How much of a function's bytecode runs before V8 considers optimising it, and how fast the heap grows. */
+const DEFAULTS = ["--interrupt-budget=67584", "--semi-space-growth-factor=2", "--heap-growing-percent=0"];
+const FRUGAL = {
+  chunks: ["--interrupt-budget=400000", "--semi-space-growth-factor=1"],
+  // Much code is lukewarm, and the garbage of a wave outlives the young generation.
+  waves: ["--interrupt-budget=1000000", "--heap-growing-percent=60"],
+};
 const MAY_SET_FLAGS = "datumflow.maySetFlags";
 
 async function setFlags(...flags: readonly string[]): Promise<void> {
@@ -31,8 +35,8 @@ export async function owningFlags(command: () => Promise<void>): Promise<void> {
  * For the only worker of a small machine, once it has loaded its code; others would be slow to load theirs. No core is
  * left for the compiler there, so only what is really hot is worth it. And a chunk's garbage dies young.
  */
-export async function becomeFrugal(): Promise<void> {
-  if (getEnvironmentData(MAY_SET_FLAGS) && availableParallelism() <= 2) await setFlags(...FRUGAL);
+export async function becomeFrugal(work: keyof typeof FRUGAL = "chunks"): Promise<void> {
+  if (getEnvironmentData(MAY_SET_FLAGS) && availableParallelism() <= 2) await setFlags(...FRUGAL[work]);
 }
 
 /** The WebAssembly that `load` compiles is never optimised. No other thread may be compiling meanwhile. */

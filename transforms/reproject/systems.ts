@@ -6,6 +6,7 @@ import { parseCrs } from "../../src/crs/parse.js";
 import { DatumflowError } from "../../src/features/errors.js";
 import { extentOf, HAS_Z, joinExtents, type Extent } from "../../src/features/geometries.js";
 import type { PlanContext } from "../../src/features/stage.js";
+import { STRIDE } from "../../src/geodesy/operation.js";
 import { guessCrs } from "../../src/crs/guess.js";
 import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
 
@@ -16,13 +17,17 @@ const SAMPLED_VERTICES = 1500;
 export async function sampledVertices(context: Pick<PlanContext, "sample">): Promise<Float64Array> {
   const all = (await context.sample()).map(({ geometries }) => geometries);
   const stride = Math.ceil(all.reduce((sum, { xy }) => sum + xy.length / 2, 0) / SAMPLED_VERTICES);
-  const vertices: number[] = [];
+  const count = all.reduce((sum, { xy }) => sum + (xy.length && Math.ceil(xy.length / 2 / stride)), 0);
+  const vertices = new Float64Array(STRIDE * count).fill(NaN);
+  let at = 0;
   for (const { xy, z } of all) {
-    for (let vertex = 0; 2 * vertex < xy.length; vertex += stride) {
-      vertices.push(xy[2 * vertex], xy[2 * vertex + 1], z?.[vertex] ?? NaN, NaN);
+    for (let vertex = 0; 2 * vertex < xy.length; vertex += stride, at += STRIDE) {
+      vertices[at] = xy[2 * vertex];
+      vertices[at + 1] = xy[2 * vertex + 1];
+      if (z) vertices[at + 2] = z[vertex];
     }
   }
-  return new Float64Array(vertices);
+  return vertices;
 }
 
 export async function sampleHasZ(context: PlanContext): Promise<boolean | "unseen"> {

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import type { Crs } from "../../src/crs/model.js";
-import { Recent } from "../../src/crs/recent.js";
+import { crsKey, Recent } from "../../src/crs/recent.js";
 import { UsageError } from "../../src/features/errors.js";
 import { GEOMETRY_COLLECTION, partTypeOf } from "../../src/features/geometries.js";
 import { appendedFields, withRowsMoved, type Layer } from "../../src/features/layer.js";
@@ -74,7 +74,7 @@ function isCopyable({ columns, rowBytes }: Table): boolean {
 const recentPrjs = new Recent<Promise<string>>();
 
 function esriText(crs: Crs): Promise<string> {
-  return recentPrjs.get(JSON.stringify(crs), async () => (await import("../../src/crs/format.js")).toEsriWkt(crs));
+  return recentPrjs.get(crsKey(crs), async () => (await import("../../src/crs/format.js")).toEsriWkt(crs));
 }
 
 /** A .prj that still holds is passed on as it was. */

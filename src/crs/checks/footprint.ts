@@ -6,8 +6,10 @@ import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry/registry.js";
 import {
   boxAround,
+  countInside,
   degreesOutside,
   holds,
+  isSameArea,
   latticeIn,
   overlapOf,
   positionText,
@@ -23,6 +25,8 @@ export interface Footprint {
   /** The sampled vertices, without outliers; with no data, points spread over the area that the two systems share. */
   readonly positions: readonly Position[];
   positionsIn(area: Area | undefined): readonly Position[];
+  /** The number of those, which costs less. */
+  countIn(area: Area | undefined): number;
   readonly fromData: boolean;
   /** Whether longitudes and latitudes in their right order lie in many places far from the areas of use. */
   readonly isWidespread: boolean;
@@ -35,8 +39,24 @@ export interface Footprint {
 /** An outlier lies more than this many degrees from the data's middle, and five times as far as nine vertices in ten. */
 const OUTLIER_DEGREES = 2;
 
-function quantile(values: readonly number[], share: number): number {
-  return new Float64Array(values).sort()[Math.floor(share * (values.length - 1))];
+/** By Hoare's selection (Algorithm 65, CACM 4, 1961), which reorders `values` and takes a fraction of a sort's time. */
+function quantile(values: Float64Array, share: number): number {
+  const rank = Math.floor(share * (values.length - 1));
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = values[rank];
+    let [i, j] = [low, high];
+    while (i <= j) {
+      while (values[i] < pivot) i++;
+      while (values[j] > pivot) j--;
+      if (i > j) break;
+      const value = values[i];
+      values[i++] = values[j];
+      values[j--] = value;
+    }
+    if (j < rank) low = i;
+    if (rank < i) high = j;
+  }
+  return values[rank];
 }
 
 function withoutOutliers(positions: readonly Position[]): readonly Position[] {
@@ -45,12 +65,17 @@ function withoutOutliers(positions: readonly Position[]): readonly Position[] {
   if (positions.every(isNearFirst)) return positions;
   // With only two vertices, there is no telling which is the outlier.
   if (positions.length < 3) return positions;
-  const easts = positions.map((position) => wrapLongitudeDegrees(position[0] - positions[0][0]));
-  const norths = positions.map((position) => position[1]);
-  const [east, north] = [positions[0][0] + quantile(easts, 0.5), quantile(norths, 0.5)];
+  const values = new Float64Array(positions.length);
+  for (let i = 0; i < values.length; i++) values[i] = wrapLongitudeDegrees(positions[i][0] - positions[0][0]);
+  const east = positions[0][0] + quantile(values, 0.5);
+  for (let i = 0; i < values.length; i++) values[i] = positions[i][1];
+  const north = quantile(values, 0.5);
   const distance = (position: Position): number =>
     Math.max(Math.abs(wrapLongitudeDegrees(position[0] - east)), Math.abs(position[1] - north));
-  const limit = Math.max(OUTLIER_DEGREES, 5 * quantile(positions.map(distance), 0.9));
+  let furthest = 0;
+  for (let i = 0; i < values.length; i++) furthest = Math.max(furthest, (values[i] = distance(positions[i])));
+  const limit = Math.max(OUTLIER_DEGREES, 5 * quantile(values, 0.9));
+  if (furthest <= limit) return positions;
   return positions.filter((position) => distance(position) <= limit);
 }
 
@@ -77,17 +102,27 @@ function suspicionOf(diagnostician: Diagnostician, vertices: Float64Array, place
 }
 
 /** Many routes share a few areas, and the data's box settles most of those without a look at each position. */
-function finderAmong(positions: readonly Position[]): Footprint["positionsIn"] {
+function finderAmong(positions: readonly Position[]): Pick<Footprint, "positionsIn" | "countIn"> {
   const box = boxAround(positions);
-  const known = new Map<string, readonly Position[]>();
-  return (area) => {
-    if (!area || !overlapOf([area, box])) return [];
-    if (holds(area, box)) return positions;
-    const key = area.join();
-    const inside = known.get(key) ?? positions.filter((at) => degreesOutside(area, at[0], at[1]) === 0);
-    known.set(key, inside);
-    return inside;
+  const counts: (readonly [Area, number])[] = [];
+  const found: (readonly [Area, readonly Position[]])[] = [];
+  const lookUp = <T>(known: (readonly [Area, T])[], area: Area, make: () => T): T => {
+    for (const entry of known) if (isSameArea(entry[0], area)) return entry[1];
+    return known[known.push([area, make()]) - 1][1];
   };
+  const count = (area: Area): number =>
+    !overlapOf([area, box]) ? 0 : holds(area, box) ? positions.length : countInside(area, positions);
+  const countIn = (area: Area | undefined): number => (area ? lookUp(counts, area, () => count(area)) : 0);
+  const positionsIn = (area: Area | undefined): readonly Position[] => {
+    if (countIn(area) === positions.length) return positions;
+    if (!area || countIn(area) === 0) return [];
+    return lookUp(found, area, () => {
+      const inside: Position[] = [];
+      countInside(area, positions, inside);
+      return inside;
+    });
+  };
+  return { positionsIn, countIn };
 }
 
 function sharedArea(source: Crs, target: Crs): Position[] {
@@ -128,7 +163,7 @@ export async function footprintOf(
   const positions = fromData ? withoutOutliers(plausible) : sharedArea(source, target);
   return {
     positions,
-    positionsIn: finderAmong(positions),
+    ...finderAmong(positions),
     fromData,
     isWidespread: source.kind === "geographic" && isWidespread(far, plausible.length - far.length, mistaken),
     suspicion: areaCheck ? suspicionOf(diagnostician, vertices, places) : undefined,

@@ -1,5 +1,6 @@
 // The box of a country's operation holds land of its neighbours, where the stated accuracy is no promise.
 import type { Footprint } from "../checks/footprint.js";
+import { Recent } from "../recent.js";
 import { IN_PARTS, Table } from "../registry/table.js";
 import { wrapLongitudeDegrees, type Position } from "./areas.js";
 import type { Leg } from "./model.js";
@@ -13,31 +14,35 @@ export const ABROAD = new Table("data/registry/abroad.tsv", ["area", "country", 
 export const CELLS_PER_DEGREE = 10;
 
 /** Counted from 180°W and the south pole. */
-export function cellOf([longitude, latitude]: Position): [column: number, row: number] {
+export function cellOf(position: Position): [column: number, row: number] {
   return [
-    Math.floor((wrapLongitudeDegrees(longitude) + 180) * CELLS_PER_DEGREE),
-    Math.floor((latitude + 90) * CELLS_PER_DEGREE),
+    Math.floor((wrapLongitudeDegrees(position[0]) + 180) * CELLS_PER_DEGREE),
+    Math.floor((position[1] + 90) * CELLS_PER_DEGREE),
   ];
 }
 
 function isMarked(runs: readonly number[], column: number): boolean {
-  let end = 0;
-  return runs.findIndex((length) => (end += length) > column) % 2 === 1;
+  for (let run = 0, end = 0; run < runs.length; run++) if ((end += runs[run]) > column) return run % 2 === 1;
+  return false;
 }
+
+const parsedCells = new Recent<number[][]>();
 
 /** The country for which one of the legs is made, if most of the data in that leg's box lies in another. */
 export function countryLeft(legs: readonly Leg[], footprint: Footprint): string | undefined {
   for (const { area } of legs.map(({ operation }) => operation)) {
     const entry = ABROAD.get(area.join());
     if (!entry) continue;
-    const rows = entry.cells.split(";").map((row) => row.split(",").map(Number));
+    const rows = parsedCells.get(entry.area, () => entry.cells.split(";").map((row) => row.split(",").map(Number)));
     const [west, south] = cellOf([area[0], area[1]]);
     const around = 360 * CELLS_PER_DEGREE;
-    const inBox = footprint.positionsIn(area).map(cellOf);
-    const abroad = inBox.filter(([column, row]) =>
-      isMarked(rows.at(row - south) ?? [], (column - west + around) % around),
-    );
-    if (abroad.length > inBox.length / 2) return entry.country;
+    const inBox = footprint.positionsIn(area);
+    let abroad = 0;
+    for (const position of inBox) {
+      const cell = cellOf(position);
+      if (isMarked(rows.at(cell[1] - south) ?? [], (cell[0] - west + around) % around)) abroad++;
+    }
+    if (abroad > inBox.length / 2) return entry.country;
   }
   return undefined;
 }

@@ -55,6 +55,21 @@ export function overlapOf(areas: readonly Area[]): Area | undefined {
 /** Longitude and latitude in degrees. */
 export type Position = readonly [longitude: number, latitude: number];
 
+/** How many of the positions have `degreesOutside` 0. They are added to `inside`, if it is given. */
+export function countInside(area: Area, positions: readonly Position[], inside?: Position[]): number {
+  const [west, south, north, width] = [area[0], area[1], area[3], widthOf(area)];
+  let count = 0;
+  for (let i = 0; i < positions.length; i++) {
+    const position = positions[i];
+    if (position[1] < south || position[1] > north) continue;
+    const east = eastward(west, position[0]);
+    if (east > width && east !== 360) continue;
+    inside?.push(position);
+    count++;
+  }
+  return count;
+}
+
 /** A box that holds the positions; not the least one where they lie on both sides of the antimeridian. */
 export function boxAround(positions: readonly Position[]): Area {
   let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
@@ -65,6 +80,10 @@ export function boxAround(positions: readonly Position[]): Area {
     north = Math.max(north, position[1]);
   }
   return west >= -180 && east <= 180 ? [west, south, east, north] : [-180, south, 180, north];
+}
+
+export function isSameArea(one: Area, other: Area): boolean {
+  return one[0] === other[0] && one[1] === other[1] && one[2] === other[2] && one[3] === other[3];
 }
 
 export function holds(area: Area, box: Area): boolean {

@@ -180,9 +180,11 @@ export async function fastChainFor(
   const needsFlatPoints = changesZ || heightSteps !== undefined || steps.some(isSmooth);
   const recent = chains.get(grid ?? kernel) ?? new Recent<FastChain>();
   chains.set(grid ?? kernel, recent);
+  const key = JSON.stringify(transformation);
+  const known = recent.find(key);
+  if (known) return known;
   const fromSource = await toGeodeticByFormulae(source);
   const fromTarget = await toGeodeticByFormulae(target);
   const chain = { transformation, fromSource, shifts, fromTarget, safeArea };
-  const key = JSON.stringify(transformation);
   return recent.get(key, () => new FastChain(kernel, passesFor(kernel, chain, grid, index), needsFlatPoints));
 }

@@ -13,6 +13,7 @@ import { openGridOf } from "./grid-steps.js";
 import { geoidChains, geoidsOf, isGeoid, offsetChains, reversedLegs } from "./height-chains.js";
 import { isHorizontalOnly, routeAccuracy, stepsOf, type CoordinateOperation, type Leg, type Step } from "./model.js";
 import { checkHolds, verticalDatumName, type OwnGeoid } from "./own-heights.js";
+import { gridFinder } from "../../grids/find.js";
 import { coverageOf, missingGrids, withGridsFound } from "./rank.js";
 
 export interface HeightEnds {
@@ -95,7 +96,8 @@ export class HeightPlanner {
     const ellipsoid = [source, target].find(({ vertical }) => !vertical)?.datum.ellipsoid;
     const rated = [];
     for (const route of routes) {
-      const legs = route.map((leg) => ({ ...leg, operation: withGridsFound(leg.operation, this.context.gridDirs) }));
+      const find = gridFinder(this.context.gridDirs);
+      const legs = route.map((leg) => ({ ...leg, operation: withGridsFound(leg.operation, find) }));
       const coverage = await coverageOf(legs, this.context.footprint);
       const [{ operation: first }] = legs;
       const isForeign = !!ellipsoid && isGeoid(first) && !sameEllipsoid(datumOfId(first.source).ellipsoid, ellipsoid);

@@ -24,7 +24,7 @@ export function betterButLacking(
 ): string | undefined {
   const covers = (area: string): boolean => {
     const [west, south, east, north] = area.split(",").map(Number);
-    return footprint.positionsIn([west, south, east, north]).length > footprint.positions.length / 2;
+    return footprint.countIn([west, south, east, north]) > footprint.positions.length / 2;
   };
   const best = LACKING.containing(`\t${ends[0]}\t`)
     .filter(({ source, target, area }) => ends.includes(source) && ends.includes(target) && covers(area))

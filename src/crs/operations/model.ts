@@ -113,9 +113,10 @@ export function reversedSteps(steps: readonly Step[]): Step[] {
 }
 
 export function stepsOf(legs: readonly Leg[], keepHeight = false): Step[] {
-  return legs
-    .flatMap(({ operation, inverse }) => (inverse ? reversedSteps(operation.steps) : operation.steps))
-    .map((step) => (keepHeight ? { ...step, keepHeight } : step));
+  const steps: Step[] = [];
+  for (const { operation, inverse } of legs)
+    steps.push(...(inverse ? reversedSteps(operation.steps) : operation.steps));
+  return keepHeight ? steps.map((step) => ({ ...step, keepHeight })) : steps;
 }
 
 /** The datums between the legs. */

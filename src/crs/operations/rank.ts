@@ -1,9 +1,10 @@
 // Orders the routes between two datums: the most accurate usable one that covers the data, else the one that covers most.
 import { DEGREE } from "../../geodesy/operation.js";
-import { findGrid } from "../../grids/find.js";
+import { gridFinder, type GridFinder } from "../../grids/find.js";
 import { FORMERLY_ETRS89, WGS84_DATUM } from "../registry/datums.js";
 import type { Area } from "../model.js";
-import { overlapOf, sizeOf, widened, WORLD } from "./areas.js";
+import { Recent } from "../recent.js";
+import { overlapOf, sizeOf, widened, WORLD, type Position } from "./areas.js";
 import { isGlobalFrame } from "./catalogue.js";
 import { routeAccuracy, gridsOf, hubsOf, needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 import { gridCoverage } from "./grid-steps.js";
@@ -42,9 +43,9 @@ export function holdsAt({ validAt }: CoordinateOperation, epoch: RankContext["ep
   return validAt === undefined || (typeof epoch === "number" && Math.abs(epoch - validAt) <= SAME_EPOCH);
 }
 
-export function withGridsFound(operation: CoordinateOperation, gridDirs: readonly string[]): CoordinateOperation {
+export function withGridsFound(operation: CoordinateOperation, find: GridFinder): CoordinateOperation {
   const steps = operation.steps.map((step) =>
-    "names" in step ? { ...step, path: step.path ?? findGrid(step.names, gridDirs) } : step,
+    "names" in step ? { ...step, path: step.path ?? find(step.names) } : step,
   );
   return { ...operation, steps };
 }
@@ -54,7 +55,7 @@ export function missingGrids(legs: readonly Leg[]): string[][] {
 }
 
 export function usesGrid({ legs }: Candidate): boolean {
-  return gridsOf(stepsOf(legs)).length > 0;
+  return legs.some(({ operation }) => operation.steps.some((step) => "names" in step));
 }
 
 /** Where a datum counts as WGS 84, a route through a third datum cannot be more accurate. */
@@ -97,21 +98,38 @@ function withoutWorldSetsToModel(paths: readonly Leg[][]): readonly Leg[][] {
 }
 
 function shareInside(area: Area | undefined, footprint: Footprint): number {
-  return footprint.positionsIn(area).length / footprint.positions.length;
+  return footprint.countIn(area) / footprint.positions.length;
+}
+
+/** Of some positions, those at which each grid has values. Many routes share a grid and an area. */
+type Covered = Map<readonly Position[], Map<string, readonly Position[]>>;
+
+async function coverageIn(
+  area: Area | undefined,
+  legs: readonly Leg[],
+  footprint: Footprint,
+  covered: Covered = new Map(),
+): Promise<number> {
+  let positions = footprint.positionsIn(area);
+  for (const step of footprint.fromData ? stepsOf(legs) : []) {
+    if (!("names" in step) || step.path === undefined) continue;
+    const known = covered.get(positions) ?? new Map<string, readonly Position[]>();
+    covered.set(positions, known);
+    const key = "systems" in step ? JSON.stringify(step) : `${step.kind} ${step.path}`;
+    let inside = known.get(key);
+    if (!inside) {
+      const covers = await gridCoverage(step);
+      const isCovered = (at: Position): boolean => covers(at[0] * DEGREE, at[1] * DEGREE);
+      known.set(key, (inside = positions.every(isCovered) ? positions : positions.filter(isCovered)));
+    }
+    positions = inside;
+  }
+  return positions.length / footprint.positions.length;
 }
 
 /** A grid's box also holds cells without data; with `margin`, its nodes beyond the box count too. */
-export async function coverageOf(legs: readonly Leg[], footprint: Footprint, margin = 0): Promise<number> {
-  const area = overlapOf(legs.map(({ operation }) => widened(operation.area, margin)));
-  if (!footprint.fromData) return shareInside(area, footprint);
-  const tests = await Promise.all(
-    stepsOf(legs).flatMap((step) => ("names" in step && step.path !== undefined ? gridCoverage(step) : [])),
-  );
-  const covered = tests.reduce(
-    (positions, covers) => positions.filter((at) => covers(at[0] * DEGREE, at[1] * DEGREE)),
-    footprint.positionsIn(area),
-  );
-  return covered.length / footprint.positions.length;
+export function coverageOf(legs: readonly Leg[], footprint: Footprint, margin = 0): Promise<number> {
+  return coverageIn(overlapOf(legs.map(({ operation }) => widened(operation.area, margin))), legs, footprint);
 }
 
 function isWider(one: Candidate, other: Candidate): boolean {
@@ -162,11 +180,10 @@ function markEpochObstacles(
   }
 }
 
-/** After the accuracy, ties are broken as PROJ does. */
-function rankKeys({ legs, accuracy, area, coverage }: Candidate): number[] {
+/** Among routes that cover as much. After the accuracy, ties are broken as PROJ does. */
+function rankKeys({ legs, accuracy, area }: Candidate): number[] {
   const operations = legs.map(({ operation }) => operation);
   return [
-    -coverage,
     accuracy ?? Number.MAX_VALUE,
     Number(operations.some(({ superseded }) => superseded)),
     legs.length,
@@ -205,45 +222,93 @@ function candidateOf(legs: readonly Leg[]): Candidate {
 /** Degrees by which grids may reach beyond EPSG's box for them. */
 const GRID_MARGIN = 1;
 
+/** What can be said of the routes between two datums without any data, and so serves all inputs of a job. */
+interface Routes {
+  /** Best first. */
+  readonly candidates: readonly Candidate[];
+  /** By the index of `candidates`: where it may have an effect, and the names of each grid that is yet to be found. */
+  readonly needs: readonly { readonly reach: Area | undefined; readonly grids: readonly (readonly string[])[] }[];
+  /** The results of `withObstacles`, by all that it is given. */
+  readonly marked: Recent<readonly Candidate[]>;
+}
+
+const knownRoutes = new WeakMap<readonly Leg[][], Routes>();
+
+function routesOf(paths: readonly Leg[][]): Routes {
+  const candidates = ranked(paths.map(candidateOf));
+  const needs = candidates.map((candidate) => ({
+    reach: candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0),
+    grids: missingGrids(candidate.legs),
+  }));
+  return { candidates, needs, marked: new Recent() };
+}
+
+function sensibleRoutes(paths: readonly Leg[][]): Routes {
+  const routes =
+    knownRoutes.get(paths) ??
+    routesOf(
+      withoutWorldSetsToModel(withoutForeignHubs(withoutHubsIfNull(paths))).filter(
+        (legs) => !turnsBack(legs) && !idlesInHub(legs),
+      ),
+    );
+  knownRoutes.set(paths, routes);
+  return routes;
+}
+
+/** Those that are near the data get their grids and obstacles. */
+function withObstacles(
+  candidates: readonly Candidate[],
+  isNear: readonly boolean[],
+  find: GridFinder,
+  ends: readonly string[],
+  { epoch, isForced }: Pick<RankContext, "epoch" | "isForced">,
+): Candidate[] {
+  const located = new Map<CoordinateOperation, CoordinateOperation>();
+  const locate = ({ operation, inverse }: Leg): Leg => {
+    const found = located.get(operation) ?? withGridsFound(operation, find);
+    located.set(operation, found);
+    return { operation: found, inverse };
+  };
+  const all = candidates.map((candidate, i): Candidate => {
+    if (!isNear[i]) return candidate;
+    const legs = candidate.legs.map(locate);
+    return { ...candidate, legs, obstacle: missingGrids(legs).length > 0 ? "missing-grid" : undefined };
+  });
+  if (!isForced) {
+    const near = all.filter((_candidate, i) => isNear[i]);
+    markRegionalGrids(near);
+    markEpochObstacles(near, ends, epoch);
+  }
+  return all;
+}
+
 /** Every route, best first, with its grids looked for if it comes near the data. */
 export async function rankRoutes(
   paths: readonly Leg[][],
   ends: readonly [string, string],
-  { footprint, gridDirs, epoch, isForced }: RankContext,
+  context: RankContext,
 ): Promise<Candidate[]> {
-  const located = new Map<CoordinateOperation, CoordinateOperation>();
-  const locate = ({ operation, inverse }: Leg): Leg => {
-    const found = located.get(operation) ?? withGridsFound(operation, gridDirs);
-    located.set(operation, found);
-    return { operation: found, inverse };
-  };
-  const [near, far]: Candidate[][] = [[], []];
-  const sensible = isForced
-    ? paths
-    : withoutWorldSetsToModel(withoutForeignHubs(withoutHubsIfNull(paths))).filter(
-        (legs) => !turnsBack(legs) && !idlesInHub(legs),
-      );
-  for (const candidate of sensible.map(candidateOf)) {
-    const reach = candidate.area && widened(candidate.area, usesGrid(candidate) ? GRID_MARGIN : 0);
-    if (!isForced && footprint.positionsIn(reach).length === 0) {
-      far.push(candidate);
-      continue;
-    }
-    const legs = candidate.legs.map(locate);
-    near.push({ ...candidate, legs, obstacle: missingGrids(legs).length > 0 ? "missing-grid" : undefined });
-  }
-  if (!isForced) {
-    markRegionalGrids(near);
-    markEpochObstacles(near, ends, epoch);
-  }
+  const { footprint, gridDirs, epoch, isForced } = context;
+  const { candidates, needs, marked } = isForced ? routesOf(paths) : sensibleRoutes(paths);
+  const find = gridFinder(gridDirs);
+  const isNear = needs.map(({ reach }) => isForced || footprint.countIn(reach) > 0);
+  const files = needs.map(({ grids }, i) => (isNear[i] ? grids.map(find) : 0));
+  const all = marked
+    .get(JSON.stringify([ends, epoch, files]), () => withObstacles(candidates, isNear, find, ends, context))
+    .map(({ legs, accuracy, area, obstacle, isRegional }): Candidate => {
+      return { legs, accuracy, area, coverage: 0, obstacle, isRegional };
+    });
+  const near = all.filter((_candidate, i) => isNear[i]);
+  const covered: Covered = new Map();
   for (const candidate of near) {
-    candidate.coverage = candidate.obstacle
-      ? shareInside(candidate.area, footprint)
-      : await coverageOf(candidate.legs, footprint);
+    candidate.coverage =
+      candidate.obstacle || !usesGrid(candidate)
+        ? shareInside(candidate.area, footprint)
+        : await coverageIn(candidate.area, candidate.legs, footprint, covered);
   }
   const open = near.filter(({ obstacle }) => !obstacle);
   if (footprint.fromData && open.every(({ coverage }) => coverage === 0)) {
     for (const grid of open.filter(usesGrid)) grid.coverage = await coverageOf(grid.legs, footprint, GRID_MARGIN);
   }
-  return ranked([...near, ...far]);
+  return all.sort((one, other) => other.coverage - one.coverage);
 }

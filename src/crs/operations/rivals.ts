@@ -18,7 +18,8 @@ export const GIVE_SAMPLE = "Give some of the points as `sample`, so that the cho
 function rankedAnywhere(plan: TransformationPlan, context: TransformationContext): Promise<Candidate[]> {
   const { source, target } = plan.transformation;
   const { positions } = plan.footprint;
-  const footprint = { ...plan.footprint, positionsIn: (area: Candidate["area"]) => (area ? positions : []) };
+  const positionsIn = (area: Candidate["area"]): typeof positions => (area ? positions : []);
+  const footprint = { ...plan.footprint, positionsIn, countIn: (area: Candidate["area"]) => positionsIn(area).length };
   const paths = [plan.legs, ...plan.alternatives.filter(({ area }) => area).map(({ legs }) => legs)].map((legs) => [
     ...legs,
   ]);

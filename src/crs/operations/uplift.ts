@@ -1,6 +1,7 @@
 // Fennoscandia has risen by up to 1 cm a year since its countries fixed their ETRS89 in the 1990s.
 import type { Footprint } from "../checks/footprint.js";
 import type { Area } from "../model.js";
+import { Recent } from "../recent.js";
 import { datumOfId } from "../registry/datums.js";
 import { needsEpoch, stepsOf, type CoordinateOperation, type Leg } from "./model.js";
 
@@ -49,17 +50,28 @@ export function withUpliftError(
   paths: readonly Leg[][],
   footprint: Footprint,
   epoch: number | "varies" | undefined,
-): Leg[][] {
-  const rises = footprint.positionsIn(RISING).length > (footprint.fromData ? 0 : footprint.positions.length / 2);
+): readonly Leg[][] {
+  const rises = footprint.countIn(RISING) > (footprint.fromData ? 0 : footprint.positions.length / 2);
+  const year = rises ? (typeof epoch === "number" ? epoch : LATE_EPOCH) : undefined;
+  const recent = adjusted.get(paths) ?? new Recent<Leg[][]>();
+  adjusted.set(paths, recent);
+  return recent.get(String(year), () => adjustedFor(paths, year));
+}
+
+/** Equal paths stay one object, by which their ranking is remembered. */
+const adjusted = new WeakMap<readonly Leg[][], Recent<Leg[][]>>();
+
+/** `year` is absent where the land does not rise. */
+function adjustedFor(paths: readonly Leg[][], year: number | undefined): Leg[][] {
   return paths.map((legs) => {
     if (usesVelocities(legs)) return legs.map(asAnyCountry);
-    if (!rises || !needsEpoch(stepsOf(legs))) return legs;
+    if (year === undefined || !needsEpoch(stepsOf(legs))) return legs;
     const taken = legs.filter(
       ({ operation: { code, steps, source } }) => code === null && steps.length === 0 && isEtrf(source),
     );
     // Into the ensemble and out of it again, the route ends in an ETRF.
     if (taken.length !== 1) return legs;
-    const operation = withoutUplift(taken[0].operation, typeof epoch === "number" ? epoch : LATE_EPOCH);
+    const operation = withoutUplift(taken[0].operation, year);
     return legs.map((leg) => (leg === taken[0] ? { ...leg, operation } : leg));
   });
 }
