@@ -14,3 +14,4 @@ export { printDbaseRow } from "./dbase";
 export { printDbaseFeatures } from "./dbase-features";
 export { findMembers, groupCells, parseCells, printCells } from "./fields";
 export { copyProperties } from "./loose-cells";
+export { thinPath } from "./thinning";

@@ -1,10 +1,12 @@
 import { projectionOf } from "../src/crs/conversion.js";
 import type { Crs } from "../src/crs/model.js";
-import { emptyColumn, setField, valueOf, type Batch } from "../src/features/batch.js";
+import { setField, valueOf, type Batch } from "../src/features/batch.js";
+import { valueAt } from "../src/features/columns.js";
 import { UsageError, type Problem } from "../src/features/errors.js";
 import { LINE_STRING, arcsIn, firstVertex, type Geometries } from "../src/features/geometries.js";
+import { surelyLacks } from "../src/features/read-columns.js";
 import { builtInStage, type Apply } from "../src/features/stage.js";
-import { valueNumber, valueText, type DecimalMark, type Value } from "../src/features/values.js";
+import { valueNumber, valueText, type DecimalMark } from "../src/features/values.js";
 import { requireFields, withAddedFields } from "../src/formats/known-fields.js";
 import { roundedOrNull } from "../src/geodesy/ground/factors.js";
 import { openGround } from "../src/ground/ground.js";
@@ -126,11 +128,13 @@ export const stage = builtInStage<Options, Params>({
     const findings: Findings = { measure, convergence: NaN, directions: undefined };
     const needsAngles = fields.some(([name]) => QUANTITIES[name].needs.includes("angles"));
     const columns = fields.map(([quantity, name]) => ({ name, quantity: QUANTITIES[quantity] }));
+    const names = fields.map(([, name]) => name);
 
     return (batch, ledger) => {
       const { geometries } = batch;
-      const converted = params.conversions.map(() => emptyColumn(batch));
-      const measured = columns.map(() => emptyColumn(batch));
+      const nulls = (): Float64Array => new Float64Array(geometries.count).fill(NaN);
+      const [converted, measured] = [params.conversions.map(nulls), columns.map(nulls)];
+      const mayReplace = !surelyLacks(batch, names);
       ground.locate(batch);
       for (let feature = 0; feature < geometries.count; feature++) {
         const isEmpty = firstVertex(geometries, feature) === firstVertex(geometries, feature + 1);
@@ -148,10 +152,10 @@ export const stage = builtInStage<Options, Params>({
         }
         for (let column = 0; column < columns.length; column++) {
           const { name, quantity } = columns[column];
-          if (valueOf(batch, feature, name) !== undefined) {
+          if (mayReplace && valueOf(batch, feature, name) !== undefined) {
             ledger.warn("field-replaced", `The field "${name}" was replaced. To keep it, choose a name in "fields".`);
           }
-          if (!isEmpty) measured[column][feature] = roundedOrNull(quantity.of(findings), quantity.decimals);
+          if (!isEmpty) measured[column][feature] = roundedOrNull(quantity.of(findings), quantity.decimals) ?? NaN;
         }
       }
       params.conversions.forEach(({ as }, column) => setField(batch, as, converted[column]));
@@ -207,12 +211,12 @@ function convertDistances(
   batch: Batch,
   feature: number,
   measure: Measure | undefined,
-  converted: readonly Value[][],
+  converted: readonly Float64Array[],
 ): Problem | undefined {
   const factor = measure ? measure.gridScale * measure.heightFactor : NaN;
   for (const [column, { field, to }] of params.conversions.entries()) {
     const isChained = column > 0 && field === params.conversions[0].as;
-    const value = isChained ? converted[0][feature] : valueOf(batch, feature, field);
+    const value = isChained ? valueAt(converted[0], feature) : valueOf(batch, feature, field);
     const distance = valueNumber(value, params.decimalMark);
     if (value === undefined || (Number.isNaN(distance) && valueText(value).trim() !== "")) {
       return {
@@ -221,10 +225,8 @@ function convertDistances(
         remedy: "Correct the distance, or leave it empty.",
       };
     }
-    converted[column][feature] = roundedOrNull(
-      to === "grid" ? distance * factor : distance / factor,
-      CONVERTED_DECIMALS,
-    );
+    converted[column][feature] =
+      roundedOrNull(to === "grid" ? distance * factor : distance / factor, CONVERTED_DECIMALS) ?? NaN;
   }
   return undefined;
 }

@@ -1,8 +1,16 @@
 // Douglas and Peucker (1973), with distances to the segment in metres on the ground.
+import { loadKernel, type Kernel } from "../kernel/kernel.js";
+import {
+  DEEPEST_SPLIT,
+  MOST_PATH_VERTICES,
+  PATH_KEPT,
+  PATH_X,
+  PATH_XX,
+  PATH_XY,
+  PATH_Y,
+  PATH_YY,
+} from "../kernel/layout.js";
 import { squaredLength, type Metric, type MetricAt } from "./metric.js";
-
-/** Beyond this depth a stretch is halved instead, which bounds the time that a spiral or zigzag can take. */
-const DEEPEST = 200;
 
 const METRIC_SLOTS = 1 << 10;
 
@@ -12,7 +20,8 @@ export class Thinning {
   /** The squared distance of the vertex that `farthest` last gave. */
   private distance = 0;
   /** The metrics of recent vertices: the vertex plus one, then xx, xy and yy. */
-  private readonly metrics = new Float64Array(4 * METRIC_SLOTS);
+  private metrics: Float64Array | undefined;
+  private readonly kernel = loadKernel();
 
   constructor(
     readonly xy: Float64Array,
@@ -27,7 +36,9 @@ export class Thinning {
     const { xy, isKept } = this;
     isKept[first] = isKept[last] = 1;
     if (last - first < 2) return;
-    if (xy[2 * first] !== xy[2 * last] || xy[2 * first + 1] !== xy[2 * last + 1]) return this.stretch(first, last, 0);
+    const isClosed = xy[2 * first] === xy[2 * last] && xy[2 * first + 1] === xy[2 * last + 1];
+    if (this.kernel && last - first < MOST_PATH_VERTICES) return this.thinInKernel(this.kernel, first, last, isClosed);
+    if (!isClosed) return this.stretch(first, last, 0);
     const opposite = this.farthest(first, last);
     isKept[opposite] = 1;
     const inFirstHalf = this.farthest(first, opposite);
@@ -39,12 +50,28 @@ export class Thinning {
     if (last - opposite >= 2 && (after > least || before < after)) this.split(opposite, inSecondHalf, last, 0);
   }
 
+  /** The fast path. */
+  private thinInKernel({ run, bytes, doubles }: Kernel, first: number, last: number, isClosed: boolean): void {
+    const { xy, isKept, metricAt } = this;
+    for (let k = 0; k <= last - first; k++) {
+      const x = (doubles[PATH_X / 8 + k] = xy[2 * (first + k)]);
+      const y = (doubles[PATH_Y / 8 + k] = xy[2 * (first + k) + 1]);
+      const metric = metricAt(x, y);
+      doubles[PATH_XX / 8 + k] = metric.xx;
+      doubles[PATH_XY / 8 + k] = metric.xy;
+      doubles[PATH_YY / 8 + k] = metric.yy;
+      bytes[PATH_KEPT + k] = 0;
+    }
+    run.thinPath(last - first, this.tolerance * this.tolerance, Number(isClosed));
+    for (let k = 1; k < last - first; k++) isKept[first + k] |= bytes[PATH_KEPT + k];
+  }
+
   /** Keeps what is needed between two kept vertices; with `mustSplit`, at least one. */
   stretch(first: number, last: number, depth: number, mustSplit = false): void {
     if (last - first < 2) return;
     const farthest = this.farthest(first, last);
     if (this.distance <= this.tolerance * this.tolerance && !mustSplit) return;
-    this.split(first, depth < DEEPEST ? farthest : (first + last) >>> 1, last, depth);
+    this.split(first, depth < DEEPEST_SPLIT ? farthest : (first + last) >>> 1, last, depth);
   }
 
   private split(first: number, middle: number, last: number, depth: number): void {
@@ -60,14 +87,15 @@ export class Thinning {
 
   /** The loop is `squaredDistance`, written out: this is where simplifying spends its time. */
   private farthest(first: number, last: number): number {
-    const { xy, metrics } = this;
+    const { xy } = this;
+    const metrics = (this.metrics ??= new Float64Array(4 * METRIC_SLOTS));
     const dx = xy[2 * last] - xy[2 * first];
     const dy = xy[2 * last + 1] - xy[2 * first + 1];
     let farthest = first;
     let greatest = -1;
     for (let vertex = first + 1; vertex < last; vertex++) {
       const slot = 4 * (vertex & (METRIC_SLOTS - 1));
-      if (metrics[slot] !== vertex + 1) this.findMetric(vertex, slot);
+      if (metrics[slot] !== vertex + 1) this.findMetric(vertex, metrics, slot);
       const xx = metrics[slot + 1];
       const mixed = metrics[slot + 2];
       const yy = metrics[slot + 3];
@@ -88,12 +116,12 @@ export class Thinning {
     return farthest;
   }
 
-  private findMetric(vertex: number, slot: number): void {
+  private findMetric(vertex: number, metrics: Float64Array, slot: number): void {
     const { xx, xy, yy } = this.metricAt(this.xy[2 * vertex], this.xy[2 * vertex + 1]);
-    this.metrics[slot] = vertex + 1;
-    this.metrics[slot + 1] = xx;
-    this.metrics[slot + 2] = xy;
-    this.metrics[slot + 3] = yy;
+    metrics[slot] = vertex + 1;
+    metrics[slot + 1] = xx;
+    metrics[slot + 2] = xy;
+    metrics[slot + 3] = yy;
   }
 }
 

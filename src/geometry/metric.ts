@@ -54,6 +54,7 @@ const NEGLIGIBLE_DISTORTION = 0.01;
 
 function projectedMetric(crs: Crs, geodetic: Operation, plane: Metric): MetricAt {
   const size = CELL / crs.unit.factor;
+  const perSize = 1 / size;
   const cells = new Map<number | string, Metric>();
   // A field holds a double without boxing it.
   const last = { column: NaN, row: NaN, metric: plane };
@@ -71,8 +72,8 @@ function projectedMetric(crs: Crs, geodetic: Operation, plane: Metric): MetricAt
     return metric;
   };
   return (x, y) => {
-    const column = Math.round(x / size);
-    const row = Math.round(y / size);
+    const column = Math.floor(x * perSize + 0.5);
+    const row = Math.floor(y * perSize + 0.5);
     if (column !== last.column || row !== last.row) {
       last.metric = metricOfCell(column, row);
       last.column = column;

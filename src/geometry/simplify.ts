@@ -4,7 +4,6 @@ import { POLYGON, type Geometries } from "../features/geometries.js";
 import { BoxPairs, spread, turn } from "./box-pairs.js";
 import { Thinning } from "./douglas-peucker.js";
 import type { MetricAt } from "./metric.js";
-import { mapRings } from "./planar-stage.js";
 import { isStarShaped } from "./star-shaped.js";
 
 /** After this many rounds of giving back single vertices, a segment that is still in conflict gets all its vertices back. */
@@ -27,9 +26,28 @@ export function simplify(source: Geometries, tolerance: number, metricAt: Metric
     const isPlain = rings.length === 1 && isStarShaped(source.xy, rings[0].first, rings[0].last, thinning.isKept);
     if (!isPlain) keepValid(thinning, rings, boxes);
   }
-  return mapRings(source, (builder, start, end) => {
-    for (let vertex = start; vertex < end; vertex++) if (thinning.isKept[vertex]) builder.copyVertex(source, vertex);
-  });
+  return withKeptVertices(source, thinning.isKept);
+}
+
+function withKeptVertices(source: Geometries, isKept: Uint8Array): Geometries {
+  const ringVertices = new Uint32Array(source.ringVertices.length);
+  for (let ring = 1, vertex = 0, count = 0; ring < ringVertices.length; ring++) {
+    for (const end = source.ringVertices[ring]; vertex < end; vertex++) count += isKept[vertex];
+    ringVertices[ring] = count;
+  }
+  const count = ringVertices[ringVertices.length - 1];
+  const [z, m] = [source.z, source.m].map((values) => values && keptOrdinates(values, 1, isKept, count));
+  return { ...source, ringVertices, xy: keptOrdinates(source.xy, 2, isKept, count), z, m, curves: null };
+}
+
+/** Every vertex is copied, and overwritten unless it is kept: a test for that would be hard for the processor to predict. */
+function keptOrdinates(values: Float64Array, stride: 1 | 2, isKept: Uint8Array, count: number): Float64Array {
+  const kept = new Float64Array(stride * count);
+  for (let vertex = 0, to = 0; to < kept.length; to += stride * isKept[vertex++]) {
+    kept[to] = values[stride * vertex];
+    kept[to + stride - 1] = values[stride * vertex + stride - 1];
+  }
+  return kept;
 }
 
 /** The vertices `first` to `last`: a ring, or the stretch that one segment stands for. */

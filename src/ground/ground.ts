@@ -79,15 +79,18 @@ export class Ground {
     const ownGeoid = geoidField === undefined ? NaN : this.numberIn(batch, feature, geoidField);
     const level = constant === "z" ? NaN : constant;
     const z = constant === "z" ? geometries.z : null;
+    const { metresPerUnit } = heights;
+    const geoidAt = this.geoid;
+    const isLevelPlausible = isPlausibleHeight(level * metresPerUnit);
     for (let v = firstVertex(geometries, feature), end = firstVertex(geometries, feature + 1); v < end; v++) {
       const at = STRIDE * v;
       const given = z ? z[v] : level;
-      if (!isPlausibleHeight(given * heights.metresPerUnit)) {
+      if (!isLevelPlausible && !isPlausibleHeight(given * metresPerUnit)) {
         return badHeight(batch, feature, typeof source === "object" ? source.field : undefined, given);
       }
-      vertices[at + 2] = given * heights.metresPerUnit;
+      vertices[at + 2] = given * metresPerUnit;
       if (geoid === null) continue;
-      const geoidHeight = this.geoid ? this.geoid(vertices[at], vertices[at + 1]) : ownGeoid;
+      const geoidHeight = geoidAt ? geoidAt(vertices[at], vertices[at + 1]) : ownGeoid;
       if (!(Math.abs(geoidHeight) <= GREATEST_GEOID_HEIGHT)) {
         return geoidField === undefined ? OFF_GEOID : badHeight(batch, feature, geoidField, ownGeoid);
       }

@@ -4,7 +4,7 @@ import type { Crs } from "../crs/model.js";
 import { POLYGON, doubleSignedArea, firstVertex, type Geometries } from "../features/geometries.js";
 import { gaussianRadius } from "../geodesy/ellipsoid.js";
 import { heightFactor, nearest } from "../geodesy/ground/factors.js";
-import { ShortGeodesic } from "../geodesy/ground/short-geodesic.js";
+import { ShortGeodesics } from "../geodesy/ground/short-geodesic.js";
 import { DEGREE, STRIDE } from "../geodesy/operation.js";
 import type { Projection } from "../geodesy/projections/definition.js";
 
@@ -36,7 +36,10 @@ export class Measure {
   gridScale = NaN;
   heightFactor = NaN;
   private readonly geodesic: InstanceType<typeof Geodesic.Geodesic>;
-  private readonly short: ShortGeodesic;
+  private readonly short: ShortGeodesics;
+  /** Of the ring being measured: the area between its edges and the equator, and the longitude that they turn through. */
+  private toEquator = 0;
+  private turned = 0;
   private readonly hemisphere: number;
   private readonly unit: number;
 
@@ -45,7 +48,7 @@ export class Measure {
     private readonly projection: Projection | undefined,
   ) {
     this.geodesic = new Geodesic.Geodesic(crs.datum.ellipsoid.a, crs.datum.ellipsoid.f);
-    this.short = new ShortGeodesic(crs.datum.ellipsoid);
+    this.short = new ShortGeodesics(crs.datum.ellipsoid);
     this.unit = projection ? crs.unit.factor : NaN;
     const equator = new PolygonArea.PolygonArea(this.geodesic);
     for (const longitude of [0, 120, 240]) equator.AddPoint(0, longitude);
@@ -103,30 +106,44 @@ export class Measure {
 
   /** Adds the ring's lengths, and gives the area that a polygon's ring encloses on the ellipsoid. */
   private addRing(xy: Float64Array, vertices: Float64Array, start: number, end: number, closed: boolean): number {
-    const wanted = closed ? Geodesic.DISTANCE | Geodesic.AREA : Geodesic.DISTANCE;
-    let toEquator = 0;
-    let turned = 0;
-    for (let from = start; from < (closed ? end : end - 1); from++) {
-      const to = from + 1 < end ? from + 1 : start;
-      const x = xy[2 * to] - xy[2 * from];
-      const y = xy[2 * to + 1] - xy[2 * from + 1];
-      if (x === 0 && y === 0) continue;
-      const latitude = (vertices[STRIDE * from + 1] + vertices[STRIDE * to + 1]) / 2;
-      const height = (vertices[STRIDE * from + 2] + vertices[STRIDE * to + 2]) / 2;
-      const step = vertices[STRIDE * to] - vertices[STRIDE * from];
-      const east = Math.abs(step) < Math.PI ? step : nearest(step, 0, 2 * Math.PI);
-      const isShort = this.short.solve(latitude, east, vertices[STRIDE * to + 1] - vertices[STRIDE * from + 1]);
-      const long = isShort ? undefined : this.inverse(vertices, from, to, wanted);
-      const length = long?.s12 ?? this.short.length;
-      this.gridLength += Math.sqrt(x * x + y * y) * this.unit;
-      this.ellipsoidLength += length;
-      const curvature = isShort ? this.short.curvature : 1 / gaussianRadius(this.crs.datum.ellipsoid, latitude);
-      this.groundLength += length * (1 + height * curvature);
-      toEquator += long?.S12 ?? this.short.area;
-      turned += east;
-    }
+    this.toEquator = this.turned = 0;
+    this.addEdges(xy, vertices, start, end - 1, closed);
+    const last = end - 1;
+    if (closed && last > start && (xy[2 * start] !== xy[2 * last] || xy[2 * start + 1] !== xy[2 * last + 1]))
+      this.addEdges(edgeOf(xy, 2, last, start), edgeOf(vertices, STRIDE, last, start), 0, 1, closed);
     // The strips between a ring around a pole and the equator add up to the hemisphere less the ring's area.
-    return Math.abs(turned) > Math.PI ? this.hemisphere - Math.abs(toEquator) : Math.abs(toEquator);
+    return Math.abs(this.turned) > Math.PI ? this.hemisphere - Math.abs(this.toEquator) : Math.abs(this.toEquator);
+  }
+
+  private addEdges(xy: Float64Array, vertices: Float64Array, first: number, last: number, hasArea: boolean): void {
+    const { short } = this;
+    let gridLength = 0;
+    for (let at = 2 * first; at < 2 * last; at += 2) {
+      const x = xy[at + 2] - xy[at];
+      const y = xy[at + 3] - xy[at + 1];
+      gridLength += Math.sqrt(x * x + y * y);
+    }
+    this.gridLength += gridLength * this.unit;
+    for (let from = first; from < last; from++) {
+      from = short.follow(vertices, from, last);
+      this.ellipsoidLength += short.length;
+      this.groundLength += short.length + short.gain;
+      this.toEquator += short.area;
+      this.turned += short.turned;
+      if (from < last) this.addLongEdge(vertices, from, hasArea);
+    }
+  }
+
+  private addLongEdge(vertices: Float64Array, from: number, hasArea: boolean): void {
+    const [at, next] = [STRIDE * from, STRIDE * (from + 1)];
+    const wanted = hasArea ? Geodesic.DISTANCE | Geodesic.AREA : Geodesic.DISTANCE;
+    const { s12 = NaN, S12 = 0 } = this.inverse(vertices, from, from + 1, wanted);
+    const radius = gaussianRadius(this.crs.datum.ellipsoid, (vertices[at + 1] + vertices[next + 1]) / 2);
+    const step = vertices[next] - vertices[at];
+    this.ellipsoidLength += s12;
+    this.groundLength += s12 * (1 + (vertices[at + 2] + vertices[next + 2]) / 2 / radius);
+    this.toEquator += S12;
+    this.turned += Math.abs(step) < Math.PI ? step : nearest(step, 0, 2 * Math.PI);
   }
 
   private inverse(vertices: Float64Array, from: number, to: number, wanted: number) {
@@ -146,6 +163,13 @@ export class Measure {
       this.heightFactor += heightFactor(this.crs.datum.ellipsoid, vertices[at + 1], vertices[at + 2]) / (end - start);
     }
   }
+}
+
+/** Two vertices, as a path of their own. */
+function edgeOf(values: Float64Array, stride: number, from: number, to: number): Float64Array {
+  return Float64Array.from(
+    [from, to].flatMap((vertex) => [...values.subarray(stride * vertex, stride * (vertex + 1))]),
+  );
 }
 
 const BEARINGS: Readonly<Record<Crs["axes"], (x: number, y: number) => number>> = {

@@ -57,6 +57,7 @@ interface Functions {
     decimals: number,
     winds: number,
   ): number;
+  thinPath(last: number, squaredTolerance: number, isClosed: number): void;
   findMembers(count: number, names: number, toAddress: number): number;
   parseCells(count: number, toAddress: number, decimalMark: number, mayBeQuoted: number): void;
   groupCells(count: number, toAddress: number, known: number): number;

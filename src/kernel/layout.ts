@@ -69,6 +69,18 @@ export const Z_VALUES = VERTICES + 16 * MOST_VERTICES;
 export const Z_STARTS = Z_VALUES + 8 * MOST_VERTICES;
 export const RING_ENDS = Z_STARTS + 4 * MOST_VERTICES;
 
+/** A path that is being thinned, in the place of VERTICES: x, y and the metric at each vertex, and whether it is kept. */
+export const MOST_PATH_VERTICES = 6000;
+const PATH_STEP = 8 * MOST_PATH_VERTICES + 16;
+export const PATH_X = VERTICES;
+export const PATH_Y = PATH_X + PATH_STEP;
+export const PATH_XX = PATH_Y + PATH_STEP;
+export const PATH_XY = PATH_XX + PATH_STEP;
+export const PATH_YY = PATH_XY + PATH_STEP;
+export const PATH_KEPT = PATH_YY + PATH_STEP;
+/** Beyond this depth a stretch is halved instead, which bounds the time that a spiral or zigzag can take. */
+export const DEEPEST_SPLIT = 200;
+
 /** A box, and the points that it is widened by. */
 export const BOX = RING_ENDS + 4 * MOST_VERTICES;
 export const BOX_POINTS = BOX + 32;
