@@ -2,7 +2,7 @@
 import zlib from "node:zlib";
 import { damaged, unsupported } from "../../src/formats/geoparquet/faults.js";
 import { DATA_PAGE, DATA_PAGE_V2, DICTIONARY_PAGE, ENCODING, type Leaf } from "../../src/formats/geoparquet/schema.js";
-import { lengthAt, type SliceBuilder } from "../../src/formats/geoparquet/slice.js";
+import { countLevel, isUniform, lengthAt, type SliceBuilder } from "../../src/formats/geoparquet/slice.js";
 import { Cursor, readStruct, type Struct } from "../../src/formats/geoparquet/thrift.js";
 import { MAX_RECORD_BYTES } from "../../src/formats/limits.js";
 import type { Decompress } from "./compression.js";
@@ -31,14 +31,9 @@ function valueStarts(values: Buffer, count: number, width: number): Uint32Array 
 function readLevels(bytes: Buffer, highest: number, count: number): Buffer {
   const levels = Buffer.alloc(count);
   if (highest) readRuns(bytes, 32 - Math.clz32(highest), levels);
-  for (let i = 0; i < count; i++) if (levels[i] > highest) throw damaged("a page has a level that its column lacks");
+  const distinct = isUniform(levels) ? 1 : count;
+  for (let i = 0; i < distinct; i++) if (levels[i] > highest) throw damaged("a page has a level that its column lacks");
   return levels;
-}
-
-function countOf(levels: Buffer, level: number, start: number, end: number): number {
-  let count = 0;
-  for (let i = start; i < end; i++) if (levels[i] === level) count++;
-  return count;
 }
 
 interface Values {
@@ -90,7 +85,7 @@ export class PageReader {
         end = Math.min(definitions.length, entry + rows);
         rows -= end - entry;
       }
-      const count = countOf(definitions, definition, entry, end);
+      const count = countLevel(definitions, definition, entry, end);
       out?.definitions.copy(definitions, entry, end);
       if (out) this.copyValues(count, out);
       this.value += count;
@@ -99,15 +94,17 @@ export class PageReader {
     }
   }
 
-  private copyValues(count: number, out: SliceBuilder): void {
+  private copyValues(count: number, { values: out }: SliceBuilder): void {
     const { keys, value } = this;
     const { bytes, starts } = this.values;
-    if (!keys) out.values.copy(bytes, starts[value], starts[value + count]);
-    for (let i = value; keys && i < value + count && out.size <= MAX_SLICE_BYTES; i++) {
+    let size = keys ? 0 : starts[value + count] - starts[value];
+    for (let i = value; keys && i < value + count; i++) {
       if (keys[i] >= starts.length - 1) throw damaged("a value is missing from its dictionary");
-      out.values.copy(bytes, starts[keys[i]], starts[keys[i] + 1]);
+      size += starts[keys[i] + 1] - starts[keys[i]];
     }
-    if (out.size > MAX_SLICE_BYTES) throw unsupported("A few rows of one column take more than 1 GB");
+    if (out.length + size > MAX_SLICE_BYTES) throw unsupported("A few rows of one column take more than 1 GB");
+    if (!keys) return out.copy(bytes, starts[value], starts[value + count]);
+    for (let i = value; i < value + count; i++) out.copy(bytes, starts[keys[i]], starts[keys[i] + 1]);
   }
 
   private header(): Struct {
@@ -185,7 +182,7 @@ export class PageReader {
   }
 
   private setValues(bytes: Buffer, encoding: number): void {
-    const count = countOf(this.definitions, this.leaf.definition, 0, this.definitions.length);
+    const count = countLevel(this.definitions, this.leaf.definition);
     if (count && (encoding === ENCODING.dictionary || encoding === ENCODING.plainDictionary)) {
       if (!this.dictionary) throw damaged("a column lacks its dictionary");
       this.keys = readRuns(bytes.subarray(1), bytes.readUInt8(), new Uint32Array(count));

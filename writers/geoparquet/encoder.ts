@@ -60,22 +60,40 @@ function floatAbove(value: number): number {
   return float[0];
 }
 
+/** Fills the four sides' slices, and gives the extent of all. */
+function encodeBoxes(geometries: Geometries, sides: readonly SliceBuilder[]): Extent | null {
+  const { count, xy } = geometries;
+  const levels = new Uint8Array(count);
+  const floats = new DataView(new ArrayBuffer(16 * count));
+  const extent: Extent = [Infinity, Infinity, -Infinity, -Infinity];
+  let boxes = 0;
+  for (let feature = 0; feature < count; feature++) {
+    const box = extentOf(xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    if (!box) continue;
+    levels[feature] = 1;
+    for (let low = 0, high = 2; low < 2; low++, high++) {
+      floats.setFloat32(4 * (low * count + boxes), -floatAbove(-box[low]), true);
+      floats.setFloat32(4 * (high * count + boxes), floatAbove(box[high]), true);
+      extent[low] = Math.min(extent[low], box[low]);
+      extent[high] = Math.max(extent[high], box[high]);
+    }
+    boxes++;
+  }
+  for (const [side, { definitions, values }] of sides.entries()) {
+    definitions.copy(levels);
+    values.copy(new Uint8Array(floats.buffer, 4 * side * count, 4 * boxes));
+  }
+  return boxes ? extent : null;
+}
+
 function encodeGeometries(geometries: Geometries, [wkb, ...sides]: readonly SliceBuilder[], ledger: Ledger): Shapes {
-  const shapes: Shapes = { extent: extentOf(geometries.xy), types: new Set() };
+  const shapes: Shapes = { extent: encodeBoxes(geometries, sides), types: new Set() };
   const out = wkb.values;
   const writers = [0, 1, 2, 3].map((dimensions) => new WkbWriter(out, geometries, dimensions));
   for (let feature = 0; feature < geometries.count; feature++) {
-    const [type, dimensions] = [geometries.types[feature], geometries.dimensions[feature]];
-    const box = extentOf(geometries.xy, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
+    const type = geometries.types[feature];
+    const dimensions = geometries.dimensions[feature];
     wkb.definitions.byte(type === NULL_GEOMETRY ? 0 : 1);
-    for (let side = 0; side < 4; side++) {
-      const { definitions, values } = sides[side];
-      definitions.byte(box ? 1 : 0);
-      if (!box) continue;
-      values.reserve(4);
-      values.view.setFloat32(values.length, side < 2 ? -floatAbove(-box[side]) : floatAbove(box[side]), true);
-      values.length += 4;
-    }
     if (type === NULL_GEOMETRY) continue;
     if (dimensions & HAS_Z && lacksHeights(geometries, feature)) countMissingHeights(ledger);
     if (dimensions & HAS_M)

@@ -1,6 +1,6 @@
 // A Parquet file, a row group at a time. The numbers of the fields are those of parquet.thrift.
 import { leavesOf, MAGIC, type Column } from "../../src/formats/geoparquet/schema.js";
-import { indexRows, type Slice } from "../../src/formats/geoparquet/slice.js";
+import { indexRows, sizeOf, type Slice } from "../../src/formats/geoparquet/slice.js";
 import { Encoded, writeStruct, type Fields } from "../../src/formats/geoparquet/thrift.js";
 import type { OutputFile } from "../../src/formats/writer.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
@@ -50,6 +50,16 @@ export class ParquetFile {
 
   /** One slice of `count` rows for each leaf. */
   async add(slices: readonly Slice[], count: number): Promise<void> {
+    const size = slices.reduce((sum, slice) => sum + sizeOf(slice), 0);
+    if (this.groupRows + count >= GROUP_ROWS || this.groupBytes + size >= GROUP_BYTES)
+      return this.addByRow(slices, count);
+    this.writers.forEach((writer, i) => writer.addAll(slices[i], count));
+    this.groupRows += count;
+    this.groupBytes += size;
+  }
+
+  /** For rows among which the group ends. */
+  private async addByRow(slices: readonly Slice[], count: number): Promise<void> {
     const indexes = this.writers.map(({ leaf }, i) => indexRows(leaf, slices[i], count));
     const starts = new Float64Array(count + 1);
     for (const { entries, bytes } of indexes) {

@@ -1,7 +1,15 @@
 // Gathers one leaf of a row group into compressed pages. Where a page ends depends only on the rows.
 import { snappyCompressor } from "hysnappy";
 import { BOOLEAN, DATA_PAGE, DICTIONARY_PAGE, ENCODING, type Leaf } from "../../src/formats/geoparquet/schema.js";
-import { SliceBuilder, type RowIndex, type Slice } from "../../src/formats/geoparquet/slice.js";
+import {
+  countLevel,
+  indexRows,
+  isUniform,
+  sizeOf,
+  SliceBuilder,
+  type RowIndex,
+  type Slice,
+} from "../../src/formats/geoparquet/slice.js";
 import { writeStruct, type Fields } from "../../src/formats/geoparquet/thrift.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { writeVarint } from "../../src/io/varint.js";
@@ -28,7 +36,7 @@ function packBits(out: ByteWriter, numbers: Uint8Array | Uint16Array, width: num
 
 /** As one run if they are all equal, and packed otherwise. */
 function writeRuns(out: ByteWriter, numbers: Uint8Array | Uint16Array, width: number): void {
-  let same = 1;
+  let same = Buffer.isBuffer(numbers) && isUniform(numbers) ? numbers.length : 1;
   while (same < numbers.length && numbers[same] === numbers[0]) same++;
   writeVarint(out, same === numbers.length ? 2 * same : 2 * Math.ceil(numbers.length / 8) + 1);
   if (same < numbers.length) packBits(out, numbers, width);
@@ -83,6 +91,11 @@ export class PageWriter {
     this.dictionary = new Dictionary(leaf.width);
   }
 
+  addAll(slice: Slice, count: number): void {
+    if (this.pending.size + sizeOf(slice) < PAGE_BYTES) this.pending.add(slice);
+    else this.add(slice, indexRows(this.leaf, slice, count), 0, count);
+  }
+
   add(slice: Slice, index: RowIndex, first: number, end: number): void {
     const { entries, bytes } = index;
     for (let row = first; first < end; first = row) {
@@ -124,8 +137,7 @@ export class PageWriter {
   private endPage(): void {
     const { leaf, dictionary } = this;
     const { repetitions, definitions, values } = this.pending.take();
-    let nulls = 0;
-    for (let i = 0; i < definitions.length; i++) if (definitions[i] !== leaf.definition) nulls++;
+    const nulls = definitions.length - countLevel(definitions, leaf.definition);
     this.statistics.add(values, nulls);
     page.length = 0;
     writeLevels(page, repetitions, leaf.repetition);

@@ -10,22 +10,55 @@ type Bounds = readonly [least: Buffer, greatest: Buffer];
 /** Of plain values. Null where they have none that can be stated. */
 type BoundsOf = (values: Buffer) => Bounds | null;
 
-function numberBounds(width: number, read: (view: DataView, at: number) => number | bigint): BoundsOf {
+/** Of INT32, FLOAT or DOUBLE. */
+function numberBounds(type: number): BoundsOf {
+  const width = type === DOUBLE ? 8 : 4;
   return (values) => {
     const view = new DataView(values.buffer, values.byteOffset, values.length);
-    let [least, greatest, leastAt, greatestAt] = [read(view, 0), read(view, 0), 0, 0];
+    let least = Infinity;
+    let greatest = -Infinity;
+    let leastAt = 0;
+    let greatestAt = 0;
     for (let at = 0; at < values.length; at += width) {
-      const value = read(view, at);
+      const value =
+        type === FLOAT
+          ? view.getFloat32(at, true)
+          : type === DOUBLE
+            ? view.getFloat64(at, true)
+            : view.getInt32(at, true);
       if (Number.isNaN(value)) return null;
-      if (value < least) [least, leastAt] = [value, at];
-      else if (value > greatest) [greatest, greatestAt] = [value, at];
+      if (value < least) {
+        least = value;
+        leastAt = at;
+      }
+      if (value > greatest) {
+        greatest = value;
+        greatestAt = at;
+      }
     }
     return [values.subarray(leastAt, leastAt + width), values.subarray(greatestAt, greatestAt + width)];
   };
 }
 
+/** By halves, since making a BigInt of each takes long. */
+function compareLongs(view: DataView, a: number, b: number): number {
+  return view.getInt32(a + 4, true) - view.getInt32(b + 4, true) || view.getUint32(a, true) - view.getUint32(b, true);
+}
+
+const longBounds: BoundsOf = (values) => {
+  const view = new DataView(values.buffer, values.byteOffset, values.length);
+  let least = 0;
+  let greatest = 0;
+  for (let at = 0; at < values.length; at += 8) {
+    if (compareLongs(view, at, least) < 0) least = at;
+    else if (compareLongs(view, at, greatest) > 0) greatest = at;
+  }
+  return [values.subarray(least, least + 8), values.subarray(greatest, greatest + 8)];
+};
+
 function compareText(values: Buffer, a: number, b: number): number {
-  const [aLength, bLength] = [lengthAt(values, a), lengthAt(values, b)];
+  const aLength = lengthAt(values, a);
+  const bLength = lengthAt(values, b);
   for (let i = 4, end = 4 + Math.min(aLength, bLength); i < end; i++) {
     if (values[a + i] !== values[b + i]) return values[a + i] - values[b + i];
   }
@@ -45,10 +78,8 @@ const textBounds: BoundsOf = (values) => {
 
 function boundsFor({ type, meaning }: Column): BoundsOf | undefined {
   if (meaning.kind === "integer" && !meaning.isSigned) return undefined;
-  if (type === INT32) return numberBounds(4, (view, at) => view.getInt32(at, true));
-  if (type === INT64) return numberBounds(8, (view, at) => view.getBigInt64(at, true));
-  if (type === FLOAT) return numberBounds(4, (view, at) => view.getFloat32(at, true));
-  if (type === DOUBLE) return numberBounds(8, (view, at) => view.getFloat64(at, true));
+  if (type === INT32 || type === FLOAT || type === DOUBLE) return numberBounds(type);
+  if (type === INT64) return longBounds;
   return type === BYTE_ARRAY && meaning.kind === "text" ? textBounds : undefined;
 }
 

@@ -23,6 +23,22 @@ export function lengthAt(values: Uint8Array, at: number): number {
   return (values[at] | (values[at + 1] << 8) | (values[at + 2] << 16) | (values[at + 3] << 24)) >>> 0;
 }
 
+/** Whether all levels are equal, as those of most columns are. Comparing memory finds that without a loop. */
+export function isUniform(levels: Buffer, start = 0, end = levels.length): boolean {
+  return end - start < 2 || levels.compare(levels, start + 1, end, start, end - 1) === 0;
+}
+
+export function countLevel(levels: Buffer, level: number, start = 0, end = levels.length): number {
+  if (isUniform(levels, start, end)) return levels[start] === level ? end - start : 0;
+  let count = 0;
+  for (let i = start; i < end; i++) if (levels[i] === level) count++;
+  return count;
+}
+
+export function sizeOf({ definitions, values }: Slice): number {
+  return definitions.length + values.length;
+}
+
 export function indexRows(leaf: Leaf, { repetitions, definitions, values }: Slice, count: number): RowIndex {
   const { width, definition, repetition } = leaf;
   const [entries, bytes] = [new Uint32Array(count + 1), new Uint32Array(count + 1)];
@@ -45,6 +61,12 @@ export class SliceBuilder {
 
   get size(): number {
     return this.definitions.length + this.values.length;
+  }
+
+  add({ repetitions, definitions, values }: Slice): void {
+    this.repetitions.copy(repetitions);
+    this.definitions.copy(definitions);
+    this.values.copy(values);
   }
 
   /** Adds the rows from `first` up to `end`. */
