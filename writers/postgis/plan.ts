@@ -137,5 +137,5 @@ export async function planLoad(context: LoadContext): Promise<Plan> {
   });
   const plan = planLayer(context);
   // Most formats give an empty geometry no dimensions, so it takes those of its column.
-  return { ...plan, dimensions: dimensions ?? plan.dimensions, holdsAnyNumber: true };
+  return { ...plan, dimensions: dimensions ?? plan.dimensions, holdsAnyNumber: true, omitsBoxes: true };
 }

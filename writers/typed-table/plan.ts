@@ -30,6 +30,8 @@ export interface Plan {
   readonly index: boolean | undefined;
   /** Whether the format has a type for numbers of any length. */
   readonly holdsAnyNumber?: boolean;
+  /** Whether its writer has no use for the rows' boxes, which are then NaN. */
+  readonly omitsBoxes?: boolean;
   /** Whether its writer stores a fraction as text, where a double would round it. */
   readonly keepsLongFractions?: boolean;
 }

@@ -152,11 +152,12 @@ export function beginRow(
   feature: number | undefined,
   writeGeometry: WriteGeometry,
   ledger: Ledger,
+  hasBox = true,
 ): void {
   const start = out.length;
   out.reserve(ROW_HEAD_BYTES);
   const box =
-    feature === undefined
+    feature === undefined || !hasBox
       ? null
       : boundsOf(geometries, firstVertex(geometries, feature), firstVertex(geometries, feature + 1));
   for (let i = 0; i < 4; i++) out.view.setFloat64(start + 8 * i, box ? box[i] : NaN, true);
@@ -210,7 +211,7 @@ class ChunkEncoder implements Census {
   row(feature: number, writeGeometry: WriteGeometry, copy?: CopyProperties, copier?: PropertyCopier): void {
     const { out, batch, summary } = this;
     const start = out.length;
-    beginRow(out, summary, batch.geometries, feature, writeGeometry, this.ledger);
+    beginRow(out, summary, batch.geometries, feature, writeGeometry, this.ledger, !this.plan.omitsBoxes);
     const cells = out.length;
     if (!copy?.(out, feature, start)) {
       out.length = cells;
