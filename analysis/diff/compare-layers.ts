@@ -13,6 +13,7 @@ import { OPERATION_OPTIONS } from "../../transforms/reproject/operation-options.
 import type { Distances } from "./distances.js";
 import { Findings } from "./findings.js";
 import { GeometryComparer } from "./geometry.js";
+import type { CheckOptions } from "./kept-rejects.js";
 import { choosePairing } from "./keys.js";
 import { DEFAULT_TOLERANCE, type ComparedSide, type Comparison, type DiffOptions } from "./model.js";
 import { pairFeatures } from "./pair.js";
@@ -80,15 +81,18 @@ function described({ label, layer, format }: Input): ComparedSide {
 async function compareSides(
   a: Side,
   b: Side,
-  options: DiffOptions,
+  options: CheckOptions,
   result: Comparison,
   gathered: Gathered,
 ): Promise<void> {
   const notes = notesInto(result);
-  for (const entry of options.stages ?? []) {
+  const { keptRejects } = options;
+  const isUnmoved = keptRejects?.areAllOf(b.layer.crs);
+  for (const entry of isUnmoved ? [] : (options.stages ?? [])) {
     if (a.layer.crs || a.hasGeometry) await a.addStage(...(await loadStage(entry)));
   }
-  const crs = await alignSystems(a, b, options, notes);
+  const crs = isUnmoved ? b.layer.crs : await alignSystems(a, b, options, notes);
+  if (keptRejects) a.leftOut = b.leftOut = await a.rejectedOrForeign();
   result.operations = a.stages.flatMap(({ plan }) => plan.operations ?? []);
   const pairing = await choosePairing(a, b, options.key, notes);
   const ruler = await rulerFor(crs, b, notes);
@@ -99,10 +103,12 @@ async function compareSides(
   await pairFeatures([a, b], pairing, findings, options.signal);
 
   const { counts, differences, distances, repeatedKeys } = findings;
+  if (keptRejects && isUnmoved) keptRejects.unmoved += counts.b;
   const { fields } = pairing.attributes;
   const equal = differences.length + fields.onlyInA.length + fields.onlyInB.length === 0;
   Object.assign(result, { equal, pairedBy: pairing.by, counts, distance: distances.summary(), fields, differences });
   gathered.distances.addAll(distances);
+  if (isUnmoved) result.counts = { ...counts, a: 0, b: 0 };
   if (repeatedKeys && pairing.by !== "attributes") {
     const message = "Several features share a key. They are paired by their geometry, and else in their order.";
     result.warnings.push({ code: "repeated-key", message, count: repeatedKeys });
@@ -119,7 +125,7 @@ async function compareSides(
 /** Fills in `result`. */
 export async function compareLayers(
   configs: readonly [a: InputConfig, b: InputConfig],
-  options: DiffOptions,
+  options: CheckOptions,
   result: Comparison,
   gathered: Gathered,
 ): Promise<void> {

@@ -103,8 +103,11 @@ function layersOf(config: InputConfig | undefined, layers: readonly ListedLayer[
   return names.length > 1 ? { names, main: candidates.length === 1 ? candidates[0].name : undefined } : { names: [] };
 }
 
-/** The parts of layers that one side has split by system, each with the whole that the other has in one system. */
-function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[]): Match[] {
+/**
+ * The parts of layers that one side has split by system, each with the whole that the other has in one system. Where B `keepsRejects`
+ * in their old systems, each part of A is spread over B's parts.
+ */
+function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[], keepsRejects: boolean): Match[] {
   if (!a || !b) return [];
   return [a, b].flatMap((side, i) =>
     listed[i].flatMap(({ name, partOf, heights, isCandidate }): Match[] => {
@@ -113,19 +116,21 @@ function matchParts({ a, b }: Match, listed: readonly (readonly ListedLayer[])[]
         layers.filter((one) => one.name === partOf || (one.partOf === partOf && one.heights === heights)),
       );
       // Where both sides are split and the parts match one to one, A's pass has already found this pair.
-      const isFound = i === 1 && own.length === 1 && others.at(0)?.partOf !== undefined;
-      if (others.length !== 1 || isFound) return [];
+      const isFound = i === 1 && (own.length === 1 || keepsRejects) && others.at(0)?.partOf !== undefined;
+      if ((others.length !== 1 && !keepsRejects) || isFound) return [];
       const part = { ...side, layer: name, withWhole: true };
-      const whole = { ...[b, a][i], layer: others[0].name, withWhole: others[0].partOf !== undefined };
-      return [i === 0 ? { name, a: part, b: whole } : { name, a: whole, b: part }];
+      return others.map((other) => {
+        const whole = { ...[b, a][i], layer: other.name, withWhole: other.partOf !== undefined };
+        return i === 0 ? { name, a: part, b: whole } : { name, a: whole, b: part };
+      });
     }),
   );
 }
 
-export async function matchLayers(match: Match, isOneOfMany: boolean): Promise<Match[]> {
+export async function matchLayers(match: Match, isOneOfMany: boolean, keepsRejects = false): Promise<Match[]> {
   const { a, b } = match;
   const listed = [a ? await listLayers(a) : [], b ? await listLayers(b) : []];
-  const parts = matchParts(match, listed);
+  const parts = matchParts(match, listed, keepsRejects);
   if (parts.length === 0) return matchWholes(match, [layersOf(a, listed[0]), layersOf(b, listed[1])], isOneOfMany);
   const [restA, restB] = (["a", "b"] as const).map((side, i) =>
     listed[i].map(({ name }) => name).filter((name) => !parts.some((part) => part[side]?.layer === name)),

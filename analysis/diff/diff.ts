@@ -16,6 +16,7 @@ import { IGNORED_NOTES } from "../../src/features/notes.js";
 import { compareLayers, type Gathered } from "./compare-layers.js";
 import { isFolder, matchFiles, matchLayers, withOwnOptions, type Match } from "./datasets.js";
 import { Distances } from "./distances.js";
+import type { CheckOptions } from "./kept-rejects.js";
 import { UNKNOWN_KEY } from "./keys.js";
 import { DEFAULT_TOLERANCE, emptyComparison, MOST_DIFFERENCES, noDiffCounts } from "./model.js";
 import type { ComparedSide, Comparison, DiffCounts, DiffOptions, DiffReport } from "./model.js";
@@ -55,7 +56,7 @@ function countFeatures(config: InputConfig): Promise<number> {
 
 async function compareMatch(
   { a, b }: Match,
-  options: DiffOptions,
+  options: CheckOptions,
   result: Comparison,
   gathered: Gathered,
 ): Promise<void> {
@@ -90,10 +91,14 @@ function totalOf(datasets: readonly Comparison[]): DiffCounts {
  * Compares A with B: two datasets in any formats and systems, or two folders. With `stages`, it checks an output B
  * against its input A. It throws if a dataset cannot be read; among several, that one gets an `error`.
  */
-export async function diff(
+export function diff(a: string | InputConfig, b: string | InputConfig, options: DiffOptions = {}): Promise<DiffReport> {
+  return check(a, b, options);
+}
+
+export async function check(
   a: string | InputConfig,
   b: string | InputConfig,
-  given: DiffOptions = {},
+  given: CheckOptions,
 ): Promise<DiffReport> {
   const { baseDir = "." } = given;
   const options = { ...given, report: given.report && resolvePath(baseDir, given.report) };
@@ -113,7 +118,7 @@ export async function diff(
   for (const file of files.matches) {
     const match = { ...file, a: file.a && withOwnOptions(file.a, file.b), b: file.b && withOwnOptions(file.b, file.a) };
     // A file that cannot be opened says why when it is compared.
-    matches.push(...(await matchLayers(match, areFolders).catch(() => [match])));
+    matches.push(...(await matchLayers(match, areFolders, !!options.keptRejects).catch(() => [match])));
   }
 
   const [datasets, maps]: [Comparison[], Spots[]] = [[], []];

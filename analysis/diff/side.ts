@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { throwIfAborted } from "../../pipelines/abort.js";
 import { descriptorOf, type Format } from "../../pipelines/formats.js";
-import { inFile, type Input } from "../../pipelines/input/input.js";
+import { inFile, type Decoded, type Input } from "../../pipelines/input/input.js";
 import { throwFirstRejection } from "../../pipelines/input/position.js";
 import { addWarnings } from "../../pipelines/report/input-record.js";
 import { applyStage, survivors } from "../../pipelines/stages/apply-stage.js";
@@ -13,6 +13,7 @@ import type { Layer } from "../../src/features/layer.js";
 import type { Warning } from "../../src/features/ledger.js";
 import type { Notes } from "../../src/features/notes.js";
 import type { AnyStage } from "../../src/features/stage.js";
+import { FeatureSet } from "./kept-rejects.js";
 import type { DiffOptions } from "./model.js";
 
 /** A batch whose feature `i` is number `before + batch.rows[i] + 1` of its dataset. */
@@ -34,6 +35,8 @@ export class Side {
   readonly format: Format;
   readonly stages: PlannedStage[] = [];
   source: Source;
+  /** These are passed over, even if they cannot be read. */
+  leftOut: FeatureSet | undefined;
 
   constructor(
     readonly input: Input,
@@ -66,19 +69,41 @@ export class Side {
     }
   }
 
+  /** Reads all once, for the features that are rejected, or belong to another part of the layer. */
+  async rejectedOrForeign(): Promise<FeatureSet> {
+    const found = new FeatureSet();
+    for await (const { batch, ledger, offset } of this.staged()) {
+      for (const row of ledger.rejected.keys()) found.add(offset.features + row);
+      for (const row of batch.rows) if (batch.records.isForeign?.(row)) found.add(offset.features + row);
+    }
+    return found;
+  }
+
   /** No batch is empty, and each holds until the next. */
   async *batches(): AsyncGenerator<Placed, void> {
-    const { input, stages, options } = this;
+    for await (const { batch, ledger, offset } of this.staged()) {
+      addWarnings(this.remarks.warnings, [...ledger.warnings.values()]);
+      if (batch.rows.length) yield { batch, before: offset.features };
+    }
+  }
+
+  private async *staged(): AsyncGenerator<Decoded, void> {
+    const { input, stages, options, leftOut } = this;
     try {
       const applies = await Promise.all(stages.map(({ start }) => start()));
-      for await (const { batch: decoded, ledger, offset } of input.decoded()) {
+      for await (const decoded of input.decoded()) {
+        const { ledger, offset } = decoded;
         throwIfAborted(options.signal);
-        let batch = survivors(decoded, ledger);
+        for (const row of leftOut ? decoded.batch.rows : []) {
+          if (!leftOut?.has(offset.features + row)) continue;
+          ledger.rejected.delete(row);
+          ledger.filter(row);
+        }
+        let batch = survivors(decoded.batch, ledger);
         for (const [i, apply] of applies.entries())
           batch = await applyStage(stages[i].stage.name, apply, batch, ledger);
-        if (options.onError !== "skip") throwFirstRejection(ledger, decoded.records, offset);
-        addWarnings(this.remarks.warnings, [...ledger.warnings.values()]);
-        if (batch.rows.length) yield { batch, before: offset.features };
+        if (options.onError !== "skip") throwFirstRejection(ledger, decoded.batch.records, offset);
+        yield { ...decoded, batch };
       }
     } catch (error) {
       throw inFile(error, input.label);

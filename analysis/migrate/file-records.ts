@@ -138,6 +138,7 @@ export async function transformedRecords(
   await addOutputs(records, item.path, inputs, migration);
   if (inputs.every(({ status }) => status === "skipped")) for (const record of records) record.unchanged = true;
   const { verify: isVerified, signal } = migration.options;
-  if (isVerified && group && !signal?.aborted) records[0].verification = await verify(group, migration);
+  const rejected = inputs.reduce((sum, { counts, earlierCounts }) => sum + (earlierCounts ?? counts).rejected, 0);
+  if (isVerified && group && !signal?.aborted) records[0].verification = await verify(group, rejected, migration);
   return records;
 }

@@ -46,5 +46,6 @@ export function verificationText({ verification, toDo }: MigrationReport): strin
   const { datasets, features, maxDistance, equal } = verification;
   const differing = toDo.flatMap(({ kind, files }) => (kind === "differs" ? files : [])).length;
   const outcome = equal ? `all as they should be, within ${lengthText(maxDistance)}` : `${grouped(differing)} differ`;
-  return `Read back ${amount(datasets, "dataset")} with ${amount(features, "feature")}: ${outcome}.`;
+  const besides = toDo.some(({ kind }) => kind === "rejects") ? " The rejected ones are not checked." : "";
+  return `Read back ${amount(datasets, "dataset")} with ${amount(features, "feature")}: ${outcome}.${besides}`;
 }

@@ -129,7 +129,8 @@ export class FeatureDecoder {
           if (role === Role.SHAPED && segmentKind(name) === "centre") ledger.warn(...ANGLES_ASSUMED);
       } catch (error) {
         if (!(error instanceof DatumflowError)) throw error;
-        if (params.withStandIns) addParts(builder, shapes.standIn(geometries), "MultiPoint");
+        const standIn = params.withStandIns ? shapes.standIn(geometries) : undefined;
+        if (standIn) addParts(builder, standIn, "MultiPoint");
         else {
           builder.endFeature(NULL_GEOMETRY);
           ledger.reject(rows.length, error.fault);

@@ -109,11 +109,17 @@ export class ShapeReader {
   }
 
   /** The bare positions of geometries that cannot be read, such as splines, as points. */
-  standIn(elements: readonly Element[]): Part[] {
-    return elements
-      .flatMap((element) => [...descendants(element)])
-      .flatMap((element) => (element.numbers ? this.positionsOf(element) : []))
-      .map((vertex) => ({ type: POINT, rings: [[vertex]] }));
+  standIn(elements: readonly Element[]): Part[] | undefined {
+    try {
+      return elements
+        .flatMap((element) => [...descendants(element)])
+        .flatMap((element) => (element.numbers ? this.positionsOf(element) : []))
+        .map((vertex) => ({ type: POINT, rings: [[vertex]] }));
+    } catch (error) {
+      // Positions that cannot be read have none.
+      if (error instanceof DatumflowError) return undefined;
+      throw error;
+    }
   }
 
   private use(element: Element, depth: number): void {
