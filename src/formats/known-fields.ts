@@ -8,11 +8,19 @@ import { FieldCensus } from "./field-census.js";
 
 export type FieldSource = Pick<PlanContext, "layer" | "sample" | "scan">;
 
+/** A stage asks several times, and each sample goes through all the stages before it. */
+const sampled = new WeakMap<FieldSource, readonly Field[]>();
+
 /** The layer's fields; where features may have others, also those of the sample. */
 export async function sampledFields(context: FieldSource): Promise<readonly Field[]> {
-  const { fields, openFields } = context.layer;
-  if (!openFields) return fields;
-  const census = new FieldCensus(fields);
+  if (!context.layer.openFields) return context.layer.fields;
+  const fields = sampled.get(context) ?? (await fieldsOfSample(context));
+  sampled.set(context, fields);
+  return fields;
+}
+
+async function fieldsOfSample(context: FieldSource): Promise<readonly Field[]> {
+  const census = new FieldCensus(context.layer.fields);
   for (const batch of await context.sample()) {
     for (const feature of batch.rows.keys()) census.countRow(propertiesOf(batch, feature));
   }

@@ -15,6 +15,15 @@ import { Placement } from "./placement.js";
 
 type Geoid = (longitude: number, latitude: number) => number;
 
+function spread(xy: Float64Array, vertices: Float64Array): void {
+  for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
+    vertices[at] = xy[i];
+    vertices[at + 1] = xy[i + 1];
+    vertices[at + 2] = 0;
+    vertices[at + 3] = NaN;
+  }
+}
+
 export class Ground {
   /** Per vertex of the last batch: longitude and latitude in radians, ellipsoidal height, and geoid height or NaN. */
   vertices: Float64Array = new Float64Array(0);
@@ -29,14 +38,9 @@ export class Ground {
 
   /** Fills `vertices` with the positions; heights are 0 until `lift`. They last until `room` is used again. */
   locate({ geometries: { xy } }: Batch, room = this.room): void {
-    const vertices = (this.vertices = room.take((STRIDE * xy.length) / 2));
-    for (let i = 0, at = 0; i < xy.length; i += 2, at += STRIDE) {
-      vertices[at] = xy[i];
-      vertices[at + 1] = xy[i + 1];
-      vertices[at + 2] = 0;
-      vertices[at + 3] = NaN;
-    }
-    this.geodetic.forward(vertices);
+    this.vertices = room.take((STRIDE * xy.length) / 2);
+    spread(xy, this.vertices);
+    this.geodetic.forward(this.vertices);
   }
 
   /** The longitude and latitude of coordinates in the CRS, NaN if they have none. */

@@ -27,19 +27,19 @@ export interface Directions {
  * geographic CRS.
  */
 export class Measure {
-  gridLength = 0;
-  ellipsoidLength = 0;
-  groundLength = 0;
-  gridArea = 0;
-  ellipsoidArea = 0;
-  groundArea = 0;
+  gridLength = NaN;
+  ellipsoidLength = NaN;
+  groundLength = NaN;
+  gridArea = NaN;
+  ellipsoidArea = NaN;
+  groundArea = NaN;
   gridScale = NaN;
   heightFactor = NaN;
   private readonly geodesic: InstanceType<typeof Geodesic.Geodesic>;
   private readonly short: ShortGeodesics;
   /** Of the ring being measured: the area between its edges and the equator, and the longitude that they turn through. */
-  private toEquator = 0;
-  private turned = 0;
+  private toEquator = NaN;
+  private turned = NaN;
   private readonly hemisphere: number;
   private readonly unit: number;
 

@@ -1,6 +1,9 @@
 // The fields that ground-distance can add.
+import type { Crs } from "../../src/crs/model.js";
+import type { DecimalMark } from "../../src/features/values.js";
 import { distortionPpm, nearest, rounded } from "../../src/geodesy/ground/factors.js";
 import { ARCSECOND, DEGREE } from "../../src/geodesy/operation.js";
+import type { GroundHeightPlan } from "../../src/ground/height-options.js";
 import type { Directions, Measure } from "../../src/ground/measure.js";
 
 /** What is known of one feature. Convergence and directions are filled in only where a wanted field needs them. */
@@ -10,7 +13,7 @@ export interface Findings {
   directions: Directions | undefined;
 }
 
-interface Quantity {
+export interface Quantity {
   readonly decimals: number;
   readonly needs: readonly ("grid" | "height" | "angles")[];
   /** NaN where the feature has no such value. */
@@ -48,3 +51,21 @@ export const QUANTITIES = {
 export type QuantityName = keyof typeof QUANTITIES;
 export const QUANTITY_NAMES = Object.keys(QUANTITIES) as QuantityName[];
 export const DEFAULT_QUANTITIES = QUANTITY_NAMES.slice(0, QUANTITY_NAMES.indexOf("combined_factor") + 1);
+
+export interface Conversion {
+  readonly field: string;
+  readonly as: string;
+  readonly to: "grid" | "ground";
+}
+
+export interface Params {
+  readonly crs: Crs;
+  readonly heights: GroundHeightPlan | null;
+  readonly areaCheck?: boolean;
+  /** Each wanted quantity, with the name of its field. */
+  readonly fields: readonly (readonly [QuantityName, string])[];
+  readonly conversions: readonly Conversion[];
+  readonly decimalMark?: DecimalMark;
+}
+
+export const CONVERTED_DECIMALS = 4;

@@ -1,22 +1,12 @@
 import { eccentricitySquared, type Ellipsoid } from "../ellipsoid.js";
 import { STRIDE } from "../operation.js";
-import {
-  BANDS_PER_RADIAN,
-  BAND_SIZE,
-  CURVATURE,
-  EAST2,
-  EAST4,
-  GREATEST_LATITUDE,
-  GREATEST_STEP,
-  MIXED,
-  NORTH2,
-  SOUTHERN_BANDS,
-  ZONE,
-  ZONE_BY_EAST2,
-  ZONE_BY_NORTH2,
-} from "./bands.js";
 
-const STARTS = [EAST2, NORTH2, EAST4, MIXED, CURVATURE, ZONE, ZONE_BY_EAST2, ZONE_BY_NORTH2, BAND_SIZE];
+/** In radians: about 1.3 km, and 80°. */
+const GREATEST_STEP = 2e-4;
+const GREATEST_LATITUDE = 1.4;
+/** In radians: 6 km. */
+const BAND_HEIGHT = 1 / 1024;
+const SOUTHERN_BANDS = Math.ceil(GREATEST_LATITUDE / BAND_HEIGHT);
 
 /**
  * The factors of the series about a mean latitude, in the differences e of longitude and n of latitude. The squared length
@@ -61,20 +51,45 @@ function interpolated([farBelow, below, middle, above, farAbove]: readonly numbe
 }
 
 /**
+ * The factors of `termsAt` in one band of latitudes, as polynomials in the distance from its middle. The digit is the power:
+ * e and n belong to e² and n², c to the curvature, and z, ze and zn to the area's terms.
+ */
+function fitBand(ellipsoid: Ellipsoid, middle: number) {
+  const step = BAND_HEIGHT / 4;
+  const nodes = [-2, -1, 0, 1, 2].map((node) => termsAt(ellipsoid, middle + node * step));
+  const [[e0, e1, e2, e3], [n0, n1, n2], [eeee], [eenn], [c0, c1], [z0, z1, z2, z3, z4], [ze0, ze1], [zn0, zn1]] =
+    nodes[0].map((_first, term) =>
+      interpolated(
+        nodes.map((terms) => terms[term]),
+        step,
+      ),
+    );
+  return { e0, e1, e2, e3, n0, n1, n2, eeee, eenn, c0, c1, z0, z1, z2, z3, z4, ze0, ze1, zn0, zn1 };
+}
+
+type Band = ReturnType<typeof fitBand>;
+
+/** The difference of longitudes, the short way round. */
+function eastward(from: number, to: number): number {
+  const east = to - from;
+  return Math.abs(east) > Math.PI ? east - 2 * Math.PI * Math.round(east / (2 * Math.PI)) : east;
+}
+
+/**
  * Sums up short geodesics by series about their mean latitude, many times faster than the general solution. In each band
- * the series' factors are polynomials, made on first use. Within the limits of bands.ts, a line agrees with Karney 2013 to
+ * the series' factors are polynomials, made on first use. Within the limits above, a line agrees with Karney 2013 to
  * 0.0001 mm and 0.001 m².
  */
 export class ShortGeodesics {
   /** The sums of the last `follow`. */
-  length = 0;
+  length = NaN;
   /** What the lines gain when each is lifted to the mean height of its ends. */
-  gain = 0;
+  gain = NaN;
   /** Between the lines and the equator, positive eastward in the north, as GeographicLib's S12. */
-  area = 0;
-  /** The differences of longitude, each the short way round. */
-  turned = 0;
-  private readonly bands = new Float64Array(BAND_SIZE * (2 * SOUTHERN_BANDS + 1));
+  area = NaN;
+  /** The differences of longitude. */
+  turned = NaN;
+  private readonly bands = new Array<Band | undefined>(2 * SOUTHERN_BANDS + 1).fill(undefined);
 
   constructor(private readonly ellipsoid: Ellipsoid) {}
 
@@ -83,41 +98,41 @@ export class ShortGeodesics {
    * The `vertices` are `STRIDE` apart: longitude and latitude in radians, and ellipsoidal height.
    */
   follow(vertices: Float64Array, first: number, last: number): number {
-    const { bands } = this;
-    let length = 0;
-    let gain = 0;
-    let area = 0;
-    let turned = 0;
+    this.length = this.gain = this.area = this.turned = 0;
+    let from = first;
+    for (let before = -1; from > before && from < last;) {
+      const latitude = 0.5 * (vertices[STRIDE * from + 1] + vertices[STRIDE * (from + 1) + 1]);
+      if (!(Math.abs(latitude) <= GREATEST_LATITUDE)) break;
+      const index = Math.round(latitude / BAND_HEIGHT) | 0;
+      const band = (this.bands[index + SOUTHERN_BANDS] ??= fitBand(this.ellipsoid, index * BAND_HEIGHT));
+      before = from;
+      from = this.addLines(vertices, from, last, band, index);
+    }
+    return from;
+  }
+
+  /** As `follow`, within one band. */
+  private addLines(vertices: Float64Array, first: number, last: number, band: Band, index: number): number {
+    const { e0, e1, e2, e3, n0, n1, n2, eeee, eenn, c0, c1, z0, z1, z2, z3, z4, ze0, ze1, zn0, zn1 } = band;
+    const middle = index * BAND_HEIGHT;
+    const reach = BAND_HEIGHT / 2;
+    const greatestStep = GREATEST_STEP;
+    let { length, gain, area, turned } = this;
     let from = first;
     for (; from < last; from++) {
       const at = STRIDE * from;
-      let east = vertices[at + STRIDE] - vertices[at];
-      if (Math.abs(east) > Math.PI) east -= 2 * Math.PI * Math.round(east / (2 * Math.PI));
+      const east = eastward(vertices[at], vertices[at + STRIDE]);
       const north = vertices[at + STRIDE + 1] - vertices[at + 1];
-      const latitude = 0.5 * (vertices[at + STRIDE + 1] + vertices[at + 1]);
-      const isShort = Math.abs(east) <= GREATEST_STEP && Math.abs(north) <= GREATEST_STEP;
-      if (!(isShort && Math.abs(latitude) <= GREATEST_LATITUDE)) break;
-      const band = (latitude * BANDS_PER_RADIAN + (SOUTHERN_BANDS + 0.5)) | 0;
-      const k = BAND_SIZE * band;
-      if (bands[k + NORTH2] === 0) this.fit(band);
-      const t = latitude - (band - SOUTHERN_BANDS) / BANDS_PER_RADIAN;
-      const east2 = east * east;
-      const north2 = north * north;
-      const byEast2 =
-        bands[k + EAST2] + t * (bands[k + EAST2 + 1] + t * (bands[k + EAST2 + 2] + t * bands[k + EAST2 + 3]));
-      const byNorth2 = bands[k + NORTH2] + t * (bands[k + NORTH2 + 1] + t * bands[k + NORTH2 + 2]);
+      const t = 0.5 * (vertices[at + 1] + vertices[at + STRIDE + 1]) - middle;
+      if (!(Math.abs(east) <= greatestStep && Math.abs(north) <= greatestStep && Math.abs(t) <= reach)) break;
+      const ee = east * east;
+      const nn = north * north;
       const own = Math.sqrt(
-        east2 * (byEast2 + east2 * bands[k + EAST4] + north2 * bands[k + MIXED]) + north2 * byNorth2,
+        ee * (e0 + t * (e1 + t * (e2 + t * e3)) + ee * eeee + nn * eenn) + nn * (n0 + t * (n1 + t * n2)),
       );
-      const zoneSlope =
-        bands[k + ZONE + 1] + t * (bands[k + ZONE + 2] + t * (bands[k + ZONE + 3] + t * bands[k + ZONE + 4]));
-      const bulge =
-        east2 * (bands[k + ZONE_BY_EAST2] + t * bands[k + ZONE_BY_EAST2 + 1]) +
-        north2 * (bands[k + ZONE_BY_NORTH2] + t * bands[k + ZONE_BY_NORTH2 + 1]);
-      const height = 0.5 * (vertices[at + STRIDE + 2] + vertices[at + 2]);
       length += own;
-      gain += own * height * (bands[k + CURVATURE] + t * bands[k + CURVATURE + 1]);
-      area += east * (bands[k + ZONE] + (t * zoneSlope + bulge));
+      gain += own * 0.5 * (vertices[at + 2] + vertices[at + STRIDE + 2]) * (c0 + t * c1);
+      area += east * (z0 + (t * (z1 + t * (z2 + t * (z3 + t * z4))) + ee * (ze0 + t * ze1) + nn * (zn0 + t * zn1)));
       turned += east;
     }
     this.length = length;
@@ -125,18 +140,5 @@ export class ShortGeodesics {
     this.area = area;
     this.turned = turned;
     return from;
-  }
-
-  private fit(band: number): void {
-    const step = 0.25 / BANDS_PER_RADIAN;
-    const middle = (band - SOUTHERN_BANDS) / BANDS_PER_RADIAN;
-    const nodes = [-2, -1, 0, 1, 2].map((node) => termsAt(this.ellipsoid, middle + node * step));
-    for (const term of nodes[0].keys()) {
-      const factors = interpolated(
-        nodes.map((terms) => terms[term]),
-        step,
-      );
-      this.bands.set(factors.slice(0, STARTS[term + 1] - STARTS[term]), BAND_SIZE * band + STARTS[term]);
-    }
   }
 }

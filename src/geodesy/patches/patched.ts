@@ -24,22 +24,33 @@ export function patched(exact: Mapping, { centre, size, tolerance }: PatchLayout
   return (xyzt) => {
     for (let start = 0; start < xyzt.length; start += STRIDE * MOST_POINTS) {
       const end = Math.min(xyzt.length, start + STRIDE * MOST_POINTS);
-      for (let i = start, k = 0; i < end; i += STRIDE, k += 2) {
-        xy[k] = xyzt[i];
-        xy[k + 1] = xyzt[i + 1];
-      }
+      gather(xyzt, start, end, xy);
       pass(PROJECTION_POINTS, PROJECTION_POINTS + (16 * (end - start)) / STRIDE);
-      for (let i = start, k = 0; i < end; i += STRIDE, k += 2) {
-        if (Number.isNaN(xy[k])) {
-          single[0] = xyzt[i];
-          single[1] = xyzt[i + 1];
-          exact(single);
-          xy[k] = single[0];
-          xy[k + 1] = single[1];
-        }
-        xyzt[i] = xy[k];
-        xyzt[i + 1] = xy[k + 1];
+      for (let i = start; (i = scatter(xy, start, i, end, xyzt)) < end; i += STRIDE) {
+        single[0] = xyzt[i];
+        single[1] = xyzt[i + 1];
+        exact(single);
+        xyzt[i] = single[0];
+        xyzt[i + 1] = single[1];
       }
     }
   };
+}
+
+// The loops are functions of their own, which V8 optimises sooner and more cheaply.
+function gather(xyzt: Float64Array, start: number, end: number, xy: Float64Array): void {
+  for (let i = start, k = 0; i < end; i += STRIDE, k += 2) {
+    xy[k] = xyzt[i];
+    xy[k + 1] = xyzt[i + 1];
+  }
+}
+
+/** `xy` has the points from `start` on. Copies those from `first` on, and gives the first that has no answer, or `end`. */
+function scatter(xy: Float64Array, start: number, first: number, end: number, xyzt: Float64Array): number {
+  let i = first;
+  for (let k = (2 * (first - start)) / STRIDE; i < end && !Number.isNaN(xy[k]); i += STRIDE, k += 2) {
+    xyzt[i] = xy[k];
+    xyzt[i + 1] = xy[k + 1];
+  }
+  return i;
 }
