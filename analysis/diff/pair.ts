@@ -98,7 +98,43 @@ function pairByPlace(ofA: Member[], ofB: Member[], key: string, visitor: PairVis
   return [ofA.filter((member) => !paired.has(member)), ofB.filter((member) => !paired.has(member))];
 }
 
-function pairPartition(sides: readonly Iterable<Keyed>[], visitor: PairVisitor): void {
+/** The usual case, which needs no object for each feature. False, before any visit, if a key is repeated. */
+function pairUnique([ofA, ofB]: readonly (readonly Keyed[])[], visitor: PairVisitor): boolean {
+  const count = (pieces: readonly Keyed[]): number => pieces.reduce((sum, { keys }) => sum + keys.length, 0);
+  const countA = count(ofA);
+  // Those of A by their position, and after them those that only B has.
+  const numbers = new Map<string, number>();
+  for (const { keys } of ofA) for (const key of keys) numbers.set(key, numbers.size);
+  if (numbers.size < countA) return false;
+  const [partnerPieces, partners] = [new Int32Array(countA).fill(-1), new Int32Array(countA)];
+  const onlyInB: Member[] = [];
+  for (const [piece, placed] of ofB.entries()) {
+    for (let feature = 0; feature < placed.keys.length; feature++) {
+      const number = numbers.get(placed.keys[feature]);
+      if (number === undefined) {
+        numbers.set(placed.keys[feature], numbers.size);
+        onlyInB.push({ placed, feature });
+      } else if (number >= countA || partnerPieces[number] >= 0) return false;
+      else {
+        partnerPieces[number] = piece;
+        partners[number] = feature;
+      }
+    }
+  }
+  let number = 0;
+  for (const placed of ofA) {
+    for (let feature = 0; feature < placed.keys.length; feature++, number++) {
+      const key = placed.keys[feature];
+      if (partnerPieces[number] < 0) visitor.only("onlyInA", placed, feature, key);
+      else visitor.both(placed, feature, ofB[partnerPieces[number]], partners[number], key);
+    }
+  }
+  for (const { placed, feature } of onlyInB) visitor.only("onlyInB", placed, feature, placed.keys[feature]);
+  return true;
+}
+
+function pairPartition(sides: readonly (readonly Keyed[])[], visitor: PairVisitor): void {
+  if (pairUnique(sides, visitor)) return;
   const groups = new Map<string, [Member[], Member[]]>();
   sides.forEach((pieces, side) => {
     for (const placed of pieces) {
@@ -171,6 +207,7 @@ async function pairThroughPartitions(
     if (pairing.by !== "attributes") await pairAroundGaps(cursors, pairing, keys, stores, visitor);
     for (const [side, cursor] of cursors.entries()) {
       await cursor.drain((placed, first) => stores[side].add(placed, first, placed.batch.rows.length, keys[side]));
+      stores[side].finish();
     }
     for (let partition = 0; partition < count; partition++) {
       pairPartition(

@@ -20,10 +20,12 @@ import type { DiffOptions } from "./model.js";
 export interface Placed {
   readonly batch: Batch;
   readonly before: number;
+  /** In place of that, where the features come from all over the dataset. */
+  readonly numbers?: readonly number[];
 }
 
-export function numberOf({ batch, before }: Placed, feature: number): number {
-  return before + batch.rows[feature] + 1;
+export function numberOf({ batch, before, numbers }: Placed, feature: number): number {
+  return numbers ? numbers[feature] : before + batch.rows[feature] + 1;
 }
 
 /** Such a feature is compared with the part of the layer to which it belongs. */

@@ -25,6 +25,8 @@ export interface Records {
   id?(row: number): Value | undefined;
   /** Whether a record of `other` has the same attributes, as far as its bytes tell without being decoded. */
   hasSameBytes?(row: number, other: Records, otherRow: number): boolean;
+  /** Where all records are runs of bytes of one length, which can be stored and put together anew. */
+  readonly fixedRows?: FixedRows;
   /** Whether the ids only count the input's records from 1, so that a table needs no column for them. */
   readonly idsAreRowNumbers?: boolean;
   /** Whether the record holds more than geometry, properties and id, which only its own format can keep. */
@@ -45,6 +47,13 @@ export interface Records {
    * through the stages uncounted, and one that is rejected is only missing from the writer's batch.
    */
   readonly firstAuxiliaryRow?: number;
+}
+
+export interface FixedRows {
+  readonly bytes: Uint8Array;
+  readonly rowBytes: number;
+  /** The records of other rows of the same table. */
+  recordsOf(bytes: Buffer): Records;
 }
 
 /** Some thousands of features. Stages change coordinates in place. */

@@ -205,7 +205,11 @@ export class GeometryBuilder {
 
   copyPart(source: Geometries, part: number): void {
     for (let ring = source.partRings[part]; ring < source.partRings[part + 1]; ring++) {
-      for (let v = source.ringVertices[ring]; v < source.ringVertices[ring + 1]; v++) {
+      const start = source.ringVertices[ring];
+      const end = source.ringVertices[ring + 1];
+      const isPlain = !source.z && !source.m && !source.curves;
+      if (isPlain) this.copyPositions(source.xy, start, end);
+      for (let v = start; !isPlain && v < end; v++) {
         this.copyVertex(source, v);
         if (source.curves?.[v]) this.mark(this.vertexCount - 1, source.curves[v]);
       }
@@ -240,6 +244,13 @@ export class GeometryBuilder {
       curves: this.hasCurvedTypes ? this.curvesUpTo(vertexCount).subarray(0, vertexCount) : null,
       collections: this.collections,
     };
+  }
+
+  private copyPositions(from: Float64Array, start: number, end: number): void {
+    this.reserve(end - start);
+    const { xy } = this;
+    for (let i = 2 * start, at = 2 * this.vertexCount; i < 2 * end;) xy[at++] = from[i++];
+    this.vertexCount += end - start;
   }
 
   private growParts(least: number): void {

@@ -1,5 +1,5 @@
 import { isAscii } from "node:buffer";
-import type { Records } from "../../features/batch.js";
+import type { FixedRows, Records } from "../../features/batch.js";
 import type { CellSpans } from "../../features/cell-spans.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
 import type { TextCodec } from "../../io/encodings.js";
@@ -67,6 +67,11 @@ export class DbaseRecords implements Records {
     readonly bytes: Buffer,
     readonly layout: RowLayout,
   ) {}
+
+  get fixedRows(): FixedRows {
+    const { bytes, layout } = this;
+    return { bytes, rowBytes: layout.rowBytes, recordsOf: (rows) => new DbaseRecords(rows, layout) };
+  }
 
   properties(row: number): Properties {
     const properties: Properties = new Map();

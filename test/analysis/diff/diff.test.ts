@@ -194,6 +194,31 @@ it("pairs by key through the disk, and lists the first differences in A's order"
   );
 });
 
+it("pairs two Shapefiles by key through the disk, with their heights and a repeated key", async () => {
+  const line = (id, z = id) => ({
+    type: "Feature",
+    properties: { id, name: `line ${id}` },
+    geometry: {
+      type: "LineString",
+      coordinates: Array.from({ length: 150 }, (_, i) => [9 + id / 1e4, 50 + i / 1e4, z]),
+    },
+  });
+  const ofA = Array.from({ length: 2000 }, (_, id) => line(id));
+  const ofB = [
+    ...ofA.with(700, line(700, 701)).with(1500, { ...ofA[1500], properties: { id: 1500, name: "line 0" } }),
+    line(3),
+  ];
+  const [a, b] = [ofA, ofB.reverse()].map((features) => JSON.stringify({ type: "FeatureCollection", features }));
+  const baseDir = folder({ "a.geojson": a, "b.geojson": b });
+  for (const name of "ab") await convert(join(baseDir, `${name}.geojson`), join(baseDir, `${name}.shp`));
+  const { differences } = await diff("a.shp", "b.shp", { baseDir, key: "id" });
+  expect(differences).toMatchObject([
+    { kind: "geometry", a: 701, b: 1301, distance: 1 },
+    { kind: "attributes", a: 1501, b: 501, fields: [{ name: "name", a: '"line 1500"', b: '"line 0"' }] },
+    { kind: "onlyInB", key: "3" },
+  ]);
+});
+
 it("finds its way past dropped, added and moved features", async () => {
   const change = (copy) => {
     copy.push(...copy.splice(10, 3));
