@@ -54,6 +54,13 @@ function benchIn(server: Postgres, database: string): void {
   const alike = `SELECT count(*) FROM ours a JOIN theirs b ON a.fid = b.ogc_fid
     WHERE a.nutzung = b.nutzung AND ST_HausdorffDistance(a.geom, b.wkb_geometry) < ${MOST_DIFFERENCE}`;
   if (Number(server.sql(database, alike)) !== COUNT) throw new Error("The two tables differ.");
+  const built = (table: string): string =>
+    server.sql(
+      database,
+      `SELECT string_agg(amname || indisprimary, ' ' ORDER BY amname) FROM pg_index
+       JOIN pg_class c ON c.oid = indexrelid JOIN pg_am a ON a.oid = relam WHERE indrelid = '${table}'::regclass`,
+    );
+  if (built("ours") !== built("theirs")) throw new Error("The two tables differ in their key or index.");
   print("Shapefile into a new table", summary(rounds.map(([ogr]) => ogr)), summary(rounds.map(([, own]) => own)));
   print("The same, replacing the rows", undefined, race([load], 1)[0]);
 }
@@ -70,12 +77,13 @@ async function benchOut(url: string): Promise<void> {
 }
 
 function benchTenfold(server: Postgres, database: string): void {
-  const [url, query] = [server.url(database), "SELECT theirs.* FROM theirs, generate_series(1, 10)"];
-  print(
-    "Ten times the rows, into a new table",
-    undefined,
-    race([ours(url, url, "--sql", query, "--output-layer", "tenfold")], 1)[0],
-  );
+  const url = server.url(database);
+  const load = (times: number, table: string): Measure => {
+    const query = `SELECT theirs.* FROM theirs, generate_series(1, ${times})`;
+    return race([ours(url, url, "--sql", query, "--output-layer", table)], 1)[0];
+  };
+  print("A query into a new table", undefined, load(1, "onefold"));
+  print("Ten times the rows, into a new table", undefined, load(10, "tenfold"));
   const out = { ...ours(url, "-", "--layer", "tenfold", "--to", "EPSG:31467"), pipeTo: "wc -l" };
   print("Ten times the rows, to GeoJSON", undefined, race([out], 1)[0]);
 }

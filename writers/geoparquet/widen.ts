@@ -22,8 +22,10 @@ function scaleOf({ meaning }: Column): number {
   return meaning.kind === "decimal" ? meaning.scale : "digits" in meaning ? meaning.digits : 0;
 }
 
-function isUnsigned({ meaning }: Column): boolean {
-  return meaning.kind === "integer" && !meaning.isSigned;
+/** What `size` bytes of the column hold of the value. */
+function wrapped({ meaning }: Column, size: number, value: bigint): bigint {
+  const isUnsigned = meaning.kind === "integer" && !meaning.isSigned;
+  return isUnsigned ? BigInt.asUintN(8 * size, value) : BigInt.asIntN(8 * size, value);
 }
 
 /** An integer, a decimal without its point, or the ticks of a time. Those in bytes are big-endian. */
@@ -36,7 +38,7 @@ function readWhole(column: Column, bytes: Buffer, start: number, end: number): b
       : isLittleEndian
         ? bytes.readBigInt64LE(start)
         : BigInt(`0x0${bytes.toString("hex", start, end)}`);
-  return (isUnsigned(column) ? BigInt.asUintN : BigInt.asIntN)(8 * (end - start), stored);
+  return wrapped(column, end - start, stored);
 }
 
 /** False if it does not fit, as the year 9999 does not in nanoseconds. */
@@ -44,7 +46,7 @@ function writeWhole(out: ByteWriter, column: Column, value: bigint): boolean {
   const { type, typeLength = 0 } = column;
   const size =
     type === INT32 ? 4 : type === INT64 ? 8 : type === FIXED_BYTES ? typeLength : (value.toString(16).length >> 1) + 1;
-  if ((isUnsigned(column) ? BigInt.asUintN : BigInt.asIntN)(8 * size, value) !== value) return false;
+  if (wrapped(column, size, value) !== value) return false;
   const bytes = Buffer.from(
     BigInt.asUintN(8 * size, value)
       .toString(16)

@@ -39,8 +39,9 @@ function silent(context: LoadContext): LoadContext {
 }
 
 export class EarlyLoad {
-  /** The scratch file, as far as it has been written. */
-  private readonly written: OutputFile & { size: number };
+  private storedBytes = 0;
+  /** The scratch file, as far as it may be sent. It grows only just before the table is checked against the guess. */
+  private readonly sendable: OutputFile & { size: number };
   private sending: Promise<Guess | undefined> | undefined;
   private readonly fields = new Set<string>();
   private state: "reading" | "complete" | "closed" = "reading";
@@ -52,7 +53,7 @@ export class EarlyLoad {
     private readonly table: Table,
     private readonly context: LoadContext,
   ) {
-    this.written = {
+    this.sendable = {
       path: table.rows.file.path,
       size: 0,
       append: async () => undefined,
@@ -63,9 +64,9 @@ export class EarlyLoad {
   /** To be called when rows have been added to the table. */
   advance({ tallies }: Summary): void {
     for (const { name } of tallies) this.fields.add(name);
-    this.written.size = this.table.rows.file.size;
+    this.storedBytes = this.table.rows.file.size;
     this.wake();
-    if (this.sending || this.written.size < FIRST_BYTES) return;
+    if (this.sending || this.storedBytes < FIRST_BYTES) return;
     this.sending = this.orUndo(() => this.send());
     // `finish` meets a failure, unless the input fails first.
     this.sending.catch(() => undefined);
@@ -107,9 +108,10 @@ export class EarlyLoad {
     const target = await targetOf(session, relation, table, context);
     const waitBeyond = async (position: number): Promise<void> => {
       await this.waitBeyond(position);
+      this.sendable.size = this.storedBytes;
       if (this.outline() !== outline || !takesGeometries(target.layout, table)) throw new GivenUp();
     };
-    const rows = { table, store: new RowStore(this.written), waitBeyond };
+    const rows = { table, store: new RowStore(this.sendable), waitBeyond };
     return { ...(await fill(session, target, rows, context)), relation };
   }
 
@@ -119,7 +121,7 @@ export class EarlyLoad {
   }
 
   private async waitBeyond(position: number): Promise<void> {
-    while (this.state === "reading" && this.written.size <= position) {
+    while (this.state === "reading" && this.storedBytes <= position) {
       const left = PATIENCE_MS + PATIENCE_MS_PER_BYTE * position - this.waitedMs;
       if (left <= 0) throw new GivenUp();
       const start = performance.now();
