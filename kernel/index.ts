@@ -2,6 +2,7 @@
 // src/kernel/kernel.ts declares these functions for their callers.
 export { firstUnanswered, mapBySquares, shiftByWindows } from "./points";
 export { fillGaps, locateCells, mapByCells } from "./grid-cells";
+export { formatRows } from "./fixed-rows";
 export { widenBox } from "./boxes";
 export { scanRows } from "./cells";
 export { readFeatures } from "./features";

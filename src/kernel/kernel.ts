@@ -58,6 +58,7 @@ interface Functions {
     winds: number,
   ): number;
   thinPath(last: number, squaredTolerance: number, isClosed: number): void;
+  formatRows(count: number, copied: number, cells: number, copiedBytes: number, rowBytes: number): number;
   findMembers(count: number, names: number, toAddress: number): number;
   parseCells(count: number, toAddress: number, decimalMark: number, mayBeQuoted: number): void;
   groupCells(count: number, toAddress: number, known: number): number;

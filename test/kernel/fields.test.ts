@@ -87,7 +87,7 @@ const other = fc.constantFrom(
     "concat(a, x())",
     "if(a > 3, 'high ', null)",
   ],
-  ...["if(isNull(b), 0, 1 / b)", "first * 2", "text(first)", "'same'"],
+  ...["if(isNull(b), 0, 1 / b)", "first * 2", "a > 3", "addDays('2024-01-31', 1)", "text(first)", "'same'"],
 );
 
 const TABLE = 'key,code,label\n7,01,"a,b;c"\n007,02,=cmd\nWald,03,Süd \n1.5,04,\n3.5,2024-01-31,"""q"""\n';
@@ -219,3 +219,18 @@ test("long runs of rows are not read one by one, unless their keys are too many"
     expect(value.mock.calls.length).toBeLessThan(table.length / 4);
   }
 });
+
+test.each(["out.shp", "out.zip"])(
+  "%s is the same if a late value needs a wider column than was written",
+  async (name) => {
+    const table = Array.from({ length: 300 }, (_, k) => [String(k), String(k % 2)]);
+    const input = { path: join(await shapefileOf(table), "in.shp"), crs };
+    const fields = { text: "padLeft('', if(a = 250, 120, 3), 'x')", odd: "if(b = 1, true, null)", half: "a / 2" };
+    const filesBy = async (chunkSize) => {
+      const dir = folder();
+      await convert(input, join(dir, name), { stages: [{ compute: { fields } }], chunkSize });
+      return readdirSync(dir).map((file) => readFileSync(join(dir, file), "latin1"));
+    };
+    expect(await filesBy(1000)).toEqual(await withoutKernel(() => filesBy(1 << 20)));
+  },
+);

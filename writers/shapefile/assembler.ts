@@ -85,7 +85,7 @@ export class ShapefileAssembler implements Assembler<EncodedMeta> {
     const table =
       plan.copiedColumns && plan.fields.length === 0
         ? await copiedTable(dbf, plan.copiedColumns, codec, warn)
-        : new FittedTable(dbf, plan, codec, destination, warn);
+        : new FittedTable(dbf, () => part(".dbf"), plan, codec, destination, warn);
     return { name: stem + extension, shapes, table };
   }
 }
