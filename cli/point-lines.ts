@@ -1,9 +1,9 @@
 // Points as lines of text.
 import type { Crs } from "../src/crs/model.js";
+import { isInDegrees } from "../src/crs/units.js";
 import type { Problem } from "../src/features/errors.js";
 import { valueNumber } from "../src/features/values.js";
 import { formatDms, parseDms } from "../src/geodesy/dms.js";
-import { DEGREE } from "../src/geodesy/operation.js";
 
 export interface PointLine {
   /** x, y and perhaps z; empty for a blank line or a comment. */
@@ -23,10 +23,6 @@ export function cellsOf(line: string): string[] {
 function numberOf(cell: string | undefined): number {
   const number = valueNumber(cell?.replace(",", "."));
   return Number.isFinite(number) ? number : NaN;
-}
-
-export function isInDegrees({ kind, unit }: Crs): boolean {
-  return kind === "geographic" && Math.abs(unit.factor - DEGREE) < 1e-15;
 }
 
 /** Angles that name their hemispheres may come in either order. */

@@ -6,6 +6,7 @@ import type { Crs } from "../src/crs/model.js";
 import { operationText } from "../src/crs/operations/describe.js";
 import { parseCrs } from "../src/crs/parse.js";
 import { statedEpoch } from "../src/crs/operations/motion.js";
+import { isInDegrees } from "../src/crs/units.js";
 import type { Batch } from "../src/features/batch.js";
 import { DatumflowError, UsageError } from "../src/features/errors.js";
 import { HAS_Z } from "../src/features/geometries.js";
@@ -18,7 +19,7 @@ import { stage } from "../transforms/reproject.js";
 import { addFlags } from "./flags.js";
 import { inputLines } from "./input-lines.js";
 import { addOperationFlags, addSystemFlags, reprojectOptionsFromFlags, type SystemFlags } from "./operation-flags.js";
-import { cellsOf, isInDegrees, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
+import { cellsOf, pointCells, type PointLine, type PointStyle } from "./point-lines.js";
 import { lineParser, NOTATION_NAMES, notationOf, sourceNotationOf } from "./point-references.js";
 import { printResult, terminalNotes } from "./terminal.js";
 

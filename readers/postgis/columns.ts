@@ -1,7 +1,7 @@
 // How each type of PostgreSQL becomes a field: in its binary form where that is simple, and else as text or JSON.
 import type { Field } from "../../src/features/values.js";
 import type { TableColumn } from "../../src/formats/postgis/catalogue.js";
-import { quoted } from "../../src/formats/postgis/names.js";
+import { quoted } from "../../src/formats/sql-names.js";
 
 /** The form in which a value arrives. */
 export type Wire =
@@ -68,7 +68,9 @@ function structureAsJson({ name, base }: TableColumn): string {
   const value = quoted(name) + (base === "_geometry" || base === "_geography" ? "::text[]" : "");
   const tests = [`strpos(${value}::text, ']={') > 0`];
   if (base === "_json" || base === "_jsonb")
-    tests.push(`EXISTS (SELECT FROM unnest(${value}) AS elements(one) WHERE json_typeof(one::json) IN ('array', 'null'))`);
+    tests.push(
+      `EXISTS (SELECT FROM unnest(${value}) AS elements(one) WHERE json_typeof(one::json) IN ('array', 'null'))`,
+    );
   return `CASE WHEN ${tests.join(" OR ")} THEN to_json(${value}::text) ELSE to_json(${value}) END`;
 }
 

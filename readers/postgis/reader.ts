@@ -10,9 +10,9 @@ import {
   type PostgisNative,
 } from "../../src/formats/postgis/catalogue.js";
 import type { QueryOptions } from "../../src/formats/postgis/format.js";
-import { quoted } from "../../src/formats/postgis/names.js";
 import { Session } from "../../src/formats/postgis/session.js";
 import type { OpenInput, ReadContext, Reader } from "../../src/formats/reader.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import { statedCrs } from "../typed-table/stated-crs.js";
 import { readColumn } from "./columns.js";
 import { createDecoder, type DecoderParams } from "./decoder.js";

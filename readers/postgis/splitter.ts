@@ -1,9 +1,9 @@
 // Cuts the server's binary COPY into chunks of whole rows.
 import { COPY_HEADER, copyRowEnd } from "../../src/formats/postgis/binary-copy.js";
 import { primaryKeyOf } from "../../src/formats/postgis/catalogue.js";
-import { quoted } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
 import type { InputChunk } from "../../src/formats/reader.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import type { Source } from "./source.js";
 

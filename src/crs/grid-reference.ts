@@ -8,6 +8,7 @@ import { createProjection } from "../geodesy/projections/methods.js";
 import type { GridReference } from "../geodesy/read-grid-references.js";
 import { crsLabel } from "./label.js";
 import type { Crs } from "./model.js";
+import { isInDegrees } from "./units.js";
 
 /** In degrees. UTM coordinates are rounded, and a datum shift moves a point over its band's edge. */
 const BAND_SLACK = 0.01;
@@ -50,8 +51,7 @@ function misfit(reference: GridReference, crs: Crs): Problem {
 /** Gives the south-west corner of a reference's square in `crs`: its own grid, or for UTM and MGRS any system in degrees. */
 export function referencePlacer(crs: Crs): (reference: GridReference, warn: Warn) => [number, number] | Problem {
   const { ellipsoid, primeMeridian } = crs.datum;
-  const isInDegrees =
-    crs.kind === "geographic" && Math.abs(crs.unit.factor - DEGREE) < 1e-15 && primeMeridian.longitude === 0;
+  const takesDegrees = isInDegrees(crs) && primeMeridian.longitude === 0;
   const projections = new Map<number, Projection>();
   const point = new Float64Array(4);
   return (reference, warn) => {
@@ -61,12 +61,12 @@ export function referencePlacer(crs: Crs): (reference: GridReference, warn: Warn
     if (kind === "national-grid")
       return /^EPSG:(27700|7405)\b/.test(crs.id ?? "") ? [easting, northing] : misfit(reference, crs);
     const isSouth = reference.isSouth || (!!isDoubtful && isZoneOf(crs, zone, true));
-    if (!isInDegrees && !isZoneOf(crs, zone, isSouth)) return misfit(reference, crs);
+    if (!takesDegrees && !isZoneOf(crs, zone, isSouth)) return misfit(reference, crs);
     if (kind === "mgrs" && OLD_LETTERING.test(ellipsoid.name)) {
       const reason = `MGRS on the ellipsoid ${ellipsoid.name} has an older lettering, which is not read.`;
       return { code: "unsupported-crs", reason, remedy: "Check --from: today's references are on WGS 84." };
     }
-    if (isDoubtful && isInDegrees) {
+    if (isDoubtful && takesDegrees) {
       const remedy = `If it means south, give --from EPSG:${32700 + zone}.`;
       warn("band-or-hemisphere", `The S of ${zone}S was read as the band from 32°N to 40°N. ${remedy}`);
     }
@@ -80,7 +80,7 @@ export function referencePlacer(crs: Crs): (reference: GridReference, warn: Warn
     const slack = BAND_SLACK + (Math.SQRT2 * size) / METRES_PER_DEGREE;
     const [south, north] = band ?? [-90, 90];
     if (latitude >= south - slack && latitude <= north + slack)
-      return isInDegrees ? [longitude, latitude] : [easting, northing];
+      return takesDegrees ? [longitude, latitude] : [easting, northing];
     const reason = `The reference's letter names the band from ${south}° to ${north}° of latitude, but the rest of it lies at ${latitude.toFixed(2)}°.`;
     return { code: "bad-coordinate", reason, remedy: "Check its letters and its northing." };
   };

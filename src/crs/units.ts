@@ -1,4 +1,4 @@
-import { DEGREE_UNIT, METRE, type Unit } from "./model.js";
+import { DEGREE_UNIT, METRE, type Crs, type Unit } from "./model.js";
 import type { RowOf } from "./registry/table.js";
 import { UNITS } from "./registry/tables.js";
 
@@ -40,4 +40,8 @@ export function knownUnit(type: UnitType, unit: Unit): Unit {
 
 export function sameUnit(one: Unit | undefined, other: Unit | undefined): boolean {
   return one && other ? Math.abs(one.factor / other.factor - 1) < 1e-11 : one === other;
+}
+
+export function isInDegrees({ kind, unit }: Crs): boolean {
+  return kind === "geographic" && sameUnit(unit, DEGREE_UNIT);
 }

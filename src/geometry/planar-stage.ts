@@ -1,5 +1,4 @@
-import { DEGREE_UNIT } from "../crs/model.js";
-import { sameUnit } from "../crs/units.js";
+import { isInDegrees } from "../crs/units.js";
 import type { Batch } from "../features/batch.js";
 import type { Geometries } from "../features/geometries.js";
 import { GeometryBuilder } from "../features/geometry-builder.js";
@@ -11,7 +10,7 @@ import { markWide } from "./wide-edges.js";
 
 /** Whether an earlier stage has made degrees, whose edges may run across the antimeridian. */
 export function mayCrossAntimeridian({ crs, changed }: Layer): boolean {
-  return changed.xy && crs?.kind === "geographic" && sameUnit(crs.unit, DEGREE_UNIT);
+  return changed.xy && crs !== undefined && isInDegrees(crs);
 }
 
 /** A stage that takes edges as straight lines in the plane, which one across the antimeridian is not until it is cut. */

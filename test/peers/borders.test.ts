@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { datumflow, folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { datumflow, folder } from "../support/cli.js";
 import { askPython } from "../support/python.js";
 
 const MEASURE = `
@@ -23,7 +24,7 @@ print(json.dumps({
 
 // The bounds are what mapshaper leaves at the same tolerance, with 4,824 vertices.
 test("GEOS finds Cologne's districts at 50 m no further apart than mapshaper leaves them", () => {
-  const [source, output] = [join(SHARED_DATA, "real/koeln_utm32/Stadtteil.shp"), join(folder(), "out.shp")];
+  const [source, output] = [join(TEST_DATA, "real/koeln_utm32/Stadtteil.shp"), join(folder(), "out.shp")];
   expect(datumflow(["convert", source, output, "--simplify", "50"]).status).toBe(0);
   const found = askPython(["-c", MEASURE, source, output]);
   expect(found).toMatchObject({ features: 86, spoilt: 0 });

@@ -4,6 +4,7 @@ import { describe, expect, it } from "vitest";
 import { inspectLayers } from "../../analysis/inspect.js";
 import { sameCrs } from "../../src/crs/compare.js";
 import { parseCrs } from "../../src/crs/parse.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import {
   collection,
   feature,
@@ -14,7 +15,7 @@ import {
   read,
   written,
 } from "../formats/typed-table/support.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr, validateGeoPackage } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
@@ -76,7 +77,7 @@ describe.each(FORMATS)(".%s", (extension) => {
 });
 
 it.each(["countries.fgb", "poly00.fgb", "Oregon.gpkg"])("reads each layer of %s as GDAL does", async (name) => {
-  const path = join(SHARED_DATA, "formats/mapshaper", name);
+  const path = join(TEST_DATA, "formats/mapshaper", name);
   for (const { layer, crs } of await inspectLayers({ path })) {
     const [ours, theirs] = [await read(path, { layer }), gdalRead(path, { layer })];
     expectSameFeatures(ours.features, theirs.features);

@@ -7,7 +7,7 @@ import { toEsriWkt, toProjString, toWkt1, toWkt2 } from "../../src/crs/format.js
 import { parseCrs } from "../../src/crs/parse.js";
 import { crsByCode } from "../../src/crs/registry/registry.js";
 import { SYSTEMS } from "../../src/crs/registry/tables.js";
-import { SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { askPython } from "../support/python.js";
 
 /** Every n-th current system is tried, and the first of each method, unit and kind of axes. CRS_STEP=1 tries all. */
@@ -32,8 +32,8 @@ function sample() {
 }
 
 describe("real .prj texts", () => {
-  const lines = readFileSync(join(SHARED_DATA, "prj/index.csv"), "utf8").trim().split("\n").slice(1);
-  const read = (file, warn = undefined) => parseCrs(join(SHARED_DATA, "prj", file), { warn });
+  const lines = readFileSync(join(TEST_DATA, "prj/index.csv"), "utf8").trim().split("\n").slice(1);
+  const read = (file, warn = undefined) => parseCrs(join(TEST_DATA, "prj", file), { warn });
   const sameProjection = (crs, code) => sameCrs(crs, { ...crsByCode(code), datum: crs.datum });
   const special = {
     "kr_bessel_no_datum.prj": (crs) => [crs.id, crs.datum.id, sameProjection(crs, "5174")],

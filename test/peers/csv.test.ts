@@ -3,8 +3,9 @@ import { join } from "node:path";
 import iconv from "iconv-lite";
 import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { readFile, write } from "../formats/csv/support.js";
-import { SHARED_DATA, folder } from "../support/cli.js";
+import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
@@ -29,12 +30,12 @@ const value = (cell) =>
   typeof cell === "string" ? cell.trim().replace(/^(\d{4})\/(\d\d)\/(\d\d) /, "$1-$2-$3T") : cell;
 
 test("no file is left out", () => {
-  const found = globSync("{real,formats}/**/*.{csv,tsv}", { cwd: SHARED_DATA });
+  const found = globSync("{real,formats}/**/*.{csv,tsv}", { cwd: TEST_DATA });
   expect(found.sort()).toEqual([...Object.keys(FILES), UTF16, SHORT_HEADER].sort());
 });
 
 test.each(Object.entries(FILES))("%s is read as GDAL reads it, and copied unchanged", async (name, open) => {
-  const path = join(SHARED_DATA, name);
+  const path = join(TEST_DATA, name);
   const { features, rejected } = await readFile(path);
   expect(rejected).toEqual([]);
   expectSameFeatures(features, gdalRead(path, { open }).features, { value });
@@ -44,14 +45,14 @@ test.each(Object.entries(FILES))("%s is read as GDAL reads it, and copied unchan
 });
 
 test("UTF-16 is read as GDAL reads its conversion", async () => {
-  const path = join(SHARED_DATA, UTF16);
+  const path = join(TEST_DATA, UTF16);
   const converted = join(folder(), "utf8.tsv");
   writeFileSync(converted, iconv.decode(readFileSync(path), "utf-16"));
   expectSameFeatures((await readFile(path)).features, gdalRead(converted).features);
 });
 
 test("under a header that is too short, the geometry that GDAL loses is found", async () => {
-  const path = join(SHARED_DATA, SHORT_HEADER);
+  const path = join(TEST_DATA, SHORT_HEADER);
   const { points, rows, warnings } = await readFile(path);
   expect(rows).toEqual(gdalRead(path).features.map(({ properties }) => properties));
   expect(points).toEqual([
@@ -62,7 +63,7 @@ test("under a header that is too short, the geometry that GDAL loses is found", 
 });
 
 test("Gauss-Krüger points reach UTM as with ogr2ogr, and GDAL reads the CRS back", async () => {
-  const source = join(SHARED_DATA, "real/csv/baumfaellungen_flensburg_2023.csv");
+  const source = join(TEST_DATA, "real/csv/baumfaellungen_flensburg_2023.csv");
   const open = columns("Rechtswert", "Hochwert");
   const { path, dir } = await write(
     { "in.csv": readFileSync(source) },
@@ -79,7 +80,7 @@ test("Gauss-Krüger points reach UTM as with ogr2ogr, and GDAL reads the CRS bac
 test.each(["formats/gdal/poly.shp", "formats/mbostock/points.shp"])(
   "GDAL reads %s from our CSV unaided",
   async (name) => {
-    const source = join(SHARED_DATA, name);
+    const source = join(TEST_DATA, name);
     const path = join(folder(), "out.csv");
     await convert({ path: source, crs: "EPSG:27700" }, path);
     const ours = gdalRead(path, { open: ["KEEP_GEOM_COLUMNS=NO"] });

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder } from "../support/cli.js";
 import { CURVES, wktTable } from "../support/curves.js";
 import { ogr2ogr, validateGeoPackage } from "../support/gdal.js";
 import { askPython } from "../support/python.js";
@@ -33,8 +34,8 @@ function gdal(...layers) {
 const EXTENSIONS = "SELECT extension_name FROM gpkg_extensions WHERE extension_name LIKE 'gpkg_geom%' ORDER BY 1";
 const extensionsOf = (path) => execFileSync("ogrinfo", ["-ro", "-q", "-sql", EXTENSIONS, path], { encoding: "utf8" });
 const numbersIn = (text) => text.match(/-?[\d.]+/g).map(Number);
-const QUARRIES = join(SHARED_DATA, "gpkg/ch.so.afu.abbaustellen.gpkg");
-const SAMPLE = join(SHARED_DATA, "gpkg/gdal_sample_v1.2_spi_nonlinear_webp_elevation.gpkg");
+const QUARRIES = join(TEST_DATA, "gpkg/ch.so.afu.abbaustellen.gpkg");
+const SAMPLE = join(TEST_DATA, "gpkg/gdal_sample_v1.2_spi_nonlinear_webp_elevation.gpkg");
 
 it.each(["gpkg", "fgb"])("GDAL reads our curves in a .%s, and we read its", async (extension) => {
   const dir = folder({

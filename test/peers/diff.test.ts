@@ -3,10 +3,11 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { diff } from "../../index.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder } from "../support/cli.js";
 import { ogr2ogr } from "../support/gdal.js";
 
-const MUENSTER = join(SHARED_DATA, "real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
+const MUENSTER = join(TEST_DATA, "real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
 const TO_UTM = ["-t_srs", "EPSG:25832"];
 
 it.each([
@@ -33,7 +34,7 @@ it("measures a shift that PROJ made", async () => {
 });
 
 it("pairs the layers of two GeoPackages, and finds those that ogr2ogr left behind", async () => {
-  const [source, copy] = [join(SHARED_DATA, "gpkg/ch.so.afu.abbaustellen.gpkg"), join(folder(), "copy.gpkg")];
+  const [source, copy] = [join(TEST_DATA, "gpkg/ch.so.afu.abbaustellen.gpkg"), join(folder(), "copy.gpkg")];
   execFileSync("ogr2ogr", ["-t_srs", "EPSG:4150", copy, source, "abbaustelle"]);
   const { datasets } = await diff(source, copy);
   const shared = datasets

@@ -2,11 +2,12 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder, ROOT } from "../support/cli.js";
 import { python } from "../support/python.js";
 import { convert } from "../support/run.js";
 
-const DRAWINGS = join(SHARED_DATA, "dxf");
+const DRAWINGS = join(TEST_DATA, "dxf");
 const LOCAL = "+proj=tmerc +lat_0=50 +lon_0=11.5 +ellps=GRS80 +towgs84=0,0,0";
 const SURVEYS = { "JUff_acad2010.dxf": "EPSG:31468", "BadMuskau_DGM.dxf": "EPSG:5650" };
 const MILLIMETRE = 0.001;

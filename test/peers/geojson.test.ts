@@ -4,22 +4,23 @@ import validation from "geojson-validation";
 import fc from "fast-check";
 import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { stage as clip } from "../../transforms/clip.js";
 import { stage as simplify } from "../../transforms/simplify.js";
 import { collectionText, featureText } from "../formats/geojson/support.js";
 import { area, geometriesAfter, partsOf, polygon, star } from "../geometry/support.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 
-const FILES = globSync("{real,formats}/**/*.{geojson,json,geojsons,geojsonl,ndjson}", { cwd: SHARED_DATA }).sort();
-const MUENSTER = join(SHARED_DATA, "real/muenster_gk3/Kommunalwahlbezirke.geojson");
+const FILES = globSync("{real,formats}/**/*.{geojson,json,geojsons,geojsonl,ndjson}", { cwd: TEST_DATA }).sort();
+const MUENSTER = join(TEST_DATA, "real/muenster_gk3/Kommunalwahlbezirke.geojson");
 
 test("the shared data has GeoJSON files", () => expect(FILES.length).toBeGreaterThanOrEqual(19));
 
 test.each(FILES)("%s comes through as GDAL reads it", async (name) => {
-  const [input, dir] = [join(SHARED_DATA, name), folder()];
+  const [input, dir] = [join(TEST_DATA, name), folder()];
   await convert(input, `${dir}/copied.geojson`);
   // A precision has every coordinate parsed and printed instead of copied.
   await convert(input, { path: `${dir}/printed.geojson`, precision: 17 });
@@ -60,7 +61,7 @@ function invalid(geometries) {
 
 test("GEOS finds clipped and simplified polygons valid", async () => {
   const stars = fc.sample(fc.tuple(star(52, 100, 24), star(20, 48, 24)), 300).map((rings) => polygon(...rings));
-  const districts = gdalRead(join(SHARED_DATA, "real/us_feet/nyct2010.shp")).features.map(({ geometry }) => geometry);
+  const districts = gdalRead(join(TEST_DATA, "real/us_feet/nyct2010.shp")).features.map(({ geometry }) => geometry);
   const broken = new Set(invalid(districts).map((geometry) => JSON.stringify(geometry)));
   const valid = districts.filter((geometry) => !broken.has(JSON.stringify(geometry)));
   const results = [
@@ -92,7 +93,7 @@ test.each([
   ["Stadtteil", area],
   ["Strasse", length],
 ])("clipping Cologne's %s to a polygon leaves what ogr2ogr does", async (name, measure) => {
-  const input = join(SHARED_DATA, `real/koeln_utm32/${name}.shp`);
+  const input = join(TEST_DATA, `real/koeln_utm32/${name}.shp`);
   const { geometry } = gdalRead(input).features[0];
   const [x0, y0] = geometry.coordinates.flat(3);
   const [rings] = fc.sample(fc.tuple(star(3000, 9000), star(500, 2000)), 1);

@@ -2,8 +2,9 @@ import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { codesOf, collection, feature, point, sql } from "../formats/typed-table/support.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { folder } from "../support/cli.js";
 import { ogr2ogr } from "../support/gdal.js";
 import { askPython, python } from "../support/python.js";
 import { convert } from "../support/run.js";
@@ -49,7 +50,7 @@ describe("a GeoPackage that is rewritten", () => {
     ["projection_dataset", "EPSG:4326", "poly"],
     ["styled", "EPSG:3857", "Drawing Layer 1"],
   ])("has the dump of %s, and no new fault", async (name, to, layer) => {
-    const [path, dir] = [join(SHARED_DATA, "gpkg", `${name}.gpkg`), folder({})];
+    const [path, dir] = [join(TEST_DATA, "gpkg", `${name}.gpkg`), folder({})];
     const [out, single] = [join(dir, "out.gpkg"), join(dir, "single.gpkg")];
     const input = { path, assumeCrs: "EPSG:4326" };
     await convert(input, out, { to });

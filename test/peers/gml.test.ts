@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder, ROOT } from "../support/cli.js";
 import { askPython } from "../support/python.js";
 import { convert } from "../support/run.js";
 
@@ -26,7 +27,7 @@ function peer(...args) {
 }
 
 test.each(FILES)("%s to EPSG:%i changes only coordinates and names, as PROJ does", async (name, code, decimals) => {
-  const [input, output] = [join(SHARED_DATA, "gml", name), join(folder(), name)];
+  const [input, output] = [join(TEST_DATA, "gml", name), join(folder(), name)];
   await convert(input, output, { to: `EPSG:${code}` });
   const { isEqual, faults, moved, largest } = peer("compare", input, output, String(code));
   expect({ isEqual, faults }).toEqual({ isEqual: true, faults: [] });
@@ -39,7 +40,7 @@ test.each(FILES)("%s to EPSG:%i changes only coordinates and names, as PROJ does
 const READ_BY_GDAL = FILES.map(([name]) => name).filter((name) => !/^osm|\.gz$/.test(name));
 
 test.each(READ_BY_GDAL)("%s has the features that GDAL finds", async (name) => {
-  const [input, path] = [join(SHARED_DATA, "gml", name), join(folder(), "out.gpkg")];
+  const [input, path] = [join(TEST_DATA, "gml", name), join(folder(), "out.gpkg")];
   await convert(input, { path, layer: "{layer}" });
   const [theirs, ours] = peer("features", input, path);
   const near = (value) => (typeof value === "number" ? expect.closeTo(value, 3) : value);

@@ -6,10 +6,11 @@ import { geocentric, fromEastNorthUp } from "../../src/geodesy/datums/index.js";
 import { GRS80 } from "../../src/geodesy/ellipsoid.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
 import { openGrid } from "../../src/grids/open.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder } from "../support/cli.js";
 import { distance, inRadians, metresApart, shifted, through } from "../support/points.js";
 
-const GRIDS = join(SHARED_DATA, "grids");
+const GRIDS = join(TEST_DATA, "grids");
 /** Geocentric translations, half of a velocity model in the form of a shift grid, and one that is too new for PROJ 9.1. */
 const NOT_OURS = /TERMS|tests$|gr3df97a|xy_extract|hydroid/;
 const TOLERANCE = 1e-4;

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { diff, migrate } from "../../index.js";
-import { SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { ogr2ogr } from "../support/gdal.js";
 import { checksumsBelow } from "../support/holding.js";
 import { askPython } from "../support/python.js";
@@ -28,7 +28,7 @@ print(json.dumps([pipeline(*one) if one[1] else None for one in json.load(sys.st
 
 let report;
 beforeAll(async () => {
-  for (const name of ["real", "gpkg", "other"]) cpSync(join(SHARED_DATA, name), join(OLD, name), { recursive: true });
+  for (const name of ["real", "gpkg", "other"]) cpSync(join(TEST_DATA, name), join(OLD, name), { recursive: true });
   report = await migrate(OLD, NEW, { to: 25832, assume: ["EPSG:31467", "EPSG:4647"], verify: true });
 }, 120_000);
 afterAll(() => rmSync(DIR, { recursive: true }));

@@ -2,15 +2,16 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { SHARED_DATA, datumflow, folder } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { datumflow, folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
-const MUENSTER = join(SHARED_DATA, "real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
+const MUENSTER = join(TEST_DATA, "real/muenster_gk3/33 KommunalwahlbezirkeGK3.shp");
 const INPUTS = [
   [MUENSTER, []],
-  [join(SHARED_DATA, "real/muenster_gk3/Kommunalwahlbezirke.geojson"), []],
-  [join(SHARED_DATA, "real/mulde_gk4/freiberger_mulde.shp"), ["-oo", "ENCODING=CP1252"]],
+  [join(TEST_DATA, "real/muenster_gk3/Kommunalwahlbezirke.geojson"), []],
+  [join(TEST_DATA, "real/mulde_gk4/freiberger_mulde.shp"), ["-oo", "ENCODING=CP1252"]],
 ];
 const METRES = 1e-4;
 /** 0.1 mm along a meridian. */

@@ -7,13 +7,13 @@ import { OPERATIONS, operationByCode } from "../../src/crs/operations/catalogue.
 import { parseCrs } from "../../src/crs/parse.js";
 import { createTransformer } from "../../src/crs/transformer.js";
 import { DEGREE } from "../../src/geodesy/operation.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { shift } from "../support/operations.js";
-import { SHARED_DATA } from "../support/cli.js";
 import { distance, metresApart } from "../support/points.js";
 import { askPython } from "../support/python.js";
 import { pointFeature } from "../support/stage.js";
 
-const GRIDS = join(SHARED_DATA, "grids");
+const GRIDS = join(TEST_DATA, "grids");
 const TENTH_MM = 1e-4;
 
 function proj(request) {
@@ -39,7 +39,7 @@ function randomPoints([west, south, east, north], count) {
 }
 
 it("meets the AdV's 125 points for BeTA2007, both ways", async () => {
-  const rows = readFileSync(join(SHARED_DATA, "gie/beta2007_official_points.csv"), "utf8").trim().split("\n").slice(1);
+  const rows = readFileSync(join(TEST_DATA, "gie/beta2007_official_points.csv"), "utf8").trim().split("\n").slice(1);
   const gaps = [];
   for (const [from, x, y, to, east, north] of rows.map((row) => row.split(",").map(Number))) {
     const there = await shift(`EPSG:${from}`, { to }, [[x, y]]);
@@ -54,7 +54,7 @@ it("meets the AdV's 125 points for BeTA2007, both ways", async () => {
 describe("GIGS", () => {
   /** The accepted and expected points of the file's first two blocks: forward, then back. */
   function blocks(file) {
-    const text = readFileSync(join(SHARED_DATA, "gie/gigs", file), "utf8");
+    const text = readFileSync(join(TEST_DATA, "gie/gigs", file), "utf8");
     const numbers = (line) => line.trim().split(/\s+/).map(Number);
     const pairs = (block) =>
       [...block.matchAll(/^accept (.*)\n\s*expect (.*)$/gm)].map((pair) => pair.slice(1).map(numbers));
@@ -116,7 +116,7 @@ describe("GIGS", () => {
 it.each(["kr_bessel_no_datum.prj", "us_oregon_custom_lcc.prj", "local_cs.prj"])(
   "%s is refused a datum shift",
   async (file) => {
-    const from = join(SHARED_DATA, "prj", file);
+    const from = join(TEST_DATA, "prj", file);
     await expect(createTransformer({ from, to: "EPSG:4326" })).rejects.toThrow(/is not recognised|tied to no place/);
   },
 );

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { seededRandom } from "../../bench/data.js";
-import { datumflow, folder, ROOT, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { datumflow, folder, ROOT } from "../support/cli.js";
 import { askPython } from "../support/python.js";
 
 function stars(count) {
@@ -33,7 +34,7 @@ function compared(source, key, ...flags) {
 }
 
 test("GDAL finds Cologne's districts at every zoom, valid, and at the highest within a unit of the source", () => {
-  const source = join(SHARED_DATA, "real/koeln_utm32/Stadtteil.shp");
+  const source = join(TEST_DATA, "real/koeln_utm32/Stadtteil.shp");
   const found = compared(source, "STT_NR", "--min-zoom", "4", "--max-zoom", "13");
   expect(found).toMatchObject({ features: Array(10).fill(86), invalid: 0, fields: { SHAPE_AREA: "Real" } });
   expect(found.outwards).toBeLessThan(1);

@@ -2,13 +2,14 @@ import { readdirSync } from "node:fs";
 import { extname, join } from "node:path";
 import { expect, it } from "vitest";
 import { diff } from "../../index.js";
-import { folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { folder } from "../support/cli.js";
 import { databases } from "../support/database.js";
 import { expectSameFeatures, gdalRead, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
 const database = databases();
-const REAL = join(SHARED_DATA, "real");
+const REAL = join(TEST_DATA, "real");
 const DATASETS = readdirSync(REAL, { recursive: true, encoding: "utf8" }).filter((name) =>
   /\.(shp|csv|geojson)$/.test(name),
 );

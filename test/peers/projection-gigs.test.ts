@@ -2,10 +2,10 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { conversion, groundGap, planeGap } from "../geodesy/projections/support.js";
-import { SHARED_DATA } from "../support/cli.js";
 
-const FOLDER = join(SHARED_DATA, "gie/gigs");
+const FOLDER = join(TEST_DATA, "gie/gigs");
 const FILES = readdirSync(FOLDER).filter((name) => name.startsWith("51"));
 
 /** A block's pipeline has a geographic and a projected step; it unprojects where the projected one comes first. */

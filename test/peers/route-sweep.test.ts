@@ -6,7 +6,8 @@ import { OPERATIONS, type StoredStep } from "../../src/crs/operations/catalogue.
 import { rowByCode } from "../../src/crs/registry/registry.js";
 import { createTransformer, type Transformer } from "../../src/crs/transformer.js";
 import { DatumflowError } from "../../src/features/errors.js";
-import { ROOT, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { ROOT } from "../support/cli.js";
 import { metresApart } from "../support/points.js";
 import { python } from "../support/python.js";
 import { recordedReason } from "./route-sweep-reasons.js";
@@ -26,7 +27,7 @@ interface Pair {
   readonly answers: readonly Answer[];
 }
 
-const GRIDS = join(SHARED_DATA, "grids");
+const GRIDS = join(TEST_DATA, "grids");
 const IS_WHOLE = process.env.ROUTE_SWEEP === "all";
 const SAMPLE = 150;
 /** Metres. */

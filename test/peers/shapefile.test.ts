@@ -1,13 +1,14 @@
 import { copyFileSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { feature, read, square, write } from "../formats/shapefile/fixtures.js";
-import { SHARED_DATA, folder } from "../support/cli.js";
+import { folder } from "../support/cli.js";
 import { expectSameFeatures, gdalRead, gdalReadAll, ogr2ogr } from "../support/gdal.js";
 import { convert } from "../support/run.js";
 
 const all = ["real", "formats"].flatMap((dir) =>
-  readdirSync(join(SHARED_DATA, dir), { recursive: true }).map((name) => `${dir}/${name}`),
+  readdirSync(join(TEST_DATA, dir), { recursive: true }).map((name) => `${dir}/${name}`),
 );
 const isLoneTable = (name) => name.endsWith(".dbf") && !all.includes(name.replace(/dbf$/, "shp"));
 const FILES = all.filter((name) => /\.(shp|zip)$/.test(name) || isLoneTable(name));
@@ -26,7 +27,7 @@ function asGdalReadsIt(name) {
   const stem = basename(name).slice(0, -4);
   const dir = folder();
   for (const part of all.filter((other) => other.startsWith(`${dirname(name)}/${stem}.`) && !other.endsWith(".shx"))) {
-    copyFileSync(join(SHARED_DATA, part), join(dir, basename(part)));
+    copyFileSync(join(TEST_DATA, part), join(dir, basename(part)));
   }
   const path = `${name.endsWith(".zip") ? "/vsizip/" : ""}${join(dir, basename(name))}`;
   const config = { SHAPE_RESTORE_SHX: name.endsWith(".shp") ? "YES" : "NO" };
@@ -63,7 +64,7 @@ const realMeasures = (features) => features.map(({ measures = [] }) => measures.
 describe.each(FILES)("%s", (name) => {
   it("is read as GDAL reads it, and written so that GDAL reads the same", async () => {
     const expected = asGdalReadsIt(name);
-    const { features, rejected, layer } = await read(join(SHARED_DATA, name));
+    const { features, rejected, layer } = await read(join(TEST_DATA, name));
     const isLogical = (field) => layer.fields.some((own) => own.name === field && own.type === "boolean");
     const value = (found, field) => (isLogical(field) && typeof found === "string" ? LOGICALS[found] : found);
     const properties = !name.endsWith("duplicate_fields.dbf");
@@ -75,7 +76,7 @@ describe.each(FILES)("%s", (name) => {
 
     // Rows are copied where the encoding stays, and are otherwise laid out anew.
     const outputs = [undefined, "gb18030"].map((encoding) => ({ path: join(folder(), "out.shp"), encoding }));
-    for (const output of outputs) await convert(join(SHARED_DATA, name), output);
+    for (const output of outputs) await convert(join(TEST_DATA, name), output);
     for (const written of gdalReadAll(outputs.map(({ path }) => path))) {
       const comparable = properties && layer.fields.length > 0;
       expectSameFeatures(written.features, expected.features, { value, properties: comparable });
@@ -88,13 +89,13 @@ describe.each(FILES)("%s", (name) => {
 it("finds the shared Shapefiles", () => expect(FILES.length).toBeGreaterThan(35));
 
 it("makes Korean and German text legible without being told the encoding", async () => {
-  const text = async (name) => JSON.stringify((await read(join(SHARED_DATA, "real", name))).values);
+  const text = async (name) => JSON.stringify((await read(join(TEST_DATA, "real", name))).values);
   expect(await text("seoul_bessel/seoul_municipalities.shp")).toContain("강남구");
   expect(await text("koeln_utm32/Stadtteil.shp")).toContain("Mülheim");
 });
 
 it("puts Cologne in Cologne, although its .prj is named after another system", async () => {
-  const [input, dir] = [join(SHARED_DATA, "real/koeln_utm32/Stadtteil.shp"), folder()];
+  const [input, dir] = [join(TEST_DATA, "real/koeln_utm32/Stadtteil.shp"), folder()];
   await convert(input, join(dir, "ours.shp"), { to: "EPSG:4326" });
   ogr2ogr(join(dir, "peer.shp"), input, "-t_srs", "EPSG:4326");
   const [ours, peer] = gdalReadAll([join(dir, "ours.shp"), join(dir, "peer.shp")]);

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { datumflow, folder, SHARED_DATA } from "../support/cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
+import { datumflow, folder } from "../support/cli.js";
 import { parcels } from "../support/jobs.js";
 import { askPython } from "../support/python.js";
 
@@ -36,7 +37,7 @@ test.each([
     ["auslaesse!B", "auslaesse!C", "schaechte!B", "schaechte!C", "teilgebiet!A"],
   ],
 ])("openpyxl finds only the coordinates of %s changed, and PROJ agrees", (name, from, to, flags, points, changed) => {
-  const [source, output] = [join(SHARED_DATA, `xlsx/${name}.xlsx`), join(folder(), "out.xlsx")];
+  const [source, output] = [join(TEST_DATA, `xlsx/${name}.xlsx`), join(folder(), "out.xlsx")];
   expect(datumflow(["convert", source, output, "--from", from, "--to", to, ...flags]).status).toBe(0);
   const { worst, ...found } = openpyxl(COMPARE, source, output, from, to);
   expect(found).toEqual({ sheets: true, changed, points, restyled: 0 });

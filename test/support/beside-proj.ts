@@ -4,13 +4,13 @@ import { fileURLToPath } from "node:url";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { createTransformer } from "../../src/crs/transformer.js";
-import { SHARED_DATA } from "./cli.js";
+import { TEST_DATA } from "../../tools/test-data-folder.js";
 import { distance, metresApart } from "./points.js";
 import { python } from "./python.js";
 
 const PROJ_ENVIRONMENT = { ...process.env };
 
-export const PUBLIC_GRIDS = ["grids", "more-grids"].map((name) => join(SHARED_DATA, name));
+export const PUBLIC_GRIDS = ["grids", "more-grids"].map((name) => join(TEST_DATA, name));
 export const TENTH_MM = 1e-4;
 
 /** The worst miss in metres of each case, both ways. */

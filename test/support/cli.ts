@@ -7,7 +7,6 @@ import { onTestFinished } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 export const CLI = join(ROOT, "dist/cli.cjs");
-export { TEST_DATA as SHARED_DATA } from "../../tools/test-data-folder.js";
 
 /** A folder holding `files`, removed when the current test ends. */
 export function folder(files = {}) {

@@ -22,10 +22,6 @@ const AMBIGUOUS_EDGE: Problem = {
 
 const isPastAntimeridian = (longitude: number): boolean => longitude > ANTIMERIDIAN && longitude <= 360;
 
-export function isInDegrees({ kind, unit }: Crs): boolean {
-  return kind === "geographic" && Math.abs(unit.factor / DEGREE - 1) < 1e-9;
-}
-
 /**
  * What sampled vertices (x, y, z, t) say about that convention. It is "refuted" by a longitude west of 0, and by one
  * beyond 180 that would lie far from a system's area: that is more likely a typing error or a local coordinate.

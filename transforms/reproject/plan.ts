@@ -4,6 +4,7 @@ import { keepsXy } from "../../src/crs/operations/engine.js";
 import { needsEpoch, type Transformation } from "../../src/crs/operations/model.js";
 import { planTransformation } from "../../src/crs/operations/plan.js";
 import { targetEpoch } from "../../src/crs/operations/motion.js";
+import { isInDegrees } from "../../src/crs/units.js";
 import { HAS_Z } from "../../src/features/geometries.js";
 import { deriveLayer, hasFixedVertices, type Layer } from "../../src/features/layer.js";
 import type { PlanContext, StagePlan } from "../../src/features/stage.js";
@@ -14,7 +15,7 @@ import { planUncertainty } from "./uncertainty.js";
 import { startReprojection, type ReprojectParams } from "./apply.js";
 import { runCheckpoints } from "./checkpoints.js";
 import type { KinematicsParams } from "./kinematics.js";
-import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
+import { evidenceOf360, wrappedVertices } from "./longitudes.js";
 import type { ReprojectOptions } from "./options.js";
 import { sampledVertices, sampleHasZ } from "./systems.js";
 

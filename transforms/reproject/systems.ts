@@ -8,7 +8,8 @@ import { extentOf, HAS_Z, joinExtents, type Extent } from "../../src/features/ge
 import type { PlanContext } from "../../src/features/stage.js";
 import { STRIDE } from "../../src/geodesy/operation.js";
 import { guessCrs } from "../../src/crs/guess.js";
-import { evidenceOf360, isInDegrees, wrappedVertices } from "./longitudes.js";
+import { isInDegrees } from "../../src/crs/units.js";
+import { evidenceOf360, wrappedVertices } from "./longitudes.js";
 
 /** About how many vertices are sampled. */
 const SAMPLED_VERTICES = 1500;

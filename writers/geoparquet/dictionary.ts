@@ -1,5 +1,6 @@
 import { lengthAt } from "../../src/formats/geoparquet/slice.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { hashOfBytes } from "../../src/io/hash.js";
 
 /** A column with more is mostly unique values, which gain nothing. */
 const MOST_ENTRIES = 4096;
@@ -39,10 +40,7 @@ export class Dictionary {
 
   private keyOf(values: Buffer, start: number, end: number): number {
     const { slots, starts, out } = this;
-    // FNV-1a, whose high bits are mixed best.
-    let hash = 0x811c9dc5 | 0;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ values[at], 0x01000193);
-    let slot = (hash ^ (hash >>> 16)) & (SLOTS - 1);
+    let slot = hashOfBytes(values, start, end) & (SLOTS - 1);
     for (; slots[slot] !== 0; slot = (slot + 1) % SLOTS) {
       const key = slots[slot] - 1;
       let at = start;

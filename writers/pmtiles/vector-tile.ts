@@ -2,6 +2,7 @@
 import { POINT, POLYGON } from "../../src/features/geometries.js";
 import { releaseBytes } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { hashOfBytes } from "../../src/io/hash.js";
 import { writeVarint } from "../../src/io/varint.js";
 import { ID_TAG } from "./attributes.js";
 import type { FragmentReader } from "./fragments.js";
@@ -45,10 +46,7 @@ class Dictionary {
   private slotOf(bytes: Uint8Array, start: number, end: number): number {
     const { slots, starts } = this;
     const known = this.out.bytes;
-    // FNV-1a
-    let hash = 0x811c9dc5 | 0;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
-    for (let slot = (hash ^ (hash >>> 15)) & (slots.length - 1); ; slot = (slot + 1) & (slots.length - 1)) {
+    for (let slot = hashOfBytes(bytes, start, end) & (slots.length - 1); ; slot = (slot + 1) & (slots.length - 1)) {
       if (slots[slot] === 0) return slot;
       // An entry starts with its length, so one cannot be the start of another.
       let at = start;

@@ -3,6 +3,7 @@ import { DatumflowError } from "../../src/features/errors.js";
 import { HAS_M, HAS_Z, TYPE_NAMES } from "../../src/features/geometries.js";
 import type { Field, FieldType } from "../../src/features/values.js";
 import { declaredShape, isSpatial, type Relation, type TableColumn } from "../../src/formats/postgis/catalogue.js";
+import { listed } from "../../src/formats/sql-names.js";
 import { takesType } from "./geometry.js";
 import { columnNames, type LoadContext } from "./layout.js";
 import { fieldTypeOf } from "./values.js";
@@ -18,10 +19,6 @@ const TAKES: Partial<Record<FieldType, readonly FieldType[]>> = {
 
 export function unfit({ options }: LoadContext, fault: string, remedy: string): DatumflowError {
   return new DatumflowError({ code: "table-columns", reason: `The table ${options.layer} ${fault}.`, remedy });
-}
-
-function listed(names: readonly string[]): string {
-  return names.map((name) => `"${name}"`).join(", ");
 }
 
 /** The first geometry column that is neither computed nor filled by a field. */

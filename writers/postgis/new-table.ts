@@ -2,8 +2,9 @@
 import { HAS_M, HAS_Z, MULTI_LINE_STRING, MULTI_POLYGON, TYPE_NAMES } from "../../src/features/geometries.js";
 import { unknownField } from "../../src/formats/known-fields.js";
 import type { SqlType, TableColumn } from "../../src/formats/postgis/catalogue.js";
-import { qualified, quoted, type TableName } from "../../src/formats/postgis/names.js";
+import { qualified, type TableName } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import { claimName } from "../../src/formats/typed-table/native.js";
 import { ID_FIELD, tooManyFields } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";

@@ -1,8 +1,8 @@
 // Sends the stored rows by binary COPY: straight into the table, or through a temporary one.
 import { DatumflowError } from "../../src/features/errors.js";
 import type { TableColumn } from "../../src/formats/postgis/catalogue.js";
-import { quoted } from "../../src/formats/postgis/names.js";
 import type { Session } from "../../src/formats/postgis/session.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import type { Table } from "../typed-table/table.js";
 import { copyRows, type Rows } from "./copy-rows.js";
 import { CODE_REMEDY, unfitValue, type Layout, type LoadContext } from "./layout.js";

@@ -1,8 +1,9 @@
 // What the server's catalogue says of tables and their columns.
 import { HAS_M, HAS_Z } from "../../features/geometries.js";
 import type { Field } from "../../features/values.js";
+import { quoted } from "../sql-names.js";
 import type { ContainerNative } from "../typed-table/native.js";
-import { qualified, quoted, type TableName } from "./names.js";
+import { qualified, type TableName } from "./names.js";
 import type { Session } from "./session.js";
 
 export interface SqlType {

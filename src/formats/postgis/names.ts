@@ -1,5 +1,6 @@
 // The names of tables as users write them, and as SQL takes them.
 import { UsageError } from "../../features/errors.js";
+import { quoted } from "../sql-names.js";
 
 /** PostgreSQL silently cuts longer names. */
 export const MOST_NAME_BYTES = 63;
@@ -7,11 +8,6 @@ export const MOST_NAME_BYTES = 63;
 export interface TableName {
   readonly schema?: string;
   readonly table: string;
-}
-
-/** As an identifier of SQL, in which nothing has a meaning. */
-export function quoted(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
 }
 
 export function qualified({ schema, table }: TableName): string {
