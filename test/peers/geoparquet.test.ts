@@ -116,6 +116,21 @@ describe("the public files", async () => {
     });
   });
 
+  it("keep their types and values in a merge with a file that has none of their columns", async () => {
+    const i = names.indexOf("test_geoparquet_1_1.parquet");
+    const other = collection("other.geojson", [{ geometry: { type: "Point", coordinates: [9, 50] } }]);
+    const report = await convert([paths[i], other], at("merged.parquet"), { to: "EPSG:4326" });
+    const [{ fields, features }] = await peersRead([at("merged.parquet")]);
+    expect(fields.map(({ name, type }) => [name, type])).toEqual(
+      theirs[i].fields.map(({ name, type }) => [name, type]),
+    );
+    expect(features.slice(0, -1).map(({ properties }) => properties)).toEqual(
+      theirs[i].features.map(({ properties }) => properties),
+    );
+    const retyped = report.inputs[0].warnings.filter(({ code }) => code === "field-retyped");
+    expect(new Set(retyped.map(({ message }) => message.includes("fixed_size_list")))).toEqual(new Set([true]));
+  });
+
   it("keep their other columns through stages that add a field and drop rows", async () => {
     const i = names.indexOf("test_geoparquet_1_1.parquet");
     const stages = [{ compute: { fields: { twice: "int8 * 2", note: "'a'" } } }, { filter: { where: "int8 != 1" } }];

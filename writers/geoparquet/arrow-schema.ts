@@ -19,6 +19,9 @@ import type { Metadata } from "./file.js";
 
 export const ARROW_KEY = "ARROW:schema";
 
+/** Among the `additions` of a field. */
+export const FIXED_LENGTH = "fixed length";
+
 const MESSAGE = { version: 0, headerType: 1, header: 2 };
 const SCHEMA = { fields: 1, metadata: 2 };
 const FIELD = { name: 0, nullable: 1, typeType: 2, type: 3, dictionary: 4, children: 5, metadata: 6 };
@@ -55,7 +58,7 @@ function additionsOf(schema: FlatReader, field: number): string[] {
   const own = [
     kind === TIMESTAMP && schema.text(type, 1)?.replace(/^(UTC|\+00:00)$/, ""),
     kind === DURATION && `unit ${schema.number(type, 0, 2, 1)}`,
-    kind === FIXED_SIZE_LIST && `length ${schema.number(type, 0, 4)}`,
+    kind === FIXED_SIZE_LIST && `${FIXED_LENGTH} ${schema.number(type, 0, 4)}`,
     extension && !KNOWN_EXTENSION.test(schema.text(extension, 1) ?? "") && schema.text(extension, 1),
   ];
   return [
@@ -82,16 +85,27 @@ export function readArrowFields(text: string): Map<string, ArrowField> {
   }
 }
 
+/** A field's children, which are not those of Parquet for a list or a map. Undefined for the older forms of these. */
+function arrowChildren({ meaning: { kind }, children }: Column): readonly Column[] | undefined {
+  if (kind !== "list" && kind !== "map") return children;
+  const [inner] = children;
+  if (children.length !== 1 || inner.repetition !== REPEATED) return undefined;
+  if (kind === "list") return inner.name === "list" && inner.children.length === 1 ? inner.children : undefined;
+  return inner.children.length === 2 ? [{ ...inner, repetition: REQUIRED, meaning: { kind: "plain" } }] : undefined;
+}
+
 /** Whether `arrowType` knows the type of a column that we did not make. */
-export function canDescribe({ type, meaning, logicalType, repetition }: Column): boolean {
-  if (type === undefined || repetition === REPEATED) return false;
+export function canDescribe(column: Column): boolean {
+  const { type, meaning, logicalType, repetition } = column;
+  if (repetition === REPEATED) return false;
+  if (type === undefined) return arrowChildren(column)?.every(canDescribe) ?? false;
   if (meaning.kind === "plain") return logicalType === undefined && type !== INT96 && type !== FIXED_BYTES;
   return ["integer", "text", "json", "date", "time", "timestamp", "decimal"].includes(meaning.kind);
 }
 
 /** The number of the column's type, and the fields of that type. */
 function arrowType({ type, meaning }: Column): readonly [number, Contents] {
-  if (type === undefined) return [13, []];
+  if (type === undefined) return [meaning.kind === "list" ? 12 : meaning.kind === "map" ? 17 : 13, []];
   if (meaning.kind === "date") return [8, [0]];
   if (meaning.kind === "time") return [9, [meaning.digits / 3, type === INT32 ? 32 : 64]];
   if (meaning.kind === "decimal") return [7, [meaning.precision, meaning.scale, meaning.precision > 38 ? 256 : 128]];
@@ -131,7 +145,7 @@ class SchemaWriter {
 
   newField(column: Column): Contents {
     const [type, details] = arrowType(column);
-    const children = this.tables(column.children.map((child) => this.newField(child)));
+    const children = this.tables((arrowChildren(column) ?? []).map((child) => this.newField(child)));
     return [
       column.name,
       Number(column.repetition !== REQUIRED),
