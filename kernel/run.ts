@@ -13,7 +13,8 @@ import {
 export const POINT = 1;
 export const LINE_STRING = 2;
 export const POLYGON = 3;
-const MULTI_POLYGON = 6;
+export const MULTI_POINT = 4;
+export const MULTI_POLYGON = 6;
 
 function offset(offsets: usize, index: i32): i32 {
   return load<i32>(offsets + 4 * index) - load<i32>(offsets);

@@ -15,7 +15,7 @@ const PARTS_AT = 52;
 const LEAST_ORDINATE = -1e38;
 
 /** Copies the points from `start` up to `end`, and tells whether all are finite. */
-function readPoints(to: usize, start: usize, end: usize): bool {
+export function readPoints(to: usize, start: usize, end: usize): bool {
   let probe = f64x2.splat(0);
   for (; start < end; start += 16, to += 16) {
     const point = v128.load(start);

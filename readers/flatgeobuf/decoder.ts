@@ -16,7 +16,14 @@ export function createDecoder(schema: Schema): Decode<number> {
     const records = new FlatRecords(flat, schema, count);
     builder.reset();
     builder.reserve(chunk.length >> 4);
-    for (let row = 0, end = 0; row < count; row++) {
+    const readPlain = records.plainReader(builder);
+    for (let end = 0; builder.featureCount < count;) {
+      const next = readPlain(end);
+      if (next > end) {
+        end = next;
+        continue;
+      }
+      const row = builder.featureCount;
       const start = end + 4;
       end = start + flat.view.getUint32(end, true);
       try {

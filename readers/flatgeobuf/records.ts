@@ -1,7 +1,20 @@
 // Each property is the number of its column and its value; a null is left out.
+import type { GeometryBuilder } from "../../src/features/geometry-builder.js";
 import { Ledger } from "../../src/features/ledger.js";
 import type { Field, Properties, Value } from "../../src/features/values.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
+import {
+  BINARY,
+  COLUMN_INTEGERS,
+  INTEGER,
+  IS_PLAIN,
+  REAL,
+  ROW_INTEGERS,
+  SIZE,
+  START,
+  STRING,
+} from "../../src/kernel/table-rows.js";
+import { KernelTable } from "../../src/formats/typed-table/kernel-table.js";
 import { integerValue, shortestFloat } from "../../src/formats/typed-table/native.js";
 import { badRecord } from "../../src/formats/typed-table/shapes.js";
 import type { FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.js";
@@ -12,11 +25,12 @@ import type { Schema } from "./header.js";
 /** Properties are checked when their chunk is decoded, and become values only if they are asked for. */
 export class FlatRecords implements CopyableRecords {
   readonly format = "flatgeobuf";
-  /** Of each row's sound properties. */
-  private readonly starts: Uint32Array;
-  private readonly ends: Uint32Array;
-  /** Whether they are in order and as the header declares them, so that a writer would give the same bytes. */
-  private readonly isPlain: Uint8Array;
+  readonly table: KernelTable | undefined;
+  /**
+   * Where each row's sound properties lie, and whether they are plain: in order and as the header declares them, so that a
+   * writer would give the same bytes.
+   */
+  private readonly rows: Int32Array;
   private readonly required: number;
   /** `check` has given the warnings. */
   private readonly ignored = new Ledger();
@@ -28,24 +42,44 @@ export class FlatRecords implements CopyableRecords {
     private readonly schema: Schema,
     count: number,
   ) {
-    this.starts = new Uint32Array(count);
-    this.ends = new Uint32Array(count);
-    this.isPlain = new Uint8Array(count);
+    this.rows = new Int32Array(ROW_INTEGERS * count);
+    this.table = KernelTable.of(flat.bytes, this.rows, kernelColumns(schema));
     this.required = schema.fields.filter(({ required }) => required).length;
   }
 
+  /** The fast path: adds the plain features from `position` on, perhaps none, and gives the position of the next. */
+  plainReader(builder: GeometryBuilder): (position: number) => number {
+    const { table, schema, required } = this;
+    if (!table) return (position) => position;
+    const toAddress = table.hold();
+    const { run } = table.kernel;
+    return (position) =>
+      table.collect(builder, () =>
+        run.readFlatFeatures(
+          position + toAddress,
+          table.text.end,
+          toAddress,
+          builder.featureCount,
+          schema.geometryType,
+          schema.fields.length,
+          required,
+        ),
+      ) - toAddress;
+  }
+
   check(row: number, feature: number, ledger: Ledger): void {
-    const { flat, ends } = this;
+    const { flat, rows } = this;
+    const entry = ROW_INTEGERS * row;
     const { bytes, view } = flat;
     const { types, fields } = this.schema;
     if (flat.length(flat.vector(feature, FEATURE.columns, 4))) {
       throw badRecord("The feature has columns of its own, and only those of the header are read.", "bad-record");
     }
-    let at = (this.starts[row] = ends[row] = flat.vector(feature, FEATURE.properties, 1));
+    let at = (rows[entry + START] = flat.vector(feature, FEATURE.properties, 1));
     let isPlain = true;
     let missing = this.required;
     // Some writers leave a byte of padding.
-    for (let last = -1, end = at + flat.length(at); at + 1 < end; ends[row] = at) {
+    for (let last = -1, end = at + flat.length(at); at + 1 < end; rows[entry + SIZE] = at - rows[entry + START]) {
       const column = view.getUint16(at, true);
       if (column >= fields.length) throw new RangeError("There is no such column.");
       const { type, size } = types[column];
@@ -64,12 +98,15 @@ export class FlatRecords implements CopyableRecords {
       if (field.required) missing--;
       last = column;
     }
-    this.isPlain[row] = Number(isPlain && missing === 0);
+    rows[entry + IS_PLAIN] = Number(isPlain && missing === 0);
   }
 
   copyProperties(row: number, out: ByteWriter): boolean {
-    if (this.isPlain[row]) out.copy(this.flat.bytes, this.starts[row], this.ends[row]);
-    return this.isPlain[row] === 1;
+    const { rows } = this;
+    const entry = ROW_INTEGERS * row;
+    if (rows[entry + IS_PLAIN])
+      out.copy(this.flat.bytes, rows[entry + START], rows[entry + START] + rows[entry + SIZE]);
+    return rows[entry + IS_PLAIN] === 1;
   }
 
   properties(row: number): Properties {
@@ -89,7 +126,7 @@ export class FlatRecords implements CopyableRecords {
     const { bytes, view } = this.flat;
     const { types, fields } = this.schema;
     const values = new Array<Value>(fields.length).fill(null);
-    for (let at = this.starts[row]; at < this.ends[row];) {
+    for (let at = this.rows[ROW_INTEGERS * row + START], end = at + this.rows[ROW_INTEGERS * row + SIZE]; at < end;) {
       const column = view.getUint16(at, true);
       const type = types[column];
       const start = at + (type.size ? 2 : 6);
@@ -100,6 +137,15 @@ export class FlatRecords implements CopyableRecords {
     this.decodedRow = row;
     return (this.decoded = values);
   }
+}
+
+function kernelColumns({ fields, types }: Schema): Int32Array {
+  const columns = new Int32Array(COLUMN_INTEGERS * fields.length);
+  types.forEach(({ type, size }, i) => {
+    const kind = type === "real" ? REAL : size ? INTEGER : type === "binary" ? BINARY : STRING;
+    columns.set([kind, size ?? fields[i].width ?? 0, Number(fields[i].required ?? false)], COLUMN_INTEGERS * i);
+  });
+  return columns;
 }
 
 function readNumber(bytes: Buffer, at: number, size: number, { type, unsigned }: ColumnType): Value {

@@ -37,7 +37,10 @@ function readStored(
   ledger: Ledger,
 ): Records {
   const blobs = new BlobReader(records.reader.view, builder, ledger);
-  for (let row = 0; row < records.count; row++) {
+  const readPlain = records.plainReader(builder, !asDocument);
+  for (let row = 0; row < records.count; row = builder.featureCount) {
+    readPlain();
+    if (builder.featureCount > row) continue;
     // A damaged record is a fault of the database, and not of one feature.
     records.record(row);
     try {

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import type { Database } from "node-sqlite3-wasm";
 import { expectLittleSql, openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import { prepareStoredSql } from "../../src/formats/geopackage/stored-sql.js";
@@ -12,7 +11,6 @@ import { Splitter } from "./splitter.js";
 import { storageOf, StoredTable } from "./stored-table.js";
 
 async function withPackage<T>(context: ReadContext, use: (database: Database) => T): Promise<T> {
-  await expectLittleSql(statSync(context.path).size);
   const file = await openPackage(context.path, context.scratchPath());
   try {
     return use(file.database);
@@ -26,7 +24,6 @@ async function withPackage<T>(context: ReadContext, use: (database: Database) =>
 export const reader: Reader<DecoderParams, ChunkMeta> = {
   async open(context) {
     const { path, asDocument = false } = context;
-    await expectLittleSql(statSync(path).size);
     const file = await openPackage(path, context.scratchPath());
     try {
       const { database, sidecars } = file;
@@ -66,6 +63,7 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
     }),
   async parts(context) {
+    await expectLittleSql(context.path);
     return withPackage(context, (database) => partsOf(database).map(({ name }) => name));
   },
   decoder: createDecoder,

@@ -27,7 +27,12 @@ export function storageOf(database: Database, table: Table, isRewritten: boolean
   if (select(database, obstacles, name, geometryColumn ?? "", isRewritten).length) return undefined;
   const columns = namesOf(database, "SELECT name FROM pragma_table_info(?)", name);
   const geometryAt = geometryColumn === undefined ? -1 : columns.indexOf(geometryColumn);
-  return { rootPage, geometryAt, fieldsAt: fields.map((field) => columns.indexOf(field.name)) };
+  return {
+    rootPage,
+    columns: columns.length,
+    geometryAt,
+    fieldsAt: fields.map((field) => columns.indexOf(field.name)),
+  };
 }
 
 export class StoredTable {

@@ -19,6 +19,8 @@ export interface Records {
   value(row: number, name: string): Value | undefined;
   /** Where the field's cells lie, if the kernel can work on them. */
   cells?(name: string): CellSpans | undefined;
+  /** Where numbers are stored as such: fills `numbers` with the rows', and with NaN for any other value. False if it cannot. */
+  numbers?(name: string, rows: Uint32Array, numbers: Float64Array): boolean;
   /** Whether none of the rows has any of the fields, as far as that can be told quickly. */
   surelyLacks?(rows: Uint32Array, names: readonly string[]): boolean;
   /** The feature's own id, where the format has one beside the properties. */

@@ -20,6 +20,13 @@ import {
 
 type Numbers = Uint8Array | Uint32Array | Float64Array;
 
+/** Features without Z, M, arcs or collections. Where each thing ends is counted as the builder does. */
+interface FlatFeatures extends Pick<Geometries, "types" | "partTypes" | "xy"> {
+  readonly featureEnds: ArrayLike<number>;
+  readonly partEnds: ArrayLike<number>;
+  readonly ringEnds: ArrayLike<number>;
+}
+
 /** A copy of `array` with room for at least `length` entries. */
 export function grown<T extends Numbers>(array: T, length: number): T {
   const larger = new (array.constructor as new (length: number) => T)(Math.max(length, 2 * array.length));
@@ -145,25 +152,31 @@ export class GeometryBuilder {
    * counted as this builder does; points need none.
    */
   addSimple(type: number, xy: Float64Array, ends?: Int32Array): void {
-    const vertices = xy.length / 2;
-    const count = ends?.length ?? vertices;
+    const count = ends?.length ?? xy.length / 2;
+    const types = new Uint8Array(count).fill(type);
+    const ringEnds = ends ?? counting(this.vertexCount + 1, count);
+    const partEnds = counting(this.ringCount + 1, count);
+    this.addFlat({ types, featureEnds: counting(this.partCount + 1, count), partTypes: types, partEnds, ringEnds, xy });
+  }
+
+  /** Adds features while none is open. */
+  addFlat({ types, featureEnds, partTypes, partEnds, ringEnds, xy }: FlatFeatures): void {
     const { vertexCount, ringCount, partCount, featureCount } = this;
-    this.reserve(vertices);
+    this.reserve(xy.length / 2);
+    this.vertexCount += xy.length / 2;
+    this.ringCount += ringEnds.length;
+    this.partCount += partTypes.length;
+    this.featureCount += types.length;
+    if (this.ringCount >= this.ringVertices.length) this.ringVertices = grown(this.ringVertices, this.ringCount + 1);
+    if (this.partCount > this.partTypes.length) this.growParts(this.partCount);
+    if (this.featureCount > this.types.length) this.growFeatures(this.featureCount);
     this.xy.set(xy, 2 * vertexCount);
-    if (ringCount + count >= this.ringVertices.length)
-      this.ringVertices = grown(this.ringVertices, ringCount + count + 1);
-    if (partCount + count > this.partTypes.length) this.growParts(partCount + count);
-    if (featureCount + count > this.types.length) this.growFeatures(featureCount + count);
-    this.ringVertices.set(ends ?? counting(vertexCount + 1, count), ringCount + 1);
-    this.partRings.set(counting(ringCount + 1, count), partCount + 1);
-    this.featureParts.set(counting(partCount + 1, count), featureCount + 1);
-    this.partTypes.fill(type, partCount, partCount + count);
-    this.types.fill(type, featureCount, featureCount + count);
-    this.dimensions.fill(0, featureCount, featureCount + count);
-    this.vertexCount += vertices;
-    this.ringCount += count;
-    this.partCount += count;
-    this.featureCount += count;
+    this.ringVertices.set(ringEnds, ringCount + 1);
+    this.partRings.set(partEnds, partCount + 1);
+    this.featureParts.set(featureEnds, featureCount + 1);
+    this.partTypes.set(partTypes, partCount);
+    this.types.set(types, featureCount);
+    this.dimensions.fill(0, featureCount, this.featureCount);
   }
 
   endFeature(type: number, members?: readonly Member[]): void {

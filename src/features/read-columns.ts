@@ -16,7 +16,8 @@ export function readNumbers(batch: Batch, name: string, mark: DecimalMark, numbe
     return true;
   }
   const cells = cellsOf(batch, name);
-  return cells !== undefined && parseCells(cells, batch.rows, mark, numbers);
+  if (!cells) return false;
+  return batch.records.numbers?.(name, batch.rows, numbers) ?? parseCells(cells, batch.rows, mark, numbers);
 }
 
 /** The features by the field's value, where it has few. */

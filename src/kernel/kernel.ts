@@ -33,6 +33,24 @@ interface Functions {
   firstUnanswered(at: number, end: number): number;
   fitPolynomial(degree: number, nodes: number, samples: number, x: number, y: number): number;
   widenBox(count: number): void;
+  beginShapes(parts: number, rings: number, vertices: number): void;
+  readFlatFeatures(
+    at: number,
+    textEnd: number,
+    toAddress: number,
+    row: number,
+    layerType: number,
+    columns: number,
+    required: number,
+  ): number;
+  writeFlatRows(first: number, end: number, toAddress: number): number;
+  findRecords(first: number, end: number, pageSize: number, usable: number, gathers: number): number;
+  readRecords(row: number, end: number, toAddress: number, columns: number, geometryAt: number, checks: number): number;
+  readColumn(count: number, toAddress: number, column: number): void;
+  scrubPages(end: number, pageSize: number, usable: number): number;
+  overwriteBlobs(count: number, pageSize: number, usable: number): number;
+  copyRecords(first: number, end: number, skipped: number, toAddress: number, columns: number, added: number): number;
+  makeCells(row: number, textEnd: number, srsId: number, isSpatial: number, mostBytes: number): number;
   readShapes(
     record: number,
     textEnd: number,

@@ -129,7 +129,22 @@ export const ADDED_OFFSETS = COLUMN_NAMES + COLUMN_NAMES_BYTES;
 export const ADDED_CELLS = ADDED_OFFSETS + 4 * MOST_ROWS + 16;
 export const ADDED_CELLS_BYTES = 1 << 16;
 
+/** Where the parts and features of a typed table's geometries end, and their types. They go with VERTICES and RING_ENDS. */
+export const PART_ENDS = ADDED_CELLS + ADDED_CELLS_BYTES;
+export const FEATURE_ENDS = PART_ENDS + 4 * MOST_VERTICES;
+export const PART_TYPES = FEATURE_ENDS + 4 * MOST_ROWS;
+export const FEATURE_TYPES = PART_TYPES + MOST_VERTICES;
+/** The rows and columns of such a table's chunk, and the fields that stages have added (table-rows.ts). */
+export const MOST_TABLE_ROWS = 1 << 16;
+export const TABLE_ROWS = FEATURE_TYPES + MOST_ROWS;
+export const MOST_TABLE_COLUMNS = 2048;
+export const TABLE_COLUMNS = TABLE_ROWS + 40 * MOST_TABLE_ROWS;
+export const TABLE_ADDED = TABLE_COLUMNS + 16 * MOST_TABLE_COLUMNS;
+export const TABLE_ADDED_BYTES = 1 << 19;
+/** Room for a changed copy of the TEXT. */
+export const TABLE_COPY = TABLE_ADDED + TABLE_ADDED_BYTES;
+
 /** Printed text. Once it has OUTPUT_BYTES no row is begun; the last may be as long as the TEXT, and its numbers longer. */
-export const OUTPUT = ADDED_CELLS + ADDED_CELLS_BYTES;
+export const OUTPUT = TABLE_COPY + TEXT_BYTES + TEXT_SLACK;
 export const OUTPUT_BYTES = 1 << 17;
 export const MEMORY_BYTES = OUTPUT + OUTPUT_BYTES + TEXT_BYTES + ADDED_CELLS_BYTES + 1024;

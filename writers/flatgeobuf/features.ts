@@ -7,6 +7,7 @@ import { endBuffer, FlatReader } from "../../src/formats/flatgeobuf/flatbuffer.j
 import { GeometryReader } from "../../src/formats/flatgeobuf/read-geometry.js";
 import { FEATURE, type CopyableRecords } from "../../src/formats/flatgeobuf/schema.js";
 import type { OutputFile } from "../../src/formats/writer.js";
+import { kernelRows } from "../typed-table/kernel-rows.js";
 import { cellsStart, sizeAt, type Framing } from "../typed-table/row-store.js";
 import { ROW_HEAD_BYTES, wholeNumber, type PropertyCopier } from "../typed-table/rows.js";
 import type { Column, Table } from "../typed-table/table.js";
@@ -51,6 +52,12 @@ export function propertyCopier(fields: readonly Field[]): PropertyCopier {
         endFeature(out, row + ROW_HEAD_BYTES, start);
         return true;
       },
+    startRuns(batch) {
+      const { table } = batch.records as Partial<CopyableRecords>;
+      if (batch.properties || batch.records.format !== "flatgeobuf" || !table) return undefined;
+      const toAddress = table.hold();
+      return kernelRows(table.kernel, batch, (first, end) => table.kernel.run.writeFlatRows(first, end, toAddress));
+    },
     encode(out, properties, row) {
       const start = beginProperties(out);
       fields.forEach((field, i) => writeProperty(out, i, properties.get(field.name) ?? null, field));

@@ -1,6 +1,5 @@
 import type { Database } from "node-sqlite3-wasm";
 import type { Chunk } from "../../src/io/buffers.js";
-import { expectLittleSql } from "../../src/formats/geopackage/database.js";
 import type { Assembler, Destination, WriteContext } from "../../src/formats/writer.js";
 import { BoxList } from "../typed-table/box-list.js";
 import type { Plan } from "../typed-table/plan.js";
@@ -45,7 +44,6 @@ export class PackageAssembler implements Assembler<Summary> {
     );
     const file = await PackageFile.create(this.destination, this.context);
     const size = layouts.reduce((sum, { table }) => sum + table.rows.file.size, 0);
-    await expectLittleSql(size);
     const declare = (database: Database): [Catalogue, Roots] => [declareAll(database, layouts), new Roots(database)];
     const [catalogue, roots] = await file.edit(declare, PAGE_BYTES[size > LARGE_FILE_BYTES ? "large" : "small"]);
     await file.editPages(async (pages) => {
@@ -56,7 +54,7 @@ export class PackageAssembler implements Assembler<Summary> {
         const index = indexOf(layout);
         const boxes = index && new BoxList(table.boxCount);
         await new TableWriter(layout, catalogue.srsId(table.plan.crs), treeOf(name), boxes).write(() =>
-          file.startFlushing(),
+          file.flushAt(pages.count * pages.size),
         );
         if (boxes) index.write(boxes, table.extent, treeOf);
       }

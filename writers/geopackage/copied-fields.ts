@@ -6,6 +6,7 @@ import { storedRows } from "../../src/formats/geopackage/native.js";
 import { NULL, RecordReader } from "../../src/formats/geopackage/record.js";
 import { beginOwnCell, writeCell } from "../../src/formats/typed-table/cells.js";
 import type { PropertyCopier } from "../typed-table/rows.js";
+import { plainRows } from "./plain-rows.js";
 import { isStoredExactly, RecordWriter } from "./record-writer.js";
 
 export const KEY_BYTES = 8;
@@ -46,6 +47,7 @@ export function fieldCopier(fields: readonly Field[], own: number): PropertyCopi
         return true;
       };
     },
+    startRuns: (batch, census) => plainRows(batch, fields, own, census),
   };
 }
 

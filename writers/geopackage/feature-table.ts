@@ -1,11 +1,14 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import type { Database } from "node-sqlite3-wasm";
 import { ByteWriter } from "../../src/io/byte-writer.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
+import { OUTPUT, ROW_TABLE, TABLE_COPY } from "../../src/kernel/layout.js";
+import { KernelText } from "../../src/kernel/text.js";
 import { quoted } from "../../src/formats/geopackage/database.js";
 import { FIRST_BLOB, NULL, varintBytes, Varints, writeVarint } from "../../src/formats/geopackage/record.js";
 import { COLUMN_TYPES, SRS_ID_AT } from "../../src/formats/geopackage/schema.js";
 import { ownCellAt } from "../../src/formats/typed-table/cells.js";
-import type { BoxList } from "../typed-table/box-list.js";
+import { BOX_BYTES, type BoxList } from "../typed-table/box-list.js";
 import { cellsStart, rowEnd, sizeAt } from "../typed-table/row-store.js";
 import { keyOf, ROW_HEAD_BYTES, type Key } from "../typed-table/rows.js";
 import type { Column } from "../typed-table/table.js";
@@ -14,6 +17,8 @@ import { KEY_BYTES, readCopied } from "./copied-fields.js";
 import type { Layout } from "./layout.js";
 import { RecordWriter, writeHeaderSize } from "./record-writer.js";
 import type { TreeBuilder } from "./tree-builder.js";
+
+const WINDOW_BYTES = 1 << 19;
 
 function sqlType(column: Column): string {
   const [sql] = COLUMN_TYPES.find(([, type, bits]) => type === column.type && bits === column.bits) ?? COLUMN_TYPES[0];
@@ -41,6 +46,7 @@ export class TableWriter {
   /** The rows at hand. */
   private window: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(this.window.buffer);
+  private text: KernelText | undefined;
   private count = 0;
 
   constructor(
@@ -53,10 +59,34 @@ export class TableWriter {
     this.keepsCopies = table.hasKeys && columns.every(({ type }, i) => type === table.plan.fields.at(i)?.type);
   }
 
-  /** `between` is called every few megabytes. */
+  /** `between` is called now and then. */
   async write(between: () => void): Promise<void> {
-    await this.layout.table.rows.inOrder(this.row.bind(this), () => breathe(between()));
+    await this.layout.table.rows.inRuns(this.rows.bind(this), () => breathe(between()), WINDOW_BYTES);
     this.tree.finish();
+  }
+
+  private rows(bytes: Buffer, start: number, view: DataView): number {
+    const next =
+      this.keepsCopies && ownCellAt(bytes, cellsStart(bytes, start), rowEnd(bytes, start))
+        ? this.copiedRows(bytes, start)
+        : start;
+    if (next > start) return next;
+    this.row(bytes, start, view);
+    return rowEnd(bytes, start);
+  }
+
+  /** The fast path: the kernel makes the cells of copied rows that fit a page. Gives where the next row starts. */
+  private copiedRows(bytes: Buffer, start: number): number {
+    const { tree, layout } = this;
+    const kernel = loadKernel();
+    if (!kernel) return start;
+    const text = this.text?.bytes === bytes ? this.text : (this.text = new KernelText(kernel, bytes));
+    const isSpatial = Number(layout.geometry !== undefined);
+    const next = kernel.run.makeCells(text.hold(start), text.end, this.srsId, isSpatial, tree.mostLocalBytes);
+    const { results, integers } = kernel;
+    tree.addCells(kernel.bytes.subarray(OUTPUT), integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + results[0]));
+    this.boxes?.addAll(kernel.bytes.subarray(TABLE_COPY, TABLE_COPY + BOX_BYTES * results[1]));
+    return next - text.toAddress;
   }
 
   private row(bytes: Buffer, row: number, view: DataView): void {

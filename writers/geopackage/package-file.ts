@@ -16,6 +16,7 @@ import type { Destination, OutputFile, WriteContext } from "../../src/formats/wr
 
 /** On Windows node-sqlite3-wasm opens paths of up to 260 bytes, of which SQLite keeps some for "-journal". */
 const MOST_PATH_BYTES = 240;
+const FLUSH_EVERY_BYTES = 6 << 20;
 
 /** The first pages of the file's tables and indexes. */
 export class Roots {
@@ -34,6 +35,8 @@ export class Roots {
 
 /** The output, under a path that SQLite can open. */
 export class PackageFile {
+  private flushed = 0;
+
   private constructor(
     readonly path: string,
     private readonly output: OutputFile,
@@ -78,6 +81,13 @@ export class PackageFile {
     } finally {
       pages.close();
     }
+  }
+
+  /** Flushing along the way overlaps with the work. `written` is how many bytes that has given so far. */
+  flushAt(written: number): void {
+    if (written - this.flushed < FLUSH_EVERY_BYTES) return;
+    this.flushed = written;
+    this.startFlushing();
   }
 
   startFlushing(): void {

@@ -1,7 +1,7 @@
 // Fills an empty table by writing its b-tree's pages (sqlite.org/fileformat2.html, sections 1.6 and 1.7). The rows come
 // in the order of their keys, so each page is written once, and full.
 import { localBytes, TABLE_INTERIOR, TABLE_LEAF } from "../../src/formats/geopackage/b-tree.js";
-import { varintBytes, writeVarint } from "../../src/formats/geopackage/record.js";
+import { varintBytes, Varints, writeVarint } from "../../src/formats/geopackage/record.js";
 import { copyBytes } from "../../src/io/buffers.js";
 import type { Key } from "../typed-table/rows.js";
 import { BRANCH, FIRST_OVERFLOW, LATER_OVERFLOW, type FreePages } from "./free-pages.js";
@@ -11,16 +11,17 @@ const MOST_INTERIOR_CELL_BYTES = POINTER_BYTES + LINK_BYTES + 9;
 
 interface Child {
   readonly page: number;
-  readonly lastKey: Key;
+  /** As it is stored, a character for each byte. */
+  readonly lastKey: string;
 }
 
-/** For each row, `begin` it and `write` all of its record; then `finish`. */
+/** For each row, `begin` it and `write` all of its record, or else `addCells`; then `finish`. */
 export class TreeBuilder {
-  /** The page being filled: pointers from its start, and cells from its end. */
-  private readonly page: Buffer;
-  private pointersEnd = LEAF_HEAD_BYTES;
-  private cellsStart: number;
-  private lastKey: Key = 0;
+  /** The cells of the page being filled, one after another, and where each starts. */
+  private readonly cells: Buffer;
+  private readonly starts: Int32Array;
+  private count = 0;
+  private length = 0;
   private readonly leaves: Child[] = [];
   /** The overflow pages to which the leaf's cells point. */
   private chains: number[] = [];
@@ -36,21 +37,25 @@ export class TreeBuilder {
     private readonly free: FreePages,
     private readonly root: number,
   ) {
-    this.cellsStart = free.pages.usable;
-    this.page = this.target = Buffer.alloc(this.cellsStart);
-    this.overflow = Buffer.alloc(this.cellsStart);
+    this.cells = this.target = Buffer.alloc(free.pages.usable);
+    this.overflow = Buffer.alloc(this.cells.length);
+    this.starts = new Int32Array(this.cells.length >> 2);
+  }
+
+  /** The largest record that needs no overflow pages. */
+  get mostLocalBytes(): number {
+    return this.cells.length - 35;
   }
 
   begin(key: Key, size: number): void {
-    const { page } = this;
+    const { cells } = this;
     if (this.overflowPage) this.endChain();
-    const local = localBytes(size, page.length);
+    const local = localBytes(size, cells.length);
     const cellBytes = varintBytes(size) + varintBytes(key) + local + (local < size ? LINK_BYTES : 0);
-    if (this.pointersEnd + POINTER_BYTES + cellBytes > this.cellsStart) this.endLeaf(this.free.take());
-    this.at = writeVarint(page, writeVarint(page, this.addCell(cellBytes), size), key);
+    if (!this.fits(cellBytes)) this.endLeaf(this.free.take());
+    this.at = writeVarint(cells, writeVarint(cells, this.addCell(cellBytes), size), key);
     this.room = local;
     this.beyond = size - local;
-    this.lastKey = key;
   }
 
   write(bytes: Uint8Array, start: number, end: number): void {
@@ -63,11 +68,22 @@ export class TreeBuilder {
     }
   }
 
+  /** Adds finished cells that need no overflow pages. They lie one after another, and end at `ends`. */
+  addCells(bytes: Uint8Array, ends: Int32Array): void {
+    if (this.overflowPage) this.endChain();
+    for (let cell = 0; cell < ends.length;) {
+      const [start, at] = [cell && ends[cell - 1], this.length];
+      cell = this.addFitting(ends, cell, start);
+      this.cells.set(bytes.subarray(start, start + this.length - at), at);
+      if (cell < ends.length) this.endLeaf(this.free.take());
+    }
+  }
+
   finish(): void {
     const { free, root } = this;
     if (this.overflowPage) this.endChain();
     this.endLeaf(this.leaves.length ? free.take() : root);
-    const most = Math.floor((this.page.length - INTERIOR_HEAD_BYTES) / MOST_INTERIOR_CELL_BYTES);
+    const most = Math.floor((this.cells.length - INTERIOR_HEAD_BYTES) / MOST_INTERIOR_CELL_BYTES);
     for (let children = this.leaves; children.length > 1;) {
       // They are shared out evenly, since a page may not have a single child.
       const [level, count] = [children, Math.ceil(children.length / most)];
@@ -79,12 +95,20 @@ export class TreeBuilder {
     }
   }
 
+  private fits(cellBytes: number): boolean {
+    return LEAF_HEAD_BYTES + POINTER_BYTES * (this.count + 1) + this.length + cellBytes <= this.cells.length;
+  }
+
   /** Gives where it starts. */
   private addCell(size: number): number {
-    const start = (this.cellsStart -= size);
-    this.page[this.pointersEnd++] = start >> 8;
-    this.page[this.pointersEnd++] = start;
-    return start;
+    this.starts[this.count++] = this.length;
+    return (this.length += size) - size;
+  }
+
+  /** Gives the first cell for which the leaf has no room. */
+  private addFitting(ends: Int32Array, cell: number, start: number): number {
+    for (; cell < ends.length && this.fits(ends[cell] - start); start = ends[cell++]) this.addCell(ends[cell] - start);
+    return cell;
   }
 
   private nextOverflow(): void {
@@ -105,36 +129,63 @@ export class TreeBuilder {
   private endChain(): void {
     this.free.write(this.overflowPage, this.overflow.fill(0, 0, LINK_BYTES).fill(0, this.at));
     this.overflowPage = 0;
-    this.target = this.page;
+    this.target = this.cells;
   }
 
   private endLeaf(number: number): void {
-    this.endPage(number, TABLE_LEAF, LEAF_HEAD_BYTES);
+    const lastKey = this.count ? keyOfCell(this.cells, this.starts[this.count - 1]) : "";
+    this.endPage(number, undefined);
     for (const chain of this.chains) this.free.link(chain, FIRST_OVERFLOW, number);
     this.chains = [];
-    this.leaves.push({ page: number, lastKey: this.lastKey });
+    this.leaves.push({ page: number, lastKey });
   }
 
   private interior(number: number, children: readonly Child[]): Child {
     const last = children[children.length - 1];
-    this.pointersEnd = INTERIOR_HEAD_BYTES;
-    for (const child of children) {
-      const at = child === last ? LEAF_HEAD_BYTES : this.addCell(LINK_BYTES + varintBytes(child.lastKey));
-      this.page.writeUInt32BE(child.page, at);
-      if (child !== last) writeVarint(this.page, at + LINK_BYTES, child.lastKey);
-      this.free.link(child.page, BRANCH, number);
+    for (const { page, lastKey } of children) {
+      this.free.link(page, BRANCH, number);
+      if (page === last.page) continue;
+      const at = this.cells.writeUInt32BE(page, this.addCell(LINK_BYTES + lastKey.length));
+      this.cells.write(lastKey, at, "latin1");
     }
-    this.endPage(number, TABLE_INTERIOR, INTERIOR_HEAD_BYTES);
+    this.endPage(number, last.page);
     return { page: number, lastKey: last.lastKey };
   }
 
-  private endPage(number: number, type: number, headBytes: number): void {
-    const { page } = this;
-    page[0] = type;
-    page.writeUInt16BE((this.pointersEnd - headBytes) / POINTER_BYTES, 3);
-    page.writeUInt16BE(this.cellsStart % 65_536, 5);
-    this.free.write(number, page.fill(0, this.pointersEnd, this.cellsStart));
-    this.pointersEnd = LEAF_HEAD_BYTES;
-    this.cellsStart = page.length;
+  /** The cells go to the page's end. A leaf has no `lastChild`. */
+  private endPage(number: number, lastChild: number | undefined): void {
+    const { pages } = this.free;
+    const { bytes } = pages;
+    const { count, length, starts } = this;
+    const [page, content] = [pages.at(number), pages.usable - length];
+    bytes.fill(0, page, page + content).set(this.cells.subarray(0, length), page + content);
+    bytes[page] = lastChild ? TABLE_INTERIOR : TABLE_LEAF;
+    bytes.writeUInt16BE(count, page + 3);
+    bytes.writeUInt16BE(content % 65_536, page + 5);
+    if (lastChild) bytes.writeUInt32BE(lastChild, page + LEAF_HEAD_BYTES);
+    writePointers(
+      bytes,
+      page + (lastChild ? INTERIOR_HEAD_BYTES : LEAF_HEAD_BYTES),
+      starts.subarray(0, count),
+      content,
+    );
+    pages.changed(page);
+    this.count = this.length = 0;
   }
+}
+
+function writePointers(bytes: Buffer, at: number, starts: Int32Array, content: number): void {
+  for (let cell = 0; cell < starts.length; cell++) {
+    bytes[at++] = (content + starts[cell]) >> 8;
+    bytes[at++] = content + starts[cell];
+  }
+}
+
+function keyOfCell(cells: Buffer, start: number): string {
+  const varints = new Varints();
+  varints.at = start;
+  varints.next(cells);
+  const key = varints.at;
+  varints.next(cells);
+  return cells.toString("latin1", key, varints.at);
 }

@@ -27,16 +27,30 @@ export function hilbertDistance(x: number, y: number): number {
 
 /** The numbers of the boxes, by where a Hilbert curve through the `extent` meets their middles. */
 export function hilbertOrder({ numbers, count }: BoxList, [left, bottom, right, top]: readonly number[]): Uint32Array {
-  const [perX, perY] = [LAST_CELL / (right - left || 1), LAST_CELL / (top - bottom || 1)];
   // Each pair is a box's number and its distance, so that the runtime's own sort can order them as one number.
   const pairs = new Uint32Array(2 * count);
-  for (let box = 0, at = 0; box < count; box++, at += BOX_NUMBERS) {
-    const x = perX * ((numbers[at] + numbers[at + 2]) / 2 - left);
-    const y = perY * ((numbers[at + 1] + numbers[at + 3]) / 2 - bottom);
-    pairs[2 * box] = box;
-    pairs[2 * box + 1] = hilbertDistance(x | 0, y | 0);
-  }
+  fillPairs(pairs, numbers, left, bottom, LAST_CELL / (right - left || 1), LAST_CELL / (top - bottom || 1));
   new BigUint64Array(pairs.buffer).sort();
-  for (let entry = 0; entry < count; entry++) pairs[entry] = pairs[2 * entry];
+  keepFirsts(pairs);
   return pairs.subarray(0, count);
+}
+
+function fillPairs(
+  pairs: Uint32Array,
+  boxes: Float64Array,
+  left: number,
+  bottom: number,
+  perX: number,
+  perY: number,
+): void {
+  for (let pair = 0, at = 0; pair < pairs.length; pair += 2, at += BOX_NUMBERS) {
+    const x = perX * ((boxes[at] + boxes[at + 2]) / 2 - left);
+    const y = perY * ((boxes[at + 1] + boxes[at + 3]) / 2 - bottom);
+    pairs[pair] = pair >> 1;
+    pairs[pair + 1] = hilbertDistance(x | 0, y | 0);
+  }
+}
+
+function keepFirsts(pairs: Uint32Array): void {
+  for (let pair = 0; pair < pairs.length; pair += 2) pairs[pair >> 1] = pairs[pair];
 }

@@ -38,7 +38,21 @@ export class RowStore {
     private readonly framing: Framing = { headBytes: ROW_HEAD_BYTES, endOf: rowEnd },
   ) {}
 
-  async inOrder(visit: VisitRow, pause: () => Promise<void> = breathe, window = WINDOW_BYTES): Promise<void> {
+  inOrder(visit: VisitRow, pause?: () => Promise<void>, window?: number): Promise<void> {
+    const { endOf } = this.framing;
+    const visitOne = (bytes: Buffer, start: number, view: DataView): number => {
+      visit(bytes, start, view);
+      return endOf(bytes, start);
+    };
+    return this.inRuns(visitOne, pause, window);
+  }
+
+  /** `visit` takes the row at `start` and perhaps further whole ones, and gives where the next starts. */
+  async inRuns(
+    visit: (bytes: Buffer, start: number, view: DataView) => number,
+    pause: () => Promise<void> = breathe,
+    window = WINDOW_BYTES,
+  ): Promise<void> {
     const { headBytes, endOf } = this.framing;
     await this.reading(async (read) => {
       for (let position = 0, wanted = window; position < this.file.size;) {
@@ -46,10 +60,8 @@ export class RowStore {
         read(bytes, position);
         const view = viewOf(bytes);
         let start = 0;
-        for (; start + headBytes <= bytes.length && endOf(bytes, start) <= bytes.length;) {
-          visit(bytes, start, view);
-          start = endOf(bytes, start);
-        }
+        while (start + headBytes <= bytes.length && endOf(bytes, start) <= bytes.length)
+          start = visit(bytes, start, view);
         wanted = start ? window : endOf(bytes, 0);
         position += start;
         await pause();

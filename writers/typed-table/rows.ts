@@ -77,9 +77,13 @@ export interface Census {
 /** False if the source's bytes will not do; what was appended is then dropped. `row` is where the row starts. */
 export type CopyProperties = (out: ByteWriter, feature: number, row: number) => boolean;
 
+/** The fast path: appends whole rows from `feature` on, perhaps none, counts them in `shapes`, and gives the next feature. */
+export type CopyRows = (out: ByteWriter, feature: number, shapes: Shapes) => number;
+
 /** For a writer whose rows hold its format's own properties in place of cells. */
 export interface PropertyCopier {
   start(batch: Batch, census: Census): CopyProperties;
+  startRuns?(batch: Batch, census: Census): CopyRows | undefined;
   /** For a row that is not copied. Without this, it keeps its cells. */
   encode?(out: ByteWriter, properties: ReadonlyMap<string, Value>, row: number): void;
 }
@@ -280,7 +284,12 @@ export function rowEncoder(
   return (batch, ledger) => {
     const encoded = new ChunkEncoder(plan, batch, ledger, traitsOf);
     const copy = copier?.start(batch, encoded);
-    for (let feature = 0; feature < batch.rows.length; feature++) encoded.row(feature, writeGeometry, copy, copier);
+    const copyRows = copier?.startRuns?.(batch, encoded);
+    for (let feature = 0; feature < batch.rows.length;) {
+      const next = copyRows?.(encoded.out, feature, encoded.summary) ?? feature;
+      if (next > feature) feature = next;
+      else encoded.row(feature++, writeGeometry, copy, copier);
+    }
     return { bytes: [encoded.out.finish()], meta: encoded.summary };
   };
 }

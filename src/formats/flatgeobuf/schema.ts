@@ -2,6 +2,7 @@
 import type { Records } from "../../features/batch.js";
 import type { FieldType } from "../../features/values.js";
 import type { ByteWriter } from "../../io/byte-writer.js";
+import type { KernelTable } from "../typed-table/kernel-table.js";
 import { treeLevels } from "../typed-table/tree-levels.js";
 
 export const MAGIC = Uint8Array.of(0x66, 0x67, 0x62, 3, 0x66, 0x67, 0x62, 0);
@@ -81,6 +82,7 @@ export function indexBytes(count: number, nodeSize = DEFAULT_NODE_SIZE): number 
 }
 
 export interface CopyableRecords extends Records {
+  readonly table: KernelTable | undefined;
   /** Appends the row's properties as they are stored. False, with nothing appended, if they must be encoded anew. */
   copyProperties(row: number, out: ByteWriter): boolean;
 }

@@ -26,8 +26,8 @@ const BYTES_WORTH_COMPILING = 8 << 20;
  * For a file whose rows will be read and written in its pages, so that SQLite has little to do. Optimising its
  * interpreter would take most of a second of processor time, and 45 MB.
  */
-export async function expectLittleSql(fileBytes: number): Promise<void> {
-  if (fileBytes > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
+export async function expectLittleSql(path: string): Promise<void> {
+  if (statSync(path).size > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
 }
 
 export function isSqliteError(error: unknown): error is Error {

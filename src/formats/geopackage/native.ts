@@ -1,6 +1,7 @@
 import type { Records } from "../../features/batch.js";
 import type { Layer } from "../../features/layer.js";
 import type { Warn } from "../../features/ledger.js";
+import type { KernelTable } from "../typed-table/kernel-table.js";
 import type { ContainerNative } from "../typed-table/native.js";
 import type { PageList } from "./page-run.js";
 import type { RecordReader } from "./record.js";
@@ -8,6 +9,7 @@ import type { RecordReader } from "./record.js";
 /** Where a table's values lie, if they can be read without SQL. */
 export interface Storage {
   readonly rootPage: number;
+  readonly columns: number;
   /** Places in a record; -1 for no geometry. */
   readonly geometryAt: number;
   readonly fieldsAt: readonly number[];
@@ -41,9 +43,10 @@ export interface StoredRows extends Records {
   record(row: number): RecordReader;
   /** Whether each value is of its column's type and size, and so needs no closer look. */
   isPlain(row: number): boolean;
-  /** Where the geometry lies in the row's record, and its size. */
-  readonly geometryOffsets: Uint32Array;
-  readonly geometrySizes: Uint32Array;
+  /** What is known of each row, as src/kernel/table-rows.ts has it. */
+  readonly rows: Int32Array;
+  /** Where the kernel has found the rows. */
+  readonly table: KernelTable | undefined;
 }
 
 export function storedRows(records: Records): StoredRows | undefined {

@@ -25,7 +25,7 @@ export class Varints {
 
 /** A negative number has 64 bits. */
 export function varintBytes(value: number | bigint): number {
-  if (typeof value === "bigint") return value < 0 || value >= 2 ** 53 ? 9 : varintBytes(Number(value));
+  if (typeof value === "bigint") return value < 0 || value >= 2n ** 56n ? 9 : Math.ceil(value.toString(2).length / 7);
   let size = 1;
   for (let limit = 128; value >= limit; limit *= 128) size++;
   return size;
@@ -33,19 +33,18 @@ export function varintBytes(value: number | bigint): number {
 
 /** Gives the place after it. */
 export function writeVarint(bytes: Uint8Array, at: number, value: number | bigint): number {
+  if (typeof value === "bigint" || value >= 2 ** 28) return writeLongVarint(bytes, at, BigInt(value));
+  for (let shift = 21; shift > 0; shift -= 7) if (value >> shift) bytes[at++] = (value >> shift) | 128;
+  bytes[at] = value & 127;
+  return at + 1;
+}
+
+function writeLongVarint(bytes: Uint8Array, at: number, value: bigint): number {
   const size = varintBytes(value);
-  let last = at + size - 1;
-  let rest = Number(value);
-  if (size < 9) {
-    bytes[last--] = rest & 127;
-    rest = Math.floor(rest / 128);
-  } else {
-    const bits = BigInt.asUintN(64, BigInt(value));
-    bytes[last--] = Number(bits & 255n);
-    bytes[last--] = Number((bits >> 8n) & 127n) | 128;
-    rest = Number(bits >> 15n);
+  let rest = BigInt.asUintN(64, value);
+  for (let i = size - 1; i >= 0; rest >>= i-- === 8 ? 8n : 7n) {
+    bytes[at + i] = Number(rest & (i === 8 ? 255n : 127n)) | (i < size - 1 ? 128 : 0);
   }
-  for (; last >= at; last--, rest = Math.floor(rest / 128)) bytes[last] = rest | 128;
   return at + size;
 }
 

@@ -1,5 +1,7 @@
 import { expect, it } from "vitest";
-import { outward } from "../../../writers/geopackage/spatial-index.js";
+import { outward as outwardBits } from "../../../writers/geopackage/r-tree.js";
+
+const outward = (...args) => new Float32Array(Int32Array.of(outwardBits(...args)).buffer)[0];
 
 // Between 2^22 and 2^23, 32-bit floats are the multiples of a half.
 it.each([5_900_000, -5_900_000])("rounds a box near %i to the very next floats", (base) => {

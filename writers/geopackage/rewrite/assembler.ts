@@ -35,7 +35,7 @@ export class Rewriter implements Assembler<PartMeta> {
 
   static async begin({ source }: PartPlan, destination: Destination, context: WriteContext): Promise<Rewriter> {
     const file = await PackageFile.create(destination, context);
-    const copy = new SourceCopy(source, file.path, () => file.startFlushing());
+    const copy = new SourceCopy(source, file.path, (bytes) => file.flushAt(bytes));
     const log = `${realpathSync(source)}-wal`;
     if (statSync(log, { throwIfNoEntry: false })?.size) {
       try {
@@ -55,7 +55,7 @@ export class Rewriter implements Assembler<PartMeta> {
     if (plan.native?.geometryColumn !== undefined && !parts.has(plan.name)) {
       const srsId = (this.systems ??= new Systems(plan.systems)).newId(plan);
       const isUnchanged = srsId === plan.oldSrsId && !Object.values(plan.changed).includes(true);
-      parts.set(plan.name, new Part(plan, srsId, isUnchanged, this.copy, await this.destination.scratch()));
+      parts.set(plan.name, new Part(plan, srsId, isUnchanged, this.copy, this.destination));
     }
     this.current = parts.get(plan.name);
   }

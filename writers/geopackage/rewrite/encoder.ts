@@ -1,23 +1,30 @@
 // Where a GeoPackage is rewritten, only geometries change. One that is as long as the old one takes its place in the
-// table's pages, if the chunk consists of those. An encoded chunk is these pages, and then a row of typed-table/rows.ts for
-// each record, with a key for its cells, and with the geometry only if that is left to SQL.
+// table's pages, if the chunk consists of those. An encoded chunk is these pages, the rows that are left to SQL, and
+// the boxes with their keys. A row is as in typed-table/rows.ts, with a key for its cells.
+import type { Batch } from "../../../src/features/batch.js";
+import { KernelRun } from "../../../src/features/kernel-run.js";
 import type { Layer } from "../../../src/features/layer.js";
+import type { Ledger } from "../../../src/features/ledger.js";
+import type { Chunk } from "../../../src/io/buffers.js";
 import { ByteWriter } from "../../../src/io/byte-writer.js";
+import { OUTPUT, ROW_TABLE, TABLE_COPY } from "../../../src/kernel/layout.js";
+import { GEOMETRY_OFFSET, GEOMETRY_SIZE, ROW_INTEGERS } from "../../../src/kernel/table-rows.js";
 import { RowCursor, TreePage } from "../../../src/formats/geopackage/b-tree.js";
 import { packageNative, storedRows, type StoredRows, type System } from "../../../src/formats/geopackage/native.js";
 import { PageRun, type PageList } from "../../../src/formats/geopackage/page-run.js";
 import { BLOB_HEAD_BYTES, SRS_ID_AT } from "../../../src/formats/geopackage/schema.js";
 import type { Encode } from "../../../src/formats/writer.js";
-import { writeKey } from "../../typed-table/box-list.js";
+import { BOX_BYTES, BoxList, writeKey } from "../../typed-table/box-list.js";
+import { takeShapes } from "../../typed-table/kernel-rows.js";
 import type { Plan } from "../../typed-table/plan.js";
 import {
   beginRow,
-  GEOMETRY_SIZE_AT,
   memberTypesOf,
   ROW_HEAD_BYTES,
   ROW_SIZE_AT,
   wholeNumber,
   type Shapes,
+  type WriteGeometry,
 } from "../../typed-table/rows.js";
 import { UNKNOWN_SRS } from "../catalogue.js";
 import { blobWriter } from "../geometry.js";
@@ -25,7 +32,7 @@ import { scrubTreePage } from "./scrub.js";
 
 /** After its geometry a row has its key, in 64 bits, and what is to be done with it. */
 export const KEY_BYTES = 8;
-export const [UPDATE, DELETE, LEAVE] = [0, 1, 2];
+export const [UPDATE, DELETE] = [0, 1];
 
 export interface PartPlan extends Plan {
   readonly source: string;
@@ -37,11 +44,9 @@ export interface PartPlan extends Plan {
 }
 
 export interface PartMeta extends Shapes {
-  /** How many rows need SQL. */
-  waiting: number;
   readonly pages: PageList | undefined;
-  /** Where the ids of the geometries' CRS belong in those pages. */
-  readonly srsPlaces: number[];
+  /** Where the ids of the geometries' CRS belong in those pages; the last may be 0, for none. */
+  readonly srsPlaces: Int32Array;
 }
 
 export function planPart(plan: Plan, layer: Layer, source: string): PartPlan {
@@ -50,15 +55,52 @@ export function planPart(plan: Plan, layer: Layer, source: string): PartPlan {
   return { ...plan, source, keepsCrs, oldSrsId: srsId, systems, changed: layer.changed };
 }
 
+function emptyMeta({ geometries, rows }: Batch, pages: PageList | undefined): PartMeta {
+  const srsPlaces = new Int32Array(pages ? rows.length : 0);
+  return {
+    boxCount: 0,
+    types: 0,
+    dimensions: 0,
+    memberTypes: memberTypesOf(geometries),
+    extent: null,
+    pages,
+    srsPlaces,
+  };
+}
+
+/** The fast path, for a chunk in which every geometry is plain and takes the place of the old one. */
+function encodePlain(batch: Batch, { table, chunk, pages, count }: StoredRows): Chunk<PartMeta> | undefined {
+  if (!table || batch.rows.length !== count || batch.geometries.z) return undefined;
+  const { kernel } = table;
+  const { bytes, integers } = kernel;
+  const meta = emptyMeta(batch, pages);
+  table.holdRows();
+  bytes.set(chunk, TABLE_COPY);
+  if (!kernel.run.scrubPages(TABLE_COPY + chunk.length, pages.size, pages.usable)) return undefined;
+  const boxes = new BoxList(count);
+  for (const run = new KernelRun(kernel, batch); run.end < count;) {
+    if (!run.hold(run.end) || !kernel.run.overwriteBlobs(run.end - run.first, pages.size, pages.usable))
+      return undefined;
+    const added = takeShapes(kernel, meta);
+    meta.srsPlaces.set(integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + added), boxes.count);
+    boxes.addAll(bytes.subarray(OUTPUT, OUTPUT + BOX_BYTES * added));
+  }
+  const out = new ByteWriter(chunk.length + BOX_BYTES * count);
+  out.copy(bytes, TABLE_COPY, TABLE_COPY + chunk.length);
+  out.copy(boxes.bytes);
+  return { bytes: [out.finish()], meta };
+}
+
 /** The pages at the start of `out`, with their free space zeroed. */
 class CopiedPages {
   private readonly cursor: RowCursor;
   private readonly run: PageRun;
+  private settled = 0;
 
   constructor(
     private readonly stored: StoredRows,
     private readonly out: ByteWriter,
-    private readonly srsPlaces: number[],
+    private readonly srsPlaces: Int32Array,
   ) {
     const { chunk, pages } = stored;
     out.copy(chunk);
@@ -71,46 +113,60 @@ class CopiedPages {
     }
   }
 
-  /** For every row in turn. Moves the geometry at the end of `out`, which starts at `blob`, into its place if it fits. */
+  /** For every row in turn. Puts the geometry at the end of `out`, which starts at `blob`, in its place if it fits. */
   settle(row: number, blob: number, isWritten: boolean): boolean {
-    const { cursor, out, stored } = this;
+    const { cursor, out } = this;
+    const { rows } = this.stored;
     cursor.next();
-    const offset = stored.geometryOffsets[row];
-    if (!isWritten || out.length - blob !== stored.geometrySizes[row]) return false;
+    const offset = rows[ROW_INTEGERS * row + GEOMETRY_OFFSET];
+    if (!isWritten || out.length - blob !== rows[ROW_INTEGERS * row + GEOMETRY_SIZE]) return false;
     if (out.length === blob) return true;
     this.run.bytes = out.bytes;
     const srsPlace = cursor.placeOf(offset + SRS_ID_AT, BLOB_HEAD_BYTES - SRS_ID_AT);
     if (srsPlace < 0) return false;
-    this.srsPlaces.push(srsPlace);
+    this.srsPlaces[this.settled++] = srsPlace;
     cursor.overwrite(offset, blob, out.length);
-    out.length = blob;
     return true;
   }
+}
+
+function encodeAny(
+  batch: Batch,
+  stored: StoredRows | undefined,
+  writeBlob: WriteGeometry,
+  ledger: Ledger,
+): Chunk<PartMeta> {
+  const { geometries, records, rows } = batch;
+  const count = records.count ?? 0;
+  const out = new ByteWriter((stored?.chunk.length ?? 8 * geometries.xy.length) + 128 * count);
+  const meta = emptyMeta(batch, stored?.pages);
+  const pages = stored && new CopiedPages(stored, out, meta.srsPlaces);
+  const boxes = new BoxList(count);
+  for (let row = 0, feature = 0; row < count; row++) {
+    const start = out.length;
+    const isWritten = rows[feature] === row;
+    const key = stored ? stored.id(row) : wholeNumber(records.id?.(row) ?? null);
+    beginRow(out, meta, geometries, isWritten ? feature++ : undefined, writeBlob, ledger);
+    boxes.add(out.view, start, key);
+    if (pages?.settle(row, start + ROW_HEAD_BYTES, isWritten)) {
+      out.length = start;
+      continue;
+    }
+    out.reserve(KEY_BYTES);
+    writeKey(out.view, out.length, key);
+    out.length += KEY_BYTES;
+    out.byte(isWritten ? UPDATE : DELETE);
+    out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
+  }
+  out.copy(boxes.bytes);
+  return { bytes: [out.finish()], meta };
 }
 
 export function partEncoder({ dimensions, native }: PartPlan): Encode<PartMeta> {
   const writeBlob = blobWriter(dimensions);
   return (batch, ledger) => {
-    const { geometries, records, rows } = batch;
-    const count = native?.geometryColumn === undefined ? 0 : (records.count ?? 0);
-    const stored = count ? storedRows(records) : undefined;
-    const out = new ByteWriter((stored?.chunk.length ?? 8 * geometries.xy.length) + 128 * count);
-    const shapes = { boxCount: 0, types: 0, dimensions: 0, memberTypes: memberTypesOf(geometries), extent: null };
-    const meta: PartMeta = { ...shapes, waiting: 0, pages: stored?.pages, srsPlaces: [] };
-    const pages = stored && new CopiedPages(stored, out, meta.srsPlaces);
-    for (let row = 0, feature = 0; row < count; row++) {
-      const start = out.length;
-      const isWritten = rows[feature] === row;
-      beginRow(out, meta, geometries, isWritten ? feature++ : undefined, writeBlob, ledger);
-      const isSettled = pages?.settle(row, start + ROW_HEAD_BYTES, isWritten);
-      if (isSettled) out.view.setUint32(start + GEOMETRY_SIZE_AT, 0, true);
-      else meta.waiting++;
-      out.reserve(KEY_BYTES);
-      writeKey(out.view, out.length, stored ? stored.id(row) : wholeNumber(records.id?.(row) ?? null));
-      out.length += KEY_BYTES;
-      out.byte(isSettled ? LEAVE : isWritten ? UPDATE : DELETE);
-      out.view.setUint32(start + ROW_SIZE_AT, out.length - start, true);
-    }
-    return { bytes: [out.finish()], meta };
+    if (native?.geometryColumn === undefined) return { bytes: [], meta: emptyMeta(batch, undefined) };
+    const stored = storedRows(batch.records);
+    return (stored && encodePlain(batch, stored)) ?? encodeAny(batch, stored, writeBlob, ledger);
   };
 }

@@ -4,14 +4,14 @@ import { joinExtents, type Extent } from "../../../src/features/geometries.js";
 import { viewOf, type Chunk } from "../../../src/io/buffers.js";
 import { quoted } from "../../../src/formats/geopackage/database.js";
 import { SRS_ID_AT } from "../../../src/formats/geopackage/schema.js";
-import type { OutputFile } from "../../../src/formats/writer.js";
-import { BoxList, readKey } from "../../typed-table/box-list.js";
+import type { Destination, OutputFile } from "../../../src/formats/writer.js";
+import { BOX_BYTES, BoxList } from "../../typed-table/box-list.js";
 import { cellsStart, RowStore } from "../../typed-table/row-store.js";
 import { ROW_HEAD_BYTES, type Shapes } from "../../typed-table/rows.js";
 import { DELETE, KEY_BYTES, UPDATE, type PartMeta, type PartPlan } from "./encoder.js";
 import type { SourceCopy } from "./source-copy.js";
 
-/** New pages go into the copy at once. The rows wait in a scratch file: for the index, and some of them for SQL. */
+/** New pages go into the copy at once. The boxes, and the rows that need SQL, wait in scratch files. */
 export class Part implements Shapes {
   boxCount = 0;
   extent: Extent | null = null;
@@ -21,8 +21,8 @@ export class Part implements Shapes {
   deleted = 0;
   readonly id: string;
   readonly geometry: string;
-  private readonly rows: RowStore;
-  private waiting = 0;
+  private waiting: OutputFile | undefined;
+  private storedBoxes: OutputFile | undefined;
   private readonly pages: Uint32Array[] = [];
 
   /** `isUnchanged` for a table that is in the target system already. */
@@ -31,11 +31,10 @@ export class Part implements Shapes {
     readonly srsId: number,
     readonly isUnchanged: boolean,
     private readonly copy: SourceCopy,
-    scratch: OutputFile,
+    private readonly destination: Destination,
   ) {
     this.id = plan.native?.idColumn ?? "";
     this.geometry = plan.native?.geometryColumn ?? "";
-    this.rows = new RowStore(scratch);
   }
 
   async add({ bytes: [bytes], meta }: Chunk<PartMeta>): Promise<void> {
@@ -45,15 +44,15 @@ export class Part implements Shapes {
     this.types |= meta.types;
     this.memberTypes |= meta.memberTypes;
     this.dimensions |= meta.dimensions;
-    this.waiting += meta.waiting;
     const { pages } = meta;
     if (pages && !this.isUnchanged) {
-      const view = viewOf(bytes);
-      for (const place of meta.srsPlaces) view.setInt32(place, this.srsId, true);
+      setAll(viewOf(bytes), meta.srsPlaces, this.srsId);
       this.copy.put(pages, bytes);
       this.pages.push(Uint32Array.from(pages.numbers));
     }
-    await this.rows.file.append(bytes.subarray(pages ? pages.numbers.length * pages.size : 0));
+    const [rows, boxes] = [pages ? pages.numbers.length * pages.size : 0, bytes.length - BOX_BYTES * meta.boxCount];
+    if (boxes > rows) await (this.waiting ??= await this.destination.scratch()).append(bytes.subarray(rows, boxes));
+    await (this.storedBoxes ??= await this.destination.scratch()).append(bytes.subarray(boxes));
   }
 
   /** If the encoder made all the table's pages, and SQL has left them alone: marks them, and gives the root. */
@@ -64,12 +63,12 @@ export class Part implements Shapes {
   }
 
   async writeWaiting(database: Database): Promise<void> {
-    if (this.waiting === 0) return;
+    if (!this.waiting) return;
     const [table, id, geometry] = [this.plan.name, this.id, this.geometry].map(quoted);
     // OR ABORT overrules a constraint's ON CONFLICT, which could drop a row or keep its old geometry.
     const update = database.prepare(`UPDATE OR ABORT ${table} SET ${geometry} = ? WHERE ${id} = ?`);
     try {
-      await this.rows.inOrder((bytes, start) => {
+      await new RowStore(this.waiting).inOrder((bytes, start) => {
         const tail = cellsStart(bytes, start);
         const key = bytes.readBigInt64LE(tail);
         const action = bytes[tail + KEY_BYTES];
@@ -87,7 +86,16 @@ export class Part implements Shapes {
   /** Labelled with their keys. */
   async boxes(): Promise<BoxList> {
     const boxes = new BoxList(this.boxCount);
-    await this.rows.inOrder((bytes, start, view) => boxes.add(view, start, readKey(view, cellsStart(bytes, start))));
+    const takeAll = (bytes: Buffer): number => {
+      boxes.addAll(bytes);
+      return bytes.length;
+    };
+    const framing = { headBytes: BOX_BYTES, endOf: (_bytes: Buffer, start: number) => start + BOX_BYTES };
+    if (this.storedBoxes) await new RowStore(this.storedBoxes, framing).inRuns(takeAll, undefined, BOX_BYTES << 14);
     return boxes;
   }
+}
+
+function setAll(view: DataView, places: Int32Array, srsId: number): void {
+  for (let i = 0; i < places.length && places[i]; i++) view.setInt32(places[i], srsId, true);
 }

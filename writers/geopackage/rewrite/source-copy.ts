@@ -7,7 +7,6 @@ import { badPage, writeFully } from "../../../src/formats/geopackage/pages.js";
 import { readFully } from "../../../src/formats/typed-table/read-fully.js";
 
 const COPIED_AT_ONCE = 1 << 20;
-const FLUSH_EVERY_BYTES = 6 << 20;
 
 /** A copy of a file in which some pages are new. Unlike copyFile, it leaves the target's permissions alone. */
 export class SourceCopy {
@@ -16,12 +15,13 @@ export class SourceCopy {
   private pageBytes = COPIED_AT_ONCE;
   /** By the number of the page. */
   private isNew = new Uint8Array(0);
-  private unflushed = 0;
+  private written = 0;
 
   constructor(
     source: string,
     target: string,
-    private readonly startFlushing: () => void,
+    /** It is told how many bytes have been written. */
+    private readonly onWritten: (bytes: number) => void,
   ) {
     try {
       this.descriptors.push(openSync(source, "r"));
@@ -73,8 +73,6 @@ export class SourceCopy {
 
   private write(bytes: Uint8Array, position: number): void {
     writeFully(this.descriptors[1], bytes, position);
-    if ((this.unflushed += bytes.length) < FLUSH_EVERY_BYTES) return;
-    this.unflushed = 0;
-    this.startFlushing();
+    this.onWritten((this.written += bytes.length));
   }
 }
