@@ -1,6 +1,5 @@
 import { join, relative, sep } from "node:path";
 import type { Settings } from "../../pipelines/job/model.js";
-import type { Checksums } from "./checksums.js";
 import type { MigrateOptions } from "./model.js";
 import type { OldSystems } from "./old-systems.js";
 import type { Routes } from "./routes.js";
@@ -13,7 +12,6 @@ export interface Migration {
   readonly settings: Settings;
   readonly routes: Routes;
   readonly oldSystems: OldSystems;
-  readonly checksums: Checksums;
   readonly isKept: (path: string) => boolean;
   readonly isExcluded: (path: string) => boolean;
   /** "identical" lets a run take up what an interrupted one has left. */

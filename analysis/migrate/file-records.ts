@@ -1,6 +1,7 @@
 // The records of an item's files, once its action is carried out.
 import { basename, dirname, join } from "node:path";
 import { Readable } from "node:stream";
+import { sha256OfFile } from "../../pipelines/files/checksum.js";
 import { extensionOf } from "../../pipelines/files/format-choice.js";
 import { statOf } from "../../pipelines/files/paths.js";
 import { checkUnchanged, stampOf } from "../../pipelines/files/stamps.js";
@@ -54,7 +55,7 @@ export async function readRecords(decision: Decision, action: Action, migration:
   if (migration.settings.dryRun || migration.options.signal?.aborted || item.nature.kind === "unreachable")
     return records;
   for (const [index, path] of filesOf(item).entries())
-    records[index].sha256 = await migration.checksums.of(path).catch(() => null);
+    records[index].sha256 = await sha256OfFile(path).catch(() => null);
   return records;
 }
 
@@ -89,13 +90,6 @@ export async function schemaRecords(decision: Decision, document: string, migrat
   return [{ ...record, partOf: pathBelow(migration.folder, document) }];
 }
 
-/** The new files of the dataset `main`, by its reports. */
-export function writtenFor(main: string, inputs: readonly InputReport[], migration: Migration): string[] {
-  const written = new Set(inputs.flatMap(({ outputs }) => outputs.flatMap(({ files }) => files)));
-  const folder = dirname(targetOf(main, migration));
-  return [...written].map((file) => join(folder, basename(file)));
-}
-
 /** Pairs each old file with the new one of its extension, whose name may differ in case, or be a.csv.prj for a.prj. */
 async function addOutputs(
   records: FileRecord[],
@@ -103,13 +97,17 @@ async function addOutputs(
   inputs: readonly InputReport[],
   migration: Migration,
 ): Promise<void> {
+  const written = new Set(inputs.flatMap(({ outputs }) => outputs.flatMap(({ files }) => files)));
   const target = targetOf(main, migration);
+  const extensions = records.map(({ path }) => extensionOf(path));
   const added: WrittenFile[] = [];
-  for (const path of writtenFor(main, inputs, migration)) {
-    const output = { path: pathBelow(migration.newFolder, path), sha256: await migration.checksums.of(path) };
-    const isCounterpart = (record: FileRecord): boolean =>
-      record.action === "transformed" && !record.output && extensionOf(record.path) === extensionOf(path);
-    const record = path === target ? records[0] : records.slice(1).find(isCounterpart);
+  for (const file of written) {
+    const path = join(dirname(target), basename(file));
+    const output = { path: pathBelow(migration.newFolder, path), sha256: await sha256OfFile(path) };
+    const extension = extensionOf(path);
+    const isCounterpart = ({ action, output }: FileRecord, index: number): boolean =>
+      index > 0 && action === "transformed" && !output && extensions[index] === extension;
+    const record = path === target ? records[0] : records.find(isCounterpart);
     if (record) record.output = output;
     else added.push(output);
   }
@@ -118,27 +116,36 @@ async function addOutputs(
     Object.assign(record, { action: "dropped", note: "The new dataset needs no such file." });
 }
 
-/** `inputs` are the runner's reports of the item. */
+/** With the checksums of the old files and the new. `inputs` are the runner's reports of the item. */
 export async function transformedRecords(
   decision: Decision,
   inputs: readonly InputReport[],
   migration: Migration,
 ): Promise<FileRecord[]> {
-  const { item, group, stamps = [] } = decision;
   const records = await readRecords(decision, "transformed", migration);
   records[0].sourceCrs = [...new Set(inputs.flatMap(({ crs }) => crs?.code ?? crs?.name ?? []))];
-  if (!inputs.some(({ warnings }) => warnings.some(({ code }) => OF_COLUMNS.includes(code))))
-    addWarning(records[0], migration.oldSystems.warningAboutFields(decision.fieldNumbers ?? []));
   if (migration.settings.dryRun) return records;
   try {
-    checkUnchanged(stamps);
+    checkUnchanged(decision.stamps ?? []);
   } catch {
     addWarning(records[0], CHANGED);
   }
-  await addOutputs(records, item.path, inputs, migration);
+  await addOutputs(records, decision.item.path, inputs, migration);
   if (inputs.every(({ status }) => status === "skipped")) for (const record of records) record.unchanged = true;
-  const { verify: isVerified, signal } = migration.options;
-  const rejected = inputs.reduce((sum, { counts, earlierCounts }) => sum + (earlierCounts ?? counts).rejected, 0);
-  if (isVerified && group && !signal?.aborted) records[0].verification = await verify(group, rejected, migration);
   return records;
+}
+
+/** Completes the main record of a transformed dataset, once the job has ended and all old systems are known. */
+export async function addFindings(
+  record: FileRecord,
+  { group, fieldNumbers = [] }: Decision,
+  inputs: readonly InputReport[],
+  migration: Migration,
+): Promise<void> {
+  if (!inputs.some(({ warnings }) => warnings.some(({ code }) => OF_COLUMNS.includes(code))))
+    addWarning(record, migration.oldSystems.warningAboutFields(fieldNumbers));
+  const { verify: isVerified, signal } = migration.options;
+  if (!isVerified || !group || migration.settings.dryRun || signal?.aborted) return;
+  const rejected = inputs.reduce((sum, { counts, earlierCounts }) => sum + (earlierCounts ?? counts).rejected, 0);
+  record.verification = await verify(group, rejected, migration);
 }

@@ -6,19 +6,20 @@ import { outputExists } from "../../pipelines/files/destination.js";
 import { formatOfPath } from "../../pipelines/files/format-choice.js";
 import { shownPath, statOf } from "../../pipelines/files/paths.js";
 import { stampOf } from "../../pipelines/files/stamps.js";
-import { outputsOf, type InputGroup } from "../../pipelines/job/model.js";
+import type { InputGroup } from "../../pipelines/job/model.js";
 import type { Output } from "../../pipelines/output/model.js";
 import type { Preview } from "../../pipelines/report/html/preview.js";
 import { listed } from "../../pipelines/report/html/text.js";
 import type { InputReport } from "../../pipelines/report/model.js";
 import { runExpandedJob } from "../../pipelines/runner/run-job.js";
 import { MOST_NESTED, namesIn, packed, relabelled, withUnpacked } from "../holding/archive.js";
-import { filesOf, itemsOf, type Item } from "../holding/items.js";
+import { filesOf, itemsOf } from "../holding/items.js";
 import { walk } from "../holding/walk.js";
 import { targetOf, type Migration } from "./context.js";
 import { writeTogether } from "./copy.js";
 import { decideAll, failure, type Decision } from "./decide.js";
-import { copiedRecords, readRecords, schemaRecords, transformedRecords, writtenFor } from "./file-records.js";
+import { EarlyRecords } from "./early-records.js";
+import { addFindings, copiedRecords, readRecords, schemaRecords, transformedRecords } from "./file-records.js";
 import { documentsBySchema } from "./gml-schema.js";
 import type { FileRecord } from "./model.js";
 import { NOT_OPENED } from "./old-systems.js";
@@ -77,25 +78,12 @@ function groupsFor(decisions: readonly Decision[], migration: Migration): Map<De
   return groups;
 }
 
-/** Hears of each input that has ended. A dataset that shares its stem may yet have a sidecar replaced, and is left out. */
-function checksumTaker(groups: ReadonlyMap<Decision, InputGroup>, migration: Migration): (input: InputReport) => void {
-  const waiting = new Map<string, Item>();
-  for (const [{ item }, group] of migration.settings.dryRun ? [] : groups) {
-    if (outputsOf(group).every(({ neighbours }) => !neighbours?.length)) waiting.set(shownPath(item.path), item);
-  }
-  return (input) => {
-    const item = waiting.get(input.path);
-    waiting.delete(input.path);
-    if (item) migration.checksums.takeEarly([...filesOf(item), ...writtenFor(item.path, [input], migration)]);
-  };
-}
-
 /** Runs the datasets as one job, and gives their reports in order. Throws where the job as a whole fails. */
 async function runDatasets(
-  planned: ReadonlyMap<Decision, InputGroup>,
+  groups: InputGroup[],
+  early: EarlyRecords,
   migration: Migration,
 ): Promise<Omit<Migrated, "files">> {
-  const groups = [...planned.values()];
   if (groups.length === 0) return { inputs: [], previews: [] };
   const { options, settings, archive } = migration;
   const count = groups.reduce((sum, { specs }) => sum + specs.length, 0);
@@ -104,13 +92,12 @@ async function runDatasets(
   // Other machines cannot reach an unpacked archive.
   const placement = archive ? { ...options, queue: undefined } : options;
   const observers = archive ? { signal: options.signal } : options;
-  const takeChecksums = checksumTaker(planned, migration);
   const onInput = (input: InputReport): void => {
-    takeChecksums(input);
+    early.hear(input);
     if (!archive) options.onInput?.(input);
   };
   const { report, error, previews = [] } = await runExpandedJob(job, placement, { ...observers, onInput });
-  await migration.checksums.idle();
+  await early.idle();
   if (report.inputs.length < count || (report.error && !report.inputs.some((input) => input.error))) throw error;
   // The metadata is copied here, and searched for the old CRS.
   for (const input of report.inputs) input.notes = input.notes.filter((note) => !note.endsWith("is not carried over."));
@@ -190,7 +177,8 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
   const decisions = await decideAll(listings.flatMap(itemsOf), migration);
   checkAbsent(decisions, migration);
   const groups = groupsFor(decisions, migration);
-  const all: Migrated = { files: [], ...(await runDatasets(groups, migration)) };
+  const early = new EarlyRecords(groups, migration);
+  const all: Migrated = { files: [], ...(await runDatasets([...groups.values()], early, migration)) };
   const reports = new Map<Decision, InputReport[]>();
   let next = 0;
   for (const [decision, { specs }] of groups) reports.set(decision, all.inputs.slice(next, (next += specs.length)));
@@ -204,8 +192,11 @@ export async function migrateFolder(migration: Migration): Promise<Migrated> {
     const errors = inputs.flatMap(({ error }) => error ?? []);
     const problem = errors.find(({ code }) => code !== "merge-failed") ?? errors.at(0);
     if (problem) return readRecords({ ...decision, problem }, "failed", migration);
-    if (action === "transformed")
-      return transformedRecords({ ...decision, group: groups.get(decision) }, inputs, migration);
+    if (action === "transformed") {
+      const records = early.of(decision) ?? (await transformedRecords(decision, inputs, migration));
+      await addFindings(records[0], { ...decision, group: groups.get(decision) }, inputs, migration);
+      return records;
+    }
     if (action !== "unpacked" && !WRITING.includes(action)) return readRecords(decision, action, migration);
     throwIfAborted(options.signal);
     const document = documents.get(decision);

@@ -10,7 +10,6 @@ import { checkRejectOptions, settingsOf } from "../../pipelines/job/expand.js";
 import { matcherOf } from "../../pipelines/job/patterns.js";
 import { isHtmlReport } from "../../pipelines/report/write.js";
 import { parseCrs } from "../../src/crs/parse.js";
-import { Checksums } from "./checksums.js";
 import type { Migration } from "./context.js";
 import { checkFolders, checkRecords, prepareNewFolder } from "./folders.js";
 import { migrateFolder } from "./migrate-folder.js";
@@ -38,8 +37,7 @@ async function migrationOf(from: string, to: string, options: MigrateOptions): P
     return matcherOf([...patterns, ...whole], folder);
   });
   const overwrite = options.overwrite || (settings.skipUnchanged && "identical");
-  const checksums = new Checksums(options.signal);
-  return { folder, newFolder, options, settings, routes, oldSystems, checksums, isKept, isExcluded, overwrite };
+  return { folder, newFolder, options, settings, routes, oldSystems, isKept, isExcluded, overwrite };
 }
 
 /**

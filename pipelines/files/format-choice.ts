@@ -27,7 +27,7 @@ export function datasetName(path: string): string {
   // As in roads.shp.zip.
   const isZipOfFormat = ({ media, extensions }: Format): boolean =>
     media.zip?.[0] === extensionOf(name) && extensions[0] === extensionOf(stem);
-  return FORMATS.some(isZipOfFormat) ? stemOf(stem) : stem;
+  return stem.includes(".") && FORMATS.some(isZipOfFormat) ? stemOf(stem) : stem;
 }
 
 /** The format with this name or extension, in any case, and with or without the "ESRI " of GDAL's names. */

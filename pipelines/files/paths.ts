@@ -35,8 +35,12 @@ export function isLink(path: string): boolean {
 
 /** Whether the path can only be passed through once, from start to end: a pipe or a device. */
 export function isStream(path: string): boolean {
+  return isStreamWith(path, statOf(path));
+}
+
+/** The same, for a caller that has the path's `stats`. */
+export function isStreamWith(path: string, stats: Stats | undefined): boolean {
   if (path === STANDARD || /^\/dev\/(std(in|out)|fd\/\d+)$/.test(path)) return true;
-  const stats = statOf(path);
   return !!stats && !stats.isFile() && !stats.isDirectory();
 }
 
@@ -47,12 +51,26 @@ export function realPath(path: string): string {
   return parent === path ? path : join(realPath(parent), basename(path));
 }
 
+/** `fileIdentity` for many paths at one moment: the folder of those that do not exist is resolved once. */
+export function identifier(): (path: string, stats: Stats | undefined) => string {
+  const folders = new Map<string, string>();
+  return (path, stats) => {
+    if (stats) return identityOf(realpathSync.native(path), stats);
+    const folder = folders.get(dirname(path)) ?? realPath(dirname(path));
+    folders.set(dirname(path), folder);
+    return identityOf(join(folder, basename(path)), stats);
+  };
+}
+
 /** Equal for two paths of one file, whether or not it exists yet. */
 export function fileIdentity(path: string): string {
   const real = realPath(path);
+  return identityOf(real, statOf(real));
+}
+
+function identityOf(real: string, stats: Stats | undefined): string {
   if (process.platform !== "linux") return real.normalize().toLowerCase();
   // Linux tells cases apart, except on a mounted Windows disk or share.
-  const stats = statOf(real);
   return stats ? `${stats.dev} ${stats.ino} ${real.toLowerCase()}` : real;
 }
 

@@ -6,10 +6,10 @@ import { releaseBytes } from "../../src/io/buffers.js";
 import { loadReader, type FormatName } from "../formats.js";
 import type { InputChunk, OpenInput, Reader } from "../../src/formats/reader.js";
 import type { InputConfig } from "../config/types.js";
-import { databaseOf, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import { databaseOf, isStreamWith, shownPath, STANDARD, statOf } from "../files/paths.js";
 import type { IncomingBytes } from "../files/incoming.js";
 import { Scratch } from "../files/scratch.js";
-import { checkUnchanged, stampOf, type Stamp } from "../files/stamps.js";
+import { checkUnchanged, stampFrom, stampOf, type Stamp } from "../files/stamps.js";
 import { explained } from "../files/system-errors.js";
 import { asRegularFile } from "../files/unpack.js";
 import { formatOfInput, datasetName, unknownFormat, withoutGz } from "../files/format-choice.js";
@@ -85,8 +85,9 @@ export class Input implements Source {
     const { path: given, crs: stated, assumeCrs, epoch, epochField, curveTolerance, asDocument, ...options } = config;
     const label = incoming ? "the input stream" : inputLabel(given);
     const scratch = new Scratch();
-    const isPipe = isStream(given);
-    const stamps = isPipe || databaseOf(given) ? [] : [stampOf(given)];
+    const stats = statOf(given);
+    const isPipe = isStreamWith(given, stats);
+    const stamps = isPipe || databaseOf(given) ? [] : [stampFrom(given, stats)];
     let opened: OpenInput | undefined;
     incoming?.retain();
     const cleanUp = async (): Promise<void> => {

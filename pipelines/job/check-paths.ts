@@ -1,7 +1,18 @@
 // Faults that the names alone show, found before anything is read or written.
+import type { Stats } from "node:fs";
 import { UsageError } from "../../src/features/errors.js";
 import { outputExists } from "../files/destination.js";
-import { databaseOf, shownPlace, fileIdentity, isStream, shownPath, STANDARD, statOf } from "../files/paths.js";
+import {
+  databaseOf,
+  shownPlace,
+  fileIdentity,
+  identifier,
+  isStream,
+  isStreamWith,
+  shownPath,
+  STANDARD,
+  statOf,
+} from "../files/paths.js";
 import { inputLabel } from "../input/input.js";
 import { FORMATS } from "../formats.js";
 import { holdsRejects } from "../output/rejects.js";
@@ -56,17 +67,20 @@ export function checkNotInput(path: string, inputs: readonly string[]): void {
     throw isInput({ path, role: "the output" });
 }
 
-function identityOf(place: Pick<Claim, "path" | "layer">): string {
-  return tableIdentity(place) ?? fileIdentity(place.path);
-}
-
 export function checkCollisions(job: Job): void {
-  const read = job.groups.flatMap(({ specs }) => specs.map(({ input }) => input));
-  const inputs = new Set(read.filter(({ path }) => !isStream(path)).map(identityOf));
+  const ofFile = identifier();
+  const identityOf = (place: Pick<Claim, "path" | "layer">, stats: Stats | undefined): string =>
+    tableIdentity(place) ?? ofFile(place.path, stats);
+  const inputs = new Set<string>();
+  for (const { input } of job.groups.flatMap(({ specs }) => specs)) {
+    const stats = statOf(input.path);
+    if (!isStreamWith(input.path, stats)) inputs.add(identityOf(input, stats));
+  }
   const claimed = new Map<string, Claim>();
   for (const claim of claimsOf(job)) {
     const { path, role } = claim;
-    const identity = isStream(path) ? path : identityOf(claim);
+    const stats = statOf(path);
+    const identity = isStreamWith(path, stats) ? path : identityOf(claim, stats);
     const earlier = claimed.get(identity);
     if (earlier) {
       const remedy =
@@ -80,13 +94,13 @@ export function checkCollisions(job: Job): void {
       );
     }
     if (inputs.has(identity)) throw isInput(claim);
-    if (statOf(path)?.isDirectory()) throw isFolder(path, role);
+    if (stats?.isDirectory()) throw isFolder(path, role);
     claimed.set(identity, claim);
   }
 }
 
 export function checkNotThere(outputs: readonly Output[]): void {
-  const taken = outputs.find(({ path, overwrite }) => !overwrite && !isStream(path) && statOf(path));
+  const taken = outputs.find(({ path, overwrite }) => !overwrite && statOf(path) && !isStream(path));
   if (taken) throw outputExists(shownPath(taken.path));
 }
 

@@ -15,7 +15,7 @@ interface Header {
 interface GridFile extends Header {
   readonly area: Area;
   /** Whether the point has a value: it is inside the grid, and not in a cell without data. */
-  covers(longitude: number, latitude: number): boolean;
+  readonly covers: (longitude: number, latitude: number) => boolean;
 }
 
 /** Shifts geodetic points; one that is off the grid becomes NaN. */

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { statSync, type Stats } from "node:fs";
 import { resolve } from "node:path";
 import { DatumflowError } from "../features/errors.js";
 import { GridFile, latin1Of } from "./grid-file.js";
@@ -8,7 +8,7 @@ import { createGrid, type GridContent } from "./kinds.js";
 import { readNtv2 } from "./ntv2.js";
 import { readCtable2, readGtx } from "./plain-formats.js";
 
-const opened = new Map<string, { stamp: string; grid: AnyGrid }>();
+const opened = new Map<string, { stats: Stats; grid: AnyGrid }>();
 const openedHeld = new WeakMap<Uint8Array, AnyGrid>();
 
 /** Reads a grid's header, once per thread for as long as the file stays the same. Its nodes are read on demand. */
@@ -21,12 +21,12 @@ export async function openGrid(path: string): Promise<AnyGrid> {
   }
   path = resolve(path);
   try {
-    const { size, ctimeMs, ino } = statSync(path);
-    const stamp = `${size} ${ctimeMs} ${ino}`;
+    const stats = statSync(path);
     const known = opened.get(path);
-    if (known?.stamp === stamp) return known.grid;
-    const grid = await readGrid(new GridFile(path, size));
-    opened.set(path, { stamp, grid });
+    if (known?.stats.size === stats.size && known.stats.ctimeMs === stats.ctimeMs && known.stats.ino === stats.ino)
+      return known.grid;
+    const grid = await readGrid(new GridFile(path, stats.size));
+    opened.set(path, { stats, grid });
     return grid;
   } catch (error) {
     if (!(error instanceof Error && "syscall" in error && "code" in error)) throw error;

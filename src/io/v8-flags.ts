@@ -8,11 +8,16 @@ import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
 const KNOWN_V8 = "11.3.";
 const WASM_FLAGS = ["wasm-dynamic-tiering", "wasm-tier-up", "wasm-lazy-compilation"];
 /** How much of a function's bytecode runs before V8 considers optimising it, and how fast the heap grows. */
-const DEFAULTS = ["--interrupt-budget=67584", "--semi-space-growth-factor=2", "--heap-growing-percent=0"];
+const DEFAULTS = [
+  "--interrupt-budget=67584",
+  "--semi-space-growth-factor=2",
+  "--heap-growing-percent=0",
+  "--allocation-site-pretenuring",
+];
 const FRUGAL = {
   chunks: ["--interrupt-budget=400000", "--semi-space-growth-factor=1"],
-  // Much code is lukewarm, and the garbage of a wave outlives the young generation.
-  waves: ["--interrupt-budget=1000000", "--heap-growing-percent=60"],
+  // Much code is lukewarm, and what a wave holds for a moment looks long-lived to V8, which would then allocate it as old.
+  waves: ["--interrupt-budget=1000000", "--no-allocation-site-pretenuring", "--heap-growing-percent=100"],
 };
 const MAY_SET_FLAGS = "datumflow.maySetFlags";
 

@@ -149,5 +149,5 @@ export async function gridCoverage(
     };
   }
   const grid = await openGridOf(GEOGRAPHIC_GRIDS[step.kind], step);
-  return (longitude, latitude) => grid.covers(longitude, latitude);
+  return grid.covers;
 }

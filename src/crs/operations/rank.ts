@@ -104,6 +104,15 @@ function shareInside(area: Area | undefined, footprint: Footprint): number {
 /** Of some positions, those at which each grid has values. Many routes share a grid and an area. */
 type Covered = Map<readonly Position[], Map<string, readonly Position[]>>;
 
+function coveredAmong(
+  positions: readonly Position[],
+  covers: (longitude: number, latitude: number) => boolean,
+): readonly Position[] {
+  let first = 0;
+  while (first < positions.length && covers(positions[first][0] * DEGREE, positions[first][1] * DEGREE)) first++;
+  return first === positions.length ? positions : positions.filter((at) => covers(at[0] * DEGREE, at[1] * DEGREE));
+}
+
 async function coverageIn(
   area: Area | undefined,
   legs: readonly Leg[],
@@ -116,13 +125,8 @@ async function coverageIn(
     const known = covered.get(positions) ?? new Map<string, readonly Position[]>();
     covered.set(positions, known);
     const key = "systems" in step ? JSON.stringify(step) : `${step.kind} ${step.path}`;
-    let inside = known.get(key);
-    if (!inside) {
-      const covers = await gridCoverage(step);
-      const isCovered = (at: Position): boolean => covers(at[0] * DEGREE, at[1] * DEGREE);
-      known.set(key, (inside = positions.every(isCovered) ? positions : positions.filter(isCovered)));
-    }
-    positions = inside;
+    positions = known.get(key) ?? coveredAmong(positions, await gridCoverage(step));
+    known.set(key, positions);
   }
   return positions.length / footprint.positions.length;
 }
