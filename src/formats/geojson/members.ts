@@ -12,6 +12,16 @@ import {
 import type { KernelText } from "../../kernel/text.js";
 import { COLUMNS, PROPERTIES } from "./columns.js";
 
+// The loops are functions of their own, which V8 optimises sooner and more cheaply.
+function handOverObjects(integers: Int32Array, table: Uint32Array, rows: Uint32Array): void {
+  for (let k = 0; k < rows.length; k++) integers[FIELD_ENDS / 4 + k] = table[rows[k] * COLUMNS + PROPERTIES];
+}
+
+function isAnyFound(integers: Int32Array, count: number): boolean {
+  for (let k = 0; k < count; k++) if (integers[FIELD_SPANS / 4 + 2 * k] !== 0) return true;
+  return false;
+}
+
 /** For one chunk, with the `table` of its features. */
 export class Members {
   constructor(
@@ -31,8 +41,7 @@ export class Members {
     const braces = new Int32Array(rows.length);
     for (let first = 0; first < rows.length; first += MOST_ROWS) {
       const run = rows.subarray(first, first + MOST_ROWS);
-      if (!this.find(run, names)) return undefined;
-      for (let k = 0; k < run.length; k++) if (integers[FIELD_SPANS / 4 + 2 * k] !== 0) return undefined;
+      if (!this.find(run, names) || isAnyFound(integers, run.length)) return undefined;
       braces.set(integers.subarray(FIELD_ENDS / 4, FIELD_ENDS / 4 + run.length), first);
     }
     return braces;
@@ -49,7 +58,7 @@ export class Members {
       bytes.set(json, FIELD_TEXTS + end);
       integers[FIELD_TABLE / 4 + index] = end += json.length;
     }
-    for (let k = 0; k < rows.length; k++) integers[FIELD_ENDS / 4 + k] = table[rows[k] * COLUMNS + PROPERTIES];
+    handOverObjects(integers, table, rows);
     return run.findMembers(rows.length, names.length, text.toAddress) !== 0;
   }
 }

@@ -14,7 +14,8 @@ import { folder } from "../support/cli.js";
 import { convert } from "../support/run.js";
 import { withoutKernel } from "./support.js";
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 30);
+// Each case converts twice, so there are a tenth as many as in a fuzzer.
+const RUNS = Math.ceil(Number(process.env.FUZZ_RUNS ?? 300) / 10);
 const crs = "EPSG:25832";
 
 test("numbers are printed as String() does, and counted as the census does", () => {
