@@ -56,12 +56,19 @@ async function rewrittenOutputs(
   return rewritten;
 }
 
+async function prepareFormats({ input, outputs }: InputSpec): Promise<void> {
+  for (const format of new Set([input.format ?? formatOfPath(input.path), ...outputs.map((output) => output.format)])) {
+    if (format) await descriptorOf(format).prepare?.(statOf(input.path)?.size ?? 0);
+  }
+}
+
 /** The groups that run an input with outputs of its own: one for those that are rewritten, and one for the rest. */
 export async function groupsOf(
   spec: InputSpec,
   stages: readonly StageConfig[],
   isByLayer = false,
 ): Promise<InputGroup[]> {
+  await prepareFormats(spec);
   const rewritten = await rewrittenOutputs(spec, stages, isByLayer);
   if (rewritten.length === 0) return [{ specs: [spec], merged: [] }];
   const others = spec.outputs.filter((output) => !rewritten.includes(output));

@@ -1,5 +1,5 @@
 import type { Database } from "node-sqlite3-wasm";
-import { expectLittleSql, openPackage, unreadable } from "../../src/formats/geopackage/database.js";
+import { openPackage, unreadable } from "../../src/formats/geopackage/database.js";
 import { prepareStoredSql } from "../../src/formats/geopackage/stored-sql.js";
 import type { ReadContext, Reader } from "../../src/formats/reader.js";
 import { candidatesAmong, chooseLayer, describeTable, vectorLayers } from "./catalogue.js";
@@ -62,9 +62,6 @@ export const reader: Reader<DecoderParams, ChunkMeta> = {
       const candidates = candidatesAmong(layers, context.options.layer);
       return layers.map((layer) => ({ name: layer.name, isCandidate: candidates.includes(layer) }));
     }),
-  async parts(context) {
-    await expectLittleSql(context.path);
-    return withPackage(context, (database) => partsOf(database).map(({ name }) => name));
-  },
+  parts: (context) => withPackage(context, (database) => partsOf(database).map(({ name }) => name)),
   decoder: createDecoder,
 };

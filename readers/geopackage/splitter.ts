@@ -31,7 +31,7 @@ function exactly(column: string): string {
 export class Splitter {
   readonly idsAreRowNumbers: boolean;
   readonly keys: Layer["keys"];
-  /** In a stored table that is rewritten, rows are counted only as far as the sample needs. */
+  /** Not known of a stored table that is rewritten, where it is of no use. */
   private readonly count: number;
   /** The least and the greatest key. */
   private readonly range: readonly number[];
@@ -58,7 +58,7 @@ export class Splitter {
     const aggregate = (sql: string): number => Number(select<Row>(database, `SELECT ${sql} AS n ${from}`)[0].n);
     try {
       this.range = this.key ? [aggregate(`min(${this.key})`), aggregate(`max(${this.key})`)] : [];
-      this.count = stored ? stored.count(asDocument ? SAMPLES * SAMPLE_ROWS : Infinity) : aggregate("count(*)");
+      this.count = stored ? (asDocument ? NaN : stored.count()) : aggregate("count(*)");
     } catch (error) {
       this.close();
       throw error;
@@ -76,6 +76,7 @@ export class Splitter {
   }
 
   sample(): InputChunk<ChunkMeta>[] {
+    if (this.stored) return this.stored.sample(SAMPLES, SAMPLE_BYTES, SAMPLE_ROWS);
     const { key, count, range } = this;
     const rows = Math.min(SAMPLE_ROWS, Math.ceil(count / SAMPLES));
     // Keys may be spread unevenly, so a small table is sampled by position.

@@ -1,7 +1,7 @@
 // The fast way through a table: its pages as they lie in the file, without SQL.
 import type { Database } from "node-sqlite3-wasm";
 import { ByteWriter } from "../../src/io/byte-writer.js";
-import { TABLE_INTERIOR, TABLE_LEAF, TreePage, walkTree } from "../../src/formats/geopackage/b-tree.js";
+import { leavesOf, TABLE_INTERIOR, TABLE_LEAF, TreePage, walkTree } from "../../src/formats/geopackage/b-tree.js";
 import { namesOf, quoted, select } from "../../src/formats/geopackage/database.js";
 import type { Storage } from "../../src/formats/geopackage/native.js";
 import { badPage, Pages } from "../../src/formats/geopackage/pages.js";
@@ -45,61 +45,102 @@ export class StoredTable {
     this.pages = new Pages(path, "r");
   }
 
-  /** It may stop once there are more than `enough` rows. */
-  count(enough: number): number {
+  count(): number {
     const page = new TreePage(this.pages);
-    const walk = walkTree(page, this.storage.rootPage, new Uint8Array(this.pages.count + 1));
     let count = 0;
-    while (count <= enough && !walk.next().done) count += page.rows;
+    for (const walk = walkTree(page, this.storage.rootPage, this.unseen()); !walk.next().done;) count += page.rows;
     return count;
   }
 
   /** Every page of the table is in one chunk, with its overflow. `least` and `greatest` are of the keys. */
   *chunks(size: number, [least, greatest]: readonly number[]): Generator<InputChunk<StoredMeta>> {
-    const { pages, storage } = this;
-    const page = new TreePage(pages);
-    const seen = new Uint8Array(pages.count + 1);
-    const walk = walkTree(page, storage.rootPage, seen);
+    const page = new TreePage(this.pages);
+    const seen = this.unseen();
+    const walk = walkTree(page, this.storage.rootPage, seen);
     for (let isDone = walk.next().done, key = -1; !isDone;) {
-      const out = new ByteWriter(size + pages.size);
-      const [numbers, tree]: number[][] = [[], []];
-      const take = (number: number): void => {
-        const at = pages.at(number);
-        out.copy(pages.bytes, at, at + pages.size);
-        numbers.push(number);
-      };
-      const takeOverflow = (number: number): void => {
-        if (seen[number]++) throw badPage(number);
-        take(number);
-      };
-      let count = 0;
-      do {
-        take(page.number);
-        tree.push(page.number);
-        key = checkRows(page, key, takeOverflow);
-        count += page.rows;
-      } while (!(isDone = walk.next().done) && (out.length < size || count === 0));
-      const meta = { count, storage, pages: { numbers, tree, size: pages.size, usable: pages.usable } };
-      yield {
-        bytes: [out.finish()],
-        meta,
-        progress: isDone ? 1 : Math.min(1, (key - least) / (greatest - least || 1)),
-      };
+      const chunk = new PageChunk(this.pages, size, seen, key);
+      do chunk.add(page);
+      while (!(isDone = walk.next().done) && !chunk.isFull);
+      key = chunk.lastKey;
+      yield chunk.finish(this.storage, isDone ? 1 : Math.min(1, (key - least) / (greatest - least || 1)));
     }
+  }
+
+  /** Up to `count` chunks from all over the table, each of about `size` bytes or `rows` rows. */
+  sample(count: number, size: number, rows: number): InputChunk<StoredMeta>[] {
+    const page = new TreePage(this.pages);
+    const seen = this.unseen();
+    const leaves = leavesOf(page, this.storage.rootPage, seen);
+    return Array.from({ length: count }, (_, i) => {
+      const chunk = new PageChunk(this.pages, size, seen, -1);
+      const end = Math.ceil(((i + 1) * leaves.length) / count);
+      for (
+        let leaf = Math.ceil((i * leaves.length) / count);
+        leaf < end && !chunk.isFull && chunk.rows < rows;
+        leaf++
+      ) {
+        page.open(leaves[leaf]);
+        chunk.add(page);
+      }
+      return chunk.rows ? [chunk.finish(this.storage, 0)] : [];
+    }).flat();
   }
 
   close(): void {
     this.pages.close();
   }
+
+  private unseen(): Uint8Array {
+    return new Uint8Array(this.pages.count + 1);
+  }
 }
 
-/** Checks that the keys ascend from `key` on, and gives the last. */
-function checkRows(page: TreePage, key: number, visitOverflow: (page: number) => void): number {
-  if (page.type !== TABLE_LEAF && page.type !== TABLE_INTERIOR) throw badPage(page.number);
-  for (let cell = 0; cell < page.rows; cell++, key = page.key) {
-    page.seek(cell);
-    if (page.key <= key || page.key > Number.MAX_SAFE_INTEGER) throw badPage(page.number);
-    if (page.local < page.size) page.eachOverflow(visitOverflow);
+class PageChunk {
+  rows = 0;
+  private readonly out: ByteWriter;
+  private readonly numbers: number[] = [];
+  private readonly tree: number[] = [];
+
+  constructor(
+    private readonly pages: Pages,
+    private readonly size: number,
+    private readonly seen: Uint8Array,
+    public lastKey: number,
+  ) {
+    this.out = new ByteWriter(size + pages.size);
   }
-  return key;
+
+  get isFull(): boolean {
+    return this.out.length >= this.size && this.rows > 0;
+  }
+
+  /** Checks the page's cells, and that their keys ascend. */
+  add(page: TreePage): void {
+    if (page.type !== TABLE_LEAF && page.type !== TABLE_INTERIOR) throw badPage(page.number);
+    this.take(page.number);
+    this.tree.push(page.number);
+    this.rows += page.rows;
+    for (let cell = 0; cell < page.rows; cell++, this.lastKey = page.key) {
+      page.seek(cell);
+      if (page.key <= this.lastKey || page.key > Number.MAX_SAFE_INTEGER) throw badPage(page.number);
+      if (page.local < page.size) page.eachOverflow(this.takeOverflow);
+    }
+  }
+
+  finish(storage: Storage, progress: number): InputChunk<StoredMeta> {
+    const { numbers, tree } = this;
+    const pages = { numbers, tree, size: this.pages.size, usable: this.pages.usable };
+    return { bytes: [this.out.finish()], meta: { count: this.rows, storage, pages }, progress };
+  }
+
+  private readonly takeOverflow = (number: number): void => {
+    if (this.seen[number]++) throw badPage(number);
+    this.take(number);
+  };
+
+  private take(number: number): void {
+    const at = this.pages.at(number);
+    this.out.copy(this.pages.bytes, at, at + this.pages.size);
+    this.numbers.push(number);
+  }
 }

@@ -113,4 +113,6 @@ export interface FormatDescriptor<Name extends string = string> {
   readonly refuseOutputPath?: (path: string) => Pick<Problem, "reason" | "remedy"> | undefined;
   /** Warns of what `layer.native` holds, when a layer of this format is merged or goes into another format. */
   readonly warnOfNativeLoss?: (layer: Layer, warn: Warn) => void;
+  /** Called before any thread starts, for what is better loaded then. `bytes` is the size of a file to read or convert. */
+  readonly prepare?: (bytes: number) => Promise<void>;
 }

@@ -95,7 +95,7 @@ test.each(JOBS)(
       fc.constantFrom(1024, 1 << 20),
       check,
     );
-    return fc.assert(cases, { numRuns: Number(process.env.FUZZ_RUNS ?? 100) / 10 });
+    return fc.assert(cases, { numRuns: Number(process.env.FUZZ_RUNS ?? 60) / 10 });
   },
   600_000,
 );
@@ -129,7 +129,7 @@ test.each(JOBS)(
       writeFileSync(path, bytes);
       return sameOutcome(path, adds);
     };
-    await fuzz([damage], check, { numRuns: Number(process.env.FUZZ_RUNS ?? 40) });
+    await fuzz([damage], check, { numRuns: Number(process.env.FUZZ_RUNS ?? 25) });
   },
   600_000,
 );

@@ -119,6 +119,19 @@ export function* walkTree(page: TreePage, root: number, seen: Uint8Array): Gener
   }
 }
 
+/** In order, and without opening any but the first: all lie at the same depth. */
+export function leavesOf(page: TreePage, root: number, seen: Uint8Array): number[] {
+  const childrenOf = (number: number): number[] => {
+    page.open(number);
+    if (seen[number]++ || page.isLeaf) throw badPage(number);
+    return page.children();
+  };
+  for (let level = [root]; ; level = level.flatMap(childrenOf)) {
+    page.open(level[0]);
+    if (page.isLeaf) return level;
+  }
+}
+
 /** Goes through the rows on some pages of a table's tree. `page` is at the row's cell. */
 export class RowCursor {
   readonly page: TreePage;

@@ -23,11 +23,11 @@ export async function openDatabase(path: string, readOnly: boolean): Promise<Dat
 const BYTES_WORTH_COMPILING = 8 << 20;
 
 /**
- * For a file whose rows will be read and written in its pages, so that SQLite has little to do. Optimising its
- * interpreter would take most of a second of processor time, and 45 MB.
+ * Rows are mostly read and written in a file's pages, so SQLite has little to do. Optimising its interpreter would take
+ * most of a second of processor time, and 45 MB, which does not pay even for a view.
  */
-export async function expectLittleSql(path: string): Promise<void> {
-  if (statSync(path).size > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
+export async function expectLittleSql(fileBytes: number): Promise<void> {
+  if (fileBytes > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
 }
 
 export function isSqliteError(error: unknown): error is Error {

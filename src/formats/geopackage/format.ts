@@ -16,4 +16,5 @@ export const GEOPACKAGE = {
   writesFeaturesFor: ({ input, output, isPlainFile, isByLayer, reshapes }) =>
     input.layer !== undefined || output.layer !== undefined || !isPlainFile || isByLayer || reshapes,
   warnOfNativeLoss: warnOfLeftBehind,
+  prepare: async (bytes) => (await import("./database.js")).expectLittleSql(bytes),
 } satisfies FormatDescriptor<"geopackage">;

@@ -1,12 +1,17 @@
 import { closeSync, existsSync, fstatSync, openSync } from "node:fs";
 import { setImmediate as breathe } from "node:timers/promises";
+import { DatumflowError } from "../../../src/features/errors.js";
 import { releaseBytes, takeBytes } from "../../../src/io/buffers.js";
-import { damaged } from "../../../src/formats/geopackage/database.js";
 import type { PageList } from "../../../src/formats/geopackage/page-run.js";
 import { badPage, writeFully } from "../../../src/formats/geopackage/pages.js";
 import { readFully } from "../../../src/formats/typed-table/read-fully.js";
 
 const COPIED_AT_ONCE = 1 << 20;
+
+function changedMeanwhile(): DatumflowError {
+  const reason = "Another program changed the GeoPackage while it was being read.";
+  return new DatumflowError({ code: "input-changed", reason, remedy: "Let that program finish, and run again." });
+}
 
 /** A copy of a file in which some pages are new. Unlike copyFile, it leaves the target's permissions alone. */
 export class SourceCopy {
@@ -35,7 +40,7 @@ export class SourceCopy {
 
   /** `bytes` starts with the pages. */
   put({ numbers, size }: PageList, bytes: Uint8Array): void {
-    if (this.descriptors.length === 0) throw damaged("The GeoPackage was changed while it was being read.");
+    if (this.descriptors.length === 0) throw changedMeanwhile();
     if (this.isNew.length === 0) [this.pageBytes, this.isNew] = [size, new Uint8Array(Math.ceil(this.size / size) + 1)];
     for (let first = 0, end = 1; first < numbers.length; end++) {
       if (this.isNew[numbers[end - 1]]++) throw badPage(numbers[end - 1]);
@@ -56,8 +61,7 @@ export class SourceCopy {
         if (isNew[end / pageBytes]) continue;
         while (end - start < COPIED_AT_ONCE && !isNew[end / pageBytes + 1]) end += pageBytes;
         const bytes = buffer.subarray(0, Math.min(end, this.size) - start);
-        if (!readFully(this.descriptors[0], bytes, start))
-          throw damaged("The file became shorter while it was being read.", "truncated");
+        if (!readFully(this.descriptors[0], bytes, start)) throw changedMeanwhile();
         this.write(bytes, start);
         await breathe();
       }
