@@ -199,6 +199,14 @@ test("Shapefile, whose numbers touch each other", async () => {
   );
 });
 
+test("a number ends with its cell, though the next begins with a digit", async () => {
+  const input = { path: join(await shapefileOf([["7", "12"]]), "in.shp"), crs };
+  const path = join(folder(), "out.geojson");
+  await convert(input, path, { stages: [{ compute: { fields: { sum: "a + b" } } }] });
+  expect(readFileSync(input.path.replace(/shp$/, "dbf"), "latin1")).toContain("712");
+  expect(JSON.parse(readFileSync(path, "utf8")).features[0].properties.sum).toBe(19);
+});
+
 test("long runs of rows are not read one by one, unless their keys are too many", async () => {
   const table = Array.from({ length: MOST_ROWS + GROUP_SLOTS / 2 }, (_, k) => [String(k / 8), String(k % 9)]);
   const inputs = [
