@@ -5,10 +5,11 @@ import { TYPE_NAMES, HAS_M, HAS_Z } from "../../src/features/geometries.js";
 import type { Warn } from "../../src/features/ledger.js";
 import type { Field } from "../../src/features/values.js";
 import type { PackageNative } from "../../src/formats/geopackage/native.js";
-import { contentsOf, damaged, hasTable, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
+import { contentsOf, damaged, hasTable, select, type Content } from "../../src/formats/geopackage/database.js";
 import { COLUMN_TYPES, JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import { unclearLayer } from "../../src/formats/layer-choice.js";
 import type { OpenInput } from "../../src/formats/reader.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import { statedCrs } from "../typed-table/stated-crs.js";
 
 export type Table = OpenInput["layer"] & {

@@ -1,8 +1,9 @@
 // What a GeoPackage holds besides its layers' features, which is lost when only those are written.
 import type { Database } from "node-sqlite3-wasm";
-import { contentsOf, hasTable, isSqliteError, listed, namesOf } from "../../src/formats/geopackage/database.js";
+import { contentsOf, hasTable, isSqliteError, namesOf } from "../../src/formats/geopackage/database.js";
 import { JSON_MIME_TYPE, STYLES_TABLE } from "../../src/formats/geopackage/schema.js";
 import { definitionWords } from "../../src/formats/geopackage/stored-sql.js";
+import { listed } from "../../src/formats/sql-names.js";
 import { vectorLayers, type Table } from "./catalogue.js";
 
 const OF_LAYER = "= ?1 COLLATE NOCASE";

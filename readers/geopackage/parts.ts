@@ -1,8 +1,9 @@
 // A GeoPackage that is rewritten is read table by table.
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../src/features/errors.js";
-import { namesOf, quoted, select, type Content } from "../../src/formats/geopackage/database.js";
+import { namesOf, select, type Content } from "../../src/formats/geopackage/database.js";
 import type { System } from "../../src/formats/geopackage/native.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import { vectorLayers, type Table } from "./catalogue.js";
 
 const ROW_ID = "_rowid_";

@@ -2,10 +2,11 @@
 import type { Database } from "node-sqlite3-wasm";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { leavesOf, TABLE_INTERIOR, TABLE_LEAF, TreePage, walkTree } from "../../src/formats/geopackage/b-tree.js";
-import { namesOf, quoted, select } from "../../src/formats/geopackage/database.js";
+import { namesOf, select } from "../../src/formats/geopackage/database.js";
 import type { Storage } from "../../src/formats/geopackage/native.js";
 import { badPage, Pages } from "../../src/formats/geopackage/pages.js";
 import type { InputChunk } from "../../src/formats/reader.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import type { Table } from "./catalogue.js";
 import type { StoredMeta } from "./chunk.js";
 

@@ -1,6 +1,7 @@
 import type { Database } from "node-sqlite3-wasm";
 import type { Extent } from "../../src/features/geometries.js";
-import { quoted, select } from "../../src/formats/geopackage/database.js";
+import { select } from "../../src/formats/geopackage/database.js";
+import { quoted } from "../../src/formats/sql-names.js";
 import type { BoxList } from "../typed-table/box-list.js";
 import { writeRTree } from "./r-tree.js";
 import type { TreeBuilder } from "./tree-builder.js";

@@ -8,11 +8,6 @@ import { readFully } from "../typed-table/read-fully.js";
 
 export const FILE_HEADER_BYTES = 100;
 
-/** A name from the data as an SQL identifier. */
-export function quoted(name: string): string {
-  return `"${name.replaceAll('"', '""')}"`;
-}
-
 /** Only the main thread needs SQLite, so it is loaded here and not with the decoder or encoder. */
 export async function openDatabase(path: string, readOnly: boolean): Promise<Database> {
   const { default: sqlite } = await import("node-sqlite3-wasm");
@@ -75,10 +70,6 @@ export function select<Row>(database: Database, sql: string, ...values: JSValue[
 /** The distinct values of the query's column `name`. */
 export function namesOf(database: Database, sql: string, ...values: JSValue[]): string[] {
   return [...new Set(select<{ name: unknown }>(database, sql, ...values).map(({ name }) => String(name)))];
-}
-
-export function listed(names: readonly string[]): string {
-  return names.map((name) => `"${name}"`).join(", ");
 }
 
 export interface OpenPackage {

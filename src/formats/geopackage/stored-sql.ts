@@ -1,7 +1,8 @@
 // Makes the SQL that a file stores, in views and generated columns, give what it gives in GDAL and QGIS.
 import type { Database } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../features/errors.js";
-import { isSqliteError, quoted, select, unavailableSql } from "./database.js";
+import { quoted } from "../sql-names.js";
+import { isSqliteError, select, unavailableSql } from "./database.js";
 import { addSpatialFunctions, givesReal } from "./spatial-functions.js";
 
 /** Comments, strings, quoted names, words, and single other characters. Joined, they are the text again. */

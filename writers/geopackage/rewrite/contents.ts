@@ -6,8 +6,9 @@ import { HAS_M, HAS_Z, joinExtents, TYPE_NAMES, type Extent } from "../../../src
 import { GeometryBuilder } from "../../../src/features/geometry-builder.js";
 import { Ledger, type Warn } from "../../../src/features/ledger.js";
 import { BlobReader, srsIdOf } from "../../../src/formats/geopackage/blob-reader.js";
-import { hasTable, isSqliteError, namesOf, quoted, select } from "../../../src/formats/geopackage/database.js";
+import { hasTable, isSqliteError, namesOf, select } from "../../../src/formats/geopackage/database.js";
 import { definitionWords, prepareStoredSql } from "../../../src/formats/geopackage/stored-sql.js";
+import { quoted } from "../../../src/formats/sql-names.js";
 import { addCurveExtensions } from "../catalogue.js";
 import type { Part } from "./part.js";
 import { declareColumn } from "./schema.js";

@@ -2,8 +2,8 @@
 import type { Database } from "node-sqlite3-wasm";
 import { joinExtents, type Extent } from "../../../src/features/geometries.js";
 import { viewOf, type Chunk } from "../../../src/io/buffers.js";
-import { quoted } from "../../../src/formats/geopackage/database.js";
 import { SRS_ID_AT } from "../../../src/formats/geopackage/schema.js";
+import { quoted } from "../../../src/formats/sql-names.js";
 import type { Destination, OutputFile } from "../../../src/formats/writer.js";
 import { BOX_BYTES, BoxList } from "../../typed-table/box-list.js";
 import { cellsStart, RowStore } from "../../typed-table/row-store.js";

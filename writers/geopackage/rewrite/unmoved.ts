@@ -3,8 +3,9 @@ import type { Database } from "node-sqlite3-wasm";
 import { TYPE_NAMES } from "../../../src/features/geometries.js";
 import type { Warn } from "../../../src/features/ledger.js";
 import { srsIdOf } from "../../../src/formats/geopackage/blob-reader.js";
-import { hasTable, listed, namesOf, quoted, select } from "../../../src/formats/geopackage/database.js";
+import { hasTable, namesOf, select } from "../../../src/formats/geopackage/database.js";
 import { callsSpatialFunction, tokensOf } from "../../../src/formats/geopackage/stored-sql.js";
+import { listed, quoted } from "../../../src/formats/sql-names.js";
 import type { Part } from "./part.js";
 
 const GEOMETRY_TYPES = [...TYPE_NAMES.slice(1), "Geometry", "GeomCollection", "Curve", "Surface"];
