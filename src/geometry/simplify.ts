@@ -9,6 +9,7 @@ import { isStarShaped } from "./star-shaped.js";
 /** After this many rounds of giving back single vertices, a segment that is still in conflict gets all its vertices back. */
 export const PATIENCE = 16;
 
+/** The result takes over the coordinates' arrays, so `source` is not used afterwards. */
 export function simplify(source: Geometries, tolerance: number, metricAt: MetricAt): Geometries {
   const { count, featureParts, partTypes, partRings, ringVertices } = source;
   const thinning = new Thinning(source.xy, tolerance, metricAt);
@@ -42,7 +43,7 @@ function withKeptVertices(source: Geometries, isKept: Uint8Array): Geometries {
 
 /** Every vertex is copied, and overwritten unless it is kept: a test for that would be hard for the processor to predict. */
 function keptOrdinates(values: Float64Array, stride: 1 | 2, isKept: Uint8Array, count: number): Float64Array {
-  const kept = new Float64Array(stride * count);
+  const kept = values.subarray(0, stride * count);
   for (let vertex = 0, to = 0; to < kept.length; to += stride * isKept[vertex++]) {
     kept[to] = values[stride * vertex];
     kept[to + stride - 1] = values[stride * vertex + stride - 1];

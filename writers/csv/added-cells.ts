@@ -6,6 +6,7 @@ import type { Value } from "../../src/features/values.js";
 import { QUOTE, SPACE } from "../../src/formats/csv/layout.js";
 import { FieldCensus, type FieldTally } from "../../src/formats/field-census.js";
 import { writeNumber } from "../../src/formats/numbers.js";
+import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { PlainCells, type CellFormat } from "../plain-cells.js";
 import { valueCell, type CellStyle } from "./cells.js";
@@ -71,7 +72,7 @@ export function addedCells(batch: Batch, names: readonly string[], style: CellSt
   const columns = names.map((name) => (cells.census.column(name), columnOf(batch, name)));
   const count = batch.rows.length;
   const out = new ByteWriter(16 * count * names.length);
-  const offsets = new Uint32Array(count + 1);
+  const offsets = new Uint32Array(takeBytes(4 * (count + 1)).buffer, 0, count + 1).fill(0, 0, 1);
   const plain = cells.hasPlainNumbers ? PlainCells.of(columns, cells) : undefined;
   for (let feature = 0; feature < count;) {
     const next = plain ? plain.print(feature, out, offsets) : feature;
@@ -82,4 +83,9 @@ export function addedCells(batch: Batch, names: readonly string[], style: CellSt
   }
   if (plain) for (const column of columns.keys()) cells.census.countNumerals(column, plain.sizes(column));
   return { bytes: out.finish(), offsets, tallies: cells.census.tallies };
+}
+
+export function releaseCells({ bytes, offsets }: AddedCells): void {
+  releaseBytes(bytes);
+  releaseBytes(new Uint8Array(offsets.buffer));
 }

@@ -13,7 +13,7 @@ import { Spool } from "../../src/io/spool.js";
 import { containerNative } from "../../src/formats/typed-table/native.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { sidecarNames } from "../sidecars.js";
-import { addedCells } from "./added-cells.js";
+import { addedCells, releaseCells } from "./added-cells.js";
 import { arrangeColumns, layoutOf, type OutputColumn } from "./columns.js";
 import { footText, headText, writeSidecars } from "./file-head.js";
 import { ORDINATES, encodeLoose, joinLoose, type LooseMeta } from "./loose-rows.js";
@@ -35,7 +35,7 @@ export const writer: Writer<CsvPlan, Pick<LooseMeta, "tallies">> = {
       if (!splicer) return encodeLoose(batch, ledger, style, form, ids);
       const added = splice.added.length > 0 ? addedCells(batch, splice.added, style, ledger) : undefined;
       const lines = splicer.encode(batch, ledger, added);
-      if (added) releaseBytes(added.bytes);
+      if (added) releaseCells(added);
       return { bytes: [inEncoding(lines, codec)], meta: { tallies: added?.tallies ?? [] } };
     };
   },
