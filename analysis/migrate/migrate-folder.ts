@@ -6,6 +6,7 @@ import { outputExists } from "../../pipelines/files/destination.js";
 import { formatOfPath } from "../../pipelines/files/format-choice.js";
 import { shownPath, statOf } from "../../pipelines/files/paths.js";
 import { stampOf } from "../../pipelines/files/stamps.js";
+import { stemKey } from "../../pipelines/job/lone-outputs.js";
 import type { InputGroup } from "../../pipelines/job/model.js";
 import type { Output } from "../../pipelines/output/model.js";
 import type { Preview } from "../../pipelines/report/html/preview.js";
@@ -35,10 +36,6 @@ const WRITING = ["transformed", "already-in-target", "copied", "unpacked"];
 /** Enough to overlap the waits for the disk. */
 const SIDE_BY_SIDE = 8;
 const ARCHIVE = "Zip archive";
-
-function stemKey(path: string): string {
-  return join(dirname(path), basename(path).split(".")[0].toLowerCase());
-}
 
 /** Gives each dataset the stages for its datum, and tells its output which files will share its stem. */
 function groupsFor(decisions: readonly Decision[], migration: Migration): Map<Decision, InputGroup> {

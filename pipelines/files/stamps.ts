@@ -5,8 +5,10 @@ import { shownPath, statOf } from "./paths.js";
 
 export interface Stamp {
   readonly path: string;
-  /** Not printed as text, which would take longer than asking for them. */
-  readonly state: readonly (number | undefined)[];
+  /** These are absent where there is no such file. */
+  readonly size: number | undefined;
+  readonly modified: number | undefined;
+  readonly identity: number | undefined;
 }
 
 export function stampOf(path: string): Stamp {
@@ -16,11 +18,14 @@ export function stampOf(path: string): Stamp {
 export function stampFrom(path: string, stats: Stats | undefined): Stamp {
   // The change time also shows a copy that keeps size and date, but on Windows and macOS merely opening a file may set it.
   const identity = process.platform === "linux" ? stats?.ctimeMs : stats?.ino;
-  return { path, state: [stats?.size, stats?.mtimeMs, identity] };
+  return { path, size: stats?.size, modified: stats?.mtimeMs, identity };
 }
 
 export function checkUnchanged(stamps: readonly Stamp[]): void {
-  const changed = stamps.find(({ path, state }) => stampOf(path).state.some((value, i) => value !== state[i]));
+  const changed = stamps.find(({ path, size, modified, identity }) => {
+    const now = stampOf(path);
+    return now.size !== size || now.modified !== modified || now.identity !== identity;
+  });
   if (!changed) return;
   throw new DatumflowError({
     code: "input-changed",

@@ -143,6 +143,12 @@ export class Input implements Source {
     }
   }
 
+  /** In bytes, with its sidecars; 0 where that is not known. */
+  get size(): number {
+    const sizeOf = (file: string): number => (this.stamps.find(({ path }) => path === file) ?? statOf(file))?.size ?? 0;
+    return this.opened.size ?? this.files.reduce((sum, file) => sum + sizeOf(file), 0);
+  }
+
   /** The sampled chunks are kept, so later calls work even after `close`. */
   async sample(): Promise<Batch[]> {
     const batches: Batch[] = [];

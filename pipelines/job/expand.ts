@@ -13,6 +13,7 @@ import { findInputs, type FoundInput } from "./find-inputs.js";
 import { withLayerForEach, withRequiredCrs } from "./format-needs.js";
 import type { InputGroup, InputSpec, Job, Settings } from "./model.js";
 import type { MergedOutput, Output } from "../output/model.js";
+import { withLoneOutputs } from "./lone-outputs.js";
 import { filledLayerName, filledPath, isPerInput, renamingWarnings } from "./placeholders.js";
 import { resolveTable } from "./tables.js";
 
@@ -137,8 +138,10 @@ export async function expandJob(config: PipelineConfig, baseDir: string): Promis
       rejects: rejects && { path: rejects.path, shared: rejects.shared && found.length > 1 },
     };
   });
+  // On a queue, much may happen to a folder before an input has its turn.
+  const separate = merged.length || config.queue !== undefined ? specs : withLoneOutputs(specs);
   return {
-    groups: merged.length ? [{ specs, merged }] : await separateGroups(specs, config.stages ?? [], isByLayer),
+    groups: merged.length ? [{ specs, merged }] : await separateGroups(separate, config.stages ?? [], isByLayer),
     reports: listOf(config.report).map((path) => resolvePath(baseDir, path)),
     settings: settingsOf(config, baseDir, specs.length),
   };

@@ -2,7 +2,6 @@
 import { setImmediate } from "node:timers/promises";
 import { DatumflowError, placed } from "../../src/features/errors.js";
 import { abortable, throwIfAborted } from "../abort.js";
-import { statOf } from "../files/paths.js";
 import { allStages, type PlannedInput } from "../input/planned-input.js";
 import { placeInFile } from "../input/position.js";
 import type { InputSpec } from "../job/model.js";
@@ -61,9 +60,7 @@ async function dispatcherFor(planned: PlannedInput, plan: ChunkPlan, { workers }
   const inThisThread = await chunkProcessor(plan, stages);
   // A user's function cannot be sent to another thread.
   if (planned.hasCustomStage) return { process: inThisThread, window: 1, close: () => undefined };
-  const bytes =
-    planned.input.opened.size ?? planned.input.files.reduce((sum, file) => sum + (statOf(file)?.size ?? 0), 0);
-  return workers.dispatcher(bytes, plan, inThisThread);
+  return workers.dispatcher(planned.input.size, plan, inThisThread);
 }
 
 /** Reads and starts chunks ahead of the caller, as many as the dispatcher's window holds, and yields them in order. */

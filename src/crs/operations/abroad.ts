@@ -13,12 +13,17 @@ export const ABROAD = new Table("data/registry/abroad.tsv", ["area", "country", 
 
 export const CELLS_PER_DEGREE = 10;
 
+function columnOf(longitude: number): number {
+  return Math.floor((wrapLongitudeDegrees(longitude) + 180) * CELLS_PER_DEGREE);
+}
+
+function rowOf(latitude: number): number {
+  return Math.floor((latitude + 90) * CELLS_PER_DEGREE);
+}
+
 /** Counted from 180°W and the south pole. */
-export function cellOf(position: Position): [column: number, row: number] {
-  return [
-    Math.floor((wrapLongitudeDegrees(position[0]) + 180) * CELLS_PER_DEGREE),
-    Math.floor((position[1] + 90) * CELLS_PER_DEGREE),
-  ];
+export function cellOf([longitude, latitude]: Position): [column: number, row: number] {
+  return [columnOf(longitude), rowOf(latitude)];
 }
 
 function isMarked(runs: readonly number[], column: number): boolean {
@@ -38,9 +43,9 @@ export function countryLeft(legs: readonly Leg[], footprint: Footprint): string 
     const around = 360 * CELLS_PER_DEGREE;
     const inBox = footprint.positionsIn(area);
     let abroad = 0;
-    for (const position of inBox) {
-      const cell = cellOf(position);
-      if (isMarked(rows.at(cell[1] - south) ?? [], (cell[0] - west + around) % around)) abroad++;
+    for (let i = 0; i < inBox.length && i - abroad < inBox.length / 2; i++) {
+      const runs = rows.at(rowOf(inBox[i][1]) - south);
+      if (runs && isMarked(runs, (columnOf(inBox[i][0]) - west + around) % around)) abroad++;
     }
     if (abroad > inBox.length / 2) return entry.country;
   }

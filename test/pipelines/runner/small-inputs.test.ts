@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { SpareStagings, Staging } from "../../../pipelines/files/staging.js";
+import { expandJob } from "../../../pipelines/job/expand.js";
 import { folder } from "../../support/cli.js";
 import { actionsOf, checksumsBelow, holding, migrateIn, pointFile, shapefile } from "../../support/holding.js";
 import { tree } from "../../support/jobs.js";
@@ -38,6 +39,18 @@ it("each gets the files, operation, notes and checksums that it gets by itself",
   );
   expect(tree(join(together, "new")).filter((name) => name.includes(".datumflow"))).toEqual([]);
 }, 30_000);
+
+it("sidecars are not looked for in an empty folder, unless two outputs share a stem", async () => {
+  const names = [...Array.from({ length: 100 }, (_, n) => `${n}`), "7.old"];
+  const dir = folder({ ...Object.fromEntries(names.map((name) => [`${name}.geojson`, "{}"])), "used/5.qix": "" });
+  const lone = async (output) => {
+    const { groups } = await expandJob({ input: "*.geojson", output }, dir);
+    return groups.filter(({ specs }) => specs[0].outputs[0].isAlone).length;
+  };
+  expect(await lone("new/{name}.shp")).toBe(99);
+  expect(await lone(["new/{name}.shp", "new/{name}.csv"])).toBe(0);
+  expect(await lone("used/{name}.shp")).toBe(0);
+});
 
 it("a hidden folder that is handed on locks its new output, and takes no other run's lock", async () => {
   const [dir, spares] = [folder({}), new SpareStagings()];
