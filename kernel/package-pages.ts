@@ -15,8 +15,8 @@ function clear(start: usize, end: usize): void {
 
 /** Zeroes the unused bytes of the pages up to `end`, whose rows TABLE_ROWS has. False if one is damaged. */
 export function scrubPages(end: usize, pageSize: i32, usable: i32): bool {
-  for (let page: usize = TABLE_COPY, next = page, row = 0; page < end; page = next) {
-    next = page + pageSize;
+  for (let page: usize = TABLE_COPY, row = 0; page < end;) {
+    let next = page + pageSize;
     const isLeaf = load<u8>(page) === TABLE_LEAF;
     const cells = shortAt(page + 3);
     let used = shortAt(page + 5) === 0 ? 65536 : shortAt(page + 5);
@@ -35,6 +35,7 @@ export function scrubPages(end: usize, pageSize: i32, usable: i32): bool {
       if (used > usable) return false;
       clear(page + block + 4, page + used);
     }
+    page = next;
   }
   return true;
 }

@@ -29,8 +29,8 @@ export function localBytes(size: i32, usable: i32): i32 {
  */
 export function findRecords(first: usize, end: usize, pageSize: i32, usable: i32, gathers: bool): i32 {
   let gathered = 0;
-  for (let page = first, next = page, row = 0; page < end; page = next) {
-    next = page + pageSize;
+  for (let page = first, row = 0; page < end;) {
+    let next = page + pageSize;
     for (let cell = 0; load<u8>(page) === TABLE_LEAF && cell < shortAt(page + 3); cell++, row++) {
       record.moveTo(page + shortAt(page + 8 + 2 * cell));
       const size = <i32>record.nextVarint();
@@ -50,6 +50,7 @@ export function findRecords(first: usize, end: usize, pageSize: i32, usable: i32
       }
       gathered += size;
     }
+    page = next;
   }
   return gathered;
 }

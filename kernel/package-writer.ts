@@ -22,6 +22,8 @@ const OWN_CELL = 7 << 16;
 const OWN_SIZE_AT = 3;
 const OWN_KEY_AT = 7;
 const OWN_RECORD_AT = 15;
+/** 2^47. */
+const SHORTER_AS_INTEGER: f64 = 140737488355328;
 
 /** The serial types, the values and the further cells of the row at hand, and where each ends. */
 const TYPES = TABLE_COPY;
@@ -45,7 +47,8 @@ function addNumber(number: f64, isReal: bool): bool {
     const whole = <i64>number;
     const size = (<i32>(72 - clz(whole ^ (whole >> 63)))) >> 3;
     type = whole === 0 || whole === 1 ? record.ZERO + <i32>whole : min(size, 5);
-    bits = whole << (<i64>(64 - 8 * record.sizeOfType(type)));
+    const unused: i64 = 64 - 8 * record.sizeOfType(type);
+    bits = whole << unused;
   } else if (!isReal) return false;
   store<u8>(types++, type);
   store<i64>(values, bswap<i64>(bits));
