@@ -16,7 +16,7 @@ export async function runLocally(
   concurrency: number | undefined,
   context: RunContext,
 ): Promise<JobOutcome> {
-  const { settings, workers, meter, signal } = context;
+  const { settings, workers, meter } = context;
   const outcomes = new Map<InputGroup, Outcome>();
   const record = (group: InputGroup, outcome: Outcome): void => {
     outcomes.set(group, outcome);
