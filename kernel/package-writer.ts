@@ -43,7 +43,7 @@ function addNumber(number: f64, isReal: bool): bool {
   let type = record.DOUBLE;
   let bits = reinterpret<i64>(number);
   if (isNaN(number)) type = record.NULL;
-  else if (trunc(number) === number && abs(number) < <f64>((<i64>1) << 47) && bits !== i64.MIN_VALUE) {
+  else if (trunc(number) === number && abs(number) < SHORTER_AS_INTEGER && bits !== i64.MIN_VALUE) {
     const whole = <i64>number;
     const size = (<i32>(72 - clz(whole ^ (whole >> 63)))) >> 3;
     type = whole === 0 || whole === 1 ? record.ZERO + <i32>whole : min(size, 5);
