@@ -1,8 +1,7 @@
 import { treeLevels } from "../../src/formats/typed-table/tree-levels.js";
-import { BOX_BYTES, BOX_NUMBERS, BoxList } from "./box-list.js";
+import { BOX_NUMBERS, BoxList } from "./box-list.js";
 
 const NODES_AT_ONCE = 256;
-export const BOX_WORDS = BOX_BYTES / 4;
 
 /** A packed R-tree over one box or more. Entry i of a level bounds the entries from i * nodeSize of the level below. */
 export class PackedTree {
@@ -44,7 +43,7 @@ export class PackedTree {
     for (let first = 0, end; first < this.levels[level]; first = end) {
       end = Math.min(this.levels[level], first + NODES_AT_ONCE * this.nodeSize);
       const order = level === 0 ? this.order?.subarray(first, end) : undefined;
-      if (order) gather(new Int32Array(numbers.buffer), order, new Int32Array(this.block.buffer));
+      if (order) gather(numbers, order, this.block);
       yield [
         first,
         order
@@ -55,10 +54,18 @@ export class PackedTree {
   }
 }
 
-/** As words, since a label may look like a NaN. */
-function gather(boxes: Int32Array, order: Uint32Array, to: Int32Array): void {
-  for (let entry = 0, at = 0; entry < order.length; entry++) {
-    for (let from = BOX_WORDS * order[entry], end = at + BOX_WORDS; at < end;) to[at++] = boxes[from++];
+/** With no inner loop, the processor waits for many scattered boxes at once. A label goes as words: it may look like NaN. */
+function gather(boxes: Float64Array, order: Uint32Array, to: Float64Array): void {
+  const fromWords = new Int32Array(boxes.buffer);
+  const toWords = new Int32Array(to.buffer);
+  for (let entry = 0, at = 0; entry < order.length; entry++, at += BOX_NUMBERS) {
+    const from = BOX_NUMBERS * order[entry];
+    to[at] = boxes[from];
+    to[at + 1] = boxes[from + 1];
+    to[at + 2] = boxes[from + 2];
+    to[at + 3] = boxes[from + 3];
+    toWords[2 * at + 8] = fromWords[2 * from + 8];
+    toWords[2 * at + 9] = fromWords[2 * from + 9];
   }
 }
 
