@@ -127,5 +127,8 @@ function windowBox({ layout }: Lattice, column: number, row: number): Box {
 /** Shifts longitudes and latitudes by bilinear `lattices`, to the same bits as the general path. */
 export function windowsPass(kernel: Kernel, lattices: readonly Lattice[], inverse: boolean): Pass {
   const windows = new Windows(kernel, lattices, inverse);
-  return (start, end) => windows.shift(start, end);
+  return (start, end) => {
+    windows.shift(start, end);
+    return false;
+  };
 }

@@ -9,7 +9,7 @@ const FIRST_FREE = 1 << 16;
 export const RESULTS = FIRST_FREE;
 
 /** x and y of the points that a projection's patches are mapping, and of those that a whole chain's are. */
-export const MOST_POINTS = 2048;
+export const MOST_POINTS = 8192;
 export const PROJECTION_POINTS = RESULTS + 64;
 export const CHAIN_POINTS = PROJECTION_POINTS + 16 * MOST_POINTS;
 /** The grid cell of each of the chain's points. */

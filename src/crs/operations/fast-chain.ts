@@ -54,8 +54,9 @@ export class FastChain {
   map(xy: Float64Array): boolean {
     const end = CHAIN_POINTS + 8 * xy.length;
     this.results.set(xy);
-    for (const pass of this.passes) pass(CHAIN_POINTS, end);
-    return this.kernel.run.firstUnanswered(CHAIN_POINTS, end) === end;
+    let isComplete = false;
+    for (const pass of this.passes) isComplete = pass(CHAIN_POINTS, end);
+    return isComplete || this.kernel.run.firstUnanswered(CHAIN_POINTS, end) === end;
   }
 }
 

@@ -79,9 +79,10 @@ export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pa
     for (let at = start; (at = locate(at, end)) < end;) locators.installMissing();
     kernel.integers[GAP_COUNT / 4] = 0;
     for (let at = start; (at = kernel.run.mapByCells(at, end, cells.owner)) < end;) cells.installMissing();
-    const gaps = kernel.integers[GAP_COUNT / 4];
-    if (gaps === 0) return;
-    for (const pass of grid.passes) pass(GAP_POINTS, GAP_POINTS + 16 * gaps);
+    const gapsEnd = GAP_POINTS + 16 * kernel.integers[GAP_COUNT / 4];
+    if (gapsEnd === GAP_POINTS) return true;
+    for (const pass of grid.passes) pass(GAP_POINTS, gapsEnd);
     kernel.run.fillGaps();
+    return kernel.run.firstUnanswered(GAP_POINTS, gapsEnd) === gapsEnd;
   };
 }

@@ -8,8 +8,8 @@ import type { Kernel } from "../../kernel/kernel.js";
 import { SQUARE_COLUMNS, SQUARE_ROWS } from "../../kernel/layout.js";
 import { fitPolynomial, mapped, patternFor, pointsOf, type Mapping, type Pattern } from "./polynomial.js";
 
-/** Maps the points between two addresses of the kernel's memory. One that it cannot answer for becomes NaN. */
-export type Pass = (start: number, end: number) => void;
+/** Maps the points between two addresses of the kernel's memory. One that it cannot answer for becomes NaN. True only if none has. */
+export type Pass = (start: number, end: number) => boolean;
 
 /** Where the squares lie. */
 export class Squares {
@@ -61,5 +61,6 @@ export function squaresPass(kernel: Kernel, squares: Squares, smooth: Smooth): P
     for (let at = start; (at = kernel.run.mapBySquares(at, end, patches.owner, left, bottom, 1 / size)) < end;) {
       patches.installMissing();
     }
+    return false;
   };
 }
