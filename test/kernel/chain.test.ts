@@ -104,9 +104,18 @@ describe.each(CHAINS)("%s", (_name, from, to, stepsOf, box, columnSpacing, rowSp
     const expected = await pointsIn(source, box, columnSpacing, rowSpacing, MOST_POINTS + 300);
     const points = pairs(expected);
     await withoutKernel(async () => {
-      (await toGeodetic(source)).forward(expected);
-      (await startSteps(steps))(expected);
-      (await toGeodetic(target)).inverse(expected);
+      const chain = [await toGeodetic(source), await startSteps(steps), await toGeodetic(target)];
+      const inputs = expected.slice();
+      // On the very border of a hole, rounding decides whether there is a shift: 0.0001 mm beside it must do.
+      const step = source.kind === "geographic" ? 1e-12 : 1e-7;
+      expected.fill(NaN);
+      for (const nudge of [0, step, -step]) {
+        const xyzt = inputs.map((value, i) => (i % 4 < 2 ? value + nudge : value));
+        chain[0].forward(xyzt);
+        chain[1](xyzt);
+        chain[2].inverse(xyzt);
+        xyzt.forEach((value, i) => Number.isNaN(expected[i]) && (expected[i] = value));
+      }
     });
     const engine = await Engine.start(transformation);
     const [fast, general] = [through(engine, points), through(engine, points, EXACTLY)];
