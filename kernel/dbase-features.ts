@@ -4,7 +4,7 @@ import { CELL_BOUNDS, COLUMN_NAMES, OUTPUT, OUTPUT_BYTES, RESULTS } from "../src
 import { copy } from "./copy";
 import { printRow } from "./dbase";
 import { UNUSUAL } from "./numbers";
-import { printPosition } from "./positions";
+import { printRun } from "./positions";
 import {
   doubleSignedArea,
   firstPartOf,
@@ -36,12 +36,11 @@ function printPart(out: usize, part: i32, type: i32, decimals: i32, winds: bool)
     const start = startOfRing(ring);
     const end = startOfRing(ring + 1);
     const area = winds && type === POLYGON ? doubleSignedArea(start, end) : 0;
-    const step = (ring === firstRingOf(part) ? area < 0 : area > 0) ? -16 : 16;
+    const isReversed = ring === firstRingOf(part) ? area < 0 : area > 0;
+    const count = <i32>((end - start) >> 4);
     if (type !== POINT) out = openList(out);
-    for (let at = step < 0 ? end - 16 : start, stop = step < 0 ? start - 16 : end; at !== stop; at += step) {
-      out = printPosition(out, at, decimals);
-      if (out === UNUSUAL) return UNUSUAL;
-    }
+    if (printRun(out, isReversed ? end - 16 : start, isReversed ? -16 : 16, count, decimals) < count) return UNUSUAL;
+    out = load<u32>(RESULTS);
     if (type !== POINT) out = closeList(out);
   }
   return type === POLYGON ? closeList(out) : out;

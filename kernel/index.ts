@@ -8,7 +8,7 @@ export { scanRows } from "./cells";
 export { readFeatures } from "./features";
 export { endOfObjects } from "./json";
 export { printPositions, readPositions } from "./positions";
-export { spliceRows } from "./splice";
+export { roundRun, spliceRows } from "./splice";
 export { readShapes, writeShapes } from "./shapes";
 export { fitPolynomial } from "./fit";
 export { printDbaseRow } from "./dbase";

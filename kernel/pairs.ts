@@ -1,39 +1,55 @@
-// Prints x and y of a point, which are rounded together, with the same text as numbers.ts gives each.
+// Prints x and y of points, which are rounded together beforehand, with the same text as numbers.ts gives each.
 import { MINUS } from "../src/formats/geojson/syntax";
 import { paddedDecimals, printDecimals, printWhole } from "./digits";
-import { power, printNumber, UNUSUAL } from "./numbers";
+import { power } from "./numbers";
 import { both, HALF, TO_INTEGER } from "./vectors";
 
 const LARGEST = memory.data<f64>([1e8 - 1]);
 
-function printEach(at: usize, point: v128, decimals: i32, mark: u32, separator: u32): usize {
-  const afterX = printNumber(at, f64x2.extract_lane(point, 0), decimals, mark);
-  if (afterX === UNUSUAL) return UNUSUAL;
-  store<u8>(afterX, separator);
-  return printNumber(afterX + 1, f64x2.extract_lane(point, 1), decimals, mark);
+/**
+ * Rounds points, which lie `step` bytes apart, for `printRounded`. Each gets 16 bytes from `to` on: for x and for y the
+ * whole part with the sign as its top bit, and the padded decimals. This loop and that which prints are each short enough
+ * for the processor to overlap their rounds, which one loop for both is not.
+ */
+export function roundPoints(to: usize, point: usize, step: i32, count: i32, decimals: i32): void {
+  const isFixed = <u32>decimals <= 9;
+  const scale = f64x2.splat(isFixed ? power(decimals) : NaN);
+  const padding = f64x2.splat(isFixed ? power(paddedDecimals(decimals) - decimals) : NaN);
+  const half = both(HALF);
+  const largest = both(LARGEST);
+  const toInteger = both(TO_INTEGER);
+  for (const end = to + 16 * count; to < end; to += 16, point += step) {
+    const magnitude = f64x2.abs(v128.load(point));
+    const whole = f64x2.floor(magnitude);
+    const scaled = f64x2.mul(f64x2.sub(magnitude, whole), scale);
+    const fraction = f64x2.floor(f64x2.add(scaled, half));
+    // Ties, carries, and what may round to a zero without a sign are left to `printNumber`.
+    const isRoundedPlainly = v128.and(f64x2.lt(f64x2.sub(fraction, scaled), half), f64x2.lt(fraction, scale));
+    const hasPlainSize = v128.and(f64x2.lt(magnitude, largest), f64x2.gt(f64x2.add(whole, fraction), half));
+    const signed = v128.or(f64x2.add(whole, toInteger), i64x2.shl(i64x2.shr_u(v128.load(point), 63), 31));
+    const padded = f64x2.add(f64x2.mul(fraction, padding), toInteger);
+    const rounded = v128.shuffle<i32>(signed, padded, 0, 4, 2, 6);
+    v128.store(to, v128.or(rounded, v128.not(v128.and(isRoundedPlainly, hasPlainSize))));
+  }
 }
 
-/** Prints x, the `separator` and y, and gives the address after them. */
-export function printPair(at: usize, point: v128, decimals: i32, mark: u32, separator: u32): usize {
-  if (<u32>decimals > 9) return printEach(at, point, decimals, mark, separator);
-  const scale = f64x2.splat(power(decimals));
-  const magnitude = f64x2.abs(point);
-  const whole = f64x2.floor(magnitude);
-  const scaled = f64x2.mul(f64x2.sub(magnitude, whole), scale);
-  const fraction = f64x2.floor(f64x2.add(scaled, both(HALF)));
-  // Ties, carries, and what may round to a zero without a sign are left to `printNumber`.
-  const isRoundedPlainly = v128.and(f64x2.lt(f64x2.sub(fraction, scaled), both(HALF)), f64x2.lt(fraction, scale));
-  const hasPlainSize = v128.and(f64x2.lt(magnitude, both(LARGEST)), f64x2.gt(f64x2.add(whole, fraction), both(HALF)));
-  if (i64x2.bitmask(v128.and(isRoundedPlainly, hasPlainSize)) !== 3)
-    return printEach(at, point, decimals, mark, separator);
+function printOrdinate(at: usize, rounded: usize, padded: i32, mark: u32): usize {
+  let whole = load<i32>(rounded);
+  if (whole < 0) {
+    store<u8>(at++, MINUS);
+    whole &= i32.MAX_VALUE;
+  }
+  return printDecimals(printWhole(at, whole), load<u32>(rounded, 4), padded, mark);
+}
 
-  const padded = paddedDecimals(decimals);
-  const wholes = f64x2.add(whole, both(TO_INTEGER));
-  const fractions = f64x2.add(f64x2.mul(fraction, f64x2.splat(power(padded - decimals))), both(TO_INTEGER));
-  const signs = i64x2.bitmask(point);
-  if (signs & 1) store<u8>(at++, MINUS);
-  at = printDecimals(printWhole(at, i32x4.extract_lane(wholes, 0)), i32x4.extract_lane(fractions, 0), padded, mark);
-  store<u8>(at++, separator);
-  if (signs & 2) store<u8>(at++, MINUS);
-  return printDecimals(printWhole(at, i32x4.extract_lane(wholes, 2)), i32x4.extract_lane(fractions, 2), padded, mark);
+/** Whether `roundPoints` has answered for both ordinates. */
+export function isRounded(rounded: usize): bool {
+  return (load<i32>(rounded, 4) | load<i32>(rounded, 12)) >= 0;
+}
+
+/** Prints the ordinate at `one`, the `separator` and that at `other`, and gives the address after them. */
+export function printRounded(at: usize, one: usize, other: usize, padded: i32, mark: u32, separator: u32): usize {
+  at = printOrdinate(at, one, padded, mark);
+  store<u8>(at, separator);
+  return printOrdinate(at + 1, other, padded, mark);
 }

@@ -1,9 +1,10 @@
 // Runs of GeoJSON positions, from and to text.
 import { CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../src/formats/geojson/syntax";
-import { MOST_VERTICES, OUTPUT, RESULTS, VERTICES, Z_STARTS, Z_VALUES } from "../src/kernel/layout";
+import { MOST_VERTICES, OUTPUT, RESULTS, ROUNDED, VERTICES, Z_STARTS, Z_VALUES } from "../src/kernel/layout";
+import { paddedDecimals } from "./digits";
 import { BLANKS, LINE_BREAKS, past, pastSpace } from "./json";
-import { isDigit, parseNumber, UNUSUAL } from "./numbers";
-import { printPair } from "./pairs";
+import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
+import { isRounded, printRounded, roundPoints } from "./pairs";
 
 /** How many vertices have been read. */
 export const VERTEX_COUNT = memory.data(4);
@@ -60,24 +61,37 @@ export function readPositions(start: usize): usize {
   return end;
 }
 
-/** Prints the point at `point` as `[x,y],` and gives the address after that. */
-export function printPosition(out: usize, point: usize, decimals: i32): usize {
-  const end = printPair(out + 1, v128.load(point), decimals, DOT, COMMA);
-  if (end === UNUSUAL) return UNUSUAL;
-  store<u8>(out, OPEN_BRACKET);
-  store<u16>(end, CLOSE_BRACKET | (COMMA << 8));
-  return end + 2;
+function printEach(at: usize, point: usize, decimals: i32): usize {
+  const afterX = printNumber(at, load<f64>(point), decimals, DOT);
+  const end = afterX === UNUSUAL ? UNUSUAL : printNumber(afterX + 1, load<f64>(point, 8), decimals, DOT);
+  if (end !== UNUSUAL) store<u8>(afterX, COMMA);
+  return end;
+}
+
+/**
+ * Prints `count` points that lie `step` bytes apart, each as `[x,y],`, until one is unusual. Gives how many it did, and
+ * the address after them in RESULTS.
+ */
+export function printRun(out: usize, point: usize, step: i32, count: i32, decimals: i32): i32 {
+  const padded = paddedDecimals(decimals);
+  roundPoints(ROUNDED, point, step, count, decimals);
+  let done = 0;
+  for (let rounded: usize = ROUNDED; done < count; done++, rounded += 16) {
+    const end = isRounded(rounded)
+      ? printRounded(out + 1, rounded, rounded + 8, padded, DOT, COMMA)
+      : printEach(out + 1, point + step * done, decimals);
+    if (end === UNUSUAL) break;
+    store<u8>(out, OPEN_BRACKET);
+    store<u16>(end, CLOSE_BRACKET | (COMMA << 8));
+    out = end + 2;
+  }
+  store<u32>(RESULTS, out);
+  return done;
 }
 
 /** Prints VERTICES to OUTPUT. Gives how many of `count` it did, and their length in RESULTS. */
 export function printPositions(count: i32, decimals: i32): i32 {
-  let out: usize = OUTPUT;
-  let vertex = 0;
-  for (; vertex < count; vertex++) {
-    const end = printPosition(out, VERTICES + 16 * vertex, decimals);
-    if (end === UNUSUAL) break;
-    out = end;
-  }
-  store<i32>(RESULTS, out - OUTPUT);
-  return vertex;
+  const done = printRun(OUTPUT, VERTICES, 16, count, decimals);
+  store<i32>(RESULTS, load<i32>(RESULTS) - OUTPUT);
+  return done;
 }

@@ -9,14 +9,16 @@ import {
   OUTPUT,
   OUTPUT_BYTES,
   RESULTS,
+  ROUNDED,
   ROW_TABLE,
   RUN_XY,
   Z_VALUES,
 } from "../src/kernel/layout";
 import { isPadding, pastPadding } from "./cells";
 import { copy } from "./copy";
+import { paddedDecimals } from "./digits";
 import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
-import { printPair } from "./pairs";
+import { isRounded, printRounded, roundPoints } from "./pairs";
 import { firstPartOf, firstRingOf, POINT, rowOf, startOfRing, typeOf } from "./run";
 
 const UNUSED_NUMBER = memory.data(8);
@@ -47,6 +49,12 @@ function pointOf(feature: i32): usize {
   return typeOf(feature) === POINT && part < firstPartOf(feature + 1) ? startOfRing(firstRingOf(part)) : UNUSUAL;
 }
 
+/** Rounds the vertices of the run's `features`, for `spliceRows`. */
+export function roundRun(features: i32, decimals: i32): void {
+  const end = startOfRing(firstRingOf(firstPartOf(features)));
+  roundPoints(ROUNDED, RUN_XY, 16, <i32>((end - RUN_XY) >> 4), decimals);
+}
+
 /**
  * Writes to OUTPUT the rows of the run's features from `first` up to `end`, until one is unusual or there is no more
  * room. ROW_TABLE and CELL_BOUNDS hold `firstCells` and `bounds` of src/formats/csv/rows.ts from the run's first row on,
@@ -67,6 +75,7 @@ export function spliceRows(
   zDecimals: i32,
   hasAdded: bool,
 ): i32 {
+  const padded = paddedDecimals(xyDecimals);
   const toEntry = ROW_TABLE - 4 * rowOf(0);
   const toBounds = CELL_BOUNDS - 4 * load<i32>(ROW_TABLE);
   let written: usize = OUTPUT;
@@ -78,6 +87,7 @@ export function spliceRows(
     const rowEnd: usize = load<i32>(bounds + 4 * width) - 1 + toAddress;
     if (rowEnd >= textEnd || width > columns || (hasAdded && width < columns)) break;
     const point = pointOf(feature);
+    const rounded = point + (ROUNDED - RUN_XY);
     let copied: usize = load<i32>(bounds) + toAddress;
     let out = written;
     let column = 0;
@@ -96,9 +106,9 @@ export function spliceRows(
       let last = column;
       if (action === PLAIN_Z)
         out = printNumber(out, load<f64>(Z_VALUES + (point - RUN_XY) / 2), zDecimals, decimalMark);
-      else if (startsPair(column, width, cellEnd, delimiter)) {
-        const pair = action === PLAIN_X ? v128.load(point) : f64x2(load<f64>(point, 8), load<f64>(point));
-        out = printPair(out, pair, xyDecimals, decimalMark, delimiter);
+      else if (startsPair(column, width, cellEnd, delimiter) && isRounded(rounded)) {
+        const own = 8 * (action - PLAIN_X);
+        out = printRounded(out, rounded + own, rounded + 8 - own, padded, decimalMark, delimiter);
         last++;
       } else out = printNumber(out, load<f64>(point + 8 * (action - PLAIN_X)), xyDecimals, decimalMark);
       if (out === UNUSUAL) break;

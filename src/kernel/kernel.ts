@@ -101,6 +101,7 @@ interface Functions {
     yColumn: number,
     decimalMark: number,
   ): number;
+  roundRun(features: number, decimals: number): void;
   spliceRows(
     first: number,
     end: number,

@@ -81,8 +81,11 @@ export const PATH_KEPT = PATH_YY + PATH_STEP;
 /** Beyond this depth a stretch is halved instead, which bounds the time that a spiral or zigzag can take. */
 export const DEEPEST_SPLIT = 200;
 
+/** Vertices that have been rounded for printing. */
+export const ROUNDED = RING_ENDS + 4 * MOST_VERTICES;
+
 /** A box, and the points that it is widened by. */
-export const BOX = RING_ENDS + 4 * MOST_VERTICES;
+export const BOX = ROUNDED + 16 * MOST_VERTICES;
 export const BOX_POINTS = BOX + 32;
 
 /** Up to 16 integers for each feature or row of a run. */

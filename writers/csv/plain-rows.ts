@@ -79,6 +79,7 @@ export class PlainRows {
     while (limit > first && !this.fits(first, limit)) limit = first + ((limit - first) >> 1);
     if (limit === first || !held.hold(first, limit)) return false;
     const { end, kernel } = held;
+    kernel.run.roundRun(end - first, this.style.precision.xy ?? -1);
     const firstCells = this.rows.firstCells.subarray(rows[first], rows[end - 1] + 2);
     kernel.integers.set(firstCells, ROW_TABLE / 4);
     kernel.integers.set(this.rows.bounds.subarray(firstCells[0], firstCells.at(-1)), CELL_BOUNDS / 4);
