@@ -39,17 +39,22 @@ export class Spool<Meta = unknown> {
     for (const stored of this.held) yield readStored<Meta>(stored.subarray(8), stored.readUInt32LE(4));
     if (!this.file) return;
     const descriptor = openSync(this.file.path, "r");
+    let buffer = takeBytes(0);
     try {
       for (let position = 0; position < this.file.size;) {
         const prefix = readInto(Buffer.alloc(8), descriptor, position);
         const size = prefix.readUInt32LE(0);
-        const stored = readInto(takeBytes(size).subarray(0, size), descriptor, position + 8);
+        if (size > buffer.length) {
+          releaseBytes(buffer);
+          buffer = takeBytes(size);
+        }
+        const stored = readInto(buffer.subarray(0, size), descriptor, position + 8);
         yield readStored<Meta>(stored, prefix.readUInt32LE(4));
-        releaseBytes(stored);
         position += 8 + size;
         await breathe();
       }
     } finally {
+      releaseBytes(buffer);
       closeSync(descriptor);
     }
   }

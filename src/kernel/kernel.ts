@@ -134,14 +134,12 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Functions & { memory: { buffer: ArrayBuffer } } };
 };
 
-function binary(): Uint8Array {
-  if (typeof Buffer !== "undefined") return Buffer.from(MODULE, "base64");
-  return Uint8Array.from(atob(MODULE), (character) => character.charCodeAt(0));
-}
-
 function instantiate(): Kernel | null {
+  const text = atob(MODULE);
+  const binary = new Uint8Array(text.length);
+  for (let i = 0; i < binary.length; i++) binary[i] = text.charCodeAt(i);
   try {
-    const { memory, ...run } = new WebAssembly.Instance(new WebAssembly.Module(binary())).exports;
+    const { memory, ...run } = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
     const { buffer } = memory;
     return {
       run,
