@@ -23,11 +23,12 @@ export async function runLocally(
     announceOutcome(group, outcome, context);
   };
   const runSmallOnes = async (): Promise<boolean> => {
-    const { isSmall, runSmall } = await import("./run-small.js");
+    const { isSmall, runSmall, wavesFit } = await import("./run-small.js");
     const small = groups.filter((group) => isSmall(group, settings));
     const threads = Math.min(Math.max(0, workers.count - 1), Math.floor(small.length / GROUPS_WORTH_A_THREAD));
-    if (small.length >= GROUPS_WORTH_A_THREAD) await runSmall(small, threads, record, context);
-    return small.length >= GROUPS_WORTH_A_THREAD;
+    if (small.length < GROUPS_WORTH_A_THREAD || !wavesFit(small, threads)) return false;
+    await runSmall(small, threads, record, context);
+    return true;
   };
   try {
     const areMany = concurrency === undefined && groups.length >= GROUPS_WORTH_A_THREAD && (await runSmallOnes());

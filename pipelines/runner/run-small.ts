@@ -2,6 +2,7 @@
 // code that it does not fit the processor's caches. So the groups go in waves: those of a wave start together, take
 // each step one after the other, and wait for the disk together. Each thread takes whole waves.
 import { CustomStage, type StageConfig } from "../config/types.js";
+import { canOpen } from "../files/open-limit.js";
 import { databaseOf, isStream, statOf } from "../files/paths.js";
 import { outputsOf, stagesOf, type InputGroup, type Settings } from "../job/model.js";
 import type { Outcome } from "../job/outcome.js";
@@ -12,6 +13,8 @@ export const SMALL_BYTES = 1 << 18;
 /** Over all threads. A Shapefile keeps 8 files open, and a process may be allowed no more than 1024. */
 const MOST_UNDER_WAY = 48;
 const WAVE_SIZE = { least: 3, most: 12 };
+/** An output may have several parts, and scratch files. */
+const OPEN_FILES = { input: 4, output: 8, thread: 16 };
 
 /** Whether another thread can run it as a whole, and is done with it soon. */
 export function isSmall(group: InputGroup, settings: Settings): boolean {
@@ -27,6 +30,18 @@ export function isSmall(group: InputGroup, settings: Settings): boolean {
   );
 }
 
+function waveSize(threadCount: number): number {
+  const share = Math.floor(MOST_UNDER_WAY / WAVES_AT_ONCE / (threadCount + 1));
+  return Math.max(WAVE_SIZE.least, Math.min(WAVE_SIZE.most, share));
+}
+
+/** Whether the limit on open files has room for all the waves that would be under way. */
+export function wavesFit(groups: readonly InputGroup[], threadCount: number): boolean {
+  const outputs = groups.reduce((most, group) => Math.max(most, outputsOf(group).length), 0);
+  const ofWave = waveSize(threadCount) * (OPEN_FILES.input + outputs * OPEN_FILES.output);
+  return canOpen((threadCount + 1) * (WAVES_AT_ONCE * ofWave + OPEN_FILES.thread));
+}
+
 /** Runs the groups here and on `threadCount` other threads, and gives each outcome to `record`. */
 export async function runSmall(
   groups: readonly InputGroup[],
@@ -34,8 +49,7 @@ export async function runSmall(
   record: (group: InputGroup, outcome: Outcome) => void,
   context: RunContext,
 ): Promise<void> {
-  const share = Math.floor(MOST_UNDER_WAY / WAVES_AT_ONCE / (threadCount + 1));
-  const size = Math.max(WAVE_SIZE.least, Math.min(WAVE_SIZE.most, share));
+  const size = waveSize(threadCount);
   const threads = Array.from({ length: threadCount }, () => new GroupThread(context));
   let next = 0;
   const lane = async (runner: GroupThread | WaveRunner): Promise<void> => {

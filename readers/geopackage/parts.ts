@@ -26,6 +26,14 @@ export function partsOf(database: Database): Content[] {
   return tables.length ? tables : features.length ? features : layers;
 }
 
+/** A key such as INT or BIGINT is not the rowid, and the spatial index holds the key. */
+function otherWholeKey(database: Database, name: string): string | undefined {
+  const keys = select<{ name: string; type: string }>(database, "SELECT * FROM pragma_table_info(?) WHERE pk", name);
+  if (keys.length !== 1 || !/INT/i.test(keys[0].type)) return undefined;
+  const unfit = `SELECT 1 FROM ${quoted(name)} WHERE typeof(${quoted(keys[0].name)}) <> 'integer' LIMIT 1`;
+  return select(database, unfit).length ? undefined : keys[0].name;
+}
+
 /** `table` with a key by which the writer finds each row again. */
 export function asPart(database: Database, table: Table): Table {
   const { name, native, isKeyed, crsText } = table;
@@ -34,9 +42,10 @@ export function asPart(database: Database, table: Table): Table {
     throw cannotRewrite(`The layer "${name}" is a view, and the GeoPackage lists no table that holds its geometries.`);
   }
   const hasRowIds = namesOf(database, "SELECT name FROM pragma_table_list(?) WHERE NOT wr", name).length > 0;
-  if (!isKeyed && !hasRowIds) throw cannotRewrite(`The table "${name}" has no whole number for a key.`);
+  const key = isKeyed ? native.idColumn : otherWholeKey(database, name);
+  if (key === undefined && !hasRowIds) throw cannotRewrite(`The table "${name}" has no whole number for a key.`);
   const anyGeometry = `SELECT 1 FROM ${quoted(name)} WHERE ${quoted(native.geometryColumn)} NOT NULL LIMIT 1`;
-  const idColumn = isKeyed ? native.idColumn : ROW_ID;
+  const idColumn = key ?? ROW_ID;
   const srs = "SELECT srs_id id FROM gpkg_geometry_columns WHERE CAST(table_name AS TEXT) = ? COLLATE NOCASE";
   const srsId = select<{ id: number }>(database, srs, name).at(0)?.id;
   return {

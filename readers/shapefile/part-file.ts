@@ -19,6 +19,8 @@ export class PartFile {
     try {
       this.descriptor = openSync(path, "r");
     } catch (cause) {
+      // That is no fault of this file, and has a remedy of its own.
+      if ((cause as NodeJS.ErrnoException).code === "EMFILE") throw cause;
       const reason = `The ${label} cannot be opened: ${(cause as Error).message}.`;
       throw new DatumflowError({ code: "unreadable", reason, remedy: "Check the file's permissions." }, { cause });
     }

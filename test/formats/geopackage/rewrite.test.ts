@@ -232,3 +232,15 @@ describe("a whole GeoPackage", () => {
     );
   }, 120_000);
 });
+
+it.each(["fid INT PRIMARY KEY", "fid BIGINT PRIMARY KEY", "fid INTEGER PRIMARY KEY DESC"])(
+  "the spatial index holds the keys of a table with %s, and not its rowids",
+  async (key) => {
+    const { path, out } = await holding(`
+      CREATE TABLE u (${key}, geom POLYGON, n MEDIUMINT); INSERT INTO u SELECT 500 - 7 * fid, geom, n FROM t;
+      DROP TABLE t; ALTER TABLE u RENAME TO t`);
+    await convert(path, { path: out, index: true }, { to: "EPSG:25833", chunkSize: 1024 });
+    const indexed = sql(out, "SELECT rowid fid FROM rtree_t_geom_rowid ORDER BY 1");
+    expect(indexed).toEqual(sql(path, "SELECT fid FROM t ORDER BY 1"));
+  },
+);

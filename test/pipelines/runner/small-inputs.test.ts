@@ -1,10 +1,11 @@
 // Hundreds of small inputs go in waves, on several threads, and hand their hidden folders on.
+import { spawnSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { SpareStagings, Staging } from "../../../pipelines/files/staging.js";
 import { expandJob } from "../../../pipelines/job/expand.js";
-import { folder } from "../../support/cli.js";
+import { CLI, folder } from "../../support/cli.js";
 import { actionsOf, checksumsBelow, holding, migrateIn, pointFile, shapefile } from "../../support/holding.js";
 import { tree } from "../../support/jobs.js";
 
@@ -39,6 +40,18 @@ it("each gets the files, operation, notes and checksums that it gets by itself",
   );
   expect(tree(join(together, "new")).filter((name) => name.includes(".datumflow"))).toEqual([]);
 }, 30_000);
+
+it.runIf(process.platform !== "win32")(
+  "all are converted where few files may be open",
+  () => {
+    const dir = holding(Object.assign({}, ...Array.from({ length: 150 }, (_, n) => shapefile(`${n}`))));
+    const command = [process.execPath, CLI, "convert", "old/*.shp", "new/{name}.shp", "--quiet"];
+    const run = spawnSync("sh", ["-c", 'ulimit -n 100; exec "$@"', "sh", ...command], { cwd: dir, encoding: "utf8" });
+    expect([run.status, run.stderr]).toEqual([0, ""]);
+    expect(tree(join(dir, "new")).filter((name) => name.endsWith(".shp"))).toHaveLength(150);
+  },
+  30_000,
+);
 
 it("sidecars are not looked for in an empty folder, unless two outputs share a stem", async () => {
   const names = [...Array.from({ length: 100 }, (_, n) => `${n}`), "7.old"];
