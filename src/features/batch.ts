@@ -55,7 +55,7 @@ export interface FixedRows {
   readonly bytes: Uint8Array;
   readonly rowBytes: number;
   /** The records of other rows of the same table. */
-  readonly recordsOf: (bytes: Buffer) => Records;
+  readonly recordsOf: (bytes: Uint8Array) => Records;
 }
 
 /** Some thousands of features. Stages change coordinates in place. */

@@ -2,6 +2,7 @@ import { isAscii } from "node:buffer";
 import type { FixedRows, Records } from "../../features/batch.js";
 import type { CellSpans } from "../../features/cell-spans.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
+import { asBuffer } from "../../io/buffers.js";
 import type { TextCodec } from "../../io/encodings.js";
 import { loadKernel } from "../../kernel/kernel.js";
 import { KernelText } from "../../kernel/text.js";
@@ -70,7 +71,7 @@ export class DbaseRecords implements Records {
 
   get fixedRows(): FixedRows {
     const { bytes, layout } = this;
-    return { bytes, rowBytes: layout.rowBytes, recordsOf: (rows) => new DbaseRecords(rows, layout) };
+    return { bytes, rowBytes: layout.rowBytes, recordsOf: (rows) => new DbaseRecords(asBuffer(rows), layout) };
   }
 
   properties(row: number): Properties {
