@@ -12,9 +12,12 @@ import { convert } from "../support/run.js";
 const database = databases();
 /** Twice what it takes to start early. */
 const COUNT = 24_000;
-const OLD = "CREATE TABLE t (id bigint, name text, late text DEFAULT 'none', geom geometry); INSERT INTO t VALUES (0, 'old')";
-const COPYING = "SELECT count(*) FROM pg_stat_progress_copy WHERE datname = current_database() AND tuples_processed > 0";
-const LOADERS = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'datumflow'";
+const OLD =
+  "CREATE TABLE t (id bigint, name text, late text DEFAULT 'none', geom geometry); INSERT INTO t VALUES (0, 'old')";
+const COPYING =
+  "SELECT count(*) FROM pg_stat_progress_copy WHERE datname = current_database() AND tuples_processed > 0";
+const LOADERS =
+  "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'datumflow'";
 
 /** Parcels, of which the last has the members of `last`. */
 function delivery(last = {}) {
@@ -93,13 +96,20 @@ it("an input that stalls lets other writers in, and is loaded when it ends", asy
 it("a connection that is ended fails the load", async () => {
   const db = database(OLD);
   const end = async () => void db.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_progress_copy");
-  await expect(loadInTwoGoes(db, delivery(), { overwrite: true }, end)).rejects.toMatchObject({ code: "database-lost" });
+  await expect(loadInTwoGoes(db, delivery(), { overwrite: true }, end)).rejects.toMatchObject({
+    code: "database-lost",
+  });
   expect(db.sql("SELECT name FROM t")).toBe("old");
 });
 
 it.each([
   ["a value", { properties: { id: "01" } }, {}, /cannot hold "01"/],
-  ["a reject", { geometry: parcel(1, { offGrid: true }).geometry }, { stages: [{ reproject: { to: 25832 } }] }, /feature 24000/],
+  [
+    "a reject",
+    { geometry: parcel(1, { offGrid: true }).geometry },
+    { stages: [{ reproject: { to: 25832 } }] },
+    /feature 24000/,
+  ],
   ["too few features", {}, { expect: { minFeatures: COUNT + 1 } }, /24,?000/],
   ["too great a change", {}, { expect: { maxChange: "20%" } }, /holds 1 feature/],
 ])("%s at the end leaves the old rows", async (_what, last, job, reason) => {

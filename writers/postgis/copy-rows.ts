@@ -94,8 +94,7 @@ class RowCopier {
   }
 
   private value(column: number, value: Value): void {
-    if (!this.writers[column](this.out, value))
-      throw unfitValue(this.layout.filled[column].column, value, this.number);
+    if (!this.writers[column](this.out, value)) throw unfitValue(this.layout.filled[column].column, value, this.number);
   }
 }
 

@@ -76,7 +76,12 @@ function remedyFor(column: TableColumn, value: Value): string {
   return "Mend or round the value, or change the column's type with ALTER TABLE.";
 }
 
-export function unfitValue(column: TableColumn, value: Value, feature?: number, remedy = remedyFor(column, value)): DatumflowError {
+export function unfitValue(
+  column: TableColumn,
+  value: Value,
+  feature?: number,
+  remedy = remedyFor(column, value),
+): DatumflowError {
   const { name, declaration } = column;
   const text = valueText(value);
   const shown = JSON.stringify(text.length > MOST_SHOWN ? `${text.slice(0, MOST_SHOWN)}...` : text);

@@ -44,7 +44,14 @@ export function writeCell(out: ByteWriter, column: number, value: NonNullable<Va
 }
 
 /** Appends the cell of a string or a NumberText, given as UTF-8. */
-export function writeSpelledCell(out: ByteWriter, column: number, kind: "text" | "digits", bytes: Buffer, start: number, end: number): void {
+export function writeSpelledCell(
+  out: ByteWriter,
+  column: number,
+  kind: "text" | "digits",
+  bytes: Buffer,
+  start: number,
+  end: number,
+): void {
   out.reserve(HEAD_BYTES + 4);
   out.view.setUint16(out.length, column, true);
   out.bytes[out.length + 2] = kind === "text" ? TEXT : DIGITS;

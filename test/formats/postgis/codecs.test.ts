@@ -61,10 +61,22 @@ it("text that is plainly a number is one", () => {
 
 it("a padded double is found without its string, and never wrongly", () => {
   const read = (text) => paddedDouble(Buffer.from(`9${text}9`), 1, text.length + 1);
-  const numbers = fc.tuple(fc.integer({ min: -(2 ** 31) }), fc.integer({ min: 0, max: 9 }), fc.integer({ min: 5, max: 17 }));
+  const numbers = fc.tuple(
+    fc.integer({ min: -(2 ** 31) }),
+    fc.integer({ min: 0, max: 9 }),
+    fc.integer({ min: 5, max: 17 }),
+  );
   const texts = fc.sample(numbers, 5000).map(([digits, point, decimals]) => (digits / 10 ** point).toFixed(decimals));
   const changed = texts.map((text) => text.slice(0, -1) + ((Number(text.at(-1)) + 1) % 10));
-  const odd = ["", "-", ".", "03754.519999999999982", "3754.51999999999998e2", "3754519999999999982", "3754,519999999999982"];
+  const odd = [
+    "",
+    "-",
+    ".",
+    "03754.519999999999982",
+    "3754.51999999999998e2",
+    "3754519999999999982",
+    "3754,519999999999982",
+  ];
   const found = [...texts, ...changed, ...odd].filter((text) => !Number.isNaN(read(text)));
   expect(found.length).toBeGreaterThan(100);
   expect(found.filter((text) => read(text) !== Number(text) || asDouble(text) === "no")).toEqual([]);

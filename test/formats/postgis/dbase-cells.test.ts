@@ -22,22 +22,36 @@ const number = fc.oneof(
 );
 /** The two texts run into each other, so that characters are cut at the cells' edges. */
 const row = fc
-  .tuple(fc.oneof(text, fc.constant("         2024-01-31")), number, fc.constantFrom("20240131", "20240231", "        "))
+  .tuple(
+    fc.oneof(text, fc.constant("         2024-01-31")),
+    number,
+    fc.constantFrom("20240131", "20240231", "        "),
+  )
   .map(([texts, area, day]) => {
     const bytes = Buffer.from(" ".repeat(20) + area.padStart(24) + day);
-    return bytes.write(texts, 1, 19), bytes;
+    return (bytes.write(texts, 1, 19), bytes);
   });
 
-it.each(["utf-8", "windows-1252"])("rows of dBase in %s give the same cells without being decoded", async (encoding) => {
-  const layout = new RowLayout({ columns: COLUMNS, rowBytes: 52, encoding }, await textCodec(encoding));
-  const encode = createEncoder({ fields: layout.cells.map(({ name, type }) => ({ name, type })), dimensions: 0, holdsAnyNumber: true });
-  const encoded = (rows, isDecoded) => {
-    const builder = new GeometryBuilder();
-    rows.forEach(() => builder.endFeature(NULL_GEOMETRY));
-    const batch = createBatch(builder.finish(), new DbaseRecords(Buffer.concat(rows), layout));
-    if (isDecoded) editProperties(batch);
-    const { bytes, meta } = encode(batch, new Ledger());
-    return [bytes[0].toString("hex"), meta.tallies, COLUMNS.map(({ name }) => meta.traits.get(name) ?? 0)];
-  };
-  fc.assert(fc.property(fc.array(row), (rows) => void expect(encoded(rows, false)).toEqual(encoded(rows, true))), { numRuns: 300 });
-});
+it.each(["utf-8", "windows-1252"])(
+  "rows of dBase in %s give the same cells without being decoded",
+  async (encoding) => {
+    const layout = new RowLayout({ columns: COLUMNS, rowBytes: 52, encoding }, await textCodec(encoding));
+    const encode = createEncoder({
+      fields: layout.cells.map(({ name, type }) => ({ name, type })),
+      dimensions: 0,
+      holdsAnyNumber: true,
+    });
+    const encoded = (rows, isDecoded) => {
+      const builder = new GeometryBuilder();
+      rows.forEach(() => builder.endFeature(NULL_GEOMETRY));
+      const batch = createBatch(builder.finish(), new DbaseRecords(Buffer.concat(rows), layout));
+      if (isDecoded) editProperties(batch);
+      const { bytes, meta } = encode(batch, new Ledger());
+      return [bytes[0].toString("hex"), meta.tallies, COLUMNS.map(({ name }) => meta.traits.get(name) ?? 0)];
+    };
+    fc.assert(
+      fc.property(fc.array(row), (rows) => void expect(encoded(rows, false)).toEqual(encoded(rows, true))),
+      { numRuns: 300 },
+    );
+  },
+);
