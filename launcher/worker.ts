@@ -1,3 +1,3 @@
 import { loadProgram } from "./load.js";
 
-void loadProgram(__dirname).program.runWorker((url) => import(url));
+void loadProgram(__dirname, process.argv.slice(2)).program.runWorker((url) => import(url));

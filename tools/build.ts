@@ -5,6 +5,7 @@ import { build, type BuildOptions, type Plugin } from "esbuild";
 import { globSync } from "tinyglobby";
 import { pipelineJsonSchema } from "../pipelines/config/schema.js";
 import { licenceOf, writeFiles } from "./build/files.js";
+import { linked } from "./build/link.js";
 
 const DIST = resolve("dist");
 // minifySyntax turns constants into literals, which V8 cannot do for the variables that a bundle makes of them.
@@ -65,11 +66,15 @@ async function buildPacked(name: string, entry: string): Promise<void> {
 
 /** The script is one function, which launcher/load.ts calls. */
 async function buildProgram(): Promise<void> {
-  await build({
+  const { outputFiles, metafile } = await build({
     ...COMMON,
     entryPoints: ["launcher/program.ts"],
-    outfile: join(DIST, "program.cjs"),
+    outdir: DIST,
+    format: "esm",
+    splitting: true,
     minifyWhitespace: true,
+    write: false,
+    metafile: true,
     plugins: [
       swapping({
         "src/package/store.js": "src/package/store-command.ts",
@@ -77,13 +82,12 @@ async function buildProgram(): Promise<void> {
         ...Object.fromEntries(Object.keys(PACKED).map((name) => [name, `./files/${name}.cjs`])),
       }),
     ],
-    banner: { js: `${INLINED.map(licenceOf).join("")}(function (module, require, programUrl) {` },
-    footer: { js: "})" },
     define: { "import.meta.url": "programUrl" },
-    // import() becomes require(): a script made from bytecode cannot import, and Node's ES module loader starts slowly.
-    supported: { "dynamic-import": false },
     alias: Object.fromEntries(INLINED.map((name) => [name, entryOf(name)])),
   });
+  const entries = Object.entries(metafile.outputs).flatMap(([path, { entryPoint }]) => (entryPoint ? [path] : []));
+  const licences = INLINED.map(licenceOf).join("");
+  writeFileSync(join(DIST, "program.cjs"), licences + linked(outputFiles, entries, "program.js"));
 }
 
 async function buildLibrary(): Promise<void> {

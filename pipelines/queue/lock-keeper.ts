@@ -1,8 +1,8 @@
 // Renews a worker's locks from a thread of its own, since one call (a slow SQLite view) can block the main one for minutes.
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { parentPort, Worker } from "node:worker_threads";
-import { packagePath } from "../../src/package-root.js";
+import { parentPort, type Worker } from "node:worker_threads";
+import { startWorker } from "../threads/start-worker.js";
 import { connect, QUEUE_NAME } from "./connection.js";
 
 /** A worker that has not renewed its lock on a job for this long is lost, and the job goes to another. */
@@ -16,7 +16,7 @@ export interface Lock {
 
 /** Post a `Lock` to the thread, and it is renewed until its job has ended. */
 export async function startLockKeeper(url: string): Promise<Worker> {
-  const thread = new Worker(packagePath("dist/worker.cjs"), { workerData: { queue: url }, execArgv: [] });
+  const thread = startWorker({ workerData: { queue: url } });
   await once(thread, "message");
   return thread;
 }

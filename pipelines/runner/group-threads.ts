@@ -1,9 +1,9 @@
 // The threads that run waves of small groups (run-small.ts), each group as a whole, as the workers of a queue do.
 import { setMaxListeners } from "node:events";
-import { parentPort, Worker } from "node:worker_threads";
+import { parentPort, type Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { becomeFrugal } from "../../src/io/v8-flags.js";
-import { packagePath } from "../../src/package-root.js";
+import { startWorker } from "../threads/start-worker.js";
 import { AbortError } from "../abort.js";
 import { SpareStagings } from "../files/staging.js";
 import type { InputGroup, Settings } from "../job/model.js";
@@ -51,10 +51,7 @@ export class GroupThread {
   private count = 0;
 
   constructor(private readonly context: RunContext) {
-    this.worker = new Worker(packagePath("dist/worker.cjs"), {
-      workerData: { settings: context.settings },
-      execArgv: [],
-    });
+    this.worker = startWorker({ workerData: { settings: context.settings } });
     this.worker.on("message", (reply: Reply) => this.receive(reply));
     this.worker.on("error", (error) => this.stop(error));
     this.worker.on("exit", (code) => this.stop(new Error(`it exited with ${code}`)));

@@ -1,9 +1,8 @@
-import { Worker } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import type { Chunk } from "../../src/io/buffers.js";
-import { packagePath } from "../../src/package-root.js";
 import type { Encoded, Plan, Reply, Request } from "./messages.js";
 import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
+import { startWorker } from "./start-worker.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
 const YOUNG_GENERATION_MB = 3;
@@ -18,11 +17,7 @@ interface PendingChunk {
 export class Thread {
   /** Whether it has stopped, and failed all that it was given. */
   stopped = false;
-  private readonly worker = new Worker(packagePath("dist/worker.cjs"), {
-    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
-    // The flags of the program that calls us, such as --input-type, could keep a worker from starting.
-    execArgv: [],
-  });
+  private readonly worker = startWorker({ resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } });
   private readonly pending = new Map<number, PendingChunk>();
   private readonly sharedBuffers: SharedArrayBuffer[] = [];
   private readonly plans = new Set<number>();
