@@ -4,11 +4,16 @@ import { BOX, BOX_POINTS } from "../src/kernel/layout";
 export function widenBox(count: i32): void {
   let least = v128.load(BOX);
   let greatest = v128.load(BOX, 16);
-  for (let vertex = 0; vertex < count; vertex++) {
-    const point = v128.load(BOX_POINTS + 16 * vertex);
-    least = f64x2.pmin(least, point);
-    greatest = f64x2.pmax(greatest, point);
+  let otherLeast = least;
+  let otherGreatest = greatest;
+  // From both ends at once, since each comparison must wait for the one before it.
+  for (let at: usize = 0, other: usize = 16 * count; at < other; at += 16) {
+    other -= 16;
+    least = f64x2.pmin(least, v128.load(at, BOX_POINTS));
+    greatest = f64x2.pmax(greatest, v128.load(at, BOX_POINTS));
+    otherLeast = f64x2.pmin(otherLeast, v128.load(other, BOX_POINTS));
+    otherGreatest = f64x2.pmax(otherGreatest, v128.load(other, BOX_POINTS));
   }
-  v128.store(BOX, least);
-  v128.store(BOX, greatest, 16);
+  v128.store(BOX, f64x2.pmin(least, otherLeast));
+  v128.store(BOX, f64x2.pmax(greatest, otherGreatest), 16);
 }

@@ -2,7 +2,7 @@
 import { ZERO } from "../src/formats/geojson/syntax";
 import { DIGITS } from "../src/kernel/layout";
 
-const ZEROS: u64 = 0x3030303030303030;
+export const ZEROS: u64 = 0x3030303030303030;
 
 for (let value = 0; value < 10000; value++) {
   const digits = (value / 1000) | (((value / 100) % 10) << 8) | (((value / 10) % 10) << 16) | ((value % 10) << 24);

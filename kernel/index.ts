@@ -1,7 +1,7 @@
 // The kernel: the hot loops, in AssemblyScript. `npm run kernel` compiles it to src/kernel/module.ts, and
 // src/kernel/kernel.ts declares these functions for their callers.
 export { firstUnanswered, mapBySquares, shiftByWindows } from "./points";
-export { fillGaps, locateCells, mapByCells } from "./grid-cells";
+export { fillGaps, mapByCells } from "./grid-cells";
 export { formatRows } from "./fixed-rows";
 export { widenBox } from "./boxes";
 export { scanRows } from "./cells";

@@ -32,7 +32,7 @@ export function isDigit(byte: u32): bool {
 }
 
 /** A bit for each of the 16 bytes at `at` that is no digit, and all higher bits. */
-function nonDigits(at: usize): u32 {
+export function nonDigits(at: usize): u32 {
   const shifted = i8x16.add(v128.load(at), v128.load8_splat(DIGIT_TEST));
   return ~i8x16.bitmask(i8x16.lt_s(shifted, v128.load8_splat(DIGIT_TEST, 1)));
 }

@@ -17,26 +17,27 @@ import {
   WINDOWS,
 } from "../src/kernel/layout";
 import { sextic } from "./polynomials";
-import { holds, isWithin, missing, NOWHERE, placeIn, slotOf } from "./slots";
-import { both, firstLane, HALF, secondLane, TO_INTEGER } from "./vectors";
+import { holds, indexAt, isWithin, middleOf, missing, NOWHERE, slotOf } from "./slots";
+import { both, firstLane, HALF, kept, secondLane, TO_INTEGER } from "./vectors";
 
 /** In radians, as in src/grids/kinds.ts. */
 const CONVERGED = 1e-12;
 
 /** Maps each point by the polynomial of its square, in which u and v run from -1/2 to 1/2. */
 export function mapBySquares(at: usize, end: usize, owner: i32, left: f64, bottom: f64, perSize: f64): usize {
-  const corner = f64x2(left, bottom);
-  const scale = f64x2.splat(perSize);
+  const corner = kept(f64x2(left, bottom));
+  const scale = kept(f64x2.splat(perSize));
+  const middle = middleOf(SQUARE_COLUMNS, SQUARE_ROWS);
   const half = both(HALF);
   const toInteger = both(TO_INTEGER);
   for (; at < end; at += 16) {
     const place = f64x2.mul(f64x2.sub(v128.load(at), corner), scale);
     const square = f64x2.floor(place);
-    const index = placeIn(f64x2.add(square, toInteger), SQUARE_COLUMNS, SQUARE_ROWS);
-    if (index === NOWHERE) {
+    if (!isWithin(square, middle)) {
       v128.store(at, f64x2.splat(NaN));
       continue;
     }
+    const index = indexAt(f64x2.add(square, toInteger), SQUARE_COLUMNS);
     const slot = slotOf(SQUARES, SQUARE_SLOTS, SQUARE_BYTES, owner, index);
     if (!holds(slot, owner, index)) return missing(at, index);
     const uv = f64x2.sub(f64x2.sub(place, square), half);
@@ -77,8 +78,9 @@ export function shiftByWindows(
   rows: i32,
   inverse: bool,
 ): usize {
-  const origin = f64x2(longitude, latitude);
-  const perRadian = f64x2(columnsPerRadian, rowsPerRadian);
+  const origin = kept(f64x2(longitude, latitude));
+  const perRadian = kept(f64x2(columnsPerRadian, rowsPerRadian));
+  const middle = middleOf(columns, rows);
   const toInteger = both(TO_INTEGER);
   for (; at < end; at += 16) {
     const point = v128.load(at);
@@ -88,7 +90,7 @@ export function shiftByWindows(
       const place = f64x2.mul(f64x2.sub(guess, origin), perRadian);
       const cell = f64x2.floor(place);
       const integers = f64x2.add(cell, toInteger);
-      if (pass === MAX_ITERATIONS || !isWithin(integers, columns, rows)) return missing(at, NOWHERE);
+      if (pass === MAX_ITERATIONS || !isWithin(cell, middle)) return missing(at, NOWHERE);
       const column: u32 = i32x4.extract_lane(integers, 0);
       const row: u32 = i32x4.extract_lane(integers, 2);
       const index: i32 = column / WINDOW_CELLS + WINDOW_ROW_STEP * (row / WINDOW_CELLS);

@@ -3,8 +3,10 @@ import { CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, ZERO } from "../src/for
 import { MOST_VERTICES, OUTPUT, RESULTS, ROUNDED, VERTICES, Z_STARTS, Z_VALUES } from "../src/kernel/layout";
 import { paddedDecimals } from "./digits";
 import { BLANKS, LINE_BREAKS, past, pastSpace } from "./json";
+import { printNear } from "./near-positions";
 import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
 import { isRounded, printRounded, roundPoints } from "./pairs";
+import { parsePair } from "./short-pairs";
 
 /** How many vertices have been read. */
 export const VERTEX_COUNT = memory.data(4);
@@ -34,16 +36,38 @@ export function readPosition(at: usize, vertex: i32): usize {
   return load<u8>(at) === CLOSE_BRACKET ? at + 1 : UNUSUAL;
 }
 
+/** After this many positions in a row that are not compact, the rest of the run is not expected to be. */
+const MOST_MISSES = 3;
+
+/** `readRun` for as long as the positions are two short numbers without white space. */
+function readCompact(at: usize): usize {
+  let vertex = load<i32>(VERTEX_COUNT);
+  while (vertex < MOST_VERTICES && load<u8>(at) === OPEN_BRACKET) {
+    const end = parsePair(at + 1, DOT, COMMA, VERTICES + 16 * vertex);
+    const isLast = load<u16>(end) === (CLOSE_BRACKET | (CLOSE_BRACKET << 8));
+    if (!isLast && load<u16>(end) !== (CLOSE_BRACKET | (COMMA << 8))) break;
+    store<u32>(Z_STARTS + 4 * vertex++, 0);
+    at = end + 2;
+    if (isLast) break;
+  }
+  store<i32>(VERTEX_COUNT, vertex);
+  return at;
+}
+
 /** Reads positions, each with the comma or bracket after it, and gives the address after the last such byte. */
 export function readRun(at: usize): usize {
-  let vertex = load<i32>(VERTEX_COUNT);
-  for (let isLast = false; !isLast; vertex++) {
+  for (let isLast = false, misses = 0; !isLast;) {
+    const start = at;
+    if (misses < MOST_MISSES) at = readCompact(at);
+    if (at > start && load<u8>(at - 1) === CLOSE_BRACKET) break;
+    const vertex = load<i32>(VERTEX_COUNT);
     const next = pastSpace(readPosition(pastSpace(at), vertex));
     isLast = load<u8>(next) === CLOSE_BRACKET;
     if (!isLast && load<u8>(next) !== COMMA) break;
+    store<i32>(VERTEX_COUNT, vertex + 1);
+    misses = at > start ? 1 : misses + 1;
     at = next + 1;
   }
-  store<i32>(VERTEX_COUNT, vertex);
   return at;
 }
 
@@ -68,11 +92,8 @@ function printEach(at: usize, point: usize, decimals: i32): usize {
   return end;
 }
 
-/**
- * Prints `count` points that lie `step` bytes apart, each as `[x,y],`, until one is unusual. Gives how many it did, and
- * the address after them in RESULTS.
- */
-export function printRun(out: usize, point: usize, step: i32, count: i32, decimals: i32): i32 {
+/** As `printRun`, wherever the points lie. */
+function printScattered(out: usize, point: usize, step: i32, count: i32, decimals: i32): i32 {
   const padded = paddedDecimals(decimals);
   roundPoints(ROUNDED, point, step, count, decimals);
   let done = 0;
@@ -86,6 +107,31 @@ export function printRun(out: usize, point: usize, step: i32, count: i32, decima
     out = end + 2;
   }
   store<u32>(RESULTS, out);
+  return done;
+}
+
+/** Fewer points than this do not repay taking their pattern. Where too few fit one, so many go without. */
+const FEWEST_NEAR = 4;
+const SCATTERED = 64;
+
+/**
+ * Prints `count` points that lie `step` bytes apart, each as `[x,y],`, until one is unusual. Gives how many it did, and
+ * the address after them in RESULTS.
+ */
+export function printRun(out: usize, point: usize, step: i32, count: i32, decimals: i32): i32 {
+  let done = 0;
+  store<u32>(RESULTS, out);
+  while (done < count) {
+    if (<u32>decimals <= 8 && count - done >= FEWEST_NEAR) {
+      const near = printNear(load<u32>(RESULTS), point + step * done, step, count - done, decimals);
+      done += near;
+      if (near >= FEWEST_NEAR) continue;
+    }
+    const wanted = min(count - done, SCATTERED);
+    const printed = printScattered(load<u32>(RESULTS), point + step * done, step, wanted, decimals);
+    done += printed;
+    if (printed < wanted) break;
+  }
   return done;
 }
 

@@ -2,10 +2,9 @@
 // those the nearest. The double is scaled to 17 digits exactly, as the sum of two.
 import { MINUS, ZERO } from "../src/formats/geojson/syntax";
 import { copy } from "./copy";
-import { eightDigits, printWhole } from "./digits";
+import { eightDigits, printWhole, ZEROS } from "./digits";
 import { power, printNumber, productError, UNUSUAL } from "./numbers";
 
-const ZEROS: u64 = 0x3030303030303030;
 const EXPONENT_BITS: u64 = 0x7ff0000000000000;
 /** In units of the 17th digit. What is this near to a tie is left to the general path. */
 const DOUBT = 1e-6;

@@ -1,22 +1,23 @@
 // Finds a point's record in the caches that src/kernel/cache.ts fills.
 import { RESULTS } from "../src/kernel/layout";
+import { holdsForBoth, kept, squared } from "./vectors";
 
 /** The index of a point that has no record. */
 export const NOWHERE = -1;
-/** The bits of 2^52. */
-const INTEGER_ZERO: u64 = 0x4330000000000000;
 
-/** Whether a column and a row, with TO_INTEGER added, are from 0 up to the limits. NaN is not. */
-export function isWithin(integers: v128, columns: u32, rows: u32): bool {
-  const column: u64 = i64x2.extract_lane(integers, 0) - INTEGER_ZERO;
-  const row: u64 = i64x2.extract_lane(integers, 1) - INTEGER_ZERO;
-  return column < columns && row < rows;
+/** Of the columns and rows that are counted from 0. */
+export function middleOf(columns: i32, rows: i32): v128 {
+  return kept(f64x2(columns > 0 ? 0.5 * (columns - 1) : NaN, rows > 0 ? 0.5 * (rows - 1) : NaN));
 }
 
-/** Their index, counted row by row, or NOWHERE. */
-export function placeIn(integers: v128, columns: u32, rows: u32): i32 {
-  if (!isWithin(integers, columns, rows)) return NOWHERE;
-  return <i32>i64x2.extract_lane(integers, 0) + columns * <i32>i64x2.extract_lane(integers, 1);
+/** Whether a whole column and row are among those that have this `middle`. NaN is not. */
+export function isWithin(place: v128, middle: v128): bool {
+  return holdsForBoth(f64x2.le(squared(f64x2.sub(place, middle)), squared(middle)));
+}
+
+/** The index of a column and row, counted row by row. TO_INTEGER has been added to both. */
+export function indexAt(integers: v128, columns: i32): i32 {
+  return i32x4.extract_lane(integers, 0) + columns * i32x4.extract_lane(integers, 2);
 }
 
 /** An owner is also the slot of its record 0. */
@@ -25,7 +26,7 @@ export function slotOf(cache: usize, slots: i32, bytes: i32, owner: i32, index: 
 }
 
 export function holds(slot: usize, owner: i32, index: i32): bool {
-  return load<i32>(slot) === owner && load<i32>(slot, 4) === index;
+  return ((load<i32>(slot) ^ owner) | (load<i32>(slot, 4) ^ index)) === 0;
 }
 
 /** For a loop that stops at `at` to have the record installed. */

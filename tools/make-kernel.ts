@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 import { MEMORY_BYTES } from "../src/kernel/layout.js";
+import { withJumps } from "./build/branches.js";
 
 const PAGE_BYTES = 1 << 16;
 /** In expressions. AssemblyScript's own way to inline is a decorator on functions, which ESLint cannot parse. */
@@ -23,18 +24,29 @@ async function compile(): Promise<Uint8Array> {
   return binary;
 }
 
-function inlined(binary: Uint8Array): Uint8Array {
-  const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
+const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
+const FEATURES = SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals;
+
+function inlinedText(binary: Uint8Array): string {
   const module = binaryen.readBinary(binary);
-  module.setFeatures(SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals);
+  module.setFeatures(FEATURES);
   binaryen.setOptimizeLevel(3);
   binaryen.setShrinkLevel(0);
   binaryen.setAlwaysInlineMaxSize(INLINED_UP_TO);
   module.optimize();
+  return module.emitText();
+}
+
+function assembled(text: string): Uint8Array {
+  const module = binaryen.parseText(text);
+  module.setFeatures(FEATURES);
+  // Only to take out the blocks that nothing jumps to: any more would undo the jumps.
+  module.runPasses(["remove-unused-names", "merge-blocks", "dce"]);
+  if (!module.validate()) throw new Error("The kernel is not valid once its conditions are jumps.");
   return module.emitBinary();
 }
 
-const binary = inlined(await compile());
+const binary = assembled(withJumps(inlinedText(await compile())));
 const lines =
   Buffer.from(binary)
     .toString("base64")

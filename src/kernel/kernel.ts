@@ -6,17 +6,17 @@ import { MODULE } from "./module.js";
 /** See the functions of the same names in kernel/. Positions are addresses in the kernel's memory. */
 interface Functions {
   mapBySquares(at: number, end: number, owner: number, left: number, bottom: number, perSize: number): number;
-  locateCells(
+  mapByCells(
     at: number,
     end: number,
-    owner: number,
+    locators: number,
+    cells: number,
     left: number,
     bottom: number,
     perSize: number,
     columns: number,
     rows: number,
   ): number;
-  mapByCells(at: number, end: number, owner: number): number;
   fillGaps(): void;
   shiftByWindows(
     at: number,

@@ -12,10 +12,8 @@ export const RESULTS = FIRST_FREE;
 export const MOST_POINTS = 8192;
 export const PROJECTION_POINTS = RESULTS + 64;
 export const CHAIN_POINTS = PROJECTION_POINTS + 16 * MOST_POINTS;
-/** The grid cell of each of the chain's points. */
-export const CHAIN_CELLS = CHAIN_POINTS + 16 * MOST_POINTS;
 /** The chain's points that no cell answers for, the address that each came from, and how many there are. */
-export const GAP_POINTS = CHAIN_CELLS + 4 * MOST_POINTS;
+export const GAP_POINTS = CHAIN_POINTS + 16 * MOST_POINTS;
 export const GAP_ADDRESSES = GAP_POINTS + 16 * MOST_POINTS;
 export const GAP_COUNT = GAP_ADDRESSES + 4 * MOST_POINTS;
 
@@ -40,10 +38,10 @@ export const SQUARE_BYTES = SLOT_HEADER + 16 * 28;
 export const LOCATORS = SQUARES + SQUARE_SLOTS * SQUARE_BYTES;
 export const LOCATOR_SLOTS = 1 << 12;
 export const LOCATOR_BYTES = SLOT_HEADER + 16 * 6;
-/** A grid cell's middle, a quadratic that gives the place in the cell, and a polynomial of degree 4. */
+/** A grid cell's middle, how the place in the cell changes with x and y, a polynomial of degree 4, and padding to a cache line. */
 export const CELLS = LOCATORS + LOCATOR_SLOTS * LOCATOR_BYTES;
 export const CELL_SLOTS = 1 << 13;
-export const CELL_BYTES = SLOT_HEADER + 16 * (1 + 6 + 15);
+export const CELL_BYTES = SLOT_HEADER + 16 * (1 + 2 + 15 + 1);
 /** The nodes of a window of 8 by 8 cells of a fine grid: east and north, in single precision. */
 export const WINDOW_CELLS = 8;
 export const WINDOWS = CELLS + CELL_SLOTS * CELL_BYTES;

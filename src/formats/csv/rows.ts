@@ -56,6 +56,8 @@ export class Rows {
   hasShortRows = false;
   /** The rows of an aligned list that lack a cell, and whose places do not tell which. */
   readonly misaligned: number[] = [];
+  /** The rows before `end` are all of this width, and the kernel has parsed their x and y. */
+  private readonly parsed = { end: 0, width: 0 };
   private aligned: readonly AlignedColumn[] | undefined;
   private mayEndEarly = true;
   private readonly kinds = new Uint8Array(256);
@@ -82,7 +84,7 @@ export class Rows {
   /** `bytes` end with a line break, which spares the inner loops a test for the end. */
   scan(bytes: Buffer, mostRows = Infinity): this {
     this.bytes = bytes;
-    this.count = this.lineBreaks = this.emptyRows = this.realigned = this.misaligned.length = 0;
+    this.count = this.lineBreaks = this.emptyRows = this.realigned = this.misaligned.length = this.parsed.end = 0;
     this.fault = undefined;
     this.hasShortRows = false;
     const kernel = this.aligned ? null : loadKernel();
@@ -109,8 +111,8 @@ export class Rows {
 
   /** The first row from `first` on that is not of `width` cells, or whose x and y the kernel has not both parsed. */
   endOfParsed(first: number, width: number): number {
-    const { count, points } = this;
-    let row = first;
+    const { count, points, parsed } = this;
+    let row = parsed.width === width ? Math.max(first, parsed.end) : first;
     while (row < count && this.width(row) === width && Number.isFinite(points[2 * row] + points[2 * row + 1])) row++;
     return row;
   }
@@ -182,7 +184,7 @@ export class Rows {
   private scanPlainRows(text: KernelText, start: number, mostRows: number): number {
     const { run, integers, doubles, results } = text.kernel;
     const { x, y, decimalMark } = this.pointColumns;
-    const first = this.count;
+    const { count: first, parsed } = this;
     const firstBound = this.firstCells[first];
     const most = Math.min(mostRows, this.bytes.length);
     const next = run.scanRows(text.hold(start), text.end, start, firstBound, most, this.delimiter, x, y, decimalMark);
@@ -195,6 +197,8 @@ export class Rows {
     this.firstCells.set(integers.subarray(ROW_TABLE / 4, ROW_TABLE / 4 + count), first + 1);
     this.points.set(doubles.subarray(VERTICES / 8, VERTICES / 8 + 2 * count), 2 * first);
     this.lines.set(counting(this.lineBreaks + 1, count), first);
+    if (first === 0) parsed.width = results[1];
+    if (first === parsed.end && results[1] === parsed.width) parsed.end += count;
     this.count += count;
     this.lineBreaks += count;
     return next - text.toAddress;

@@ -6,8 +6,8 @@
 // never accuracy, also at the grid's edge.
 import { CELL_CACHE, LOCATOR_CACHE, Patches } from "../../kernel/cache.js";
 import type { Kernel } from "../../kernel/kernel.js";
-import { GAP_COUNT, GAP_POINTS, SAMPLE_POINTS } from "../../kernel/layout.js";
-import { fitPolynomial, mapped, patternFor, pointsOf, type Mapping } from "./polynomial.js";
+import { FACTORS, GAP_COUNT, GAP_POINTS, SAMPLE_POINTS } from "../../kernel/layout.js";
+import { fitInKernel, fitPolynomial, mapped, patternFor, pointsOf, type Mapping } from "./polynomial.js";
 import type { Pass, Squares } from "./squares.js";
 
 /** A chain through a grid. Its passes are quick enough to sample thousands of cells before JavaScript has warmed up. */
@@ -30,8 +30,14 @@ export interface GridChain {
 const DEGREE = 4;
 const PATTERN = patternFor(DEGREE, [-1 + 1e-5, -0.3, 0.3, 1 - 1e-5]);
 const LOCATOR_PATTERN = patternFor(2, []);
-/** In cells: a third of the margin that the kernel keeps from a border. */
-const PLACE_TOLERANCE = 1e-5;
+/**
+ * In cells. A cell takes the place of a point to be linear in x and y, and keeps a margin from its border for what that
+ * misses: half as much again as at the samples, which reach to its corners, and a little for what lies beyond them.
+ */
+const LEAST_MARGIN = 3e-5;
+const WIDEST_MARGIN = 0.1;
+const PLACE_TERMS = 2;
+const RESULT_TERMS = ((DEGREE + 1) * (DEGREE + 2)) / 2;
 
 /** Gives the column and row. */
 function fitLocator(kernel: Kernel, points: Float64Array, grid: GridChain): Float64Array | null {
@@ -47,7 +53,7 @@ function through({ doubles }: Kernel, passes: readonly Pass[], xy: Float64Array)
   return doubles.slice(SAMPLE_POINTS / 8, SAMPLE_POINTS / 8 + xy.length);
 }
 
-/** The cell's middle, and the polynomials about it for the place in the cell and for the result. */
+/** The cell's middle, and the polynomials about it: for the place, from -1 to 1 where the cell answers, and for the result. */
 function fitCell(kernel: Kernel, index: number, grid: GridChain): Float64Array | null {
   const { columns, longitudeStep, latitudeStep } = grid;
   const { places, nodes } = PATTERN;
@@ -56,29 +62,32 @@ function fitCell(kernel: Kernel, index: number, grid: GridChain): Float64Array |
   const inputs = through(kernel, grid.fromGrid, pointsOf(PATTERN, longitude, latitude, longitudeStep, latitudeStep));
   const outputs = through(kernel, grid.passes, inputs);
   const origin = inputs.subarray(nodes - 1, nodes + 1);
-  const place = fitPolynomial(kernel, 2, { inputs, outputs: places, nodes, origin }, PLACE_TOLERANCE);
-  const result = fitPolynomial(kernel, DEGREE, { inputs, outputs, nodes, origin }, grid.tolerance);
-  if (!place || !result) return null;
-  const patch = new Float64Array(2 + place.length + result.length);
+  const patch = new Float64Array(2 * (1 + PLACE_TERMS + RESULT_TERMS));
   patch.set(origin);
-  patch.set(place, 2);
-  patch.set(result, 2 + place.length);
+  const { doubles } = kernel;
+  const miss = fitInKernel(kernel, 1, { inputs, outputs: places, nodes, origin });
+  for (let axis = 0; axis < 2; axis++) {
+    const margin = LEAST_MARGIN + 1.5 * miss + Math.abs(doubles[FACTORS / 8 + axis]);
+    if (!(margin <= WIDEST_MARGIN)) return null;
+    for (let at = 2 + axis; at < 2 * (1 + PLACE_TERMS); at += 2) patch[at] = doubles[FACTORS / 8 + at] / (0.5 - margin);
+  }
+  if (!(fitInKernel(kernel, DEGREE, { inputs, outputs, nodes, origin }) <= grid.tolerance)) return null;
+  patch.set(doubles.subarray(FACTORS / 8, FACTORS / 8 + 2 * RESULT_TERMS), 2 * (1 + PLACE_TERMS));
   return patch;
 }
 
-/** Works only on the kernel's CHAIN_POINTS. */
+/** Takes up to MOST_POINTS at a time. */
 export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pass {
   const locators = new Patches(kernel, LOCATOR_CACHE, (index) =>
     fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid),
   );
   const cells = new Patches(kernel, CELL_CACHE, (index) => fitCell(kernel, index, grid));
   const { left, bottom, size } = squares;
-  const locate = (at: number, end: number): number =>
-    kernel.run.locateCells(at, end, locators.owner, left, bottom, 1 / size, grid.columns, grid.rows);
+  const map = (at: number, end: number): number =>
+    kernel.run.mapByCells(at, end, locators.owner, cells.owner, left, bottom, 1 / size, grid.columns, grid.rows);
   return (start, end) => {
-    for (let at = start; (at = locate(at, end)) < end;) locators.installMissing();
     kernel.integers[GAP_COUNT / 4] = 0;
-    for (let at = start; (at = kernel.run.mapByCells(at, end, cells.owner)) < end;) cells.installMissing();
+    for (let at = start; (at = map(at, end)) < end;) (kernel.results[1] ? cells : locators).installMissing();
     const gapsEnd = GAP_POINTS + 16 * kernel.integers[GAP_COUNT / 4];
     if (gapsEnd === GAP_POINTS) return true;
     for (const pass of grid.passes) pass(GAP_POINTS, gapsEnd);

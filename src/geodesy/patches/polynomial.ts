@@ -55,15 +55,15 @@ export interface Samples {
   readonly origin?: ArrayLike<number>;
 }
 
-/** For each term the factors of x and y; null if it misses a sample by more than `tolerance`, in x and y together. */
-export function fitPolynomial(
-  { run, doubles }: Kernel,
-  degree: number,
-  { inputs, outputs, nodes, origin = [0, 0] }: Samples,
-  tolerance: number,
-): Float64Array | null {
+/** Leaves the polynomial at the kernel's FACTORS. Gives the most by which it misses a sample, in x and y together. */
+export function fitInKernel({ run, doubles }: Kernel, degree: number, { inputs, outputs, nodes, origin }: Samples): number {
   doubles.set(inputs, SAMPLE_INPUTS / 8);
   doubles.set(outputs, SAMPLE_OUTPUTS / 8);
-  const miss = run.fitPolynomial(degree, nodes, inputs.length / 2, origin[0], origin[1]);
-  return miss <= tolerance ? doubles.slice(FACTORS / 8, FACTORS / 8 + (degree + 1) * (degree + 2)) : null;
+  return run.fitPolynomial(degree, nodes, inputs.length / 2, origin?.[0] ?? 0, origin?.[1] ?? 0);
+}
+
+/** For each term the factors of x and y; null if it misses a sample by more than `tolerance`. */
+export function fitPolynomial(kernel: Kernel, degree: number, samples: Samples, tolerance: number): Float64Array | null {
+  if (!(fitInKernel(kernel, degree, samples) <= tolerance)) return null;
+  return kernel.doubles.slice(FACTORS / 8, FACTORS / 8 + (degree + 1) * (degree + 2));
 }
