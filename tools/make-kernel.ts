@@ -7,7 +7,7 @@ import { withJumps } from "./build/branches.js";
 
 const PAGE_BYTES = 1 << 16;
 /** In expressions. AssemblyScript's own way to inline is a decorator on functions, which ESLint cannot parse. */
-const INLINED_UP_TO = 600;
+const INLINED_UP_TO = 250;
 
 /** No vector leaves the module (112), and addresses always have 32 bits (201). */
 const QUIET = ["--disableWarning", "112", "--disableWarning", "201"];
