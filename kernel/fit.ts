@@ -29,9 +29,10 @@ function putTerms(degree: i32, sample: i32, u: f64, v: f64): void {
 }
 
 function dot(a: usize, b: usize, count: i32): f64 {
-  let sum = 0.0;
-  for (let k = 0; k < 8 * count; k += 8) sum += load<f64>(a + k) * load<f64>(b + k);
-  return sum;
+  const last = 8 * (count - 1);
+  let sums = f64x2(count & 1 ? load<f64>(a + last) * load<f64>(b + last) : 0, 0);
+  for (let k = 0; k < last; k += 16) sums = f64x2.add(sums, f64x2.mul(v128.load(a + k), v128.load(b + k)));
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
 /** One step of modified Gram-Schmidt: takes the term out of the later ones and of the residuals. Gives its factors. */
@@ -42,8 +43,9 @@ function takeOut(term: i32, terms: i32, nodes: i32, samples: i32): v128 {
     const other = column(later);
     const part = dot(own, other, nodes) * weight;
     store<f64>(share(term, later), part);
+    const parts = v128.load64_splat(share(term, later));
     for (let k = 0; k < 8 * samples; k += 16) {
-      v128.store(other + k, f64x2.sub(v128.load(other + k), f64x2.mul(f64x2.splat(part), v128.load(own + k))));
+      v128.store(other + k, f64x2.sub(v128.load(other + k), f64x2.mul(parts, v128.load(own + k))));
     }
   }
   let factors = f64x2.splat(0);

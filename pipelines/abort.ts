@@ -15,15 +15,34 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AbortError(signal);
 }
 
-/** `work`, or an AbortError as soon as the signal fires: a write to a blocked pipe may never return. */
+/** Hears a signal for one piece of work after the other, which is cheaper than listening anew for each. */
+export class AbortWatch {
+  private reject: ((error: Error) => void) | undefined;
+  private readonly stop = (): void => this.signal && this.reject?.(new AbortError(this.signal));
+
+  constructor(private readonly signal: AbortSignal | undefined) {
+    signal?.addEventListener("abort", this.stop);
+  }
+
+  /** `work`, or an AbortError as soon as the signal fires: a write to a blocked pipe may never return. */
+  over<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.reject = reject;
+      if (this.signal?.aborted) this.stop();
+      work.then(resolve, reject);
+    });
+  }
+
+  close(): void {
+    this.signal?.removeEventListener("abort", this.stop);
+  }
+}
+
+/** The same for one piece of work. */
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(new AbortError(signal));
-    if (signal.aborted) stop();
-    signal.addEventListener("abort", stop);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
-  });
+  const watch = new AbortWatch(signal);
+  return watch.over(work).finally(() => watch.close());
 }
 
 type Guard = <T>(work: () => T) => T;

@@ -16,7 +16,7 @@ export interface Lock {
 
 /** Post a `Lock` to the thread, and it is renewed until its job has ended. */
 export async function startLockKeeper(url: string): Promise<Worker> {
-  const thread = startWorker({ workerData: { queue: url } });
+  const thread = startWorker({ queue: url });
   await once(thread, "message");
   return thread;
 }

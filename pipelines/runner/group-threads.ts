@@ -51,7 +51,7 @@ export class GroupThread {
   private count = 0;
 
   constructor(private readonly context: RunContext) {
-    this.worker = startWorker({ workerData: { settings: context.settings } });
+    this.worker = startWorker({ settings: context.settings });
     this.worker.on("message", (reply: Reply) => this.receive(reply));
     this.worker.on("error", (error) => this.stop(error));
     this.worker.on("exit", (code) => this.stop(new Error(`it exited with ${code}`)));

@@ -1,7 +1,7 @@
 // Moves one input through the threads to its outputs: in order, and with a bounded number of chunks under way.
 import { setImmediate } from "node:timers/promises";
 import { DatumflowError, placed } from "../../src/features/errors.js";
-import { abortable, throwIfAborted } from "../abort.js";
+import { AbortWatch, throwIfAborted } from "../abort.js";
 import { allStages, type PlannedInput } from "../input/planned-input.js";
 import { placeInFile } from "../input/position.js";
 import type { InputSpec } from "../job/model.js";
@@ -46,9 +46,11 @@ export async function pump(
     meter?.advance(spec, chunk.progress, result.read);
   };
   const dispatcher = await dispatcherFor(planned, plan, context);
+  const watch = new AbortWatch(signal);
   try {
-    for await (const chunk of startChunks(planned, dispatcher, context)) await abortable(write(chunk), signal);
+    for await (const chunk of startChunks(planned, dispatcher, context)) await watch.over(write(chunk));
   } finally {
+    watch.close();
     dispatcher.close();
   }
   rejects.check(settings.maxRejects, tally.counts, true);

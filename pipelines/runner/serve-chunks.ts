@@ -2,6 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { becomeFrugal } from "../../src/io/v8-flags.js";
+import { sharePatches } from "../../src/kernel/shelf.js";
 import type { Settings } from "../job/model.js";
 import { chunkProcessor } from "./run-chunk.js";
 import type { Encoded, ProcessChunk, Reply, Request } from "../threads/messages.js";
@@ -10,7 +11,8 @@ import { taskProcessor } from "../threads/tasks.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
-  const { queue, settings } = (workerData ?? {}) as { queue?: string; settings?: Settings };
+  const { queue, settings, patches } = workerData as { queue?: string; settings?: Settings; patches: SharedArrayBuffer };
+  sharePatches(patches);
   if (settings) return void import("./group-threads.js").then(({ serveGroups }) => serveGroups(settings));
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
   void becomeFrugal();

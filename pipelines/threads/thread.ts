@@ -17,7 +17,7 @@ interface PendingChunk {
 export class Thread {
   /** Whether it has stopped, and failed all that it was given. */
   stopped = false;
-  private readonly worker = startWorker({ resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB } });
+  private readonly worker = startWorker({}, { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB });
   private readonly pending = new Map<number, PendingChunk>();
   private readonly sharedBuffers: SharedArrayBuffer[] = [];
   private readonly plans = new Set<number>();

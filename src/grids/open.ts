@@ -1,4 +1,4 @@
-import { statSync, type Stats } from "node:fs";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { DatumflowError } from "../features/errors.js";
 import { GridFile, latin1Of } from "./grid-file.js";
@@ -8,7 +8,7 @@ import { createGrid, type GridContent } from "./kinds.js";
 import { readNtv2 } from "./ntv2.js";
 import { readCtable2, readGtx } from "./plain-formats.js";
 
-const opened = new Map<string, { stats: Stats; grid: AnyGrid }>();
+const opened = new Map<string, { state: string; grid: AnyGrid }>();
 const openedHeld = new WeakMap<Uint8Array, AnyGrid>();
 
 /** Reads a grid's header, once per thread for as long as the file stays the same. Its nodes are read on demand. */
@@ -21,12 +21,12 @@ export async function openGrid(path: string): Promise<AnyGrid> {
   }
   path = resolve(path);
   try {
-    const stats = statSync(path);
+    const { size, ctimeMs, ino } = statSync(path);
+    const state = JSON.stringify([path, size, ctimeMs, ino]);
     const known = opened.get(path);
-    if (known?.stats.size === stats.size && known.stats.ctimeMs === stats.ctimeMs && known.stats.ino === stats.ino)
-      return known.grid;
-    const grid = await readGrid(new GridFile(path, stats.size));
-    opened.set(path, { stats, grid });
+    if (known?.state === state) return known.grid;
+    const grid = await readGrid(new GridFile(path, size));
+    opened.set(path, { state, grid });
     return grid;
   } catch (error) {
     if (!(error instanceof Error && "syscall" in error && "code" in error)) throw error;
@@ -34,6 +34,12 @@ export async function openGrid(path: string): Promise<AnyGrid> {
     const remedy = "Check the grid's path, and that you may read it.";
     throw new DatumflowError({ code: "missing-grid", file: path, reason, remedy }, { cause: error });
   }
+}
+
+/** Tells the file that a grid was read from, as it was then. Undefined if it has changed since, or there is none. */
+export function fileStateOf(grid: AnyGrid): string | undefined {
+  const known = opened.get(grid.path);
+  return known?.grid === grid ? known.state : undefined;
 }
 
 async function readGrid(file: GridFile): Promise<AnyGrid> {

@@ -1,6 +1,7 @@
 // The kernel's caches of patches and grid nodes, which all mappings of a thread share.
 import type { Kernel } from "./kernel.js";
 import * as layout from "./layout.js";
+import { sharedShelf } from "./shelf.js";
 
 export interface Cache {
   readonly start: number;
@@ -36,26 +37,36 @@ export function claimSlot({ integers }: Kernel, { start, slots, bytes }: Cache, 
   return slot + layout.SLOT_HEADER;
 }
 
+const NO_PATCH = new Float64Array(0);
+
 /** One owner's patches: each is made when the kernel first misses it, and kept for when it has been evicted. */
 export class Patches {
   readonly owner = newOwner();
-  private readonly made = new Map<number, Float64Array | null>();
+  private readonly made = new Map<number, Float64Array>();
 
-  /** `make` gives null where no polynomial fits. The kernel gets NaN for that, and so leaves those points unanswered. */
+  /**
+   * `make` gives null where no polynomial fits. The kernel gets NaN for that, and so leaves those points unanswered.
+   * With a `group` on the shelf, the threads share them.
+   */
   constructor(
     private readonly kernel: Kernel,
     private readonly cache: Cache,
     private readonly make: (index: number) => Float64Array | null,
+    private readonly group?: number,
   ) {}
 
   /** Installs the patch at which the kernel has just stopped. */
   installMissing(): void {
-    const { kernel, cache } = this;
+    const { kernel, cache, group } = this;
     const index = kernel.results[0];
     let patch = this.made.get(index);
-    if (patch === undefined) this.made.set(index, (patch = this.make(index)));
+    if (!patch) {
+      const make = (): Float64Array => this.make(index) ?? NO_PATCH;
+      patch = (group === undefined ? undefined : sharedShelf()?.take(group, index, make)) ?? make();
+      this.made.set(index, patch);
+    }
     const first = claimSlot(kernel, cache, this.owner, index) / 8;
-    if (patch) kernel.doubles.set(patch, first);
+    if (patch.length > 0) kernel.doubles.set(patch, first);
     else kernel.doubles.fill(NaN, first, first + (cache.bytes - layout.SLOT_HEADER) / 8);
   }
 }

@@ -7,9 +7,11 @@ import { Squares, squaresPass, type Pass } from "../../geodesy/patches/squares.j
 import { isCheap } from "../../geodesy/projections/accelerated.js";
 import type { HorizontalGrid } from "../../grids/grid.js";
 import type { Lattice } from "../../grids/lattice.js";
+import { fileStateOf } from "../../grids/open.js";
 import { windowsPass } from "../../grids/windows.js";
 import { loadKernel, type Kernel } from "../../kernel/kernel.js";
 import { CHAIN_POINTS } from "../../kernel/layout.js";
+import { sharedShelf } from "../../kernel/shelf.js";
 import { definitionOf, toGeodeticByFormulae } from "../conversion.js";
 import type { Area, Crs } from "../model.js";
 import { Recent } from "../recent.js";
@@ -122,8 +124,16 @@ function isCoarse([{ layout, children }, ...others]: readonly Lattice[]): boolea
   return others.length + children.length === 0 && layout.columns * layout.rows <= MOST_CELLS;
 }
 
+/** The groups on the shelf for the patches of a chain, of which `key` tells all but the grid. None if they are not shared. */
+function groupsFor(key: string, grid: HorizontalGrid | undefined): (number | undefined)[] {
+  const state = grid ? fileStateOf(grid) : "";
+  const first = state === undefined ? undefined : sharedShelf()?.firstGroupOf(key + state);
+  return first === undefined ? [] : [0, 1, 2, 3, 4].map((group) => first + group);
+}
+
 /** All steps are smooth but for the one at `index`, which is the `grid`. */
-function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | undefined, index: number): Pass[] {
+function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | undefined, index: number, key: string): Pass[] {
+  const [ofSource, ofTarget, ofBack, ...groups] = groupsFor(key, grid);
   const { transformation, fromSource, shifts, fromTarget, safeArea } = chain;
   const { source, target, steps } = transformation;
   const fromInput: Mapping = (xyzt) => fromSource.forward(xyzt);
@@ -135,23 +145,25 @@ function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | und
   const squares = squaresAbout(mapped(middle, toSource), metresPerUnit(source));
   const lattices = grid?.plainLattices;
   if (!lattices)
-    return [squaresPass(kernel, squares, { exact: inTurn(fromInput, ...shifts, toTarget), tolerance, admits })];
+    return [squaresPass(kernel, squares, { exact: inTurn(fromInput, ...shifts, toTarget), tolerance, admits, group: ofSource })];
 
   const inverse = steps[index].inverse === true;
   const before = inTurn(fromInput, ...shifts.slice(0, index));
   const geodeticSquares = new Squares([middle[0], middle[1]], SQUARE_RADIANS);
   const passes = [
-    squaresPass(kernel, squares, { exact: before, tolerance: TOLERANCE / EARTH_RADIUS, admits }),
+    squaresPass(kernel, squares, { exact: before, tolerance: TOLERANCE / EARTH_RADIUS, admits, group: ofSource }),
     windowsPass(kernel, lattices, inverse),
-    squaresPass(kernel, geodeticSquares, { exact: inTurn(...shifts.slice(index + 1), toTarget), tolerance }),
+    squaresPass(kernel, geodeticSquares, { exact: inTurn(...shifts.slice(index + 1), toTarget), tolerance, group: ofTarget }),
   ];
   if (index > 0 || !isCoarse(lattices)) return passes;
 
   const { layout } = lattices[0];
-  const back = squaresPass(kernel, geodeticSquares, { exact: toSource, tolerance: 1e-4 / metresPerUnit(source) });
+  // It only places the samples, so it may be rougher and its squares larger.
+  const rough = { exact: toSource, tolerance: 1e-4 / metresPerUnit(source), group: ofBack };
+  const back = squaresPass(kernel, new Squares([middle[0], middle[1]], 2 * SQUARE_RADIANS), rough);
   const toGrid = inverse ? inTurn(before, roughly(shifts[0])) : before;
   const fromGrid = inverse ? [windowsPass(kernel, lattices, false), back] : [back];
-  const cells = { ...layout, columns: layout.columns - 1, rows: layout.rows - 1, toGrid, fromGrid, passes, tolerance };
+  const cells = { ...layout, columns: layout.columns - 1, rows: layout.rows - 1, toGrid, fromGrid, passes, tolerance, groups };
   return [cellsPass(kernel, squares, cells)];
 }
 
@@ -187,5 +199,5 @@ export async function fastChainFor(
   const fromSource = await toGeodeticByFormulae(source);
   const fromTarget = await toGeodeticByFormulae(target);
   const chain = { transformation, fromSource, shifts, fromTarget, safeArea };
-  return recent.get(key, () => new FastChain(kernel, passesFor(kernel, chain, grid, index), needsFlatPoints));
+  return recent.get(key, () => new FastChain(kernel, passesFor(kernel, chain, grid, index, key), needsFlatPoints));
 }

@@ -25,6 +25,8 @@ export interface GridChain {
   /** The chain itself, and the most by which a cell may miss it. */
   readonly passes: readonly Pass[];
   readonly tolerance: number;
+  /** Where on the shelf the threads share the locators, and the cells. */
+  readonly groups: readonly (number | undefined)[];
 }
 
 const DEGREE = 4;
@@ -47,41 +49,46 @@ function fitLocator(kernel: Kernel, points: Float64Array, grid: GridChain): Floa
   return fitPolynomial(kernel, 2, { inputs: LOCATOR_PATTERN.places, outputs, nodes: LOCATOR_PATTERN.nodes }, Infinity);
 }
 
-function through({ doubles }: Kernel, passes: readonly Pass[], xy: Float64Array): Float64Array {
-  doubles.set(xy, SAMPLE_POINTS / 8);
-  for (const pass of passes) pass(SAMPLE_POINTS, SAMPLE_POINTS + 8 * xy.length);
-  return doubles.slice(SAMPLE_POINTS / 8, SAMPLE_POINTS / 8 + xy.length);
-}
-
 /** The cell's middle, and the polynomials about it: for the place, from -1 to 1 where the cell answers, and for the result. */
-function fitCell(kernel: Kernel, index: number, grid: GridChain): Float64Array | null {
-  const { columns, longitudeStep, latitudeStep } = grid;
-  const { places, nodes } = PATTERN;
-  const longitude = grid.longitude + longitudeStep * ((index % columns) + 0.5);
-  const latitude = grid.latitude + latitudeStep * (Math.floor(index / columns) + 0.5);
-  const inputs = through(kernel, grid.fromGrid, pointsOf(PATTERN, longitude, latitude, longitudeStep, latitudeStep));
-  const outputs = through(kernel, grid.passes, inputs);
-  const origin = inputs.subarray(nodes - 1, nodes + 1);
-  const patch = new Float64Array(2 * (1 + PLACE_TERMS + RESULT_TERMS));
-  patch.set(origin);
+function fitCell(kernel: Kernel, inputs: Float64Array, outputs: Float64Array, tolerance: number): Float64Array | null {
   const { doubles } = kernel;
-  const miss = fitInKernel(kernel, 1, { inputs, outputs: places, nodes, origin });
+  const { places, nodes } = PATTERN;
+  const patch = new Float64Array(2 * (1 + PLACE_TERMS + RESULT_TERMS));
+  patch[0] = inputs[nodes - 1];
+  patch[1] = inputs[nodes];
+  const miss = fitInKernel(kernel, 1, { inputs, outputs: places, nodes, origin: patch });
   for (let axis = 0; axis < 2; axis++) {
     const margin = LEAST_MARGIN + 1.5 * miss + Math.abs(doubles[FACTORS / 8 + axis]);
     if (!(margin <= WIDEST_MARGIN)) return null;
     for (let at = 2 + axis; at < 2 * (1 + PLACE_TERMS); at += 2) patch[at] = doubles[FACTORS / 8 + at] / (0.5 - margin);
   }
-  if (!(fitInKernel(kernel, DEGREE, { inputs, outputs, nodes, origin }) <= grid.tolerance)) return null;
+  if (!(fitInKernel(kernel, DEGREE, { inputs, outputs, nodes, origin: patch }) <= tolerance)) return null;
   patch.set(doubles.subarray(FACTORS / 8, FACTORS / 8 + 2 * RESULT_TERMS), 2 * (1 + PLACE_TERMS));
   return patch;
 }
 
+/** Samples a cell by the chain's own passes, and fits it. */
+function cellFitter(kernel: Kernel, grid: GridChain): (index: number) => Float64Array | null {
+  const { columns, longitudeStep, latitudeStep } = grid;
+  const end = SAMPLE_POINTS + 8 * PATTERN.places.length;
+  const samples = kernel.doubles.subarray(SAMPLE_POINTS / 8, end / 8);
+  const inputs = samples.slice();
+  return (index) => {
+    const longitude = grid.longitude + longitudeStep * ((index % columns) + 0.5);
+    const latitude = grid.latitude + latitudeStep * (Math.floor(index / columns) + 0.5);
+    pointsOf(PATTERN, longitude, latitude, longitudeStep, latitudeStep, samples);
+    for (const pass of grid.fromGrid) pass(SAMPLE_POINTS, end);
+    inputs.set(samples);
+    for (const pass of grid.passes) pass(SAMPLE_POINTS, end);
+    return fitCell(kernel, inputs, samples, grid.tolerance);
+  };
+}
+
 /** Takes up to MOST_POINTS at a time. */
 export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pass {
-  const locators = new Patches(kernel, LOCATOR_CACHE, (index) =>
-    fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid),
-  );
-  const cells = new Patches(kernel, CELL_CACHE, (index) => fitCell(kernel, index, grid));
+  const locatorAt = (index: number): Float64Array | null => fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid);
+  const locators = new Patches(kernel, LOCATOR_CACHE, locatorAt, grid.groups[0]);
+  const cells = new Patches(kernel, CELL_CACHE, cellFitter(kernel, grid), grid.groups[1]);
   const { left, bottom, size } = squares;
   const map = (at: number, end: number): number =>
     kernel.run.mapByCells(at, end, locators.owner, cells.owner, left, bottom, 1 / size, grid.columns, grid.rows);

@@ -20,8 +20,7 @@ export function patternFor(degree: number, checks: readonly number[]): Pattern {
 }
 
 /** The pattern's points in the box of that middle, width and height. */
-export function pointsOf({ places }: Pattern, x: number, y: number, width: number, height: number): Float64Array {
-  const xy = new Float64Array(places.length);
+export function pointsOf({ places }: Pattern, x: number, y: number, width: number, height: number, xy: Float64Array = new Float64Array(places.length)): Float64Array {
   for (let i = 0; i < xy.length; i += 2) {
     xy[i] = x + width * places[i];
     xy[i + 1] = y + height * places[i + 1];

@@ -40,6 +40,8 @@ export interface Smooth {
   readonly tolerance: number;
   /** Whether there may be a patch where these samples lie, which reach to its corners. */
   readonly admits?: (xy: Float64Array) => boolean;
+  /** Where on the shelf the threads share its patches. */
+  readonly group?: number;
 }
 
 const DEGREE = 6;
@@ -47,15 +49,14 @@ const PATTERN = patternFor(DEGREE, [-1 + 1e-9, -0.6, 0.2, 0.6, 1 - 1e-9]);
 
 /** A pole, a cut or the edge of the domain within the square makes the check fail, which gives null. */
 function fitSquare(kernel: Kernel, points: Float64Array, { exact, tolerance, admits }: Smooth): Float64Array | null {
-  if (admits && !admits(points)) return null;
+  if (admits && !admits(points.subarray(2 * PATTERN.nodes))) return null;
   const samples = { inputs: PATTERN.places, outputs: mapped(points, exact), nodes: PATTERN.nodes };
   return fitPolynomial(kernel, DEGREE, samples, tolerance);
 }
 
 export function squaresPass(kernel: Kernel, squares: Squares, smooth: Smooth): Pass {
-  const patches = new Patches(kernel, SQUARE_CACHE, (index) =>
-    fitSquare(kernel, squares.samples(index, PATTERN), smooth),
-  );
+  const fit = (index: number): Float64Array | null => fitSquare(kernel, squares.samples(index, PATTERN), smooth);
+  const patches = new Patches(kernel, SQUARE_CACHE, fit, smooth.group);
   const { left, bottom, size } = squares;
   return (start, end) => {
     for (let at = start; (at = kernel.run.mapBySquares(at, end, patches.owner, left, bottom, 1 / size)) < end;) {
