@@ -8,3 +8,15 @@ export function copy(to: usize, from: usize, end: usize): usize {
   } while (from < end);
   return next;
 }
+
+/** The same for runs of some dozen bytes, whose length a processor could not foresee. It writes up to 32 bytes more. */
+export function copyByThirtyTwos(to: usize, from: usize, end: usize): usize {
+  const next = to + (end - from);
+  do {
+    v128.store(to, v128.load(from));
+    v128.store(to, v128.load(from, 16), 16);
+    to += 32;
+    from += 32;
+  } while (from < end);
+  return next;
+}

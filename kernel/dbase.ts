@@ -2,8 +2,8 @@
 // writers/geojson/properties.ts make of it together.
 import { BACKSLASH, CLOSE_BRACE, DOT, MINUS, QUOTE, SPACE, ZERO } from "../src/formats/geojson/syntax";
 import { CELL_BOUNDS, COLUMN_NAMES, LATIN_TEXT, OUTPUT, UTF8_TEXT } from "../src/kernel/layout";
-import { copy } from "./copy";
-import { digitCount, isDigit, UNUSUAL } from "./numbers";
+import { copy, copyByThirtyTwos } from "./copy";
+import { digitCount, pastDigits, UNUSUAL } from "./numbers";
 
 /** "null" as a word. */
 const NULL_TEXT: u32 = 0x6c6c756e;
@@ -46,27 +46,22 @@ function printText(out: usize, start: usize, end: usize, isFull: bool, encoding:
     if (i8x16.bitmask(bytes) & inCell) isAscii = false;
   }
   store<u8>(out, QUOTE);
-  if (encoding === UTF8_TEXT || isAscii) out = copy(out + 1, start, end);
+  if (encoding === UTF8_TEXT || isAscii) out = copyByThirtyTwos(out + 1, start, end);
   else out = encoding === LATIN_TEXT ? copyLatin(out + 1, start, end) : UNUSUAL;
   if (out === UNUSUAL) return UNUSUAL;
   store<u8>(out, QUOTE);
   return out + 1;
 }
 
-function pastDigits(at: usize, end: usize): usize {
-  while (at < end && isDigit(load<u8>(at))) at += digitCount(at);
-  return min(at, end);
-}
-
 /** Trailing zeros are padding, but one stays in "5.0". */
 function printNumeral(out: usize, start: usize, end: usize): usize {
   while (load<u8>(start) === SPACE) start += ctz(nonBlanks(start) | 0x10000);
   const first = start + <usize>(load<u8>(start) === MINUS);
-  const point = pastDigits(first, end);
+  const point = min(pastDigits(first), end);
   const isZero = load<u8>(first) === ZERO;
   if (point <= first || (isZero && (point > first + 1 || (first > start && point === end)))) return UNUSUAL;
   if (point < end) {
-    if (load<u8>(point) !== DOT || point + 1 === end || pastDigits(point + 1, end) < end) return UNUSUAL;
+    if (load<u8>(point) !== DOT || point + 1 === end || pastDigits(point + 1) < end) return UNUSUAL;
     while (end > point + 2 && load<u8>(end - 1) === ZERO) end--;
   }
   return copy(out, start, end);

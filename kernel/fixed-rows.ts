@@ -1,9 +1,9 @@
 // Lays loose cells out as the rows of a dBase table, as writers/shapefile/row-formatter.ts does.
 import { DOT, MINUS, ZERO } from "../src/formats/geojson/syntax";
 import { FIELD_TABLE, FIELD_TEXTS, OUTPUT } from "../src/kernel/layout";
+import { END_OF_ROW } from "../src/kernel/loose-rows";
 import { copy } from "./copy";
 
-const END_OF_ROW = 0xffff;
 const LOWER_CASE_BIT = 0x20;
 
 function copyExactly(to: usize, from: usize, end: usize): usize {

@@ -6,7 +6,7 @@ export { formatRows } from "./fixed-rows";
 export { widenBox } from "./boxes";
 export { scanRows } from "./cells";
 export { readFeatures } from "./features";
-export { endOfObjects } from "./json";
+export { endOfObjects, pastValue } from "./json";
 export { printPositions, readPositions } from "./positions";
 export { roundRun, spliceRows } from "./splice";
 export { readShapes, writeShapes } from "./shapes";

@@ -15,7 +15,7 @@ import {
   SPACE,
   ZERO,
 } from "../src/formats/geojson/syntax";
-import { digitCount, isDigit, UNUSUAL } from "./numbers";
+import { isDigit, pastDigits, UNUSUAL } from "./numbers";
 
 /** Both are below the limits of src/formats/limits.ts, which the general path enforces. */
 const MOST_DEPTH = 32;
@@ -92,20 +92,17 @@ export function pastString(at: usize): usize {
   return UNUSUAL;
 }
 
-function pastDigits(at: usize): usize {
-  if (!isDigit(load<u8>(at))) return UNUSUAL;
-  do at += digitCount(at);
-  while (isDigit(load<u8>(at)));
-  return at;
+function pastSomeDigits(at: usize): usize {
+  return isDigit(load<u8>(at)) ? pastDigits(at) : UNUSUAL;
 }
 
 function pastNumber(at: usize): usize {
   if (load<u8>(at) === MINUS) at++;
-  at = load<u8>(at) === ZERO ? at + 1 : pastDigits(at);
-  if (load<u8>(at) === DOT) at = pastDigits(at + 1);
+  at = load<u8>(at) === ZERO ? at + 1 : pastSomeDigits(at);
+  if (load<u8>(at) === DOT) at = pastSomeDigits(at + 1);
   if ((load<u8>(at) | 0x20) !== "e".charCodeAt(0)) return at;
   const sign = load<u8>(at, 1);
-  return pastDigits(sign === MINUS || sign === "+".charCodeAt(0) ? at + 2 : at + 1);
+  return pastSomeDigits(sign === MINUS || sign === "+".charCodeAt(0) ? at + 2 : at + 1);
 }
 
 function pastContainer(start: usize, depth: i32): usize {

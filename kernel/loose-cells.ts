@@ -12,14 +12,13 @@ import {
   SPACE,
 } from "../src/formats/geojson/syntax";
 import { FIELD_ENDS, FIELD_SPANS, FIELD_TABLE, FIELD_TEXTS, OUTPUT, OUTPUT_BYTES, RESULTS } from "../src/kernel/layout";
+import { CELL_HEADER_BYTES, END_OF_ROW, MAX_CELL_BYTES } from "../src/kernel/loose-rows";
 import * as tally from "../src/kernel/tally-table";
 import { copy } from "./copy";
 import { areSame, hasEscapes, raise } from "./fields";
 import { past, pastSpace, pastString, pastText } from "./json";
-import { digitCount, isDigit, parseNumber, UNUSUAL } from "./numbers";
+import { digitCount, isDigit, parseNumber, pastDigits, UNUSUAL } from "./numbers";
 
-const MOST_CELL_BYTES: usize = 254;
-const END_OF_ROW = 0xffff;
 /** A double holds any whole number of so many characters. */
 const EXACT_LENGTH: usize = 15;
 const NUMBER = memory.data(8);
@@ -36,11 +35,6 @@ function columnAt(at: usize, guess: i32, columns: i32): i32 {
     if (areSame(at, FIELD_TEXTS + start, load<i32>(entryOf(column)) - start)) return column;
   }
   return -1;
-}
-
-function pastDigits(at: usize): usize {
-  while (isDigit(load<u8>(at))) at += digitCount(at);
-  return at;
 }
 
 /** Passes a value whose text can be copied. What follows a number is left for the caller to stumble over. */
@@ -67,7 +61,7 @@ function findCells(object: usize, row: i32, columns: i32): usize {
     const nameLength = load<i32>(entryOf(column)) - (column === 0 ? 0 : load<i32>(entryOf(column - 1)));
     const value = past(pastSpace(at + nameLength), COLON);
     const end = pastPlainValue(value);
-    if (end === UNUSUAL || end - value > MOST_CELL_BYTES) return UNUSUAL;
+    if (end === UNUSUAL || end - value > <usize>MAX_CELL_BYTES) return UNUSUAL;
     store<i32>(note, column);
     store<u32>(note, value, 4);
     store<u32>(note, end, 8);
@@ -118,7 +112,7 @@ function writeCell(out: usize, column: i32, value: usize, valueEnd: usize): usiz
   raise(entry + 4 * tally.TEXT_BYTES, <i32>(end - start));
   store<u16>(out, bswap<u16>(<u16>column));
   store<u8>(out, end - start, 2);
-  return copy(out + 3, start, end);
+  return copy(out + CELL_HEADER_BYTES, start, end);
 }
 
 /**

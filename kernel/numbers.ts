@@ -42,6 +42,11 @@ export function digitCount(at: usize): u32 {
   return ctz(nonDigits(at));
 }
 
+export function pastDigits(at: usize): usize {
+  while (isDigit(load<u8>(at))) at += digitCount(at);
+  return at;
+}
+
 /** The value of 1 to 8 digits: three multiplications join them into pairs, fours and the whole (Lemire 2021). */
 function digitsValue(at: usize, count: u32): u64 {
   const digits = (load<u64>(at) << (64 - 8 * <u64>count)) & 0x0f0f0f0f0f0f0f0f;

@@ -15,7 +15,7 @@ import {
   Z_VALUES,
 } from "../src/kernel/layout";
 import { isPadding, pastPadding } from "./cells";
-import { copy } from "./copy";
+import { copy, copyByThirtyTwos } from "./copy";
 import { paddedDecimals } from "./digits";
 import { isDigit, parseNumber, printNumber, UNUSUAL } from "./numbers";
 import { isRounded, printRounded, roundPoints } from "./pairs";
@@ -117,7 +117,7 @@ export function spliceRows(
       while (isPadding(load<u8>(copied - 1), delimiter)) copied--;
     }
     if (column < width) break;
-    out = copy(out, copied, rowEnd);
+    out = copyByThirtyTwos(out, copied, rowEnd);
     if (hasAdded) {
       const cells = ADDED_CELLS - load<i32>(ADDED_OFFSETS);
       out = copy(

@@ -4,7 +4,10 @@ import { owningFlags } from "../src/io/v8-flags.js";
 
 export async function runCommand(args: readonly string[], importer: Importer): Promise<void> {
   importModulesWith(importer);
-  await owningFlags(async () => (await import("../cli/main.js")).main(args));
+  await owningFlags(async () => {
+    await (await import("../cli/head-start.js")).giveHeadStart(args);
+    await (await import("../cli/main.js")).main(args);
+  });
 }
 
 export async function runWorker(importer: Importer): Promise<void> {

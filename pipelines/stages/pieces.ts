@@ -1,8 +1,9 @@
 // A user's stage may give several features for one. These pieces share a row, but a ledger tells features by their rows.
-import { keepFeatures, type Batch, type Records } from "../../src/features/batch.js";
+import { areAsDecoded, keepFeatures, type Batch, type Records } from "../../src/features/batch.js";
 import { Ledger } from "../../src/features/ledger.js";
 
 export function distinctRows(rows: Uint32Array, count = rows.length): number {
+  if (areAsDecoded(rows)) return count;
   let distinct = 0;
   for (let i = 0; i < count; i++) if (i === 0 || rows[i] !== rows[i - 1]) distinct++;
   return distinct;

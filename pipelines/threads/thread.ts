@@ -30,6 +30,13 @@ export class Thread {
     this.worker.on("exit", (code) => this.stop(new Error(`it exited with ${code}`)));
   }
 
+  /** Whether the process waits for it. */
+  setNeeded(isNeeded: boolean): this {
+    if (isNeeded) this.worker.ref();
+    else this.worker.unref();
+    return this;
+  }
+
   /** The chunks that it has yet to answer. */
   get load(): number {
     return this.pending.size;
@@ -73,4 +80,17 @@ export class Thread {
     this.pending.clear();
     void this.close();
   }
+}
+
+let spare: Thread | undefined;
+
+/** Starts a thread before any pool asks for one. */
+export function startSpareThread(): void {
+  spare ??= new Thread().setNeeded(false);
+}
+
+export function takeThread(): Thread {
+  const thread = spare?.stopped === false ? spare.setNeeded(true) : new Thread();
+  spare = undefined;
+  return thread;
 }

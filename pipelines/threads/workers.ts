@@ -49,9 +49,9 @@ export class Workers {
   async prepareFor(bytes: number): Promise<void> {
     this.needsThreads ||= this.count > 1 && bytes > CHUNKS_WORTH_THREADS * this.chunkSize;
     if (!this.needsThreads) return;
-    const { Thread } = await import("./thread.js");
+    const { takeThread } = await import("./thread.js");
     this.threads = this.threads.filter(({ stopped }) => !stopped);
-    while (this.threads.length < this.count - 1) this.threads.push(new Thread());
+    while (this.threads.length < this.count - 1) this.threads.push(takeThread());
   }
 
   /** For an input of `bytes`. The caller closes it. */
@@ -88,9 +88,9 @@ export class Workers {
   }
 
   private async leastBusy(): Promise<Thread> {
-    const { Thread } = await import("./thread.js");
+    const { takeThread } = await import("./thread.js");
     this.threads = this.threads.filter(({ stopped }) => !stopped);
-    if (this.threads.length === 0) this.threads.push(new Thread());
+    if (this.threads.length === 0) this.threads.push(takeThread());
     return this.threads.reduce((a, b) => (a.load <= b.load ? a : b));
   }
 }

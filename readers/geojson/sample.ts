@@ -2,6 +2,8 @@
 // starts, since it keeps only what checks as one and a sample need not be complete.
 import { JsonCursor, JsonError } from "../../src/formats/geojson/cursor.js";
 import { COLON, OPEN_BRACE, QUOTE } from "../../src/formats/geojson/syntax.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
+import { KernelText } from "../../src/kernel/text.js";
 import { byteBefore, startsLine } from "./lines.js";
 import type { Head } from "./outline.js";
 import type { Source } from "./source.js";
@@ -30,24 +32,26 @@ export async function scatteredRuns(source: Source, head: Head, after: number): 
 }
 
 function findRun(bytes: Buffer, head: Head): Buffer | undefined {
+  const kernel = loadKernel();
+  const text = kernel && new KernelText(kernel, bytes);
   let start = bytes.indexOf(OPEN_BRACE);
   for (let guesses = 0; start >= 0 && guesses < MOST_GUESSES; start = bytes.indexOf(OPEN_BRACE, start + 1)) {
     if (start === 0 || byteBefore(bytes, start) === COLON) continue;
     guesses++;
-    const end = endOfFeatures(new JsonCursor(bytes, start), head);
+    const end = endOfFeatures(new JsonCursor(bytes, start), head, text);
     if (end > start) return bytes.subarray(start, end);
   }
   return undefined;
 }
 
-function endOfFeatures(cursor: JsonCursor, head: Head): number {
+function endOfFeatures(cursor: JsonCursor, head: Head, text: KernelText | null): number {
   const start = cursor.at;
   let end = start;
   try {
     while (end - start < SHARE && skipSeparators(cursor) === OPEN_BRACE) {
       const isOwnLine =
         head.form === "sequence" && (startsLine(cursor.bytes, cursor.at) || startsLine(cursor.bytes, cursor.at - 1));
-      if (!skipFeature(cursor) && !isOwnLine) break;
+      if (!skipFeature(cursor, text) && !isOwnLine) break;
       end = cursor.at;
     }
   } catch (error) {
@@ -57,11 +61,18 @@ function endOfFeatures(cursor: JsonCursor, head: Head): number {
 }
 
 /** Passes an object, and tells whether it is a Feature. */
-function skipFeature(cursor: JsonCursor): boolean {
+function skipFeature(cursor: JsonCursor, text: KernelText | null): boolean {
   let isFeature = false;
   for (let more = cursor.enterObject(); more; more = cursor.nextMember()) {
     if (cursor.key() === "type" && cursor.peek() === QUOTE) isFeature = cursor.word() === "Feature";
-    else cursor.skipValue(1);
+    else if (!text || !skipPlainObject(cursor, text)) cursor.skipValue(1);
   }
   return isFeature;
+}
+
+/** The fast path for a feature's geometry and properties. */
+function skipPlainObject(cursor: JsonCursor, text: KernelText): boolean {
+  const end = cursor.peek() === OPEN_BRACE ? text.kernel.run.pastValue(text.hold(cursor.at), 1) : 0;
+  if (end !== 0) cursor.at = end - text.toAddress;
+  return end !== 0;
 }

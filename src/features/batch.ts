@@ -75,9 +75,18 @@ export interface Batch {
   wideRows?: ReadonlySet<number>;
 }
 
+const decodedRows = new WeakSet<Uint32Array>();
+
 /** The batch of a freshly decoded chunk: one feature per record. */
 export function createBatch(geometries: Geometries, records: Records): Batch {
-  return { geometries, records, rows: counting(0, geometries.count).slice(), properties: null };
+  const rows = counting(0, geometries.count).slice();
+  decodedRows.add(rows);
+  return { geometries, records, rows, properties: null };
+}
+
+/** Whether a batch's `rows` are still those of `createBatch`, in which none repeats. */
+export function areAsDecoded(rows: Uint32Array): boolean {
+  return decodedRows.has(rows);
 }
 
 function withAdded({ records, rows, added }: Batch, feature: number): Properties {

@@ -61,6 +61,7 @@ interface Functions {
   ): number;
   writeShapes(first: number, end: number, partType: number, shapeType: number): number;
   endOfObjects(start: number, enough: number, end: number): number;
+  pastValue(at: number, depth: number): number;
   readFeatures(start: number, position: number, line: number, firstVertex: number): number;
   readPositions(start: number): number;
   printDbaseRow(row: number, columns: number, encoding: number): number;

@@ -5,8 +5,8 @@ import { INT32_DIGITS } from "../../src/formats/declared-fields.js";
 import type { TextCodec } from "../../src/io/encodings.js";
 import type { CensusField } from "../../src/formats/field-census.js";
 import type { Column } from "../../src/formats/shapefile/dbase.js";
+import { MAX_CELL_BYTES } from "../../src/kernel/loose-rows.js";
 
-export const MAX_CELL_BYTES = 254;
 const MAX_NAME_BYTES = 10;
 /** What the 16-bit length of the header has room for. */
 const MAX_COLUMNS = 2046;

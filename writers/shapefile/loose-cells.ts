@@ -8,7 +8,8 @@ import { writeNumber } from "../../src/formats/numbers.js";
 import { BLANK } from "../../src/formats/shapefile/dbase.js";
 import type { ByteWriter } from "../../src/io/byte-writer.js";
 import type { TextCodec } from "../../src/io/encodings.js";
-import { MAX_CELL_BYTES, checkFieldCount, cutText } from "./columns.js";
+import { CELL_HEADER_BYTES, END_OF_ROW, MAX_CELL_BYTES } from "../../src/kernel/loose-rows.js";
+import { checkFieldCount, cutText } from "./columns.js";
 import type { Plan } from "./plan.js";
 
 /** What the assembler needs to lay out the cells of one chunk. */
@@ -17,10 +18,6 @@ export interface CellCensus {
   /** By column: the longest cell, in the output's encoding. */
   readonly widths: readonly number[];
 }
-
-/** Each cell is its column (2 bytes), its length (1 byte) and its text; this in the place of a column ends the row. */
-export const END_OF_ROW = 0xffff;
-export const CELL_HEADER_BYTES = 3;
 
 export function endRow(out: ByteWriter): void {
   out.reserve(2);

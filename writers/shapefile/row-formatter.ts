@@ -4,7 +4,7 @@ import { releaseBytes, takeBytes } from "../../src/io/buffers.js";
 import { loadKernel } from "../../src/kernel/kernel.js";
 import { FIELD_TABLE, FIELD_TEXTS, MOST_FIELDS, OUTPUT, OUTPUT_BYTES } from "../../src/kernel/layout.js";
 import { KernelText } from "../../src/kernel/text.js";
-import { CELL_HEADER_BYTES, END_OF_ROW } from "./loose-cells.js";
+import { CELL_HEADER_BYTES, END_OF_ROW } from "../../src/kernel/loose-rows.js";
 
 const code = (character: string) => character.charCodeAt(0);
 const [ZERO, POINT, HYPHEN, LOWER_E, LOWER_CASE_BIT] = [code("0"), code("."), code("-"), code("e"), 0x20];
