@@ -1,4 +1,5 @@
 // Checks that an input's coordinates fit its CRS before any stage runs: a mere change of format would pass a mistake on.
+import { toGeodeticByFormulae } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
 import { conversionOf } from "../../src/crs/operations/conversions.js";
 import { checkAxisColumns } from "../../src/crs/operations/axis-columns.js";
@@ -40,7 +41,8 @@ export async function checkColumns(source: Source, areaCheck: boolean, warn: War
   if (!axisColumns || !system) return;
   const first = (await source.sample()).at(0);
   const firstFeature = first?.rows[0] === 0 && firstVertex(first.geometries, 1) > 0 ? 1 : undefined;
-  checkAxisColumns(axisColumns, { ...system, areaCheck, vertices: await sampledVertices(source), firstFeature }, warn);
+  const [vertices, byFormulae] = [await sampledVertices(source), await toGeodeticByFormulae(system.crs)];
+  checkAxisColumns(axisColumns, { ...system, byFormulae, areaCheck, vertices, firstFeature }, warn);
 }
 
 /** A system that we cannot compute is not checked: it still passes from one format to another. */

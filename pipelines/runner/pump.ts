@@ -17,6 +17,7 @@ interface StartedChunk {
   readonly result: Promise<ChunkResult>;
   /** The share of the input that is done after it, 0 to 1. */
   readonly progress: number;
+  hasSettled: boolean;
 }
 
 /** `outputs` go with those of `plan`, by index. */
@@ -78,10 +79,13 @@ async function* startChunks(
       await setImmediate();
       throwIfAborted(signal);
       const result = Promise.resolve(chunk).then(dispatcher.process);
+      const started = { result, progress: chunk.progress, hasSettled: false };
+      const settle = (): void => void (started.hasSettled = true);
       // The caller meets a failure when it gets to this chunk; until then it must not count as unhandled.
-      result.catch(() => undefined);
-      underWay.push({ result, progress: chunk.progress });
-      if (underWay.length >= dispatcher.window) yield* underWay.splice(0, 1);
+      result.then(settle, settle);
+      underWay.push(started);
+      // What is written soon is still in the processor's cache.
+      while (underWay.length >= dispatcher.window || underWay.at(0)?.hasSettled) yield* underWay.splice(0, 1);
     }
   } catch (error) {
     // Where the splitter fails, a fault in an earlier chunk still comes first, as it does without workers.

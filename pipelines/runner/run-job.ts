@@ -70,9 +70,11 @@ export async function runExpandedJob(
       started,
     );
   }
-  const { outcomes, error } = await runGroups(job, placement, contextOf(job, placement, observers));
+  const context = contextOf(job, placement, observers);
+  const { outcomes, error } = await runGroups(job, placement, context);
+  const closed = context.workers.close();
   const inOrder = job.groups.flatMap((group) => outcomes.get(group) ?? []);
-  return conclude(started, inOrder, reports, error, job.settings.stages);
+  return conclude(started, inOrder, reports, error, job.settings.stages).finally(() => closed);
 }
 
 function contextOf({ groups, settings }: Job, placement: Placement, observers: Observers): RunContext {
@@ -92,8 +94,6 @@ async function runGroups(job: Job, { queue, concurrency }: Placement, context: R
     return await runOnQueue(job, queue, context);
   } catch (error) {
     return { outcomes: new Map(), error: explained(error) };
-  } finally {
-    await context.workers.close();
   }
 }
 

@@ -2,7 +2,9 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import { becomeFrugal } from "../../src/io/v8-flags.js";
+import { loadKernel } from "../../src/kernel/kernel.js";
 import { sharePatches } from "../../src/kernel/shelf.js";
+import { STAGES } from "../../transforms/index.js";
 import type { Settings } from "../job/model.js";
 import { chunkProcessor } from "./run-chunk.js";
 import type { Encoded, ProcessChunk, Reply, Request } from "../threads/messages.js";
@@ -16,6 +18,8 @@ export function work(): void {
   if (settings) return void import("./group-threads.js").then(({ serveGroups }) => serveGroups(settings));
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));
   void becomeFrugal();
+  // The main thread is still planning, so there is time for what nearly every job needs.
+  void STAGES.reproject().then(loadKernel);
   const processors = new Map<number, Promise<ProcessChunk<Encoded>>>();
   const answer = async (request: Request): Promise<void> => {
     const { planId } = request;

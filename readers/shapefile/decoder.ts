@@ -38,8 +38,9 @@ export async function createDecoder({ shapeType, table }: ShapefileNative): Prom
       } else if (view.byteLength) shapes.decode(row, start, end);
       else builder.endFeature(NULL_GEOMETRY);
     }
-    if (table.encoding === "utf-8" && !isUtf8(rows)) checkUtf8(rows, layout, ledger);
-    return createBatch(builder.finish(), new DbaseRecords(rows, layout));
+    const records = new DbaseRecords(rows, layout);
+    if (table.encoding === "utf-8" && !records.areUtf8) checkUtf8(rows, layout, ledger);
+    return createBatch(builder.finish(), records);
   };
 }
 

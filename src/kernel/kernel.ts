@@ -135,15 +135,12 @@ declare const WebAssembly: {
   Instance: new (module: object) => { exports: Functions & { memory: { buffer: ArrayBuffer } } };
 };
 
-/** Node's decoder is far quicker than a loop that runs once. */
-function decoded(base64: string): Uint8Array {
-  const { Buffer: bytes } = globalThis as { Buffer?: { from(text: string, encoding: "base64"): Uint8Array } };
-  return bytes?.from(base64, "base64") ?? Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-}
-
 function instantiate(): Kernel | null {
+  const text = atob(MODULE);
+  const binary = new Uint8Array(text.length);
+  for (let i = 0; i < binary.length; i++) binary[i] = text.charCodeAt(i);
   try {
-    const { memory, ...run } = new WebAssembly.Instance(new WebAssembly.Module(decoded(MODULE))).exports;
+    const { memory, ...run } = new WebAssembly.Instance(new WebAssembly.Module(binary)).exports;
     const { buffer } = memory;
     return {
       run,

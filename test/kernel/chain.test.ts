@@ -137,6 +137,22 @@ describe.each(CHAINS)("%s", (_name, from, to, stepsOf, box, columnSpacing, rowSp
     const cuts = fc.sample(fc.nat(MOST_POINTS), 40).sort((a, b) => a - b);
     expect(through(other, points, { cuts }).xy.filter((value, i) => !Object.is(value, fast.xy[i]))).toHaveLength(0);
   });
+
+  it("gives each vertex of paths that cross borders the result that it has alone", async () => {
+    const transformation = transformationOf(from, to, stepsOf());
+    const ends = pairs(await pointsIn(transformation.source, box, columnSpacing, rowSpacing, 150));
+    const metre = transformation.source.kind === "geographic" ? 1e-5 : 1;
+    const headings = fc.sample(fc.noBias(fc.integer({ min: -3000, max: 3000 })), ends.length);
+    // Each path closes in on a point on or beside a border, in ever shorter steps, and leaves it on the other side.
+    const shares = [-9, -8, -4, -2, -1, -0.3, -0.1, -0.01, -1e-3, 0, 1e-3, 0.01, 0.1, 0.3, 1, 2, 4, 9];
+    const at = (i, share) => ends[i] + 0.01 * metre * share * headings[i];
+    const paths = Float64Array.from(
+      Array.from({ length: ends.length / 2 }, (_, k) => shares.map((share) => [at(2 * k, share), at(2 * k + 1, share)])).flat(2),
+    );
+    const engine = await Engine.start(transformation);
+    const cuts = Array.from({ length: paths.length / 2 }, (_, vertex) => vertex);
+    expect(through(engine, paths).xy).toEqual(through(engine, paths, { cuts }).xy);
+  });
 });
 
 it("gives a vertex of a dense line across cells and squares the result that it has alone", async () => {

@@ -25,6 +25,42 @@ test("a number is parsed as by Number(), and left alone only if it has over 15 d
   fc.assert(fc.property(decimalText, agrees), runs);
 });
 
+const shortText = fc
+  .tuple(fc.constantFrom("", "-"), fc.oneof(whole, fc.nat(1e13)), digits(13))
+  .map(([sign, before, after]) => `${sign}${before}.${after || 0}`);
+
+test("positions are parsed as by Number(), whatever the lengths and signs of their neighbours", () => {
+  const ordinate = fc.oneof({ weight: 8, arbitrary: shortText }, decimalText).filter((text) => text.length < 16);
+  const position = fc.tuple(ordinate, ordinate, fc.constantFrom(",", ",", ",", ", "));
+  const agrees = (positions) => {
+    const text = `${positions.map(([x, y, comma]) => `[${x}${comma}${y}]`).join()}]`;
+    const start = new KernelText(kernel, Buffer.from(text)).hold(0);
+    expect([kernel.run.readPositions(start) - start, kernel.results[0]]).toEqual([text.length, positions.length]);
+    const parsed = [...kernel.doubles.subarray(VERTICES / 8, VERTICES / 8 + 2 * positions.length)];
+    expect(parsed).toEqual(positions.flatMap(([x, y]) => [Number(x), Number(y)]));
+  };
+  fc.assert(fc.property(fc.array(position, { minLength: 1, maxLength: 6 }), agrees), runs);
+});
+
+test("the points of a path are printed as by toFixed, also at ties, carries, zero and changes of sign", () => {
+  const round = fc.tuple(fc.constantFrom(0, 1, 2, 99), fc.nat(5)).map(([first, zeros]) => first * 10 ** zeros);
+  const start = fc
+    .tuple(fc.constantFrom(1, -1), fc.oneof(round, fc.nat(180), fc.nat(9e7)))
+    .map(([sign, size]) => sign * size);
+  // Steps of a power of two end in a 5, and so are exact ties at some number of decimals.
+  const unit = fc.constantFrom(1e-9, 5e-9, 1e-6, 5e-4, 2 ** -9, 2 ** -4, 0.5, 0.1234567891, 7.3);
+  const steps = fc.array(fc.noBias(fc.integer({ min: -300, max: 1200 })), { minLength: 8, maxLength: 40, size: "max" });
+  const trimmed = (text) => (text.includes(".") ? text.replace(/\.?0*$/, "") : text).replace(/^-0$/, "0");
+  const agrees = (x, y, size, offsets, decimals) => {
+    const xy = offsets.slice(offsets.length % 2).map((offset, i) => (i % 2 ? y : x) + offset * size);
+    kernel.doubles.set(xy, VERTICES / 8);
+    expect(kernel.run.printPositions(xy.length / 2, decimals)).toBe(xy.length / 2);
+    const expected = xy.map((value, i) => `${i % 2 ? "" : "["}${trimmed(value.toFixed(decimals))}${i % 2 ? "]" : ""},`);
+    expect(Buffer.from(kernel.bytes.subarray(OUTPUT, OUTPUT + kernel.results[0])).toString()).toBe(expected.join(""));
+  };
+  fc.assert(fc.property(start, start, unit, steps, fc.nat(9), agrees), runs);
+});
+
 test("a number is printed as by the general path, and left alone only if it is large or long", () => {
   const tie = fc.tuple(fc.integer(), fc.nat(12)).map(([odd, halvings]) => (2 * odd + 1) / 2 ** (halvings + 8));
   const carry = fc.tuple(fc.nat(8), fc.nat(12)).map(([places, decimals]) => 10 ** places - 0.5 / 10 ** decimals);
@@ -52,7 +88,11 @@ test("a number is printed as by the general path, and left alone only if it is l
   fc.assert(fc.property(value, value, fc.option(fc.nat(11)), agrees), runs);
 });
 
-test.each(["01", "1.", ".5", "-", "+1", "1e3", "1.5.2", "--1", "1 2", "NaN"])("%s is no plain JSON number", (text) => {
-  kernel.run.readPositions(new KernelText(kernel, Buffer.from(`[${text},1]]`)).hold(0));
-  expect(kernel.results[0]).toBe(0);
+const NO_NUMBERS = ["01", "01.5", "-00.5", "1.", ".5", "-.5", "-", "+1.5", "1e3", "1.5e3", "1.5.2", "--1.5", "1-1.5", "1 2", "NaN"];
+
+test.each(NO_NUMBERS)("%s is no plain JSON number", (text) => {
+  for (const position of [`[${text},1]]`, `[${text},1.5]]`, `[1.5,${text}]]`]) {
+    kernel.run.readPositions(new KernelText(kernel, Buffer.from(position)).hold(0));
+    expect(kernel.results[0]).toBe(0);
+  }
 });

@@ -8,19 +8,18 @@ export interface Module {
   readonly text: string;
 }
 
-/** `load` takes a module's number or a package's name. A package's exports are its default export too, as in Node. */
+/** `$load` takes a module's number or a package's name. A package's exports are its default export too, as in Node. */
 const LOADER = `
-const loaded = new Map();
-function load(id) {
-  if (!loaded.has(id)) loaded.set(id, typeof id === "number" ? modules[id]() : require(id));
-  return loaded.get(id);
+const $loaded = new Map();
+function $load(id) {
+  if (!$loaded.has(id)) $loaded.set(id, typeof id === "number" ? $modules[id]() : require(id));
+  return $loaded.get(id);
 }
-async function loadLater(id) {
+async function $loadLater(id) {
   await undefined;
-  return typeof id === "number" ? load(id) : { __proto__: load(id), default: load(id) };
-}`
-  .replaceAll(/\bload(ed|Later)?\b|\bmodules\b/g, "$$$&")
-  .replaceAll(/\n */g, "");
+  return typeof id === "number" ? $load(id) : { __proto__: $load(id), default: $load(id) };
+}
+`;
 
 type Edit = readonly [node: ts.Node, text: string];
 
@@ -31,10 +30,14 @@ function exportsOf(file: ts.SourceFile): Map<string, string> {
   return new Map(elements.map(({ name, propertyName }) => [name.text, (propertyName ?? name).text]));
 }
 
-function dynamicImportsOf(node: ts.Node, found: ts.CallExpression[] = []): ts.CallExpression[] {
-  if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword) found.push(node);
-  node.forEachChild((child) => void dynamicImportsOf(child, found));
+function nodesIn(node: ts.Node, found: ts.Node[] = []): ts.Node[] {
+  found.push(node);
+  node.forEachChild((child) => void nodesIn(child, found));
   return found;
+}
+
+function isDynamicImport(node: ts.Node): node is ts.CallExpression {
+  return ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword;
 }
 
 class Linker {
@@ -48,20 +51,24 @@ class Linker {
     this.files = modules.map(({ path, text }) => ts.createSourceFile(basename(path), text, ts.ScriptTarget.Latest));
   }
 
-  /** The expression for `load`. */
+  /** The argument for `$load`. */
   idOf(specifier: string): string {
-    const index = this.files.findIndex(({ fileName }) => `./${fileName}` === specifier);
-    return index < 0 ? JSON.stringify(specifier) : String(index);
+    const file = this.fileOf(specifier);
+    return JSON.stringify(file ? this.files.indexOf(file) : specifier);
   }
 
   functions(): string[] {
     return this.files.map((file) => `function(){${this.bodyOf(file)}}`);
   }
 
-  /** An import is a copy, so no module may assign to what it exports once it has run. */
+  private fileOf(specifier: string): ts.SourceFile | undefined {
+    return this.files.find(({ fileName }) => `./${fileName}` === specifier);
+  }
+
+  /** An import is a copy, which is why ESLint allows no `export let`. */
   private constantsFor({ moduleSpecifier, importClause }: ts.ImportDeclaration): string {
-    const id = this.idOf((moduleSpecifier as ts.StringLiteral).text);
-    const source = this.files.at(Number(id.startsWith('"') ? Infinity : id));
+    const specifier = (moduleSpecifier as ts.StringLiteral).text;
+    const [id, source] = [this.idOf(specifier), this.fileOf(specifier)];
     const listed = source && !this.entries.has(source.fileName) ? [...exportsOf(source).keys()] : undefined;
     const valueOf = (name: string): string =>
       `$load(${id})${listed ? `[${listed.indexOf(name)}]` : name === "default" && !source ? "" : `.${name}`}`;
@@ -79,7 +86,7 @@ class Linker {
   private bodyOf(file: ts.SourceFile): string {
     const imports = file.statements.filter(ts.isImportDeclaration);
     const edits: Edit[] = [...imports, ...file.statements.filter(ts.isExportDeclaration)].map((node) => [node, ""]);
-    for (const { expression, arguments: args } of dynamicImportsOf(file)) {
+    for (const { expression, arguments: args } of nodesIn(file).filter(isDynamicImport)) {
       edits.push([expression, "$loadLater"]);
       if (ts.isStringLiteral(args[0])) edits.push([args[0], this.idOf(args[0].text)]);
     }

@@ -1,5 +1,4 @@
 // The fast path from a Shapefile: the kernel prints runs of plain features, and of any other the row as an object.
-import { isUtf8 } from "node:buffer";
 import type { Batch } from "../../src/features/batch.js";
 import { KernelRun } from "../../src/features/kernel-run.js";
 import { DbaseRecords } from "../../src/formats/shapefile/records.js";
@@ -38,8 +37,9 @@ function templateOf({ cells, byName }: DbaseRecords["layout"], around: readonly 
   return length > COLUMN_NAMES_BYTES ? null : { texts: Buffer.from([...openings, ...around].join("")), entries };
 }
 
-function encodingOf({ layout: { codec }, bytes }: DbaseRecords): number {
-  if (codec.encoding === "utf-8") return isUtf8(bytes) ? UTF8_TEXT : ASCII_TEXT;
+function encodingOf(records: DbaseRecords): number {
+  const { codec } = records.layout;
+  if (codec.encoding === "utf-8") return records.areUtf8 ? UTF8_TEXT : ASCII_TEXT;
   return codec.encoding === "windows-1252" || codec.encoding === "iso-8859-1" ? LATIN_TEXT : ASCII_TEXT;
 }
 

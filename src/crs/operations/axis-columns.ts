@@ -12,6 +12,8 @@ import { EDGE, pointText } from "../checks/diagnose.js";
 interface Evidence {
   readonly crs: Crs;
   readonly toGeodetic: Operation;
+  /** The same without patches, which nothing would use again at the far-off places of the other reading. */
+  readonly byFormulae: Operation;
   readonly areaCheck: boolean;
   /** Sampled, as x, y, z and t. */
   readonly vertices: Float64Array;
@@ -27,7 +29,8 @@ interface Reading {
 }
 
 function reading(points: readonly (readonly number[])[], crs: Crs, toGeodetic: Operation): Reading {
-  const xyzt = Float64Array.from(points.flatMap(([x, y]) => [x, y, 0, NaN]));
+  const xyzt = new Float64Array(STRIDE * points.length);
+  points.forEach((point, i) => xyzt.set(point, STRIDE * i));
   toGeodetic.forward(xyzt);
   const outside = points.map((_, i) => {
     const [longitude, latitude] = [xyzt[i * STRIDE] / DEGREE, xyzt[i * STRIDE + 1] / DEGREE];
@@ -47,7 +50,7 @@ const argument = (name: string): string => (/^[\w.]+$/.test(name) ? name : JSON.
 /** Stops where only Y as the easting fits `crs`, a projected system, and warns where both readings are possible. */
 export function checkAxisColumns(
   { x, y, isYFirst }: NonNullable<Layer["axisColumns"]>,
-  { crs, toGeodetic, areaCheck, vertices, firstFeature }: Evidence,
+  { crs, toGeodetic, byFormulae, areaCheck, vertices, firstFeature }: Evidence,
   warn: Warn,
 ): void {
   const points: number[][] = [];
@@ -59,7 +62,7 @@ export function checkAxisColumns(
   const exchanged = reading(
     points.map(([east, north]) => [north, east]),
     crs,
-    toGeodetic,
+    byFormulae,
   );
   const isInside = (degrees: number): boolean => degrees === 0;
   const isOutside = (degrees: number): boolean => degrees > 0;

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { isAscii } from "node:buffer";
 import type { FixedRows, Records } from "../../features/batch.js";
 import type { CellSpans } from "../../features/cell-spans.js";
@@ -63,11 +64,17 @@ function findCells({ start, end }: Cell, rowBytes: number, rows: Uint32Array, sp
 /** The dBase rows of one chunk. */
 export class DbaseRecords implements Records {
   readonly format = "shapefile";
+  private checkedUtf8: boolean | undefined;
 
   constructor(
     readonly bytes: Buffer,
     readonly layout: RowLayout,
   ) {}
+
+  /** Whether all the rows together are valid UTF-8. */
+  get areUtf8(): boolean {
+    return (this.checkedUtf8 ??= isUtf8(this.bytes));
+  }
 
   get fixedRows(): FixedRows {
     const { bytes, layout } = this;

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, statSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { folder, ROOT } from "../../support/cli.js";
@@ -28,22 +28,22 @@ it("the build holds no bytecode", () => {
 });
 
 it("bytecode is kept once for each kind of run", () => {
-  const { run, expectToWork, file } = installed();
+  const { run, expectToWork, cache } = installed();
+  const times = () => readdirSync(cache).map((name) => statSync(join(cache, name)).mtimeMs);
   run(["--version"]);
-  const first = statSync(file());
   expectToWork();
-  const second = statSync(file());
-  expect(second.size).toBeGreaterThan(first.size);
+  const kept = times();
+  expect(kept).toHaveLength(2);
   expectToWork();
   run(["--version"]);
-  expect(statSync(file()).mtimeMs).toBe(second.mtimeMs);
+  expect(times()).toEqual(kept);
 });
 
 it("bytecode that is damaged, another Node's or open to others is replaced", () => {
   const { expectToWork, file } = installed();
   expectToWork();
   const edit = (change) => () => writeFileSync(file(), change(readFileSync(file())));
-  const firstCopy = (bytes) => bytes.length - 2 * JSON.parse(bytes.subarray(0, bytes.indexOf("\n"))).size;
+  const firstCopy = (bytes) => bytes.indexOf("\n") + 1;
   const faults = [
     edit((bytes) => bytes.subarray(0, -1000)),
     edit((bytes) => bytes.fill(0xff, firstCopy(bytes) + 100, firstCopy(bytes) + 50_000)),
@@ -63,7 +63,11 @@ it("the bytecode of another script of the same length is not run", () => {
   const { cwd, run } = installed();
   expect(run(["--help"]).stdout).toContain("Usage:");
   const path = join(cwd, "dist/program.cjs");
+  // As npm gives every file one time.
+  utimesSync(path, 1000, 1000);
+  run(["--help"]);
   writeFileSync(path, readFileSync(path, "utf8").replaceAll("Usage:", "USAGE:"));
+  utimesSync(path, 1000, 1000);
   expect(run(["--help"]).stdout).toContain("USAGE:");
 });
 
@@ -87,10 +91,10 @@ it("first runs side by side leave one whole file", async () => {
 });
 
 it("old bytecode is removed, and nothing else", () => {
-  const old = Array.from({ length: 20 }, (_, i) => [`datumflow/${i}.bytecode`, ""]);
+  const old = Array.from({ length: 40 }, (_, i) => [`datumflow/${i}.bytecode`, ""]);
   const { cache, expectToWork } = installed({ "datumflow/notes.txt": "", ...Object.fromEntries(old) });
   expectToWork();
-  expect(readdirSync(cache)).toHaveLength(9);
+  expect(readdirSync(cache)).toHaveLength(25);
   expect(readdirSync(cache)).toContain("notes.txt");
 });
 
