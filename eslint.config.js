@@ -37,6 +37,11 @@ const NODE_GLOBALS = [
   "global",
 ];
 
+const MUTABLE_EXPORT = {
+  selector: "ExportNamedDeclaration > VariableDeclaration[kind!=const]",
+  message: "The command's script copies what it imports (tools/build/link.ts). Export a function that gives the value.",
+};
+
 export default defineConfig(
   { ignores: ["dist", "**/out", "bench/data", "test/contract/fixtures"] },
   js.configs.recommended,
@@ -44,6 +49,7 @@ export default defineConfig(
   {
     rules: {
       "no-undef": "off",
+      "no-restricted-syntax": ["error", MUTABLE_EXPORT],
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
     },
   },
@@ -67,6 +73,7 @@ export default defineConfig(
       "no-console": "error",
       "no-restricted-syntax": [
         "error",
+        MUTABLE_EXPORT,
         {
           selector: "MemberExpression[object.object.name=process][property.name=write]",
           message: "Print through cli/terminal.ts, which escapes control characters.",
@@ -89,6 +96,7 @@ export default defineConfig(
       "no-restricted-globals": ["error", ...NODE_GLOBALS.map((name) => ({ name, message: BROWSER_ONLY }))],
       "no-restricted-syntax": [
         "error",
+        MUTABLE_EXPORT,
         ...[
           "ImportExpression[source.type!=Literal]",
           "MetaProperty[meta.name=import]",

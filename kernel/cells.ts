@@ -127,7 +127,10 @@ function parsePoints(count: i32, firstBound: i32, toAddress: i32, delimiter: i32
     const width = <u32>((next - bounds) >> 2) - 1;
     const pair = bounds + 4 * min(x, y);
     const isPair = areNeighbours && pair + 8 < next;
-    if (isPair && parsePair(load<i32>(pair) + toAddress, mark, delimiter, point) + 1 === <usize>(load<i32>(pair, 8) + toAddress)) {
+    if (
+      isPair &&
+      parsePair(load<i32>(pair) + toAddress, mark, delimiter, point) + 1 === <usize>(load<i32>(pair, 8) + toAddress)
+    ) {
       if (x > y) v128.store(point, v128.shuffle<f64>(v128.load(point), v128.load(point), 1, 0));
     } else {
       v128.store(point, f64x2.splat(NaN));

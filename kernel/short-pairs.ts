@@ -37,7 +37,10 @@ function foursOf(at: usize, layout: u32): v128 {
 
 /** Stores the two numbers without their signs. False if a layout is none, or a number starts with a needless zero. */
 function storeSizes(to: usize, one: usize, oneLayout: u32, other: usize, otherLayout: u32): bool {
-  const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_u(foursOf(one, oneLayout), foursOf(other, otherLayout)), weight(2));
+  const eights = i32x4.dot_i16x8_s(
+    i16x8.narrow_i32x4_u(foursOf(one, oneLayout), foursOf(other, otherLayout)),
+    weight(2),
+  );
   const high = f64x2.convert_low_i32x4_s(v128.shuffle<i32>(eights, eights, 0, 2, 0, 2));
   const low = f64x2.convert_low_i32x4_s(v128.shuffle<i32>(eights, eights, 1, 3, 1, 3));
   const digits = f64x2.add(f64x2.mul(high, v128.load64_splat(EIGHT_DIGITS)), low);
@@ -70,8 +73,10 @@ export function parsePair(start: usize, decimalMark: u32, separator: u32, to: us
   }
   const otherMark = ctz(others);
   const end = ctz(others & (others - 1));
-  if (end === 32 || ((oneEnd - one) | (end - other)) > 15 || <u32>load<u8>(start + oneEnd) !== separator) return UNUSUAL;
-  if (<u32>load<u8>(start + oneMark) !== decimalMark || <u32>load<u8>(start + otherMark) !== decimalMark) return UNUSUAL;
+  if (end === 32 || ((oneEnd - one) | (end - other)) > 15 || <u32>load<u8>(start + oneEnd) !== separator)
+    return UNUSUAL;
+  if (<u32>load<u8>(start + oneMark) !== decimalMark || <u32>load<u8>(start + otherMark) !== decimalMark)
+    return UNUSUAL;
   const oneLayout = 16 * (oneMark - one) + oneEnd - one;
   if (!storeSizes(to, start + one, oneLayout, start + other, 16 * (otherMark - other) + end - other)) return UNUSUAL;
   if (one !== 0) store<f64>(to, -load<f64>(to));

@@ -13,7 +13,11 @@ import { taskProcessor } from "../threads/tasks.js";
 
 /** Answers the main thread's requests. An error that is not ours ends the thread, and reaches the pool that way. */
 export function work(): void {
-  const { queue, settings, patches } = workerData as { queue?: string; settings?: Settings; patches: SharedArrayBuffer };
+  const { queue, settings, patches } = workerData as {
+    queue?: string;
+    settings?: Settings;
+    patches: SharedArrayBuffer;
+  };
   sharePatches(patches);
   if (settings) return void import("./group-threads.js").then(({ serveGroups }) => serveGroups(settings));
   if (queue) return void import("../queue/lock-keeper.js").then(({ keepLocks }) => keepLocks(queue));

@@ -47,7 +47,8 @@ function through(text, use) {
 }
 
 function resultsOf(text) {
-  const { run } = new WebAssembly.Instance(new WebAssembly.Module(through(text, (module) => module.emitBinary()))).exports;
+  const { run } = new WebAssembly.Instance(new WebAssembly.Module(through(text, (module) => module.emitBinary())))
+    .exports;
   return [0, 1, 2].flatMap((a) => [0, 1, 2].map((b) => run(a, b)));
 }
 

@@ -147,7 +147,9 @@ describe.each(CHAINS)("%s", (_name, from, to, stepsOf, box, columnSpacing, rowSp
     const shares = [-9, -8, -4, -2, -1, -0.3, -0.1, -0.01, -1e-3, 0, 1e-3, 0.01, 0.1, 0.3, 1, 2, 4, 9];
     const at = (i, share) => ends[i] + 0.01 * metre * share * headings[i];
     const paths = Float64Array.from(
-      Array.from({ length: ends.length / 2 }, (_, k) => shares.map((share) => [at(2 * k, share), at(2 * k + 1, share)])).flat(2),
+      Array.from({ length: ends.length / 2 }, (_, k) =>
+        shares.map((share) => [at(2 * k, share), at(2 * k + 1, share)]),
+      ).flat(2),
     );
     const engine = await Engine.start(transformation);
     const cuts = Array.from({ length: paths.length / 2 }, (_, vertex) => vertex);

@@ -88,7 +88,23 @@ test("a number is printed as by the general path, and left alone only if it is l
   fc.assert(fc.property(value, value, fc.option(fc.nat(11)), agrees), runs);
 });
 
-const NO_NUMBERS = ["01", "01.5", "-00.5", "1.", ".5", "-.5", "-", "+1.5", "1e3", "1.5e3", "1.5.2", "--1.5", "1-1.5", "1 2", "NaN"];
+const NO_NUMBERS = [
+  "01",
+  "01.5",
+  "-00.5",
+  "1.",
+  ".5",
+  "-.5",
+  "-",
+  "+1.5",
+  "1e3",
+  "1.5e3",
+  "1.5.2",
+  "--1.5",
+  "1-1.5",
+  "1 2",
+  "NaN",
+];
 
 test.each(NO_NUMBERS)("%s is no plain JSON number", (text) => {
   for (const position of [`[${text},1]]`, `[${text},1.5]]`, `[1.5,${text}]]`]) {

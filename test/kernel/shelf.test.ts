@@ -1,5 +1,5 @@
 // The patches that threads leave for each other.
-import { writeFileSync } from "node:fs";
+import { renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, vi } from "vitest";
 import { Engine } from "../../src/crs/operations/engine.js";
@@ -41,13 +41,17 @@ it("the patches of a grid do not serve for the file that has replaced it", async
   const path = join(folder({}), "grid.gsb");
   const [source, target] = [31467, 25832].map((code) => parseCrs(`EPSG:${code}`));
   const steps = [{ kind: "grid", names: [path], path }];
-  const northingBy = async (seconds, nodes) => {
-    writeFileSync(path, ntv2([{ west: 8, south: 49, step: 0.1, columns: nodes, rows: nodes, at: () => [1, seconds] }]));
+  const northingBy = async (seconds) => {
+    writeFileSync(
+      `${path}.new`,
+      ntv2([{ west: 8, south: 49, step: 0.1, columns: 21, rows: 21, at: () => [1, seconds] }]),
+    );
+    renameSync(`${path}.new`, path);
     const engine = await Engine.start({ source, target, steps, bounds: [], areaCheck: true });
     const xy = Float64Array.of(3503000, 5503000);
     engine.run({ xy, z: null, epoch: NaN }, { report: () => expect.unreachable() });
     return xy[1];
   };
   // A second of latitude is 30.9 m.
-  expect((await northingBy(2, 21)) - (await northingBy(1, 22))).toBeCloseTo(30.9, 1);
+  expect((await northingBy(2)) - (await northingBy(1))).toBeCloseTo(30.9, 1);
 });

@@ -132,7 +132,13 @@ function groupsFor(key: string, grid: HorizontalGrid | undefined): (number | und
 }
 
 /** All steps are smooth but for the one at `index`, which is the `grid`. */
-function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | undefined, index: number, key: string): Pass[] {
+function passesFor(
+  kernel: Kernel,
+  chain: ExactChain,
+  grid: HorizontalGrid | undefined,
+  index: number,
+  key: string,
+): Pass[] {
   const [ofSource, ofTarget, ofBack, ...groups] = groupsFor(key, grid);
   const { transformation, fromSource, shifts, fromTarget, safeArea } = chain;
   const { source, target, steps } = transformation;
@@ -145,7 +151,14 @@ function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | und
   const squares = squaresAbout(mapped(middle, toSource), metresPerUnit(source));
   const lattices = grid?.plainLattices;
   if (!lattices)
-    return [squaresPass(kernel, squares, { exact: inTurn(fromInput, ...shifts, toTarget), tolerance, admits, group: ofSource })];
+    return [
+      squaresPass(kernel, squares, {
+        exact: inTurn(fromInput, ...shifts, toTarget),
+        tolerance,
+        admits,
+        group: ofSource,
+      }),
+    ];
 
   const inverse = steps[index].inverse === true;
   const before = inTurn(fromInput, ...shifts.slice(0, index));
@@ -153,7 +166,11 @@ function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | und
   const passes = [
     squaresPass(kernel, squares, { exact: before, tolerance: TOLERANCE / EARTH_RADIUS, admits, group: ofSource }),
     windowsPass(kernel, lattices, inverse),
-    squaresPass(kernel, geodeticSquares, { exact: inTurn(...shifts.slice(index + 1), toTarget), tolerance, group: ofTarget }),
+    squaresPass(kernel, geodeticSquares, {
+      exact: inTurn(...shifts.slice(index + 1), toTarget),
+      tolerance,
+      group: ofTarget,
+    }),
   ];
   if (index > 0 || !isCoarse(lattices)) return passes;
 
@@ -163,7 +180,16 @@ function passesFor(kernel: Kernel, chain: ExactChain, grid: HorizontalGrid | und
   const back = squaresPass(kernel, new Squares([middle[0], middle[1]], 2 * SQUARE_RADIANS), rough);
   const toGrid = inverse ? inTurn(before, roughly(shifts[0])) : before;
   const fromGrid = inverse ? [windowsPass(kernel, lattices, false), back] : [back];
-  const cells = { ...layout, columns: layout.columns - 1, rows: layout.rows - 1, toGrid, fromGrid, passes, tolerance, groups };
+  const cells = {
+    ...layout,
+    columns: layout.columns - 1,
+    rows: layout.rows - 1,
+    toGrid,
+    fromGrid,
+    passes,
+    tolerance,
+    groups,
+  };
   return [cellsPass(kernel, squares, cells)];
 }
 

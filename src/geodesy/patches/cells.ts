@@ -86,7 +86,8 @@ function cellFitter(kernel: Kernel, grid: GridChain): (index: number) => Float64
 
 /** Takes up to MOST_POINTS at a time. */
 export function cellsPass(kernel: Kernel, squares: Squares, grid: GridChain): Pass {
-  const locatorAt = (index: number): Float64Array | null => fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid);
+  const locatorAt = (index: number): Float64Array | null =>
+    fitLocator(kernel, squares.samples(index, LOCATOR_PATTERN), grid);
   const locators = new Patches(kernel, LOCATOR_CACHE, locatorAt, grid.groups[0]);
   const cells = new Patches(kernel, CELL_CACHE, cellFitter(kernel, grid), grid.groups[1]);
   const { left, bottom, size } = squares;

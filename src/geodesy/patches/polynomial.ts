@@ -20,7 +20,14 @@ export function patternFor(degree: number, checks: readonly number[]): Pattern {
 }
 
 /** The pattern's points in the box of that middle, width and height. */
-export function pointsOf({ places }: Pattern, x: number, y: number, width: number, height: number, xy: Float64Array = new Float64Array(places.length)): Float64Array {
+export function pointsOf(
+  { places }: Pattern,
+  x: number,
+  y: number,
+  width: number,
+  height: number,
+  xy: Float64Array = new Float64Array(places.length),
+): Float64Array {
   for (let i = 0; i < xy.length; i += 2) {
     xy[i] = x + width * places[i];
     xy[i + 1] = y + height * places[i + 1];
@@ -55,14 +62,23 @@ export interface Samples {
 }
 
 /** Leaves the polynomial at the kernel's FACTORS. Gives the most by which it misses a sample, in x and y together. */
-export function fitInKernel({ run, doubles }: Kernel, degree: number, { inputs, outputs, nodes, origin }: Samples): number {
+export function fitInKernel(
+  { run, doubles }: Kernel,
+  degree: number,
+  { inputs, outputs, nodes, origin }: Samples,
+): number {
   doubles.set(inputs, SAMPLE_INPUTS / 8);
   doubles.set(outputs, SAMPLE_OUTPUTS / 8);
   return run.fitPolynomial(degree, nodes, inputs.length / 2, origin?.[0] ?? 0, origin?.[1] ?? 0);
 }
 
 /** For each term the factors of x and y; null if it misses a sample by more than `tolerance`. */
-export function fitPolynomial(kernel: Kernel, degree: number, samples: Samples, tolerance: number): Float64Array | null {
+export function fitPolynomial(
+  kernel: Kernel,
+  degree: number,
+  samples: Samples,
+  tolerance: number,
+): Float64Array | null {
   if (!(fitInKernel(kernel, degree, samples) <= tolerance)) return null;
   return kernel.doubles.slice(FACTORS / 8, FACTORS / 8 + (degree + 1) * (degree + 2));
 }
