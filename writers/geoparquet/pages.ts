@@ -1,5 +1,5 @@
 // Gathers one leaf of a row group into compressed pages. Where a page ends depends only on the rows.
-import { snappyCompressor } from "hysnappy";
+import { snappyCompress } from "hysnappy";
 import { BOOLEAN, DATA_PAGE, DICTIONARY_PAGE, ENCODING, type Leaf } from "../../src/formats/geoparquet/schema.js";
 import {
   countLevel,
@@ -21,7 +21,6 @@ const SNAPPY = 1;
 const PROBE_BYTES = 1 << 14;
 const LEAST_GAIN = 0.1;
 
-let compress: ReturnType<typeof snappyCompressor> | undefined;
 /** Each page before it is compressed. */
 const page = new ByteWriter(1024);
 
@@ -53,13 +52,13 @@ function writeLevels(out: ByteWriter, levels: Buffer, highest: number): void {
 
 /**
  * As Snappy, in pieces. Coordinates hardly compress and take most of the time, so a page whose start gains little is
- * stored as one literal (format_description.txt in google/snappy, 2.1).
+ * stored as one literal (format_description.txt in google/snappy, 2.1). Each gets a new compressor: one that is
+ * kept remembers matches from earlier pages, so that equal data could give other bytes.
  */
 function packed(content: Buffer): Uint8Array[] {
-  compress ??= snappyCompressor();
   const isLarge = content.length > 4 * PROBE_BYTES;
-  if (!isLarge || compress(content.subarray(0, PROBE_BYTES)).length < (1 - LEAST_GAIN) * PROBE_BYTES)
-    return [compress(content)];
+  if (!isLarge || snappyCompress(content.subarray(0, PROBE_BYTES)).length < (1 - LEAST_GAIN) * PROBE_BYTES)
+    return [snappyCompress(content)];
   const head = new ByteWriter(16);
   writeVarint(head, content.length);
   head.byte(63 << 2);
