@@ -1,7 +1,6 @@
 // Checks that an input's coordinates fit its CRS before any stage runs: a mere change of format would pass a mistake on.
 import { toGeodeticByFormulae } from "../../src/crs/conversion.js";
 import type { Crs } from "../../src/crs/model.js";
-import { conversionOf } from "../../src/crs/operations/conversions.js";
 import { checkAxisColumns } from "../../src/crs/operations/axis-columns.js";
 import { withZoneArea } from "../../src/crs/checks/diagnose.js";
 import { misplacement } from "../../src/crs/checks/footprint.js";
@@ -41,8 +40,7 @@ export async function checkColumns(source: Source, areaCheck: boolean, warn: War
   if (!axisColumns || !system) return;
   const first = (await source.sample()).at(0);
   const firstFeature = first?.rows[0] === 0 && firstVertex(first.geometries, 1) > 0 ? 1 : undefined;
-  const [vertices, byFormulae] = [await sampledVertices(source), await toGeodeticByFormulae(system.crs)];
-  checkAxisColumns(axisColumns, { ...system, byFormulae, areaCheck, vertices, firstFeature }, warn);
+  checkAxisColumns(axisColumns, { ...system, areaCheck, vertices: await sampledVertices(source), firstFeature }, warn);
 }
 
 /** A system that we cannot compute is not checked: it still passes from one format to another. */
@@ -50,7 +48,8 @@ async function computable(stated: Crs | undefined): Promise<{ crs: Crs; toGeodet
   if (!stated) return undefined;
   const crs = withZoneArea(stated);
   try {
-    return { crs, toGeodetic: await conversionOf(crs) };
+    // Without patches, which nothing would use again where the swapped axes lead.
+    return { crs, toGeodetic: await toGeodeticByFormulae(crs) };
   } catch (error) {
     if (error instanceof DatumflowError) return undefined;
     throw error;

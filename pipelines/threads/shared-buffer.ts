@@ -1,6 +1,6 @@
 // Bytes cross between threads in shared memory. Transferring a buffer would save the copy, but once a thread has given
 // one away, V8 checks every access to every typed array for that, which costs a quarter of the codecs' speed.
-import { releaseBytes, takeBytes, type Chunk } from "../../src/io/buffers.js";
+import { lentBytes, releaseBytes, takeBytes, type Chunk } from "../../src/io/buffers.js";
 
 /** Holds a chunk, and then what it encodes to. Only the part that is used takes up memory. */
 const SHARED_BUFFER_BYTES = 8 << 20;
@@ -45,4 +45,14 @@ export function fromShared({ bytes, meta }: SharedChunk): Chunk {
     return copyInto(takeBytes(view.length).subarray(0, view.length), view);
   };
   return { bytes: bytes.map(own), meta };
+}
+
+/** What a thread has encoded. One run of bytes, as text is, is written from where it lies. `giveBack` is told when the shared buffer is free. */
+export function received(chunks: readonly SharedChunk[], giveBack: () => void): Chunk[] {
+  const isOneRun = chunks.length === 1 && chunks[0].bytes.length === 1;
+  const lent = isOneRun ? lentBytes(chunks[0].bytes[0], giveBack) : undefined;
+  if (lent) return [{ bytes: [lent], meta: chunks[0].meta }];
+  const own = chunks.map(fromShared);
+  giveBack();
+  return own;
 }

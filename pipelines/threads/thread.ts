@@ -1,7 +1,7 @@
 import { DatumflowError, UsageError } from "../../src/features/errors.js";
 import type { Chunk } from "../../src/io/buffers.js";
 import type { Encoded, Plan, Reply, Request } from "./messages.js";
-import { newSharedBuffer, toShared, fromShared } from "./shared-buffer.js";
+import { newSharedBuffer, received, toShared } from "./shared-buffer.js";
 import { startWorker } from "./start-worker.js";
 
 /** A chunk's garbage dies young; V8's default of 48 MB per thread would only add to the memory in use. */
@@ -65,10 +65,13 @@ export class Thread {
   private receive(reply: Reply): void {
     const waiting = this.pending.get(reply.chunkId);
     if (!waiting) return;
-    if ("fault" in reply) waiting.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
-    else waiting.resolve({ ...reply.result, encodedChunks: reply.result.encodedChunks.map(fromShared) });
     this.pending.delete(reply.chunkId);
-    this.sharedBuffers.push(waiting.sharedBuffer);
+    const giveBack = (): void => void this.sharedBuffers.push(waiting.sharedBuffer);
+    if ("result" in reply) waiting.resolve({ ...reply.result, encodedChunks: received(reply.result.encodedChunks, giveBack) });
+    else {
+      waiting.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
+      giveBack();
+    }
   }
 
   private stop(cause: Error): void {

@@ -20,8 +20,20 @@ export function takeBytes(size: number): Buffer {
   return Buffer.from(buffer);
 }
 
+/** For a buffer that is not of this thread's pools: who wants it back. */
+const lenders = new WeakMap<ArrayBufferLike, () => void>();
+
+/** Bytes of another thread, for use as if `takeBytes` had given them. Undefined if they are too few to be reused. */
+export function lentBytes(bytes: Uint8Array, giveBack: () => void): Buffer | undefined {
+  if (bytes.length < POOLED_BYTES / 64 || bytes.length > POOLED_BYTES) return undefined;
+  lenders.set(bytes.buffer, giveBack);
+  return asBuffer(bytes);
+}
+
 /** Hands the whole buffer under `bytes` back; no view of it may be used afterwards. */
 export function releaseBytes({ buffer }: Uint8Array): void {
+  lenders.get(buffer)?.();
+  lenders.delete(buffer);
   const pool = poolOf.get(buffer);
   poolOf.delete(buffer);
   // One that was transferred has no length.

@@ -82,6 +82,7 @@ export async function planReprojection(
     epoch: toEpoch ?? (typeof epoch === "object" ? "varies" : epoch),
     // An earlier stage that changed coordinates may have used it.
     usesEpoch: usesEpoch || layer.changed.xy || target.epoch !== undefined,
+    isSparse: async () => (await context.sample()).length > 1,
     vertices: async () =>
       evidence === "seen" && sampled ? wrappedVertices(sampled) : (sampled ?? sampledVertices(context)),
     hasZ: () => sampleHasZ(context),

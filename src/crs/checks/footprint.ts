@@ -1,6 +1,7 @@
 // Where the data lies, as far as the choice of an operation is concerned.
 import type { Problem } from "../../features/errors.js";
 import { DEGREE, STRIDE } from "../../geodesy/operation.js";
+import { toGeodeticByFormulae } from "../conversion.js";
 import { crsLabel } from "../format.js";
 import type { Area, Crs } from "../model.js";
 import { geographicCrsOf } from "../registry/registry.js";
@@ -130,14 +131,15 @@ function sharedArea(source: Crs, target: Crs): Position[] {
   return latticeIn(overlapOf(areas) ?? areas[0]);
 }
 
-/** `vertices` are x, y, z and t in the source system. */
+/** `vertices` are x, y, z and t in the source system. If they are `sparse`, patches would cost more than they save. */
 export async function footprintOf(
   source: Crs,
   target: Crs,
   vertices: Float64Array,
   areaCheck: boolean,
+  sparse = false,
 ): Promise<Footprint> {
-  const conversion = await conversionOf(source);
+  const conversion = await (sparse ? toGeodeticByFormulae : conversionOf)(source);
   const diagnostician = new Diagnostician(source, target, conversion);
   const geodetic = vertices.slice();
   conversion.forward(geodetic);

@@ -12,14 +12,15 @@ import { EDGE, pointText } from "../checks/diagnose.js";
 interface Evidence {
   readonly crs: Crs;
   readonly toGeodetic: Operation;
-  /** The same without patches, which nothing would use again at the far-off places of the other reading. */
-  readonly byFormulae: Operation;
   readonly areaCheck: boolean;
   /** Sampled, as x, y, z and t. */
   readonly vertices: Float64Array;
   /** The number of the feature that has the first of them, if it is known. */
   readonly firstFeature?: number;
 }
+
+/** Enough to tell what nine in ten do. */
+const MOST_POINTS = 300;
 
 interface Reading {
   /** Degrees by which each vertex lies outside the area. */
@@ -50,19 +51,21 @@ const argument = (name: string): string => (/^[\w.]+$/.test(name) ? name : JSON.
 /** Stops where only Y as the easting fits `crs`, a projected system, and warns where both readings are possible. */
 export function checkAxisColumns(
   { x, y, isYFirst }: NonNullable<Layer["axisColumns"]>,
-  { crs, toGeodetic, byFormulae, areaCheck, vertices, firstFeature }: Evidence,
+  { crs, toGeodetic, areaCheck, vertices, firstFeature }: Evidence,
   warn: Warn,
 ): void {
-  const points: number[][] = [];
+  const placed: number[] = [];
   // Rows without a position often hold zeros.
   for (let i = 0; i < vertices.length; i += STRIDE)
-    if (vertices[i] || vertices[i + 1]) points.push([vertices[i], vertices[i + 1]]);
+    if (vertices[i] || vertices[i + 1]) placed.push(i);
+  const step = Math.ceil(placed.length / MOST_POINTS);
+  const points = placed.filter((_, k) => k % step === 0).map((i) => [vertices[i], vertices[i + 1]]);
   if (points.length === 0) return;
   const asNamed = reading(points, crs, toGeodetic);
   const exchanged = reading(
     points.map(([east, north]) => [north, east]),
     crs,
-    byFormulae,
+    toGeodetic,
   );
   const isInside = (degrees: number): boolean => degrees === 0;
   const isOutside = (degrees: number): boolean => degrees > 0;

@@ -33,6 +33,8 @@ export interface OperationOptions extends ChoiceOptions, HeightFiles {
 export interface TransformationContext extends Omit<ChoiceContext, "footprint" | "areaCheck" | "systems"> {
   /** Sampled vertices as x, y, z, t in the source system; asked for only if something depends on them. */
   vertices(): Promise<Float64Array>;
+  /** Whether they are a few of many, from all over a large input. */
+  isSparse?(): Promise<boolean>;
   hasZ(): Promise<HeightRequest["hasZ"]>;
   /** Whether the caller needs the epoch even if the operation does not. */
   readonly usesEpoch?: boolean;
@@ -138,7 +140,7 @@ export async function planTransformation(
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
   const mayLookWrong = areaCheck && (source.kind === "projected" || [source, target].some(hasLimitedArea));
   const vertices = shifts || hasHeights || mayLookWrong ? await context.vertices() : new Float64Array(0);
-  const footprint = await footprintOf(source, target, vertices, areaCheck);
+  const footprint = await footprintOf(source, target, vertices, areaCheck, vertices.length > 0 && (await context.isSparse?.()));
   const choosing = { ...context, areaCheck, footprint, systems: [source, target] };
   const choice = shifts
     ? await chooseRoute([source.datum, target.datum], options, choosing)
