@@ -1,13 +1,13 @@
 // Features sorted into partitions by their keys, on disk, so that one partition at a time can be paired in memory.
-import { closeSync, openSync, readSync, writeFileSync, writevSync } from "node:fs";
-import { deserialize, serialize } from "node:v8";
 import type { Scratch } from "../../pipelines/files/scratch.js";
 import { createBatch, propertiesOf, type Batch, type FixedRows, type Records } from "../../src/features/batch.js";
-import type { Geometries } from "../../src/features/geometries.js";
 import { GeometryBuilder } from "../../src/features/geometry-builder.js";
+import { copyByWords, viewOf } from "../../src/io/buffers.js";
 import { ByteWriter } from "../../src/io/byte-writer.js";
 import { JsonText, NumberText, type Properties, type Value } from "../../src/features/values.js";
+import { BlockFile } from "./block-file.js";
 import type { KeyOf } from "./keys.js";
+import { packedPiece, unpackedPiece } from "./packed-piece.js";
 import { numberOf, type Placed } from "./side.js";
 
 /** Up to this much stays in memory, so that small datasets need no scratch file. */
@@ -23,12 +23,6 @@ export interface Keyed extends Placed {
 }
 
 type StoredValue = null | boolean | number | string | [kind: "number" | "json" | "bytes", text: string];
-/**
- * A stored piece is its x and y, its attributes, and this in V8's form. The attributes are the source's own rows where
- * those can be stored. Else they are JSON, which is read faster than V8's form: per feature, names and values in turn.
- */
-type Rest = [geometries: Omit<Geometries, "xy">, numbers: number[], keys: string[]];
-type Runs = [xy: Uint8Array, attributes: Uint8Array, rest: Uint8Array];
 
 function stored(value: Value): StoredValue {
   if (value instanceof Uint8Array) return ["bytes", Buffer.from(value).toString("base64")];
@@ -67,6 +61,7 @@ function attributesJson(batch: Batch, feature: number): string {
 /** The next features of one partition. */
 class OpenPiece {
   readonly builder = new GeometryBuilder();
+  /** The source's own rows where those can be stored. Else JSON: per feature, names and values in turn. */
   readonly attributes = new ByteWriter(0);
   numbers: number[] = [];
   keys: string[] = [];
@@ -75,11 +70,17 @@ class OpenPiece {
     return 16 * this.builder.vertexCount + this.attributes.length + FEATURE_BYTES * this.keys.length;
   }
 
+  addRow(rows: DataView, row: number, rowBytes: number): void {
+    const { attributes } = this;
+    attributes.reserve(rowBytes);
+    copyByWords(rows, row * rowBytes, attributes.view, attributes.length, rowBytes);
+    attributes.length += rowBytes;
+  }
+
   /** Leaves it empty. The bytes hold until it is added to. */
-  take(): Runs {
-    const { xy, ...geometries } = this.builder.finish();
-    const rest = serialize([geometries, this.numbers, this.keys] satisfies Rest);
-    const runs: Runs = [new Uint8Array(xy.buffer, xy.byteOffset, xy.byteLength), this.attributes.finish(), rest];
+  take(): Uint8Array[] {
+    const { numbers, keys } = this;
+    const runs = packedPiece({ geometries: this.builder.finish(), attributes: this.attributes.finish(), numbers, keys });
     this.builder.reset();
     [this.numbers, this.keys, this.attributes.length] = [[], [], 0];
     return runs;
@@ -113,8 +114,7 @@ export class Partitions {
   /** Holds the partition that was read last. */
   private room = Buffer.alloc(0);
   private heldBytes = 0;
-  private file: number | undefined;
-  private size = 0;
+  private file: BlockFile | undefined;
 
   constructor(
     readonly count: number,
@@ -130,13 +130,13 @@ export class Partitions {
     const fixed = batch.properties || batch.added ? undefined : batch.records.fixedRows;
     if (!fixed !== !this.recordsOf) this.finish();
     this.recordsOf = fixed?.recordsOf;
+    const rows = fixed && viewOf(fixed.bytes);
     for (let feature = first; feature < end; feature++) {
       const key = keyOf(batch, feature);
       const partition = hash(key) % this.count;
       const piece = (this.open[partition] ??= new OpenPiece());
-      const row = batch.rows[feature];
       piece.builder.copyFeature(batch.geometries, feature);
-      if (fixed) piece.attributes.copy(fixed.bytes, row * fixed.rowBytes, (row + 1) * fixed.rowBytes);
+      if (rows) piece.addRow(rows, batch.rows[feature], fixed.rowBytes);
       else piece.attributes.text(`,${attributesJson(batch, feature)}`);
       piece.numbers.push(numberOf(placed, feature));
       piece.keys.push(key);
@@ -159,11 +159,10 @@ export class Partitions {
     return pieces.map(({ place, lengths, recordsOf }) => {
       const bytes = this.room.subarray(at, at + total(lengths));
       at += aligned(bytes.length);
-      this.load(place, bytes);
-      const xy = new Float64Array(bytes.buffer, bytes.byteOffset, lengths[0] / 8);
-      const attributes = bytes.subarray(lengths[0], lengths[0] + lengths[1]);
-      const [geometries, numbers, keys] = deserialize(bytes.subarray(lengths[0] + lengths[1])) as Rest;
-      const batch = createBatch({ ...geometries, xy }, recordsOf?.(attributes) ?? NO_RECORDS);
+      if (typeof place === "number") this.file?.read(place, bytes);
+      else bytes.set(place);
+      const { geometries, attributes, numbers, keys } = unpackedPiece(bytes, lengths);
+      const batch = createBatch(geometries, recordsOf?.(attributes) ?? NO_RECORDS);
       if (!recordsOf)
         batch.properties = (JSON.parse(`[${attributes.toString("utf8", 1)}]`) as StoredValue[][]).map(
           restoredProperties,
@@ -173,7 +172,7 @@ export class Partitions {
   }
 
   close(): void {
-    if (this.file !== undefined) closeSync(this.file);
+    this.file?.close();
   }
 
   private store(partition: number, piece: OpenPiece): void {
@@ -184,18 +183,10 @@ export class Partitions {
     this.pieces[partition].push({ place: this.keep(runs, total(lengths)), lengths, recordsOf: this.recordsOf });
   }
 
-  private keep(runs: Runs, length: number): Piece["place"] {
+  private keep(runs: readonly Uint8Array[], length: number): Piece["place"] {
     if ((this.heldBytes += length) <= MOST_HELD_BYTES) return Buffer.concat(runs);
-    this.file ??= openSync(this.scratch.path(), "wx+");
-    const written = writevSync(this.file, runs);
-    // This one goes on until all is written, or tells why it cannot.
-    if (written < length) writeFileSync(this.file, Buffer.concat(runs).subarray(written));
-    return (this.size += length) - length;
-  }
-
-  private load(place: Piece["place"], bytes: Buffer): void {
-    if (typeof place !== "number") bytes.set(place);
-    else if (this.file === undefined || readSync(this.file, bytes, 0, bytes.length, place) < bytes.length)
-      throw new Error("A scratch file is shorter than what was written to it.");
+    const file = (this.file ??= new BlockFile(this.scratch.path()));
+    for (const run of runs) file.append(run);
+    return file.size - length;
   }
 }

@@ -21,7 +21,7 @@ export interface Placed {
   readonly batch: Batch;
   readonly before: number;
   /** In place of that, where the features come from all over the dataset. */
-  readonly numbers?: readonly number[];
+  readonly numbers?: ArrayLike<number>;
 }
 
 export function numberOf({ batch, before, numbers }: Placed, feature: number): number {

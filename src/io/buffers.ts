@@ -55,6 +55,21 @@ export function copyBytes(source: Uint8Array, start: number, end: number, target
   else while (start < end) target[at++] = source[start++];
 }
 
+// For a row of some hundred bytes, a loop over words is quicker than a call into the runtime.
+
+export function copyByWords(source: DataView, start: number, target: DataView, at: number, length: number): void {
+  let done = 0;
+  for (; done + 4 <= length; done += 4) target.setInt32(at + done, source.getInt32(start + done, true), true);
+  for (; done < length; done++) target.setUint8(at + done, source.getUint8(start + done));
+}
+
+export function areSameBytes(one: DataView, start: number, other: DataView, at: number, length: number): boolean {
+  let done = 0;
+  while (done + 4 <= length && one.getInt32(start + done, true) === other.getInt32(at + done, true)) done += 4;
+  while (done < length && one.getUint8(start + done) === other.getUint8(at + done)) done++;
+  return done === length;
+}
+
 /** What crosses between threads: `bytes` come from `takeBytes` and are moved, and `meta` is plain data and is copied. */
 export interface Chunk<Meta = unknown> {
   readonly bytes: readonly Uint8Array[];

@@ -1,9 +1,8 @@
-import { isUtf8 } from "node:buffer";
-import { isAscii } from "node:buffer";
+import { isAscii, isUtf8 } from "node:buffer";
 import type { FixedRows, Records } from "../../features/batch.js";
 import type { CellSpans } from "../../features/cell-spans.js";
 import type { FieldType, Properties, Value } from "../../features/values.js";
-import { asBuffer } from "../../io/buffers.js";
+import { areSameBytes, asBuffer, viewOf } from "../../io/buffers.js";
 import type { TextCodec } from "../../io/encodings.js";
 import { loadKernel } from "../../kernel/kernel.js";
 import { KernelText } from "../../kernel/text.js";
@@ -64,12 +63,15 @@ function findCells({ start, end }: Cell, rowBytes: number, rows: Uint32Array, sp
 /** The dBase rows of one chunk. */
 export class DbaseRecords implements Records {
   readonly format = "shapefile";
+  private readonly view: DataView;
   private checkedUtf8: boolean | undefined;
 
   constructor(
     readonly bytes: Buffer,
     readonly layout: RowLayout,
-  ) {}
+  ) {
+    this.view = viewOf(bytes);
+  }
 
   /** Whether all the rows together are valid UTF-8. */
   get areUtf8(): boolean {
@@ -110,8 +112,8 @@ export class DbaseRecords implements Records {
   hasSameBytes(row: number, other: Records, otherRow: number): boolean {
     if (!(other instanceof DbaseRecords) || !this.layout.isLike(other.layout)) return false;
     const { rowBytes, codec } = this.layout;
-    const [start, otherStart] = [row * rowBytes, otherRow * rowBytes];
-    if (this.bytes.compare(other.bytes, otherStart, otherStart + rowBytes, start, start + rowBytes)) return false;
+    const start = row * rowBytes;
+    if (!areSameBytes(this.view, start, other.view, otherRow * rowBytes, rowBytes)) return false;
     return codec.encoding === other.layout.codec.encoding || isAscii(this.bytes.subarray(start, start + rowBytes));
   }
 
