@@ -19,7 +19,7 @@ export interface PairVisitor {
 }
 
 /** Of the files; in memory a partition takes up to some twenty times as much. */
-const PARTITION_BYTES = 1 << 20;
+const PARTITION_BYTES = 2 << 20;
 const FEWEST_PARTITIONS = 64;
 const MOST_PARTITIONS = 1024;
 /** How many features ahead a counterpart is sought. After as many misses in a row, the sides count as differently ordered. */

@@ -13,7 +13,7 @@ import { numberOf, type Placed } from "./side.js";
 /** Up to this much stays in memory, so that small datasets need no scratch file. */
 const MOST_HELD_BYTES = 4 << 20;
 /** For the pieces that are being filled, of all partitions together. */
-const OPEN_BYTES = 8 << 20;
+const OPEN_BYTES = 16 << 20;
 const LEAST_PIECE_BYTES = 16 << 10;
 /** What a feature takes besides its coordinates and attributes, roughly. */
 const FEATURE_BYTES = 64;
@@ -80,7 +80,12 @@ class OpenPiece {
   /** Leaves it empty. The bytes hold until it is added to. */
   take(): Uint8Array[] {
     const { numbers, keys } = this;
-    const runs = packedPiece({ geometries: this.builder.finish(), attributes: this.attributes.finish(), numbers, keys });
+    const runs = packedPiece({
+      geometries: this.builder.finish(),
+      attributes: this.attributes.finish(),
+      numbers,
+      keys,
+    });
     this.builder.reset();
     [this.numbers, this.keys, this.attributes.length] = [[], [], 0];
     return runs;

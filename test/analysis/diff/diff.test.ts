@@ -219,6 +219,27 @@ it("pairs two Shapefiles by key through the disk, with their heights and a repea
   ]);
 });
 
+it("pairs collections, arcs and measures that are out of order, by keys in any script", async () => {
+  const shapes = (end) => [
+    `GEOMETRYCOLLECTION (POINT (1 2), LINESTRING (0 0, 5 ${end}))`,
+    `CIRCULARSTRING (0 0, 10 10, 20 0, 30 -10, 40 ${end})`,
+    `POINT M (3 4 ${end})`,
+  ];
+  const rows = (changed) =>
+    Array.from(
+      { length: 900 },
+      (_, i) => `${["Flur", "Straße", "𝔸", "区"][i % 4]}${i},"${shapes(changed.includes(i) ? 1 : 0)[i % 3]}"`,
+    );
+  const [a, b] = [rows([]), rows([450, 451, 452]).reverse()].map((lines) => `key,wkt\n${lines.join("\n")}\n`);
+  const [inA, inB] = ["a.csv", "b.csv"].map((path) => ({ path, crs: "EPSG:3044" }));
+  const { differences } = await diff(inA, inB, { baseDir: folder({ "a.csv": a, "b.csv": b }), key: "key" });
+  expect(differences.map(({ kind, key, b }) => [kind, key, b])).toEqual([
+    ["geometry", "𝔸450", 450],
+    ["geometry", "区451", 449],
+    ["geometry", "Flur452", 448],
+  ]);
+});
+
 it("finds its way past dropped, added and moved features", async () => {
   const change = (copy) => {
     copy.push(...copy.splice(10, 3));
