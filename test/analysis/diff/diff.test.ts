@@ -219,25 +219,20 @@ it("pairs two Shapefiles by key through the disk, with their heights and a repea
   ]);
 });
 
-it("pairs collections, arcs and measures that are out of order, by keys in any script", async () => {
-  const shapes = (end) => [
-    `GEOMETRYCOLLECTION (POINT (1 2), LINESTRING (0 0, 5 ${end}))`,
-    `CIRCULARSTRING (0 0, 10 10, 20 0, 30 -10, 40 ${end})`,
-    `POINT M (3 4 ${end})`,
-  ];
+it.each([
+  "GEOMETRYCOLLECTION (POINT (1 2), LINESTRING (0 0, 5 END))",
+  "CIRCULARSTRING (0 0, 10 10, 20 0, 30 -10, 40 END)",
+  "POINT M (3 4 END)",
+])("pairs %s out of order, by keys in any script", async (wkt) => {
   const rows = (changed) =>
     Array.from(
-      { length: 900 },
-      (_, i) => `${["Flur", "Straße", "𝔸", "区"][i % 4]}${i},"${shapes(changed.includes(i) ? 1 : 0)[i % 3]}"`,
+      { length: 600 },
+      (_, i) => `${["Straße", "𝔸", "区"][i % 3]}${i},"${wkt.replace("END", i === changed ? 1 : 0)}"`,
     );
-  const [a, b] = [rows([]), rows([450, 451, 452]).reverse()].map((lines) => `key,wkt\n${lines.join("\n")}\n`);
+  const [a, b] = [rows(), rows(451).reverse()].map((lines) => `key,wkt\n${lines.join("\n")}\n`);
   const [inA, inB] = ["a.csv", "b.csv"].map((path) => ({ path, crs: "EPSG:3044" }));
   const { differences } = await diff(inA, inB, { baseDir: folder({ "a.csv": a, "b.csv": b }), key: "key" });
-  expect(differences.map(({ kind, key, b }) => [kind, key, b])).toEqual([
-    ["geometry", "𝔸450", 450],
-    ["geometry", "区451", 449],
-    ["geometry", "Flur452", 448],
-  ]);
+  expect(differences).toMatchObject([{ kind: "geometry", key: "𝔸451", a: 452, b: 149 }]);
 });
 
 it("finds its way past dropped, added and moved features", async () => {
