@@ -64,8 +64,8 @@ export default defineConfig(
       "@typescript-eslint/require-await": "off",
     },
   },
-  // Its integers have 64 bits.
-  { files: ["kernel/**"], rules: { "no-loss-of-precision": "off" } },
+  // Its integers have 64 bits, and it is no part of the command's script.
+  { files: ["kernel/**"], rules: { "no-loss-of-precision": "off", "no-restricted-syntax": "off" } },
   {
     files: ["cli/**"],
     ignores: ["cli/terminal.ts"],
