@@ -16,11 +16,13 @@ const NOTHING = new Uint8Array(0);
 
 /** The widest numbers come first, so that all stay aligned. */
 export function packedPiece({ geometries, attributes, numbers, keys }: PieceContent): Uint8Array[] {
-  const { xy, featureParts, partRings, ringVertices, types, dimensions, partTypes, z, m, curves, collections } = geometries;
+  const { xy, featureParts, partRings, ringVertices, types, dimensions, partTypes, z, m, curves, collections } =
+    geometries;
   const keyLengths = new Uint32Array(keys.length);
   for (let i = 0; i < keys.length; i++) keyLengths[i] = keys[i].length;
   const wide = [xy, new Float64Array(numbers), featureParts, partRings, ringVertices, keyLengths];
-  const rarities = z || m || curves || collections.size > 0 ? serialize({ z, m, curves, collections } satisfies Rarities) : NOTHING;
+  const rarities =
+    z || m || curves || collections.size > 0 ? serialize({ z, m, curves, collections } satisfies Rarities) : NOTHING;
   return [
     ...wide.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength)),
     ...[types, dimensions, partTypes, attributes, Buffer.from(keys.join(""), "utf16le"), rarities],
@@ -37,17 +39,37 @@ function cutInto(text: string, lengths: Uint32Array): string[] {
 export function unpackedPiece(bytes: Buffer, lengths: readonly number[]): PieceContent {
   let [run, end] = [0, 0];
   const next = (): Buffer => bytes.subarray(end, (end += lengths[run++]));
-  const doubles = ({ buffer, byteOffset, length }: Buffer): Float64Array => new Float64Array(buffer, byteOffset, length / 8);
-  const offsets = ({ buffer, byteOffset, length }: Buffer): Uint32Array => new Uint32Array(buffer, byteOffset, length / 4);
+  const doubles = ({ buffer, byteOffset, length }: Buffer): Float64Array =>
+    new Float64Array(buffer, byteOffset, length / 8);
+  const offsets = ({ buffer, byteOffset, length }: Buffer): Uint32Array =>
+    new Uint32Array(buffer, byteOffset, length / 4);
   const plain = ({ buffer, byteOffset, length }: Buffer): Uint8Array => new Uint8Array(buffer, byteOffset, length);
   const [xy, numbers] = [doubles(next()), doubles(next())];
-  const [featureParts, partRings, ringVertices, keyLengths] = [offsets(next()), offsets(next()), offsets(next()), offsets(next())];
+  const [featureParts, partRings, ringVertices, keyLengths] = [
+    offsets(next()),
+    offsets(next()),
+    offsets(next()),
+    offsets(next()),
+  ];
   const [types, dimensions, partTypes] = [plain(next()), plain(next()), plain(next())];
   const [attributes, keys, rare] = [next(), next(), next()];
   const { z, m, curves, collections } = rare.length > 0 ? (deserialize(rare) as Rarities) : NO_RARITIES;
   return {
     // In the order of GeometryBuilder's, so that V8 takes both for one shape.
-    geometries: { count: types.length, types, dimensions, featureParts, partTypes, partRings, ringVertices, xy, z, m, curves, collections },
+    geometries: {
+      count: types.length,
+      types,
+      dimensions,
+      featureParts,
+      partTypes,
+      partRings,
+      ringVertices,
+      xy,
+      z,
+      m,
+      curves,
+      collections,
+    },
     attributes,
     numbers,
     keys: cutInto(keys.toString("utf16le"), keyLengths),

@@ -67,7 +67,8 @@ export class Thread {
     if (!waiting) return;
     this.pending.delete(reply.chunkId);
     const giveBack = (): void => void this.sharedBuffers.push(waiting.sharedBuffer);
-    if ("result" in reply) waiting.resolve({ ...reply.result, encodedChunks: received(reply.result.encodedChunks, giveBack) });
+    if ("result" in reply)
+      waiting.resolve({ ...reply.result, encodedChunks: received(reply.result.encodedChunks, giveBack) });
     else {
       waiting.reject(new (reply.usage ? UsageError : DatumflowError)(reply.fault));
       giveBack();

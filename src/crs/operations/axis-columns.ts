@@ -56,8 +56,7 @@ export function checkAxisColumns(
 ): void {
   const placed: number[] = [];
   // Rows without a position often hold zeros.
-  for (let i = 0; i < vertices.length; i += STRIDE)
-    if (vertices[i] || vertices[i + 1]) placed.push(i);
+  for (let i = 0; i < vertices.length; i += STRIDE) if (vertices[i] || vertices[i + 1]) placed.push(i);
   const step = Math.ceil(placed.length / MOST_POINTS);
   const points = placed.filter((_, k) => k % step === 0).map((i) => [vertices[i], vertices[i + 1]]);
   if (points.length === 0) return;

@@ -140,7 +140,13 @@ export async function planTransformation(
   const hasHeights = [source, target].some((crs) => crs.vertical ?? crs.ellipsoidalHeight ?? crs.kind === "geocentric");
   const mayLookWrong = areaCheck && (source.kind === "projected" || [source, target].some(hasLimitedArea));
   const vertices = shifts || hasHeights || mayLookWrong ? await context.vertices() : new Float64Array(0);
-  const footprint = await footprintOf(source, target, vertices, areaCheck, vertices.length > 0 && (await context.isSparse?.()));
+  const footprint = await footprintOf(
+    source,
+    target,
+    vertices,
+    areaCheck,
+    vertices.length > 0 && (await context.isSparse?.()),
+  );
   const choosing = { ...context, areaCheck, footprint, systems: [source, target] };
   const choice = shifts
     ? await chooseRoute([source.datum, target.datum], options, choosing)
