@@ -2,6 +2,7 @@ import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { snappyUncompressor } from "hysnappy";
 import { damaged, unsupported } from "../../src/formats/geoparquet/faults.js";
 import { Cursor } from "../../src/formats/geoparquet/thrift.js";
+import { requireWebAssembly } from "../../src/formats/needs-webassembly.js";
 import { asBuffer } from "../../src/io/buffers.js";
 
 /** By their numbers in a file. */
@@ -81,7 +82,10 @@ async function zstandard(): Promise<Unpack> {
 
 async function unpackerOf(codec: number): Promise<Unpack> {
   if (codec === NONE) return (packed) => Buffer.from(packed);
-  if (codec === SNAPPY) return unpackSnappy;
+  if (codec === SNAPPY) {
+    requireWebAssembly("Parquet that is compressed with Snappy");
+    return unpackSnappy;
+  }
   if (codec === GZIP) return (packed, size) => gunzipSync(packed, { maxOutputLength: size });
   if (codec === BROTLI) return (packed, size) => brotliDecompressSync(packed, { maxOutputLength: size });
   if (codec === ZSTANDARD) return zstandard();

@@ -115,6 +115,7 @@ export type FaultCode =
   | "missing-peer"
   | "missing-target"
   | "missing-velocity"
+  | "missing-webassembly"
   | "missing-z"
   | "mixed-crs"
   | "mixed-geometry"

@@ -14,3 +14,13 @@ test("the command gives the same file where Node has no WebAssembly", () => {
   expect(fast).toHaveLength(2);
   expect(general).toEqual(fast);
 });
+
+test.each(["gpkg", "parquet"])("a .%s is refused there for that reason, and not as damaged", (extension) => {
+  const cwd = folder({ "in.csv": "name,lon,lat\nKassel,9.5,51.3\n" });
+  const convert = (flags, ...paths) =>
+    spawnSync(process.execPath, [...flags, CLI, "convert", ...paths, "--from", "4326"], { cwd, encoding: "utf8" });
+  expect(convert([], "in.csv", `a.${extension}`).status).toBe(0);
+  const refusal = { status: 1, stderr: expect.stringMatching(/needs WebAssembly[^]*without --jitless/) };
+  expect(convert(["--jitless"], `a.${extension}`, "out.csv")).toMatchObject(refusal);
+  expect(convert(["--jitless"], "in.csv", `b.${extension}`)).toMatchObject(refusal);
+});

@@ -3,6 +3,7 @@ import { NULL_GEOMETRY } from "../../src/features/geometries.js";
 import { parquetNative, storedColumn, warnOfOldCoordinates } from "../../src/formats/geoparquet/native.js";
 import { OPTIONAL } from "../../src/formats/geoparquet/schema.js";
 import { SliceBuilder } from "../../src/formats/geoparquet/slice.js";
+import { requireWebAssembly } from "../../src/formats/needs-webassembly.js";
 import type { Assembler, Destination, OutputFile, WriteContext, Writer } from "../../src/formats/writer.js";
 import { asBuffer } from "../../src/io/buffers.js";
 import { Spool } from "../../src/io/spool.js";
@@ -17,6 +18,7 @@ import { fitted } from "./traits.js";
 
 export const writer: Writer<Plan, Meta> = {
   plan(context) {
+    requireWebAssembly("Writing GeoParquet");
     const { layer, warn } = context;
     warnOfOldCoordinates(layer, warn);
     const isTable = layer.isAttributeTable === true || layer.geometryType === NULL_GEOMETRY;

@@ -4,13 +4,19 @@ import { join } from "node:path";
 import type { Database, JSValue } from "node-sqlite3-wasm";
 import { DatumflowError } from "../../features/errors.js";
 import { compileQuickly } from "../../io/v8-flags.js";
+import { requireWebAssembly } from "../needs-webassembly.js";
 import { readFully } from "../typed-table/read-fully.js";
 
 export const FILE_HEADER_BYTES = 100;
 
 /** Only the main thread needs SQLite, so it is loaded here and not with the decoder or encoder. */
+async function loadSqlite() {
+  requireWebAssembly("GeoPackage");
+  return (await import("node-sqlite3-wasm")).default;
+}
+
 export async function openDatabase(path: string, readOnly: boolean): Promise<Database> {
-  const { default: sqlite } = await import("node-sqlite3-wasm");
+  const sqlite = await loadSqlite();
   return new sqlite.Database(path, { readOnly });
 }
 
@@ -22,7 +28,7 @@ const BYTES_WORTH_COMPILING = 8 << 20;
  * most of a second of processor time, and 45 MB, which does not pay even for a view.
  */
 export async function expectLittleSql(fileBytes: number): Promise<void> {
-  if (fileBytes > BYTES_WORTH_COMPILING) await compileQuickly(() => import("node-sqlite3-wasm"));
+  if (fileBytes > BYTES_WORTH_COMPILING) await compileQuickly(loadSqlite);
 }
 
 export function isSqliteError(error: unknown): error is Error {
