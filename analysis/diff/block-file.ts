@@ -1,5 +1,6 @@
 // A scratch file that is written in whole blocks, which a page cache takes in half the time of pieces of any length.
-import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, writeFileSync } from "node:fs";
+import { readScratch } from "../../src/io/spool.js";
 
 const BLOCK_BYTES = 1 << 18;
 
@@ -24,10 +25,9 @@ export class BlockFile {
     this.put(rest);
   }
 
-  read(position: number, into: Uint8Array): void {
+  read(position: number, into: Buffer): void {
     if (this.filled > 0) this.flush();
-    if (readSync(this.descriptor, into, 0, into.length, position) < into.length)
-      throw new Error("A scratch file is shorter than what was written to it.");
+    readScratch(into, this.descriptor, position);
   }
 
   close(): void {

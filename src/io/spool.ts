@@ -42,13 +42,13 @@ export class Spool<Meta = unknown> {
     let buffer = takeBytes(0);
     try {
       for (let position = 0; position < this.file.size;) {
-        const prefix = readInto(Buffer.alloc(8), descriptor, position);
+        const prefix = readScratch(Buffer.alloc(8), descriptor, position);
         const size = prefix.readUInt32LE(0);
         if (size > buffer.length) {
           releaseBytes(buffer);
           buffer = takeBytes(size);
         }
-        const stored = readInto(buffer.subarray(0, size), descriptor, position + 8);
+        const stored = readScratch(buffer.subarray(0, size), descriptor, position + 8);
         yield readStored<Meta>(stored, prefix.readUInt32LE(4));
         position += 8 + size;
         await breathe();
@@ -67,7 +67,8 @@ function readStored<Meta>(stored: Buffer, labelLength: number): Chunk<Meta> {
   return { meta, bytes: lengths.map((length) => stored.subarray(end, (end += length))) };
 }
 
-function readInto(bytes: Buffer, descriptor: number, position: number): Buffer {
+/** Fills `bytes` from a scratch file, and gives them. */
+export function readScratch(bytes: Buffer, descriptor: number, position: number): Buffer {
   if (readAt(descriptor, position, bytes).length === bytes.length) return bytes;
   throw new Error("A scratch file is shorter than what was written to it.");
 }

@@ -8,7 +8,10 @@ export interface Module {
   readonly text: string;
 }
 
-/** `$load` takes a module's number or a package's name. A package's exports are its default export too, as in Node. */
+/**
+ * `$load` takes a module's number or a package's name. A package's exports are its default export too, as in Node.
+ * `$loadLater` stands in for import(): a script made from bytecode cannot import, and Node's ES module loader starts slowly.
+ */
 const LOADER = `
 const $loaded = new Map();
 function $load(id) {
